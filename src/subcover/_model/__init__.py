@@ -1,0 +1,1 @@
+"""The problem and its result: checked once, then frozen as arrays."""

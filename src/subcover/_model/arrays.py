@@ -1,0 +1,64 @@
+"""Array types and the small index helpers that every layer shares."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Floats = NDArray[np.float64]
+Indices = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+
+_Array = TypeVar("_Array", bound=Array)
+
+
+def frozen(array: _Array) -> _Array:
+    array.flags.writeable = False
+    return array
+
+
+def owners(starts: Indices) -> Indices:
+    """The row of each entry of a compressed sparse layout."""
+    return np.repeat(np.arange(len(starts) - 1, dtype=np.int32), np.diff(starts))
+
+
+def row_starts(rows: Indices, count: int) -> Indices:
+    """Where each row begins once the entries are sorted by row."""
+    return np.concatenate([[0], np.cumsum(np.bincount(rows, minlength=count))])
+
+
+def totals(rows: Indices, values: Array, count: int) -> Floats:
+    """The sum of the values in each row."""
+    return np.bincount(rows, values, count).astype(np.float64, copy=False)
+
+
+def mask_of(indices: Indices, count: int) -> Mask:
+    mask = np.zeros(count, bool)
+    mask[indices] = True
+    return mask
+
+
+def renumbering(kept: Mask) -> Indices:
+    """The new position of each kept item."""
+    return np.cumsum(kept, dtype=np.int32) - 1
+
+
+def dot(left: Array, right: Array) -> float:
+    """An inner product that wakes no BLAS threads, which would compete with the workers."""
+    return float((left * right).sum())
+
+
+def common_step(values: Floats) -> float:
+    """The largest step of which every value is a whole multiple up to rounding, or 0."""
+    values = np.unique(values[values > 0])
+    if not len(values):
+        return 0.0
+    for unit in (*(10.0**-digits for digits in range(10)), float(values[0])):
+        if values[-1] > unit * 2.0**52:
+            continue
+        multiples = values / unit
+        whole = np.rint(multiples)
+        if (np.abs(multiples - whole) <= 1e-15 * multiples).all():
+            return unit * float(np.gcd.reduce(whole.astype(np.int64)))
+    return 0.0

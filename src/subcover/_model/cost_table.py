@@ -1,0 +1,194 @@
+"""All built-in costs in the one form that the algorithms read."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Array, Floats, Indices, Mask, common_step, renumbering, totals
+from .checked_terms import Term, slopes
+
+# What a group pays, given the weights of its chosen members.
+CAPPED = 0  # scale * min(sum, shape): a set-up charge, or one knot of a polyline
+POWER = 1  # scale * (base + sum) ** shape
+LARGEST = 2  # the largest weight
+
+GROUP = np.dtype([("kind", "i8"), ("scale", "f8"), ("shape", "f8"), ("base", "f8")])
+
+
+class Links(NamedTuple):
+    """Which sets belong to which groups, sorted by group."""
+
+    group: Indices
+    member: Indices
+    weight: Floats
+
+    def where(self, kept: Mask) -> "Links":
+        return Links(self.group[kept], self.member[kept], self.weight[kept])
+
+
+class Edges(NamedTuple):
+    first: Indices
+    second: Indices
+    weight: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class CostTable:
+    """A constant, a cost per set, groups that share a cost, and boundary edges."""
+
+    constant: float
+    linear: Floats  # negative only where an edge leads to a set that is fixed as chosen
+    groups: Array
+    links: Links
+    edges: Edges
+
+    @classmethod
+    def of_terms(cls, terms: Sequence[Term], count: int) -> "CostTable":
+        linear = np.zeros(count)
+        groups: list[tuple[int, float, float, float]] = []
+        sharing: list[Term] = []
+        for term in terms:
+            own, shared = _split(term)
+            if own:
+                linear[term.sets] += own * term.weights
+            groups += shared
+            sharing += [term] * len(shared)
+        boundaries = [term for term in terms if term.kind == "boundary"]
+        sizes = np.array([len(term.sets) for term in sharing], np.int64)
+        links = Links(
+            np.repeat(np.arange(len(sharing), dtype=np.int32), sizes),
+            _joined([term.sets for term in sharing], np.int32),
+            _joined([term.weights for term in sharing], np.float64),
+        )
+        edges = Edges(
+            _joined([term.sets for term in boundaries], np.int32),
+            _joined([term.other_ends for term in boundaries], np.int32),
+            _joined([term.weights for term in boundaries], np.float64),
+        )
+        table = cls(0.0, linear, np.array(groups, GROUP), links, edges)
+        return table.restricted(np.ones(count, bool), np.zeros(count, bool))
+
+    @property
+    def is_linear(self) -> bool:
+        return not len(self.groups) and not len(self.edges.weight)
+
+    @cached_property
+    def is_monotone(self) -> bool:
+        """Whether adding a set is sure never to lower the cost."""
+        return bool((self.least_marginals >= 0).all())
+
+    @cached_property
+    def least_marginals(self) -> Floats:
+        """For each set, a floor on what adding it costs."""
+        return self.linear - self.edge_totals
+
+    @cached_property
+    def edge_totals(self) -> Floats:
+        first, second, weight = self.edges
+        return totals(first, weight, len(self.linear)) + totals(second, weight, len(self.linear))
+
+    @cached_property
+    def shares(self) -> Floats:
+        """For each set, its own cost and its part of its groups' cost when all are chosen."""
+        everything = self.loads(np.ones(len(self.linear), bool))
+        group, member, weight = self.links
+        paid = self.pay(everything) - self.pay(np.zeros_like(everything))
+        part = weight * (paid / totals(group, weight, len(paid)))[group]
+        return np.maximum(self.linear, 0) + totals(member, part, len(self.linear))
+
+    @cached_property
+    def step(self) -> float:
+        """Any selection costs the constant plus a multiple of this. Zero if there is none."""
+        kind, scale, shape = self.groups["kind"], self.groups["scale"], self.groups["shape"]
+        if (kind == POWER).any():
+            return 0.0
+        per_link = self.links.weight * scale[self.links.group]
+        figures = (np.abs(self.linear), self.edges.weight, per_link, scale * shape)
+        return common_step(np.concatenate(figures))
+
+    def loads(self, chosen: Mask) -> Floats:
+        """Each group's sum of chosen weights, or their largest."""
+        group, _, weight = self.links.where(chosen[self.links.member])
+        loads = totals(group, weight, len(self.groups))
+        largest = self.groups["kind"] == LARGEST
+        if largest.any():
+            tops = np.zeros(len(self.groups))
+            np.maximum.at(tops, group, weight)
+            loads[largest] = tops[largest]
+        return loads
+
+    def pay(self, loads: Floats, which: Indices | slice = slice(None)) -> Floats:
+        """What the groups pay at these loads."""
+        groups = self.groups[which]
+        paid = np.where(groups["kind"] == CAPPED, np.minimum(loads, groups["shape"]), loads)
+        power = groups["kind"] == POWER
+        paid[power] = (groups["base"][power] + loads[power]) ** groups["shape"][power]
+        return groups["scale"] * paid
+
+    def value(self, chosen: Mask) -> float:
+        first, second, weight = self.edges
+        shared = self.pay(self.loads(chosen)).sum() if len(self.groups) else 0.0
+        cut = weight[chosen[first] != chosen[second]].sum()
+        return float(self.constant + self.linear[chosen].sum() + shared + cut)
+
+    def plus(self, linear: Floats, constant: float = 0.0) -> "CostTable":
+        return replace(self, linear=self.linear + linear, constant=self.constant + constant)
+
+    def restricted(self, free: Mask, fixed: Mask) -> "CostTable":
+        """The cost of the free sets, given that the fixed ones are chosen and no others."""
+        count, position = len(self.linear), renumbering(free)
+        first, second, weight = self.edges
+        constant = self.constant + self.linear[fixed].sum()
+        linear = self.linear.copy()
+        for end, other in ((first, second), (second, first)):
+            constant += weight[fixed[other] & ~fixed[end]].sum()
+            facing = np.where(fixed[other], -weight, weight) * ~free[other]
+            linear += totals(end, facing, count)
+        inner = free[first] & free[second] & (first != second) & (weight > 0)
+        edges = Edges(position[first[inner]], position[second[inner]], weight[inner])
+
+        groups, loads = self.groups.copy(), self.loads(fixed)
+        kind, settled = groups["kind"], self.pay(loads)
+        groups["shape"] -= np.where(kind == CAPPED, np.minimum(loads, groups["shape"]), 0)
+        groups["base"] += np.where(kind == POWER, loads, 0)
+        group, member, weight = self.links.where(free[self.links.member])
+        weight = np.where(kind[group] == LARGEST, weight - loads[group], weight)
+        weight = np.where(kind[group] == CAPPED, np.minimum(weight, groups["shape"][group]), weight)
+        links = Links(group, member, weight).where((weight > 0) & (groups["scale"][group] > 0))
+
+        # A group of one, or one that can never reach its cap, is just a cost per set.
+        plain = np.bincount(links.group, minlength=len(groups)) <= 1
+        plain |= (kind == CAPPED) & (
+            totals(links.group, links.weight, len(kind)) <= groups["shape"]
+        )
+        constant += settled[plain | (kind != POWER)].sum()
+        group, member, weight = links.where(plain[links.group])
+        table = replace(self, groups=groups)
+        linear += totals(member, table.pay(weight, group) - table.pay(0 * weight, group), count)
+        group, member, weight = links.where(~plain[links.group])
+        links = Links(renumbering(~plain)[group], position[member], weight)
+        return CostTable(float(constant), linear[free], groups[~plain], links, edges)
+
+
+def _split(term: Term) -> tuple[float, list[tuple[int, float, float, float]]]:
+    """A term as a factor on its weights that each set pays alone, and groups."""
+    if term.kind == "setup":
+        return 0.0, [(CAPPED, term.scale, 1.0, 0.0)]
+    if term.kind == "max":
+        return 0.0, [(LARGEST, 1.0, 0.0, 0.0)]
+    if term.power is not None:
+        return (
+            (term.scale, []) if term.power == 1 else (0.0, [(POWER, term.scale, term.power, 0.0)])
+        )
+    if term.points is not None:
+        slope = np.minimum.accumulate(slopes(term.points))
+        knots = zip(-np.diff(slope), term.points[1:-1, 0], strict=True)
+        return float(slope[-1]), [(CAPPED, drop, knot, 0.0) for drop, knot in knots]
+    return float(term.kind == "linear"), []
+
+
+def _joined(parts: list[Array], dtype: type) -> Array:
+    return np.concatenate([np.zeros(0, dtype), *parts]).astype(dtype, copy=False)

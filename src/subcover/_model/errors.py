@@ -1,0 +1,39 @@
+"""The error for bad input, and the wording that its messages share."""
+
+import difflib
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+
+class InputError(ValueError):
+    """A problem, file or option that cannot be used. The message says where, and the remedy."""
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put a place in front of any input error raised inside."""
+    try:
+        yield
+    except InputError as error:
+        error.args = (f"{place}: {error}",)
+        raise
+
+
+def show(value: Any) -> str:
+    """A value as a message quotes it: on one line, short, with control characters escaped."""
+    is_numpy_scalar = getattr(value, "shape", None) == ()
+    text = repr(value.item() if is_numpy_scalar else value)
+    return text if len(text) <= 80 else f"{text[:77]}..."
+
+
+def show_some(values: Sequence[object], most: int = 8) -> str:
+    rest = f" and {len(values) - most:,} more" if len(values) > most else ""
+    return ", ".join(map(show, values[:most])) + rest
+
+
+def suggestion(word: object, known: Iterable[object]) -> str:
+    """A 'did you mean' for a mistyped name, or nothing."""
+    by_text = {str(name).casefold(): name for name, _ in zip(known, range(5000), strict=False)}
+    close = difflib.get_close_matches(str(word).casefold()[:80], by_text, n=1, cutoff=0.7)
+    return f" Did you mean {show(by_text[close[0]])}?" if close else ""
