@@ -1,0 +1,43 @@
+"""A worker's sense of time, by the clock or by counted work."""
+
+import math
+import time
+
+import numpy as np
+
+STEPS_PER_SECOND = 1e9  # what a second stands for when work is counted, not timed
+
+
+class Stopped(BaseException):
+    """The run is over. Not an Exception, so that no handler in between can swallow it."""
+
+
+class Pace:
+    """Algorithms plan in seconds, and call `tick` after each slice of work."""
+
+    def __init__(
+        self, seconds: float = math.inf, seed: int | list[int] = 0, counted: bool = False
+    ) -> None:
+        self.rng = np.random.default_rng(seed)
+        self.seconds = seconds
+        self.counted = counted
+        self.work = 0.0
+        self.started = time.monotonic()
+
+    @property
+    def now(self) -> float:
+        return self.work / STEPS_PER_SECOND if self.counted else time.monotonic() - self.started
+
+    @property
+    def remaining(self) -> float:
+        return self.seconds - self.now
+
+    def tick(self, work: float = 0) -> None:
+        self.work += work
+        if self.remaining <= 0:
+            raise Stopped
+
+
+def slice_of(seconds: float) -> int:
+    """The work for one call of a kernel: a small part of its time, and short enough to stop."""
+    return int(STEPS_PER_SECOND * min(max(seconds / 60, 2e-4), 0.015))

@@ -1,0 +1,1 @@
+"""Compiled state and moves: greedy, annealing and weighting."""

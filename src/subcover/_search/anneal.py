@@ -1,0 +1,70 @@
+"""The schedule of one annealing run. Every figure is relative to the problem's own scales."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._model.arrays import Mask
+from .._pace import Pace, slice_of
+from .anneal_kernel import CLIMATE, Annealing, anneal_steps
+from .greedy import greedy
+from .random_kernel import random_state
+from .state import Found, Space, State
+
+STAGES = 12  # how often the partial credit changes, each time at the price of a recount
+
+
+@dataclass(frozen=True)
+class Schedule:
+    hot: float = 0.2  # temperatures, as shares of the cost of a typical chosen set
+    cold: float = 0.02
+    first_partial: float = 0.6  # the credit for elements that are not yet covered
+    last_partial: float = 0.0
+    drift: float = 0.1  # how far the price moves while each chosen set is tried once
+    additions: float = 1.0
+
+
+def anneal(
+    space: Space, start: Mask, schedule: Schedule, seconds: float, pace: Pace
+) -> Iterator[Found]:
+    """Cool from a selection, yielding each new record and at last the repaired end state."""
+    instance, state = space.instance, State(space, start)
+    count, size = instance.pairs.set_count, max(int(start.sum()), 1)
+    unit = typical_cost(state)
+    run = Annealing(
+        np.zeros(1, CLIMATE),
+        random_state(pace.rng),
+        np.zeros(count),
+        np.zeros(count + 1, np.uint32),
+        np.zeros(count, np.uint8),
+    )
+    climate, worth = run.climate[0], space.worth
+    climate["price"] = unit * size / worth.sum()
+    climate["lowest_price"] = 1e-3 * unit / worth.sum()
+    climate["highest_price"] = 1e3 * max(unit, instance.costs.shares.max()) / worth.min()
+    climate["nudge"] = 1 + schedule.drift / max(size, 20)
+    climate["additions"] = max(1, round(schedule.additions * count / size))
+    began, stage = pace.now, -1
+    while (progress := (pace.now - began) / seconds) < 1:
+        if int(progress * STAGES) > stage:
+            stage = int(progress * STAGES)
+            fall = (schedule.first_partial - schedule.last_partial) * stage / (STAGES - 1)
+            credit = state.credit(worth, schedule.first_partial - fall)
+            state.resynchronise()
+        climate["temperature"] = unit * schedule.hot * (schedule.cold / schedule.hot) ** progress
+        work = anneal_steps(*state.arrays, credit, run, slice_of(seconds))
+        if found := state.new_record():
+            yield found
+        pace.tick(work)
+    repaired = greedy(space, pace, state.chosen)
+    yield Found(repaired, instance.objective(repaired))
+
+
+def typical_cost(state: State) -> float:
+    """The mean cost of a chosen set, or of any set where the chosen ones are free."""
+    costs = state.instance.costs
+    paid = state.tally["cost"] - costs.value(np.zeros_like(state.chosen))
+    if paid > 0:
+        return float(paid / state.tally["size"])
+    return float((costs.shares + costs.edge_totals + np.abs(costs.linear)).mean()) or 1.0

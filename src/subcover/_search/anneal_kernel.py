@@ -1,0 +1,143 @@
+"""Annealing of `cost - price * credit`, with a price that floats to keep the target in sight."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._accelerate import inlined, kernel, signed, unsigned
+from .._model.arrays import Array
+from .cost_kernel import CostState, apply_cost, cost_change
+from .credit_kernel import Credit, next_step, update_gains
+from .random_kernel import LOUDEST, below, noise
+from .state_kernel import Pairs, Selection, flip, note_record
+
+CLIMATE = np.dtype(
+    [
+        ("temperature", "f8"),
+        ("price", "f8"),
+        ("nudge", "f8"),  # the factor by which the price moves in each step
+        ("lowest_price", "f8"),
+        ("highest_price", "f8"),
+        ("tolerated", "f8"),  # the shortfall of profit at which the price holds steady
+        ("additions", "i8"),  # how many sets are tried for adding, per chosen set tried
+        ("cursor", "i8"),
+    ],
+    align=True,
+)
+
+
+class Annealing(NamedTuple):
+    climate: Array
+    random: Array
+    overlap: Array  # scratch: what a set would gain beyond `gain` with the leaving set gone
+    touched: Array
+    is_touched: Array
+
+
+@inlined
+def _gather_overlaps(
+    pairs: Pairs, selection: Selection, credit: Credit, run: Annealing, leaving: int
+) -> tuple[float, int, int]:
+    """The credit lost with a set, the number of sets that could stand in for it, and the work."""
+    loss, count, work = 0.0, 0, 0
+    for at in range(pairs.set_start[leaving], pairs.set_start[leaving + 1]):
+        element = pairs.set_elements[at]
+        short = selection.short[element]
+        work += 2
+        if short < 0:
+            continue
+        step = next_step(credit.steps, element, short + 1)
+        loss += step
+        bend = step - next_step(credit.steps, element, short)
+        if bend == 0:
+            continue
+        start, stop = pairs.element_start[element], pairs.element_start[element + 1]
+        for holder in range(start, stop):
+            other = pairs.element_sets[holder]
+            run.overlap[other] += bend
+            run.touched[unsigned(count)] = other
+            count += 1 - run.is_touched[other]
+            run.is_touched[other] = 1
+        work += 8 + 2 * (int(stop) - int(start))
+    return loss, count, work
+
+
+@inlined
+def _choose_exchange(
+    pairs: Pairs,
+    costs: CostState,
+    selection: Selection,
+    credit: Credit,
+    run: Annealing,
+    leaving: int,
+) -> tuple[int, int]:
+    """Draw what takes a set's place: itself, nothing (-1) or any set that overlaps it."""
+    temperature, price = run.climate[0].temperature, run.climate[0].price
+    loss, count, work = _gather_overlaps(pairs, selection, credit, run, leaving)
+    saved = -apply_cost(costs, leaving, -1)
+    entering, best = signed(leaving), saved - price * loss - temperature * noise(run.random)
+    without = -temperature * noise(run.random)
+    if without < best:
+        entering, best = -1, without
+    for at in range(count):
+        other = run.touched[at]
+        earned = price * (credit.gain[other] + run.overlap[other])
+        run.overlap[other] = 0.0
+        run.is_touched[other] = 0
+        # Groups never pay less for one more member, so `own` is a floor on the cost.
+        if costs.own[other] - earned < best + LOUDEST * temperature and not selection.chosen[other]:
+            value = cost_change(costs, other, 1) - earned - temperature * noise(run.random)
+            work += 8
+            if value < best:
+                entering, best = signed(other), value
+    apply_cost(costs, leaving, 1)
+    return entering, work + 2 * count
+
+
+@kernel
+def anneal_steps(
+    pairs: Pairs, costs: CostState, selection: Selection, credit: Credit, run: Annealing, limit: int
+) -> int:
+    """Each step reconsiders one chosen set, and offers a few others a place. Returns the work."""
+    tally, climate, work = selection.tally[0], run.climate[0], 0
+    count = len(selection.chosen)
+    while work < limit:
+        leaving = entering = -1
+        if tally.size:
+            leaving = signed(selection.members[below(run.random, tally.size)])
+            entering, done = _choose_exchange(pairs, costs, selection, credit, run, leaving)
+            work += done
+            if entering == leaving:
+                leaving = entering = -1
+        work += 40
+        added = -1
+        if leaving < 0:
+            candidate = climate.cursor
+            for _ in range(climate.additions):
+                candidate = candidate + 1 if candidate + 1 < count else 0
+                work += 1
+                earned = climate.price * credit.gain[candidate]
+                if costs.own[candidate] - earned > LOUDEST * climate.temperature:
+                    continue
+                work += 8
+                if not selection.chosen[candidate]:
+                    luck = climate.temperature * (noise(run.random) - noise(run.random))
+                    if cost_change(costs, candidate, 1) - earned < luck:
+                        added = candidate
+                        break
+            climate.cursor = candidate
+        for flipped in (leaving, entering, added):
+            if flipped >= 0:
+                flip(pairs, costs, selection, flipped)
+                work += update_gains(pairs, selection, credit, flipped)
+                note_record(selection)
+        if tally.budgeted:
+            wanting = tally.cost <= tally.ceiling
+        else:
+            wanting = tally.covered < tally.needed - climate.tolerated
+        if wanting:
+            if climate.price < climate.highest_price:
+                climate.price *= climate.nudge
+        elif climate.price > climate.lowest_price:
+            climate.price /= climate.nudge
+    return work

@@ -1,0 +1,79 @@
+"""Greedy construction, and the removal of sets that a selection can spare."""
+
+import math
+
+import numpy as np
+
+from .._model.arrays import Floats, Mask
+from .._pace import Pace, slice_of
+from .greedy_kernel import SWEEP, add_greedily
+from .state import Space, State
+
+THRESHOLD_FALL = 0.93
+
+
+def greedy(space: Space, pace: Pace, start: Mask | None = None) -> Mask:
+    """Complete a selection until it meets the target or fills the budget, then prune it."""
+    instance = space.instance
+    state = State(space, np.zeros(instance.pairs.set_count, bool) if start is None else start)
+    if instance.budget is not None:
+        _fit_budget(state)
+        state.tally["needed"] = math.inf
+    # Partial credit gives a first set a reason where no single set covers anything.
+    worth = space.worth
+    while _add(state, worth, pace):
+        state.resynchronise()
+        # Again, for elements whose worth was lost in the rounding of far larger ones.
+        worth = space.worth * (state.selection.short > 0)
+    return _pruned(state)
+
+
+def _add(state: State, worth: Floats, pace: Pace) -> bool:
+    if state.tally["covered"] >= state.tally["needed"]:
+        return False
+    size, credit = int(state.tally["size"]), state.credit(worth, partial=1)
+    sweep = np.zeros(1, SWEEP)
+    sweep["threshold"], sweep["fall"] = math.inf, THRESHOLD_FALL
+    sweep["least_gain"] = 1e-11 * credit.gain.max(initial=0)
+    while not sweep["done"][0]:
+        pace.tick(add_greedily(*state.arrays, credit, sweep, slice_of(1)))
+    return bool(state.tally["size"] > size)
+
+
+def pruned(space: Space, chosen: Mask, locked: Mask | None = None) -> Mask:
+    """The selection without sets that can go at no loss. Locked sets stay."""
+    return _pruned(State(space, chosen), locked)
+
+
+def _pruned(state: State, locked: Mask | None = None) -> Mask:
+    instance, caution = state.instance, 0.0
+    state.resynchronise()
+    while True:
+        before, covered = state.chosen.copy(), float(state.tally["covered"])
+        spare = 0.0 if instance.budget is not None else covered * (1 - caution) - instance.needed
+        if not state.drop(_drop_order(state, locked), max(spare, 0)):
+            return state.chosen
+        state.resynchronise()
+        if spare > 0 and state.tally["covered"] < instance.needed:
+            caution = 100 * caution + 1e-14  # rounding let one set too many go
+            state.move_to(before)
+            state.resynchronise()
+
+
+def _drop_order(state: State, locked: Mask | None = None) -> np.ndarray:
+    """The chosen sets, by least profit lost per cost, and the dearest first among equals."""
+    instance = state.instance
+    members = np.flatnonzero(state.chosen if locked is None else state.chosen & ~locked)
+    loss = instance.pairs.by_set[members] @ (instance.profit * (state.selection.short == 0))
+    share = instance.costs.shares[members]
+    return members[np.lexsort((-share, loss / (share + 1e-150)))]
+
+
+def _fit_budget(state: State) -> None:
+    """Drop the least useful sets, more at a time, until the cost is within the budget."""
+    batch = 1
+    while state.tally["size"] and state.tally["cost"] > state.tally["ceiling"]:
+        kept = state.chosen.copy()
+        kept[_drop_order(state)[:batch]] = False
+        state.move_to(kept)
+        batch += 1 + batch // 4

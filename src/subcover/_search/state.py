@@ -1,0 +1,119 @@
+"""The arrays that the kernels work on, built from an instance."""
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from .._model.arrays import Array, Floats, Mask
+from .._model.instance import Instance
+from .cost_kernel import empty_cost_state
+from .credit_kernel import Credit, recount_gains
+from .state_kernel import TALLY, Pairs, Selection, drop_spare, move_to
+
+
+class Found(NamedTuple):
+    """A selection and its objective by the running tally, which a recount must confirm."""
+
+    chosen: Mask
+    value: float
+
+
+class Space:
+    """What all searches of one instance share."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        by_set, by_element = instance.pairs.by_set, instance.pairs.by_element
+        layout = (by_set.indptr, by_set.indices, by_element.indptr, by_element.indices)
+        set_start, set_elements, element_start, element_sets = map(_unsigned, layout)
+        profit = instance.profit.copy()
+        self.pairs = Pairs(set_start, set_elements, element_start, element_sets, profit)
+        self.empty_costs = empty_cost_state(instance.costs)
+
+    @cached_property
+    def worth(self) -> Floats:
+        """Each element's profit, but no more than the target can use."""
+        if self.instance.is_full_cover:
+            return np.ones(len(self.instance.profit))
+        if self.instance.budget is not None or self.instance.needed <= 0:
+            return self.instance.profit
+        return np.minimum(self.instance.profit, self.instance.needed)
+
+
+class State:
+    """One search's selection, with its cost and coverage kept current."""
+
+    def __init__(self, space: Space, start: Mask) -> None:
+        self.instance = instance = space.instance
+        count = instance.pairs.set_count
+        self.selection = Selection(
+            chosen=np.zeros(count, bool),
+            members=np.zeros(count + 1, np.uint32),
+            place=np.zeros(count, np.uint32),
+            short=instance.requirement.astype(np.int32),
+            record=np.zeros(count, bool),
+            journal=np.zeros(count, np.uint32),
+            journalled=np.zeros(count, bool),
+            tally=np.zeros(1, TALLY),
+        )
+        self.costs = space.empty_costs.fresh()
+        self.arrays = (space.pairs, self.costs, self.selection)
+        self.chosen: Mask = self.selection.chosen
+        self.tally = self.selection.tally[0]
+        self.tally["cost"] = instance.costs.constant + self.costs.groups["paid"].sum()
+        self.tally["budgeted"] = instance.budget is not None
+        self.aim_below(math.inf)
+        self._records_seen = 0
+        self.move_to(start)
+
+    def move_to(self, wanted: Mask) -> None:
+        move_to(*self.arrays, np.array(wanted))
+
+    def aim_below(self, value: float) -> None:
+        """Count as a record only what has a lower objective than this."""
+        instance, tally = self.instance, self.tally
+        scale = instance.total if instance.budget is not None else abs(tally["cost"])
+        tally["margin"] = margin = max(instance.step / 2, 1e-11 * scale, 1e-300)
+        if instance.budget is None:
+            tally["needed"], tally["ceiling"] = instance.needed, value - margin
+        else:
+            tally["needed"] = instance.total + instance.lost - value + margin
+            tally["ceiling"] = instance.budget
+
+    def new_record(self) -> Found | None:
+        """The record, if there is a new one since the last call."""
+        tally, instance = self.tally, self.instance
+        if tally["records"] == self._records_seen:
+            return None
+        self._records_seen = int(tally["records"])
+        value = tally["ceiling"]
+        if instance.budget is not None:
+            value = instance.total + instance.lost - tally["needed"]
+        return Found(self.selection.record.copy(), float(value + tally["margin"]))
+
+    def resynchronise(self) -> None:
+        """Replace the running sums, which drift over millions of flips."""
+        if not self.instance.step or self.instance.step % 1:
+            self.tally["cost"] = self.instance.costs.value(self.chosen)
+        self.tally["covered"] = self.instance.profit[self.selection.short <= 0].sum()
+
+    def credit(self, worth: Floats, partial: float) -> Credit:
+        """An element earns `partial * count / requirement` of its worth until it is covered."""
+        requirement = self.instance.requirement
+        steps = np.zeros((len(worth), 3))
+        steps[:, 2] = worth * partial / requirement
+        steps[:, 1] = worth if partial == 0 else worth - steps[:, 2] * (requirement - 1)
+        if partial == 1:
+            steps[:, 1] = steps[:, 2]  # exactly equal, so that the kernels can skip the update
+        credit = Credit(steps, np.zeros(len(self.chosen)))
+        recount_gains(self.arrays[0], self.selection, credit)
+        return credit
+
+    def drop(self, order: Array, spare: float) -> int:
+        return drop_spare(*self.arrays, order.astype(np.int64), float(spare))
+
+
+def _unsigned(indices: Array) -> Array:
+    return indices.astype(np.int32, copy=False).view(np.uint32)

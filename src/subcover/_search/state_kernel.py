@@ -1,0 +1,120 @@
+"""A selection under search. One routine, `flip`, owns all of its counters."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._accelerate import inlined, kernel
+from .._model.arrays import Array, Mask
+from .cost_kernel import CostState, apply_cost, cost_change
+
+TALLY = np.dtype(
+    [
+        ("size", "i8"),  # how many sets are chosen
+        ("cost", "f8"),
+        ("covered", "f8"),  # the profit of the covered elements
+        ("needed", "f8"),  # a record covers at least this ...
+        ("ceiling", "f8"),  # ... and costs at most this
+        ("budgeted", "i8"),  # whether a record raises `needed`, or else lowers `ceiling`
+        ("margin", "f8"),  # by how much the next record must be better
+        ("records", "i8"),
+        ("journal_size", "i8"),
+        ("moves", "i8"),
+    ],
+    align=True,
+)
+
+
+class Pairs(NamedTuple):
+    """Unsigned, so that indexing needs no test for a negative index."""
+
+    set_start: Array
+    set_elements: Array
+    element_start: Array
+    element_sets: Array
+    profit: Array
+
+
+class Selection(NamedTuple):
+    chosen: Array
+    members: Array  # the chosen sets, in the first `size` places
+    place: Array  # where each chosen set is in `members`
+    short: Array  # each element's requirement less its count; covered at zero or below
+    record: Array  # the best selection seen
+    journal: Array  # the sets flipped since then, so that a record costs no full copy
+    journalled: Array
+    tally: Array
+
+
+@inlined
+def flip(pairs: Pairs, costs: CostState, selection: Selection, flipped: int) -> None:
+    tally, short = selection.tally[0], selection.short
+    if selection.chosen[flipped]:
+        sign, turning = -1, 0
+        tally.size -= 1
+        last = selection.members[tally.size]
+        selection.members[selection.place[flipped]] = last
+        selection.place[last] = selection.place[flipped]
+    else:
+        sign, turning = 1, 1
+        selection.members[tally.size] = flipped
+        selection.place[flipped] = tally.size
+        tally.size += 1
+    selection.chosen[flipped] = sign > 0
+    turned = 0.0
+    for at in range(pairs.set_start[flipped], pairs.set_start[flipped + 1]):
+        element = pairs.set_elements[at]
+        turned += pairs.profit[element] * (short[element] == turning)
+        short[element] -= sign
+    tally.covered += sign * turned
+    tally.cost += apply_cost(costs, flipped, sign)
+    tally.moves += 1
+    if not selection.journalled[flipped]:
+        selection.journalled[flipped] = True
+        selection.journal[tally.journal_size] = flipped
+        tally.journal_size += 1
+
+
+@inlined
+def note_record(selection: Selection) -> None:
+    """Keep the selection if it is allowed and beats the last record."""
+    tally = selection.tally[0]
+    if tally.covered < tally.needed or tally.cost > tally.ceiling:
+        return
+    for at in range(tally.journal_size):
+        flipped = selection.journal[at]
+        selection.record[flipped] = selection.chosen[flipped]
+        selection.journalled[flipped] = False
+    tally.journal_size = 0
+    tally.records += 1
+    if tally.budgeted:
+        tally.needed = tally.covered + tally.margin
+    else:
+        tally.ceiling = tally.cost - tally.margin
+
+
+@kernel
+def move_to(pairs: Pairs, costs: CostState, selection: Selection, wanted: Mask) -> None:
+    for candidate in range(len(wanted)):
+        if wanted[candidate] != selection.chosen[candidate]:
+            flip(pairs, costs, selection, candidate)
+
+
+@kernel
+def drop_spare(
+    pairs: Pairs, costs: CostState, selection: Selection, order: Array, spare: float
+) -> int:
+    """Drop, in order, sets whose going raises no cost, losing at most `spare` profit in all."""
+    dropped = 0
+    for candidate in order:
+        if not selection.chosen[candidate]:
+            continue
+        loss = 0.0
+        for at in range(pairs.set_start[candidate], pairs.set_start[candidate + 1]):
+            element = pairs.set_elements[at]
+            loss += pairs.profit[element] * (selection.short[element] == 0)
+        if loss <= spare and cost_change(costs, candidate, -1) <= 0:
+            spare -= loss
+            dropped += 1
+            flip(pairs, costs, selection, candidate)
+    return dropped

@@ -1,0 +1,155 @@
+"""Weighting search for a full cover, after RWLS (Gao, Yao, Weise and Li, 2015).
+
+It stays just under the record's cost, and raises the weight of whatever remains uncovered.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._accelerate import inlined, kernel, signed, unsigned
+from .._model.arrays import Array
+from .cost_kernel import CostState, cost_change
+from .random_kernel import below
+from .state_kernel import Pairs, Selection, flip, note_record
+
+CLOCK = np.dtype(
+    [
+        ("step", "i8"),
+        ("open_count", "i8"),
+        ("sample", "i8"),  # how many chosen sets are compared for each drop
+        ("tenure", "i8"),
+        ("last_added", "i8"),
+        ("least_cost", "f8"),  # stands in for a cost of zero or less in a ratio
+    ],
+    align=True,
+)
+
+
+class Weighting(NamedTuple):
+    clock: Array
+    random: Array
+    weight: Array
+    raise_by: Array
+    score: Array  # the weight that a set would gain if added or, if it is chosen, lose if dropped
+    flipped_at: Array
+    holders: Array  # by element: the exclusive-or of its chosen sets, which names a lone one
+    single: Array  # by element: whether its requirement is 1
+    open_elements: Array  # the uncovered elements, in the first `open_count` places
+    open_place: Array
+
+
+@inlined
+def _update_scores(pairs: Pairs, selection: Selection, run: Weighting, flipped: int) -> int:
+    """Follow a flip that has just been made, and return the work done."""
+    clock, chosen, score = run.clock[0], selection.chosen, run.score
+    adding = chosen[flipped]
+    own_score, work = score[flipped], 20
+    for at in range(pairs.set_start[flipped], pairs.set_start[flipped + 1]):
+        element = pairs.set_elements[at]
+        others = run.holders[element] if adding else run.holders[element] ^ np.uint32(flipped)
+        run.holders[element] ^= np.uint32(flipped)
+        short_without = selection.short[element] + adding
+        work += 4
+        if short_without < 0 or short_without > 1:
+            continue
+        change = -run.weight[element] if adding else run.weight[element]
+        if short_without == 0 and run.single[element]:
+            score[others] += change
+            continue
+        start, stop = pairs.element_start[element], pairs.element_start[element + 1]
+        work += 8 + int(stop) - int(start)
+        affected = short_without == 0  # the chosen sets, or else the others
+        for holder in range(start, stop):
+            other = pairs.element_sets[holder]
+            score[other] += change * (chosen[other] == affected)
+        if affected:
+            continue
+        if adding:
+            clock.open_count -= 1
+            last = run.open_elements[clock.open_count]
+            run.open_elements[run.open_place[element]] = last
+            run.open_place[last] = run.open_place[element]
+        else:
+            run.open_elements[clock.open_count] = element
+            run.open_place[element] = clock.open_count
+            clock.open_count += 1
+    score[flipped] = own_score
+    run.flipped_at[flipped] = clock.step
+    return work
+
+
+@inlined
+def _choose_drop(costs: CostState, selection: Selection, run: Weighting) -> int:
+    """The least loss per cost saved; the oldest on a tie."""
+    clock, size = run.clock[0], selection.tally[0].size
+    best, least = signed(selection.members[0]), np.inf
+    for at in range(size if size < clock.sample else clock.sample):
+        place = unsigned(at) if size <= clock.sample else below(run.random, size)
+        candidate = selection.members[place]
+        saved = -cost_change(costs, candidate, -1)
+        ratio = run.score[candidate] / (saved if saved > clock.least_cost else clock.least_cost)
+        if ratio > least or candidate == clock.last_added:
+            continue
+        if ratio < least or run.flipped_at[candidate] < run.flipped_at[best]:
+            best, least = signed(candidate), ratio
+    return best
+
+
+@inlined
+def _choose_addition(
+    pairs: Pairs, costs: CostState, selection: Selection, run: Weighting, element: int
+) -> int:
+    """The most gain per cost among an element's sets that were not just dropped."""
+    clock, best, most = run.clock[0], -1, -np.inf
+    recent = clock.step - 1 - signed(below(run.random, clock.tenure))
+    for at in range(pairs.element_start[element], pairs.element_start[element + 1]):
+        candidate = pairs.element_sets[at]
+        if selection.chosen[candidate]:
+            continue
+        cost = cost_change(costs, candidate, 1)
+        ratio = run.score[candidate] / (cost if cost > clock.least_cost else clock.least_cost)
+        if run.flipped_at[candidate] >= recent:
+            ratio = -1.0
+        if ratio > most or (ratio == most and run.flipped_at[candidate] < run.flipped_at[best]):
+            best, most = signed(candidate), ratio
+    return best
+
+
+@inlined
+def _raise_weights(pairs: Pairs, run: Weighting) -> int:
+    work = 0
+    for place in range(run.clock[0].open_count):
+        element = run.open_elements[place]
+        step = run.raise_by[element]
+        run.weight[element] += step
+        start, stop = pairs.element_start[element], pairs.element_start[element + 1]
+        for at in range(start, stop):
+            run.score[pairs.element_sets[at]] += step
+        work += 8 + int(stop) - int(start)
+    return work
+
+
+@kernel
+def weighting_steps(
+    pairs: Pairs, costs: CostState, selection: Selection, run: Weighting, limit: int
+) -> int:
+    """Add a set for an uncovered element, then drop sets until under the record's cost."""
+    tally, clock, work = selection.tally[0], run.clock[0], 0
+    while work < limit:
+        if not clock.open_count:
+            note_record(selection)
+        if tally.size and (not clock.open_count or tally.cost > tally.ceiling):
+            flipped = _choose_drop(costs, selection, run)
+            work += 4 * (tally.size if tally.size < clock.sample else clock.sample)
+        elif clock.open_count:
+            clock.step += 1
+            work += _raise_weights(pairs, run)
+            element = run.open_elements[below(run.random, clock.open_count)]
+            flipped = clock.last_added = _choose_addition(pairs, costs, selection, run, element)
+            work += 4 * (int(pairs.element_start[element + 1]) - int(pairs.element_start[element]))
+        else:
+            return limit
+        flip(pairs, costs, selection, flipped)
+        work += _update_scores(pairs, selection, run, flipped)
+    return work
