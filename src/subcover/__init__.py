@@ -1,0 +1,52 @@
+"""The cheapest selection that covers enough, with backup, when costs are shared."""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+if _TYPE_CHECKING:
+    from ._api import solve
+    from ._formats.read import read
+    from ._model.errors import InputError
+    from ._model.problem import Problem
+    from ._model.result import Guarantee, Progress, Result
+    from ._model.terms import Boundary, Concave, Linear, Max, Setup
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Boundary",
+    "Concave",
+    "Guarantee",
+    "InputError",
+    "Linear",
+    "Max",
+    "Problem",
+    "Progress",
+    "Result",
+    "Setup",
+    "read",
+    "solve",
+]
+
+# Lightest first. Names load on first use, so that `--help` and reading a file need no Numba.
+_HOMES = (
+    "_model.errors",
+    "_model.result",
+    "_model.terms",
+    "_model.problem",
+    "_formats.read",
+    "_api",
+)
+
+if not _TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for home in _HOMES if name in __all__ else ():
+            if found := getattr(_import_module(f".{home}", __name__), name, None):
+                globals()[name] = found
+                return found
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

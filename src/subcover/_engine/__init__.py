@@ -1,0 +1,1 @@
+"""Wiring: the options, the workers, the best answer and the final recount."""

@@ -1,0 +1,142 @@
+"""Threads that share a standing and stop together."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+
+from .._model.options import Options
+from .._pace import STEPS_PER_SECOND, Pace, Stopped
+from .standing import Standing
+
+WORK_UNIT = 1e6  # steps in one unit of the work limit
+MEETING_INTERVAL = 0.02  # under a work limit, workers share news only at these counted times
+WATCH_INTERVAL = 0.05
+
+
+class Worker(Pace):
+    def __init__(self, crew: "Crew", index: int, count: int, inline: bool = False) -> None:
+        options = crew.options
+        super().__init__(options.seconds, [options.seed, crew.phase, index])
+        self.crew, self.index, self.count, self.inline = crew, index, count, inline
+        self.started, self.work = crew.started, crew.work
+        if options.work_limit is not None:
+            self.counted, self.seconds = True, options.work_limit * WORK_UNIT / STEPS_PER_SECOND
+        self.unshared = Standing()
+        self._next_meeting = self.now + MEETING_INTERVAL
+
+    @property
+    def standing(self) -> Standing:
+        return self.crew.standing.merged(self.unshared)
+
+    def publish(self, news: Standing) -> None:
+        if self.counted and self.count > 1:
+            self.unshared = self.unshared.merged(news)
+        else:
+            self.crew.accept(news)
+
+    def tick(self, work: float = 0) -> None:
+        self.work += work
+        crew = self.crew
+        if self.inline:
+            crew.look()
+        while self.counted and self.count > 1 and self.now >= self._next_meeting:
+            crew.meet()
+            if self._next_meeting >= self.seconds:
+                raise Stopped
+            self._next_meeting += MEETING_INTERVAL
+        alone_and_spent = self.counted and self.count == 1 and self.remaining <= 0
+        if crew.over.is_set() or alone_and_spent or time.monotonic() >= crew.deadline:
+            raise Stopped
+
+
+class Crew:
+    """Runs jobs, one phase after another, while the calling thread watches the clock."""
+
+    def __init__(self, options: Options, started: float, watch: Callable[[], None]) -> None:
+        self.options, self.started, self.deadline = options, started, started + options.seconds
+        self.standing = Standing()
+        self.over = threading.Event()
+        self.interrupted = False
+        self.phase, self.work = 0, 0.0
+        self._watch, self._watched = watch, -math.inf
+        self._lock = threading.Lock()
+        self._barrier = threading.Barrier(1)
+        self._error: BaseException | None = None
+
+    def accept(self, news: Standing) -> None:
+        with self._lock:
+            self.standing = self.standing.merged(news)
+        if self.standing.is_within(self.options.gap):
+            self.over.set()
+
+    def meet(self) -> None:
+        try:
+            self._barrier.wait()
+        except threading.BrokenBarrierError:
+            raise Stopped from None
+
+    def look(self) -> None:
+        if time.monotonic() - self._watched >= WATCH_INTERVAL:
+            self._watched = time.monotonic()
+            self._watch()
+
+    def run(self, job: Callable[[Worker], object], count: int = 1, inline: bool = False) -> None:
+        """Run a job on `count` workers until all return or the run is over.
+
+        An inline job runs on the calling thread, as a user's function may need.
+        """
+        if self.over.is_set():
+            return
+        self.phase += 1
+        workers = [Worker(self, index, count, inline) for index in range(count)]
+        self._barrier = threading.Barrier(count, lambda: self._share(workers))
+        try:
+            if inline:
+                self._work(job, workers[0])
+            else:
+                self._supervise(job, workers)
+        except KeyboardInterrupt:
+            self.interrupted = True
+            self._end()
+        except BaseException:
+            self._end()
+            raise
+        self.work = max(worker.work for worker in workers)
+        if self._error:
+            raise self._error
+
+    def _supervise(self, job: Callable[[Worker], object], workers: list[Worker]) -> None:
+        threads = [threading.Thread(target=self._work, args=(job, worker)) for worker in workers]
+        for thread in threads:
+            thread.start()
+        for thread in threads:
+            while thread.is_alive() and not self.over.is_set() and time.monotonic() < self.deadline:
+                thread.join(WATCH_INTERVAL / 5)
+                self.look()
+        if any(thread.is_alive() for thread in threads):
+            self._end()
+            # A worker in a long step is not waited for. It ends at its next tick.
+            patience = time.monotonic() + WATCH_INTERVAL
+            for thread in threads:
+                thread.join(max(0, patience - time.monotonic()))
+
+    def _work(self, job: Callable[[Worker], object], worker: Worker) -> None:
+        try:
+            job(worker)
+            while worker.counted and worker.count > 1:
+                worker.tick(MEETING_INTERVAL * STEPS_PER_SECOND)  # the others expect it
+        except Stopped:
+            self.over.set()
+        except Exception as error:
+            self._error = self._error or error
+            self._end()
+
+    def _share(self, workers: list[Worker]) -> None:
+        for worker in workers:
+            self.accept(worker.unshared)
+            worker.unshared = Standing()
+
+    def _end(self) -> None:
+        self.over.set()
+        self._barrier.abort()

@@ -1,0 +1,43 @@
+"""The gate to the standing: every selection is pruned and recounted on the whole problem."""
+
+import math
+from collections.abc import Iterable
+
+from .._model.arrays import Mask
+from .._model.instance import Instance
+from .._model.subproblem import Subproblem
+from .._search.greedy import pruned
+from .._search.state import Found, Space
+from .crew import Worker
+from .standing import Standing
+
+
+class Judge:
+    def __init__(self, whole: Instance, forced: Mask) -> None:
+        self.whole, self.forced, self.space = whole, forced, Space(whole)
+
+    def verdict(self, chosen: Mask) -> Standing:
+        for candidate in (pruned(self.space, chosen, self.forced), chosen):
+            if (value := self.whole.objective(candidate)) < math.inf:
+                return Standing(candidate, value)
+        return Standing()
+
+    def offer(self, worker: Worker, part: Subproblem, chosen: Mask) -> float:
+        """Publish a subproblem's selection, and return its objective."""
+        verdict = self.verdict(part.expand(chosen))
+        worker.publish(verdict)
+        return verdict.value
+
+    def follow(self, worker: Worker, part: Subproblem, search: Iterable[Found]) -> Found | None:
+        """Run a search to its end, offering what beats the standing. Returns its own best."""
+        best = None
+        for found in search:
+            if found.value < worker.standing.value:
+                self.offer(worker, part, found.chosen)
+            if found.value < (best.value if best else math.inf):
+                best = found
+        return best
+
+    def prove(self, worker: Worker, part: Subproblem, bound: float) -> None:
+        """Publish a bound from a subproblem that is known to hold an optimum."""
+        worker.publish(Standing(bound=part.instance.rounded_up(bound)))

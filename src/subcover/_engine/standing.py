@@ -1,0 +1,27 @@
+"""What a run knows so far."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+from .._model.arrays import Mask
+
+SAME = 1e-12  # values that differ by less than this share differ by rounding alone
+
+
+@dataclass(frozen=True, eq=False)
+class Standing:
+    """The best selection of the whole problem, its objective, and a floor on any objective."""
+
+    chosen: Mask | None = None
+    value: float = math.inf
+    bound: float = 0.0
+    findings: dict[str, Any] = field(default_factory=dict)  # what workers leave for each other
+
+    def merged(self, news: "Standing") -> "Standing":
+        better = news if news.value < self.value else self
+        bound = max(self.bound, news.bound)
+        return Standing(better.chosen, better.value, bound, self.findings | news.findings)
+
+    def is_within(self, gap: float) -> bool:
+        return self.chosen is not None and self.value - self.bound <= max(gap, SAME) * self.value

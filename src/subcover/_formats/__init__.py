@@ -1,0 +1,1 @@
+"""Files and data frames to problems, and results to files."""

@@ -1,0 +1,56 @@
+"""Output files: checked before the work starts, and replaced only by a complete one."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Collection
+from pathlib import Path
+
+from .._model.errors import InputError, located
+from .source import PathLike
+
+
+def check_destination(path: PathLike, extensions: Collection[str]) -> None:
+    with located(path):
+        if Path(path).suffix.lower() not in extensions:
+            raise InputError(f"the name must end in {' or '.join(extensions)}, to tell the format.")
+        target = Path(os.path.realpath(path))
+        if os.path.exists(target) and not (target.is_file() and os.access(target, os.W_OK)):
+            raise InputError(
+                "cannot be replaced: it is a folder or is protected. Use another name."
+            )
+        try:
+            draft = _draft_of(target)
+            draft.touch(exist_ok=False)
+            draft.unlink()
+        except OSError as error:
+            raise _unwritable(error) from None
+
+
+def replace_file(path: PathLike, content: bytes) -> None:
+    target = Path(os.path.realpath(path))
+    draft = _draft_of(target)
+    try:
+        with draft.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+    except OSError as error:
+        with located(path):
+            raise _unwritable(error) from None
+    finally:
+        if os.path.exists(draft):
+            draft.unlink()
+
+
+def _draft_of(target: Path) -> Path:
+    return target.with_name(f".{target.name}.{secrets.token_hex(4)}")
+
+
+def _unwritable(error: OSError) -> InputError:
+    return InputError(
+        f"cannot be written ({error.strerror}). Use a folder that exists and is yours."
+    )

@@ -1,0 +1,33 @@
+"""Limits on what is read, so that a wrong file is refused before it fills the memory."""
+
+import os
+from dataclasses import dataclass
+
+from .._model.errors import InputError, show
+
+
+@dataclass(frozen=True)
+class Limit:
+    variable: str
+    default: int
+    unit: str
+
+    @property
+    def value(self) -> int:
+        text = os.environ.get(self.variable)
+        try:
+            return self.default if text is None else int(float(text))
+        except (ValueError, OverflowError):
+            raise InputError(f"{self.variable} is {show(text)}. Set it to a number.") from None
+
+    def check(self, amount: int, what: str) -> None:
+        if amount > self.value:
+            raise InputError(
+                f"{what} {amount:,} {self.unit}, over the limit of {self.value:,}. "
+                f"To allow more, set the environment variable {self.variable}."
+            )
+
+
+PAIRS = Limit("SUBCOVER_MAX_PAIRS", 200_000_000, "pairs")
+BYTES = Limit("SUBCOVER_MAX_BYTES", 4_000_000_000, "bytes")
+DEPTH = Limit("SUBCOVER_MAX_DEPTH", 32, "levels")

@@ -1,0 +1,178 @@
+"""The `subcover/1` problem file."""
+
+from collections.abc import Collection
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from .._model.checked_terms import Term
+from .._model.checks import Ids, one_of
+from .._model.errors import InputError, located, show, suggestion
+from .._model.problem import Problem
+from .._model.result import FORMAT
+from .._model.terms import Boundary, Concave, Cost, Linear, Max, Setup
+
+KEYS = ("format", "target", "sets", "elements", "cost", "forced", "forbidden", "positions")
+TERMS: dict[str, tuple[type[Cost], tuple[str, ...], tuple[str, ...]]] = {
+    "linear": (Linear, ("costs",), ()),
+    "setup": (Setup, ("cost", "sets"), ()),
+    "max": (Max, ("weights",), ()),
+    "concave": (Concave, ("weights",), ("points", "power", "scale")),
+    "boundary": (Boundary, ("edges",), ()),
+}
+
+
+def problem_from_json(document: Any) -> Problem:
+    document = _object(document, "the file")
+    check_format(document)
+    if "selected" in document and "sets" not in document:
+        raise InputError("this is a result, not a problem. Give the problem's file.")
+    _check_keys(document, "the problem", ("sets",), KEYS)
+    sets = _object(document["sets"], "'sets'")
+    if not set(map(type, sets.values())) <= {list} or not _all_text(chain(*sets.values())):
+        sets = {id_: text_ids(held, f"set {show(id_)}") for id_, held in sets.items()}
+    elements = _object(document.get("elements", {}), "'elements'")
+    figures = {"profit", "requirement"}
+    for id_, given in elements.items():
+        if not isinstance(given, dict) or not given.keys() <= figures:
+            place = f"element {show(id_)}"
+            _check_keys(_object(given, place), place, (), sorted(figures))
+    cost = None
+    if "cost" in document:
+        cost = [_term(term, at) for at, term in enumerate(_array(document["cost"], "'cost'"))]
+    return Problem(
+        sets,
+        cost,
+        target=document.get("target", 1),
+        elements=list(elements),
+        requirement={id_: given.get("requirement", 1) for id_, given in elements.items()},
+        profit={id_: given.get("profit", 1) for id_, given in elements.items()},
+        forced=text_ids(document.get("forced", []), "'forced'"),
+        forbidden=text_ids(document.get("forbidden", []), "'forbidden'"),
+        positions=document.get("positions"),
+    )
+
+
+def check_format(document: dict[str, Any]) -> None:
+    if document.get("format", FORMAT) != FORMAT:
+        raise InputError(
+            f"the format is {show(document['format'])}, but this version reads {FORMAT!r}. "
+            "Correct it, or upgrade subcover."
+        )
+
+
+def text_ids(given: Any, what: str) -> list[str]:
+    """JSON keys are always text, so the whole number 7 in a list means the id "7"."""
+    ids = _array(given, what)
+    if _all_text(ids):
+        return ids
+    for id_ in ids:
+        if type(id_) not in (str, int):
+            raise InputError(f"{what} holds {show(id_)}, which is no id. Write ids in quotes.")
+    return list(map(str, ids))
+
+
+def _all_text(values: Any) -> bool:
+    return set(map(type, values)) <= {str}
+
+
+def _term(given: Any, at: int) -> Cost:
+    with located(f"cost[{at}]"):
+        term = dict(_object(given, "the term"))
+        if "kind" not in term:
+            raise InputError(f"the term has no 'kind'. Add one of: {', '.join(TERMS)}.")
+        kind = one_of(term.pop("kind"), "the kind", list(TERMS))
+        build, required, optional = TERMS[kind]
+        _check_keys(term, f"a {kind} term", required, (*required, *optional, "name"))
+        for key in term.keys() & {"costs", "weights"}:
+            _object(term[key], repr(key))
+        if "sets" in term:
+            term["sets"] = text_ids(term["sets"], "'sets'")
+        if "edges" in term:
+            edges = [_array(edge, "an edge") for edge in _array(term["edges"], "'edges'")]
+            if not _all_text(end for edge in edges for end in edge[:2]):
+                term["edges"] = [text_ids(edge[:2], "an edge") + edge[2:] for edge in edges]
+        return build(**term)
+
+
+def _check_keys(
+    given: dict[str, Any], what: str, required: Collection[str], allowed: Collection[str]
+) -> None:
+    for key in given:
+        if key not in allowed:
+            raise InputError(
+                f"{what} has the unknown key {show(key)}.{suggestion(key, allowed)} "
+                f"The keys are: {', '.join(allowed)}."
+            )
+    for key in required:
+        if key not in given:
+            raise InputError(f"{what} has no {key!r}. Add it.")
+
+
+def _object(given: Any, what: str) -> dict[str, Any]:
+    if not isinstance(given, dict):
+        raise InputError(f"{what} is {show(given)}. Write it as an object, in {{ }}.")
+    return given
+
+
+def _array(given: Any, what: str) -> list[Any]:
+    if not isinstance(given, list):
+        raise InputError(f"{what} is {show(given)}. Write it as a list, in [ ].")
+    return given
+
+
+def problem_to_json(problem: Problem) -> dict[str, Any]:
+    sets, elements = (_as_text(ids) for ids in (problem._sets, problem._elements))
+    by_set = problem._pairs.by_set
+    held, starts = elements.at(by_set.indices), by_set.indptr.tolist()
+    figures = zip(
+        elements.items, _plain(problem._profit), _plain(problem._requirement), strict=True
+    )
+    document = {
+        "format": FORMAT,
+        "target": problem.target,
+        "sets": {id_: held[starts[at] : starts[at + 1]] for at, id_ in enumerate(sets.items)},
+        "elements": {id_: {"profit": profit, "requirement": need} for id_, profit, need in figures},
+        "cost": [_term_to_json(term, sets) for term in problem._terms],
+        "forced": sets.at(np.flatnonzero(problem._forced)),
+        "forbidden": sets.at(np.flatnonzero(problem._forbidden)),
+    }
+    if positions := problem._positions:
+        placed: dict[str, Any] = {"geographic": positions.geographic}
+        for key, ids in (("sets", sets), ("elements", elements)):
+            points = getattr(positions, key)
+            known = np.flatnonzero(~np.isnan(points[:, 0]))
+            placed[key] = dict(zip(ids.at(known), points[known].tolist(), strict=True))
+        document["positions"] = placed
+    return document
+
+
+def _as_text(ids: Ids) -> Ids:
+    with located("a file holds ids as text, and as text"):
+        return Ids(map(str, ids.items), ids.noun)
+
+
+def _plain(figures: np.ndarray) -> list[float]:
+    whole = (figures == np.rint(figures)).all() and figures.max(initial=0) < 2**53
+    return (figures.astype(np.int64) if whole else figures).tolist()
+
+
+def _term_to_json(term: Term, sets: Ids) -> dict[str, Any]:
+    members, weights = sets.at(term.sets), _plain(term.weights)
+    written: dict[str, Any] = {"kind": term.kind}
+    if term.name is not None:
+        written["name"] = term.name
+    if term.kind == "setup":
+        return written | {"cost": term.scale, "sets": members}
+    if term.kind == "boundary":
+        edges = zip(members, sets.at(term.other_ends), weights, strict=True)
+        return written | {"edges": list(map(list, edges))}
+    written["costs" if term.kind == "linear" else "weights"] = dict(
+        zip(members, weights, strict=True)
+    )
+    if term.power is not None:
+        written |= {"power": term.power, "scale": term.scale}
+    if term.points is not None:
+        written["points"] = term.points.tolist()
+    return written

@@ -1,0 +1,132 @@
+"""Independent truth: random small problems as plain JSON, a plain recount, and enumeration."""
+
+import json
+import math
+import random
+from collections import Counter
+from fractions import Fraction
+from itertools import combinations, pairwise
+from pathlib import Path
+
+import pytest
+
+from subcover._formats.problem_json import problem_from_json
+
+KINDS = ("linear", "setup", "max", "power", "polyline", "boundary")
+MIXES = [*((kind,) for kind in KINDS), ("linear", "boundary"), KINDS[:-1], KINDS]
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+def shared(name):
+    if not (SHARED / name).exists():
+        pytest.skip(f"{name} is not at hand")
+    return SHARED / name
+
+
+def build(case):
+    return problem_from_json(json.loads(json.dumps(case)))
+
+
+def random_case(seed, kinds=KINDS, sets=8, elements=9, most=3, scale=1, feasible=True):
+    rng = random.Random(f"{seed}{kinds}")
+    while True:
+        case = _draw(rng, kinds, sets, elements, most, scale)
+        if not feasible or meets(case, set(case["sets"]) - set(case["forbidden"])):
+            return case
+
+
+def _draw(rng, kinds, sets, elements, most, scale):
+    names, items = [f"s{i}" for i in range(sets)], [f"e{i}" for i in range(elements)]
+    density, whole = rng.uniform(0.25, 0.6), rng.random() < 0.6
+
+    def figure():
+        return rng.randint(0, 9) if whole else rng.uniform(0, 9)
+
+    def some(factor=1):
+        return {s: figure() * factor for s in rng.sample(names, rng.randint(1, sets))}
+
+    def term(kind):
+        if kind == "linear":
+            return {"kind": kind, "costs": {s: figure() * scale for s in names}}
+        if kind == "setup":
+            return {"kind": kind, "cost": figure() * scale, "sets": list(some())}
+        if kind == "max":
+            return {"kind": kind, "weights": some(scale)}
+        if kind == "power":
+            curve = {"power": rng.choice([0.3, 0.5, 0.9, 1]), "scale": figure() * scale}
+            return {"kind": "concave", "weights": some(), **curve}
+        if kind == "polyline":
+            points = [[0, 0], [4, 12 * scale], [10, 20 * scale], [13, rng.choice([20, 21]) * scale]]
+            return {"kind": "concave", "weights": some(), "points": points}
+        edges = [[rng.choice(names), rng.choice(names), figure() * scale] for _ in names]
+        return {"kind": kind, "edges": edges}
+
+    ruled = rng.sample(names, 2)
+    return {
+        "format": "subcover/1",
+        "target": rng.choice([0.3, 0.5, 0.7, 0.9, 1, 1]),
+        "sets": {s: [e for e in items if rng.random() < density] for s in names},
+        "elements": {e: {"profit": figure(), "requirement": rng.randint(1, most)} for e in items},
+        "cost": [term(kind) for kind in kinds for _ in range(1 if kind == "linear" else 2)],
+        "forced": ruled[: rng.random() < 0.3],
+        "forbidden": ruled[1 : 1 + (rng.random() < 0.3)],
+    }
+
+
+def cost_of(case, chosen):
+    chosen, total = set(chosen), 0
+    for term in case["cost"]:
+        weights = [w for s, w in term.get("weights", term.get("costs", {})).items() if s in chosen]
+        if term["kind"] == "setup":
+            total += term["cost"] * bool(chosen & set(term["sets"]))
+        elif term["kind"] == "max":
+            total += max(weights, default=0)
+        elif term["kind"] == "boundary":
+            total += sum(w for a, b, w in term["edges"] if (a in chosen) != (b in chosen))
+        elif "power" in term:
+            total += term["scale"] * sum(weights) ** term["power"]
+        elif "points" in term:
+            lines = pairwise(term["points"])
+            total += min(b + (d - b) * (sum(weights) - a) / (c - a) for (a, b), (c, d) in lines)
+        else:
+            total += sum(weights)
+    return total
+
+
+def coverage_of(case, chosen):
+    """The covered share, exactly."""
+    counts = Counter(e for s in set(chosen) for e in set(case["sets"][s]))
+    profits = [
+        (Fraction(given["profit"]), counts[e] >= given["requirement"])
+        for e, given in case["elements"].items()
+    ]
+    total = sum(profit for profit, _ in profits)
+    return sum(profit for profit, covered in profits if covered) / total if total else Fraction(1)
+
+
+def meets(case, chosen, target=None):
+    return coverage_of(case, chosen) >= Fraction(str(case["target"] if target is None else target))
+
+
+def is_allowed(case, chosen):
+    return set(case["forced"]) <= set(chosen) and not set(case["forbidden"]) & set(chosen)
+
+
+def selections(case):
+    names = list(case["sets"])
+    for size in range(len(names) + 1):
+        yield from (set(c) for c in combinations(names, size) if is_allowed(case, c))
+
+
+def optimum(case):
+    return min((cost_of(case, c) for c in selections(case) if meets(case, c)), default=math.inf)
+
+
+def assert_honest(case, result):
+    """The answer is allowed, meets the target, and says of itself only what is true."""
+    assert is_allowed(case, result.selected)
+    assert meets(case, result.selected)
+    assert result.selected == [s for s in case["sets"] if s in result.selected]
+    assert result.cost == pytest.approx(cost_of(case, result.selected), rel=1e-9, abs=0)
+    assert result.coverage == pytest.approx(float(coverage_of(case, result.selected)))
+    assert 0 <= result.lower_bound <= result.cost
