@@ -18,6 +18,11 @@ def frozen(array: _Array) -> _Array:
     return array
 
 
+def as_unsigned(indices: Indices) -> Indices:
+    """For kernels, which then index with no test for a negative index."""
+    return indices.astype(np.int32, copy=False).view(np.uint32)
+
+
 def owners(starts: Indices) -> Indices:
     """The row of each entry of a compressed sparse layout."""
     return np.repeat(np.arange(len(starts) - 1, dtype=np.int32), np.diff(starts))

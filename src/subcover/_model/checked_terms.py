@@ -8,7 +8,7 @@ import numpy as np
 from .arrays import Floats, Indices, Mask
 from .checks import Ids, listed, number, numbers
 from .errors import InputError, located, show
-from .terms import Boundary, Concave, Cost, Linear, Max, Setup, summands
+from .terms import Boundary, Concave, Cost, Linear, Max, Oracle, Setup, summands
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,10 +45,10 @@ def slopes(points: Floats) -> Floats:
     return np.diff(points[:, 1]) / np.diff(points[:, 0])
 
 
-def check_cost(cost: Any, sets: Ids) -> tuple[Term, ...]:
+def check_cost(cost: Any, sets: Ids) -> list[Term | Oracle]:
     if cost is None:
-        return (Term("linear", None, np.arange(len(sets)), np.ones(len(sets))),)
-    checked = []
+        return [Term("linear", None, np.arange(len(sets)), np.ones(len(sets)))]
+    checked: list[Term | Oracle] = []
     for at, term in enumerate(summands(cost if isinstance(cost, list | tuple) else [cost])):
         if isinstance(term, Term):
             checked.append(term)
@@ -58,11 +58,15 @@ def check_cost(cost: Any, sets: Ids) -> tuple[Term, ...]:
             if name is not None and not isinstance(name, str):
                 raise InputError(f"the name is {show(name)}. Use text.")
             checked.append(_check_term(term, name, sets))
-    return tuple(checked)
+    return checked
 
 
-def _check_term(term: Any, name: str | None, sets: Ids) -> Term:
+def _check_term(term: Any, name: str | None, sets: Ids) -> Term | Oracle:
     match term:
+        case Oracle():
+            if not callable(term.function) or not isinstance(term.monotone, bool):
+                raise InputError("an Oracle takes a function, and monotone=True or False.")
+            return term
         case Linear():
             return Term("linear", name, *sets.figures(term.costs, "the cost"))
         case Max():

@@ -109,6 +109,11 @@ class CostTable:
         figures = (np.abs(self.linear), self.edges.weight, per_link, scale * shape)
         return common_step(np.concatenate(figures))
 
+    @property
+    def noise(self) -> float:
+        """How far from zero rounding can leave a cost of zero, as edges add and subtract."""
+        return 1e-14 * float(self.edges.weight.sum() - self.linear[self.linear < 0].sum())
+
     def loads(self, chosen: Mask) -> Floats:
         """Each group's sum of chosen weights, or their largest."""
         group, _, weight = self.links.where(chosen[self.links.member])

@@ -102,12 +102,6 @@ class Instance:
         slack = 1e-9 + 1e-13 * (abs(bound) + abs(base)) / self.step
         return max(bound, base + self.step * math.ceil((bound - base) / self.step - slack))
 
-    def covering(self, elements: Mask) -> "Instance":
-        """The full cover of just these elements, with the same sets."""
-        pairs = Incidence(self.pairs.by_set[:, np.flatnonzero(elements)])
-        count = pairs.element_count
-        return Instance(pairs, np.ones(count), self.requirement[elements], self.costs, count)
-
     def with_costs(self, costs: CostTable) -> "Instance":
         return replace(self, costs=costs)
 

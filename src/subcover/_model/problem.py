@@ -9,13 +9,13 @@ import numpy as np
 from scipy.sparse import csr_array, issparse
 
 from .arrays import Floats, Mask, frozen, mask_of, owners
-from .checked_terms import check_cost
-from .checks import Ids, listed, number, one_of, share
+from .checked_terms import Term, check_cost
+from .checks import Ids, listed, one_of, share
 from .cost_table import CostTable
 from .errors import InputError, show
 from .instance import ROUNDING, Incidence, Instance, needed_profit
 from .positions import check_positions
-from .terms import Cost, Figures
+from .terms import Cost, Figures, Oracle
 
 
 class Problem:
@@ -134,7 +134,9 @@ class Problem:
         self._forbidden = frozen(mask_of(self._sets.find(forbidden, "'forbidden'"), count))
         for both in self._sets.at(np.flatnonzero(self._forced & self._forbidden)[:1]):
             raise InputError(f"set {show(both)} is both forced and forbidden. Make it just one.")
-        self._terms = check_cost(cost, self._sets)
+        terms = check_cost(cost, self._sets)
+        self._terms = [term for term in terms if isinstance(term, Term)]
+        self._oracles = [term for term in terms if isinstance(term, Oracle)]
         self._costs = CostTable.of_terms(self._terms, count)
         self._positions = check_positions(positions, self._sets, self._elements)
         _ = self._pairs.frequency  # builds the second orientation, which every solve needs
@@ -179,7 +181,7 @@ class Problem:
         """The arrays of the whole problem, before forced and forbidden sets are applied."""
         profit = self._profit
         if budget is not None:
-            budget = number(budget, "the budget") * (1 + 4 * ROUNDING)
+            budget *= 1 + 4 * ROUNDING
         elif self._target == 1:
             profit = (profit > 0).astype(np.float64)  # so that no profit is too small to count
         requirement = np.minimum(self._requirement, len(self._sets) + 1).astype(np.int32)
@@ -191,10 +193,11 @@ class Problem:
         covered = self._profit[self._pairs.counts(chosen) >= self._requirement].sum()
         return float(covered / total) if total else 1.0
 
-    def _cost_by_term(self, chosen: Mask) -> dict[str, float]:
+    def _cost_by_term(self, chosen: Mask, oracle_values: Sequence[float] = ()) -> dict[str, float]:
         """Terms of one name, or unnamed terms of one kind, share a line."""
+        values = [(term.name or term.kind, term.value(chosen)) for term in self._terms]
+        values += zip((term.name or "oracle" for term in self._oracles), oracle_values, strict=True)
         lines: dict[str, float] = {}
-        for term in self._terms:
-            label = term.name or term.kind
-            lines[label] = lines.get(label, 0.0) + term.value(chosen)
+        for label, value in values:
+            lines[label] = lines.get(label, 0.0) + value
         return lines

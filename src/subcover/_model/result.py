@@ -30,6 +30,18 @@ class Guarantee:
     relaxation_value: float
 
 
+@dataclass(frozen=True)
+class Relaxation:
+    """A feasible fractional solution. The relaxation's optimum is from `lower_bound` to `value`."""
+
+    kind: str
+    value: float
+    lower_bound: float
+    solved: bool
+    sets: dict[Any, float] = field(repr=False)
+    elements: dict[Any, float] = field(repr=False)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """An answer, with its figures recomputed from the problem as given. See docs/reference.md."""

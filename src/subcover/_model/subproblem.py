@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .arrays import Indices, Mask
+from .arrays import Floats, Indices, Mask
 from .instance import Incidence, Instance
 
 
@@ -14,12 +14,18 @@ class Subproblem:
 
     instance: Instance
     sets: Indices  # each set's position in the whole problem
+    elements: Indices  # likewise
     fixed: Mask  # the whole problem's sets that are chosen for good
 
     @classmethod
     def whole(cls, instance: Instance) -> "Subproblem":
         count = instance.pairs.set_count
-        return cls(instance, np.arange(count), np.zeros(count, bool))
+        return cls(
+            instance,
+            np.arange(count),
+            np.arange(instance.pairs.element_count),
+            np.zeros(count, bool),
+        )
 
     def expand(self, chosen: Mask) -> Mask:
         whole = self.fixed.copy()
@@ -29,8 +35,17 @@ class Subproblem:
     def project(self, whole: Mask) -> Mask:
         return whole[self.sets]
 
-    def with_instance(self, instance: Instance) -> "Subproblem":
-        return replace(self, instance=instance)
+    def with_elements(self, kept: Mask, profit: Floats, needed: float) -> "Subproblem":
+        """The same sets, for some of the elements at new profits."""
+        old = self.instance
+        pairs = old.pairs if kept.all() else Incidence(old.pairs.by_set[:, np.flatnonzero(kept)])
+        requirement = old.requirement[kept]
+        instance = replace(old, pairs=pairs, profit=profit, requirement=requirement, needed=needed)
+        return replace(self, instance=instance, elements=self.elements[kept])
+
+    def covering(self, kept: Mask) -> "Subproblem":
+        """The full cover of just these elements."""
+        return self.with_elements(kept, np.ones(kept.sum()), float(kept.sum()))
 
     def restricted(self, free: Mask, fixed: Mask | None = None) -> "Subproblem":
         """Choose the fixed sets, keep the free ones open, and drop the settled elements."""
@@ -54,4 +69,4 @@ class Subproblem:
             old.budget,
             old.lost + float(old.profit[~reachable].sum()),
         )
-        return Subproblem(instance, self.sets[free], self.expand(fixed))
+        return Subproblem(instance, self.sets[free], self.elements[kept], self.expand(fixed))

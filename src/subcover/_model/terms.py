@@ -1,6 +1,6 @@
 """Cost terms as the user writes them. `Problem` checks them against its sets."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -96,6 +96,20 @@ class Boundary(Cost):
 
     def __post_init__(self) -> None:
         _keep_items(self, "edges")
+
+
+@dataclass(frozen=True, eq=False)
+class Oracle(Cost):
+    """Any nonnegative submodular function of a frozenset of set ids.
+
+    `monotone` declares that adding a set never lowers it. Both properties are only spot-checked,
+    so bounds and guarantees rest on your word.
+    """
+
+    function: Callable[[frozenset[Any]], float]
+    monotone: bool = False
+    _: KW_ONLY
+    name: str | None = None
 
 
 def _keep_items(term: Cost, field: str) -> None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._model.arrays import Array, Floats, Mask
+from .._model.arrays import Array, Floats, Mask, as_unsigned
 from .._model.instance import Instance
 from .cost_kernel import empty_cost_state
 from .credit_kernel import Credit, recount_gains
@@ -27,7 +27,7 @@ class Space:
         self.instance = instance
         by_set, by_element = instance.pairs.by_set, instance.pairs.by_element
         layout = (by_set.indptr, by_set.indices, by_element.indptr, by_element.indices)
-        set_start, set_elements, element_start, element_sets = map(_unsigned, layout)
+        set_start, set_elements, element_start, element_sets = map(as_unsigned, layout)
         profit = instance.profit.copy()
         self.pairs = Pairs(set_start, set_elements, element_start, element_sets, profit)
         self.empty_costs = empty_cost_state(instance.costs)
@@ -113,7 +113,3 @@ class State:
 
     def drop(self, order: Array, spare: float) -> int:
         return drop_spare(*self.arrays, order.astype(np.int64), float(spare))
-
-
-def _unsigned(indices: Array) -> Array:
-    return indices.astype(np.int32, copy=False).view(np.uint32)

@@ -26,8 +26,6 @@ TALLY = np.dtype(
 
 
 class Pairs(NamedTuple):
-    """Unsigned, so that indexing needs no test for a negative index."""
-
     set_start: Array
     set_elements: Array
     element_start: Array

@@ -1,0 +1,1 @@
+"""The Lovász extension, submodular minimisation, the linear programs and their solvers."""

@@ -1,0 +1,110 @@
+"""The hull relaxation by the first-order method: a valid bound at any size and at any moment."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._model.arrays import Floats, Indices, Mask, dot
+from .._model.instance import Instance
+from .._pace import Pace
+from .chords import first_knots, with_chords
+from .first_order import FirstOrder
+from .formulation import Formulation
+from .program import padded
+from .separation import HullRows
+
+FIRST_STEPS, MOST_STEPS, GROWTH = 60, 1500, 1.25
+WORKING_FACTOR = 3  # sets in the working program, per set in use
+
+
+@dataclass(frozen=True, eq=False)
+class Guide:
+    """A nearly optimal fractional point, and what its duals say of each set and element."""
+
+    bound: float
+    chosen: Floats
+    covered: Floats
+    reduced_costs: Floats
+    element_prices: Floats
+
+
+class Bounding:
+    """Each round adds violated rows, picks the working sets by reduced cost, and iterates."""
+
+    def __init__(self, instance: Instance, feasible: Mask, tighten: bool = True) -> None:
+        self.instance, self.feasible = instance, feasible
+        costs = with_chords(instance.costs, first_knots(instance.costs))
+        self.formulation = Formulation(instance, costs, tighten)
+        self.hull = HullRows(self.formulation)
+        self.point: Floats = np.zeros(len(self.formulation.price))
+        self.duals: Floats = np.zeros(len(self.formulation.floor))
+        self.bound = self.formulation.program.bound(self.duals)
+        self.best_reduced_costs = self.formulation.program.cost
+        self.error = 1.0  # a guess at how far the bound is from the relaxation's value, as a share
+        self.rounds = 0
+        self._balance = self._first_balance()
+        self._solver: FirstOrder | None = None
+
+    def _first_balance(self) -> float:
+        """About the size of an element's price."""
+        instance = self.instance
+        if instance.budget is not None:
+            return float(instance.profit.mean())
+        costs = instance.costs
+        paid = costs.value(self.feasible) - costs.constant
+        if paid > 0:
+            return paid / max(1, int(instance.requirement.sum()))
+        sizes = costs.shares + costs.edge_totals
+        return float(sizes.mean()) if sizes.any() else 1.0
+
+    def improve(self, pace: Pace) -> Guide:
+        formulation, count = self.formulation, self.formulation.set_count
+        added = self.hull.separate(self.point, 1e-3) if self.rounds else 0
+        program = formulation.program
+        self.point, self.duals = (
+            padded(self.point, len(program.cost)),
+            padded(self.duals, len(program.floor)),
+        )
+        pace.tick(10 * program.matrix.nnz)
+        working, solver = self._working(), self._solver
+        if (
+            solver is None
+            or added
+            or len(working) != len(self.point)
+            or len(solver.working) != len(working)
+        ):
+            self._solver = solver = None  # frees its arrays before the next are built
+            self._solver = solver = FirstOrder(
+                program, working, self.point, self.duals, self._balance
+            )
+        solver.advance(int(min(FIRST_STEPS * GROWTH ** min(self.rounds, 30), MOST_STEPS)), pace)
+        self.rounds += 1
+        self.point, self.duals, self._balance = solver.point, solver.duals, solver.balance
+        reduced = program.reduced_costs(self.duals)
+        bound = program.bound(self.duals, reduced)
+        if bound > self.bound:
+            self.bound, self.best_reduced_costs = bound, reduced
+        violation = np.maximum(program.floor - program.matrix @ self.point, 0)
+        value = program.offset + dot(program.cost, self.point)
+        doubt = abs(value - bound) + dot(violation, self.duals)
+        self.error = doubt / max(abs(value), 1e-300) + added / (10 * len(program.floor) + 1)
+        prices = self.duals[: self.instance.pairs.element_count]
+        return Guide(
+            self.bound, self.point[:count], formulation.covered(self.point), reduced[:count], prices
+        )
+
+    def _working(self) -> Indices:
+        program, count = self.formulation.program, self.formulation.set_count
+        used = (self.point[:count] > 0) | self.feasible
+        wanted = WORKING_FACTOR * int(used.sum()) + min(
+            self.instance.pairs.element_count, count // 8
+        )
+        kept = np.ones(len(self.point), bool)
+        if wanted < 0.7 * count:
+            if self.rounds:
+                merit = program.reduced_costs(self.duals)[:count]
+            else:
+                merit = self.instance.costs.shares / np.maximum(self.instance.pairs.sizes, 1e-9)
+            kept[:count] = used
+            kept[np.argpartition(merit, wanted)[:wanted]] = True
+        return np.flatnonzero(kept)

@@ -1,0 +1,86 @@
+"""A restarted first-order solver for a linear program, on a working subset of its columns."""
+
+import math
+
+import numpy as np
+from scipy.sparse import csc_array
+
+from .._model.arrays import Floats, Indices, as_unsigned, dot
+from .._pace import Pace
+from .first_order_kernel import Columns, Side, halpern_steps
+from .program import Program
+
+STEPS_PER_CHECK = 20
+WORK_PER_CALL = 2e7
+
+
+class FirstOrder:
+    """Columns outside the working set stay at zero. `balance` weighs dual against primal steps."""
+
+    def __init__(
+        self, program: Program, working: Indices, point: Floats, duals: Floats, balance: float
+    ) -> None:
+        self.program, self.working, self.balance = program, working, balance
+        matrix = program.matrix if len(working) == len(point) else program.matrix[:, working]
+        values = matrix.data.astype(np.float32)
+        start, row = matrix.indptr, matrix.indices
+        bounds = (program.cost[working], program.lower[working], program.upper[working])
+        self.columns = Columns(as_unsigned(start), as_unsigned(row), values, *bounds)
+        # Pock and Chambolle's diagonal steps, which need no estimate of the matrix's norm.
+        sizes = csc_array((np.abs(values), row, start), shape=matrix.shape)
+        self._column_size = np.maximum(sizes.sum(axis=0), 1e-6).astype(np.float64)
+        self._row_size = np.maximum(sizes.sum(axis=1), 1e-6).astype(np.float64)
+        self.primal = Side(*(point[working] for _ in range(4)))
+        self.dual = Side(*(duals.copy() for _ in range(4)))
+        self.work_per_step = 10 + 1.3 * len(values) + 5 * sum(matrix.shape)
+        self._activity = np.zeros(len(duals))
+        self.steps = 0
+        self.restart()
+
+    @property
+    def point(self) -> Floats:
+        point = np.zeros(len(self.program.cost))
+        point[self.working] = self.primal.latest
+        return point
+
+    @property
+    def duals(self) -> Floats:
+        return self.dual.latest.copy()
+
+    def restart(self) -> None:
+        for side in (self.primal, self.dual):
+            side.iterate[:] = side.anchor[:] = side.latest
+        self.primal.step[:] = 0.99 / (self.balance * self._column_size)
+        self.dual.step[:] = 0.99 * self.balance / self._row_size
+        self._since_restart, self._first_length, self._last_length = 0, math.inf, math.inf
+
+    def advance(self, steps: int, pace: Pace) -> None:
+        batch = int(np.clip(WORK_PER_CALL / self.work_per_step, 1, STEPS_PER_CHECK))
+        arrays = (self.columns, self.program.floor, self._activity, self.primal, self.dual)
+        until = self.steps + steps
+        while self.steps < until:
+            taken = batch if self._since_restart else 1
+            length = math.sqrt(halpern_steps(*arrays, self._since_restart, taken))
+            if not self._since_restart:
+                self._first_length = length
+            self.steps += taken
+            self._since_restart += taken
+            if self._since_restart >= STEPS_PER_CHECK and self._is_time_to_restart(length):
+                self._rebalance()
+                self.restart()
+            else:
+                self._last_length = length
+            pace.tick(3e4 + taken * self.work_per_step)
+
+    def _is_time_to_restart(self, length: float) -> bool:
+        """The rule of PDLP (Applegate and others, 2021)."""
+        stalled = self._last_length < length <= 0.8 * self._first_length
+        overdue = self._since_restart >= 0.36 * self.steps + 100
+        return length <= 0.2 * self._first_length or stalled or overdue
+
+    def _rebalance(self) -> None:
+        primal = dot((self.primal.latest - self.primal.anchor) ** 2, self._column_size)
+        dual = dot((self.dual.latest - self.dual.anchor) ** 2, self._row_size)
+        if primal > 1e-20 and dual > 0:
+            wanted = math.sqrt(dual / primal)
+            self.balance *= math.sqrt(min(max(wanted / self.balance, 0.1), 10))

@@ -1,0 +1,119 @@
+"""An instance as a linear program that grows as rows are separated.
+
+The first columns are the sets and the first rows the elements. Later ones are only ever
+appended, so an earlier solution stays a warm start.
+"""
+
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csc_array
+
+from .._model.arrays import Array, Floats, Indices
+from .._model.cost_table import CostTable
+from .._model.instance import ROUNDING, Instance
+from .cut_form import cut_form
+from .program import Program
+
+SMALLEST_ENTRY = 1e-8  # HiGHS drops smaller ones, which in the target's row would overstate bounds
+
+
+class Formulation:
+    """The natural relaxation, with `costs` in place of the instance's own and without powers.
+
+    With `tighten` it also uses what holds for whole selections alone: some elements cannot be
+    left out, and no profit counts beyond the target.
+    """
+
+    def __init__(self, instance: Instance, costs: CostTable, tighten: bool) -> None:
+        self.instance, self.set_count = instance, instance.pairs.set_count
+        self.offset = costs.constant
+        self.price: Floats = np.zeros(0)  # each column's part in the selection's cost
+        self.upper: Floats = np.zeros(0)
+        self.floor: Floats = np.zeros(0)
+        self._entries: list[list[Array]] = []
+        self._program: Program | None = None
+        form = cut_form(costs)
+        self.add_columns(form.node_cost)
+
+        is_all = instance.budget is None and instance.needed >= instance.total
+        certain = instance.mandatory if tighten else np.full(len(instance.profit), is_all)
+        self.optional = np.flatnonzero(~certain)
+        self.covered_column = np.full(len(certain), -1)
+        self.covered_column[self.optional] = covered = self.add_columns(
+            np.zeros(len(self.optional))
+        )
+        self.add_rows(instance.requirement * certain)
+        self.add_entries(self.optional, covered, -instance.requirement[self.optional])
+
+        arcs, finite = self.add_rows(np.zeros(len(form.tail))), np.isfinite(form.capacity)
+        self.add_entries(arcs, form.head, 1)
+        self.add_entries(arcs, form.tail, -1)
+        self.add_entries(arcs[finite], self.add_columns(form.capacity[finite]), 1)
+        if instance.budget is not None:
+            self._limit_cost(instance.budget)
+        elif len(covered):
+            needed = instance.needed - instance.profit[certain].sum() * (1 + ROUNDING)
+            profit = instance.profit[self.optional]
+            if needed > 0:
+                profit = np.minimum(profit, needed) if tighten else profit
+                unit = max(min(profit.mean(), needed), 1e-9 * profit.max())
+                row = self.add_rows(np.array([needed / unit]))
+                self.add_entries(row, covered, np.maximum(profit / unit, SMALLEST_ENTRY))
+
+    def _limit_cost(self, budget: float) -> None:
+        # Every column is 0 or 1 in a whole selection, so a price beyond all room can be clipped.
+        room = budget - self.offset - self.price[self.price < 0].sum()
+        paying = np.flatnonzero(self.price)
+        price = np.minimum(self.price[paying], 2 * room) if room > 0 else self.price[paying]
+        unit = np.abs(price).mean() if len(price) else 1.0
+        self.add_entries(
+            self.add_rows(np.array([(self.offset - budget) / unit])), paying, -price / unit
+        )
+
+    def add_columns(self, price: Floats) -> Indices:
+        self.price, self._program = np.append(self.price, price), None
+        self.upper = np.append(self.upper, np.ones(len(price)))
+        return np.arange(len(self.price) - len(price), len(self.price))
+
+    def add_rows(self, floor: Array) -> Indices:
+        self.floor, self._program = np.append(self.floor, floor), None
+        return np.arange(len(self.floor) - len(floor), len(self.floor))
+
+    def add_entries(self, rows: Any, columns: Any, values: Any) -> None:
+        parts = (
+            np.asarray(rows, np.int32),
+            np.asarray(columns, np.int32),
+            np.asarray(values, float),
+        )
+        self._entries.append(list(np.broadcast_arrays(*parts)))
+        self._program = None
+
+    def add_covered(self, rows: Indices, elements: Indices, factor: Any) -> None:
+        """Put `factor · y` of an element into each row, as a constant where y is 1 for certain."""
+        column, factor = self.covered_column[elements], np.broadcast_to(factor, len(rows))
+        self.add_entries(rows[column >= 0], column[column >= 0], factor[column >= 0])
+        self.floor[rows[column < 0]] -= factor[column < 0]
+
+    def covered(self, point: Floats) -> Floats:
+        covered = np.ones(len(self.covered_column))
+        covered[self.optional] = point[self.covered_column[self.optional]]
+        return covered
+
+    @property
+    def program(self) -> Program:
+        if self._program is None:
+            cost, offset, instance = self.price, self.offset, self.instance
+            if instance.budget is not None:
+                cost, offset = np.zeros(len(cost)), instance.lost + instance.total
+                cost[self.covered_column] = -instance.profit
+            lower = np.zeros(len(cost))
+            self._program = Program(cost, offset, self._matrix(), self.floor, lower, self.upper)
+        return self._program
+
+    def _matrix(self) -> csc_array:
+        shape, by_set = (len(self.floor), len(self.price)), self.instance.pairs.by_set
+        starts = np.pad(by_set.indptr, (0, shape[1] - self.set_count), mode="edge")
+        pairs = csc_array((np.ones(by_set.nnz), by_set.indices, starts), shape=shape)
+        rows, columns, values = (np.concatenate(part) for part in zip(*self._entries, strict=True))
+        return pairs + csc_array((values, (rows, columns)), shape=shape) if len(rows) else pairs

@@ -1,0 +1,71 @@
+"""Search under a user's function, which no kernel can call.
+
+Each round replaces the function by costs per set that fit it near the current selection, lets the
+compiled search solve that, and judges the outcome by the true cost.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from .._model.arrays import Floats, Mask
+from .._model.instance import Instance
+from .._pace import Pace
+from .anneal import Schedule, anneal
+from .greedy import greedy
+from .state import Found, Space
+
+Function = Callable[[Mask], float]
+PATIENCE = 0.03  # a worse selection is adopted if it is worse by about this share of a set's cost
+
+
+def greedy_with_oracle(instance: Instance, oracle: Function, start: Mask, pace: Pace) -> Mask:
+    """Complete a selection at the marginal costs that it leaves."""
+    return greedy(_fitted(instance, _marginals(oracle, start)), pace, start)
+
+
+def search_with_oracle(
+    instance: Instance, oracle: Function, start: Mask, seconds: float, pace: Pace
+) -> Iterator[Found]:
+    rng, until = pace.rng, pace.now + seconds
+
+    def value_of(chosen: Mask) -> float:
+        return instance.objective(chosen) + oracle(chosen)
+
+    current, value = start, value_of(start)
+    alone = _marginals(oracle, np.zeros_like(start))
+    while pace.now < until:
+        began, size = pace.now, max(1, int(current.sum()))
+        kept = current & (rng.random(len(current)) >= size ** -rng.random())
+        marginals = _marginals(oracle, kept)
+        # A marginal hides what a set shares with the others; its cost alone overstates it.
+        blend = rng.random() ** 3
+        fitted = (marginals + blend * (alone - marginals)) * rng.lognormal(
+            0, 0.3 * blend, len(kept)
+        )
+        space = _fitted(instance, fitted)
+        candidates = [greedy(space, pace, kept)]
+        if instance.pairs.element_count and rng.random() < 0.5:
+            run = anneal(space, candidates[0], Schedule(), max(pace.now - began, 1e-3), pace)
+            candidates += [found.chosen for found in run][-3:]
+        for candidate in candidates:
+            worse_by = (found := value_of(candidate)) - value
+            if worse_by < PATIENCE * value / size * rng.exponential() and found < math.inf:
+                current, value = candidate, found
+                yield Found(current, value)
+        pace.tick(5e5)
+
+
+def _marginals(oracle: Function, chosen: Mask) -> Floats:
+    """What each set adds to the others that are chosen."""
+    chosen, marginals, here = chosen.copy(), np.zeros(len(chosen)), oracle(chosen)
+    for flipped in range(len(chosen)):
+        chosen[flipped] ^= True
+        marginals[flipped] = (oracle(chosen) - here) * (1 if chosen[flipped] else -1)
+        chosen[flipped] ^= True
+    return marginals
+
+
+def _fitted(instance: Instance, per_set: Floats) -> Space:
+    return Space(instance.with_costs(instance.costs.plus(per_set)))
