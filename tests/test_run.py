@@ -21,9 +21,9 @@ def hard():
 
 def test_the_published_small_cases(write):
     for case in json.loads(shared("small_cases.json").read_text()):
-        result = sc.solve(sc.read(write("case.json", case["problem"])), work_limit=60).to_dict()
+        result = sc.solve(sc.read(write("case.json", case["problem"]))).to_dict()
         for key, expected in case["expected"].items():
-            assert result[key] == expected or key == "status", case["name"]
+            assert result[key] == expected, case["name"]
         if "just one" in case["name"]:
             assert len(result["selected"]) == 1
 

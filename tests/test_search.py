@@ -70,7 +70,6 @@ def test_the_running_state_equals_a_recount_after_random_moves(kinds):
 def test_weighting_scores_equal_a_recount(seed):
     case = random_case(seed, sets=20, elements=30) | {"target": 1}
     instance = allowed_part(build(case)).instance
-    instance = instance.covering(np.ones(instance.pairs.element_count, bool))
     space, pace = Space(instance), Pace(seed=seed)
     state = State(space, greedy(space, pace))
     run = start_weighting(state, pace)

@@ -4,12 +4,13 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
-    from ._api import solve
+    from ._api import relax, solve
     from ._formats.read import read
     from ._model.errors import InputError
+    from ._model.oracle import OracleError
     from ._model.problem import Problem
-    from ._model.result import Guarantee, Progress, Result
-    from ._model.terms import Boundary, Concave, Linear, Max, Setup
+    from ._model.result import Guarantee, Progress, Relaxation, Result
+    from ._model.terms import Boundary, Concave, Linear, Max, Oracle, Setup
 
 __version__ = "0.1.0"
 
@@ -20,11 +21,15 @@ __all__ = [
     "InputError",
     "Linear",
     "Max",
+    "Oracle",
+    "OracleError",
     "Problem",
     "Progress",
+    "Relaxation",
     "Result",
     "Setup",
     "read",
+    "relax",
     "solve",
 ]
 
@@ -33,6 +38,7 @@ _HOMES = (
     "_model.errors",
     "_model.result",
     "_model.terms",
+    "_model.oracle",
     "_model.problem",
     "_formats.read",
     "_api",

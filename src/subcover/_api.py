@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Hashable, Iterable
 
+from ._engine.relaxed import relax as run_relax
 from ._engine.solve import solve as run_solve
 from ._formats.destination import check_destination, replace_file
 from ._formats.result_json import read_selection, to_json
@@ -10,7 +11,7 @@ from ._formats.source import PathLike
 from ._model.arrays import mask_of
 from ._model.options import check_options
 from ._model.problem import Problem
-from ._model.result import Progress, Result
+from ._model.result import Progress, Relaxation, Result
 
 
 def solve(
@@ -23,12 +24,27 @@ def solve(
     threads: int | None = None,
     seed: int = 0,
     method: str = "auto",
+    epsilon: float | None = None,
+    failure_probability: float | None = None,
+    polish: bool = False,
+    gap: float | str = 0.0,
     start: Result | Iterable[Hashable] | PathLike | None = None,
     output: PathLike | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Result:
     """Find the cheapest selection that meets the target."""
-    options = check_options(method, time_limit, work_limit, threads, seed)
+    options = check_options(
+        method,
+        time_limit,
+        work_limit,
+        threads,
+        seed,
+        gap,
+        None,
+        epsilon,
+        failure_probability,
+        polish,
+    )
     problem = problem._with(target, requirement)
     if output is not None:
         check_destination(output, [".json"])
@@ -47,3 +63,8 @@ def solve(
     if output is not None:
         replace_file(output, to_json(result.to_dict()).encode())
     return result
+
+
+def relax(problem: Problem, kind: str = "hull", *, time_limit: float | None = 60) -> Relaxation:
+    """Solve the `natural`, `cover` or `hull` relaxation."""
+    return run_relax(problem, kind, check_options(time_limit=time_limit))

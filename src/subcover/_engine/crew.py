@@ -5,7 +5,9 @@ import threading
 import time
 from collections.abc import Callable
 
+from .._model.arrays import Mask
 from .._model.options import Options
+from .._model.subproblem import Subproblem
 from .._pace import STEPS_PER_SECOND, Pace, Stopped
 from .standing import Standing
 
@@ -28,6 +30,12 @@ class Worker(Pace):
     @property
     def standing(self) -> Standing:
         return self.crew.standing.merged(self.unshared)
+
+    def best(self, part: Subproblem) -> Mask:
+        """The best selection's sets among those of a subproblem."""
+        chosen = self.standing.chosen
+        assert chosen is not None
+        return part.project(chosen)
 
     def publish(self, news: Standing) -> None:
         if self.counted and self.count > 1:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from .._model.arrays import Mask
 from .._model.instance import Instance
+from .._model.oracle import OracleCalls
 from .._model.subproblem import Subproblem
 from .._search.greedy import pruned
 from .._search.state import Found, Space
@@ -13,14 +14,19 @@ from .standing import Standing
 
 
 class Judge:
-    def __init__(self, whole: Instance, forced: Mask) -> None:
-        self.whole, self.forced, self.space = whole, forced, Space(whole)
+    def __init__(self, whole: Instance, forced: Mask, oracle: OracleCalls | None) -> None:
+        self.whole, self.forced, self.oracle, self.space = whole, forced, oracle, Space(whole)
+
+    def objective(self, chosen: Mask) -> float:
+        value = self.whole.objective(chosen)
+        return value + self.oracle(chosen) if self.oracle and value < math.inf else value
 
     def verdict(self, chosen: Mask) -> Standing:
-        for candidate in (pruned(self.space, chosen, self.forced), chosen):
-            if (value := self.whole.objective(candidate)) < math.inf:
-                return Standing(candidate, value)
-        return Standing()
+        lean = pruned(self.space, chosen, self.forced)
+        verdict = Standing(lean, self.objective(lean))
+        if verdict.value == math.inf or (self.oracle and not self.oracle.is_monotone):
+            verdict = verdict.merged(Standing(chosen, self.objective(chosen)))
+        return Standing().merged(verdict)
 
     def offer(self, worker: Worker, part: Subproblem, chosen: Mask) -> float:
         """Publish a subproblem's selection, and return its objective."""

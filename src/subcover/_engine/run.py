@@ -1,5 +1,6 @@
 """One run: its clock, its workers, and the result that its standing amounts to."""
 
+import math
 import time
 from collections.abc import Callable
 from typing import Any
@@ -8,29 +9,56 @@ import numpy as np
 
 from .._model.arrays import Mask
 from .._model.options import Options
+from .._model.oracle import OracleCalls
 from .._model.problem import Problem
 from .._model.result import Progress, Result
 from .._model.subproblem import Subproblem
-from .crew import Crew
+from .crew import Crew, Worker
 from .judge import Judge
 from .standing import Standing
+
+WORK_PER_CALL = 3e4
+ORACLE_NOTE = (
+    "The cost function was only spot-checked. Bounds and guarantees rest on your word that it "
+    "is submodular, and monotone where declared."
+)
 
 Watcher = Callable[["Run", Progress], None]
 
 
 class Run:
     def __init__(
-        self, problem: Problem, options: Options, started: float, watcher: Watcher
+        self, problem: Problem, options: Options, started: float, watcher: Watcher | None = None
     ) -> None:
-        self.problem, self.options, self._watcher = problem, options, watcher
+        self.problem, self.options, self.watcher = problem, options, watcher
         self.whole = problem._instance(options.budget)
         self.allowed = Subproblem.whole(self.whole).restricted(~problem._forbidden, problem._forced)
-        self.judge = Judge(self.whole, problem._forced)
-        self.crew = Crew(options, started, self._watch)
-        self.notes: list[str] = []
-        self.fields: dict[str, Any] = {}  # what a method adds to the result, or overrules
+        self.oracle = OracleCalls(problem._oracles, problem._sets) if problem._oracles else None
+        self.judge = Judge(self.whole, problem._forced, self.oracle)
+        self.crew = Crew(options, started, self.watch)
+        self.notes: list[str] = [ORACLE_NOTE] if self.oracle else []
+        self.fields: dict[str, Any] = {}  # what a method adds to the result
         self._history: list[Progress] = []
         self._measured: tuple[Mask | None, dict[str, float], float] = (None, {}, 0.0)
+
+    @property
+    def is_feasible(self) -> bool:
+        return self.whole.objective(~self.problem._forbidden) < math.inf
+
+    def work(self, job: Callable[[Worker], object], count: int = 1) -> None:
+        """One phase of the run. An oracle is called from the caller's thread alone."""
+        oracle = self.oracle
+        if oracle is None:
+            return self.crew.run(job, count)
+
+        def watching_each_call(worker: Worker) -> None:
+            oracle.before_call = lambda: worker.tick(WORK_PER_CALL)
+            try:
+                job(worker)
+            finally:
+                oracle.before_call = lambda: None
+
+        return self.crew.run(watching_each_call, inline=True)
 
     def result(self) -> Result:
         standing = self.crew.standing
@@ -41,14 +69,17 @@ class Run:
             "notes": list(self.notes),
             "interrupted": self.crew.interrupted,
         }
-        if standing.chosen is not None and self.fields.get("status") != "infeasible":
+        if standing.chosen is not None:
             known |= self._answer(standing, standing.chosen)
+        if self.oracle:
+            known["oracle_calls"] = self.oracle.count
         return Result(**known | self.fields, seconds=time.monotonic() - self.crew.started)
 
     def _answer(self, standing: Standing, chosen: Mask) -> dict[str, Any]:
         now = self._progress(standing)
+        unproved = "feasible" if standing.value < math.inf else "relaxed"
         answer = {
-            "status": "optimal" if standing.is_within(0) else "feasible",
+            "status": "optimal" if standing.is_within(0) else unproved,
             "selected": self.problem._sets.at(np.flatnonzero(chosen)),
             "cost": now.cost,
             "coverage": now.coverage,
@@ -62,8 +93,10 @@ class Run:
 
     def _measure(self, chosen: Mask) -> tuple[dict[str, float], float]:
         if self._measured[0] is not chosen:
-            problem = self.problem
-            self._measured = (chosen, problem._cost_by_term(chosen), problem._coverage(chosen))
+            terms = self.problem._cost_by_term(
+                chosen, self.oracle.each(chosen) if self.oracle else ()
+            )
+            self._measured = (chosen, terms, self.problem._coverage(chosen))
         return self._measured[1:]
 
     def _progress(self, standing: Standing) -> Progress:
@@ -74,11 +107,12 @@ class Run:
         cost = float(sum(terms.values()))
         return Progress(seconds, cost, coverage, cost if standing.is_within(0) else standing.bound)
 
-    def _watch(self) -> None:
+    def watch(self) -> None:
         now = self._progress(self.crew.standing)
         if now.cost is not None and (not self._history or _differ(self._history[-1], now)):
             self._history.append(now)
-        self._watcher(self, now)
+        if self.watcher:
+            self.watcher(self, now)
 
 
 def _differ(old: Progress, new: Progress) -> bool:

@@ -24,4 +24,4 @@ class Standing:
         return Standing(better.chosen, better.value, bound, self.findings | news.findings)
 
     def is_within(self, gap: float) -> bool:
-        return self.chosen is not None and self.value - self.bound <= max(gap, SAME) * self.value
+        return self.value < math.inf and self.value - self.bound <= max(gap, SAME) * self.value

@@ -9,9 +9,12 @@ from typing import Any
 from numba.core import event
 
 from .._model.problem import Problem
+from .._model.subproblem import Subproblem
 from .._pace import Pace
+from .._relaxation.bounding import Bounding
 from .._search.anneal import Schedule, anneal
 from .._search.greedy import greedy
+from .._search.reduce import reduced
 from .._search.state import Space
 from .._search.weighting import weigh
 
@@ -46,3 +49,5 @@ def _run_every_kernel() -> None:
     start = greedy(space, pace)
     list(anneal(space, start, Schedule(), 1e-6, pace))
     list(weigh(space, start, 1e-6, pace))
+    reduced(Subproblem.whole(space.instance), None, pace)
+    Bounding(space.instance, start).improve(pace)

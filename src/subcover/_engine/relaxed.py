@@ -1,0 +1,65 @@
+"""A relaxation's value and solution, in the user's ids."""
+
+import time
+
+import numpy as np
+
+from .._model.checks import one_of
+from .._model.errors import InputError
+from .._model.options import Options
+from .._model.problem import Problem
+from .._model.result import Relaxation
+from .._model.wording import percent
+from .._relaxation.elements import KINDS, most_covers
+from .._relaxation.lovasz import SetFunction
+from .._relaxation.relax import Fractional, fractional, solve_relaxation
+from .._search.greedy import greedy
+from .._search.state import Space
+from .crew import Worker
+from .rounded import fractional_part
+from .run import Run
+from .warm_up import warm_up
+from .with_oracle import spot_check
+
+MOST_COVERS = 1e9
+
+
+def relax(problem: Problem, kind: str, options: Options) -> Relaxation:
+    one_of(kind, "the kind", KINDS)
+    run = Run(problem, options, time.monotonic() + warm_up())
+    if not run.is_feasible:
+        most = percent(problem._coverage(~problem._forbidden))
+        raise InputError(f"the target is out of reach: at most {most} can be covered. Lower it.")
+    cost = SetFunction(fractional_part(run), run.oracle)
+    instance = cost.part.instance
+    if kind == "cover" and most_covers(instance) > MOST_COVERS:
+        raise InputError(
+            f"an element has {most_covers(instance):.3g} covers or more, which is beyond the "
+            "precision of a linear program. Use kind='hull', which is at least as tight."
+        )
+    found: list[Fractional] = []
+
+    def job(worker: Worker) -> None:
+        if run.oracle:
+            spot_check(run.oracle, worker)
+        feasible = greedy(Space(instance), worker)
+        for solution in solve_relaxation(cost, kind, feasible, worker, worker.remaining, True):
+            found[:] = [solution]
+
+    run.work(job)
+    best = found[0] if found else fractional(cost, kind, np.ones(cost.count))
+    chosen = problem._forced.astype(np.float64)
+    chosen[cost.part.sets] = best.point
+    settled = run.whole.covered(problem._forced)
+    covered = settled.astype(np.float64)
+    covered[~settled & run.whole.covered(~problem._forbidden) & (problem._profit > 0)] = (
+        best.covered
+    )
+    return Relaxation(
+        kind,
+        best.value,
+        min(best.bound, best.value),
+        best.is_solved,
+        dict(zip(problem.set_ids, chosen.tolist(), strict=True)),
+        dict(zip(problem.element_ids, covered.tolist(), strict=True)),
+    )

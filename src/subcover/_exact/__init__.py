@@ -1,0 +1,1 @@
+"""The integer program, whole or on a neighbourhood."""

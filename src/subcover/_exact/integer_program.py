@@ -1,0 +1,152 @@
+"""The integer program for any cost, on HiGHS."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from .._model.arrays import Floats, Indices, Mask, mask_of
+from .._pace import Pace
+from .._relaxation.chords import first_knots, with_chords
+from .._relaxation.formulation import Formulation
+from .._relaxation.highs import Reply, borrowed, power_of_two_scale
+from .._relaxation.lovasz import SetFunction
+from .._relaxation.relax import cutting_planes
+from .._relaxation.separation import HullRows, VertexRows
+
+AGREEMENT = 1e-9  # how closely a recount must match HiGHS's bound to be called optimal
+OBJECTIVE_SIZE, LARGEST_OBJECTIVE, SMALLEST_STEP = 2.0**17, 2.0**33, 2.0**-7
+
+
+class IntegerProgram:
+    """Where it is only a relaxation, as for a power or an oracle, it is refined in rounds."""
+
+    def __init__(
+        self, cost: SetFunction, start: Mask, hull_pairs: Indices, offer: Callable[[Mask], object]
+    ) -> None:
+        self.cost, self.instance, self.offer = cost, cost.part.instance, offer
+        self.best, self.value = start, self._objective(start)
+        self.step = 0.0 if cost.oracle else self.instance.step
+        self._knots, self._hull_pairs = first_knots(cost.table).plus(cost.table, start), hull_pairs
+        self._refused: list[Mask] = []
+        self._seen: list[Mask] = [start]
+        self._build()
+
+    def _objective(self, chosen: Mask) -> float:
+        return self.instance.objective(chosen) + self.cost.oracle_value(chosen)
+
+    def _build(self) -> None:
+        costs = with_chords(self.cost.table, self._knots)
+        self.formulation = Formulation(self.instance, costs, tighten=True)
+        self._hull = HullRows(self.formulation)
+        self._hull.add(*np.divmod(self._hull_pairs, self.cost.count))
+        self._vertices = VertexRows(self.formulation, self.cost, powers=False)
+        for chosen in self._seen:
+            self._vertices.separate(self._point(chosen))
+        for chosen in self._refused:
+            self._cut_off(chosen)
+
+    def relaxation_bounds(self, pace: Pace, seconds: float) -> Iterator[float]:
+        """Tighten the program by rounds of its linear relaxation, yielding their bounds."""
+        families = (self._hull, self._vertices)
+        for _, bound in cutting_planes(
+            self.formulation, families, self.value, pace, pace.now + seconds
+        ):
+            yield bound
+
+    def bounds(self, pace: Pace, seconds: float) -> Iterator[float]:
+        """Solve, yielding bounds. The last equals `value` if that is proved optimal."""
+        until = pace.now + seconds
+        while True:
+            reply, resolution = self._solve(pace, until - pace.now)
+            chosen = None if reply.point is None else self._take(reply.point)
+            bound = max(0.0, reply.bound - resolution)
+            if self.step:
+                bound = self.instance.rounded_up(bound)
+            elif reply.solved and self.value - reply.bound <= AGREEMENT * self.value:
+                bound = self.value
+            # A bound above a known selection means that HiGHS has gone wrong.
+            if bound <= self.value * (1 + AGREEMENT):
+                yield min(bound, self.value)
+            if chosen is None or not reply.solved or bound >= self.value * (1 - 1e-12):
+                return
+            if not self._refine(chosen):
+                return
+            pace.tick()
+
+    def _solve(self, pace: Pace, seconds: float) -> tuple[Reply, float]:
+        """The reply, and the least difference in the objective that HiGHS can tell."""
+        formulation, program = self.formulation, self.formulation.program
+        room = self.value - program.offset - float(program.cost[program.cost < 0].sum())
+        if not self.cost.oracle and room > 0:
+            # Every column is 0 or 1 here, and clipping keeps one huge cost from drowning the rest.
+            program = replace(program, cost=np.minimum(program.cost, 2 * room))
+        scale = power_of_two_scale(room, OBJECTIVE_SIZE)
+        if self.step:
+            finer = max(scale, power_of_two_scale(self.step, SMALLEST_STEP))
+            scale = min(finer, power_of_two_scale(room, LARGEST_OBJECTIVE))
+        integer = mask_of(formulation.covered_column[formulation.optional], len(program.cost))
+        integer[: self.cost.count] = True
+        options = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.98 * self.step * scale}
+        with borrowed() as highs:
+            reply = highs.solve(
+                program,
+                pace,
+                seconds,
+                scale,
+                integer=integer,
+                start=self._point(self.best),
+                options=options,
+                improved=self._take,
+            )
+        return reply, 1e-5 / scale
+
+    def _point(self, chosen: Mask) -> Floats:
+        formulation, optional = self.formulation, self.formulation.optional
+        point = np.zeros(len(formulation.price))
+        point[: len(chosen)] = chosen
+        point[formulation.covered_column[optional]] = self.instance.covered(chosen)[optional]
+        return point
+
+    def _take(self, point: Floats) -> Mask:
+        chosen = point[: self.cost.count] > 0.5
+        if self.adopt(chosen):
+            self.offer(chosen)
+        return chosen
+
+    def adopt(self, chosen: Mask) -> bool:
+        """Make a selection the one to beat, if it is better."""
+        if (value := self._objective(chosen)) >= self.value:
+            return False
+        self.best, self.value = chosen, value
+        return True
+
+    def _refine(self, chosen: Mask) -> bool:
+        """Correct the program for a selection that it misjudged, if that can still be done."""
+        if any(np.array_equal(chosen, refused) for refused in self._refused):
+            return False
+        if any(np.array_equal(chosen, seen) for seen in self._seen):
+            # Its rows are exact, so only tolerances are at fault. It is recounted, and may go.
+            self._refused.append(chosen)
+            self._cut_off(chosen)
+            return True
+        self._seen.append(chosen)
+        knots, self._knots = self._knots, self._knots.plus(self.cost.table, chosen)
+        if len(knots.load) < len(self._knots.load):
+            self._hull_pairs = self._hull.present
+            self._build()
+        else:
+            self._vertices.separate(self._point(chosen))
+        return True
+
+    def _cut_off(self, chosen: Mask) -> None:
+        formulation = self.formulation
+        if self.instance.budget is None and self.instance.objective(chosen) == math.inf:
+            missed = formulation.covered_column[~self.instance.covered(chosen)]
+            if len(missed) and (missed >= 0).all():
+                formulation.add_entries(formulation.add_rows(np.ones(1)), missed, 1)
+                return
+        if not np.array_equal(chosen, self.best):
+            row = formulation.add_rows(np.array([1 - chosen.sum()]))
+            formulation.add_entries(row, np.arange(len(chosen)), np.where(chosen, -1, 1))

@@ -1,0 +1,1 @@
+"""From a fractional point to a selection, with a guarantee."""
