@@ -4,8 +4,9 @@ BIN := .venv/bin
 .PHONY: demo test lint dev
 
 demo: .venv/user
-	$(BIN)/subcover example demo > /dev/null
-	$(BIN)/subcover solve demo/stations.json --time-limit 3
+	$(BIN)/subcover example demo
+	$(BIN)/subcover solve demo --radius 15km --target 95% --time-limit 3 --report demo/plan.html
+	@echo; echo "Open demo/plan.html for the map."
 
 test: dev
 	$(BIN)/python -m pytest -n 2

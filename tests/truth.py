@@ -130,3 +130,43 @@ def assert_honest(case, result):
     assert result.cost == pytest.approx(cost_of(case, result.selected), rel=1e-9, abs=0)
     assert result.coverage == pytest.approx(float(coverage_of(case, result.selected)))
     assert 0 <= result.lower_bound <= result.cost
+
+
+def san_francisco():
+    """The arguments that read spopt's tables as they are published."""
+    folder = shared("data/spopt")
+    roles = [
+        "coverage.set=name",
+        "coverage.element=DestinationName",
+        "elements.id=NAME",
+        "elements.profit=POP2000",
+    ]
+    return [
+        folder / "SF_network_distance_candidateStore_16_censusTract_205_new.csv",
+        *("--elements", folder / "SF_demand_205_centroid_uniform_weight.csv"),
+        *(word for role in roles for word in ("--column", role)),
+    ]
+
+
+def mutated(content, rng):
+    content = bytearray(content if isinstance(content, bytes) else content.encode())
+    splices = [
+        b"",
+        b"",
+        b'"',
+        b",",
+        b"\n",
+        b"-",
+        b"9" * 30,
+        b"\0",
+        b"\xff",
+        b"[]",
+        b"null",
+        b"1e999",
+        b"0",
+        b" ",
+    ]
+    for _ in range(rng.integers(1, 4)):
+        at = rng.integers(len(content) + 1)
+        content[at : at + rng.choice([0, 1, 1, 5, 9999])] = splices[rng.integers(len(splices))]
+    return bytes(content)

@@ -4,8 +4,10 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
-    from ._api import relax, solve
+    from ._api import check, relax, solve
     from ._formats.read import read
+    from ._formats.write import write
+    from ._model.check import Check
     from ._model.errors import InputError
     from ._model.oracle import OracleError
     from ._model.problem import Problem
@@ -16,6 +18,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Boundary",
+    "Check",
     "Concave",
     "Guarantee",
     "InputError",
@@ -28,9 +31,11 @@ __all__ = [
     "Relaxation",
     "Result",
     "Setup",
+    "check",
     "read",
     "relax",
     "solve",
+    "write",
 ]
 
 # Lightest first. Names load on first use, so that `--help` and reading a file need no Numba.
@@ -41,6 +46,7 @@ _HOMES = (
     "_model.oracle",
     "_model.problem",
     "_formats.read",
+    "_formats.write",
     "_api",
 )
 

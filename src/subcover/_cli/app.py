@@ -2,9 +2,8 @@
 
 import atexit
 import gc
-import shlex
+import io
 import sys
-from importlib.resources import files
 from pathlib import Path
 from typing import Annotated
 
@@ -12,85 +11,127 @@ import typer
 
 from .. import __version__
 from .._model.errors import InputError
-from .terminal import live_progress, say, tell
+from .flags import READING, RUNNING, SOLVING, Flags, Json, ProblemPath, with_flags
+from .terminal import say, tell
 
-app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
 
 
 @app.callback(invoke_without_command=True, no_args_is_help=True)
-def overview(version: Annotated[bool, typer.Option("--version")] = False) -> None:
-    """Find the cheapest selection that covers enough, with backup, when costs are shared."""
+def overview(
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Find the cheapest selection that covers enough, with backup, when costs are shared.
+
+    \b
+    Examples:
+      subcover example demo
+      subcover solve demo --radius 15km --target 95% --report plan.html
+
+    The exit status is 0 with an answer, 1 when infeasible or a check fails, and 2 for bad input.
+    """
     if version:
         say(f"subcover {__version__}")
         raise typer.Exit
 
 
 @app.command()
-def solve(
-    problem: str,
-    target: str | None = None,
-    requirement: int | None = None,
-    time_limit: float | None = None,
-    work_limit: float | None = None,
-    threads: int | None = None,
-    seed: int = 0,
-    method: str = "auto",
-    epsilon: float | None = None,
-    failure_probability: float | None = None,
-    polish: Annotated[bool, typer.Option("--polish")] = False,
-    gap: str = "0",
-    start: str | None = None,
-    output: str | None = None,
-    json: Annotated[bool, typer.Option("--json")] = False,
-) -> None:
+@with_flags(reading=READING, running=RUNNING | SOLVING)
+def solve(reading: Flags, running: Flags, problem: ProblemPath = None, json: Json = False) -> None:
     """Find the cheapest selection that meets the target.
 
-    Example: subcover solve problem.json --target 90% --requirement 2
+    \b
+    Examples:
+      subcover solve problem.json --target 90% --requirement 2
+      subcover solve distances.csv --radius 5000 --elements tracts.csv --output plan.xlsx
+      subcover solve --sets sites.csv --elements towns.csv --radius 15km --report plan.html
     """
     from .. import _api
-    from .._engine.warm_up import warm_up
-    from .._formats.read import read
-    from .._formats.result_json import to_json
-    from .summary import summary
+    from .._formats.write import result_json
+    from .session import run
+    from .summary import result_summary
 
-    given = read(problem)
-    warm_up(lambda: tell("Compiling the search. This happens once."))
-    with live_progress() as progress:
-        result = _api.solve(
-            given,
-            target=target,
-            requirement=requirement,
-            time_limit=time_limit,
-            work_limit=work_limit,
-            threads=threads,
-            seed=seed,
-            method=method,
-            start=start,
-            epsilon=epsilon,
-            failure_probability=failure_probability,
-            polish=polish,
-            gap=gap,
-            output=output,
-            progress=progress,
-        )
-    say(to_json(result.to_dict()) if json else summary(result))
-    raise typer.Exit(result.status == "infeasible")
+    result = run(_api.solve, problem, reading, running)
+    say(result_json(result) if json else result_summary(result))
+    raise typer.Exit(int(result.status == "infeasible"))
 
 
 @app.command()
-def example(folder: Path) -> None:
-    """Write the demo problem into a folder."""
-    folder.mkdir(parents=True, exist_ok=True)
-    path = folder / "stations.json"
-    path.write_bytes(files("subcover").joinpath("_example/stations.json").read_bytes())
-    say(f"subcover solve {shlex.quote(str(path))}")
+@with_flags(reading=READING)
+def check(
+    reading: Flags,
+    paths: Annotated[list[str], typer.Argument(metavar="[PROBLEM] RESULT", show_default=False)],
+    json: Json = False,
+) -> None:
+    """Recompute a result, or a plain list of sets, with none of the solver's code.
+
+    \b
+    Example:
+      subcover check problem.json result.json --target 90%
+    """
+    from .._formats.selection import read_selection
+    from .._formats.write import to_json
+    from .._model.check import check as recount
+    from .session import read_problem
+    from .summary import check_summary
+
+    problem = read_problem(_problem_of(paths), reading)
+    verdict = recount(problem, *read_selection(paths[-1], problem))
+    say(to_json(verdict.to_dict()) if json else check_summary(verdict))
+    raise typer.Exit(int(not verdict.ok))
+
+
+@app.command()
+@with_flags(reading=READING)
+def convert(
+    reading: Flags,
+    paths: Annotated[list[str], typer.Argument(metavar="[PROBLEM] OUT", show_default=False)],
+) -> None:
+    """Save any input as .json or, if nothing is lost, as PACE .hgr or .gr or OR-Library .scp.
+
+    \b
+    Example:
+      subcover convert tables/ problem.json --radius 15km --target 95%
+    """
+    from .._formats.write import check_problem_destination, write
+    from .session import read_problem, refuse_to_replace
+
+    check_problem_destination(paths[-1])
+    refuse_to_replace(paths[-1], [_problem_of(paths)])
+    problem = read_problem(_problem_of(paths), reading)
+    write(problem, paths[-1])
+    say("\n".join([*problem._notes, f"Wrote {paths[-1]}: {problem!r}"]))
+
+
+@app.command()
+def example(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
+    """Write the demo's tables into a folder, and print the command that solves them."""
+    from .example import write_example
+
+    say(write_example(folder))
+
+
+def _problem_of(paths: list[str]) -> str | None:
+    if len(paths) > 2 or paths == ["-", "-"]:
+        raise InputError(f"the paths are {paths}. Give the problem and one other file.")
+    return paths[0] if len(paths) == 2 else None
 
 
 def main() -> None:
     gc.set_threshold(200_000)  # imports and large inputs make many objects, and little garbage
     atexit.register(gc.freeze)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="subcover")
     except InputError as error:
         tell(f"Error: {error}")
+        sys.exit(2)
+    except MemoryError:
+        tell("Error: there is not enough memory for this input. Use a smaller radius or problem.")
         sys.exit(2)

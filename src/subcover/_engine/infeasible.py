@@ -1,18 +1,80 @@
-"""Why a target is out of reach."""
+"""Why a target is out of reach, and what would bring it within reach."""
 
+import math
+from bisect import bisect_left
 from typing import Any
 
 import numpy as np
 
+from .._model.errors import show, show_some
+from .._model.instance import Instance
 from .._model.problem import Problem
+from .._model.wording import counted, figure, percent
+
+ELEMENTS_EXPLAINED = 5
 
 
-def out_of_reach(problem: Problem) -> dict[str, Any]:
-    """The result's fields for a target that even every allowed set misses."""
-    allowed = ~problem._forbidden
-    short = np.flatnonzero(problem._pairs.counts(allowed) < problem._requirement)
-    return {
+def out_of_reach(problem: Problem, whole: Instance) -> tuple[dict[str, Any], list[str]]:
+    """The result's fields and notes for a target that even every allowed set misses."""
+    allowed, pairs = ~problem._forbidden, problem._pairs
+    available = pairs.counts(allowed)
+    short = np.flatnonzero(available < problem._requirement)
+    weightiest = short[np.argsort(-problem._profit[short], kind="stable")]
+    columns = (problem._requirement, available, pairs.frequency - available, problem._profit)
+    shortfalls = [
+        {
+            "element": id_,
+            "requirement": int(needs),
+            "available": has,
+            "forbidden": barred,
+            "profit": profit,
+        }
+        for id_, needs, has, barred, profit in zip(
+            problem._elements.at(weightiest),
+            *(column[weightiest].tolist() for column in columns),
+            strict=True,
+        )
+    ]
+    most = problem._coverage(allowed)
+    notes = [f"{counted(len(short), 'element')} cannot be covered."]
+    for fault in shortfalls[:ELEMENTS_EXPLAINED]:
+        barred = f", and {fault['forbidden']:,} forbidden" if fault["forbidden"] else ""
+        needs = counted(fault["requirement"], "set")
+        notes.append(
+            f"{show(fault['element'])} needs {needs} and has {fault['available']:,}{barred}."
+        )
+    if problem._forbidden.any():
+        useful = problem._forbidden & pairs.sets_of(available < problem._requirement)
+        names = show_some(problem._sets.at(np.flatnonzero(useful)))
+        is_cause = whole.objective(np.ones_like(allowed)) < math.inf
+        notes.append(
+            f"The forbidden sets are the cause: allowing {names} would reach the target."
+            if is_cause
+            else "Allowing the forbidden sets would not reach the target either."
+        )
+    notes.append(f"The best reachable target is {percent(most)}.")
+    radius = _least_radius(problem, whole)
+    if problem._distances and radius is not None:
+        length = figure(radius, "up").replace(",", "") + problem._distances.radius.unit
+        notes.append(f"A radius of {length} would reach the target.")
+    elif problem._distances:
+        notes.append("No radius would reach the target.")
+    fields = {
         "status": "infeasible",
-        "max_coverage": problem._coverage(allowed),
+        "max_coverage": most,
         "uncoverable": problem._elements.at(short),
+        "shortfalls": shortfalls,
+        "least_radius": radius,
     }
+    return fields, notes
+
+
+def _least_radius(problem: Problem, whole: Instance) -> float | None:
+    if problem._distances is None:
+        return None
+    radii = problem._distances.to_cover(whole.requirement, ~problem._forbidden)
+    steps = np.unique(radii[np.isfinite(radii)]).tolist()
+    at = bisect_left(
+        steps, True, key=lambda step: whole.profit[radii <= step].sum() >= whole.needed
+    )
+    return float(steps[at]) if at < len(steps) else None

@@ -67,6 +67,7 @@ class Run:
             "method": self.options.method,
             "seed": self.options.seed,
             "notes": list(self.notes),
+            "input_notes": list(self.problem._notes),
             "interrupted": self.crew.interrupted,
         }
         if standing.chosen is not None:

@@ -24,7 +24,8 @@ def solve(
 ) -> Result:
     run = Run(problem, options, time.monotonic() + warm_up(), watcher)
     if not run.is_feasible:
-        run.fields |= out_of_reach(problem)
+        run.fields, reasons = out_of_reach(problem, run.whole)
+        run.notes += reasons
     elif options.method in ROUNDING_METHODS:
         solve_by_rounding(run)
         if options.polish and not run.crew.interrupted:

@@ -10,9 +10,9 @@ from .._model.errors import InputError, located
 from .source import PathLike
 
 
-def check_destination(path: PathLike, extensions: Collection[str]) -> None:
+def check_destination(path: PathLike, extensions: Collection[str] = ("",)) -> None:
     with located(path):
-        if Path(path).suffix.lower() not in extensions:
+        if not str(path).lower().endswith(tuple(extensions)):
             raise InputError(f"the name must end in {' or '.join(extensions)}, to tell the format.")
         target = Path(os.path.realpath(path))
         if os.path.exists(target) and not (target.is_file() and os.access(target, os.W_OK)):

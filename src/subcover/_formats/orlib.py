@@ -7,9 +7,9 @@ import numpy as np
 from .._model.arrays import Indices
 from .._model.errors import InputError
 from .._model.instance import Incidence
+from .._model.limits import PAIRS
 from .._model.problem import Problem
 from .._model.terms import Linear
-from .limits import PAIRS
 from .number_text import NumberText, check_declared, numbered
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .._model.arrays import plain_figures
 from .._model.checked_terms import Term
 from .._model.checks import Ids, one_of
 from .._model.errors import InputError, located, show, suggestion
@@ -123,11 +124,16 @@ def _array(given: Any, what: str) -> list[Any]:
 
 
 def problem_to_json(problem: Problem) -> dict[str, Any]:
+    if problem._oracles:
+        raise InputError("a problem with an Oracle cannot be saved: a file holds no function.")
     sets, elements = (_as_text(ids) for ids in (problem._sets, problem._elements))
     by_set = problem._pairs.by_set
     held, starts = elements.at(by_set.indices), by_set.indptr.tolist()
     figures = zip(
-        elements.items, _plain(problem._profit), _plain(problem._requirement), strict=True
+        elements.items,
+        plain_figures(problem._profit),
+        plain_figures(problem._requirement),
+        strict=True,
     )
     document = {
         "format": FORMAT,
@@ -153,13 +159,8 @@ def _as_text(ids: Ids) -> Ids:
         return Ids(map(str, ids.items), ids.noun)
 
 
-def _plain(figures: np.ndarray) -> list[float]:
-    whole = (figures == np.rint(figures)).all() and figures.max(initial=0) < 2**53
-    return (figures.astype(np.int64) if whole else figures).tolist()
-
-
 def _term_to_json(term: Term, sets: Ids) -> dict[str, Any]:
-    members, weights = sets.at(term.sets), _plain(term.weights)
+    members, weights = sets.at(term.sets), plain_figures(term.weights)
     written: dict[str, Any] = {"kind": term.kind}
     if term.name is not None:
         written["name"] = term.name

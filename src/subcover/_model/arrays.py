@@ -67,3 +67,9 @@ def common_step(values: Floats) -> float:
         if (np.abs(multiples - whole) <= 1e-15 * multiples).all():
             return unit * float(np.gcd.reduce(whole.astype(np.int64)))
     return 0.0
+
+
+def plain_figures(figures: Floats) -> list[float]:
+    """For files and pages: whole numbers without a decimal point."""
+    whole = (figures == np.rint(figures)).all() and figures.max(initial=0) < 2**53
+    return (figures.astype(np.int64) if whole else figures).tolist()

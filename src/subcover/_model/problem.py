@@ -8,13 +8,14 @@ from typing import Any, Literal, Self
 import numpy as np
 from scipy.sparse import csr_array, issparse
 
-from .arrays import Floats, Mask, frozen, mask_of, owners
+from .arrays import Array, Floats, Mask, frozen, mask_of, owners
 from .checked_terms import Term, check_cost
 from .checks import Ids, listed, one_of, share
 from .cost_table import CostTable
 from .errors import InputError, show
+from .geometry import Coordinates, Distances, check_radius
 from .instance import ROUNDING, Incidence, Instance, needed_profit
-from .positions import check_positions
+from .positions import Positions, check_points, check_positions
 from .terms import Cost, Figures, Oracle
 
 
@@ -110,6 +111,35 @@ class Problem:
         return cls._of_pairs(ids[0], ids[1], pairs, cost=cost, **details)
 
     @classmethod
+    def from_coordinates(
+        cls,
+        sets: Mapping[Any, Sequence[float]] | Array,
+        elements: Mapping[Any, Sequence[float]] | Array,
+        radius: float | str,
+        cost: Cost | Sequence[Cost] | None = None,
+        *,
+        geographic: bool = False,
+        **details: Any,
+    ) -> Self:
+        """Each set covers the elements within `radius` of it.
+
+        Points are `(x, y)`, or `(longitude, latitude)` if `geographic`, and then the radius has
+        a unit, as in `"15km"`. Give them by id, or as rows whose ids are their positions.
+        `details` are as for `from_matrix`.
+        """
+        ids, points = [], []
+        for noun, given in (("set", sets), ("element", elements)):
+            by_id = given if isinstance(given, Mapping) else dict(enumerate(listed(given, noun)))
+            ids.append(Ids(by_id, noun))
+            points.append(check_points(by_id, noun, geographic))
+        positions = Positions(geographic, *points)
+        distances = Coordinates(positions, check_radius(radius))
+        details |= {"cost": cost, "positions": positions}
+        problem = cls._of_pairs(ids[0], ids[1], distances.pairs(), **details)
+        problem._distances = distances
+        return problem
+
+    @classmethod
     def _of_pairs(cls, sets: Ids, elements: Ids, pairs: Incidence, **details: Any) -> Self:
         problem = cls.__new__(cls)
         problem._sets, problem._elements, problem._pairs = sets, elements, pairs
@@ -127,6 +157,9 @@ class Problem:
         positions: Any = None,
     ) -> None:
         count = len(self._sets)
+        self._notes: list[str] = []  # how the input was understood
+        self._distances: Distances | None = None
+        self._is_pace = False
         self._target = share(target, "the target")
         self._profit = frozen(self._elements.column(profit, "the profit"))
         self._requirement = self._check_requirement(requirement)

@@ -64,6 +64,7 @@ class Result:
     shortfalls: list[dict[str, Any]] | None = None
     least_radius: float | None = None
     notes: list[str] = field(default_factory=list)
+    input_notes: list[str] = field(default_factory=list, repr=False)
     method: str
     seed: int
     seconds: float
@@ -76,3 +77,8 @@ class Result:
         values["guarantee"] = self.guarantee and asdict(self.guarantee)
         values["history"] = [asdict(point) for point in self.history]
         return {"format": FORMAT, **values}
+
+    def _repr_html_(self) -> str:
+        from .notebook import result_html
+
+        return result_html(self)

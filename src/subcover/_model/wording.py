@@ -19,3 +19,14 @@ def percent(share: float, direction: str = "down") -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def largest_terms(cost_by_term: dict[str, float], most: int = 12) -> list[tuple[str, float]]:
+    """The cost's lines, dearest first, with the smallest added up if there are too many."""
+    lines = sorted(cost_by_term.items(), key=lambda line: -line[1])
+    if len(lines) <= most + 1:
+        return lines
+    return [
+        *lines[:most],
+        (f"{len(lines) - most:,} other terms", sum(cost for _, cost in lines[most:])),
+    ]

@@ -14,6 +14,7 @@ from .program import padded
 from .separation import HullRows
 
 FIRST_STEPS, MOST_STEPS, GROWTH = 60, 1500, 1.25
+FEWEST_WORKING = 100
 WORKING_FACTOR = 3  # sets in the working program, per set in use
 
 
@@ -96,8 +97,10 @@ class Bounding:
     def _working(self) -> Indices:
         program, count = self.formulation.program, self.formulation.set_count
         used = (self.point[:count] > 0) | self.feasible
-        wanted = WORKING_FACTOR * int(used.sum()) + min(
-            self.instance.pairs.element_count, count // 8
+        wanted = (
+            FEWEST_WORKING
+            + WORKING_FACTOR * int(used.sum())
+            + min(self.instance.pairs.element_count, count // 8)
         )
         kept = np.ones(len(self.point), bool)
         if wanted < 0.7 * count:

@@ -53,7 +53,7 @@ class HullRows:
 
 
 class CoverRows:
-    """`y ≤ Σ C(k−1, r−1)·z_(k)`: the paper's sum over r-covers, by one sort and with none listed."""
+    """`y ≤ Σ C(k−1, r−1)·z_(k)`: the paper's sum over r-covers, by one sort, with none listed."""
 
     def __init__(self, formulation: Formulation) -> None:
         self.formulation, instance = formulation, formulation.instance

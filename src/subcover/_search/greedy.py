@@ -10,6 +10,7 @@ from .greedy_kernel import SWEEP, add_greedily
 from .state import Space, State
 
 THRESHOLD_FALL = 0.93
+HOLE_ROUNDS = 5
 
 
 def greedy(space: Space, pace: Pace, start: Mask | None = None) -> Mask:
@@ -25,7 +26,17 @@ def greedy(space: Space, pace: Pace, start: Mask | None = None) -> Mask:
         state.resynchronise()
         # Again, for elements whose worth was lost in the rounding of far larger ones.
         worth = space.worth * (state.selection.short > 0)
+    if len(instance.costs.edges.weight) or instance.costs.linear.min(initial=0) < 0:
+        _fill_holes(state)
     return _pruned(state)
+
+
+def _fill_holes(state: State) -> None:
+    """Add the sets that lower the cost. By submodularity they lower it together too."""
+    alone = np.diff(state.costs.link_start) == 0
+    for _ in range(HOLE_ROUNDS):
+        if (holes := alone & ~state.chosen & (state.costs.own < 0)).any():
+            state.move_to(state.chosen | holes)
 
 
 def _add(state: State, worth: Floats, pace: Pace) -> bool:

@@ -3,7 +3,7 @@
 import os
 from dataclasses import dataclass
 
-from .._model.errors import InputError, show
+from .errors import InputError, show
 
 
 @dataclass(frozen=True)

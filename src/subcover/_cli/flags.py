@@ -1,0 +1,117 @@
+"""The flags that several commands share. Each is the keyword of the same name in Python."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from .._model.errors import InputError, show
+
+Flags = dict[str, Any]
+Group = dict[str, tuple[Any, str, str]]  # a keyword's type, its placeholder and its help
+
+ProblemPath = Annotated[
+    str | None,
+    typer.Argument(
+        metavar="[PROBLEM]",
+        help="A JSON, OR-Library or PACE file, a table of pairs, a folder or workbook of tables, "
+        "or - for standard input.",
+        show_default=False,
+    ),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+
+READING: Group = {
+    "target": (str, "SHARE", "The share of the profit to cover, as 0.9 or 90%."),
+    "requirement": (int, "R", "How many chosen sets every element needs."),
+    "radius": (
+        str,
+        "R",
+        "Keep the pairs within this distance, or find them from coordinates: 15km, 200m, 3mi.",
+    ),
+    "coverage": (str, "FILE", "The table of pairs: set, element, distance."),
+    "sets": (str, "FILE", "The table of sets: id, cost, group, status, coordinates."),
+    "elements": (str, "FILE", "The table of elements: id, profit, requirement, coordinates."),
+    "groups": (str, "FILE", "The table of groups: id, setup, pay."),
+    "discounts": (str, "FILE", "The table of discounts: group, above, rate."),
+    "boundaries": (str, "FILE", "The table of boundaries: a, b, cost."),
+    "column": (list[str], "TABLE.ROLE=HEADER", "Name a column. May be repeated."),
+    "rows": (str, "sets|elements", "Read a wide matrix whose rows are these."),
+    "decimal": (str, "point|comma", "The decimal mark, where the figures leave it open."),
+    "encoding": (str, "NAME", "The code page of text that is not Unicode."),
+}
+RUNNING: Group = {
+    "time_limit": (float, "SECONDS", "Stop after this long. The default is 10."),
+    "work_limit": (
+        float,
+        "MILLIONS",
+        "Stop after so many million steps per thread, repeatably. 1000 is about a second.",
+    ),
+    "threads": (int, "N", "The default is every core that the process may use."),
+    "seed": (int, "N", "The seed of the random choices. The default is 0."),
+    "output": (str, "FILE", "Save the answer as .json, .csv or .xlsx."),
+    "report": (str, "FILE.html", "Write a report that works offline."),
+}
+SOLVING: Group = {
+    "method": (
+        str,
+        "NAME",
+        "auto (the default), greedy, exact, threshold, randomized or expected.",
+    ),
+    "gap": (str, "SHARE", "Stop once the answer is proved this close to the best."),
+    "start": (str, "RESULT", "Begin from a saved result or a list of sets."),
+    "epsilon": (str, "SHARE", "The coverage that a rounding method may give up."),
+    "failure_probability": (str, "P", "For the method randomized. The default is 0.01."),
+    "polish": (bool, "", "Improve a rounding method's answer by search."),
+}
+
+
+def with_flags(**groups: Group) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command groups of flags. It receives each group's given values as one dictionary."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @functools.wraps(command)
+        def collecting(**values: Any) -> None:
+            for name, group in groups.items():
+                given = {key: values.pop(key) for key in group}
+                values[name] = {
+                    key: value
+                    for key, value in given.items()
+                    if value is not None and value is not False
+                }
+            command(**values)
+
+        own = inspect.signature(command).parameters.values()
+        parameters = [one.replace(kind=one.KEYWORD_ONLY) for one in own if one.name not in groups]
+        parameters += [
+            _parameter(key, *details) for group in groups.values() for key, details in group.items()
+        ]
+        vars(collecting)["__signature__"] = inspect.Signature(parameters)
+        collecting.__annotations__ = {one.name: one.annotation for one in parameters}
+        return collecting
+
+    return decorate
+
+
+def _parameter(key: str, kind: Any, placeholder: str, help_: str) -> inspect.Parameter:
+    option = typer.Option(
+        f"--{key.replace('_', '-')}", metavar=placeholder or None, help=help_, show_default=False
+    )
+    annotation: Any = Annotated[kind if kind is bool else kind | None, option]
+    default = False if kind is bool else None
+    return inspect.Parameter(
+        key, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation
+    )
+
+
+def column_names(given: list[str]) -> dict[str, str]:
+    names: dict[str, str] = {}
+    for text in given:
+        role, equals, header = text.partition("=")
+        if not equals or names.setdefault(role.strip(), header) != header:
+            raise InputError(
+                f"--column is {show(text)}. Name each role once, as in sets.id=HEADER."
+            )
+    return names

@@ -1,0 +1,90 @@
+"""A result as tables: the chosen sets, and each element's count and status."""
+
+from typing import Any
+
+import numpy as np
+
+from .._model.arrays import Array, Mask, mask_of, plain_figures
+from .._model.problem import Problem
+from .._model.result import Result
+from .sheets import Sheet
+
+STATUSES = np.array(["missed", "partly covered", "covered"], object)
+SUMMARY_KEYS = (
+    "status",
+    "cost",
+    "coverage",
+    "target",
+    "lower_bound",
+    "gap",
+    "budget",
+    "coverage_bound",
+    "max_coverage",
+    "least_radius",
+    "method",
+    "seed",
+    "seconds",
+)
+
+
+def chosen_sets(problem: Problem, result: Result) -> Mask:
+    """The selection or, where there is none, the most that could be chosen."""
+    if result.max_coverage is not None:
+        return ~problem._forbidden
+    return mask_of(problem._sets.find(result.selected, "the result"), len(problem.set_ids))
+
+
+def element_states(problem: Problem, chosen: Mask) -> tuple[Array, Array]:
+    """Each element's count, and its place in STATUSES."""
+    counts = problem._pairs.counts(chosen)
+    return counts, (counts > 0).astype(np.int8) + (counts >= problem._requirement)
+
+
+def set_sheet(problem: Problem, result: Result) -> Sheet:
+    members = problem._sets.find(result.selected, "the result")
+    own = np.zeros(len(problem.set_ids))
+    for term in problem._terms:
+        if term.kind == "linear":
+            own[term.sets] += term.weights
+    return {
+        "id": list(map(str, result.selected)),
+        "status": np.where(problem._forced[members], "forced", "chosen").tolist(),
+        "count": problem._pairs.sizes[members].tolist(),
+        "linear cost": plain_figures(own[members]),
+    }
+
+
+def element_sheet(problem: Problem, result: Result) -> Sheet:
+    counts, states = element_states(problem, chosen_sets(problem, result))
+    return {
+        "id": list(map(str, problem.element_ids)),
+        "status": STATUSES[states].tolist(),
+        "count": counts.tolist(),
+        "requirement": plain_figures(problem._requirement),
+        "profit": plain_figures(problem._profit),
+    }
+
+
+def result_sheets(problem: Problem, result: Result) -> dict[str, Sheet]:
+    summary: list[tuple[str, Any]] = [(key, getattr(result, key)) for key in SUMMARY_KEYS]
+    summary += [(f"cost of {name}", cost) for name, cost in result.cost_by_term.items()]
+    summary += [("note", note) for note in result.notes]
+    keys, values = zip(*(line for line in summary if line[1] is not None), strict=True)
+    return {
+        "selected": set_sheet(problem, result),
+        "elements": element_sheet(problem, result),
+        "summary": {"key": keys, "value": values},
+    }
+
+
+def result_sheet(problem: Problem, result: Result) -> Sheet:
+    """Both tables in one, for a CSV file."""
+    parts = {"set": set_sheet(problem, result), "element": element_sheet(problem, result)}
+    joined: dict[str, list[Any]] = {
+        "kind": [kind for kind, part in parts.items() for _ in part["id"]]
+    }
+    for header in {**parts["element"], **parts["set"]}:
+        joined[header] = [
+            cell for part in parts.values() for cell in part.get(header, [None] * len(part["id"]))
+        ]
+    return joined

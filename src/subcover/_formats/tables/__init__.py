@@ -1,0 +1,1 @@
+"""Spreadsheets, delimited text, Parquet and data frames to a problem."""

@@ -1,0 +1,81 @@
+"""Ids across tables. They match as typed; a near match is a question for the user."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..._model.arrays import Array, Indices
+from ..._model.errors import show, suggestion
+from .table import Labels, Table
+
+
+class Register:
+    """The ids of one kind, in the order in which the tables name them."""
+
+    def __init__(self, noun: str) -> None:
+        self.noun = noun
+        self.position: dict[str, int] = {}
+        self.objects: dict[str, object] = {}
+        self._first_place = ""
+
+    def enter(self, table: Table, role: str, labels: Labels, unknown: str | None = None) -> Indices:
+        """Each row's position. New ids are added, unless `unknown` gives the remedy for them."""
+        new = [code for code, text in enumerate(labels.texts) if text and text not in self.position]
+        if new and self.position:
+            used = set(labels.texts)
+            near = {_loosely(text): text for text in self.position if unknown or text not in used}
+            for code in new:
+                if twin := near.get(_loosely(labels.texts[code])):
+                    raise table.error(
+                        labels.first_row(code),
+                        role,
+                        f"matches the {self.noun} {show(twin)} of {self._first_place} only if "
+                        "case or "
+                        "zeros are ignored. Spell both the same way; a spreadsheet keeps zeros in "
+                        "cells formatted as text.",
+                    )
+        if new and unknown:
+            hint = suggestion(labels.texts[new[0]], self.position)
+            others = f", nor are {len(new) - 1:,} more" if len(new) > 1 else ""
+            where = f" of {self._first_place}" if self._first_place else ""
+            raise table.error(
+                labels.first_row(new[0]), role, f"is no {self.noun}{where}{others}.{hint} {unknown}"
+            )
+        self._first_place = self._first_place or table.place
+        self.position.update(
+            (labels.texts[code], at) for at, code in enumerate(new, len(self.position))
+        )
+        self.objects = table.objects.get(role, {}) | self.objects
+        return np.array([self.position.get(text, -1) for text in labels.texts], np.int32)[
+            labels.codes
+        ]
+
+    @property
+    def ids(self) -> Iterable[object]:
+        return (self.objects.get(text, text) for text in self.position)
+
+
+def _loosely(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text).casefold()
+    return re.sub(r"(?<![\d.])0+(?=\d)", "", re.sub(r"\.0*$|(?<=\.\d)0+$", "", text))
+
+
+def per_id(
+    table: Table, role: str, positions: Indices, values: Array, count: int, default: object
+) -> Array:
+    """A column by id. An id may stand in several rows, if they agree."""
+    column = np.full(count, default, values.dtype)
+    column[positions[::-1]] = values[::-1]
+    first = column[positions]
+    for at in np.flatnonzero((first != values) & ((first == first) | (values == values)))[:1]:
+        earlier = table.row_number(np.argmax(positions == positions[at]))
+        id_ = show(table.cells("id")[int(at)])
+        raise table.error(
+            at,
+            role,
+            f"differs from row {earlier}, which has the same id {id_}. Keep one row, or rename "
+            "one.",
+        )
+    return column

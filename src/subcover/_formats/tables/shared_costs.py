@@ -1,0 +1,152 @@
+"""Cost terms from the sets, groups, discounts and boundaries tables."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..._model.arrays import Floats, Indices, row_starts
+from ..._model.checked_terms import Term, slopes
+from ..._model.errors import InputError, show_some
+from .matching import Register, per_id
+from .table import Table
+
+PAY = {"": 0, "sum": 0, "max": 1}
+
+
+def cost_terms(
+    tables: Mapping[str, Table], sets: Register, rows: Indices, notes: list[str]
+) -> list[Term]:
+    """`rows` holds the position of each row of the sets table."""
+    count, table = len(sets.position), tables.get("sets")
+    costs = np.ones(count)
+    if table and "cost" in table:
+        costs = per_id(table, "cost", rows, table.figures("cost"), count, 1)
+    else:
+        notes.append("No column gives the sets' costs, so each costs 1.")
+    terms, alone = [], np.ones(count, bool)
+    for grouping in (tables[name] for name in ("groups", "discounts") if name in tables):
+        if not table or "group" not in table:
+            raise InputError(
+                f"{grouping.place} is about groups, but no set has one. Give the sets table a "
+                "'group' column, or name it with --column sets.group=HEADER."
+            )
+    if table and "group" in table and tables.keys() & {"groups", "discounts"}:
+        groups = Register("group")
+        named = groups.enter(table, "group", table.labels("group", may_be_empty=True))
+        terms = _group_terms(
+            tables, groups, per_id(table, "group", rows, named, count, -1), costs, notes
+        )
+        for term in terms:
+            alone[term.sets] &= term.kind == "setup"
+    if "boundaries" in tables:
+        terms.append(_boundary(tables["boundaries"], sets, notes))
+    return [Term("linear", None, np.flatnonzero(alone), costs[alone])] * bool(alone.any()) + terms
+
+
+def keyword(table: Table, role: str, meanings: Mapping[str, int], remedy: str) -> Indices:
+    labels = table.labels(role, may_be_empty=True)
+    values = np.array([meanings.get(text.casefold(), -1) for text in labels.texts], int)[
+        labels.codes
+    ]
+    table.refuse(values < 0, role, f"is not understood. {remedy}")
+    return values
+
+
+def _group_terms(
+    tables: Mapping[str, Table],
+    groups: Register,
+    group_of: Indices,
+    costs: Floats,
+    notes: list[str],
+) -> list[Term]:
+    count = len(groups.position)
+    setups, pays_max = np.zeros(count), np.zeros(count, int)
+    if table := tables.get("groups"):
+        rows = groups.enter(table, "id", table.labels("id"))
+        names, total = list(groups.position), len(groups.position)
+        if absent := sorted(set(range(count)) - set(rows.tolist())):
+            listed = show_some([names[at] for at in absent])
+            notes.append(f"{table.place} has no row for {listed}, which so pay no set-up charge.")
+        if total > count:
+            notes.append(f"{table.place}: no set is in {show_some(names[count:])}.")
+        if "setup" in table:
+            # With a `pay` column, a row may be there for that alone.
+            charges = table.figures("setup", may_be_empty="pay" in table)
+            if np.isnan(charges).any():
+                has_pay = keyword(table, "pay", PAY, "Use sum or max.")
+                table.refuse(
+                    np.isnan(charges) & (has_pay == 0),
+                    "setup",
+                    "needs a number. Fill it in, with 0 if that is meant.",
+                )
+            setups = per_id(table, "setup", rows, np.nan_to_num(charges), total, 0)
+        if "pay" in table:
+            pays_max = per_id(
+                table, "pay", rows, keyword(table, "pay", PAY, "Use sum or max."), total, 0
+            )
+    curves = _curves(tables["discounts"], groups) if "discounts" in tables else {}
+    order, terms = np.argsort(group_of, kind="stable"), []
+    for group, members in enumerate(np.split(order, row_starts(group_of + 1, count + 1)[1:-1])[1:]):
+        weights, points = costs[members], curves.get(group)
+        if pays_max[group]:
+            paid = weights if points is None else _along(points, weights)
+            terms.append(Term("max", None, members, paid))
+        elif points is not None:
+            terms.append(Term("concave", "discounted", members, weights, points=points))
+        if setups[group]:
+            terms.append(Term("setup", None, members, np.ones(len(members)), float(setups[group])))
+    return terms
+
+
+def _curves(table: Table, groups: Register) -> dict[int, Floats]:
+    """Each group's polyline of cost against spend."""
+    group = groups.enter(
+        table, "group", table.labels("group"), "Correct it, or put a set in that group."
+    )
+    above, rate = table.figures("above"), table.figures("rate")
+    tiers: dict[int, list[tuple[float, float]]] = {}
+    for at in np.lexsort((above, group)).tolist():
+        steps = tiers.setdefault(int(group[at]), [] if above[at] == 0 else [(0.0, 1.0)])
+        if steps and above[at] == steps[-1][0]:
+            if rate[at] != steps[-1][1]:
+                raise table.error(
+                    at, "rate", "is a second rate for the same group and amount. Keep one."
+                )
+            continue
+        if steps and rate[at] > steps[-1][1]:
+            raise table.error(
+                at,
+                "rate",
+                f"is above the rate before it, {steps[-1][1]:g}, so it is no discount. Give the "
+                "share "
+                "that is still paid, such as 0.9 or 90%, and let it fall as the amounts rise.",
+            )
+        steps.append((above[at], rate[at]))
+    curves = {}
+    for key, steps in tiers.items():
+        amounts, rates = np.array(steps).T
+        amounts = np.append(amounts, 2 * amounts[-1] or 1)
+        curves[key] = np.c_[amounts, np.append(0, np.cumsum(np.diff(amounts) * rates))]
+    return curves
+
+
+def _along(points: Floats, spend: Floats) -> Floats:
+    beyond = np.maximum(spend - points[-1, 0], 0)
+    return np.interp(spend, points[:, 0], points[:, 1]) + beyond * slopes(points)[-1]
+
+
+def _boundary(table: Table, sets: Register, notes: list[str]) -> Term:
+    remedy = "Correct it, or add it to the sets table."
+    first, second = (sets.enter(table, role, table.labels(role), remedy) for role in "ab")
+    if loops := int((first == second).sum()):
+        notes.append(
+            f"{table.place}: {loops:,} rows join a set to itself, and never cost anything."
+        )
+    ends = np.minimum(first, second).astype(np.int64) * len(sets.position) + np.maximum(
+        first, second
+    )
+    if repeats := len(ends) - len(np.unique(ends)):
+        notes.append(
+            f"{table.place}: {repeats:,} rows repeat a pair of sets, and each row is paid."
+        )
+    return Term("boundary", None, first, table.figures("cost"), other_ends=second)

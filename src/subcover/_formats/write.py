@@ -1,0 +1,91 @@
+"""Problems and results to files, in the format that the extension names."""
+
+import gzip
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._model.errors import InputError, located
+from .._model.problem import Problem
+from .._model.result import Result
+from .destination import check_destination, replace_file
+from .numbered_files import dominating_set_text, hitting_set_text, orlib_text
+from .problem_json import problem_to_json
+from .result_tables import result_sheet, result_sheets
+from .sheets import csv_bytes, xlsx_bytes
+from .source import PathLike
+
+RESULT_EXTENSIONS = (".json", ".csv", ".xlsx", ".sol")
+PROBLEM_WRITERS: dict[str, Callable[[Problem], str]] = {
+    ".json": lambda problem: to_json(problem_to_json(problem)) + "\n",
+    ".hgr": hitting_set_text,
+    ".gr": dominating_set_text,
+    ".scp": orlib_text,
+}
+
+
+def to_json(document: Any) -> str:
+    return json.dumps(document, allow_nan=False, default=str)
+
+
+def result_json(result: Result) -> str:
+    return to_json(_with_plain_ids(result.to_dict()))
+
+
+def _with_plain_ids(value: Any, key: str = "") -> Any:
+    """JSON has no tuples and the like, so any id but text or a whole number goes as its text."""
+    if isinstance(value, dict):
+        return {name: _with_plain_ids(item, name) for name, item in value.items()}
+    if isinstance(value, list):
+        return [_with_plain_ids(item, key) for item in value]
+    if (
+        key not in ("selected", "uncoverable", "element", "set")
+        or isinstance(value, str)
+        or value is None
+    ):
+        return value
+    return int(value) if type(value) is int or isinstance(value, np.integer) else str(value)
+
+
+def write(problem: Problem, path: PathLike) -> None:
+    """Save a problem as `.json`, `.hgr`, `.gr` or `.scp`, with `.gz` added to pack it.
+
+    A format that cannot hold all of the problem is refused.
+    """
+    check_problem_destination(path)
+    name = Path(path).name.lower()
+    with located(path):
+        content = PROBLEM_WRITERS[Path(name.removesuffix(".gz")).suffix](problem).encode()
+    replace_file(path, gzip.compress(content, 6, mtime=0) if name.endswith(".gz") else content)
+
+
+def check_problem_destination(path: PathLike) -> None:
+    check_destination(path, [*PROBLEM_WRITERS, *(f"{end}.gz" for end in PROBLEM_WRITERS)])
+
+
+def write_result(problem: Problem, result: Result, path: PathLike) -> None:
+    with located(path):
+        match Path(path).suffix.lower():
+            case ".csv":
+                content = csv_bytes(result_sheet(problem, result))
+            case ".xlsx":
+                content = xlsx_bytes(result_sheets(problem, result))
+            case ".sol":
+                content = "".join(
+                    f"{line}\n" for line in [len(result.selected), *result.selected]
+                ).encode()
+            case _:
+                content = (result_json(result) + "\n").encode()
+    replace_file(path, content)
+
+
+def check_result_destination(problem: Problem, path: PathLike) -> None:
+    check_destination(path, RESULT_EXTENSIONS)
+    is_solution = Path(path).suffix.lower() == ".sol"
+    if is_solution and not all(str(id_).isdecimal() for id_ in problem.set_ids):
+        raise InputError(
+            f"{path}: a PACE solution needs numbered sets. Write .json or .csv instead."
+        )

@@ -1,0 +1,109 @@
+"""A recount of any selection from the problem as given. It shares no code with the solvers."""
+
+import math
+from dataclasses import asdict, dataclass
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any, TypeGuard
+
+import numpy as np
+
+from .arrays import Mask
+from .checked_terms import Term
+from .errors import show, show_some
+from .problem import Problem
+from .wording import figure, percent
+
+CLOSE = 1e-9
+
+
+@dataclass(frozen=True)
+class Check:
+    """`faults` lists what is wrong with a selection, or with the figures that came with it."""
+
+    ok: bool
+    cost: float
+    coverage: float
+    faults: list[str]
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+def check(problem: Problem, selected: list[Any], claims: dict[str, Any]) -> Check:
+    known = problem._sets.position
+    chosen = np.zeros(len(known), bool)
+    chosen[[known[id_] for id_ in selected if id_ in known]] = True
+    parts = [_term_cost(term, chosen) for term in problem._terms]
+    parts += [
+        oracle.function(frozenset(selected) & frozenset(known)) for oracle in problem._oracles
+    ]
+    cost = math.fsum(parts)
+    covered = problem._pairs.by_element @ chosen.astype(np.int32) >= problem._requirement
+    earned, total = math.fsum(problem._profit[covered]), math.fsum(problem._profit)
+    coverage = earned / total if total else 1.0
+
+    faults = []
+    if unknown := [id_ for id_ in selected if id_ not in known]:
+        faults.append(f"The problem has no set {show_some(unknown)}.")
+    for broken, fault in (
+        (problem._forced & ~chosen, "Forced sets are missing"),
+        (problem._forbidden & chosen, "Forbidden sets are chosen"),
+    ):
+        if broken.any():
+            faults.append(f"{fault}: {show_some(problem._sets.at(np.flatnonzero(broken)))}.")
+    if (budget := claims.get("budget")) is not None:
+        if not _is_figure(budget) or cost > budget * (1 + 1e-14):
+            faults.append(f"The cost {figure(cost)} is over the budget of {show(budget)}.")
+    elif _misses(problem, covered, earned, total):
+        faults.append(
+            f"The coverage {percent(coverage)} is short of the target of "
+            f"{percent(problem.target, 'up')}."
+        )
+        if _is_figure(solved_for := claims.get("target")) and solved_for < problem.target:
+            faults[-1] += f" The result was found for {solved_for:g}; to check that, give --target."
+    faults += _false_claims(claims, cost, coverage)
+    return Check(not faults, cost, coverage, faults)
+
+
+def _misses(problem: Problem, covered: Mask, earned: float, total: float) -> bool:
+    if problem.target == 1:
+        return bool(problem._profit[~covered].any())
+    return Fraction(earned) < Fraction(problem.target) * Fraction(total) * (1 - Fraction(3, 10**15))
+
+
+def _false_claims(claims: dict[str, Any], cost: float, coverage: float) -> list[str]:
+    faults = []
+    for name, actual in (("cost", cost), ("coverage", coverage)):
+        stated = claims.get(name)
+        if stated is not None and not (
+            _is_figure(stated) and math.isclose(stated, actual, rel_tol=CLOSE)
+        ):
+            faults.append(f"The result states a {name} of {show(stated)}, but it is {actual:.12g}.")
+    bound, status = claims.get("lower_bound"), claims.get("status")
+    if _is_figure(bound) and status != "relaxed" and bound > cost * (1 + CLOSE):
+        faults.append(f"The lower bound {show(bound)} is above the selection's own cost.")
+    if _is_figure(bound) and status == "optimal" and bound < cost * (1 - CLOSE):
+        faults.append(f"The result says optimal, but its lower bound is only {show(bound)}.")
+    return faults
+
+
+def _is_figure(value: Any) -> TypeGuard[float]:
+    return isinstance(value, int | float) and abs(value) < 1e300
+
+
+def _term_cost(term: Term, chosen: Mask) -> float:
+    if term.kind == "boundary":
+        return math.fsum(term.weights[chosen[term.sets] ^ chosen[term.other_ends]])
+    weights = term.weights[chosen[term.sets]].tolist()
+    if term.kind == "setup":
+        return term.scale * bool(weights)
+    if term.kind == "max":
+        return max(weights, default=0.0)
+    load = math.fsum(weights)
+    if term.points is not None:
+        segments = pairwise(term.points.tolist())
+        return min(
+            y + (next_y - y) * (load - x) / (next_x - x) for (x, y), (next_x, next_y) in segments
+        )
+    return load if term.power is None else term.scale * load**term.power

@@ -1,0 +1,115 @@
+"""Pairs from distances: a listed column of them, or coordinates on the plane or the globe."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+from scipy.sparse import csr_array, vstack
+
+from .arrays import Floats, Indices, Mask, row_starts
+from .checks import number
+from .errors import InputError, show
+from .instance import Incidence
+from .limits import PAIRS
+from .positions import Positions
+
+EARTH_METRES = 6_371_008.8
+METRES = {"m": 1.0, "km": 1000.0, "mi": 1609.344}
+AT_THE_RIM = 1 + 1e-12  # a point at just the radius is inside, however its distance rounds
+PAIRS_PER_BATCH = 2_000_000
+
+
+@dataclass(frozen=True)
+class Radius:
+    length: float
+    unit: str  # empty for the unit of the data
+
+
+def check_radius(given: Any) -> Radius:
+    if not isinstance(given, str):
+        return Radius(number(given, "the radius"), "")
+    match = re.fullmatch(r"\s*((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(m|km|mi|)\s*", given.lower())
+    if not match:
+        raise InputError(f"the radius is {show(given)}. Write it as 5000, 15km, 200m or 3mi.")
+    return Radius(number(float(match[1]), "the radius"), match[2])
+
+
+class Distances(Protocol):
+    @property
+    def radius(self) -> Radius: ...
+
+    def to_cover(self, requirement: Indices, allowed: Mask) -> Floats:
+        """The radius at which each element is covered, in the radius's unit. Infinite if never."""
+
+
+@dataclass(frozen=True, eq=False)
+class ListedDistances:
+    sets: Indices
+    elements: Indices
+    lengths: Floats
+    radius: Radius
+
+    def to_cover(self, requirement: Indices, allowed: Mask) -> Floats:
+        order = np.flatnonzero(allowed[self.sets])
+        keys = self.elements[order].astype(np.int64) * len(allowed) + self.sets[order]
+        order = order[np.unique(keys, return_index=True)[1]]
+        order = order[np.lexsort((self.lengths[order], self.elements[order]))]
+        starts = row_starts(self.elements[order], len(requirement))
+        radii, enough = np.full(len(requirement), np.inf), np.diff(starts) >= requirement
+        radii[enough] = self.lengths[order[(starts[:-1] + requirement - 1)[enough]]]
+        return radii
+
+
+class Coordinates:
+    """Points on the globe are kept in 3-D, where the date line and the poles are no edge."""
+
+    def __init__(self, positions: Positions, radius: Radius) -> None:
+        if positions.geographic and not radius.unit:
+            raise InputError(
+                f"the radius {radius.length:g} has no unit, which the globe needs. "
+                f"Write {radius.length:g}km, {radius.length:g}m or {radius.length:g}mi."
+            )
+        if radius.unit and not positions.geographic:
+            raise InputError(
+                f"the radius is in {radius.unit}, but x and y have no known unit. Give a plain "
+                "number in their unit, or give latitude and longitude."
+            )
+        self.radius, self.sets, self.elements = radius, positions.sets, positions.elements
+        self._reach, self._earth = radius.length * AT_THE_RIM, 0.0
+        if positions.geographic:
+            self.sets, self.elements = _on_unit_sphere(self.sets), _on_unit_sphere(self.elements)
+            self._earth = EARTH_METRES / METRES[radius.unit]
+            self._reach = 2 * math.sin(min(self._reach / self._earth, math.pi) / 2) + 1e-15
+
+    def pairs(self) -> Incidence:
+        from scipy.spatial import KDTree
+
+        elements, count = KDTree(self.elements), len(self.sets)
+        total = int(KDTree(self.sets).count_neighbors(elements, self._reach))
+        PAIRS.check(total, f"a radius of {self.radius.length:g}{self.radius.unit} gives")
+        blocks = []
+        for batch in np.array_split(self.sets, min(max(count, 1), 1 + total // PAIRS_PER_BATCH)):
+            near = KDTree(batch).sparse_distance_matrix(
+                elements, self._reach, output_type="ndarray"
+            )
+            blocks.append(Incidence.of_pairs(near["i"], near["j"], (len(batch), elements.n)).by_set)
+        return Incidence(csr_array(vstack(blocks, format="csr")))
+
+    def to_cover(self, requirement: Indices, allowed: Mask) -> Floats:
+        from scipy.spatial import KDTree
+
+        sets, radii = KDTree(self.sets[allowed]), np.full(len(requirement), np.inf)
+        for needs in np.unique(requirement[requirement <= sets.n]).tolist():
+            lengths = sets.query(self.elements[requirement == needs], [needs])[0][:, 0]
+            if self._earth:
+                lengths = 2 * self._earth * np.arcsin(np.minimum(lengths / 2, 1))
+            radii[requirement == needs] = lengths
+        return radii
+
+
+def _on_unit_sphere(points: Floats) -> Floats:
+    longitude, latitude = np.radians(points).T
+    ring = np.cos(latitude)
+    return np.c_[ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)]

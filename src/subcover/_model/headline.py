@@ -1,0 +1,69 @@
+"""A result in one sentence, and its main figures, for every place that shows one."""
+
+from .result import Result
+from .wording import counted, figure, percent
+
+
+def headline(result: Result) -> str:
+    if result.cost is None or result.coverage is None:
+        if result.budget is not None:
+            return f"No selection fits the budget of {figure(result.budget)}."
+        return (
+            f"The target of {percent(result.target or 0, 'up')} is out of reach: "
+            f"at most {percent(result.max_coverage or 0)} can be covered."
+        )
+    answer = (
+        f"Choose {counted(len(result.selected), 'set')} at a cost of {figure(result.cost)} "
+        f"to cover {percent(result.coverage)}"
+    )
+    if result.budget is not None:
+        most = (
+            "more"
+            if result.status == "optimal"
+            else f"more than {percent(result.coverage_bound or 1, 'up')}"
+        )
+        return f"{answer}. Nothing within the budget of {figure(result.budget)} covers {most}."
+    if result.status == "relaxed":
+        return f"{answer}, which is short of the target of {percent(result.target or 0, 'up')}."
+    if result.status == "optimal":
+        return f"{answer}. This is proved optimal."
+    if not result.lower_bound:
+        return f"{answer}. This run proved no lower bound."
+    return f"{answer}. No selection can save more than {percent(result.gap or 0, 'up')} of that."
+
+
+def main_figures(result: Result) -> list[tuple[str, str]]:
+    lines = [("Status", result.status + " (interrupted)" * result.interrupted)]
+    if result.cost is not None and result.coverage is not None:
+        goal = "" if result.target is None else f" (target {percent(result.target, 'up')})"
+        lines += [("Cost", figure(result.cost)), ("Coverage", percent(result.coverage) + goal)]
+    if result.cost_before_polish is not None:
+        lines.append(("Before polish", figure(result.cost_before_polish)))
+    if result.lower_bound is not None:
+        lines.append(
+            (
+                "Lower bound",
+                figure(result.lower_bound, "nearest" if result.status == "optimal" else "down"),
+            )
+        )
+    if result.coverage_bound is not None:
+        lines.append(
+            (
+                "Coverage bound",
+                percent(result.coverage_bound, "down" if result.status == "optimal" else "up"),
+            )
+        )
+    if promise := result.guarantee:
+        how = (
+            "on average"
+            if promise.probability is None
+            else f"with probability {promise.probability:g}"
+        )
+        ratio = figure(promise.ratio, "up")
+        lines.append(
+            (
+                "Guarantee",
+                f"{percent(promise.coverage)} at {ratio} times the optimum or less, {how}",
+            )
+        )
+    return [*lines, ("Method", f"{result.method}, seed {result.seed}, {result.seconds:.1f} s")]

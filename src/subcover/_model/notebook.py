@@ -1,0 +1,29 @@
+"""Small HTML summaries for notebooks."""
+
+from collections.abc import Iterable, Sequence
+from html import escape
+from itertools import islice
+
+from .errors import show_some
+from .headline import headline, main_figures
+from .result import Result
+from .wording import figure
+
+
+def result_html(result: Result) -> str:
+    rows = main_figures(result)
+    rows += [
+        (f"Cost of {name}", figure(cost)) for name, cost in islice(result.cost_by_term.items(), 20)
+    ]
+    rows += [("Selected", show_some(result.selected, 50))] * bool(result.selected)
+    return summary_html(headline(result), [*rows, *(("Note", note) for note in result.notes)])
+
+
+def summary_html(sentence: str, rows: Iterable[Sequence[str]]) -> str:
+    cell = '<td style="text-align:left">{}</td>'
+    body = "".join(f"<tr>{''.join(cell.format(escape(text)) for text in row)}</tr>" for row in rows)
+    # The classes keep a notebook from reading dollar signs in ids as mathematics.
+    return (
+        '<div class="tex2jax_ignore mathjax_ignore">'
+        f"<p><strong>{escape(sentence)}</strong></p><table>{body}</table></div>"
+    )
