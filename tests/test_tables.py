@@ -102,7 +102,9 @@ FORMS = {
 def folder(write):
     def make(form=text, **changed):
         for name, rows in (TABLES | changed).items():
-            path = write(f"tables/{name}.csv", rows if isinstance(rows, str) else form(rows))
+            path = write(
+                f"tables/{name}.csv", rows if isinstance(rows, str | bytes) else form(rows)
+            )
         return path.parent
 
     return make
@@ -174,6 +176,8 @@ def test_frames_keep_their_ids(frame):
         ({"sets": "id,cost\n007,nan\n1E5,1\n7,1\n"}, "'nan' is not a number"),
         ({"sets": 'id,cost\n"007,1\n7,1\n'}, "row 2: the quote"),
         ({"discounts": "group,above,rate\nn,5,90\n"}, "'90' is above the rate before it"),
+        ({"sets": "id,cost\n007,1\n1E5,1\n7,1\nTotal,3"}, "is the total of the rows above"),
+        ({"sets": "id\nZürich\nGenève\n".encode() + b"\xff"}, "line 4 has a byte"),
         ({"groups": "id,pay\nn,most\n"}, "Use sum or max"),
         ({"coverage": "from,to\n1,2\n"}, "--column coverage.set=HEADER"),
         ({"coverage": "site,store,town\n1,2,3\n"}, "each of 'site', 'store'"),

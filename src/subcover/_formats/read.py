@@ -13,8 +13,9 @@ from .._model.problem import Problem
 from .orlib import read_orlib
 from .pace import HEADER, read_pace
 from .problem_json import problem_from_json
-from .source import as_utf8, is_parquet, is_workbook, name_of, read_bytes
+from .source import is_parquet, is_workbook, name_of, read_bytes
 from .strict_json import parse_json
+from .text import as_utf8
 
 Source = Any  # a path, or a pandas or Polars frame
 DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
@@ -79,7 +80,7 @@ def read(
     if isinstance(path, str | os.PathLike) and not os.path.isdir(path):
         with located(name_of(path)):
             data = read_bytes(path)
-            if problem := _whole_problem(data, encoding):
+            if problem := _whole_problem(data, encoding, str(path).lower().endswith(".json")):
                 extras = {"radius": radius, "column": column or None, "rows": rows, **tables}
                 for flag in (flag for flag, value in extras.items() if value is not None):
                     raise InputError(
@@ -105,7 +106,7 @@ def read(
     return assemble(gathering.finish(), reach, rows, gathering.notes)._with(target, requirement)
 
 
-def _whole_problem(data: bytes, encoding: str | None) -> Problem | None:
+def _whole_problem(data: bytes, encoding: str | None, named_json: bool) -> Problem | None:
     if is_workbook(data) or is_parquet(data):
         return None
     notes: list[str] = []
@@ -116,6 +117,8 @@ def _whole_problem(data: bytes, encoding: str | None) -> Problem | None:
         problem = read_pace(text)
     elif _ORLIB.match(text):
         problem = read_orlib(text)
+    elif named_json:
+        problem = problem_from_json(parse_json(text))  # for its error message
     else:
         return None
     problem._notes = [f"The file is {note}" for note in notes]

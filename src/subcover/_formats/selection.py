@@ -10,8 +10,9 @@ from .._model.errors import InputError, located
 from .._model.problem import Problem
 from .problem_json import check_format, text_ids
 from .sheets import unguarded
-from .source import PathLike, as_utf8, is_workbook, name_of, read_bytes
+from .source import PathLike, is_workbook, name_of, read_bytes
 from .strict_json import parse_json
+from .text import as_utf8
 
 LIST_HEADERS = ("id", "set", "sets", "selected")
 

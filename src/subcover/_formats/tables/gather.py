@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from ..._model.errors import InputError, located, show, show_some
-from ..source import PathLike, as_utf8, is_parquet, is_workbook, name_of, read_bytes
+from ..source import PathLike, is_parquet, is_workbook, name_of, read_bytes
+from ..text import as_utf8
 from .delimited import read_delimited
 from .grid import Grid, Score
 from .roles import ROLES, assign, check_columns, plain, recognised

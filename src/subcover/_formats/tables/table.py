@@ -14,6 +14,7 @@ from .figures import readings
 from .grid import Grid, cell_text
 
 TEXT_ROLES = ("id", "set", "element", "group", "status", "pay", "a", "b")
+TOTAL_NAMES = ("total", "totals", "grand total", "sum", "all")
 DEGREES, COORDINATES = ("latitude", "longitude"), ("latitude", "longitude", "x", "y")
 
 
@@ -144,6 +145,12 @@ class Table:
             if not may_be_empty:
                 self.refuse(empty, role, "needs a number. Fill it in, with 0 if that is meant.")
         self.refuse(np.abs(values) > LARGEST_FIGURE, role, "is too large. Use a finite number.")
+        if role in ("cost", "profit") and "id" in self and len(values) > 2:
+            is_sum = cell_text(self.cells("id")[-1]).strip().casefold() in TOTAL_NAMES
+            if is_sum and np.isclose(values[:-1].sum(), values[-1]):
+                raise self.error(
+                    len(values) - 1, role, "is the total of the rows above. Delete the row."
+                )
         if role not in COORDINATES:
             self.refuse(values < 0, role, "is negative. Use zero or more.")
         return values
