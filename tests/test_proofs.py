@@ -33,8 +33,8 @@ def test_the_integer_program_finds_the_optimum_from_a_poor_start(kinds):
         part = Subproblem.whole(problem._instance()).restricted(
             ~problem._forbidden, problem._forced
         )
-        start, no_pairs = np.ones(len(part.sets), bool), np.zeros(0, int)
-        program = IntegerProgram(SetFunction(part), start, no_pairs, lambda chosen: None)
+        start = np.ones(len(part.sets), bool)
+        program = IntegerProgram(SetFunction(part), start, lambda chosen: None)
         bounds = list(program.bounds(Pace(), 60))
         assert program.value == pytest.approx(optimum(case))
         assert bounds[-1] == pytest.approx(program.value)

@@ -12,6 +12,8 @@ from .._search.state import Found, Space
 from .crew import Worker
 from .standing import Standing
 
+RECOUNT_SECONDS = 4e-8  # between recounts, per pair
+
 
 class Judge:
     def __init__(self, whole: Instance, forced: Mask, oracle: OracleCalls | None) -> None:
@@ -36,12 +38,19 @@ class Judge:
 
     def follow(self, worker: Worker, part: Subproblem, search: Iterable[Found]) -> Found | None:
         """Run a search to its end, offering what beats the standing. Returns its own best."""
-        best = None
-        for found in search:
-            if found.value < worker.standing.value:
-                self.offer(worker, part, found.chosen)
-            if found.value < (best.value if best else math.inf):
-                best = found
+        best, waiting, due = None, False, worker.now
+        # A recount takes a pass over the whole problem, so they are spaced by its size.
+        spacing = RECOUNT_SECONDS * (self.whole.pairs.pair_count + 10 * len(self.forced))
+        try:
+            for found in search:
+                if found.value < (best.value if best else math.inf):
+                    best, waiting = found, found.value < worker.standing.value
+                if waiting and best and worker.now >= due:
+                    self.offer(worker, part, best.chosen)
+                    waiting, due = False, worker.now + spacing
+        finally:
+            if waiting and best:
+                self.offer(worker, part, best.chosen)
         return best
 
     def prove(self, worker: Worker, part: Subproblem, bound: float) -> None:

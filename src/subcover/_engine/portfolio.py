@@ -1,19 +1,20 @@
-"""The searches of `auto`, which all start from the best answer that any of them has found."""
-
-from itertools import count
+"""The method `auto`: each worker shares its time among tactics, by what they have achieved."""
 
 from .._model.arrays import Mask
-from .._model.subproblem import Subproblem
-from .._search.anneal import Schedule, anneal
-from .._search.greedy import greedy
 from .._search.reduce import reduced
 from .._search.state import Space
-from .._search.weighting import weigh
 from .crew import Worker
-from .proof import Proof
 from .run import Run
+from .tactics.annealing import Anneal, Blend, Windows
+from .tactics.desk import Desk
+from .tactics.merging import Merge
+from .tactics.proving import Bound, Prove
+from .tactics.tactic import Tactic
+from .tactics.weighting import Weigh
 
-SCHEDULES = (Schedule(), Schedule(hot=0.4, cold=0.04), Schedule(hot=0.1))
+SHORTEST_TURN = 0.01
+TURN_SHARE = 0.2  # of the time so far, so that turns lengthen and a longer limit keeps paying
+LOG = []
 
 
 def run_portfolio(run: Run, start: Mask | None) -> None:
@@ -25,28 +26,27 @@ def run_portfolio(run: Run, start: Mask | None) -> None:
             nothing = part.project(part.fixed)
             run.judge.prove(worker, part, run.judge.offer(worker, part, nothing))
 
+    def search(worker: Worker) -> None:
+        desk = Desk(worker, run.judge, parts[-1], space)
+        tactics = [Weigh(desk), Anneal(desk), Windows(desk), Blend(desk), Merge(desk)]
+        if worker.index == 0:
+            tactics += [bound := Bound(desk), Prove(desk, bound, run.options.method == "exact")]
+        _take_turns(worker, tactics)
+
     run.work(prepare)
     space = Space(parts[-1].instance)
-    run.work(lambda worker: search(run, worker, parts[-1], space), run.options.threads)
+    run.work(search, run.options.threads)
 
 
-def search(run: Run, worker: Worker, part: Subproblem, space: Space) -> None:
-    judge, proof, exact = run.judge, None, run.options.method == "exact"
-    for turn in count():
-        seconds = min(
-            0.005 * 2 ** min(turn, 30), 0.3 * worker.seconds, max(worker.remaining * 0.95, 0.01)
-        )
-        start = greedy(space, worker, worker.best(part))
-        if not part.instance.pairs.element_count:
-            pass
-        elif part.instance.is_full_cover and (turn + worker.index) % 3:
-            judge.follow(worker, part, weigh(space, start, seconds, worker))
-        else:
-            schedule = SCHEDULES[(turn + worker.index) % len(SCHEDULES)]
-            judge.follow(worker, part, anneal(space, start, schedule, seconds, worker))
+def _take_turns(worker: Worker, tactics: list[Tactic]) -> None:
+    """Stride scheduling: a turn puts a tactic's next one off by its length over its share."""
+    due, clock = dict.fromkeys(tactics, 0.0), 0.0
+    while True:
+        tactic = min((each for each in tactics if each.is_ready), key=due.__getitem__)
+        clock, began, before = max(clock, due[tactic]), worker.now, worker.achieved
+        seconds = min(TURN_SHARE * began, 0.9 * worker.remaining)
+        tactic.act(max(seconds, SHORTEST_TURN))
         worker.tick(1e5)
-        if worker.index == 0:
-            proof = proof or Proof(worker, judge, part, space)
-            proof.raise_bound(2 * seconds)
-            if turn in (1, 6) and (proof.is_converged or exact):
-                proof.close_gap(min(0.5 if turn == 1 else 1e9, 0.9 * worker.remaining), not exact)
+        tactic.learn(worker.achieved > before)
+        LOG.append((worker.index, type(tactic).__name__, began, worker.now - began, worker.achieved > before, worker.standing.value, worker.standing.bound, getattr(tactic,"recipes",[])[:1], getattr(tactic,'capacity',0)))
+        due[tactic] = clock + (worker.now - began) / tactic.share

@@ -16,7 +16,7 @@ class Standing:
     chosen: Mask | None = None
     value: float = math.inf
     bound: float = 0.0
-    findings: dict[str, Any] = field(default_factory=dict)  # what workers leave for each other
+    findings: dict[Any, Any] = field(default_factory=dict)  # what workers leave for each other
 
     def merged(self, news: "Standing") -> "Standing":
         better = news if news.value < self.value else self

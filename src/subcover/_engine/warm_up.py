@@ -16,7 +16,7 @@ from .._search.anneal import Schedule, anneal
 from .._search.greedy import greedy
 from .._search.reduce import reduced
 from .._search.state import Space
-from .._search.weighting import weigh
+from .._search.weighting import Temper, Weigher
 
 _lock = threading.Lock()
 
@@ -48,6 +48,6 @@ def _run_every_kernel() -> None:
     pace = Pace(counted=True)
     start = greedy(space, pace)
     list(anneal(space, start, Schedule(), 1e-6, pace))
-    list(weigh(space, start, 1e-6, pace))
+    list(Weigher(space, start, Temper(), pace).search(1e-6))
     reduced(Subproblem.whole(space.instance), None, pace)
     Bounding(space.instance, start).improve(pace)

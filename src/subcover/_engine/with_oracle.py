@@ -45,11 +45,9 @@ def solve_with_oracle(run: Run, worker: Worker) -> None:
         )
         run.judge.follow(worker, part, search)
         if program is None:
-            no_pairs = np.zeros(0, np.int64)
             program = IntegerProgram(
                 cost,
                 worker.best(part),
-                no_pairs,
                 lambda chosen: run.judge.offer(worker, part, chosen),
             )
         for bound in program.relaxation_bounds(worker, seconds + 0.3):

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from .._model.arrays import Floats, Indices, Mask, mask_of
+from .._model.arrays import Floats, Indices, Mask, frozen, mask_of
 from .._pace import Pace
 from .._relaxation.chords import first_knots, with_chords
 from .._relaxation.formulation import Formulation
@@ -17,13 +18,26 @@ from .._relaxation.separation import HullRows, VertexRows
 
 AGREEMENT = 1e-9  # how closely a recount must match HiGHS's bound to be called optimal
 OBJECTIVE_SIZE, LARGEST_OBJECTIVE, SMALLEST_STEP = 2.0**17, 2.0**33, 2.0**-7
+NO_PAIRS = frozen(np.zeros(0, np.int64))
+# Our search has done the work of HiGHS's heuristics, so a proof spends its time on the tree.
+PROVING = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 2,
+    "mip_pool_soft_limit": 100,
+}
+MERGING = {}
 
 
 class IntegerProgram:
     """Where it is only a relaxation, as for a power or an oracle, it is refined in rounds."""
 
     def __init__(
-        self, cost: SetFunction, start: Mask, hull_pairs: Indices, offer: Callable[[Mask], object]
+        self, cost: SetFunction, start: Mask, offer: Callable[[Mask], object], hull_pairs: Indices = NO_PAIRS
     ) -> None:
         self.cost, self.instance, self.offer = cost, cost.part.instance, offer
         self.best, self.value = start, self._objective(start)
@@ -55,11 +69,14 @@ class IntegerProgram:
         ):
             yield bound
 
-    def bounds(self, pace: Pace, seconds: float) -> Iterator[float]:
-        """Solve, yielding bounds. The last equals `value` if that is proved optimal."""
+    def bounds(self, pace: Pace, seconds: float, proving: bool = False, behind: float | None = None) -> Iterator[float]:
+        """Solve, yielding bounds. The last equals `value` if that is proved optimal.
+
+        Given the bound that is `behind` it, HiGHS gives up if it gains too slowly on `value`.
+        """
         until = pace.now + seconds
         while True:
-            reply, resolution = self._solve(pace, until - pace.now)
+            reply, resolution = self._solve(pace, until - pace.now, PROVING if proving else MERGING, behind)
             chosen = None if reply.point is None else self._take(reply.point)
             bound = max(0.0, reply.bound - resolution)
             if self.step:
@@ -75,7 +92,7 @@ class IntegerProgram:
                 return
             pace.tick()
 
-    def _solve(self, pace: Pace, seconds: float) -> tuple[Reply, float]:
+    def _solve(self, pace: Pace, seconds: float, settings: dict[str, Any], behind: float | None) -> tuple[Reply, float]:
         """The reply, and the least difference in the objective that HiGHS can tell."""
         formulation, program = self.formulation, self.formulation.program
         room = self.value - program.offset - float(program.cost[program.cost < 0].sum())
@@ -88,7 +105,7 @@ class IntegerProgram:
             scale = min(finer, power_of_two_scale(room, LARGEST_OBJECTIVE))
         integer = mask_of(formulation.covered_column[formulation.optional], len(program.cost))
         integer[: self.cost.count] = True
-        options = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.98 * self.step * scale}
+        options = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.98 * self.step * scale, **settings}
         with borrowed() as highs:
             reply = highs.solve(
                 program,
@@ -99,6 +116,7 @@ class IntegerProgram:
                 start=self._point(self.best),
                 options=options,
                 improved=self._take,
+                course=None if behind is None else (behind, self.value - self.step),
             )
         return reply, 1e-5 / scale
 

@@ -58,7 +58,7 @@ class Bounding:
         sizes = costs.shares + costs.edge_totals
         return float(sizes.mean()) if sizes.any() else 1.0
 
-    def improve(self, pace: Pace, steps: int | None = None) -> Guide:
+    def improve(self, pace: Pace) -> Guide:
         formulation, count = self.formulation, self.formulation.set_count
         added = self.hull.separate(self.point, 1e-3) if self.rounds else 0
         program = formulation.program
@@ -79,7 +79,7 @@ class Bounding:
                 program, working, self.point, self.duals, self._balance
             )
         solver.advance(
-            steps or int(min(FIRST_STEPS * GROWTH ** min(self.rounds, 30), MOST_STEPS)), pace
+            int(min(FIRST_STEPS * GROWTH ** min(self.rounds, 30), MOST_STEPS)), pace
         )
         self.rounds += 1
         self.point, self.duals, self._balance = solver.point, solver.duals, solver.balance
@@ -95,14 +95,6 @@ class Bounding:
         return Guide(
             self.bound, self.point[:count], formulation.covered(self.point), reduced[:count], prices
         )
-
-    def fix(self, sets: Indices) -> None:
-        """Choose sets for good, as a dive does. `bound` is then no longer the problem's own."""
-        self.formulation.fix(sets)
-        self.point[sets] = 1
-        if self._solver:
-            self._solver.columns.lower[:] = self.formulation.program.lower[self._solver.working]
-            self._solver.restart()
 
     def _working(self) -> Indices:
         program, count = self.formulation.program, self.formulation.set_count

@@ -31,7 +31,6 @@ class Formulation:
         self.price: Floats = np.zeros(0)  # each column's part in the selection's cost
         self.upper: Floats = np.zeros(0)
         self.floor: Floats = np.zeros(0)
-        self.fixed: Indices = np.zeros(0, np.int64)
         self._entries: list[list[Array]] = []
         self._program: Program | None = None
         form = cut_form(costs)
@@ -96,12 +95,6 @@ class Formulation:
         self.add_entries(rows[column >= 0], column[column >= 0], factor[column >= 0])
         self.floor[rows[column < 0]] -= factor[column < 0]
 
-    def fix(self, columns: Indices) -> None:
-        """Hold columns at 1. Bounds then hold only for selections that agree."""
-        self.fixed = np.append(self.fixed, columns)
-        if self._program is not None:
-            self._program.lower[columns] = 1
-
     def covered(self, point: Floats) -> Floats:
         covered = np.ones(len(self.covered_column))
         covered[self.optional] = point[self.covered_column[self.optional]]
@@ -115,7 +108,6 @@ class Formulation:
                 cost, offset = np.zeros(len(cost)), instance.lost + instance.total
                 cost[self.covered_column] = -instance.profit
             lower = np.zeros(len(cost))
-            lower[self.fixed] = 1
             self._program = Program(cost, offset, self._matrix(), self.floor, lower, self.upper)
         return self._program
 

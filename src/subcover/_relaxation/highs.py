@@ -21,6 +21,7 @@ from .program import Program
 
 NODES_PER_SECOND = 300  # what a second buys when work is counted
 GRACE = 0.3  # seconds beyond its limit after which HiGHS is killed
+LAST_WORD = 0.03  # seconds before the end of a run in which to hand in a bound
 BOUNDED_OUTCOMES = ("kOptimal", "kTimeLimit", "kSolutionLimit")
 
 
@@ -61,8 +62,12 @@ class Highs:
         resume: bool = False,
         options: dict[str, Any] | None = None,
         improved: Callable[[Floats], object] = lambda point: None,
+        course: tuple[float, float] | None = None,
     ) -> Reply:
-        """Solve with the objective times `scale`. `resume` starts from the last program's basis."""
+        """Solve with the objective times `scale`. `resume` starts from the last program's basis.
+
+        An integer program's bound must keep pace along its `course`, from one value to the other.
+        """
         if seconds <= 0 or self.process.poll() is not None:
             return Reply()
         limit: dict[str, Any] = {"time_limit": float(seconds)}
@@ -83,30 +88,36 @@ class Highs:
         }
         self.busy = True
         threading.Thread(target=self._send, args=(request,), daemon=True).start()
-        reply = self._wait(pace, math.inf if pace.counted else pace.now + seconds + GRACE, improved)
+        began, bound, reply = pace.now, -math.inf, {}
+        patience = math.inf if pace.counted else min(seconds + GRACE, pace.remaining - LAST_WORD)
+        for reply in self._messages(pace):
+            if "outcome" in reply:
+                break
+            if "point" in reply:
+                improved(reply["point"])
+            bound = max(bound, program.offset + reply.get("bound", -math.inf) / scale)
+            if pace.now - began > patience or _is_behind(bound, course, (pace.now - began) / seconds):
+                break
         self.busy = False
-        if reply is None:
+        if "outcome" not in reply:
             self.close()
-            return Reply()
+            return Reply(bound=bound)
         work = 2e6 + reply["iterations"] * (2e4 + program.matrix.nnz)
         pace.work += min(work, seconds * STEPS_PER_SECOND)
         duals = None if reply["duals"] is None else np.maximum(reply["duals"], 0) / scale
         bound = reply["bound"] / scale if reply["outcome"] in BOUNDED_OUTCOMES else -math.inf
         return Reply(reply["outcome"] == "kOptimal", reply["point"], duals, program.offset + bound)
 
-    def _wait(
-        self, pace: Pace, until: float, improved: Callable[[Floats], object]
-    ) -> dict[str, Any] | None:
-        while pace.now < until:
+    def _messages(self, pace: Pace) -> Iterator[dict[str, Any]]:
+        """Until the process ends, with an empty one whenever it has been silent for a moment."""
+        while True:
             try:
-                reply = self._replies.get(timeout=0.01)
+                if not (message := self._replies.get(timeout=0.01)):
+                    return
             except queue.Empty:
-                pace.tick()
-                continue
-            if "outcome" in reply or not reply:
-                return reply or None
-            improved(reply["point"])
-        return None
+                message = {}
+            yield message
+            pace.tick()
 
     def _send(self, request: dict[str, Any]) -> None:
         assert self.process.stdin is not None
@@ -127,6 +138,13 @@ class Highs:
         with contextlib.suppress(OSError):
             assert self.process.stdin is not None
             self.process.stdin.close()
+
+
+def _is_behind(bound: float, course: tuple[float, float] | None, spent: float) -> bool:
+    """Whether a bound lags too far behind the share of the time that is spent."""
+    if course is None or spent < 0.25:
+        return False
+    return bound < course[0] + (course[1] - course[0]) * 0.7 * spent
 
 
 _idle: list[Highs] = []

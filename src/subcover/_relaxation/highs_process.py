@@ -57,6 +57,7 @@ def _solve(request: Message, basis: Any, send: Callable[[Message], None]) -> Any
         highs.cbMipImprovingSolution.subscribe(
             lambda event: send({"point": np.array(event.data_out.mip_solution)})
         )
+        highs.cbMipInterrupt.subscribe(_BoundReporter(send))
     elif request["resume"] and basis is not None and basis.valid:
         status = highspy.HighsBasisStatus
         basis.col_status += [status.kLower] * (columns - len(basis.col_status))
@@ -75,6 +76,18 @@ def _solve(request: Message, basis: Any, send: Callable[[Message], None]) -> Any
         }
     )
     return highs.getBasis()
+
+
+class _BoundReporter:
+    """Passes on the bound as it rises, since HiGHS may have to be killed before it answers."""
+
+    def __init__(self, send: Callable[[Message], None]) -> None:
+        self.send, self.due = send, 0.0
+
+    def __call__(self, event: Any) -> None:
+        if event.data_out.running_time >= self.due:
+            self.due = event.data_out.running_time + 0.05
+            self.send({"bound": event.data_out.mip_dual_bound})
 
 
 if __name__ == "__main__":

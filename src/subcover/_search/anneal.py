@@ -1,5 +1,6 @@
 """The schedule of one annealing run. Every figure is relative to the problem's own scales."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -12,6 +13,7 @@ from .greedy import greedy
 from .random_kernel import random_state
 from .state import Found, Space, State
 
+STIFFNESS = 1.5
 STAGES = 12  # how often the partial credit changes, each time at the price of a recount
 
 
@@ -22,13 +24,17 @@ class Schedule:
     first_partial: float = 0.6  # the credit for elements that are not yet covered
     last_partial: float = 0.0
     drift: float = 0.1  # how far the price moves while each chosen set is tried once
-    additions: float = 1.0
+    additions: float = 2.0
 
 
 def anneal(
     space: Space, start: Mask, schedule: Schedule, seconds: float, pace: Pace
 ) -> Iterator[Found]:
-    """Cool from a selection, yielding each new record and at last the repaired end state."""
+    """Cool from a selection, yielding each new record and at last the repaired end state.
+
+    At first a record must beat the start. In the second half it need not, so that even a run that
+    fails to improve gives a good answer of its own.
+    """
     instance, state = space.instance, State(space, start)
     count, size = instance.pairs.set_count, max(int(start.sum()), 1)
     unit = typical_cost(state)
@@ -40,18 +46,23 @@ def anneal(
         np.zeros(count, np.uint8),
     )
     climate, worth = run.climate[0], space.worth
-    climate["price"] = unit * size / worth.sum()
+    resting = _resting_price(space, state, schedule.first_partial)
+    climate["price"] = resting or unit * size / worth.sum()
     climate["lowest_price"] = 1e-3 * unit / worth.sum()
     climate["highest_price"] = 1e3 * max(unit, instance.costs.shares.max()) / worth.min()
+    climate["stiffness"] = STIFFNESS / unit / size**0.5
     climate["nudge"] = 1 + schedule.drift / max(size, 20)
     climate["additions"] = max(1, round(schedule.additions * count / size))
+    state.aim_below(instance.objective(start))
     began, stage = pace.now, -1
     while (progress := (pace.now - began) / seconds) < 1:
         if int(progress * STAGES) > stage:
-            stage = int(progress * STAGES)
+            before, stage = stage, int(progress * STAGES)
             fall = (schedule.first_partial - schedule.last_partial) * stage / (STAGES - 1)
             credit = state.credit(worth, schedule.first_partial - fall)
             state.resynchronise()
+            if stage >= STAGES / 2 > before:
+                state.aim_below(math.inf)
         climate["temperature"] = unit * schedule.hot * (schedule.cold / schedule.hot) ** progress
         work = anneal_steps(*state.arrays, credit, run, slice_of(seconds))
         if found := state.new_record():
@@ -59,6 +70,16 @@ def anneal(
         pace.tick(work)
     repaired = greedy(space, pace, state.chosen)
     yield Found(repaired, instance.objective(repaired))
+
+
+def _resting_price(space: Space, state: State, partial: float) -> float:
+    """About the price at which the start neither sheds nor gains sets. Zero if none shows."""
+    credit, members = state.credit(space.worth, partial), np.flatnonzero(state.chosen)
+    short, shares = state.selection.short, space.instance.costs.shares
+    steps = credit.steps[np.arange(len(short)), np.clip(short + 1, 0, 2)]
+    loss = space.instance.pairs.by_set[members] @ steps
+    paying = (loss > 0) & (shares[members] > 0)
+    return float(np.quantile(shares[members][paying] / loss[paying], 0.95)) if paying.any() else 0.0
 
 
 def typical_cost(state: State) -> float:

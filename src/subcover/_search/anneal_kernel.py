@@ -18,7 +18,8 @@ CLIMATE = np.dtype(
         ("nudge", "f8"),  # the factor by which the price moves in each step
         ("lowest_price", "f8"),
         ("highest_price", "f8"),
-        ("tolerated", "f8"),  # the shortfall of profit at which the price holds steady
+        ("stiffness", "f8"),  # the price's rise, as a share, per cost's worth of shortfall
+        ("felt_price", "f8"),  # with that rise, which damps the swings of `price`
         ("additions", "i8"),  # how many sets are tried for adding, per chosen set tried
         ("cursor", "i8"),
     ],
@@ -72,7 +73,7 @@ def _choose_exchange(
     leaving: int,
 ) -> tuple[int, int]:
     """Draw what takes a set's place: itself, nothing (-1) or any set that overlaps it."""
-    temperature, price = run.climate[0].temperature, run.climate[0].price
+    temperature, price = run.climate[0].temperature, run.climate[0].felt_price
     loss, count, work = _gather_overlaps(pairs, selection, credit, run, leaving)
     saved = -apply_cost(costs, leaving, -1)
     entering, best = signed(leaving), saved - price * loss - temperature * noise(run.random)
@@ -102,6 +103,18 @@ def anneal_steps(
     tally, climate, work = selection.tally[0], run.climate[0], 0
     count = len(selection.chosen)
     while work < limit:
+        if tally.budgeted:
+            wanting = tally.ceiling - tally.cost
+        else:
+            wanting = (tally.needed - tally.covered) * climate.price
+        if wanting > 0:
+            if climate.price < climate.highest_price:
+                climate.price *= climate.nudge
+        elif climate.price > climate.lowest_price:
+            climate.price /= climate.nudge
+        rise = climate.stiffness * wanting
+        rise = rise if rise < 1 else 1.0
+        climate.felt_price = climate.price * (1 + (rise if rise > -0.5 else -0.5))
         leaving = entering = -1
         if tally.size:
             leaving = signed(selection.members[below(run.random, tally.size)])
@@ -116,7 +129,7 @@ def anneal_steps(
             for _ in range(climate.additions):
                 candidate = candidate + 1 if candidate + 1 < count else 0
                 work += 1
-                earned = climate.price * credit.gain[candidate]
+                earned = climate.felt_price * credit.gain[candidate]
                 if costs.own[candidate] - earned > LOUDEST * climate.temperature:
                     continue
                 work += 8
@@ -131,13 +144,4 @@ def anneal_steps(
                 flip(pairs, costs, selection, flipped)
                 work += update_gains(pairs, selection, credit, flipped)
                 note_record(selection)
-        if tally.budgeted:
-            wanting = tally.cost <= tally.ceiling
-        else:
-            wanting = tally.covered < tally.needed - climate.tolerated
-        if wanting:
-            if climate.price < climate.highest_price:
-                climate.price *= climate.nudge
-        elif climate.price > climate.lowest_price:
-            climate.price /= climate.nudge
     return work

@@ -1,38 +1,47 @@
 """One run of the weighting search."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from .._model.arrays import Mask, owners
 from .._pace import Pace, slice_of
 from .anneal import typical_cost
+from .heap_kernel import ENTRY, Heap
 from .random_kernel import random_state
 from .state import Found, Space, State
 from .weighting_kernel import CLOCK, Weighting, weighting_steps
 
-FULL_SCAN = 1000  # up to this many chosen sets, all are compared for each drop
-SAMPLE = 60
-TENURE = 3
-FIRST_WEIGHT = 1.0
+
+@dataclass(frozen=True)
+class Temper:
+    tenure: int = 3  # a dropped set stays out for up to this many steps
+    first_weight: float = 1.0  # the larger, the slower the weights move apart
 
 
-def weigh(space: Space, start: Mask, seconds: float, pace: Pace) -> Iterator[Found]:
-    """Search for ever cheaper covers of every element, yielding each new record."""
-    state = State(space, start)
-    run = start_weighting(state, pace)
-    until = pace.now + seconds
-    while pace.now < until:
-        work = weighting_steps(*state.arrays, run, slice_of(seconds))
-        if found := state.new_record():
-            yield found
-        pace.tick(work)
+class Weigher:
+    """A search for ever cheaper covers of every element. It can pause, and keeps its weights."""
+
+    def __init__(self, space: Space, start: Mask, temper: Temper, pace: Pace) -> None:
+        self.state, self.pace = State(space, start), pace
+        self.run = _first_weighting(self.state, temper, pace)
+
+    def search(self, seconds: float) -> Iterator[Found]:
+        """Yields each new record."""
+        until = self.pace.now + seconds
+        self.state.resynchronise()
+        while self.pace.now < until:
+            work = weighting_steps(*self.state.arrays, self.run, slice_of(seconds))
+            if found := self.state.new_record():
+                yield found
+            self.pace.tick(work)
 
 
-def start_weighting(state: State, pace: Pace) -> Weighting:
+def _first_weighting(state: State, temper: Temper, pace: Pace) -> Weighting:
     instance, short = state.instance, state.selection.short
     pairs, members = instance.pairs, np.flatnonzero(state.chosen)
-    weight = np.full(pairs.element_count, FIRST_WEIGHT)
+    weight = np.full(pairs.element_count, temper.first_weight)
     score = state.credit(weight * instance.requirement, partial=1).gain.round()
     held = pairs.by_set[members]
     score[members] = held @ (weight * (short >= 0))
@@ -42,9 +51,13 @@ def start_weighting(state: State, pace: Pace) -> Weighting:
     open_place = np.empty_like(open_first)
     open_place[open_first] = np.arange(len(open_first))
     clock = np.zeros(1, CLOCK)
-    clock["step"], clock["tenure"], clock["last_added"] = TENURE + 1, TENURE, -1
+    clock["step"], clock["tenure"], clock["last_added"] = temper.tenure + 1, temper.tenure, -1
     clock["open_count"] = (short > 0).sum()
-    clock["sample"] = FULL_SCAN if len(members) <= FULL_SCAN else SAMPLE
+    clock["stale_count"] = len(members)
+    drops = Heap(np.zeros(pairs.set_count + 1, ENTRY), np.zeros(pairs.set_count, np.uint32))
+    drops.entries["item"][: len(members) + 1] = np.append(len(members), pace.rng.permutation(members))
+    drops.entries["key"] = np.inf
+    drops.place[drops.entries["item"][1 : len(members) + 1]] = 1 + np.arange(len(members))
     clock["least_cost"] = 1e-6 * typical_cost(state)
     return Weighting(
         clock=clock,
@@ -57,4 +70,7 @@ def start_weighting(state: State, pace: Pace) -> Weighting:
         single=instance.requirement == 1,
         open_elements=open_first,
         open_place=open_place,
+        drops=drops,
+        stale=np.resize(np.append(members, 0), pairs.set_count + 1).astype(np.uint32),
+        is_stale=state.chosen.astype(np.uint8),
     )

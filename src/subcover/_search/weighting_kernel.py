@@ -10,6 +10,7 @@ import numpy as np
 from .._accelerate import inlined, kernel, signed, unsigned
 from .._model.arrays import Array
 from .cost_kernel import CostState, cost_change
+from .heap_kernel import Heap, precedes, remove, settle
 from .random_kernel import below
 from .state_kernel import Pairs, Selection, flip, note_record
 
@@ -17,7 +18,7 @@ CLOCK = np.dtype(
     [
         ("step", "i8"),
         ("open_count", "i8"),
-        ("sample", "i8"),  # how many chosen sets are compared for each drop
+        ("stale_count", "i8"),
         ("tenure", "i8"),
         ("last_added", "i8"),
         ("least_cost", "f8"),  # stands in for a cost of zero or less in a ratio
@@ -37,6 +38,17 @@ class Weighting(NamedTuple):
     single: Array  # by element: whether its requirement is 1
     open_elements: Array  # the uncovered elements, in the first `open_count` places
     open_place: Array
+    drops: Heap  # the chosen sets, by weight lost per cost saved
+    stale: Array  # the chosen sets whose keys are due, in the first `stale_count` places
+    is_stale: Array
+
+
+@inlined
+def _mark_stale(run: Weighting, member: int) -> None:
+    clock = run.clock[0]
+    run.stale[unsigned(clock.stale_count)] = member
+    clock.stale_count += 1 - run.is_stale[member]
+    run.is_stale[member] = 1
 
 
 @inlined
@@ -56,15 +68,20 @@ def _update_scores(pairs: Pairs, selection: Selection, run: Weighting, flipped: 
         change = -run.weight[element] if adding else run.weight[element]
         if short_without == 0 and run.single[element]:
             score[others] += change
+            _mark_stale(run, others)
             continue
         start, stop = pairs.element_start[element], pairs.element_start[element + 1]
         work += 8 + int(stop) - int(start)
-        affected = short_without == 0  # the chosen sets, or else the others
+        if short_without == 0:
+            for holder in range(start, stop):
+                member = pairs.element_sets[holder]
+                if chosen[member]:
+                    score[member] += change
+                    _mark_stale(run, member)
+            continue
         for holder in range(start, stop):
             other = pairs.element_sets[holder]
-            score[other] += change * (chosen[other] == affected)
-        if affected:
-            continue
+            score[other] += change * (not chosen[other])
         if adding:
             clock.open_count -= 1
             last = run.open_elements[clock.open_count]
@@ -76,24 +93,36 @@ def _update_scores(pairs: Pairs, selection: Selection, run: Weighting, flipped: 
             clock.open_count += 1
     score[flipped] = own_score
     run.flipped_at[flipped] = clock.step
+    if adding:
+        run.drops.entries[0].item += 1
+        settle(run.drops, run.drops.entries[0].item, flipped, np.inf, 0)
+        _mark_stale(run, flipped)
+    else:
+        remove(run.drops, flipped)
     return work
 
 
 @inlined
 def _choose_drop(costs: CostState, selection: Selection, run: Weighting) -> int:
-    """The least loss per cost saved; the oldest on a tie."""
-    clock, size = run.clock[0], selection.tally[0].size
-    best, least = signed(selection.members[0]), np.inf
-    for at in range(size if size < clock.sample else clock.sample):
-        place = unsigned(at) if size <= clock.sample else below(run.random, size)
-        candidate = selection.members[place]
-        saved = -cost_change(costs, candidate, -1)
-        ratio = run.score[candidate] / (saved if saved > clock.least_cost else clock.least_cost)
-        if ratio > least or candidate == clock.last_added:
-            continue
-        if ratio < least or run.flipped_at[candidate] < run.flipped_at[best]:
-            best, least = signed(candidate), ratio
-    return best
+    """The least loss per cost saved, other than the set just added."""
+    clock, entries = run.clock[0], run.drops.entries
+    if len(costs.links) or len(costs.neighbour):
+        # What a set saves changes with its company, unnoticed, so keys are also renewed at random.
+        _mark_stale(run, entries[1].item)
+        _mark_stale(run, selection.members[below(run.random, selection.tally[0].size)])
+    for at in range(clock.stale_count):
+        member = run.stale[at]
+        run.is_stale[member] = 0
+        if selection.chosen[member]:
+            saved = -cost_change(costs, member, -1)
+            key = run.score[member] / (saved if saved > clock.least_cost else clock.least_cost)
+            settle(run.drops, run.drops.place[member], member, key, np.uint32(run.flipped_at[member]))
+    clock.stale_count, best = 0, 1
+    if entries[1].item == clock.last_added and entries[0].item > 1:
+        best = 2
+        if entries[0].item > 2 and precedes(entries, 3, entries[2].key, entries[2].age):
+            best = 3
+    return signed(entries[best].item)
 
 
 @inlined
@@ -117,7 +146,7 @@ def _choose_addition(
 
 
 @inlined
-def _raise_weights(pairs: Pairs, run: Weighting) -> int:
+def _raise_weights(pairs: Pairs, selection: Selection, run: Weighting) -> int:
     work = 0
     for place in range(run.clock[0].open_count):
         element = run.open_elements[place]
@@ -126,6 +155,10 @@ def _raise_weights(pairs: Pairs, run: Weighting) -> int:
         start, stop = pairs.element_start[element], pairs.element_start[element + 1]
         for at in range(start, stop):
             run.score[pairs.element_sets[at]] += step
+        if not run.single[element]:
+            for at in range(start, stop):
+                if selection.chosen[pairs.element_sets[at]]:
+                    _mark_stale(run, pairs.element_sets[at])
         work += 8 + int(stop) - int(start)
     return work
 
@@ -140,11 +173,11 @@ def weighting_steps(
         if not clock.open_count:
             note_record(selection)
         if tally.size and (not clock.open_count or tally.cost > tally.ceiling):
+            work += 30 * clock.stale_count + 100
             flipped = _choose_drop(costs, selection, run)
-            work += 4 * (tally.size if tally.size < clock.sample else clock.sample)
         elif clock.open_count:
             clock.step += 1
-            work += _raise_weights(pairs, run)
+            work += _raise_weights(pairs, selection, run)
             element = run.open_elements[below(run.random, clock.open_count)]
             flipped = clock.last_added = _choose_addition(pairs, costs, selection, run, element)
             work += 4 * (int(pairs.element_start[element + 1]) - int(pairs.element_start[element]))

@@ -1,0 +1,1 @@
+"""The ways in which a worker of `auto` can spend a turn."""

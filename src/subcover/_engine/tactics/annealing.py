@@ -1,0 +1,115 @@
+"""Annealing on a core, on the union of good answers, and in windows of the best one."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._model.arrays import Mask
+from ..._search.anneal import Schedule
+from ..._search.windows import window
+from .desk import Desk, is_similar
+from .tactic import Tactic
+
+
+class Recipe(NamedTuple):
+    schedule: Schedule
+    core: float = 8  # sets of low reduced cost to keep, per chosen set
+    from_guide: bool = False
+    value: float = math.inf  # what it achieved
+
+
+FIRST_RECIPES = (
+    Recipe(Schedule(hot=0.1), core=math.inf),
+    Recipe(Schedule(hot=0.3)),
+    Recipe(Schedule(hot=0.1, first_partial=0.9), from_guide=True),
+    Recipe(Schedule(hot=0.2, first_partial=0.3), core=4),
+    Recipe(Schedule(hot=0.4, first_partial=0.8), core=25),
+    Recipe(Schedule(hot=0.05), from_guide=True),
+)
+SECONDS_PER_WINDOW_SET = 4e-4
+
+
+def _favourite(desk: Desk) -> Recipe:
+    """The recipe of one of the best answers."""
+    recipes = desk.shared("recipes")
+    return recipes[min(desk.rng.geometric(0.5), len(recipes)) - 1] if recipes else Recipe(Schedule())
+
+
+class Anneal(Tactic):
+    """Recipes evolve: each is a variation on one that gave a good answer."""
+
+    least_share = 0.8
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.turns = 0
+        self.recipes: list[Recipe] = []
+
+    def act(self, seconds: float) -> None:
+        desk, best, recipe = self.desk, self.desk.best, self._next_recipe()
+        start = self._level_set() if recipe.from_guide and desk.guide else best.chosen
+        core = desk.core(start | best.chosen, recipe.core)
+        desk.keep(found := desk.anneal(core, start, recipe.schedule, seconds))
+        # A run too cool to leave the best answer deserves no credit for that answer's value.
+        if found.value < best.value or not is_similar(found.chosen, best.chosen):
+            self.recipes = desk.share("recipes", [recipe._replace(value=found.value), *self.recipes])
+
+    def _next_recipe(self) -> Recipe:
+        rng, turn = self.rng, self.turns
+        self.turns += 1
+        if turn < len(FIRST_RECIPES):
+            return FIRST_RECIPES[turn - self.worker.index % 2]
+        parent = _favourite(self.desk)
+        if rng.random() < 0.2:
+            parent = FIRST_RECIPES[rng.integers(len(FIRST_RECIPES))]
+        old = parent.schedule
+        hot = float(np.clip(old.hot * rng.lognormal(0.15, 0.4), 0.02, 0.8))
+        schedule = replace(
+            old,
+            hot=hot,
+            cold=float(np.clip(old.cold * rng.lognormal(0, 0.25), 0.008, min(0.06, hot))),
+            first_partial=float(np.clip(old.first_partial + rng.normal(0, 0.15), 0.15, 0.97)),
+        )
+        core = float(np.clip(parent.core * rng.lognormal(0, 0.5), 2.5, 100))
+        return Recipe(schedule, core, parent.from_guide ^ (rng.random() < 0.15))
+
+    def _level_set(self) -> Mask:
+        guide = self.desk.guide
+        assert guide is not None
+        return self.desk.part.expand(guide.chosen > self.rng.uniform(0.3, 0.7))
+
+
+class Blend(Tactic):
+    share, most_share = 0.3, 1.0
+
+    @property
+    def is_ready(self) -> bool:
+        return len(self.desk.elites) > 3
+
+    def act(self, seconds: float) -> None:
+        desk, best = self.desk, self.desk.best.chosen
+        parents = [elite.chosen for elite in desk.elites[: self.rng.integers(4, 13)]]
+        union = desk.part.restricted(desk.part.project(np.any([best, *parents], axis=0)))
+        desk.keep(desk.anneal(union, best, _favourite(desk).schedule, seconds / 2))
+
+
+class Windows(Tactic):
+    share = 0.3
+
+    def act(self, seconds: float) -> None:
+        desk, worker, recipe = self.desk, self.worker, _favourite(self.desk)
+        current, until = desk.best, worker.now + seconds / 2
+        core = desk.core(current.chosen, max(recipe.core, 8))
+        # Cutting a window out takes a pass over the core, which must stay the lesser part.
+        overhead = 1e-8 * core.instance.pairs.pair_count + 1e-7 * len(current.chosen)
+        while worker.now < until and (chosen := core.project(current.chosen)).any():
+            size = min(self.rng.lognormal(math.log(50), 0.6), 1 + chosen.sum() / 2)
+            size = max(size, 4 * overhead / SECONDS_PER_WINDOW_SET)
+            free = window(core.instance, chosen, int(size), self.rng)
+            schedule = replace(recipe.schedule, hot=self.rng.uniform(0.12, 0.4))
+            length = min(size * SECONDS_PER_WINDOW_SET, seconds)
+            found = desk.anneal(core.restricted(free, chosen & ~free), current.chosen, schedule, length)
+            current = found if found.value <= current.value else current
+        desk.keep(current)

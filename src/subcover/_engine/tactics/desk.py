@@ -1,0 +1,103 @@
+"""What a worker's tactics share: the reduced problem, the guide, and a pool of good answers."""
+
+import math
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._model.arrays import Mask
+from ..._model.subproblem import Subproblem
+from ..._relaxation.bounding import Guide
+from ..._search.anneal import Schedule, anneal
+from ..._search.greedy import greedy
+from ..._search.state import Found, Space
+from ..crew import Worker
+from ..judge import Judge
+from ..standing import Standing
+
+POOL_SIZE = 8  # per worker
+SIMILAR = 0.1  # the share of their sets in which two answers may differ and count as one
+SET_UP_WORK = 2e6  # what preparing a search costs, whatever its size
+
+
+class Elite(NamedTuple):
+    value: float
+    chosen: Mask  # of the whole problem
+
+
+def is_similar(first: Mask, second: Mask) -> bool:
+    return bool(np.count_nonzero(first != second) <= SIMILAR * np.count_nonzero(first))
+
+
+class Desk:
+    """All masks here are of the whole problem, so that they pass between subproblems."""
+
+    def __init__(self, worker: Worker, judge: Judge, part: Subproblem, space: Space) -> None:
+        self.worker, self.judge, self.part, self.space = worker, judge, part, space
+        self.rng = worker.rng
+        self._pool: list[Elite] = []
+        self._best: tuple[Mask | None, Elite] | None = None
+
+    @property
+    def guide(self) -> Guide | None:
+        return self.worker.standing.findings.get("guide")
+
+    @property
+    def best(self) -> Elite:
+        """The best selection, made to agree with the reductions. That may cost more, or less."""
+        chosen = self.worker.standing.chosen
+        if self._best is None or self._best[0] is not chosen:
+            inner = greedy(self.space, self.worker, self.worker.best(self.part))
+            self._best = chosen, Elite(self.part.instance.objective(inner), self.part.expand(inner))
+        return min([*self._pool[:1], self._best[1]], key=lambda elite: elite.value)
+
+    @property
+    def elites(self) -> list[Elite]:
+        return self.shared("pool")
+
+    def keep(self, elite: Elite) -> None:
+        """Add to the pool, where of two similar answers only the better stays."""
+        others = [kept for kept in self._pool if not is_similar(kept.chosen, elite.chosen)]
+        rivals = [kept for kept in self._pool if is_similar(kept.chosen, elite.chosen)]
+        # The newest wins a tie, so that the pool keeps turning over on a plateau.
+        if elite.value < math.inf and all(elite.value <= kept.value for kept in rivals):
+            self._pool = self.share("pool", [elite, *others])
+
+    def shared(self, name: str) -> list[Any]:
+        """What all workers have published under a name, best first."""
+        findings = self.worker.standing.findings
+        lists = (findings.get((name, index), []) for index in range(self.worker.count))
+        return sorted((entry for entries in lists for entry in entries), key=lambda entry: entry.value)
+
+    def share(self, name: str, entries: list[Any]) -> list[Any]:
+        """Publish the best few entries, and return them. The earlier wins a tie."""
+        kept = sorted(entries, key=lambda entry: entry.value)[:POOL_SIZE]
+        self.worker.publish(Standing(findings={(name, self.worker.index): kept}))
+        return kept
+
+    def core(self, start: Mask, factor: float) -> Subproblem:
+        """A start's sets, the relaxation's, and those that its prices make most attractive."""
+        free, guide = self.part.project(start), self.guide
+        wanted = factor * max(int(free.sum()), 10)
+        if guide is None or wanted > 0.8 * len(free):
+            return self.part
+        free |= guide.chosen > 1e-3
+        free[np.argpartition(guide.reduced_costs, int(wanted))[: int(wanted)]] = True
+        return self.part.restricted(free)
+
+    def prepared(self, part: Subproblem, start: Mask) -> tuple[Space, Mask]:
+        """A subproblem's space, and a start completed within it."""
+        space = self.space if part is self.part else Space(part.instance)
+        self.worker.tick(SET_UP_WORK + 20 * part.instance.pairs.pair_count)
+        return space, greedy(space, self.worker, part.project(start))
+
+    def anneal(self, part: Subproblem, start: Mask, schedule: Schedule, seconds: float) -> Elite:
+        space, begun = self.prepared(part, start)
+        if not part.instance.pairs.element_count:
+            return self.follow(part, [Found(begun, part.instance.objective(begun))])
+        return self.follow(part, anneal(space, begun, schedule, seconds, self.worker))
+
+    def follow(self, part: Subproblem, search: Iterable[Found]) -> Elite:
+        found = self.judge.follow(self.worker, part, search)
+        return Elite(found.value, part.expand(found.chosen)) if found else Elite(math.inf, part.fixed)

@@ -1,0 +1,68 @@
+"""The integer program on the sets that good answers, or the relaxation, disagree about."""
+
+import numpy as np
+
+from ..._exact.integer_program import IntegerProgram
+from ..._model.arrays import Mask
+from ..._relaxation.lovasz import SetFunction
+from ..._search.windows import window
+from .desk import Elite
+from .tactic import Tactic
+
+SHORTEST = 0.1  # HiGHS does little in less
+
+
+class Merge(Tactic):
+    share, most_share = 0.5, 1.5
+    capacity = 200.0  # how many free sets HiGHS seems to manage in a turn
+
+    @property
+    def is_ready(self) -> bool:
+        return len(self.desk.elites) > 3 and self.worker.now > 5 * SHORTEST < self.worker.remaining
+
+    def act(self, seconds: float) -> None:
+        seconds = max(seconds, SHORTEST)
+        until = self.worker.now + seconds / 2
+        while self.worker.now < until and self._merge(seconds):
+            self.worker.tick()
+
+    def _merge(self, seconds: float) -> bool:
+        """Returns whether there was anything to decide."""
+        desk, worker, part = self.desk, self.worker, self.desk.part
+        best, began = desk.best.chosen, worker.now
+        chosen = part.project(best)
+        free = self._disputed(chosen)
+        rest = part.restricted(free, chosen & ~free)
+        if not len(rest.sets):
+            return False
+        program = IntegerProgram(
+            SetFunction(rest), rest.project(best), lambda found: desk.judge.offer(worker, rest, found)
+        )
+        solved = max(program.bounds(worker, seconds), default=0) >= program.value * (1 - 1e-9)
+        desk.keep(Elite(program.value, rest.expand(program.best)))
+        self.capacity = max(20, free.sum()) * (0.7 if not solved else 1.5 if worker.now - began < seconds / 2 else 1.1)
+        return True
+
+    def _disputed(self, chosen: Mask) -> Mask:
+        part, guide, elites = self.desk.part, self.desk.guide, self.desk.elites
+        free, turns = np.zeros_like(chosen), np.arange(len(elites)) + self.rng.normal(0, 3, len(elites))
+        for at in np.argsort(turns):
+            wider = free | (part.project(elites[at].chosen) != chosen)
+            if wider.sum() <= self.capacity:
+                free = wider
+            elif free.sum() < self.capacity / 3:
+                return self._patch(wider, chosen)
+        if guide and (room := int(self.capacity - free.sum())) > 0:
+            doubt = np.abs(guide.chosen - chosen) * ~free * self.rng.uniform(0.3, 1, len(free))
+            doubted = np.argsort(-doubt)[:room]
+            free[doubted[doubt[doubted] > 1e-3]] = True
+        return free
+
+    def _patch(self, disputed: Mask, chosen: Mask) -> Mask:
+        """As many of the disputed sets as fit, close together."""
+        if not (disputed & chosen).any():
+            return disputed
+        instance = self.desk.part.restricted(disputed, chosen & ~disputed).instance
+        free = np.zeros_like(chosen)
+        free[disputed] = window(instance, chosen[disputed], int(self.capacity / 2), self.rng)
+        return free

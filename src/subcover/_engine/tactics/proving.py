@@ -1,0 +1,103 @@
+"""The first-order bound, and the integer program on what it leaves undecided."""
+
+import math
+
+import numpy as np
+
+from ..._exact.fixing import undecided
+from ..._exact.integer_program import IntegerProgram
+from ..._model.arrays import Indices, Mask
+from ..._model.subproblem import Subproblem
+from ..._relaxation.bounding import Bounding
+from ..._relaxation.lovasz import SetFunction
+from ..standing import Standing
+from .desk import Desk
+from .tactic import Tactic
+
+ROUGH, CONVERGED = 1e-2, 2e-4
+TINY_PAIRS, SMALL_PAIRS, SMALL_GAP = 3000, 100_000, 0.05
+FIRST_TRY = 0.5  # seconds for a tiny problem, before the search has had its time
+
+
+class Bound(Tactic):
+    share = 4.0
+    bounding: Bounding | None = None
+
+    @property
+    def is_ready(self) -> bool:
+        return self.bounding is None or self.bounding.error > CONVERGED
+
+    def act(self, seconds: float) -> None:
+        desk, worker, until = self.desk, self.worker, self.worker.now + 2 * seconds
+        self.bounding = self.bounding or Bounding(desk.part.instance, desk.part.project(desk.best.chosen))
+        while self.is_ready and worker.now < until:
+            guide = self.bounding.improve(worker)
+            worker.publish(Standing(findings={"guide": guide}))
+            desk.judge.prove(worker, desk.part, guide.bound)
+
+    def learn(self, improved: bool) -> None:
+        self.share = 4.0 if self.bounding and self.bounding.error > ROUGH else 1.0
+
+
+class Prove(Tactic):
+    """Unless told to insist, it tries only where there is hope, and gives up if that fades."""
+
+    share = 1e3
+
+    def __init__(self, desk: Desk, bound: Bound, insist: bool) -> None:
+        super().__init__(desk)
+        self.bound, self.insist = bound, insist
+        self.earliest, self.tried_at = 0.0, math.inf
+
+    @property
+    def is_ready(self) -> bool:
+        worker, bounding = self.worker, self.bound.bounding
+        if bounding is None or worker.now < self.earliest or worker.standing.value >= self.tried_at:
+            return False
+        return not self.bound.is_ready or worker.now > (0.1 if self.insist else 0.3) * worker.seconds
+
+    def act(self, seconds: float) -> None:
+        desk, worker, bounding, best = self.desk, self.worker, self.bound.bounding, self.desk.best
+        assert bounding is not None
+        rest = undecided(desk.part, bounding, desk.part.project(best.chosen), best.value)
+        costs = rest.instance.costs
+        size = rest.instance.pairs.pair_count + len(costs.links.group) + len(costs.edges.weight)
+        is_close = best.value - worker.standing.bound <= SMALL_GAP * best.value
+        settled = min(0.06 * worker.seconds, 1.0)
+        desk.judge.offer(worker, rest, rest.project(best.chosen))
+        if not len(rest.sets):
+            desk.judge.prove(worker, desk.part, best.value)
+        if worker.now < settled:
+            self.earliest = settled
+            if size <= TINY_PAIRS:
+                self._solve(rest, best.chosen, min(FIRST_TRY, worker.remaining), patient=True)
+        elif self.insist or size <= (SMALL_PAIRS if is_close else TINY_PAIRS):
+            self._solve(rest, best.chosen, 0.97 * worker.remaining, patient=self.insist)
+            self.earliest = math.inf
+        else:
+            self.earliest, self.tried_at = 1.3 * worker.now, best.value
+
+    def _solve(self, rest: Subproblem, start: Mask, seconds: float, patient: bool) -> None:
+        desk, worker, bounding = self.desk, self.worker, self.bound.bounding
+        if bounding is None or not len(rest.sets):
+            return
+        program = IntegerProgram(
+            SetFunction(rest),
+            rest.project(start),
+            lambda chosen: desk.judge.offer(worker, rest, chosen),
+            _renumbered(bounding.hull.present, desk.part, rest),
+        )
+        for bound in program.bounds(worker, seconds, proving=True, behind=None if patient else bounding.bound):
+            desk.judge.prove(worker, desk.part, bound)
+
+    def learn(self, improved: bool) -> None:
+        pass
+
+
+def _renumbered(pairs: Indices, part: Subproblem, rest: Subproblem) -> Indices:
+    """Those of the hull's pairs that a smaller problem still has, in its numbering."""
+    element, holder = np.divmod(pairs, len(part.sets))
+    element, holder = part.elements[element], part.sets[holder]
+    kept = np.isin(element, rest.elements) & np.isin(holder, rest.sets)
+    element = np.searchsorted(rest.elements, element[kept])
+    return element * len(rest.sets) + np.searchsorted(rest.sets, holder[kept])
