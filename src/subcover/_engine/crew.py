@@ -25,7 +25,6 @@ class Worker(Pace):
         if options.work_limit is not None:
             self.counted, self.seconds = True, options.work_limit * WORK_UNIT / STEPS_PER_SECOND
         self.unshared = Standing()
-        self.achieved = 0  # how many times it has beaten the best selection
         self._next_meeting = self.now + MEETING_INTERVAL
 
     @property
@@ -39,7 +38,6 @@ class Worker(Pace):
         return part.project(chosen)
 
     def publish(self, news: Standing) -> None:
-        self.achieved += news.value < self.standing.value
         if self.counted and self.count > 1:
             self.unshared = self.unshared.merged(news)
         else:

@@ -44,7 +44,7 @@ class Judge:
         try:
             for found in search:
                 if found.value < (best.value if best else math.inf):
-                    best, waiting = found, found.value < worker.standing.value
+                    best, waiting = found, found.value < worker.standing.value - self.whole.step / 2
                 if waiting and best and worker.now >= due:
                     self.offer(worker, part, best.chosen)
                     waiting, due = False, worker.now + spacing

@@ -2,13 +2,14 @@
 
 from .._model.arrays import Mask
 from .._search.reduce import reduced
-from .._search.state import Space
+from .._search.state import Space, tie_breaker
 from .crew import Worker
 from .run import Run
 from .tactics.annealing import Anneal, Blend, Windows
 from .tactics.desk import Desk
 from .tactics.merging import Merge
 from .tactics.proving import Bound, Prove
+from .tactics.refining import Refine
 from .tactics.tactic import Tactic
 from .tactics.weighting import Weigh
 
@@ -28,13 +29,13 @@ def run_portfolio(run: Run, start: Mask | None) -> None:
 
     def search(worker: Worker) -> None:
         desk = Desk(worker, run.judge, parts[-1], space)
-        tactics = [Weigh(desk), Anneal(desk), Windows(desk), Blend(desk), Merge(desk)]
+        tactics = [Weigh(desk), Anneal(desk), Windows(desk), Blend(desk), Merge(desk), Refine(desk)]
         if worker.index == 0:
-            tactics += [bound := Bound(desk), Prove(desk, bound, run.options.method == "exact")]
+            tactics[1:1] = [bound := Bound(desk), Prove(desk, bound, run.options.method == "exact")]
         _take_turns(worker, tactics)
 
     run.work(prepare)
-    space = Space(parts[-1].instance)
+    space = Space(parts[-1].instance, tie_breaker(parts[-1].instance))
     run.work(search, run.options.threads)
 
 
@@ -43,10 +44,10 @@ def _take_turns(worker: Worker, tactics: list[Tactic]) -> None:
     due, clock = dict.fromkeys(tactics, 0.0), 0.0
     while True:
         tactic = min((each for each in tactics if each.is_ready), key=due.__getitem__)
-        clock, began, before = max(clock, due[tactic]), worker.now, worker.achieved
+        clock, began, before = max(clock, due[tactic]), worker.now, tactic.desk.achieved
         seconds = min(TURN_SHARE * began, 0.9 * worker.remaining)
         tactic.act(max(seconds, SHORTEST_TURN))
         worker.tick(1e5)
-        tactic.learn(worker.achieved > before)
-        LOG.append((worker.index, type(tactic).__name__, began, worker.now - began, worker.achieved > before, worker.standing.value, worker.standing.bound, getattr(tactic,"recipes",[])[:1], getattr(tactic,'capacity',0)))
+        tactic.learn(tactic.desk.achieved > before)
+        LOG.append((worker.index, type(tactic).__name__, began, worker.now - began, tactic.desk.achieved > before, worker.standing.value, worker.standing.bound, getattr(tactic,"recipes",[])[:1], getattr(tactic,'capacity',0)))
         due[tactic] = clock + (worker.now - began) / tactic.share

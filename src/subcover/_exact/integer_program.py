@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -19,8 +18,8 @@ from .._relaxation.separation import HullRows, VertexRows
 AGREEMENT = 1e-9  # how closely a recount must match HiGHS's bound to be called optimal
 OBJECTIVE_SIZE, LARGEST_OBJECTIVE, SMALLEST_STEP = 2.0**17, 2.0**33, 2.0**-7
 NO_PAIRS = frozen(np.zeros(0, np.int64))
-# Our search has done the work of HiGHS's heuristics, so a proof spends its time on the tree.
-PROVING = {
+# Our search has done the work of HiGHS's heuristics, so it spends its time on the tree.
+SETTINGS = {
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
@@ -30,7 +29,6 @@ PROVING = {
     "mip_pscost_minreliable": 2,
     "mip_pool_soft_limit": 100,
 }
-MERGING = {}
 
 
 class IntegerProgram:
@@ -69,14 +67,14 @@ class IntegerProgram:
         ):
             yield bound
 
-    def bounds(self, pace: Pace, seconds: float, proving: bool = False, behind: float | None = None) -> Iterator[float]:
+    def bounds(self, pace: Pace, seconds: float, behind: float | None = None) -> Iterator[float]:
         """Solve, yielding bounds. The last equals `value` if that is proved optimal.
 
         Given the bound that is `behind` it, HiGHS gives up if it gains too slowly on `value`.
         """
         until = pace.now + seconds
         while True:
-            reply, resolution = self._solve(pace, until - pace.now, PROVING if proving else MERGING, behind)
+            reply, resolution = self._solve(pace, until - pace.now, behind)
             chosen = None if reply.point is None else self._take(reply.point)
             bound = max(0.0, reply.bound - resolution)
             if self.step:
@@ -92,7 +90,7 @@ class IntegerProgram:
                 return
             pace.tick()
 
-    def _solve(self, pace: Pace, seconds: float, settings: dict[str, Any], behind: float | None) -> tuple[Reply, float]:
+    def _solve(self, pace: Pace, seconds: float, behind: float | None) -> tuple[Reply, float]:
         """The reply, and the least difference in the objective that HiGHS can tell."""
         formulation, program = self.formulation, self.formulation.program
         room = self.value - program.offset - float(program.cost[program.cost < 0].sum())
@@ -105,7 +103,7 @@ class IntegerProgram:
             scale = min(finer, power_of_two_scale(room, LARGEST_OBJECTIVE))
         integer = mask_of(formulation.covered_column[formulation.optional], len(program.cost))
         integer[: self.cost.count] = True
-        options = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.98 * self.step * scale, **settings}
+        options = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.98 * self.step * scale, **SETTINGS}
         with borrowed() as highs:
             reply = highs.solve(
                 program,

@@ -53,7 +53,7 @@ def anneal(
     climate["stiffness"] = STIFFNESS / unit / size**0.5
     climate["nudge"] = 1 + schedule.drift / max(size, 20)
     climate["additions"] = max(1, round(schedule.additions * count / size))
-    state.aim_below(instance.objective(start))
+    state.aim_below(space.merit(start))
     began, stage = pace.now, -1
     while (progress := (pace.now - began) / seconds) < 1:
         if int(progress * STAGES) > stage:
@@ -69,7 +69,7 @@ def anneal(
             yield found
         pace.tick(work)
     repaired = greedy(space, pace, state.chosen)
-    yield Found(repaired, instance.objective(repaired))
+    yield Found(repaired, space.merit(repaired))
 
 
 def _resting_price(space: Space, state: State, partial: float) -> float:

@@ -14,23 +14,40 @@ from .state_kernel import TALLY, Pairs, Selection, drop_spare, move_to
 
 
 class Found(NamedTuple):
-    """A selection and its objective by the running tally, which a recount must confirm."""
+    """A selection and its merit by the running tally, which a recount must confirm."""
 
     chosen: Mask
     value: float
 
 
-class Space:
-    """What all searches of one instance share."""
+def tie_breaker(instance: Instance) -> float:
+    """A bonus per unit of spare profit, too small ever to outweigh a step in cost.
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
+    Where costs move in coarse steps, spare profit is the only sign of nearing the next one.
+    """
+    if instance.budget is not None or instance.is_full_cover or instance.total <= instance.needed:
+        return 0.0
+    return 0.4 * instance.step / (instance.total - instance.needed)
+
+
+class Space:
+    """What all searches of one instance share. `bonus` is from `tie_breaker`."""
+
+    def __init__(self, instance: Instance, bonus: float = 0.0) -> None:
+        self.instance, self.bonus = instance, bonus
         by_set, by_element = instance.pairs.by_set, instance.pairs.by_element
         layout = (by_set.indptr, by_set.indices, by_element.indptr, by_element.indices)
         set_start, set_elements, element_start, element_sets = map(as_unsigned, layout)
         profit = instance.profit.copy()
         self.pairs = Pairs(set_start, set_elements, element_start, element_sets, profit)
         self.empty_costs = empty_cost_state(instance.costs)
+
+    def merit(self, chosen: Mask) -> float:
+        """The objective, less the bonus for profit to spare."""
+        instance, value = self.instance, self.instance.objective(chosen)
+        if not self.bonus:
+            return value
+        return value - self.bonus * (instance.profit[instance.covered(chosen)].sum() - instance.needed)
 
     @cached_property
     def worth(self) -> Floats:
@@ -64,6 +81,7 @@ class State:
         self.tally = self.selection.tally[0]
         self.tally["cost"] = instance.costs.constant + self.costs.groups["paid"].sum()
         self.tally["budgeted"] = instance.budget is not None
+        self.tally["bonus"] = space.bonus
         self.aim_below(math.inf)
         self._records_seen = 0
         self.move_to(start)
@@ -72,10 +90,11 @@ class State:
         move_to(*self.arrays, np.array(wanted))
 
     def aim_below(self, value: float) -> None:
-        """Count as a record only what has a lower objective than this."""
+        """Count as a record only what has a lower merit than this."""
         instance, tally = self.instance, self.tally
         scale = instance.total if instance.budget is not None else abs(tally["cost"])
-        tally["margin"] = margin = max(instance.step / 2, 1e-11 * scale, 1e-300)
+        least = 1e-6 * instance.step if tally["bonus"] else instance.step / 2
+        tally["margin"] = margin = max(least, 1e-11 * scale, 1e-300)
         if instance.budget is None:
             tally["needed"], tally["ceiling"] = instance.needed, value - margin
         else:

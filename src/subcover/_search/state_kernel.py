@@ -17,6 +17,7 @@ TALLY = np.dtype(
         ("ceiling", "f8"),  # ... and costs at most this
         ("budgeted", "i8"),  # whether a record raises `needed`, or else lowers `ceiling`
         ("margin", "f8"),  # by how much the next record must be better
+        ("bonus", "f8"),  # taken off a record's cost per unit of profit beyond `needed`
         ("records", "i8"),
         ("journal_size", "i8"),
         ("moves", "i8"),
@@ -77,7 +78,10 @@ def flip(pairs: Pairs, costs: CostState, selection: Selection, flipped: int) -> 
 def note_record(selection: Selection) -> None:
     """Keep the selection if it is allowed and beats the last record."""
     tally = selection.tally[0]
-    if tally.covered < tally.needed or tally.cost > tally.ceiling:
+    if tally.covered < tally.needed:
+        return
+    cost = tally.cost - tally.bonus * (tally.covered - tally.needed)
+    if cost > tally.ceiling:
         return
     for at in range(tally.journal_size):
         flipped = selection.journal[at]
@@ -88,7 +92,7 @@ def note_record(selection: Selection) -> None:
     if tally.budgeted:
         tally.needed = tally.covered + tally.margin
     else:
-        tally.ceiling = tally.cost - tally.margin
+        tally.ceiling = cost - tally.margin
 
 
 @kernel

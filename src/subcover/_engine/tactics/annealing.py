@@ -24,14 +24,14 @@ FIRST_RECIPES = (
     Recipe(Schedule(hot=0.1), core=math.inf),
     Recipe(Schedule(hot=0.3)),
     Recipe(Schedule(hot=0.1, first_partial=0.9), from_guide=True),
-    Recipe(Schedule(hot=0.2, first_partial=0.3), core=4),
+    Recipe(Schedule(hot=0.15, cold=0.035, first_partial=0.3, drift=0.6), core=4),
     Recipe(Schedule(hot=0.4, first_partial=0.8), core=25),
     Recipe(Schedule(hot=0.05), from_guide=True),
 )
 SECONDS_PER_WINDOW_SET = 4e-4
 
 
-def _favourite(desk: Desk) -> Recipe:
+def favourite(desk: Desk) -> Recipe:
     """The recipe of one of the best answers."""
     recipes = desk.shared("recipes")
     return recipes[min(desk.rng.geometric(0.5), len(recipes)) - 1] if recipes else Recipe(Schedule())
@@ -40,7 +40,7 @@ def _favourite(desk: Desk) -> Recipe:
 class Anneal(Tactic):
     """Recipes evolve: each is a variation on one that gave a good answer."""
 
-    least_share = 0.8
+    least_share = 0.5
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
@@ -51,6 +51,7 @@ class Anneal(Tactic):
         desk, best, recipe = self.desk, self.desk.best, self._next_recipe()
         start = self._level_set() if recipe.from_guide and desk.guide else best.chosen
         core = desk.core(start | best.chosen, recipe.core)
+        seconds *= 1 if self.rng.random() < 0.25 else 0.3
         desk.keep(found := desk.anneal(core, start, recipe.schedule, seconds))
         # A run too cool to leave the best answer deserves no credit for that answer's value.
         if found.value < best.value or not is_similar(found.chosen, best.chosen):
@@ -61,7 +62,7 @@ class Anneal(Tactic):
         self.turns += 1
         if turn < len(FIRST_RECIPES):
             return FIRST_RECIPES[turn - self.worker.index % 2]
-        parent = _favourite(self.desk)
+        parent = favourite(self.desk)
         if rng.random() < 0.2:
             parent = FIRST_RECIPES[rng.integers(len(FIRST_RECIPES))]
         old = parent.schedule
@@ -70,7 +71,8 @@ class Anneal(Tactic):
             old,
             hot=hot,
             cold=float(np.clip(old.cold * rng.lognormal(0, 0.25), 0.008, min(0.06, hot))),
-            first_partial=float(np.clip(old.first_partial + rng.normal(0, 0.15), 0.15, 0.97)),
+            first_partial=float(np.clip(old.first_partial + rng.normal(0, 0.15), 0.1, 0.97)),
+            drift=float(np.clip(old.drift * rng.lognormal(0, 0.7), 0.05, 1.5)),
         )
         core = float(np.clip(parent.core * rng.lognormal(0, 0.5), 2.5, 100))
         return Recipe(schedule, core, parent.from_guide ^ (rng.random() < 0.15))
@@ -82,7 +84,7 @@ class Anneal(Tactic):
 
 
 class Blend(Tactic):
-    share, most_share = 0.3, 1.0
+    share, least_share, most_share = 0.3, 0.15, 1.5
 
     @property
     def is_ready(self) -> bool:
@@ -92,14 +94,14 @@ class Blend(Tactic):
         desk, best = self.desk, self.desk.best.chosen
         parents = [elite.chosen for elite in desk.elites[: self.rng.integers(4, 13)]]
         union = desk.part.restricted(desk.part.project(np.any([best, *parents], axis=0)))
-        desk.keep(desk.anneal(union, best, _favourite(desk).schedule, seconds / 2))
+        desk.keep(desk.anneal(union, best, favourite(desk).schedule, seconds * self.rng.uniform(0.1, 0.5)))
 
 
 class Windows(Tactic):
     share = 0.3
 
     def act(self, seconds: float) -> None:
-        desk, worker, recipe = self.desk, self.worker, _favourite(self.desk)
+        desk, worker, recipe = self.desk, self.worker, favourite(self.desk)
         current, until = desk.best, worker.now + seconds / 2
         core = desk.core(current.chosen, max(recipe.core, 8))
         # Cutting a window out takes a pass over the core, which must stay the lesser part.

@@ -22,12 +22,22 @@ SET_UP_WORK = 2e6  # what preparing a search costs, whatever its size
 
 
 class Elite(NamedTuple):
-    value: float
+    value: float  # its merit
     chosen: Mask  # of the whole problem
 
 
 def is_similar(first: Mask, second: Mask) -> bool:
     return bool(np.count_nonzero(first != second) <= SIMILAR * np.count_nonzero(first))
+
+
+def core_of(guide: Guide, chosen: Mask, factor: float) -> Mask:
+    """The chosen sets, the relaxation's, and `factor` times as many of least reduced cost."""
+    wanted = factor * max(int(chosen.sum()), 10)
+    if wanted > 0.8 * len(chosen):
+        return np.ones_like(chosen)
+    free = chosen | (guide.chosen > 1e-3)
+    free[np.argpartition(guide.reduced_costs, int(wanted))[: int(wanted)]] = True
+    return free
 
 
 class Desk:
@@ -36,6 +46,7 @@ class Desk:
     def __init__(self, worker: Worker, judge: Judge, part: Subproblem, space: Space) -> None:
         self.worker, self.judge, self.part, self.space = worker, judge, part, space
         self.rng = worker.rng
+        self.achieved = 0  # how many times it has beaten the pool's best
         self._pool: list[Elite] = []
         self._best: tuple[Mask | None, Elite] | None = None
 
@@ -49,19 +60,25 @@ class Desk:
         chosen = self.worker.standing.chosen
         if self._best is None or self._best[0] is not chosen:
             inner = greedy(self.space, self.worker, self.worker.best(self.part))
-            self._best = chosen, Elite(self.part.instance.objective(inner), self.part.expand(inner))
-        return min([*self._pool[:1], self._best[1]], key=lambda elite: elite.value)
+            self._best = chosen, self.rated(self.part.expand(inner))
+        return min([*self.elites[:1], self._best[1]], key=lambda elite: elite.value)
 
     @property
     def elites(self) -> list[Elite]:
         return self.shared("pool")
 
+    def rated(self, chosen: Mask) -> Elite:
+        return Elite(self.space.merit(self.part.project(chosen)), chosen)
+
     def keep(self, elite: Elite) -> None:
         """Add to the pool, where of two similar answers only the better stays."""
+        if elite.value == math.inf:
+            return
+        self.achieved += all(elite.value < kept.value - 1e-12 * abs(kept.value) for kept in self.elites[:1])
         others = [kept for kept in self._pool if not is_similar(kept.chosen, elite.chosen)]
         rivals = [kept for kept in self._pool if is_similar(kept.chosen, elite.chosen)]
         # The newest wins a tie, so that the pool keeps turning over on a plateau.
-        if elite.value < math.inf and all(elite.value <= kept.value for kept in rivals):
+        if all(elite.value <= kept.value for kept in rivals):
             self._pool = self.share("pool", [elite, *others])
 
     def shared(self, name: str) -> list[Any]:
@@ -76,26 +93,25 @@ class Desk:
         self.worker.publish(Standing(findings={(name, self.worker.index): kept}))
         return kept
 
+    def attractive(self, start: Mask, factor: float) -> Mask:
+        """A core, as a mask of the reduced problem. Until there is a guide, it is every set."""
+        chosen, guide = self.part.project(start), self.guide
+        return core_of(guide, chosen, factor) if guide else np.ones_like(chosen)
+
     def core(self, start: Mask, factor: float) -> Subproblem:
-        """A start's sets, the relaxation's, and those that its prices make most attractive."""
-        free, guide = self.part.project(start), self.guide
-        wanted = factor * max(int(free.sum()), 10)
-        if guide is None or wanted > 0.8 * len(free):
-            return self.part
-        free |= guide.chosen > 1e-3
-        free[np.argpartition(guide.reduced_costs, int(wanted))[: int(wanted)]] = True
-        return self.part.restricted(free)
+        free = self.attractive(start, factor)
+        return self.part if free.all() else self.part.restricted(free)
 
     def prepared(self, part: Subproblem, start: Mask) -> tuple[Space, Mask]:
         """A subproblem's space, and a start completed within it."""
-        space = self.space if part is self.part else Space(part.instance)
+        space = self.space if part is self.part else Space(part.instance, self.space.bonus)
         self.worker.tick(SET_UP_WORK + 20 * part.instance.pairs.pair_count)
         return space, greedy(space, self.worker, part.project(start))
 
     def anneal(self, part: Subproblem, start: Mask, schedule: Schedule, seconds: float) -> Elite:
         space, begun = self.prepared(part, start)
         if not part.instance.pairs.element_count:
-            return self.follow(part, [Found(begun, part.instance.objective(begun))])
+            return self.follow(part, [Found(begun, space.merit(begun))])
         return self.follow(part, anneal(space, begun, schedule, seconds, self.worker))
 
     def follow(self, part: Subproblem, search: Iterable[Found]) -> Elite:

@@ -6,7 +6,6 @@ from ..._exact.integer_program import IntegerProgram
 from ..._model.arrays import Mask
 from ..._relaxation.lovasz import SetFunction
 from ..._search.windows import window
-from .desk import Elite
 from .tactic import Tactic
 
 SHORTEST = 0.1  # HiGHS does little in less
@@ -39,7 +38,7 @@ class Merge(Tactic):
             SetFunction(rest), rest.project(best), lambda found: desk.judge.offer(worker, rest, found)
         )
         solved = max(program.bounds(worker, seconds), default=0) >= program.value * (1 - 1e-9)
-        desk.keep(Elite(program.value, rest.expand(program.best)))
+        desk.keep(desk.rated(rest.expand(program.best)))
         self.capacity = max(20, free.sum()) * (0.7 if not solved else 1.5 if worker.now - began < seconds / 2 else 1.1)
         return True
 

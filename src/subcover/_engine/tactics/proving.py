@@ -28,7 +28,7 @@ class Bound(Tactic):
         return self.bounding is None or self.bounding.error > CONVERGED
 
     def act(self, seconds: float) -> None:
-        desk, worker, until = self.desk, self.worker, self.worker.now + 2 * seconds
+        desk, worker, until = self.desk, self.worker, self.worker.now + max(2 * seconds, 0.02 * min(self.worker.seconds, 10))
         self.bounding = self.bounding or Bounding(desk.part.instance, desk.part.project(desk.best.chosen))
         while self.is_ready and worker.now < until:
             guide = self.bounding.improve(worker)
@@ -57,7 +57,9 @@ class Prove(Tactic):
         return not self.bound.is_ready or worker.now > (0.1 if self.insist else 0.3) * worker.seconds
 
     def act(self, seconds: float) -> None:
-        desk, worker, bounding, best = self.desk, self.worker, self.bound.bounding, self.desk.best
+        desk, worker, bounding = self.desk, self.worker, self.bound.bounding
+        best = desk.best
+        best = best._replace(value=desk.part.instance.objective(desk.part.project(best.chosen)))
         assert bounding is not None
         rest = undecided(desk.part, bounding, desk.part.project(best.chosen), best.value)
         costs = rest.instance.costs
@@ -87,7 +89,7 @@ class Prove(Tactic):
             lambda chosen: desk.judge.offer(worker, rest, chosen),
             _renumbered(bounding.hull.present, desk.part, rest),
         )
-        for bound in program.bounds(worker, seconds, proving=True, behind=None if patient else bounding.bound):
+        for bound in program.bounds(worker, seconds, behind=None if patient else bounding.bound):
             desk.judge.prove(worker, desk.part, bound)
 
     def learn(self, improved: bool) -> None:

@@ -7,16 +7,16 @@ from ..._search.greedy import greedy
 from ..._search.state import Space
 from ..._search.weighting import Temper, Weigher
 from ..standing import Standing
-from .desk import Elite
 from .tactic import Tactic
 
 TEMPERS = (Temper(3, 1), Temper(1, 4), Temper(2, 5), Temper(3, 30))
+CORES = (4, 12)
 
 
 class Weigh(Tactic):
-    share, least_share, most_share = 2.0, 1.5, 20.0
+    share, least_share, most_share = 2.0, 1.0, 20.0
     current: tuple[Subproblem, Space, Weigher, Temper] | None = None
-    record, is_gaining = math.inf, False
+    record = math.inf
 
     @property
     def is_ready(self) -> bool:
@@ -27,18 +27,16 @@ class Weigh(Tactic):
         desk = self.desk
         core, space, weigher, temper = self.current = self.current or self._started()
         found = desk.follow(core, weigher.search(seconds))
-        self.is_gaining = found.value < self.record
-        if self.is_gaining:
-            self.record = found.value
-            if found.value <= self.worker.standing.value:
-                self.worker.publish(Standing(findings={"temper": temper}))
-        elif self.rng.random() < (0.7 if self.record > self.worker.standing.value else 0.25):
+        desk.keep(found)
+        is_gaining, self.record = found.value < self.record, min(found.value, self.record)
+        is_behind = self.record > self.worker.standing.value
+        if is_gaining and not is_behind:
+            self.worker.publish(Standing(findings={"temper": temper}))
+        is_outdated = core is desk.part and not desk.attractive(desk.best.chosen, CORES[1]).all()
+        if is_outdated or (not is_gaining and self.rng.random() < (0.7 if is_behind else 0.25)):
             self.current = None
         latest = greedy(space, self.worker, weigher.state.chosen)
-        desk.keep(Elite(core.instance.objective(latest), core.expand(latest)))
-
-    def learn(self, improved: bool) -> None:
-        super().learn(improved or self.is_gaining)
+        desk.keep(desk.rated(core.expand(latest)))
 
     def _started(self) -> tuple[Subproblem, Space, Weigher, Temper]:
         desk, best = self.desk, self.desk.best
@@ -47,7 +45,7 @@ class Weigh(Tactic):
             temper = TEMPERS[self.worker.index % len(TEMPERS)]
         elif temper is None or self.rng.random() < 0.5:
             temper = TEMPERS[self.rng.integers(len(TEMPERS))]
-        core = desk.core(best.chosen, self.rng.uniform(5, 14))
+        core = desk.core(best.chosen, self.rng.uniform(*CORES))
         is_afresh = self.record == math.inf or self.rng.random() < 0.3
         space, start = desk.prepared(core, core.fixed if is_afresh else best.chosen)
         self.record = core.instance.objective(start)
