@@ -10,11 +10,13 @@ from .tactics.desk import Desk
 from .tactics.merging import Merge
 from .tactics.proving import Bound, Prove
 from .tactics.refining import Refine
+from .tactics.regrouping import Regroup
 from .tactics.tactic import Tactic
 from .tactics.weighting import Weigh
 
 SHORTEST_TURN = 0.01
 TURN_SHARE = 0.2  # of the time so far, so that turns lengthen and a longer limit keeps paying
+NOTABLE, RATE_MEMORY = 0.15, 0.6  # a gain counts if it comes at this share of the fading best rate
 LOG = []
 
 
@@ -29,25 +31,27 @@ def run_portfolio(run: Run, start: Mask | None) -> None:
 
     def search(worker: Worker) -> None:
         desk = Desk(worker, run.judge, parts[-1], space)
-        tactics = [Weigh(desk), Anneal(desk), Windows(desk), Blend(desk), Merge(desk), Refine(desk)]
+        tactics = [Weigh(desk), Anneal(desk), Windows(desk), Blend(desk), Merge(desk), Refine(desk), Regroup(desk)]
         if worker.index == 0:
             tactics[1:1] = [bound := Bound(desk), Prove(desk, bound, run.options.method == "exact")]
-        _take_turns(worker, tactics)
+        _take_turns(desk, tactics)
 
     run.work(prepare)
     space = Space(parts[-1].instance, tie_breaker(parts[-1].instance))
     run.work(search, run.options.threads)
 
 
-def _take_turns(worker: Worker, tactics: list[Tactic]) -> None:
+def _take_turns(desk: Desk, tactics: list[Tactic]) -> None:
     """Stride scheduling: a turn puts a tactic's next one off by its length over its share."""
-    due, clock = dict.fromkeys(tactics, 0.0), 0.0
+    worker, due, clock, going_rate = desk.worker, dict.fromkeys(tactics, 0.0), 0.0, 0.0
     while True:
         tactic = min((each for each in tactics if each.is_ready), key=due.__getitem__)
-        clock, began, before = max(clock, due[tactic]), worker.now, tactic.desk.achieved
-        seconds = min(TURN_SHARE * began, 0.9 * worker.remaining)
-        tactic.act(max(seconds, SHORTEST_TURN))
+        clock, began, before = max(clock, due[tactic]), worker.now, desk.gained
+        tactic.act(max(min(TURN_SHARE * began, 0.9 * worker.remaining), SHORTEST_TURN))
         worker.tick(1e5)
-        tactic.learn(tactic.desk.achieved > before)
-        LOG.append((worker.index, type(tactic).__name__, began, worker.now - began, tactic.desk.achieved > before, worker.standing.value, worker.standing.bound, getattr(tactic,"recipes",[])[:1], getattr(tactic,'capacity',0)))
-        due[tactic] = clock + (worker.now - began) / tactic.share
+        spent = max(worker.now - began, 1e-4)
+        rate = (desk.gained - before) / spent
+        going_rate = max(rate, RATE_MEMORY * going_rate)
+        tactic.learn(rate > NOTABLE * going_rate)
+        LOG.append((worker.index, type(tactic).__name__, began, worker.now - began, rate > 0, worker.standing.value, worker.standing.bound, [], 0))
+        due[tactic] = clock + spent / tactic.share

@@ -40,7 +40,7 @@ def favourite(desk: Desk) -> Recipe:
 class Anneal(Tactic):
     """Recipes evolve: each is a variation on one that gave a good answer."""
 
-    least_share = 0.5
+    least_share = 0.8
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
@@ -51,7 +51,7 @@ class Anneal(Tactic):
         desk, best, recipe = self.desk, self.desk.best, self._next_recipe()
         start = self._level_set() if recipe.from_guide and desk.guide else best.chosen
         core = desk.core(start | best.chosen, recipe.core)
-        seconds *= 1 if self.rng.random() < 0.25 else 0.3
+        seconds *= 1 if self.rng.random() < 0.35 else 0.3
         desk.keep(found := desk.anneal(core, start, recipe.schedule, seconds))
         # A run too cool to leave the best answer deserves no credit for that answer's value.
         if found.value < best.value or not is_similar(found.chosen, best.chosen):

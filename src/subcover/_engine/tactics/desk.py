@@ -46,7 +46,7 @@ class Desk:
     def __init__(self, worker: Worker, judge: Judge, part: Subproblem, space: Space) -> None:
         self.worker, self.judge, self.part, self.space = worker, judge, part, space
         self.rng = worker.rng
-        self.achieved = 0  # how many times it has beaten the pool's best
+        self.gained = 0.0  # by how much in all it has beaten the pool's best
         self._pool: list[Elite] = []
         self._best: tuple[Mask | None, Elite] | None = None
 
@@ -74,7 +74,8 @@ class Desk:
         """Add to the pool, where of two similar answers only the better stays."""
         if elite.value == math.inf:
             return
-        self.achieved += all(elite.value < kept.value - 1e-12 * abs(kept.value) for kept in self.elites[:1])
+        for top in self.elites[:1]:
+            self.gained += max(0.0, top.value - elite.value - 1e-12 * abs(top.value))
         others = [kept for kept in self._pool if not is_similar(kept.chosen, elite.chosen)]
         rivals = [kept for kept in self._pool if is_similar(kept.chosen, elite.chosen)]
         # The newest wins a tie, so that the pool keeps turning over on a plateau.

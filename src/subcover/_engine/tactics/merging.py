@@ -12,7 +12,8 @@ SHORTEST = 0.1  # HiGHS does little in less
 
 
 class Merge(Tactic):
-    share, most_share = 0.5, 1.5
+    share, most_share = 0.4, 1.5
+    was_solved = True
     capacity = 200.0  # how many free sets HiGHS seems to manage in a turn
 
     @property
@@ -24,6 +25,11 @@ class Merge(Tactic):
         until = self.worker.now + seconds / 2
         while self.worker.now < until and self._merge(seconds):
             self.worker.tick()
+
+    def learn(self, improved: bool) -> None:
+        super().learn(improved)
+        if not improved and not self.was_solved:
+            super().learn(improved)
 
     def _merge(self, seconds: float) -> bool:
         """Returns whether there was anything to decide."""
@@ -37,7 +43,7 @@ class Merge(Tactic):
         program = IntegerProgram(
             SetFunction(rest), rest.project(best), lambda found: desk.judge.offer(worker, rest, found)
         )
-        solved = max(program.bounds(worker, seconds), default=0) >= program.value * (1 - 1e-9)
+        self.was_solved = solved = max(program.bounds(worker, seconds), default=0) >= program.value * (1 - 1e-9)
         desk.keep(desk.rated(rest.expand(program.best)))
         self.capacity = max(20, free.sum()) * (0.7 if not solved else 1.5 if worker.now - began < seconds / 2 else 1.1)
         return True
