@@ -89,7 +89,9 @@ class Towns:
         for site, cost in case["cost"][0]["costs"].items():
             regions[self.regions[int(site)]][site] = cost
         scale = [[0, 0], [100, 400], [400, 1000], [1000, 1600]]
-        case["cost"] += [{"kind": "concave", "weights": w, "points": scale} for w in regions.values()]
+        case["cost"] += [
+            {"kind": "concave", "weights": w, "points": scale} for w in regions.values()
+        ]
         return case
 
     def masts(self, step_km: float, target: float, needs: int, smallest: int) -> Case:
@@ -100,7 +102,9 @@ class Towns:
             sets |= {f"{site}.{ring}": sorted(discs[ring] - discs[ring - 1]) for ring in (1, 2, 3)}
             weights = {f"{site}.{ring}": 6 + 4 * ring**2 for ring in (1, 2, 3)}
             terms.append({"kind": "max", "weights": weights})
-        case = document(sets, dict.fromkeys(sets, 0), target, lambda _: needs, self.people.__getitem__)
+        case = document(
+            sets, dict.fromkeys(sets, 0), target, lambda _: needs, self.people.__getitem__
+        )
         case["cost"] += terms
         return case
 
@@ -115,7 +119,9 @@ class Data:
 
     def orlib(self, name: str) -> tuple[Sets, dict[Any, float]]:
         by_set = name.startswith("rail")
-        numbers = map(int, " ".join(self.lines(f"orlib/{name}{'' if by_set else '.txt'}.gz")).split())
+        numbers = map(
+            int, " ".join(self.lines(f"orlib/{name}{'' if by_set else '.txt'}.gz")).split()
+        )
         elements, count = next(numbers), next(numbers)
         sets, costs = {name: [] for name in range(1, count + 1)}, {}
         for name in sets:
@@ -149,13 +155,19 @@ class Data:
     def suite(self, name: str, target: float, needs: int) -> Case:
         lines = enumerate(self.lines(f"test_suites/{name}.txt.gz"))
         sets = {test: sorted(set(map(int, line.split()))) for test, line in lines}
-        return document(sets, {t: 1 + len(run) // 100 for t, run in sets.items()}, target, lambda _: needs)
+        return document(
+            sets, {t: 1 + len(run) // 100 for t, run in sets.items()}, target, lambda _: needs
+        )
 
     def towns(self, country: str) -> Towns:
         rows = list(csv.DictReader(self.lines(f"geonames/towns_{country}.csv.gz")))
-        lat, lon = (np.radians([float(row[key]) for row in rows]) for key in ("latitude", "longitude"))
+        lat, lon = (
+            np.radians([float(row[key]) for row in rows]) for key in ("latitude", "longitude")
+        )
         points = EARTH_KM * np.c_[np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
-        return Towns(points, [int(row["population"]) for row in rows], [row["region"] for row in rows])
+        return Towns(
+            points, [int(row["population"]) for row in rows], [row["region"] for row in rows]
+        )
 
     def reserve(self, name: str, boundaries: str, length_unit: float) -> Case:
         """Protect 30% of each feature's occurrences; pay for land and for exposed boundary."""
@@ -203,14 +215,18 @@ def data_cases(folder: Path) -> dict[str, Callable[[], Case]]:
 
 def random_sets(elements: int, count: int, size: int) -> tuple[Sets, dict[Any, float]]:
     rng = random.Random(4)
-    sets = {name: rng.sample(range(elements), rng.randint(size // 2, 2 * size)) for name in range(count)}
+    sets = {
+        name: rng.sample(range(elements), rng.randint(size // 2, 2 * size)) for name in range(count)
+    }
     return sets, {name: rng.randint(1, 100) for name in sets}
 
 
 def random_towns(count: int) -> Towns:
     """Clusters of towns on a square of 600 km, with heavy-tailed populations."""
     rng = np.random.default_rng(5)
-    points = rng.uniform(0, 600, (60, 2))[rng.integers(60, size=count)] + rng.normal(0, 30, (count, 2))
+    points = rng.uniform(0, 600, (60, 2))[rng.integers(60, size=count)] + rng.normal(
+        0, 30, (count, 2)
+    )
     people = (1000 * (1 + rng.pareto(1.1, count))).astype(int).tolist()
     return Towns(points, people, [(x // 150, y // 150) for x, y in points.tolist()])
 

@@ -95,7 +95,9 @@ class Log:
         threading.Timer(OVERRUN * self.seconds, self.report).start()
 
     def found(self, values: Sequence[float]) -> None:
-        chosen = [name for name, value in zip(self.case["sets"], values, strict=False) if value > 0.5]
+        chosen = [
+            name for name, value in zip(self.case["sets"], values, strict=False) if value > 0.5
+        ]
         self.answers.append((time.monotonic() - self.started, chosen))
 
     def report(self) -> None:
@@ -121,7 +123,9 @@ def highs(log: Log) -> None:
     for row, low in program.rows:
         model.addRow(low, highspy.kHighsInf, len(row), list(row), list(row.values()))
     model.cbMipImprovingSolution.subscribe(lambda event: log.found(event.data_out.mip_solution))
-    model.cbMipInterrupt.subscribe(lambda event: setattr(log, "bound", event.data_out.mip_dual_bound))
+    model.cbMipInterrupt.subscribe(
+        lambda event: setattr(log, "bound", event.data_out.mip_dual_bound)
+    )
     log.start()
     model.run()
     log.bound = model.getInfo().mip_dual_bound
@@ -151,7 +155,11 @@ def scip(log: Log) -> None:
 def cpsat(log: Log) -> None:
     from ortools.sat.python import cp_model
 
-    program, model, weighted = Program(log.case), cp_model.CpModel(), cp_model.LinearExpr.weighted_sum
+    program, model, weighted = (
+        Program(log.case),
+        cp_model.CpModel(),
+        cp_model.LinearExpr.weighted_sum,
+    )
     x = [model.new_int_var(0, upper, "") for upper in program.upper]
     for row, low in program.rows:
         model.add(weighted([x[at] for at in row], list(row.values())) >= low)

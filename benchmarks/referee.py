@@ -10,7 +10,9 @@ def curve(term: dict[str, Any], load: float) -> float:
     if "power" in term:
         return term.get("scale", 1) * load ** term["power"]
     segments = pairwise(term["points"])
-    return min(y + (next_y - y) / (next_x - x) * (load - x) for (x, y), (next_x, next_y) in segments)
+    return min(
+        y + (next_y - y) / (next_x - x) * (load - x) for (x, y), (next_x, next_y) in segments
+    )
 
 
 def term_cost(term: dict[str, Any], chosen: set[str]) -> float:

@@ -34,7 +34,12 @@ class Runs:
                 sys.exit(f"{self.path}: subcover says {result['cost']}, and the referee {cost}.")
             history = [[point["seconds"], point["cost"]] for point in result["history"]]
             proved = result["status"] == "optimal"
-            return {"cost": cost, "bound": result["lower_bound"], "history": history, "proved": proved}
+            return {
+                "cost": cost,
+                "bound": result["lower_bound"],
+                "history": history,
+                "proved": proved,
+            }
 
         return self._kept(f"subcover-{seconds:g}s-{threads}threads-seed{seed}", solve)
 

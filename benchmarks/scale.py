@@ -106,7 +106,13 @@ def solving(name: str) -> list[str]:
     if faults := sc.check(problem, result).faults:
         sys.exit(f"{name}: {faults}")
     gain = 1 - result.cost / first.cost
-    return [f"{first.seconds:.2f}", f"{seconds:.2f}", f"{megabytes:.0f}", f"{gain:.1%}", f"{result.gap:.1%}"]
+    return [
+        f"{first.seconds:.2f}",
+        f"{seconds:.2f}",
+        f"{megabytes:.0f}",
+        f"{gain:.1%}",
+        f"{result.gap:.1%}",
+    ]
 
 
 def loading(path: str) -> list[str]:
@@ -128,7 +134,9 @@ def main(names: list[str]) -> None:
     if not names:
         entries = random_matrix(10**7).tocoo()
         table = polars.DataFrame({"set": entries.row, "element": entries.col})
-        table = table.select(set=polars.format("site {}", "set"), element=polars.format("town {}", "element"))
+        table = table.select(
+            set=polars.format("site {}", "set"), element=polars.format("town {}", "element")
+        )
         with tempfile.TemporaryDirectory() as folder:
             table.write_csv(path := f"{folder}/pairs.csv")
             print("\nLoading from CSV:", ", ".join(in_own_process("loading", path)))

@@ -3,8 +3,10 @@ import subprocess
 import sys
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
+import subcover as sc
 from subcover._cli.app import main
 from subcover._engine.warm_up import warm_up
 
@@ -12,6 +14,14 @@ from subcover._engine.warm_up import warm_up
 @pytest.fixture(scope="session", autouse=True)
 def compiled():
     warm_up()
+
+
+@pytest.fixture(scope="session")
+def hard():
+    """Too hard to prove, so a run on it lasts until it is stopped."""
+    rng = np.random.default_rng(0)
+    cost = sc.Linear(rng.integers(20, 30, 900)) + sc.Concave(np.ones(900), power=0.5, scale=9)
+    return sc.Problem.from_matrix(rng.random((700, 900)) < 0.02, cost, target=0.9, requirement=2)
 
 
 @pytest.fixture

@@ -95,3 +95,20 @@ def test_the_example_replaces_no_changed_file(command):
     Path("demo/sets.csv").write_text("mine")
     assert command("example", "demo").code == 2
     assert Path("demo/sets.csv").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("words", "heading", "selector"),
+    [
+        (["curve"], "Cost against coverage", "#plot-curve canvas"),
+        (["alternatives"], "How often each set is chosen", "#table-frequency td"),
+        (["solve", "--budget", "1"], "What the budget buys", "#table-sets td"),
+    ],
+)
+def test_each_question_has_its_section(command, write, visit, words, heading, selector):
+    path = write("p.json", {"sets": {HOSTILE: ["x", "y"], "B": ["y"], "C": ["z"]}})
+    command(*words, path, "--report", "r.html")
+    page = visit("r.html")
+    assert heading in page.locator("h2").all_inner_texts()
+    assert page.locator(selector).count() > 0
+    assert page.locator("b, img").count() == 0

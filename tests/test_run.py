@@ -5,18 +5,10 @@ import os
 import subprocess
 import sys
 
-import numpy as np
 import pytest
 from truth import assert_honest, build, random_case, shared
 
 import subcover as sc
-
-
-@pytest.fixture(scope="module")
-def hard():
-    rng = np.random.default_rng(0)
-    cost = sc.Linear(rng.integers(20, 30, 900)) + sc.Concave(np.ones(900), power=0.5, scale=9)
-    return sc.Problem.from_matrix(rng.random((700, 900)) < 0.02, cost, target=0.9, requirement=2)
 
 
 def test_the_published_small_cases(write):

@@ -9,8 +9,8 @@ from subcover._pace import Pace
 from subcover._search.anneal import Schedule, anneal
 from subcover._search.credit_kernel import update_gains
 from subcover._search.greedy import greedy
-from subcover._search.state import Space, State
-from subcover._search.weighting import start_weighting, weighting_steps
+from subcover._search.state import Space, State, tie_breaker
+from subcover._search.weighting import Temper, Weigher
 
 
 @numba.njit
@@ -18,8 +18,10 @@ def follow_flip(pairs, selection, credit, flipped):
     update_gains(pairs, selection, credit, flipped)
 
 
-def allowed_part(problem):
-    return Subproblem.whole(problem._instance()).restricted(~problem._forbidden, problem._forced)
+def allowed_part(problem, budget=None):
+    return Subproblem.whole(problem._instance(budget)).restricted(
+        ~problem._forbidden, problem._forced
+    )
 
 
 @pytest.mark.parametrize("kinds", MIXES, ids="+".join)
@@ -66,18 +68,37 @@ def test_the_running_state_equals_a_recount_after_random_moves(kinds):
             assert credit.gain[other] == pytest.approx(gain, abs=1e-9)
 
 
+@pytest.mark.parametrize("budget", [None, 25])
+@pytest.mark.parametrize("seed", range(6))
+def test_every_record_is_what_it_claims(seed, budget):
+    case = random_case(seed, ("linear", "setup", "max"), sets=30, elements=40) | {"target": 0.6}
+    instance, pace = (
+        allowed_part(build(case | {"forced": []}), budget).instance,
+        Pace(seed=seed, counted=True),
+    )
+    space = Space(instance, tie_breaker(instance))
+    for found in anneal(space, greedy(space, pace), Schedule(hot=1), 0.003, pace):
+        assert found.value == pytest.approx(space.merit(found.chosen))
+        assert (
+            0 <= instance.objective(found.chosen) - space.merit(found.chosen) <= instance.step / 2
+        )
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_weighting_scores_equal_a_recount(seed):
     case = random_case(seed, sets=20, elements=30) | {"target": 1}
     instance = allowed_part(build(case)).instance
-    space, pace = Space(instance), Pace(seed=seed)
-    state = State(space, greedy(space, pace))
-    run = start_weighting(state, pace)
-    weighting_steps(*state.arrays, run, 200_000)
+    space, pace = Space(instance), Pace(seed=seed, counted=True)
+    weigher = Weigher(space, greedy(space, pace), Temper(), pace)
+    list(weigher.search(2e-4))
+    state, run = weigher.state, weigher.run
     matrix, short = instance.pairs.by_set.toarray(), state.selection.short
     gain, loss = matrix @ (run.weight * (short > 0)), matrix @ (run.weight * (short >= 0))
     assert run.score == pytest.approx(np.where(state.chosen, loss, gain))
     assert set(run.open_elements[: run.clock["open_count"][0]]) == set(np.flatnonzero(short > 0))
+    heap = run.drops.entries[1 : 1 + state.chosen.sum()]
+    assert sorted(heap["item"]) == list(np.flatnonzero(state.chosen))
+    assert all(heap["key"][(at - 1) // 2] <= heap["key"][at] for at in range(1, len(heap)))
 
 
 @pytest.mark.parametrize("kinds", MIXES, ids="+".join)

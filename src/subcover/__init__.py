@@ -4,7 +4,8 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
-    from ._api import check, relax, solve
+    from ._api.planning import alternatives, curve
+    from ._api.solving import check, relax, solve
     from ._formats.read import read
     from ._formats.write import write
     from ._model.check import Check
@@ -12,14 +13,17 @@ if _TYPE_CHECKING:
     from ._model.oracle import OracleError
     from ._model.problem import Problem
     from ._model.result import Guarantee, Progress, Relaxation, Result
+    from ._model.studies import Alternatives, Curve
     from ._model.terms import Boundary, Concave, Linear, Max, Oracle, Setup
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Alternatives",
     "Boundary",
     "Check",
     "Concave",
+    "Curve",
     "Guarantee",
     "InputError",
     "Linear",
@@ -31,7 +35,9 @@ __all__ = [
     "Relaxation",
     "Result",
     "Setup",
+    "alternatives",
     "check",
+    "curve",
     "read",
     "relax",
     "solve",
@@ -42,12 +48,14 @@ __all__ = [
 _HOMES = (
     "_model.errors",
     "_model.result",
+    "_model.studies",
     "_model.terms",
     "_model.oracle",
     "_model.problem",
     "_formats.read",
     "_formats.write",
-    "_api",
+    "_api.solving",
+    "_api.planning",
 )
 
 if not _TYPE_CHECKING:

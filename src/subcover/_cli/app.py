@@ -11,7 +11,17 @@ import typer
 
 from .. import __version__
 from .._model.errors import InputError
-from .flags import READING, RUNNING, SOLVING, Flags, Json, ProblemPath, with_flags
+from .flags import (
+    ALTERNATIVES,
+    CURVE,
+    READING,
+    RUNNING,
+    SOLVING,
+    Flags,
+    Json,
+    ProblemPath,
+    with_flags,
+)
 from .terminal import say, tell
 
 app = typer.Typer(
@@ -43,22 +53,53 @@ def overview(
 @app.command()
 @with_flags(reading=READING, running=RUNNING | SOLVING)
 def solve(reading: Flags, running: Flags, problem: ProblemPath = None, json: Json = False) -> None:
-    """Find the cheapest selection that meets the target.
+    """Find the cheapest selection that meets the target, or the most coverage for a budget.
 
     \b
     Examples:
       subcover solve problem.json --target 90% --requirement 2
+      subcover solve problem.json --budget 500
       subcover solve distances.csv --radius 5000 --elements tracts.csv --output plan.xlsx
       subcover solve --sets sites.csv --elements towns.csv --radius 15km --report plan.html
     """
-    from .. import _api
-    from .._formats.write import result_json
+    from .._api import solving
     from .session import run
-    from .summary import result_summary
 
-    result = run(_api.solve, problem, reading, running)
-    say(result_json(result) if json else result_summary(result))
-    raise typer.Exit(int(result.status == "infeasible"))
+    if "budget" in running:
+        solving.refuse_target_with_budget(reading.get("target"))
+    run(solving.solve, problem, reading, running, json)
+
+
+@app.command()
+@with_flags(reading=READING, running=CURVE | RUNNING)
+def curve(reading: Flags, running: Flags, problem: ProblemPath = None, json: Json = False) -> None:
+    """Show what each level of coverage costs. The time limit is for the whole curve.
+
+    \b
+    Example:
+      subcover curve demo --radius 15km --targets 80%,90%,95%,99% --report curve.html
+    """
+    from .._api import planning
+    from .session import run
+
+    run(planning.curve, problem, reading, running, json)
+
+
+@app.command()
+@with_flags(reading=READING, running=ALTERNATIVES | RUNNING)
+def alternatives(
+    reading: Flags, running: Flags, problem: ProblemPath = None, json: Json = False
+) -> None:
+    """Find different selections that cost nearly the least, and which choices are certain.
+
+    \b
+    Example:
+      subcover alternatives demo --radius 15km --target 95% --count 4 --within 2%
+    """
+    from .._api import planning
+    from .session import run
+
+    run(planning.alternatives, problem, reading, running, json)
 
 
 @app.command()
@@ -74,14 +115,14 @@ def check(
     Example:
       subcover check problem.json result.json --target 90%
     """
-    from .._formats.selection import read_selection
+    from .._formats.selection import read_selections
     from .._formats.write import to_json
-    from .._model.check import check as recount
+    from .._model.check import check_all
     from .session import read_problem
     from .summary import check_summary
 
     problem = read_problem(_problem_of(paths), reading)
-    verdict = recount(problem, *read_selection(paths[-1], problem))
+    verdict = check_all(problem, read_selections(paths[-1], problem))
     say(to_json(verdict.to_dict()) if json else check_summary(verdict))
     raise typer.Exit(int(not verdict.ok))
 

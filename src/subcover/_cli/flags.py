@@ -51,17 +51,30 @@ RUNNING: Group = {
     ),
     "threads": (int, "N", "The default is every core that the process may use."),
     "seed": (int, "N", "The seed of the random choices. The default is 0."),
-    "output": (str, "FILE", "Save the answer as .json, .csv or .xlsx."),
+    "start": (str, "RESULT", "Begin from a saved result or a list of sets."),
+    "scheduler": (str, "ADDRESS", "Add the workers of a Dask cluster. `local` starts one here."),
+    "output": (str, "FILE", "Save the answer as .json, .csv or .xlsx, also as the run goes."),
     "report": (str, "FILE.html", "Write a report that works offline."),
 }
+CURVE: Group = {
+    "targets": (
+        str,
+        "LIST",
+        "Such as 0.5,0.8,0.9. The default is about ten, up to the most possible.",
+    ),
+}
+ALTERNATIVES: Group = {
+    "count": (int, "K", "How many selections to look for. The default is 5."),
+    "within": (str, "SHARE", "How much more than the best they may cost. The default is 5%."),
+}
 SOLVING: Group = {
+    "budget": (float, "B", "In place of a target: cover the most at no more than this cost."),
     "method": (
         str,
         "NAME",
         "auto (the default), greedy, exact, threshold, randomized or expected.",
     ),
     "gap": (str, "SHARE", "Stop once the answer is proved this close to the best."),
-    "start": (str, "RESULT", "Begin from a saved result or a list of sets."),
     "epsilon": (str, "SHARE", "The coverage that a rounding method may give up."),
     "failure_probability": (str, "P", "For the method randomized. The default is 0.01."),
     "polish": (bool, "", "Improve a rounding method's answer by search."),

@@ -1,15 +1,22 @@
 """What every solving command does around its function: check, read, compile, run and print."""
 
 import os
+import signal
 from collections.abc import Callable
+from contextlib import ExitStack
 from typing import Any
+
+import typer
 
 from .._formats.destination import check_destination
 from .._formats.read import read
+from .._formats.write import result_json
 from .._model.errors import InputError
 from .._model.problem import Problem
 from .flags import READING, Flags, column_names
-from .terminal import live_progress, tell
+from .scheduler import dask_client
+from .summary import summary
+from .terminal import live_progress, say, tell
 
 
 def read_problem(path: str | None, reading: Flags) -> Problem:
@@ -17,7 +24,9 @@ def read_problem(path: str | None, reading: Flags) -> Problem:
     return read(path, **keywords)
 
 
-def run(function: Callable[..., Any], path: str | None, reading: Flags, keywords: Flags) -> Any:
+def run(
+    function: Callable[..., Any], path: str | None, reading: Flags, keywords: Flags, json: bool
+) -> None:
     from .._engine.warm_up import warm_up
 
     inputs = [
@@ -29,8 +38,16 @@ def run(function: Callable[..., Any], path: str | None, reading: Flags, keywords
         refuse_to_replace(destination, inputs)
     problem = read_problem(path, reading)
     warm_up(lambda: tell("Compiling the search, which takes several seconds. This happens once."))
-    with live_progress() as progress:
-        return function(problem, **keywords, progress=progress)
+    with ExitStack() as stack:
+        if "scheduler" in keywords:
+            keywords["executor"] = stack.enter_context(dask_client(keywords.pop("scheduler")))
+        stack.callback(
+            signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler)
+        )
+        with live_progress() as progress:
+            answer = function(problem, **keywords, progress=progress)
+        say(result_json(answer) if json else summary(answer))
+    raise typer.Exit(int(answer.status == "infeasible"))
 
 
 def refuse_to_replace(destination: str, inputs: list[str | None]) -> None:

@@ -6,13 +6,37 @@ from collections.abc import Sequence
 from .._model.check import Check
 from .._model.headline import headline, main_figures
 from .._model.result import Result
+from .._model.studies import Study
+from .._model.study_views import CAPTIONS, shown_rows, study_headline, study_tables
 from .._model.wording import figure, largest_terms, percent
 
 MOST_SETS_SHOWN = 200
+MOST_ROWS_SHOWN = 12
 WIDTH = 100
 
 
-def result_summary(result: Result) -> str:
+def summary(answer: Result | Study) -> str:
+    parts = _result_parts(answer) if isinstance(answer, Result) else _study_parts(answer)
+    before, after = (
+        "\n".join(map(one_line, notes)) for notes in (answer.input_notes, answer.notes)
+    )
+    return "\n\n".join(filter(None, [before, *parts, after]))
+
+
+def _study_parts(study: Study) -> list[str]:
+    parts = [study_headline(study) + " The run was interrupted." * study.interrupted]
+    for at, (name, table) in enumerate(study_tables(study).items()):
+        length = len(next(iter(table.values())))
+        rows = shown_rows(table, MOST_ROWS_SHOWN if at else None)
+        lines = [f"{CAPTIONS[name]}:", aligned([list(map(one_line, row)) for row in rows])]
+        lines += [f"and {length + 1 - len(rows):,} more (--output saves them all)"] * (
+            length >= len(rows)
+        )
+        parts += ["\n".join(lines)] * (length > 0 and len(table) <= MOST_ROWS_SHOWN)
+    return [*parts, "--json, --output and --report give each answer's sets."]
+
+
+def _result_parts(result: Result) -> list[str]:
     lines = []
     for label, value in main_figures(result):
         lines.append((label, value))
@@ -21,10 +45,10 @@ def result_summary(result: Result) -> str:
                 (f"  {one_line(name)}", figure(cost))
                 for name, cost in largest_terms(result.cost_by_term)
             ]
-    parts = ["\n".join(map(one_line, result.input_notes)), headline(result), aligned(lines)]
+    parts = [headline(result), aligned(lines)]
     if result.selected:
         parts.append(f"Selected:\n{id_list(result.selected)}")
-    return "\n\n".join(filter(None, [*parts, "\n".join(map(one_line, result.notes))]))
+    return parts
 
 
 def check_summary(check: Check) -> str:

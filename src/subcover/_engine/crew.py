@@ -61,9 +61,11 @@ class Worker(Pace):
 class Crew:
     """Runs jobs, one phase after another, while the calling thread watches the clock."""
 
-    def __init__(self, options: Options, started: float, watch: Callable[[], None]) -> None:
+    def __init__(
+        self, options: Options, started: float, watch: Callable[[], None], total: float
+    ) -> None:
         self.options, self.started, self.deadline = options, started, started + options.seconds
-        self.standing = Standing()
+        self.standing, self._total = Standing(), total
         self.over = threading.Event()
         self.interrupted = False
         self.phase, self.work = 0, 0.0
@@ -75,8 +77,15 @@ class Crew:
     def accept(self, news: Standing) -> None:
         with self._lock:
             self.standing = self.standing.merged(news)
-        if self.standing.is_within(self.options.gap):
+        if self.is_within(self.standing, self.options.gap):
             self.over.set()
+
+    def is_within(self, standing: Standing, gap: float) -> bool:
+        """Under a budget the objective is the missed profit, but a gap is of the covered profit."""
+        if self.options.budget is None:
+            return standing.is_within(gap)
+        room = gap * (self._total - standing.bound)
+        return standing.is_within(0) or standing.value - standing.bound <= room
 
     def meet(self) -> None:
         try:

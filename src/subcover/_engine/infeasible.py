@@ -6,15 +6,48 @@ from typing import Any
 
 import numpy as np
 
+from .._model.arrays import Mask
 from .._model.errors import show, show_some
 from .._model.instance import Instance
 from .._model.problem import Problem
 from .._model.wording import counted, figure, percent
+from .._pace import Pace
+from .._relaxation.lovasz import SetFunction
+from .._relaxation.minimise import cheapest_superset
+from .run import Run
 
 ELEMENTS_EXPLAINED = 5
 
 
-def out_of_reach(problem: Problem, whole: Instance) -> tuple[dict[str, Any], list[str]]:
+def settle_feasibility(run: Run) -> Mask | None:
+    """A selection that is allowed. If there is none, the run is told why."""
+    problem, whole, part = run.problem, run.whole, run.allowed
+    chosen = ~problem._forbidden if whole.budget is None else problem._forced
+    if whole.budget is not None and whole.objective(chosen) == math.inf:
+        # With a boundary, further sets can lower the cost of the forced ones.
+        chosen = part.expand(cheapest_superset(SetFunction(part), part.project(chosen), Pace()))
+    if whole.objective(chosen) < math.inf:
+        return chosen
+    run.fields, reasons = (
+        _out_of_reach(problem, whole) if whole.budget is None else _over_budget(problem, chosen)
+    )
+    run.notes += reasons
+    return None
+
+
+def _over_budget(problem: Problem, cheapest: Mask) -> tuple[dict[str, Any], list[str]]:
+    forced, least = (
+        problem._sets.at(np.flatnonzero(problem._forced)),
+        problem._costs.value(cheapest),
+    )
+    note = (
+        f"The forced sets ({show_some(forced)}) cost at least {figure(least, 'down')}. "
+        f"Raise the budget to {figure(least, 'up')}, or force fewer sets."
+    )
+    return {"status": "infeasible"}, [note]
+
+
+def _out_of_reach(problem: Problem, whole: Instance) -> tuple[dict[str, Any], list[str]]:
     """The result's fields and notes for a target that even every allowed set misses."""
     allowed, pairs = ~problem._forbidden, problem._pairs
     available = pairs.counts(allowed)

@@ -16,6 +16,7 @@ from .._relaxation.relax import Fractional, fractional, solve_relaxation
 from .._search.greedy import greedy
 from .._search.state import Space
 from .crew import Worker
+from .infeasible import settle_feasibility
 from .rounded import fractional_part
 from .run import Run
 from .warm_up import warm_up
@@ -27,7 +28,7 @@ MOST_COVERS = 1e9
 def relax(problem: Problem, kind: str, options: Options) -> Relaxation:
     one_of(kind, "the kind", KINDS)
     run = Run(problem, options, time.monotonic() + warm_up())
-    if not run.is_feasible:
+    if settle_feasibility(run) is None:
         most = percent(problem._coverage(~problem._forbidden))
         raise InputError(f"the target is out of reach: at most {most} can be covered. Lower it.")
     cost = SetFunction(fractional_part(run), run.oracle)

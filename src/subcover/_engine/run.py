@@ -35,15 +35,11 @@ class Run:
         self.allowed = Subproblem.whole(self.whole).restricted(~problem._forbidden, problem._forced)
         self.oracle = OracleCalls(problem._oracles, problem._sets) if problem._oracles else None
         self.judge = Judge(self.whole, problem._forced, self.oracle)
-        self.crew = Crew(options, started, self.watch)
+        self.crew = Crew(options, started, self.watch, self.whole.total)
         self.notes: list[str] = [ORACLE_NOTE] if self.oracle else []
         self.fields: dict[str, Any] = {}  # what a method adds to the result
         self._history: list[Progress] = []
         self._measured: tuple[Mask | None, dict[str, float], float] = (None, {}, 0.0)
-
-    @property
-    def is_feasible(self) -> bool:
-        return self.whole.objective(~self.problem._forbidden) < math.inf
 
     def work(self, job: Callable[[Worker], object], count: int = 1) -> None:
         """One phase of the run. An oracle is called from the caller's thread alone."""
@@ -60,10 +56,11 @@ class Run:
 
         return self.crew.run(watching_each_call, inline=True)
 
-    def result(self) -> Result:
-        standing = self.crew.standing
+    def result(self, standing: Standing | None = None) -> Result:
+        standing, budget = standing or self.crew.standing, self.options.budget
         known: dict[str, Any] = {
-            "target": self.problem.target,
+            "target": self.problem.target if budget is None else None,
+            "budget": budget,
             "method": self.options.method,
             "seed": self.options.seed,
             "notes": list(self.notes),
@@ -85,11 +82,14 @@ class Run:
             "cost": now.cost,
             "coverage": now.coverage,
             "lower_bound": now.lower_bound,
+            "coverage_bound": now.coverage_bound,
             "cost_by_term": self._measure(chosen)[0],
             "history": [*self._history, now],
         }
         if now.cost is not None and now.lower_bound is not None:
             answer["gap"] = (now.cost - now.lower_bound) / now.cost if now.cost else 0.0
+        elif now.coverage is not None and (most := now.coverage_bound) is not None:
+            answer["gap"] = (most - now.coverage) / most if most else 0.0
         return answer
 
     def _measure(self, chosen: Mask) -> tuple[dict[str, float], float]:
@@ -103,10 +103,14 @@ class Run:
     def _progress(self, standing: Standing) -> Progress:
         seconds = time.monotonic() - self.crew.started
         if standing.chosen is None:
-            return Progress(seconds, None, None, standing.bound)
+            return Progress(seconds, None, None, None)
         terms, coverage = self._measure(standing.chosen)
         cost = float(sum(terms.values()))
-        return Progress(seconds, cost, coverage, cost if standing.is_within(0) else standing.bound)
+        is_proved = standing.is_within(0)
+        if self.options.budget is None:
+            return Progress(seconds, cost, coverage, cost if is_proved else standing.bound)
+        most = coverage if is_proved else max(coverage, 1 - standing.bound / self.whole.total)
+        return Progress(seconds, cost, coverage, None, most)
 
     def watch(self) -> None:
         now = self._progress(self.crew.standing)

@@ -1,6 +1,7 @@
 """From a problem and its options to a result."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 
 from .._model.arrays import Mask
@@ -8,10 +9,12 @@ from .._model.options import ROUNDING_METHODS, Options
 from .._model.problem import Problem
 from .._model.result import Result
 from .._search.greedy import greedy
-from .._search.state import Space
+from .._search.reduce import reduced
+from .._search.state import Space, tie_breaker
+from .cluster import Cluster
 from .crew import Worker
-from .infeasible import out_of_reach
-from .portfolio import run_portfolio
+from .infeasible import settle_feasibility
+from .portfolio import Portfolio
 from .rounded import solve_by_rounding
 from .run import Run, Watcher
 from .standing import Standing
@@ -20,39 +23,73 @@ from .with_oracle import solve_with_oracle
 
 
 def solve(
-    problem: Problem, options: Options, start: Mask | None = None, watcher: Watcher | None = None
+    problem: Problem,
+    options: Options,
+    starts: Sequence[Mask],
+    watcher: Watcher,
+    cluster: Cluster | None,
 ) -> Result:
-    run = Run(problem, options, time.monotonic() + warm_up(), watcher)
-    if not run.is_feasible:
-        run.fields, reasons = out_of_reach(problem, run.whole)
-        run.notes += reasons
-    elif options.method in ROUNDING_METHODS:
-        solve_by_rounding(run)
-        if options.polish and not run.crew.interrupted:
-            _polish(run)
-    else:
-        _search(run, start)
-    run.watch()
+    return completed(Run(problem, options, time.monotonic() + warm_up(), watcher), starts, cluster)
+
+
+def completed(run: Run, starts: Sequence[Mask], cluster: Cluster | None = None) -> Result:
+    """Starts must respect the forced and forbidden sets."""
+    fallback = settle_feasibility(run)
+    try:
+        if fallback is not None and run.options.method in ROUNDING_METHODS:
+            solve_by_rounding(run)
+            if run.options.polish and not run.crew.interrupted:
+                _polish(run)
+        elif fallback is not None:
+            _search(run, starts, fallback, cluster)
+        run.watch()
+    except KeyboardInterrupt:  # between two phases
+        if run.crew.standing.chosen is None:
+            raise
+        run.crew.interrupted = True
     return run.result()
 
 
-def _search(run: Run, start: Mask | None) -> None:
-    problem, part = run.problem, run.allowed
-    if start is not None:
-        start = (start | problem._forced) & ~problem._forbidden
-        run.crew.accept(run.judge.verdict(start))
+def _search(run: Run, starts: Sequence[Mask], fallback: Mask, cluster: Cluster | None) -> None:
+    part, crew = run.allowed, run.crew
+    for start in starts:
+        crew.accept(run.judge.verdict(start))
 
     def first_answer(worker: Worker) -> None:
-        begun = None if start is None else part.project(start)
-        run.judge.offer(worker, part, greedy(Space(part.instance), worker, begun))
+        space = Space(part.instance)
+        for start in [*starts, part.fixed]:
+            run.judge.offer(worker, part, greedy(space, worker, part.project(start)))
+        run.judge.prove(worker, part, part.instance.lost if run.whole.budget is not None else 0)
 
     run.work(first_answer)
-    if run.crew.standing.chosen is None:
-        run.crew.accept(run.judge.verdict(~problem._forbidden))
+    if crew.standing.chosen is None:
+        crew.accept(run.judge.verdict(fallback))
     if run.oracle:
         run.work(lambda worker: solve_with_oracle(run, worker))
     elif run.options.method != "greedy":
-        run_portfolio(run, start)
+        _improve(run, crew.standing.chosen if starts else None, cluster)
+
+
+def _improve(run: Run, keep: Mask | None, cluster: Cluster | None) -> None:
+    part, threads = run.allowed, run.options.threads
+
+    def prepare(worker: Worker) -> None:
+        nonlocal part
+        part = reduced(part, keep, worker, 0.05 * worker.seconds + 0.01)
+        if not len(part.sets):
+            nothing = part.project(part.fixed)
+            run.judge.prove(worker, part, run.judge.offer(worker, part, nothing))
+
+    def search(worker: Worker) -> None:
+        portfolio = Portfolio(worker, run.judge, part, space)
+        if cluster and worker.index == threads:
+            return cluster.dispatch(portfolio.desk, run.notes)
+        while True:
+            portfolio.take_turn()
+
+    run.work(prepare)
+    space = Space(part.instance, tie_breaker(part.instance))
+    run.work(search, threads + bool(cluster))
 
 
 def _polish(run: Run) -> None:
@@ -61,7 +98,8 @@ def _polish(run: Run) -> None:
     problem = run.problem._with(target=min(run.problem.target, rounded.coverage or 0))
     polishing = Run(problem, replace(options, method="auto"), crew.started, run.watcher)
     polishing.oracle = polishing.judge.oracle = run.oracle
-    _search(polishing, crew.standing.chosen)
+    assert crew.standing.chosen is not None
+    _search(polishing, [crew.standing.chosen], ~problem._forbidden, None)
     chosen = polishing.crew.standing.chosen
     assert chosen is not None
     # A bound for a lower target holds for the full one too.

@@ -35,7 +35,11 @@ class IntegerProgram:
     """Where it is only a relaxation, as for a power or an oracle, it is refined in rounds."""
 
     def __init__(
-        self, cost: SetFunction, start: Mask, offer: Callable[[Mask], object], hull_pairs: Indices = NO_PAIRS
+        self,
+        cost: SetFunction,
+        start: Mask,
+        offer: Callable[[Mask], object],
+        hull_pairs: Indices = NO_PAIRS,
     ) -> None:
         self.cost, self.instance, self.offer = cost, cost.part.instance, offer
         self.best, self.value = start, self._objective(start)
@@ -73,7 +77,7 @@ class IntegerProgram:
         Given the bound that is `behind` it, HiGHS gives up if it gains too slowly on `value`.
         """
         until = pace.now + seconds
-        while True:
+        while self.value < math.inf:  # rounding can tip a start over its limit
             reply, resolution = self._solve(pace, until - pace.now, behind)
             chosen = None if reply.point is None else self._take(reply.point)
             bound = max(0.0, reply.bound - resolution)

@@ -4,9 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from .._model.arrays import Array, Mask, mask_of, plain_figures
+from .._model.arrays import Array, Mask, plain_figures
 from .._model.problem import Problem
 from .._model.result import Result
+from .._model.studies import Study
+from .._model.study_views import results_of, study_tables
 from .sheets import Sheet
 
 STATUSES = np.array(["missed", "partly covered", "covered"], object)
@@ -31,7 +33,7 @@ def chosen_sets(problem: Problem, result: Result) -> Mask:
     """The selection or, where there is none, the most that could be chosen."""
     if result.max_coverage is not None:
         return ~problem._forbidden
-    return mask_of(problem._sets.find(result.selected, "the result"), len(problem.set_ids))
+    return problem._mask(result.selected)
 
 
 def element_states(problem: Problem, chosen: Mask) -> tuple[Array, Array]:
@@ -88,3 +90,16 @@ def result_sheet(problem: Problem, result: Result) -> Sheet:
             cell for part in parts.values() for cell in part.get(header, [None] * len(part["id"]))
         ]
     return joined
+
+
+def study_sheets(study: Study) -> dict[str, Sheet]:
+    """The overview comes first, and the last has a row for each chosen set of each answer."""
+    tables: dict[str, Sheet] = {**study_tables(study)}
+    overview = next(iter(tables.values()))
+    rows = [
+        (at, str(id_))
+        for at, result in enumerate(results_of(study))
+        for id_ in result.selected or [""]
+    ]
+    choices = {header: [cells[at] for at, _ in rows] for header, cells in overview.items()}
+    return tables | {"choices": choices | {"set": [id_ for _, id_ in rows]}}

@@ -11,14 +11,15 @@ import numpy as np
 from .._model.errors import InputError, located
 from .._model.problem import Problem
 from .._model.result import Result
+from .._model.studies import Study
 from .destination import check_destination, replace_file
 from .numbered_files import dominating_set_text, hitting_set_text, orlib_text
 from .problem_json import problem_to_json
-from .result_tables import result_sheet, result_sheets
+from .result_tables import result_sheet, result_sheets, study_sheets
 from .sheets import csv_bytes, xlsx_bytes
 from .source import PathLike
 
-RESULT_EXTENSIONS = (".json", ".csv", ".xlsx", ".sol")
+RESULT_EXTENSIONS = (".json", ".csv", ".xlsx")
 PROBLEM_WRITERS: dict[str, Callable[[Problem], str]] = {
     ".json": lambda problem: to_json(problem_to_json(problem)) + "\n",
     ".hgr": hitting_set_text,
@@ -31,7 +32,7 @@ def to_json(document: Any) -> str:
     return json.dumps(document, allow_nan=False, default=str)
 
 
-def result_json(result: Result) -> str:
+def result_json(result: Result | Study) -> str:
     return to_json(_with_plain_ids(result.to_dict()))
 
 
@@ -66,24 +67,26 @@ def check_problem_destination(path: PathLike) -> None:
     check_destination(path, [*PROBLEM_WRITERS, *(f"{end}.gz" for end in PROBLEM_WRITERS)])
 
 
-def write_result(problem: Problem, result: Result, path: PathLike) -> None:
+def write_result(problem: Problem, answer: Result | Study, path: PathLike) -> None:
     with located(path):
-        match Path(path).suffix.lower():
-            case ".csv":
+        match Path(path).suffix.lower(), answer:
+            case ".csv", Result() as result:
                 content = csv_bytes(result_sheet(problem, result))
-            case ".xlsx":
+            case ".csv", Study() as study:
+                content = csv_bytes(study_sheets(study)["choices"])
+            case ".xlsx", Result() as result:
                 content = xlsx_bytes(result_sheets(problem, result))
-            case ".sol":
-                content = "".join(
-                    f"{line}\n" for line in [len(result.selected), *result.selected]
-                ).encode()
+            case ".xlsx", Study() as study:
+                content = xlsx_bytes(study_sheets(study))
+            case ".sol", Result(selected=selected):
+                content = "".join(f"{line}\n" for line in [len(selected), *selected]).encode()
             case _:
-                content = (result_json(result) + "\n").encode()
+                content = (result_json(answer) + "\n").encode()
     replace_file(path, content)
 
 
-def check_result_destination(problem: Problem, path: PathLike) -> None:
-    check_destination(path, RESULT_EXTENSIONS)
+def check_result_destination(problem: Problem, path: PathLike, is_study: bool) -> None:
+    check_destination(path, RESULT_EXTENSIONS if is_study else (*RESULT_EXTENSIONS, ".sol"))
     is_solution = Path(path).suffix.lower() == ".sol"
     if is_solution and not all(str(id_).isdecimal() for id_ in problem.set_ids):
         raise InputError(

@@ -1,10 +1,10 @@
 """A recount of any selection from the problem as given. It shares no code with the solvers."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any, TypeGuard
+from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 
@@ -30,7 +30,28 @@ class Check:
         return asdict(self)
 
 
-def check(problem: Problem, selected: list[Any], claims: dict[str, Any]) -> Check:
+class Stated(NamedTuple):
+    """A selection, and the figures that came with it."""
+
+    ids: list[Any]
+    claims: dict[str, Any]
+    is_part_of_study: bool = False
+
+
+def check_all(problem: Problem, stated: list[Stated]) -> Check:
+    """A study's answers are each held to their own target. The figures are those of the first."""
+    if not stated or not stated[0].is_part_of_study:
+        return _check(problem, *(stated[0][:2] if stated else ([], {})))
+    checks = [
+        _check(problem._with(one.claims.get("target")), one.ids, one.claims) for one in stated
+    ]
+    faults = [
+        f"Answer {number}: {fault}" for number, one in enumerate(checks, 1) for fault in one.faults
+    ]
+    return replace(checks[0], ok=not faults, faults=faults)
+
+
+def _check(problem: Problem, selected: list[Any], claims: dict[str, Any]) -> Check:
     known = problem._sets.position
     chosen = np.zeros(len(known), bool)
     chosen[[known[id_] for id_ in selected if id_ in known]] = True
@@ -53,7 +74,7 @@ def check(problem: Problem, selected: list[Any], claims: dict[str, Any]) -> Chec
         if broken.any():
             faults.append(f"{fault}: {show_some(problem._sets.at(np.flatnonzero(broken)))}.")
     if (budget := claims.get("budget")) is not None:
-        if not _is_figure(budget) or cost > budget * (1 + 1e-14):
+        if not _is_figure(budget) or cost > budget * (1 + 2e-12):
             faults.append(f"The cost {figure(cost)} is over the budget of {show(budget)}.")
     elif _misses(problem, covered, earned, total):
         faults.append(
@@ -85,6 +106,11 @@ def _false_claims(claims: dict[str, Any], cost: float, coverage: float) -> list[
         faults.append(f"The lower bound {show(bound)} is above the selection's own cost.")
     if _is_figure(bound) and status == "optimal" and bound < cost * (1 - CLOSE):
         faults.append(f"The result says optimal, but its lower bound is only {show(bound)}.")
+    most = claims.get("coverage_bound")
+    if _is_figure(most) and most < coverage * (1 - CLOSE):
+        faults.append(f"The coverage bound {show(most)} is below the selection's own coverage.")
+    if _is_figure(most) and status == "optimal" and most > coverage * (1 + CLOSE):
+        faults.append(f"The result says optimal, but its coverage bound is {show(most)}.")
     return faults
 
 

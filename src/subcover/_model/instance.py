@@ -10,7 +10,8 @@ from scipy.sparse import csr_array
 from .arrays import Floats, Indices, Mask, common_step
 from .cost_table import CostTable
 
-ROUNDING = 1e-15  # the relative error allowed in a sum of profits or costs
+ROUNDING = 1e-15  # the relative error allowed in a sum of profits
+BUDGET_ROUNDING = 1e-12  # and in a cost, which takes more arithmetic
 
 
 class Incidence:

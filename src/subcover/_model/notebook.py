@@ -7,6 +7,8 @@ from itertools import islice
 from .errors import show_some
 from .headline import headline, main_figures
 from .result import Result
+from .studies import Study
+from .study_views import shown_rows, study_headline, study_tables
 from .wording import figure
 
 
@@ -16,10 +18,15 @@ def result_html(result: Result) -> str:
         (f"Cost of {name}", figure(cost)) for name, cost in islice(result.cost_by_term.items(), 20)
     ]
     rows += [("Selected", show_some(result.selected, 50))] * bool(result.selected)
-    return summary_html(headline(result), [*rows, *(("Note", note) for note in result.notes)])
+    return _summary_html(headline(result), [*rows, *(("Note", note) for note in result.notes)])
 
 
-def summary_html(sentence: str, rows: Iterable[Sequence[str]]) -> str:
+def study_html(study: Study) -> str:
+    overview = next(iter(study_tables(study).values()))
+    return _summary_html(" ".join([study_headline(study), *study.notes]), shown_rows(overview))
+
+
+def _summary_html(sentence: str, rows: Iterable[Sequence[str]]) -> str:
     cell = '<td style="text-align:left">{}</td>'
     body = "".join(f"<tr>{''.join(cell.format(escape(text)) for text in row)}</tr>" for row in rows)
     # The classes keep a notebook from reading dollar signs in ids as mathematics.

@@ -51,6 +51,7 @@ def check_options(
     epsilon: Any = None,
     failure_probability: Any = None,
     polish: Any = False,
+    executor: Any = None,
 ) -> Options:
     if work_limit is not None:
         work_limit = _positive(work_limit, "the work limit")
@@ -59,7 +60,10 @@ def check_options(
         seconds = DEFAULT_SECONDS if work_limit is None else math.inf
     else:
         seconds = _positive(time_limit, "the time limit")
-    threads = available_cores() if threads is None else whole(threads, "the thread count", 1)
+    if executor is not None and work_limit is not None:
+        raise InputError("a work limit cannot make a run on an executor repeat. Use a time limit.")
+    usual = available_cores() if executor is None else 1
+    threads = usual if threads is None else whole(threads, "the thread count", 1)
     number(threads, "the thread count", MOST_THREADS)
     method = one_of(method, "the method", METHODS)
     for what, given, methods in (
@@ -67,6 +71,7 @@ def check_options(
         ("a failure probability", failure_probability is not None, ("randomized",)),
         ("polishing", polish, ROUNDING_METHODS),
         ("a budget", budget is not None, ("auto", "greedy", "exact")),
+        ("an executor", executor is not None, ("auto", "exact")),
     ):
         if given and method not in methods:
             raise InputError(

@@ -14,7 +14,7 @@ from .checks import Ids, listed, one_of, share
 from .cost_table import CostTable
 from .errors import InputError, show
 from .geometry import Coordinates, Distances, check_radius
-from .instance import ROUNDING, Incidence, Instance, needed_profit
+from .instance import BUDGET_ROUNDING, Incidence, Instance, needed_profit
 from .positions import Positions, check_points, check_positions
 from .terms import Cost, Figures, Oracle
 
@@ -202,23 +202,40 @@ class Problem:
             f"{self._pairs.pair_count:,} pairs, target={self._target:g})"
         )
 
-    def _with(self, target: float | str | None = None, requirement: Any = None) -> Self:
+    def _with(
+        self,
+        target: float | str | None = None,
+        requirement: Any = None,
+        forbidden: Mask | None = None,
+        surcharges: Floats | None = None,
+    ) -> Self:
+        """Surcharges steer a search, and stay out of the cost that it reports."""
         changed = copy.copy(self)
         if target is not None:
             changed._target = share(target, "the target")
         if requirement is not None:
             changed._requirement = self._check_requirement(requirement)
+        if forbidden is not None:
+            changed._forbidden = self._forbidden | forbidden
+        if surcharges is not None:
+            changed._costs = self._costs.plus(surcharges)
         return changed
+
+    def _mask(self, ids: Iterable[Hashable]) -> Mask:
+        return mask_of(self._sets.find(ids, "the selection"), len(self._sets))
 
     def _instance(self, budget: float | None = None) -> Instance:
         """The arrays of the whole problem, before forced and forbidden sets are applied."""
         profit = self._profit
         if budget is not None:
-            budget *= 1 + 4 * ROUNDING
+            # A sum in another order must not tip a selection over, nor may a whole step slip in.
+            slack = BUDGET_ROUNDING * budget + self._costs.noise
+            budget += min(slack, self._costs.step / 2 or slack)
         elif self._target == 1:
             profit = (profit > 0).astype(np.float64)  # so that no profit is too small to count
         requirement = np.minimum(self._requirement, len(self._sets) + 1).astype(np.int32)
-        needed = profit.sum() if self._target == 1 else needed_profit(profit, self._target)
+        is_all = self._target == 1 or budget is not None
+        needed = profit.sum() if is_all else needed_profit(profit, self._target)
         return Instance(self._pairs, profit, requirement, self._costs, float(needed), budget)
 
     def _coverage(self, chosen: Mask) -> float:

@@ -20,13 +20,11 @@ WORKING_FACTOR = 3  # sets in the working program, per set in use
 
 @dataclass(frozen=True, eq=False)
 class Guide:
-    """A nearly optimal fractional point, and what its duals say of each set and element."""
+    """A nearly optimal fractional point, and what its duals say of each set."""
 
     bound: float
     chosen: Floats
-    covered: Floats
     reduced_costs: Floats
-    element_prices: Floats
 
 
 class Bounding:
@@ -43,6 +41,8 @@ class Bounding:
         self.best_reduced_costs = self.formulation.program.cost
         self.error = 1.0  # a guess at how far the bound is from the relaxation's value, as a share
         self.rounds = 0
+        # Where the relaxation's value is zero, an error as a share of it would never fall.
+        self._least_scale = max(0.01 * min(instance.objective(feasible), 1e300), 1e-300)
         self._balance = self._first_balance()
         self._solver: FirstOrder | None = None
 
@@ -78,9 +78,7 @@ class Bounding:
             self._solver = solver = FirstOrder(
                 program, working, self.point, self.duals, self._balance
             )
-        solver.advance(
-            int(min(FIRST_STEPS * GROWTH ** min(self.rounds, 30), MOST_STEPS)), pace
-        )
+        solver.advance(int(min(FIRST_STEPS * GROWTH ** min(self.rounds, 30), MOST_STEPS)), pace)
         self.rounds += 1
         self.point, self.duals, self._balance = solver.point, solver.duals, solver.balance
         reduced = program.reduced_costs(self.duals)
@@ -90,11 +88,10 @@ class Bounding:
         violation = np.maximum(program.floor - program.matrix @ self.point, 0)
         value = program.offset + dot(program.cost, self.point)
         doubt = abs(value - bound) + dot(violation, self.duals)
-        self.error = doubt / max(abs(value), 1e-300) + added / (10 * len(program.floor) + 1)
-        prices = self.duals[: self.instance.pairs.element_count]
-        return Guide(
-            self.bound, self.point[:count], formulation.covered(self.point), reduced[:count], prices
+        self.error = doubt / max(abs(value), self._least_scale) + added / (
+            10 * len(program.floor) + 1
         )
+        return Guide(self.bound, self.point[:count], reduced[:count])
 
     def _working(self) -> Indices:
         program, count = self.formulation.program, self.formulation.set_count

@@ -96,7 +96,9 @@ class Highs:
             if "point" in reply:
                 improved(reply["point"])
             bound = max(bound, program.offset + reply.get("bound", -math.inf) / scale)
-            if pace.now - began > patience or _is_behind(bound, course, (pace.now - began) / seconds):
+            if pace.now - began > patience or _is_behind(
+                bound, course, (pace.now - began) / seconds
+            ):
                 break
         self.busy = False
         if "outcome" not in reply:

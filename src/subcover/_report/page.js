@@ -12,6 +12,10 @@ function shown(cell) {
   return cell.toLocaleString("en", { maximumSignificantDigits: 10 });
 }
 
+function percent(share) {
+  return share === null ? "" : `${Math.floor(1e4 * share + 1e-6) / 100}%`;
+}
+
 function sortableTable(home, { columns, length }) {
   const cells = columns.map((column) => column.words ? column.cells.map((code) => column.words[code]) : column.cells);
   const numeric = cells.map((column) => column.some((cell) => typeof cell === "number"));
@@ -34,7 +38,7 @@ function sortableTable(home, { columns, length }) {
     body.replaceChildren();
     for (const row of rows.slice(first, first + PAGE)) {
       const line = add(body, "tr");
-      cells.forEach((column, at) => add(line, "td", { textContent: shown(column[row]), className: numeric[at] ? "number" : "" }));
+      cells.forEach((column, at) => add(line, "td", { textContent: (columns[at].is_share ? percent : shown)(column[row]), className: numeric[at] ? "number" : "" }));
     }
     const last = Math.min(first + PAGE, rows.length);
     const sample = length > order.length ? `, an even sample of ${shown(length)}` : "";

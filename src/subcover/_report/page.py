@@ -9,23 +9,41 @@ from bokeh.embed import json_item
 from bokeh.resources import Resources
 from jinja2 import Environment, StrictUndefined
 
-from .._formats.result_tables import STATUSES, chosen_sets, element_sheet, element_states, set_sheet
+from .._formats.result_tables import (
+    STATUSES,
+    chosen_sets,
+    element_sheet,
+    element_states,
+    set_sheet,
+    study_sheets,
+)
 from .._formats.sheets import Sheet
 from .._model.headline import headline, main_figures
 from .._model.problem import Problem
 from .._model.result import Result
+from .._model.studies import Curve, Study
+from .._model.study_views import CAPTIONS, SHARES, results_of, study_headline
 from .._model.wording import counted, figure, largest_terms, percent
-from .plots import MOST_POINTS, gap_plot, map_plot, sampled
+from .plots import MOST_POINTS, curve_plot, gap_plot, map_plot, sampled
 
 
-def page(problem: Problem, result: Result) -> bytes:
-    plots = {"map": map_plot(problem, result), "gap": gap_plot(result.history)}
+def page(problem: Problem, answer: Result | Study) -> bytes:
+    """A study is shown with one of its results, which has the map."""
+    study = answer if isinstance(answer, Study) else None
+    result = answer if isinstance(answer, Result) else _representative(problem, answer)
+    plots = {"map": map_plot(problem, result), "gap": gap_plot([] if study else result.history)}
     tables = {"sets": set_sheet(problem, result), "elements": element_sheet(problem, result)}
+    sections = study_sheets(study) if study else {}
+    if isinstance(study, Curve):
+        plots["curve"] = curve_plot(study.points)
     environment = Environment(autoescape=True, undefined=StrictUndefined)
     environment.filters |= {"figure": figure, "percent": percent}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
     html = environment.from_string(_asset("page.html")).render(
+        title=study_headline(study) if study else headline(result),
         headline=headline(result),
+        answer=answer,
+        sections={name: CAPTIONS[name] for name in sections},
         figures=main_figures(result),
         result=result,
         terms=largest_terms(result.cost_by_term),
@@ -34,13 +52,32 @@ def page(problem: Problem, result: Result) -> bytes:
         is_sampled=len(problem.element_ids) > MOST_POINTS
         or len(result.selected) > MOST_POINTS // 4,
         plots={name: json_item(plot) for name, plot in plots.items() if plot is not None},
-        tables={name: _table(sheet) for name, sheet in tables.items()},
+        tables={name: _table(sheet) for name, sheet in (tables | sections).items()},
         library=Resources(mode="inline", components=["bokeh"], log_level="warn").render_js(),
         style=_asset("page.css"),
         script=_asset("page.js"),
         version=version("subcover"),
     )
     return html.encode(errors="backslashreplace")
+
+
+def _representative(problem: Problem, study: Study) -> Result:
+    """The best alternative, or the curve's last point up to the problem's own target."""
+    results = results_of(study)
+    if not isinstance(study, Curve) and results:
+        return results[0]
+    reached = [result for result in results if result.cost is not None] or results
+    if not reached:
+        most = problem._coverage(~problem._forbidden)
+        return Result(
+            status="infeasible",
+            target=problem.target,
+            max_coverage=most,
+            method="auto",
+            seed=study.seed,
+            seconds=study.seconds,
+        )
+    return [reached[0], *(one for one in reached if (one.target or 0) <= problem.target)][-1]
 
 
 def _asset(name: str) -> str:
@@ -63,5 +100,5 @@ def _table(sheet: Sheet) -> dict[str, Any]:
         if header == "status":  # a few words, many times over
             words, codes = np.unique(column["cells"], return_inverse=True)
             column |= {"words": words.tolist(), "cells": codes.tolist()}
-        columns.append(column)
+        columns.append(column | {"is_share": header in SHARES})
     return {"columns": columns, "length": length}

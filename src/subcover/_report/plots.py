@@ -146,3 +146,33 @@ def gap_plot(history: Sequence[Progress]) -> Any:
         plot.scatter(seconds[-1:], values[-1:], color=colour, size=7, legend_label=name)
     plot.x_range.start = 0
     return plot
+
+
+def curve_plot(points: Sequence[Result]) -> Any:
+    reached = [point for point in points if point.cost is not None]
+    if not reached:
+        return None
+    keys = ("target", "cost", "lower_bound")
+    source = ColumnDataSource({key: [getattr(point, key) for point in reached] for key in keys})
+    plot = _plot(360, "", x_axis_label="coverage", y_axis_label="cost")
+    plot.xaxis.formatter = NumeralTickFormatter(format="0.[00]%")
+    plot.varea(
+        "target",
+        "lower_bound",
+        "cost",
+        source=source,
+        color=AMBER,
+        alpha=0.35,
+        legend_label="down to the lower bound",
+    )
+    plot.line("target", "cost", source=source, color=BLUE, line_width=2, legend_label="best cost")
+    marks = plot.scatter(
+        "target", "cost", source=source, color=BLUE, size=8, legend_label="best cost"
+    )
+    tips = [
+        ("target", "@target{0.[00]%}"),
+        ("cost", "@cost{0,0.[00]}"),
+        ("lower bound", "@lower_bound{0,0.[00]}"),
+    ]
+    plot.add_tools(HoverTool(renderers=[marks], tooltips=tips))
+    return plot

@@ -30,6 +30,12 @@ def tie_breaker(instance: Instance) -> float:
     return 0.4 * instance.step / (instance.total - instance.needed)
 
 
+def merit(instance: Instance, chosen: Mask, bonus: float) -> float:
+    """The objective, less the bonus for profit to spare."""
+    spare = instance.profit[instance.covered(chosen)].sum() - instance.needed if bonus else 0.0
+    return instance.objective(chosen) - bonus * float(spare)
+
+
 class Space:
     """What all searches of one instance share. `bonus` is from `tie_breaker`."""
 
@@ -43,11 +49,7 @@ class Space:
         self.empty_costs = empty_cost_state(instance.costs)
 
     def merit(self, chosen: Mask) -> float:
-        """The objective, less the bonus for profit to spare."""
-        instance, value = self.instance, self.instance.objective(chosen)
-        if not self.bonus:
-            return value
-        return value - self.bonus * (instance.profit[instance.covered(chosen)].sum() - instance.needed)
+        return merit(self.instance, chosen, self.bonus)
 
     @cached_property
     def worth(self) -> Floats:
@@ -114,7 +116,7 @@ class State:
 
     def resynchronise(self) -> None:
         """Replace the running sums, which drift over millions of flips."""
-        if not self.instance.step or self.instance.step % 1:
+        if not self.instance.costs.step or self.instance.costs.step % 1:
             self.tally["cost"] = self.instance.costs.value(self.chosen)
         self.tally["covered"] = self.instance.profit[self.selection.short <= 0].sum()
 

@@ -80,7 +80,7 @@ def note_record(selection: Selection) -> None:
     tally = selection.tally[0]
     if tally.covered < tally.needed:
         return
-    cost = tally.cost - tally.bonus * (tally.covered - tally.needed)
+    cost = tally.cost - (tally.bonus * (tally.covered - tally.needed) if tally.bonus else 0.0)
     if cost > tally.ceiling:
         return
     for at in range(tally.journal_size):

@@ -55,7 +55,9 @@ def _first_weighting(state: State, temper: Temper, pace: Pace) -> Weighting:
     clock["open_count"] = (short > 0).sum()
     clock["stale_count"] = len(members)
     drops = Heap(np.zeros(pairs.set_count + 1, ENTRY), np.zeros(pairs.set_count, np.uint32))
-    drops.entries["item"][: len(members) + 1] = np.append(len(members), pace.rng.permutation(members))
+    drops.entries["item"][: len(members) + 1] = np.append(
+        len(members), pace.rng.permutation(members)
+    )
     drops.entries["key"] = np.inf
     drops.place[drops.entries["item"][1 : len(members) + 1]] = 1 + np.arange(len(members))
     clock["least_cost"] = 1e-6 * typical_cost(state)

@@ -116,7 +116,9 @@ def _choose_drop(costs: CostState, selection: Selection, run: Weighting) -> int:
         if selection.chosen[member]:
             saved = -cost_change(costs, member, -1)
             key = run.score[member] / (saved if saved > clock.least_cost else clock.least_cost)
-            settle(run.drops, run.drops.place[member], member, key, np.uint32(run.flipped_at[member]))
+            settle(
+                run.drops, run.drops.place[member], member, key, run.flipped_at[member] & 0xFFFFFFFF
+            )
     clock.stale_count, best = 0, 1
     if entries[1].item == clock.last_added and entries[0].item > 1:
         best = 2

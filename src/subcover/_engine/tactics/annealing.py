@@ -34,7 +34,9 @@ SECONDS_PER_WINDOW_SET = 4e-4
 def favourite(desk: Desk) -> Recipe:
     """The recipe of one of the best answers."""
     recipes = desk.shared("recipes")
-    return recipes[min(desk.rng.geometric(0.5), len(recipes)) - 1] if recipes else Recipe(Schedule())
+    return (
+        recipes[min(desk.rng.geometric(0.5), len(recipes)) - 1] if recipes else Recipe(Schedule())
+    )
 
 
 class Anneal(Tactic):
@@ -55,7 +57,9 @@ class Anneal(Tactic):
         desk.keep(found := desk.anneal(core, start, recipe.schedule, seconds))
         # A run too cool to leave the best answer deserves no credit for that answer's value.
         if found.value < best.value or not is_similar(found.chosen, best.chosen):
-            self.recipes = desk.share("recipes", [recipe._replace(value=found.value), *self.recipes])
+            self.recipes = desk.share(
+                "recipes", [recipe._replace(value=found.value), *self.recipes]
+            )
 
     def _next_recipe(self) -> Recipe:
         rng, turn = self.rng, self.turns
@@ -94,7 +98,9 @@ class Blend(Tactic):
         desk, best = self.desk, self.desk.best.chosen
         parents = [elite.chosen for elite in desk.elites[: self.rng.integers(4, 13)]]
         union = desk.part.restricted(desk.part.project(np.any([best, *parents], axis=0)))
-        desk.keep(desk.anneal(union, best, favourite(desk).schedule, seconds * self.rng.uniform(0.1, 0.5)))
+        desk.keep(
+            desk.anneal(union, best, favourite(desk).schedule, seconds * self.rng.uniform(0.1, 0.5))
+        )
 
 
 class Windows(Tactic):
@@ -112,6 +118,8 @@ class Windows(Tactic):
             free = window(core.instance, chosen, int(size), self.rng)
             schedule = replace(recipe.schedule, hot=self.rng.uniform(0.12, 0.4))
             length = min(size * SECONDS_PER_WINDOW_SET, seconds)
-            found = desk.anneal(core.restricted(free, chosen & ~free), current.chosen, schedule, length)
+            found = desk.anneal(
+                core.restricted(free, chosen & ~free), current.chosen, schedule, length
+            )
             current = found if found.value <= current.value else current
         desk.keep(current)

@@ -11,13 +11,14 @@ from ..._model.subproblem import Subproblem
 from ..._relaxation.bounding import Guide
 from ..._search.anneal import Schedule, anneal
 from ..._search.greedy import greedy
-from ..._search.state import Found, Space
+from ..._search.state import Found, Space, merit
 from ..crew import Worker
 from ..judge import Judge
 from ..standing import Standing
 
 POOL_SIZE = 8  # per worker
 SIMILAR = 0.1  # the share of their sets in which two answers may differ and count as one
+CLOSE_COST, CLOSE_COVERAGE = 0.05, 0.025
 SET_UP_WORK = 2e6  # what preparing a search costs, whatever its size
 
 
@@ -59,13 +60,25 @@ class Desk:
         """The best selection, made to agree with the reductions. That may cost more, or less."""
         chosen = self.worker.standing.chosen
         if self._best is None or self._best[0] is not chosen:
-            inner = greedy(self.space, self.worker, self.worker.best(self.part))
-            self._best = chosen, self.rated(self.part.expand(inner))
+            given = self.worker.best(self.part)
+            rated = [
+                self.rated(self.part.expand(one))
+                for one in (greedy(self.space, self.worker, given), given)
+            ]
+            self._best = chosen, min(rated, key=lambda elite: elite.value)
         return min([*self.elites[:1], self._best[1]], key=lambda elite: elite.value)
 
     @property
     def elites(self) -> list[Elite]:
         return self.shared("pool")
+
+    @property
+    def is_close(self) -> bool:
+        """Whether the bound is near enough for its prices, or for a proof, to promise much."""
+        crew = self.worker.crew
+        return crew.is_within(
+            self.worker.standing, CLOSE_COST if crew.options.budget is None else CLOSE_COVERAGE
+        )
 
     def rated(self, chosen: Mask) -> Elite:
         return Elite(self.space.merit(self.part.project(chosen)), chosen)
@@ -85,8 +98,10 @@ class Desk:
     def shared(self, name: str) -> list[Any]:
         """What all workers have published under a name, best first."""
         findings = self.worker.standing.findings
-        lists = (findings.get((name, index), []) for index in range(self.worker.count))
-        return sorted((entry for entries in lists for entry in entries), key=lambda entry: entry.value)
+        keys = sorted(key for key in findings if isinstance(key, tuple) and key[0] == name)
+        return sorted(
+            (entry for key in keys for entry in findings[key]), key=lambda entry: entry.value
+        )
 
     def share(self, name: str, entries: list[Any]) -> list[Any]:
         """Publish the best few entries, and return them. The earlier wins a tie."""
@@ -116,5 +131,9 @@ class Desk:
         return self.follow(part, anneal(space, begun, schedule, seconds, self.worker))
 
     def follow(self, part: Subproblem, search: Iterable[Found]) -> Elite:
-        found = self.judge.follow(self.worker, part, search)
-        return Elite(found.value, part.expand(found.chosen)) if found else Elite(math.inf, part.fixed)
+        """Run a search, and recount its best."""
+        if (found := self.judge.follow(self.worker, part, search)) is None:
+            return Elite(math.inf, part.fixed)
+        return Elite(
+            merit(part.instance, found.chosen, self.space.bonus), part.expand(found.chosen)
+        )

@@ -41,16 +41,25 @@ class Merge(Tactic):
         if not len(rest.sets):
             return False
         program = IntegerProgram(
-            SetFunction(rest), rest.project(best), lambda found: desk.judge.offer(worker, rest, found)
+            SetFunction(rest),
+            rest.project(best),
+            lambda found: desk.judge.offer(worker, rest, found),
         )
-        self.was_solved = solved = max(program.bounds(worker, seconds), default=0) >= program.value * (1 - 1e-9)
+        self.was_solved = solved = max(
+            program.bounds(worker, seconds), default=0
+        ) >= program.value * (1 - 1e-9)
         desk.keep(desk.rated(rest.expand(program.best)))
-        self.capacity = max(20, free.sum()) * (0.7 if not solved else 1.5 if worker.now - began < seconds / 2 else 1.1)
+        self.capacity = max(20, free.sum()) * (
+            0.7 if not solved else 1.5 if worker.now - began < seconds / 2 else 1.1
+        )
         return True
 
     def _disputed(self, chosen: Mask) -> Mask:
         part, guide, elites = self.desk.part, self.desk.guide, self.desk.elites
-        free, turns = np.zeros_like(chosen), np.arange(len(elites)) + self.rng.normal(0, 3, len(elites))
+        free, turns = (
+            np.zeros_like(chosen),
+            np.arange(len(elites)) + self.rng.normal(0, 3, len(elites)),
+        )
         for at in np.argsort(turns):
             wider = free | (part.project(elites[at].chosen) != chosen)
             if wider.sum() <= self.capacity:

@@ -15,7 +15,7 @@ from .desk import Desk
 from .tactic import Tactic
 
 ROUGH, CONVERGED = 1e-2, 2e-4
-TINY_PAIRS, SMALL_PAIRS, SMALL_GAP = 3000, 100_000, 0.05
+TINY_PAIRS, SMALL_PAIRS = 3000, 100_000
 FIRST_TRY = 0.5  # seconds for a tiny problem, before the search has had its time
 
 
@@ -28,8 +28,14 @@ class Bound(Tactic):
         return self.bounding is None or self.bounding.error > CONVERGED
 
     def act(self, seconds: float) -> None:
-        desk, worker, until = self.desk, self.worker, self.worker.now + max(2 * seconds, 0.02 * min(self.worker.seconds, 10))
-        self.bounding = self.bounding or Bounding(desk.part.instance, desk.part.project(desk.best.chosen))
+        desk, worker, until = (
+            self.desk,
+            self.worker,
+            self.worker.now + max(2 * seconds, 0.02 * min(self.worker.seconds, 10)),
+        )
+        self.bounding = self.bounding or Bounding(
+            desk.part.instance, desk.part.project(desk.best.chosen)
+        )
         while self.is_ready and worker.now < until:
             guide = self.bounding.improve(worker)
             worker.publish(Standing(findings={"guide": guide}))
@@ -51,38 +57,41 @@ class Prove(Tactic):
 
     @property
     def is_ready(self) -> bool:
-        worker, bounding = self.worker, self.bound.bounding
-        if bounding is None or worker.now < self.earliest or worker.standing.value >= self.tried_at:
+        worker, is_tiny = self.worker, _size(self.desk.part) <= TINY_PAIRS
+        if (
+            not self.bound.bounding
+            or worker.now < self.earliest
+            or worker.standing.value >= self.tried_at
+        ):
             return False
-        return not self.bound.is_ready or worker.now > (0.1 if self.insist else 0.3) * worker.seconds
+        is_overdue = worker.now > (0.1 if self.insist else 0.3) * worker.seconds
+        return is_tiny or is_overdue or not self.bound.is_ready
 
     def act(self, seconds: float) -> None:
-        desk, worker, bounding = self.desk, self.worker, self.bound.bounding
-        best = desk.best
-        best = best._replace(value=desk.part.instance.objective(desk.part.project(best.chosen)))
-        assert bounding is not None
-        rest = undecided(desk.part, bounding, desk.part.project(best.chosen), best.value)
-        costs = rest.instance.costs
-        size = rest.instance.pairs.pair_count + len(costs.links.group) + len(costs.edges.weight)
-        is_close = best.value - worker.standing.bound <= SMALL_GAP * best.value
-        settled = min(0.06 * worker.seconds, 1.0)
-        desk.judge.offer(worker, rest, rest.project(best.chosen))
+        desk, worker, part, best = self.desk, self.worker, self.desk.part, self.desk.best.chosen
+        assert self.bound.bounding is not None
+        value = desk.judge.offer(worker, part, part.project(best))
+        rest = undecided(
+            part,
+            self.bound.bounding,
+            part.project(best),
+            part.instance.objective(part.project(best)),
+        )
         if not len(rest.sets):
-            desk.judge.prove(worker, desk.part, best.value)
-        if worker.now < settled:
+            desk.judge.prove(worker, part, min(value, worker.standing.value))
+        elif worker.now < (settled := min(0.06 * worker.seconds, 1.0)):
             self.earliest = settled
-            if size <= TINY_PAIRS:
-                self._solve(rest, best.chosen, min(FIRST_TRY, worker.remaining), patient=True)
-        elif self.insist or size <= (SMALL_PAIRS if is_close else TINY_PAIRS):
-            self._solve(rest, best.chosen, 0.97 * worker.remaining, patient=self.insist)
+            if _size(rest) <= TINY_PAIRS:
+                self._solve(rest, best, min(FIRST_TRY, worker.remaining), patient=True)
+        elif self.insist or _size(rest) <= (SMALL_PAIRS if desk.is_close else TINY_PAIRS):
+            self._solve(rest, best, 0.97 * worker.remaining, patient=self.insist)
             self.earliest = math.inf
         else:
-            self.earliest, self.tried_at = 1.3 * worker.now, best.value
+            self.earliest, self.tried_at = 1.3 * worker.now, value
 
     def _solve(self, rest: Subproblem, start: Mask, seconds: float, patient: bool) -> None:
         desk, worker, bounding = self.desk, self.worker, self.bound.bounding
-        if bounding is None or not len(rest.sets):
-            return
+        assert bounding is not None
         program = IntegerProgram(
             SetFunction(rest),
             rest.project(start),
@@ -94,6 +103,11 @@ class Prove(Tactic):
 
     def learn(self, improved: bool) -> None:
         pass
+
+
+def _size(part: Subproblem) -> int:
+    costs = part.instance.costs
+    return part.instance.pairs.pair_count + len(costs.links.group) + len(costs.edges.weight)
 
 
 def _renumbered(pairs: Indices, part: Subproblem, rest: Subproblem) -> Indices:

@@ -13,7 +13,6 @@ from .annealing import favourite
 from .desk import core_of
 from .tactic import Tactic
 
-TIGHT = 0.05  # with a wider gap, the relaxation's prices say too little
 WIDE_CORE, NARROW_CORE = 30, 4
 SECONDS_PER_SET = 1e-3
 
@@ -24,7 +23,7 @@ class Refine(Tactic):
 
     @property
     def is_ready(self) -> bool:
-        return self.desk.guide is not None and self.worker.standing.is_within(TIGHT)
+        return self.desk.guide is not None and self.desk.is_close
 
     def act(self, seconds: float) -> None:
         desk, worker, until = self.desk, self.worker, self.worker.now + seconds / 2
@@ -34,7 +33,11 @@ class Refine(Tactic):
             guide = self._priced(rest, best, seconds / 4)
             self.fixed_share = np.clip(self.fixed_share + (0.03 if guide else -0.03), 0.1, 0.9)
             if guide:
-                self._search(rest.restricted(core_of(guide, rest.project(best), NARROW_CORE)), best, seconds / 4)
+                self._search(
+                    rest.restricted(core_of(guide, rest.project(best), NARROW_CORE)),
+                    best,
+                    seconds / 4,
+                )
 
     def _surest(self, best: Mask) -> Mask:
         guide, fixed = self.desk.guide, self.desk.part.project(best)
@@ -50,7 +53,11 @@ class Refine(Tactic):
         worker.tick(1e6 + 20 * instance.pairs.pair_count)
         if not instance.pairs.element_count:
             return None
-        bounding, value, until = Bounding(instance, start), instance.objective(start), worker.now + seconds
+        bounding, value, until = (
+            Bounding(instance, start),
+            instance.objective(start),
+            worker.now + seconds,
+        )
         while instance.rounded_up((guide := bounding.improve(worker)).bound) < value:
             if bounding.error < 1e-3 or worker.now >= until:
                 return guide

@@ -55,6 +55,8 @@ class Regroup(Tactic):
         is_new = np.where(costs.groups["kind"][group] == LARGEST, weight > load, load == 0)
         if is_new.any():
             drawn = self.rng.choice(np.flatnonzero(is_new), 4)
-            link = drawn[(costs.shares / (1 + self.desk.part.instance.pairs.sizes))[member[drawn]].argmin()]
+            link = drawn[
+                (costs.shares / (1 + self.desk.part.instance.pairs.sizes))[member[drawn]].argmin()
+            ]
             opener[member[link]] = opened[member[group == group[link]]] = True
         return opener, opened

@@ -21,4 +21,6 @@ class Tactic(ABC):
         """Take a turn of about this length."""
 
     def learn(self, improved: bool) -> None:
-        self.share = min(max(self.share * (2.5 if improved else 0.6), self.least_share), self.most_share)
+        self.share = min(
+            max(self.share * (2.5 if improved else 0.6), self.least_share), self.most_share
+        )

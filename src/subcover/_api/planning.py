@@ -1,0 +1,146 @@
+"""`curve` and `alternatives`."""
+
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
+from typing import Any, Protocol, TypeVar
+
+from .._formats.source import PathLike
+from .._model.arrays import Mask
+from .._model.checks import listed, number, share, whole
+from .._model.errors import InputError
+from .._model.options import Options, check_options
+from .._model.problem import Problem
+from .._model.result import Progress
+from .._model.studies import Alternatives, Curve, Study
+from .._planning.alternatives import AlternativesSearch
+from .._planning.curve import CurveSearch
+from .._planning.series import Series
+from .inputs import Selection, checked, cluster_of, require_built_in_costs, starts_of
+from .outputs import Outputs
+
+MOST_ALTERNATIVES = 1000
+_Study = TypeVar("_Study", bound=Study, covariant=True)
+
+
+class _Search(Protocol[_Study]):
+    @property
+    def has_answer(self) -> bool: ...
+
+    def search(self) -> None: ...
+
+    def study(self) -> _Study: ...
+
+
+def curve(
+    problem: Problem,
+    *,
+    targets: Iterable[float | str] | str | None = None,
+    requirement: int | None = None,
+    time_limit: float | None = None,
+    work_limit: float | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    start: Selection | None = None,
+    executor: Executor | None = None,
+    output: PathLike | None = None,
+    report: PathLike | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Curve:
+    """The least cost found, and a lower bound, at each of several targets.
+
+    `targets` default to about ten, up to the most that can be covered. The time limit is for the
+    whole curve. The other keywords are those of `solve`.
+    """
+    problem, shares = checked(problem)._with(requirement=requirement), None
+    if targets is not None:
+        given = targets.split(",") if isinstance(targets, str) else listed(targets, "'targets'")
+        if not (shares := [share(target, "a target") for target in given]):
+            raise InputError("'targets' is empty. Give at least one, as in [0.5, 0.9].")
+    return _conduct(
+        lambda series, starts: CurveSearch(series, shares, starts),
+        problem,
+        check_options(
+            time_limit=time_limit,
+            work_limit=work_limit,
+            threads=threads,
+            seed=seed,
+            executor=executor,
+        ),
+        Outputs(problem, output, report, is_study=True),
+        start,
+        executor,
+        progress,
+    )
+
+
+def alternatives(
+    problem: Problem,
+    *,
+    count: int = 5,
+    within: float | str = 0.05,
+    target: float | str | None = None,
+    requirement: int | None = None,
+    time_limit: float | None = None,
+    work_limit: float | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    start: Selection | None = None,
+    executor: Executor | None = None,
+    output: PathLike | None = None,
+    report: PathLike | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Alternatives:
+    """Up to `count` very different selections that cost at most `within` more than the best found.
+
+    Also how often each set is chosen, and the cost of doing without each set of the best. The
+    other keywords are those of `solve`.
+    """
+    problem, margin = checked(problem)._with(target, requirement), share(within, "the margin")
+    require_built_in_costs(problem, "alternatives")
+    number(whole(count, "the count", 1), "the count", MOST_ALTERNATIVES)
+    return _conduct(
+        lambda series, starts: AlternativesSearch(series, int(count), margin, starts),
+        problem,
+        check_options(
+            time_limit=time_limit,
+            work_limit=work_limit,
+            threads=threads,
+            seed=seed,
+            executor=executor,
+        ),
+        Outputs(problem, output, report, is_study=True),
+        start,
+        executor,
+        progress,
+    )
+
+
+def _conduct(
+    plan: Callable[[Series, list[Mask]], _Search[_Study]],
+    problem: Problem,
+    options: Options,
+    outputs: Outputs,
+    start: Selection | None,
+    executor: Any,
+    progress: Callable[[Progress], object] | None,
+) -> _Study:
+    def watch(now: Progress) -> None:
+        if search.has_answer:
+            outputs.checkpoint(
+                (series.current, now.cost), search.study, options.seconds - now.seconds
+            )
+        if progress:
+            progress(now)
+
+    starts, notes = starts_of(problem, start)
+    series = Series(problem, options, watch, cluster_of(problem, executor))
+    series.notes += notes
+    search = plan(series, starts)
+    try:
+        search.search()
+    except KeyboardInterrupt:  # between two runs
+        if not search.has_answer:
+            raise
+        series.interrupted = True
+    outputs.finish(study := search.study())
+    return study

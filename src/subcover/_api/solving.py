@@ -1,0 +1,134 @@
+"""`solve`, `relax` and `check`."""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import replace
+
+from .._engine.relaxed import relax as run_relax
+from .._engine.run import Run
+from .._engine.solve import solve as run_solve
+from .._formats.source import PathLike
+from .._model.arrays import Mask
+from .._model.check import Check, check_all
+from .._model.errors import InputError
+from .._model.options import ROUNDING_METHODS, check_options
+from .._model.problem import Problem
+from .._model.result import Progress, Relaxation, Result
+from .._model.wording import figure, percent
+from .inputs import Selection, checked, cluster_of, require_built_in_costs, selections, starts_of
+from .outputs import Outputs
+
+
+def solve(
+    problem: Problem,
+    *,
+    target: float | str | None = None,
+    requirement: int | None = None,
+    budget: float | None = None,
+    time_limit: float | None = None,
+    work_limit: float | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    method: str = "auto",
+    gap: float | str = 0.0,
+    start: Selection | None = None,
+    epsilon: float | str | None = None,
+    failure_probability: float | None = None,
+    polish: bool = False,
+    executor: Executor | None = None,
+    output: PathLike | None = None,
+    report: PathLike | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Result:
+    """Find the cheapest selection that meets the target. Ctrl-C returns the best so far.
+
+    Args:
+        target, requirement: In place of the problem's own.
+        budget: In place of a target: cover the most profit at no more than this cost.
+        time_limit: In seconds. The default is 10, or none under a work limit.
+        work_limit: In millions of steps per thread. The same seed, threads and work limit give
+            the same answer.
+        threads: The default is every core that the process may use.
+        method: `auto`, `greedy`, `exact`, or a rounding: `threshold`, `randomized`, `expected`.
+        gap: Stop once the answer is proved within this share of the best.
+        start: A result, a saved result's path, or set ids to begin from. It is repaired if need be.
+        epsilon: The coverage that a rounding may give up.
+        failure_probability: For `randomized`.
+        polish: Improve a rounding's answer by search.
+        executor: A `concurrent.futures` executor or a Dask client, whose workers join the search.
+        output: Save the result as `.json`, `.csv`, `.xlsx` or `.sol`, also as the run goes.
+        report: Write an HTML report.
+        progress: Called about twenty times a second, on the caller's thread.
+    """
+    options = check_options(
+        method,
+        time_limit,
+        work_limit,
+        threads,
+        seed,
+        gap,
+        budget,
+        epsilon,
+        failure_probability,
+        polish,
+        executor,
+    )
+    problem = checked(problem)._with(target, requirement)
+    if budget is not None:
+        require_built_in_costs(problem, "a budget")
+        refuse_target_with_budget(target)
+    if start is not None and method in ROUNDING_METHODS:
+        raise InputError(
+            f"a start does not apply to the method {method}. Leave it out, or use the method auto."
+        )
+    outputs, cluster = Outputs(problem, output, report), cluster_of(problem, executor)
+    starts, notes = starts_of(problem, start)
+    notes += _misfits(problem, options.budget, starts)
+
+    def watch(run: Run, now: Progress) -> None:
+        if now.cost is not None and method not in ROUNDING_METHODS:
+            outputs.checkpoint(replace(now, seconds=0), run.result, options.seconds - now.seconds)
+        if progress:
+            progress(now)
+
+    result = run_solve(problem, options, starts, watch, cluster)
+    outputs.finish(result := replace(result, notes=notes + result.notes))
+    return result
+
+
+def refuse_target_with_budget(target: object) -> None:
+    if target is not None:
+        raise InputError("a target and a budget ask different questions. Give just one of them.")
+
+
+def _misfits(problem: Problem, budget: float | None, starts: list[Mask]) -> list[str]:
+    whole = problem._instance(budget) if len(starts) == 1 else None
+    if whole is None or whole.objective(starts[0]) < math.inf:
+        return []
+    if budget is None:
+        return [
+            f"The start covers only {percent(problem._coverage(starts[0]))}, so the run "
+            "repaired it by adding sets."
+        ]
+    return [
+        f"The start costs {figure(whole.costs.value(starts[0]))}, so the run repaired it by "
+        "dropping sets."
+    ]
+
+
+def relax(problem: Problem, kind: str = "hull", *, time_limit: float = 60) -> Relaxation:
+    """Solve the `natural`, `cover` or `hull` relaxation. See docs/methods.md."""
+    return run_relax(checked(problem), kind, check_options(time_limit=time_limit))
+
+
+def check(
+    problem: Problem,
+    selection: Selection,
+    *,
+    target: float | str | None = None,
+    requirement: int | None = None,
+) -> Check:
+    """Recompute a result, a saved result or some set ids, with none of the solver's code."""
+    problem = checked(problem)._with(target, requirement)
+    return check_all(problem, selections(problem, selection))

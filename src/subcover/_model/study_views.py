@@ -1,0 +1,108 @@
+"""A curve or alternatives as a sentence and tables, for every place that shows them."""
+
+from typing import Any
+
+from .result import Result
+from .studies import Alternatives, Curve, Study
+from .wording import counted, figure, percent
+
+Table = dict[str, list[Any]]  # columns by header
+SHARES = ("target", "coverage", "share", "above the best")
+ROUNDED_UP, ROUNDED_DOWN = ("target", "above the best"), ("lower bound", "coverage", "share")
+
+
+def results_of(study: Study) -> list[Result]:
+    assert isinstance(study, Curve | Alternatives)
+    return study.points if isinstance(study, Curve) else study.alternatives
+
+
+def study_headline(study: Study) -> str:
+    answers = [result for result in results_of(study) if result.cost is not None]
+    if not answers:
+        return (
+            "No target is within reach."
+            if isinstance(study, Curve)
+            else "The target is out of reach."
+        )
+    first, last = answers[0], answers[-1]
+    if isinstance(study, Alternatives):
+        return (
+            f"{counted(len(answers), 'selection')} within {percent(study.within, 'up')} of the "
+            f"best cost found, {figure(first.cost or 0)}."
+        )
+    ends = [
+        f"{percent(end.target or 0, 'up')} costs {figure(end.cost or 0)}" for end in (first, last)
+    ]
+    return f"Covering {', and '.join(dict.fromkeys(ends))}."
+
+
+def study_tables(study: Study) -> dict[str, Table]:
+    """By title. The first is the overview."""
+    results = results_of(study)
+    figures: Table = {
+        "status": [result.status for result in results],
+        "cost": [result.cost for result in results],
+        "lower bound": [result.lower_bound for result in results],
+        "coverage": [result.coverage for result in results],
+        "sets": [len(result.selected) for result in results],
+    }
+    if not isinstance(study, Alternatives):
+        costs = figures["cost"]
+        steps = [
+            None if None in pair else pair[1] - pair[0]
+            for pair in zip([None, *costs], costs, strict=False)
+        ]
+        return {
+            "curve": {
+                "target": [result.target for result in results],
+                **figures,
+                "extra cost": steps,
+            }
+        }
+    numbers, best = list(range(1, len(results) + 1)), results[0].cost if results else 0
+    above = [(result.cost or 0) / best - 1 if best else 0.0 for result in results]
+    keys = {
+        "set": "set",
+        "cost without": "cost",
+        "extra cost": "extra",
+        "lower bound": "lower_bound",
+        "status": "status",
+    }
+    return {
+        "alternatives": {"alternative": numbers, **figures, "above the best": above},
+        "differences": {"alternative": numbers}
+        | {f"from {n}": study.differences[n - 1] for n in numbers},
+        "frequency": {
+            "set": [str(line["set"]) for line in study.frequency],
+            "alternatives": [line["count"] for line in study.frequency],
+            "share": [line["share"] for line in study.frequency],
+        },
+        "without": {header: [line[key] for line in study.without] for header, key in keys.items()}
+        | {"set": [str(line["set"]) for line in study.without]},
+    }
+
+
+CAPTIONS = {
+    "curve": "Cost against coverage",
+    "alternatives": "The alternatives",
+    "differences": "Sets in just one of two alternatives",
+    "frequency": "How often each set is chosen",
+    "without": "The cost of doing without each set of the best answer",
+    "choices": "The sets of each answer",
+}
+
+
+def shown_rows(table: Table, most: int | None = None) -> list[list[str]]:
+    """The header and the first rows, in words."""
+    columns = [
+        [header, *(_shown(header, cell) for cell in cells[:most])]
+        for header, cells in table.items()
+    ]
+    return list(map(list, zip(*columns, strict=True)))
+
+
+def _shown(header: str, cell: Any) -> str:
+    if cell is None or isinstance(cell, str):
+        return cell or ""
+    direction = "up" if header in ROUNDED_UP else "down" if header in ROUNDED_DOWN else "nearest"
+    return percent(cell, direction) if header in SHARES else figure(cell, direction)

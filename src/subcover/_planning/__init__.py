@@ -1,0 +1,1 @@
+"""Questions that take a series of runs: the curve, and the alternatives."""

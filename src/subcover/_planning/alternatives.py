@@ -1,0 +1,115 @@
+"""Selections that cost nearly the least, and differ from each other as much as can be found."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from .._engine.standing import Standing
+from .._model.arrays import Mask
+from .._model.result import Progress, Result
+from .._model.studies import Alternatives
+from .._model.wording import counted, percent
+from .ledger import Ledger
+from .series import Series
+from .without import (
+    enumerate_more,
+    estimate_by_repair,
+    mark_indispensable,
+    solve_without,
+    without_lines,
+)
+
+# Each step's share of the time that is left when it starts.
+BEST_SHARE, REPAIR_SHARE, SPREAD_SHARE = 0.35, 0.25, 0.75
+TRIES_PER_ALTERNATIVE = 4
+SHORTEST_TRY = 0.05
+
+
+class AlternativesSearch:
+    def __init__(self, series: Series, count: int, within: float, starts: Sequence[Mask]) -> None:
+        self.series, self.problem, self.starts = series, series.problem, starts
+        self.first = series.run(self.problem, BEST_SHARE * series.remaining)
+        self.ledger = Ledger(self.first.whole, within, count)
+
+    def search(self) -> None:
+        series, ledger = self.series, self.ledger
+        result = series.finish(self.first, self.starts)
+        standing = self.first.crew.standing
+        if standing.chosen is None:
+            return
+        series.shown = Progress(0, result.cost, result.coverage, result.lower_bound)
+        ledger.add(standing.chosen)
+        mark_indispensable(self.problem, ledger)
+        estimate_by_repair(series, ledger, REPAIR_SHARE * series.remaining)
+        self._spread(SPREAD_SHARE * series.remaining)
+        solve_without(series, ledger, standing.bound)
+        enumerate_more(series, ledger, standing.bound)
+
+    def _spread(self, seconds: float) -> None:
+        """Solve with a surcharge on the sets in use. It floats, to land just inside the margin."""
+        series, ledger = self.series, self.ledger
+        rng, kept_back = np.random.default_rng(series.options.seed), series.remaining - seconds
+        surcharge = 3 * ledger.within + 1e-3
+        for done, left in enumerate(range(TRIES_PER_ALTERNATIVE * (ledger.count - 1), 0, -1)):
+            if (seconds := series.remaining - kept_back) < SHORTEST_TRY:
+                return
+            picks = ledger.most_different(1 + done // TRIES_PER_ALTERNATIVE)
+            usage = np.mean([ledger.selections[at] for at in picks], axis=0)
+            unit = min(ledger.costs) / max(1, ledger.best.sum()) or 1.0
+            extra = surcharge * unit * usage * rng.uniform(0.9, 1.1, len(usage))
+            run = series.run(
+                self.problem._with(surcharges=extra), max(seconds / left, SHORTEST_TRY)
+            )
+            series.finish(run, [ledger.best, ledger.selections[-1]])
+            assert run.crew.standing.chosen is not None
+            is_within = ledger.add(run.crew.standing.chosen) <= ledger.ceiling
+            surcharge = min(surcharge * (1.7 if is_within else 0.5), 1e3)
+
+    @property
+    def has_answer(self) -> bool:
+        return self.first.crew.standing.chosen is not None
+
+    def study(self) -> Alternatives:
+        ledger, standing, notes = self.ledger, self.first.crew.standing, list(self.series.notes)
+        if standing.chosen is not None and not ledger.costs:  # the first run is not over
+            ledger = Ledger(ledger.whole, ledger.within, ledger.count)
+            ledger.add(standing.chosen)
+        fields = {"within": ledger.within, "notes": notes, **self.series.fields()}
+        if not ledger.costs:
+            notes += self.first.notes
+            return Alternatives(
+                status="infeasible",
+                alternatives=[],
+                differences=[],
+                frequency=[],
+                without=[],
+                **fields,
+            )
+        picks = sorted(ledger.most_different(ledger.count), key=ledger.costs.__getitem__)
+        if len(picks) < ledger.count:
+            notes.append(
+                f"Only {counted(len(picks), 'selection')} of the {ledger.count} asked for "
+                "turned up "
+                f"within {percent(ledger.within, 'up')}. A wider margin may give more."
+            )
+        counts = np.sum([ledger.selections[at] for at in picks], axis=0)
+        used = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
+        results = [self._result(ledger.selections[at], ledger.costs[at]) for at in picks]
+        return Alternatives(
+            status=results[0].status,
+            alternatives=results,
+            differences=ledger.differences(picks).tolist(),
+            frequency=[
+                {"set": id_, "count": count, "share": count / len(picks)}
+                for id_, count in zip(
+                    self.problem._sets.at(used), counts[used].tolist(), strict=True
+                )
+            ],
+            without=without_lines(self.problem, ledger, standing.bound),
+            **fields,
+        )
+
+    def _result(self, chosen: Mask, cost: float) -> Result:
+        standing = Standing(chosen, cost, self.first.crew.standing.bound)
+        return replace(self.first.result(standing), history=[], notes=[], input_notes=[])

@@ -1,0 +1,95 @@
+"""Cost against coverage. An answer serves every lower target, and a bound every higher one."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from .._model.arrays import Mask
+from .._model.result import Result
+from .._model.studies import Curve
+from .._model.wording import percent
+from .series import Series, with_bound
+
+DEFAULT_TARGETS = (0.1, 0.25, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99, 1.0)
+SKETCH_SHARE = 0.2  # of the time, at most, for a first answer at every target
+
+
+class CurveSearch:
+    def __init__(
+        self, series: Series, targets: Sequence[float] | None, starts: Sequence[Mask]
+    ) -> None:
+        self.series, self.problem, self.starts = series, series.problem, starts
+        self.most = self.problem._coverage(~self.problem._forbidden)
+        if targets is None:
+            # The last point is the most that can be covered, in a figure that a user could type.
+            last = self.most if self.most == 1 else math.floor(1e4 * self.most) / 1e4
+            targets = [
+                target for target in (*DEFAULT_TARGETS, self.problem.target) if target < last
+            ] + [last]
+        self.targets = sorted(set(targets))
+        self.points: dict[int, Result] = {}
+
+    def search(self) -> None:
+        series, count = self.series, len(self.targets)
+        sketching = SKETCH_SHARE * series.remaining / count
+        for at in reversed(range(count)):
+            nearest = sorted(
+                self.starts, key=lambda start: abs(self.problem._coverage(start) - self.targets[at])
+            )
+            self._solve(
+                at,
+                min(sketching, 0.01) if series.options.work_limit else sketching,
+                "greedy",
+                nearest[:1],
+            )
+        for _ in range(2):  # the second pass has the time that proofs left over
+            unproved = [at for at in range(count) if self.points[at].status == "feasible"]
+            for done, at in enumerate(unproved):
+                if series.remaining > 0.02:
+                    self._solve(at, series.remaining / (len(unproved) - done), "auto")
+
+    def _solve(self, at: int, seconds: float, method: str, starts: Sequence[Mask] = ()) -> None:
+        near = [self.points[other] for other in (at - 1, at, at + 1) if other in self.points]
+        starts = [
+            *starts,
+            *(self.problem._mask(point.selected) for point in near if point.cost is not None),
+        ]
+        run = self.series.run(self.problem._with(target=self.targets[at]), seconds, method)
+        self.points[at] = self.series.finish(run, starts, self._bound_at(at))
+        cost, below = self.points[at].cost, self.points.get(at - 1)
+        if cost is not None and below and cost < (below.cost or 0):
+            self._solve(at - 1, 0, "greedy")
+
+    def _bound_at(self, at: int) -> float:
+        return max(
+            (point.lower_bound or 0 for other, point in self.points.items() if other <= at),
+            default=0,
+        )
+
+    @property
+    def has_answer(self) -> bool:
+        return len(self.points) == len(self.targets)
+
+    def study(self) -> Curve:
+        """Also in the middle of a run, whose best so far then counts."""
+        points = [self.points[at] for at in range(len(self.targets))]
+        running = self.series.current.result() if self.series.current else points[0]
+        for at, point in enumerate(points):
+            serves = running.cost is not None and (running.target or 0) >= self.targets[at]
+            if serves and (running.cost or 0) < (point.cost or 0):
+                points[at] = replace(
+                    running, target=point.target, status="feasible", lower_bound=0.0, gap=1.0
+                )
+            points[at] = with_bound(points[at], self._bound_at(at))
+        statuses = {point.status for point in points}
+        notes = list(self.series.notes)
+        if self.most < 1:
+            notes.append(f"At most {percent(self.most)} can be covered.")
+        status = (
+            "feasible"
+            if "feasible" in statuses
+            else "optimal"
+            if "optimal" in statuses
+            else "infeasible"
+        )
+        return Curve(points=points, status=status, notes=notes, **self.series.fields())

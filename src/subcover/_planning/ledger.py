@@ -1,0 +1,66 @@
+"""Every selection that a search for alternatives meets, and what each shows."""
+
+import math
+
+import numpy as np
+
+from .._model.arrays import Array, Floats, Mask
+from .._model.instance import Instance
+
+MOST_KEPT = 60  # beyond the number asked for
+
+
+class Ledger:
+    def __init__(self, whole: Instance, within: float, count: int) -> None:
+        self.whole, self.within, self.count = whole, within, count
+        self.costs: list[float] = []  # of the selections within the margin
+        self.selections: list[Mask] = []
+        self._apart: Array = np.zeros((0, 0), np.int64)  # in how many sets two of them differ
+        self.without: Floats = np.full(whole.pairs.set_count, math.inf)  # the least cost seen
+        self.floor_without: Floats = np.zeros(whole.pairs.set_count)  # and its proved bound
+
+    @property
+    def best(self) -> Mask:
+        return self.selections[int(np.argmin(self.costs))]
+
+    @property
+    def ceiling(self) -> float:
+        return min(self.costs, default=math.inf) * (1 + self.within) * (1 + 1e-14)
+
+    def add(self, chosen: Mask) -> float:
+        """Recount a selection, keep it if it is new and within the margin, and return its cost."""
+        cost = self.whole.objective(chosen)
+        np.minimum(self.without, cost, out=self.without, where=~chosen)
+        apart = [np.count_nonzero(chosen != other) for other in self.selections]
+        if cost <= self.ceiling and cost < math.inf and all(apart):
+            grown = np.pad(self._apart, (0, 1))
+            grown[-1, :-1] = grown[:-1, -1] = apart
+            self.costs, self.selections, self._apart = (
+                [*self.costs, cost],
+                [*self.selections, chosen],
+                grown,
+            )
+            kept = np.flatnonzero(np.array(self.costs) <= self.ceiling).tolist()
+            self._keep(kept)
+            if len(kept) > self.count + 2 * MOST_KEPT:
+                self._keep(self.most_different(self.count + MOST_KEPT))
+        return cost
+
+    def _keep(self, kept: list[int]) -> None:
+        self.costs, self.selections, self._apart = (
+            [self.costs[at] for at in kept],
+            [self.selections[at] for at in kept],
+            self.differences(kept),
+        )
+
+    def differences(self, picks: list[int]) -> Array:
+        return self._apart[np.ix_(picks, picks)]
+
+    def most_different(self, count: int) -> list[int]:
+        """The cheapest, and then each time the one that is farthest from its nearest pick."""
+        picks = [int(np.argmin(self.costs))]
+        nearest = self._apart[picks[0]]
+        while len(picks) < min(count, len(self.costs)):
+            picks.append(int(np.lexsort((self.costs, -nearest))[0]))
+            nearest = np.minimum(nearest, self._apart[picks[-1]])
+        return picks

@@ -1,0 +1,91 @@
+"""Runs that share one time or work limit, one progress callback and one executor."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from .._engine.cluster import Cluster
+from .._engine.crew import WORK_UNIT
+from .._engine.run import Run
+from .._engine.solve import completed
+from .._engine.standing import Standing
+from .._engine.warm_up import warm_up
+from .._model.arrays import Mask
+from .._model.options import Options
+from .._model.problem import Problem
+from .._model.result import Progress, Result
+from .._pace import STEPS_PER_SECOND
+
+WORK_PER_SECOND = STEPS_PER_SECOND / WORK_UNIT
+
+
+class Series:
+    def __init__(
+        self,
+        problem: Problem,
+        options: Options,
+        watcher: Callable[[Progress], None],
+        cluster: Cluster | None,
+    ) -> None:
+        self.problem, self.options, self.watcher, self.cluster = problem, options, watcher, cluster
+        self.started = time.monotonic() + warm_up()
+        self.notes: list[str] = []
+        self.interrupted = False
+        self.shown: Progress | None = None  # reported in place of the runs' own progress
+        self.current: Run | None = None
+        self._counted_left = (options.work_limit or math.inf) / WORK_PER_SECOND
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self.started
+
+    @property
+    def remaining(self) -> float:
+        """In seconds, which under a work limit are counted."""
+        on_the_clock = 0.0 if self.interrupted else max(0.0, self.options.seconds - self.elapsed)
+        return self._counted_left if self.options.work_limit and on_the_clock else on_the_clock
+
+    def run(self, problem: Problem, seconds: float, method: str = "auto") -> Run:
+        """A run that has yet to start."""
+        seconds = min(seconds, self.remaining)
+        options = replace(self.options, method=method, seconds=seconds)
+        if options.work_limit and seconds > 0:
+            self._counted_left -= seconds  # all of it, since an early end need not repeat
+            left = self.options.seconds - self.elapsed
+            options = replace(options, seconds=left, work_limit=seconds * WORK_PER_SECOND)
+        self.current = Run(problem, options, time.monotonic(), self._watch)
+        return self.current
+
+    def finish(self, run: Run, starts: Sequence[Mask] = (), bound: float = 0.0) -> Result:
+        """Solve, given a bound that is already proved."""
+        run.crew.accept(Standing(bound=bound))
+        result = completed(
+            run, starts, self.cluster if run.problem._costs is self.problem._costs else None
+        )
+        self.interrupted |= result.interrupted
+        if result.status != "infeasible":
+            self.notes += [note for note in result.notes if note not in self.notes]
+        return result
+
+    def fields(self) -> dict[str, Any]:
+        """What every study says of how it ran."""
+        return {
+            "input_notes": list(self.problem._notes),
+            "seed": self.options.seed,
+            "seconds": self.elapsed,
+            "interrupted": self.interrupted,
+        }
+
+    def _watch(self, _: Run, now: Progress) -> None:
+        self.watcher(replace(self.shown or now, seconds=self.elapsed))
+
+
+def with_bound(result: Result, bound: float) -> Result:
+    """A result with a proved bound from elsewhere, if that is higher than its own."""
+    if result.cost is None or bound < (result.lower_bound or 0):
+        return result
+    if Standing(None, result.cost, bound).is_within(0):
+        return replace(result, status="optimal", lower_bound=result.cost, gap=0.0)
+    return replace(result, lower_bound=bound, gap=1 - bound / result.cost)

@@ -1,0 +1,112 @@
+"""The cost of doing without each set of the best answer."""
+
+import math
+from collections import deque
+from typing import Any
+
+import numpy as np
+
+from .._engine.crew import Worker
+from .._engine.standing import Standing
+from .._model.arrays import Mask, mask_of
+from .._model.problem import Problem
+from .._search.greedy import greedy
+from .._search.state import Space
+from .ledger import Ledger
+from .series import Series
+
+SHORTEST_RUN = 0.3
+
+
+def mark_indispensable(problem: Problem, ledger: Ledger) -> None:
+    """The sets that even all the others together cannot do without."""
+    whole, allowed = ledger.whole, ~problem._forbidden
+    spare = whole.pairs.counts(allowed) - whole.requirement
+    left = whole.profit[spare >= 0].sum() - whole.pairs.by_set @ (whole.profit * (spare == 0))
+    # Close calls are left to a run, which recounts.
+    ledger.floor_without[problem._forced | (left < whole.needed - 1e-9 * whole.total)] = math.inf
+
+
+def estimate_by_repair(series: Series, ledger: Ledger, seconds: float) -> None:
+    """Take each set out of the best answer in turn, and mend the hole greedily."""
+    run = series.run(series.problem, seconds)
+    part, space = run.allowed, Space(run.allowed.instance)
+
+    def repair(worker: Worker) -> None:
+        best = part.project(ledger.best)
+        is_open = best & part.project(np.isfinite(ledger.floor_without))
+        for barred in np.flatnonzero(is_open):
+            mask = mask_of(np.array([barred]), len(best))
+            ledger.add(part.expand(greedy(space, worker, best & ~mask, mask)))
+            worker.tick(2e5 + 10 * len(best))
+
+    run.crew.run(repair, inline=True)
+    series.interrupted |= run.crew.interrupted
+
+
+def solve_without(series: Series, ledger: Ledger, bound: float) -> None:
+    """A full run without each set, those with the dearest estimates first."""
+    tried = np.zeros(len(ledger.without), bool)
+    while series.remaining > 0.05:
+        floor = np.maximum(ledger.floor_without, bound)
+        waiting = np.flatnonzero(ledger.best & ~tried & (floor < ledger.without))
+        if not len(waiting):
+            return
+        tried[barred := waiting[ledger.without[waiting].argmax()]] = True
+        seconds = max(series.remaining / (len(waiting) + 1), SHORTEST_RUN)
+        _, ledger.floor_without[barred] = _solve(
+            series, ledger, frozenset([int(barred)]), seconds, bound
+        )
+
+
+def enumerate_more(series: Series, ledger: Ledger, bound: float) -> None:
+    """Any other selection with no spare set lacks one set of each that is known, so bar those."""
+    waiting: deque[frozenset[int]] = deque([frozenset()])
+    seen = set(waiting)
+    while waiting and len(ledger.costs) < ledger.count and series.remaining > 0.05:
+        barred = waiting.popleft()
+        found = next((one for one in ledger.selections if not one[list(barred)].any()), None)
+        if found is None:
+            found, _ = _solve(series, ledger, barred, SHORTEST_RUN, bound)
+        if found is not None and ledger.whole.objective(found) <= ledger.ceiling:
+            spare = np.flatnonzero(found & (ledger.floor_without <= ledger.ceiling)).tolist()
+            waiting += (wider := [barred | {one} for one in spare if barred | {one} not in seen])
+            seen.update(wider)
+
+
+def _solve(
+    series: Series, ledger: Ledger, barred: frozenset[int], seconds: float, bound: float
+) -> tuple[Mask | None, float]:
+    """The best selection found without some sets, and a proved floor on any."""
+    mask = mask_of(np.array(list(barred), np.int64), len(ledger.without))
+    run = series.run(series.problem._with(forbidden=mask), seconds)
+    series.finish(run, [ledger.best & ~mask], bound)
+    standing = run.crew.standing
+    if standing.chosen is None:
+        return None, math.inf
+    ledger.add(standing.chosen)
+    return standing.chosen, standing.bound
+
+
+def without_lines(problem: Problem, ledger: Ledger, bound: float) -> list[dict[str, Any]]:
+    """The sets that are hardest to do without come first."""
+    members, best_cost, lines = np.flatnonzero(ledger.best), min(ledger.costs), []
+    members = members[np.lexsort((-ledger.floor_without[members], -ledger.without[members]))]
+    for at, id_ in zip(members, problem._sets.at(members), strict=True):
+        cost, floor = float(ledger.without[at]), max(float(ledger.floor_without[at]), bound)
+        line = {"set": id_, "status": "untried", "cost": None, "extra": None, "lower_bound": floor}
+        if floor == math.inf:
+            line |= {
+                "status": "forced" if problem._forced[at] else "indispensable",
+                "lower_bound": None,
+            }
+        elif cost < math.inf:
+            is_proved = Standing(None, cost, floor).is_within(0)
+            line |= {
+                "status": "proved" if is_proved else "estimate",
+                "cost": cost,
+                "extra": cost - best_cost,
+            }
+            line["lower_bound"] = cost if is_proved else floor
+        lines.append(line)
+    return lines
