@@ -65,7 +65,7 @@ class Crew:
         self, options: Options, started: float, watch: Callable[[], None], total: float
     ) -> None:
         self.options, self.started, self.deadline = options, started, started + options.seconds
-        self.standing, self._total = Standing(), total
+        self.standing, self._total = Standing(), None if options.budget is None else total
         self.over = threading.Event()
         self.interrupted = False
         self.phase, self.work = 0, 0.0
@@ -77,15 +77,8 @@ class Crew:
     def accept(self, news: Standing) -> None:
         with self._lock:
             self.standing = self.standing.merged(news)
-        if self.is_within(self.standing, self.options.gap):
+        if self.standing.is_within(self.options.gap, self._total):
             self.over.set()
-
-    def is_within(self, standing: Standing, gap: float) -> bool:
-        """Under a budget the objective is the missed profit, but a gap is of the covered profit."""
-        if self.options.budget is None:
-            return standing.is_within(gap)
-        room = gap * (self._total - standing.bound)
-        return standing.is_within(0) or standing.value - standing.bound <= room
 
     def meet(self) -> None:
         try:

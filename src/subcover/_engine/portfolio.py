@@ -8,6 +8,7 @@ from .tactics.annealing import Anneal, Blend, Windows
 from .tactics.desk import Desk
 from .tactics.merging import Merge
 from .tactics.proving import Bound, Prove
+from .tactics.reaching import Reach
 from .tactics.refining import Refine
 from .tactics.regrouping import Regroup
 from .tactics.tactic import Tactic
@@ -26,6 +27,7 @@ class Portfolio:
     def __init__(self, worker: Worker, judge: Judge, part: Subproblem, space: Space) -> None:
         self.worker, self.desk = worker, Desk(worker, judge, part, space)
         tactics: list[Tactic] = [search(self.desk) for search in SEARCHES]
+        tactics.append(Reach(self.desk, Portfolio))
         if worker.index == 0:
             insist = worker.crew.options.method == "exact"
             tactics[1:1] = [bound := Bound(self.desk), Prove(self.desk, bound, insist)]

@@ -6,10 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from .._engine.standing import Standing
+from .._engine.tactics.desk import shared_in
 from .._model.arrays import Mask
 from .._model.result import Progress, Result
 from .._model.studies import Alternatives
 from .._model.wording import counted, percent
+from .._search.greedy import pruned
 from .ledger import Ledger
 from .series import Series
 from .without import (
@@ -21,7 +23,7 @@ from .without import (
 )
 
 # Each step's share of the time that is left when it starts.
-BEST_SHARE, REPAIR_SHARE, SPREAD_SHARE = 0.35, 0.25, 0.75
+BEST_SHARE, REPAIR_SHARE, SPREAD_SHARE = 0.35, 0.35, 0.8
 TRIES_PER_ALTERNATIVE = 4
 SHORTEST_TRY = 0.05
 
@@ -40,6 +42,8 @@ class AlternativesSearch:
             return
         series.shown = Progress(0, result.cost, result.coverage, result.lower_bound)
         ledger.add(standing.chosen)
+        for elite in shared_in(standing, "pool"):
+            ledger.add(pruned(self.first.judge.space, elite.chosen, self.problem._forced))
         mark_indispensable(self.problem, ledger)
         estimate_by_repair(series, ledger, REPAIR_SHARE * series.remaining)
         self._spread(SPREAD_SHARE * series.remaining)

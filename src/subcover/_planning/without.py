@@ -10,12 +10,15 @@ from .._engine.crew import Worker
 from .._engine.standing import Standing
 from .._model.arrays import Mask, mask_of
 from .._model.problem import Problem
+from .._search.anneal import Schedule, anneal
 from .._search.greedy import greedy
 from .._search.state import Space
 from .ledger import Ledger
 from .series import Series
 
 SHORTEST_RUN = 0.3
+SECONDS_PER_SET = 5e-5
+COOL = Schedule(hot=0.06, cold=0.015, first_partial=0.3)
 
 
 def mark_indispensable(problem: Problem, ledger: Ledger) -> None:
@@ -28,17 +31,25 @@ def mark_indispensable(problem: Problem, ledger: Ledger) -> None:
 
 
 def estimate_by_repair(series: Series, ledger: Ledger, seconds: float) -> None:
-    """Take each set out of the best answer in turn, and mend the hole greedily."""
+    """Take each set out of the best answer in turn, and mend the hole."""
     run = series.run(series.problem, seconds)
     part, space = run.allowed, Space(run.allowed.instance)
+
+    shortest = 1e-3 + SECONDS_PER_SET * ledger.best.sum()  # for annealing to be of use
 
     def repair(worker: Worker) -> None:
         best = part.project(ledger.best)
         is_open = best & part.project(np.isfinite(ledger.floor_without))
-        for barred in np.flatnonzero(is_open):
-            mask = mask_of(np.array([barred]), len(best))
-            ledger.add(part.expand(greedy(space, worker, best & ~mask, mask)))
+        waiting = np.flatnonzero(is_open)
+        for done, barred in enumerate(waiting.tolist()):
+            rest, each = space.without(barred), worker.remaining / (len(waiting) - done + 1)
+            ledger.add(
+                part.expand(mended := greedy(rest, worker, best & (np.arange(len(best)) != barred)))
+            )
             worker.tick(2e5 + 10 * len(best))
+            if each > shortest and part.instance.pairs.element_count:
+                cooling = anneal(rest, mended, COOL, min(0.7 * each, 5 * shortest), worker)
+                ledger.add(part.expand(min(cooling, key=lambda found: found.value).chosen))
 
     run.crew.run(repair, inline=True)
     series.interrupted |= run.crew.interrupted

@@ -13,12 +13,10 @@ THRESHOLD_FALL = 0.93
 HOLE_ROUNDS = 5
 
 
-def greedy(space: Space, pace: Pace, start: Mask | None = None, barred: Mask | None = None) -> Mask:
+def greedy(space: Space, pace: Pace, start: Mask | None = None) -> Mask:
     """Complete a selection until it meets the target or fills the budget, then prune it."""
     instance = space.instance
     state = State(space, np.zeros(instance.pairs.set_count, bool) if start is None else start)
-    if barred is not None:
-        state.costs.own[barred] = math.inf
     if instance.budget is not None:
         _fit_budget(state)
         state.tally["needed"] = math.inf

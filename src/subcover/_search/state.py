@@ -1,5 +1,6 @@
 """The arrays that the kernels work on, built from an instance."""
 
+import copy
 import math
 from functools import cached_property
 from typing import NamedTuple
@@ -47,6 +48,13 @@ class Space:
         profit = instance.profit.copy()
         self.pairs = Pairs(set_start, set_elements, element_start, element_sets, profit)
         self.empty_costs = empty_cost_state(instance.costs)
+
+    def without(self, barred: int) -> "Space":
+        """A space in which no search adds this set."""
+        space = copy.copy(self)
+        space.empty_costs = self.empty_costs.fresh()
+        space.empty_costs.own[barred] = math.inf
+        return space
 
     def merit(self, chosen: Mask) -> float:
         return merit(self.instance, chosen, self.bonus)

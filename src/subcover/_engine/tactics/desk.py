@@ -41,6 +41,13 @@ def core_of(guide: Guide, chosen: Mask, factor: float) -> Mask:
     return free
 
 
+def shared_in(standing: Standing, name: str) -> list[Any]:
+    """What all workers have published under a name, best first."""
+    keys = sorted(key for key in standing.findings if key[0] == name)
+    entries = (entry for key in keys for entry in standing.findings[key])
+    return sorted(entries, key=lambda entry: entry.value)
+
+
 class Desk:
     """All masks here are of the whole problem, so that they pass between subproblems."""
 
@@ -75,10 +82,10 @@ class Desk:
     @property
     def is_close(self) -> bool:
         """Whether the bound is near enough for its prices, or for a proof, to promise much."""
-        crew = self.worker.crew
-        return crew.is_within(
-            self.worker.standing, CLOSE_COST if crew.options.budget is None else CLOSE_COVERAGE
-        )
+        standing, whole = self.worker.standing, self.judge.whole
+        if whole.budget is None:
+            return standing.is_within(CLOSE_COST)
+        return standing.is_within(CLOSE_COVERAGE, whole.total + whole.lost)
 
     def rated(self, chosen: Mask) -> Elite:
         return Elite(self.space.merit(self.part.project(chosen)), chosen)
@@ -96,12 +103,7 @@ class Desk:
             self._pool = self.share("pool", [elite, *others])
 
     def shared(self, name: str) -> list[Any]:
-        """What all workers have published under a name, best first."""
-        findings = self.worker.standing.findings
-        keys = sorted(key for key in findings if isinstance(key, tuple) and key[0] == name)
-        return sorted(
-            (entry for key in keys for entry in findings[key]), key=lambda entry: entry.value
-        )
+        return shared_in(self.worker.standing, name)
 
     def share(self, name: str, entries: list[Any]) -> list[Any]:
         """Publish the best few entries, and return them. The earlier wins a tie."""

@@ -18,7 +18,7 @@ SECONDS_PER_SET = 1e-3
 
 
 class Refine(Tactic):
-    share, least_share = 0.7, 0.15
+    share, least_share = 0.8, 0.4
     fixed_share = 0.5  # floats so that the bound rules out about half of the tries
 
     @property

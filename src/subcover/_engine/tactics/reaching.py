@@ -1,0 +1,111 @@
+"""Under a budget: cover the next level at least cost, until that cost fits.
+
+Coverage gives a search no slope where elements are few, or where nearly all are covered. Cost does.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from ..._model.subproblem import Subproblem
+from ..._search.greedy import greedy
+from ..._search.state import Space, tie_breaker
+from ..crew import Worker
+from ..judge import Judge
+from ..standing import Standing
+from .desk import Desk
+from .tactic import Tactic
+
+FEW_ELEMENTS, NEARLY_ALL = 200, 0.97
+
+
+class Aside(Worker):
+    """A worker's other question. It has the worker's clock, and a standing of its own."""
+
+    def __init__(self, worker: Worker, topic: float) -> None:
+        self.worker, self.topic, self.unshared = worker, topic, Standing()
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.worker, name)
+
+    @property
+    def standing(self) -> Standing:
+        findings = self.worker.standing.findings
+        keys = sorted(key for key in findings if key[:2] == ("aside", self.topic))
+        return reduce(Standing.merged, (findings[key] for key in keys), Standing())
+
+    def publish(self, news: Standing) -> None:
+        self.unshared = self.unshared.merged(news)
+        self.worker.publish(Standing(findings={("aside", self.topic, self.index): self.unshared}))
+
+    @property
+    def work(self) -> float:
+        return self.worker.work
+
+    @work.setter
+    def work(self, work: float) -> None:
+        self.worker.work = work
+
+    def tick(self, work: float = 0) -> None:
+        self.worker.tick(work)
+
+
+class Reach(Tactic):
+    share = least_share = most_share = 25.0
+
+    def __init__(
+        self, desk: Desk, portfolio_of: Callable[[Worker, Judge, Subproblem, Space], Any]
+    ) -> None:
+        super().__init__(desk)
+        self.portfolio_of, self.needed, self.out_of_reach = portfolio_of, 0.0, np.inf
+        self.inner: Any = None
+
+    @property
+    def is_ready(self) -> bool:
+        if self.desk.part.instance.budget is None or self.worker.now < 0.03 * min(
+            self.worker.seconds, 10
+        ):
+            return False
+        return self._next_level() < self.out_of_reach
+
+    def _next_level(self) -> float:
+        """Infinite where the budget's own search does better."""
+        instance, standing = self.desk.part.instance, self.worker.standing
+        covered = instance.total + instance.lost - standing.value
+        if covered >= instance.total:
+            return np.inf
+        if covered >= NEARLY_ALL * instance.total and standing.bound <= instance.lost:
+            return instance.total - float(instance.profit.min()) / 2
+        if len(instance.profit) > FEW_ELEMENTS:
+            return np.inf
+        return min(covered + max(instance.step / 2, 1e-9 * instance.total), instance.total)
+
+    def act(self, seconds: float) -> None:
+        desk, worker, instance = self.desk, self.worker, self.desk.part.instance
+        assert instance.budget is not None
+        if (needed := self._next_level()) == np.inf:
+            return
+        if self.inner is None or needed != self.needed:
+            self.inner, self.needed = self._aimed_at(needed), needed
+        self.inner.take_turn()
+        standing = self.inner.worker.standing
+        fitted = greedy(desk.space, worker, standing.chosen)
+        desk.judge.offer(worker, desk.part, fitted)
+        desk.keep(desk.rated(desk.part.expand(fitted)))
+        if standing.bound > instance.budget * (1 + 1e-8):
+            self.out_of_reach = needed
+            desk.judge.prove(worker, desk.part, instance.lost + instance.total - needed)
+
+    def _aimed_at(self, needed: float) -> Any:
+        part, aside = self.desk.part, Aside(self.worker, needed)
+        instance = replace(part.instance, budget=None, needed=needed, lost=0.0)
+        judge, space = (
+            Judge(instance, np.zeros(len(part.sets), bool), None),
+            Space(instance, tie_breaker(instance)),
+        )
+        aside.publish(judge.verdict(greedy(space, aside, part.project(self.desk.best.chosen))))
+        aside.publish(judge.verdict(np.ones(len(part.sets), bool)))
+        return self.portfolio_of(aside, judge, Subproblem.whole(instance), space)
