@@ -11,12 +11,15 @@ import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import polars
 from scipy.sparse import csr_array, hstack, vstack
 
 import subcover as sc
+
+from .command import print_table
 
 SECONDS = 10
 
@@ -31,7 +34,7 @@ def random_matrix(pairs: int, size: int = 50) -> csr_array:
     return matrix
 
 
-def shared_costs(groups: np.ndarray) -> sc.Linear:
+def shared_costs(groups: np.ndarray) -> Any:
     """A cost per set, and for each group a set-up charge and a square root."""
     cost = sc.Linear(np.random.default_rng(1).integers(10, 40, len(groups)))
     order = np.argsort(groups)
@@ -127,10 +130,15 @@ def in_own_process(function: str, argument: str) -> list[str]:
 
 
 def main(names: list[str]) -> None:
-    print("| Problem | First answer, s | Whole run, s | Peak, MB | Saved on the first | Gap |")
-    print("| --- |" + " ---: |" * 5)
-    for name in names or PROBLEMS:
-        print("|", " | ".join([name, *in_own_process("solving", name)]), "|", flush=True)
+    headers = [
+        "Problem",
+        "First answer, s",
+        "Whole run, s",
+        "Peak, MB",
+        "Saved on the first",
+        "Gap",
+    ]
+    print_table(headers, ([name, *in_own_process("solving", name)] for name in names or PROBLEMS))
     if not names:
         entries = random_matrix(10**7).tocoo()
         table = polars.DataFrame({"set": entries.row, "element": entries.col})

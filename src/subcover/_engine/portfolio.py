@@ -18,7 +18,6 @@ SEARCHES = (Weigh, Anneal, Windows, Blend, Merge, Refine, Regroup)
 SHORTEST_TURN = 0.01
 TURN_SHARE = 0.2  # of the time so far, so that turns lengthen and a longer limit keeps paying
 NOTABLE, RATE_MEMORY = 0.15, 0.6  # a gain counts if it comes at this share of the fading best rate
-LOG = []
 
 
 class Portfolio:
@@ -44,18 +43,5 @@ class Portfolio:
         rate = (desk.gained - before) / spent
         self._going_rate = max(rate, RATE_MEMORY * self._going_rate)
         tactic.learn(rate > NOTABLE * self._going_rate)
-        LOG.append(
-            (
-                worker.index,
-                type(tactic).__name__,
-                began,
-                worker.now - began,
-                rate > 0,
-                worker.standing.value,
-                worker.standing.bound,
-                [],
-                0,
-            )
-        )
         self._clock = max(self._clock, due[tactic])
         due[tactic] = self._clock + spent / tactic.share

@@ -24,6 +24,6 @@ class Standing:
         return Standing(better.chosen, better.value, bound, self.findings | news.findings)
 
     def is_within(self, gap: float, total: float | None = None) -> bool:
-        """Under a budget the objective is the missed part of a `total`, and a gap is of the rest."""
+        """Under a budget the objective is what is missed of a `total`, and a gap is of the rest."""
         room = max(SAME * self.value, gap * (self.value if total is None else total - self.bound))
         return self.value < math.inf and self.value - self.bound <= room

@@ -11,7 +11,6 @@ from .._model.arrays import Mask
 from .._model.result import Progress, Result
 from .._model.studies import Alternatives
 from .._model.wording import counted, percent
-from .._search.greedy import pruned
 from .ledger import Ledger
 from .series import Series
 from .without import (
@@ -32,7 +31,7 @@ class AlternativesSearch:
     def __init__(self, series: Series, count: int, within: float, starts: Sequence[Mask]) -> None:
         self.series, self.problem, self.starts = series, series.problem, starts
         self.first = series.run(self.problem, BEST_SHARE * series.remaining)
-        self.ledger = Ledger(self.first.whole, within, count)
+        self.ledger = Ledger(self.first.judge, within, count)
 
     def search(self) -> None:
         series, ledger = self.series, self.ledger
@@ -43,7 +42,7 @@ class AlternativesSearch:
         series.shown = Progress(0, result.cost, result.coverage, result.lower_bound)
         ledger.add(standing.chosen)
         for elite in shared_in(standing, "pool"):
-            ledger.add(pruned(self.first.judge.space, elite.chosen, self.problem._forced))
+            ledger.add(elite.chosen)
         mark_indispensable(self.problem, ledger)
         estimate_by_repair(series, ledger, REPAIR_SHARE * series.remaining)
         self._spread(SPREAD_SHARE * series.remaining)
@@ -77,7 +76,7 @@ class AlternativesSearch:
     def study(self) -> Alternatives:
         ledger, standing, notes = self.ledger, self.first.crew.standing, list(self.series.notes)
         if standing.chosen is not None and not ledger.costs:  # the first run is not over
-            ledger = Ledger(ledger.whole, ledger.within, ledger.count)
+            ledger = Ledger(ledger.judge, ledger.within, ledger.count)
             ledger.add(standing.chosen)
         fields = {"within": ledger.within, "notes": notes, **self.series.fields()}
         if not ledger.costs:

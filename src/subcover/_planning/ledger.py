@@ -4,20 +4,20 @@ import math
 
 import numpy as np
 
+from .._engine.judge import Judge
 from .._model.arrays import Array, Floats, Mask
-from .._model.instance import Instance
 
 MOST_KEPT = 60  # beyond the number asked for
 
 
 class Ledger:
-    def __init__(self, whole: Instance, within: float, count: int) -> None:
-        self.whole, self.within, self.count = whole, within, count
+    def __init__(self, judge: Judge, within: float, count: int) -> None:
+        self.judge, self.whole, self.within, self.count = judge, judge.whole, within, count
         self.costs: list[float] = []  # of the selections within the margin
         self.selections: list[Mask] = []
         self._apart: Array = np.zeros((0, 0), np.int64)  # in how many sets two of them differ
-        self.without: Floats = np.full(whole.pairs.set_count, math.inf)  # the least cost seen
-        self.floor_without: Floats = np.zeros(whole.pairs.set_count)  # and its proved bound
+        self.without: Floats = np.full(len(judge.forced), math.inf)  # the least cost seen
+        self.floor_without: Floats = np.zeros(len(judge.forced))  # and its proved bound
 
     @property
     def best(self) -> Mask:
@@ -28,11 +28,14 @@ class Ledger:
         return min(self.costs, default=math.inf) * (1 + self.within) * (1 + 1e-14)
 
     def add(self, chosen: Mask) -> float:
-        """Recount a selection, keep it if it is new and within the margin, and return its cost."""
-        cost = self.whole.objective(chosen)
+        """Prune a selection, keep it if it is new and within the margin, and return its cost."""
+        verdict = self.judge.verdict(chosen)
+        if verdict.chosen is None:
+            return math.inf
+        chosen, cost = verdict.chosen, verdict.value
         np.minimum(self.without, cost, out=self.without, where=~chosen)
         apart = [np.count_nonzero(chosen != other) for other in self.selections]
-        if cost <= self.ceiling and cost < math.inf and all(apart):
+        if cost <= self.ceiling and all(apart):
             grown = np.pad(self._apart, (0, 1))
             grown[-1, :-1] = grown[:-1, -1] = apart
             self.costs, self.selections, self._apart = (

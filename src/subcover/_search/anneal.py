@@ -1,7 +1,7 @@
 """The schedule of one annealing run. Every figure is relative to the problem's own scales."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,11 +29,11 @@ class Schedule:
 
 def anneal(
     space: Space, start: Mask, schedule: Schedule, seconds: float, pace: Pace
-) -> Iterator[Found]:
+) -> Generator[Found, None, int]:
     """Cool from a selection, yielding each new record and at last the repaired end state.
 
     At first a record must beat the start. In the second half it need not, so that even a run that
-    fails to improve gives a good answer of its own.
+    fails to improve gives a good answer of its own. Returns the number of flips.
     """
     instance, state = space.instance, State(space, start)
     count, size = instance.pairs.set_count, max(int(start.sum()), 1)
@@ -70,6 +70,7 @@ def anneal(
         pace.tick(work)
     repaired = greedy(space, pace, state.chosen)
     yield Found(repaired, space.merit(repaired))
+    return int(state.tally["moves"])
 
 
 def _resting_price(space: Space, state: State, partial: float) -> float:

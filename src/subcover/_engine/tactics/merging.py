@@ -1,5 +1,7 @@
 """The integer program on the sets that good answers, or the relaxation, disagree about."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..._exact.integer_program import IntegerProgram
@@ -8,6 +10,7 @@ from ..._relaxation.lovasz import SetFunction
 from ..._search.windows import window
 from .tactic import Tactic
 
+COARSE = 1000  # a cost of fewer steps than this seldom falls in one go
 SHORTEST = 0.1  # HiGHS does little in less
 
 
@@ -18,7 +21,8 @@ class Merge(Tactic):
 
     @property
     def is_ready(self) -> bool:
-        return len(self.desk.elites) > 3 and self.worker.now > 5 * SHORTEST < self.worker.remaining
+        has_time = min(self.worker.now, self.worker.remaining) > 5 * SHORTEST
+        return has_time and len(self.desk.elites) > 3
 
     def act(self, seconds: float) -> None:
         seconds = max(seconds, SHORTEST)
@@ -40,6 +44,10 @@ class Merge(Tactic):
         rest = part.restricted(free, chosen & ~free)
         if not len(rest.sets):
             return False
+        cost, step = rest.instance.costs.value(rest.project(best)), rest.instance.step
+        if desk.space.bonus and cost < COARSE * step and self.rng.random() < 0.75:
+            # The most profit at the same cost is how the next step down comes within reach.
+            rest = replace(rest, instance=replace(rest.instance, budget=cost + step / 2))
         program = IntegerProgram(
             SetFunction(rest),
             rest.project(best),

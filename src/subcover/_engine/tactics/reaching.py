@@ -3,65 +3,28 @@
 Coverage gives a search no slope where elements are few, or where nearly all are covered. Cost does.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
-from functools import reduce
-from typing import Any
 
 import numpy as np
 
 from ..._model.subproblem import Subproblem
 from ..._search.greedy import greedy
 from ..._search.state import Space, tie_breaker
-from ..crew import Worker
 from ..judge import Judge
-from ..standing import Standing
+from .aside import Aside, Inner, InnerOf
 from .desk import Desk
 from .tactic import Tactic
 
 FEW_ELEMENTS, NEARLY_ALL = 200, 0.97
 
 
-class Aside(Worker):
-    """A worker's other question. It has the worker's clock, and a standing of its own."""
-
-    def __init__(self, worker: Worker, topic: float) -> None:
-        self.worker, self.topic, self.unshared = worker, topic, Standing()
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self.worker, name)
-
-    @property
-    def standing(self) -> Standing:
-        findings = self.worker.standing.findings
-        keys = sorted(key for key in findings if key[:2] == ("aside", self.topic))
-        return reduce(Standing.merged, (findings[key] for key in keys), Standing())
-
-    def publish(self, news: Standing) -> None:
-        self.unshared = self.unshared.merged(news)
-        self.worker.publish(Standing(findings={("aside", self.topic, self.index): self.unshared}))
-
-    @property
-    def work(self) -> float:
-        return self.worker.work
-
-    @work.setter
-    def work(self, work: float) -> None:
-        self.worker.work = work
-
-    def tick(self, work: float = 0) -> None:
-        self.worker.tick(work)
-
-
 class Reach(Tactic):
     share = least_share = most_share = 25.0
 
-    def __init__(
-        self, desk: Desk, portfolio_of: Callable[[Worker, Judge, Subproblem, Space], Any]
-    ) -> None:
+    def __init__(self, desk: Desk, portfolio_of: InnerOf) -> None:
         super().__init__(desk)
         self.portfolio_of, self.needed, self.out_of_reach = portfolio_of, 0.0, np.inf
-        self.inner: Any = None
+        self.inner: Inner | None = None
 
     @property
     def is_ready(self) -> bool:
@@ -91,7 +54,7 @@ class Reach(Tactic):
         if self.inner is None or needed != self.needed:
             self.inner, self.needed = self._aimed_at(needed), needed
         self.inner.take_turn()
-        standing = self.inner.worker.standing
+        standing = self.inner.desk.worker.standing
         fitted = greedy(desk.space, worker, standing.chosen)
         desk.judge.offer(worker, desk.part, fitted)
         desk.keep(desk.rated(desk.part.expand(fitted)))
@@ -99,7 +62,7 @@ class Reach(Tactic):
             self.out_of_reach = needed
             desk.judge.prove(worker, desk.part, instance.lost + instance.total - needed)
 
-    def _aimed_at(self, needed: float) -> Any:
+    def _aimed_at(self, needed: float) -> Inner:
         part, aside = self.desk.part, Aside(self.worker, needed)
         instance = replace(part.instance, budget=None, needed=needed, lost=0.0)
         judge, space = (

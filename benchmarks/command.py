@@ -1,0 +1,35 @@
+"""The arguments and the output that the benchmark commands share."""
+
+import argparse
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+
+from .cases import GENERATED, data_cases
+from .runs import Runs
+
+
+def arguments(
+    description: str | None, add: Callable[[argparse.ArgumentParser], object] = lambda parser: None
+) -> tuple[argparse.Namespace, dict[str, Runs]]:
+    """The parsed arguments, and the chosen cases by name."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("names", nargs="*", help="the cases; the default is all")
+    parser.add_argument(
+        "--data", type=Path, help="the folder of public data; without one, cases are generated"
+    )
+    parser.add_argument("--out", type=Path, default=Path("results"), help="where runs are kept")
+    add(parser)
+    given = parser.parse_args()
+    cases = data_cases(given.data) if given.data else GENERATED
+    if unknown := set(given.names) - set(cases):
+        parser.error(f"there is no case {min(unknown)}. The cases are: {', '.join(cases)}")
+    try:
+        return given, {name: Runs(given.out, name, cases[name]) for name in given.names or cases}
+    except FileNotFoundError as error:
+        parser.error(f"{error.filename} is missing. docs/benchmarks.md lists the data files.")
+
+
+def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    print(f"\n| {' | '.join(headers)} |\n| --- |{' ---: |' * (len(headers) - 1)}")
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)

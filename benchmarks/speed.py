@@ -1,0 +1,62 @@
+"""Flips per second of the search kernels, at fixed work, on one thread and on two."""
+
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import subcover as sc
+from subcover._engine.warm_up import warm_up
+from subcover._model.subproblem import Subproblem
+from subcover._pace import Pace
+from subcover._search.anneal import Schedule, anneal
+from subcover._search.greedy import greedy
+from subcover._search.state import Space
+from subcover._search.weighting import Temper, Weigher
+
+from .command import arguments, print_table
+
+COUNTED_SECONDS = 0.5
+
+
+def weighting_flips(space: Space, pace: Pace) -> int:
+    weigher = Weigher(space, greedy(space, pace), Temper(), pace)
+    list(weigher.search(COUNTED_SECONDS))
+    return int(weigher.state.tally["moves"])
+
+
+def annealing_flips(space: Space, pace: Pace) -> int:
+    """The moves that are made. Many more are weighed and rejected."""
+    run = anneal(space, greedy(space, pace), Schedule(), COUNTED_SECONDS, pace)
+    try:
+        while True:
+            next(run)
+    except StopIteration as end:
+        return end.value
+
+
+def rate(space: Space, threads: int) -> str:
+    search = weighting_flips if space.instance.is_full_cover else annealing_flips
+    began = time.monotonic()
+    with ThreadPoolExecutor(threads) as pool:
+        flips = sum(
+            pool.map(lambda seed: search(space, Pace(seed=seed, counted=True)), range(threads))
+        )
+    return f"{flips / (time.monotonic() - began) / 1e3:,.0f}"
+
+
+def main() -> None:
+    rows = []
+    warm_up()
+    for name, runs in arguments(__doc__)[1].items():
+        problem = sc.read(runs.path)
+        space = Space(
+            Subproblem.whole(problem._instance()).restricted(~problem._forbidden).instance
+        )
+        kernel = "weighting" if space.instance.is_full_cover else "annealing"
+        rows.append(
+            [name, f"{space.instance.pairs.pair_count:,}", kernel, rate(space, 1), rate(space, 2)]
+        )
+    print_table(["Case", "Pairs", "Kernel", "Thousand flips/s, 1 thread", "2 threads"], rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,56 @@
+"""Each tactic by itself, with no integer program to finish its work."""
+
+import numpy as np
+import pytest
+from truth import KINDS, build, cost_of, is_allowed, meets, optimum, random_case
+
+import subcover as sc
+from subcover._engine.run import Run
+from subcover._engine.tactics.annealing import Anneal, Blend, Windows
+from subcover._engine.tactics.desk import Desk
+from subcover._engine.tactics.merging import Merge
+from subcover._engine.tactics.proving import Bound
+from subcover._engine.tactics.refining import Refine
+from subcover._engine.tactics.regrouping import Regroup
+from subcover._engine.tactics.weighting import Weigh
+from subcover._model.options import check_options
+from subcover._search.state import Space, tie_breaker
+
+
+@pytest.mark.parametrize("tactic", [Anneal, Blend, Windows, Merge, Refine, Regroup, Weigh])
+def test_a_tactic_improves_and_keeps_only_what_a_recount_confirms(tactic):
+    improved = 0
+    for seed in range(6):
+        case = random_case(seed, ("linear", "setup", "max", "boundary"), sets=30, elements=30)
+        case |= {"target": 1} if tactic is Weigh else {}
+        case = case if meets(case, set(case["sets"]) - set(case["forbidden"])) else random_case(0)
+        problem = build(case)
+        run, desks = Run(problem, check_options(work_limit=1e6, seed=seed), 0), []
+        run.crew.accept(first := run.judge.verdict(~problem._forbidden))
+
+        def job(worker, run=run, desks=desks):
+            instance = run.allowed.instance
+            desks.append(
+                desk := Desk(worker, run.judge, run.allowed, Space(instance, tie_breaker(instance)))
+            )
+            Bound(desk).act(0.005)
+            acting = tactic(desk)
+            for _ in range(3 * (tactic is not Weigh or acting.is_ready)):
+                acting.act(0.01)
+
+        run.work(job)
+        for elite in desks[0].elites:
+            ids = problem._sets.at(np.flatnonzero(elite.chosen))
+            assert is_allowed(case, ids) and meets(case, ids)
+            assert -1e-9 <= cost_of(case, ids) - elite.value <= run.whole.step / 2 + 1e-9
+        improved += run.crew.standing.value < first.value
+    assert improved >= 3
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_search_reaches_the_optimum_without_a_proof(seed, monkeypatch):
+    monkeypatch.setattr("subcover._engine.tactics.proving.Prove.is_ready", False)
+    case = random_case(seed, KINDS, sets=11, elements=14)
+    result = sc.solve(build(case), work_limit=150, seed=seed)
+    assert result.lower_bound <= optimum(case) * (1 + 1e-9)
+    assert result.cost == pytest.approx(optimum(case))
