@@ -34,6 +34,8 @@ def page(problem: Problem, answer: Result | Study) -> bytes:
     plots = {"map": map_plot(problem, result), "gap": gap_plot([] if study else result.history)}
     tables = {"sets": set_sheet(problem, result), "elements": element_sheet(problem, result)}
     sections = study_sheets(study) if study else {}
+    if choices := sections.get("choices"):  # the page shows the answers' figures just once
+        sections["choices"] = {header: choices[header] for header in (next(iter(choices)), "set")}
     if isinstance(study, Curve):
         plots["curve"] = curve_plot(study.points)
     environment = Environment(autoescape=True, undefined=StrictUndefined)
