@@ -71,10 +71,6 @@ class CostTable:
         table = cls(0.0, linear, np.array(groups, GROUP), links, edges)
         return table.restricted(np.ones(count, bool), np.zeros(count, bool))
 
-    @property
-    def is_linear(self) -> bool:
-        return not len(self.groups) and not len(self.edges.weight)
-
     @cached_property
     def is_monotone(self) -> bool:
         """Whether adding a set is sure never to lower the cost."""
