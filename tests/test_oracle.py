@@ -1,10 +1,15 @@
 import math
 import threading
+import time
 
+import numpy as np
 import pytest
 from truth import KINDS, assert_honest, build, cost_of, coverage_of, optimum, random_case
 
 import subcover as sc
+from subcover._engine.run import Run
+from subcover._model.options import check_options
+from subcover._search.state import Found
 
 SETS = {s: [s % 5, (s + 1) % 5] for s in range(7)}
 
@@ -75,3 +80,14 @@ def test_the_functions_exception_reaches_the_user_intact(method):
     with pytest.raises(KeyError) as caught:
         sc.solve(sc.Problem(SETS, sc.Oracle(function)), method=method)
     assert caught.value is error
+
+
+def test_an_oracle_decides_between_sets_of_equal_built_in_cost():
+    sets = {(element, twin): [element] for element in range(35) for twin in range(2)}
+    fee = sc.Oracle(lambda chosen: 1e-3 * sum(twin == 0 for _, twin in chosen), monotone=True)
+    problem = sc.Problem(sets, sc.Linear([1] * 70) + fee)
+    run = Run(problem, check_options(), time.monotonic())
+    run.crew.accept(run.judge.verdict(np.arange(70) % 2 == 0))
+    cheaper = [Found(np.arange(70) % 2 == 1, 35.0)]
+    run.work(lambda worker: run.judge.follow(worker, run.allowed, cheaper))
+    assert run.result().cost == 35

@@ -36,6 +36,10 @@ class Judge:
         worker.publish(verdict)
         return verdict.value
 
+    def beats_standing(self, worker: Worker, merit: float) -> bool:
+        """By more than a bonus for spare profit could account for."""
+        return merit < worker.standing.value - (0 if self.oracle else self.whole.step / 2)
+
     def follow(self, worker: Worker, part: Subproblem, search: Iterable[Found]) -> Found | None:
         """Run a search to its end, offering what beats the standing. Returns its own best."""
         best, waiting, due = None, False, worker.now
@@ -44,7 +48,7 @@ class Judge:
         try:
             for found in search:
                 if found.value < (best.value if best else math.inf):
-                    best, waiting = found, found.value < worker.standing.value - self.whole.step / 2
+                    best, waiting = found, self.beats_standing(worker, found.value)
                 if waiting and best and worker.now >= due:
                     self.offer(worker, part, best.chosen)
                     waiting, due = False, worker.now + spacing

@@ -9,7 +9,7 @@ import numpy as np
 from ..._model.arrays import Mask
 from ..._search.anneal import Schedule
 from ..._search.windows import window
-from .desk import Desk, is_similar
+from .desk import Desk
 from .tactic import Tactic
 
 
@@ -56,7 +56,7 @@ class Anneal(Tactic):
         seconds *= 1 if self.rng.random() < 0.35 else 0.3
         desk.keep(found := desk.anneal(core, start, recipe.schedule, seconds))
         # A run too cool to leave the best answer deserves no credit for that answer's value.
-        if found.value < best.value or not is_similar(found.chosen, best.chosen):
+        if found.value < best.value or not desk.is_similar(found.chosen, best.chosen):
             self.recipes = desk.share(
                 "recipes", [recipe._replace(value=found.value), *self.recipes]
             )

@@ -27,10 +27,6 @@ class Elite(NamedTuple):
     chosen: Mask  # of the whole problem
 
 
-def is_similar(first: Mask, second: Mask) -> bool:
-    return bool(np.count_nonzero(first != second) <= SIMILAR * np.count_nonzero(first))
-
-
 def core_of(guide: Guide, chosen: Mask, factor: float) -> Mask:
     """The chosen sets, the relaxation's, and `factor` times as many of least reduced cost."""
     wanted = factor * max(int(chosen.sum()), 10)
@@ -87,6 +83,10 @@ class Desk:
             return standing.is_within(CLOSE_COST)
         return standing.is_within(CLOSE_COVERAGE, whole.total + whole.lost)
 
+    def is_similar(self, first: Mask, second: Mask) -> bool:
+        size = np.count_nonzero(first) - np.count_nonzero(self.part.fixed)
+        return bool(np.count_nonzero(first != second) <= SIMILAR * size)
+
     def rated(self, chosen: Mask) -> Elite:
         return Elite(self.space.merit(self.part.project(chosen)), chosen)
 
@@ -94,10 +94,12 @@ class Desk:
         """Add to the pool, where of two similar answers only the better stays."""
         if elite.value == math.inf:
             return
+        if self.judge.beats_standing(self.worker, elite.value):
+            self.judge.offer(self.worker, self.part, self.part.project(elite.chosen))
         for top in self.elites[:1]:
             self.gained += max(0.0, top.value - elite.value - 1e-12 * abs(top.value))
-        others = [kept for kept in self._pool if not is_similar(kept.chosen, elite.chosen)]
-        rivals = [kept for kept in self._pool if is_similar(kept.chosen, elite.chosen)]
+        others = [kept for kept in self._pool if not self.is_similar(kept.chosen, elite.chosen)]
+        rivals = [kept for kept in self._pool if self.is_similar(kept.chosen, elite.chosen)]
         # The newest wins a tie, so that the pool keeps turning over on a plateau.
         if all(elite.value <= kept.value for kept in rivals):
             self._pool = self.share("pool", [elite, *others])

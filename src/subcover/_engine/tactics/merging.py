@@ -53,22 +53,17 @@ class Merge(Tactic):
             rest.project(best),
             lambda found: desk.judge.offer(worker, rest, found),
         )
-        self.was_solved = solved = max(
-            program.bounds(worker, seconds), default=0
-        ) >= program.value * (1 - 1e-9)
+        bound = max(program.bounds(worker, seconds), default=0)
+        self.was_solved = bound >= program.value * (1 - 1e-9)
         desk.keep(desk.rated(rest.expand(program.best)))
-        self.capacity = max(20, free.sum()) * (
-            0.7 if not solved else 1.5 if worker.now - began < seconds / 2 else 1.1
-        )
+        growth = 1.5 if worker.now - began < seconds / 2 else 1.1
+        self.capacity = max(20, free.sum()) * (growth if self.was_solved else 0.7)
         return True
 
     def _disputed(self, chosen: Mask) -> Mask:
         part, guide, elites = self.desk.part, self.desk.guide, self.desk.elites
-        free, turns = (
-            np.zeros_like(chosen),
-            np.arange(len(elites)) + self.rng.normal(0, 3, len(elites)),
-        )
-        for at in np.argsort(turns):
+        free, ranks = np.zeros_like(chosen), np.arange(len(elites))
+        for at in np.argsort(self.rng.normal(ranks, 3)):
             wider = free | (part.project(elites[at].chosen) != chosen)
             if wider.sum() <= self.capacity:
                 free = wider

@@ -56,7 +56,6 @@ class Reach(Tactic):
         self.inner.take_turn()
         standing = self.inner.desk.worker.standing
         fitted = greedy(desk.space, worker, standing.chosen)
-        desk.judge.offer(worker, desk.part, fitted)
         desk.keep(desk.rated(desk.part.expand(fitted)))
         if standing.bound > instance.budget * (1 + 1e-8):
             self.out_of_reach = needed
