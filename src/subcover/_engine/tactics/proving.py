@@ -28,15 +28,15 @@ class Bound(Tactic):
         return self.bounding is None or self.bounding.error > CONVERGED
 
     def act(self, seconds: float) -> None:
-        desk, worker, until = (
-            self.desk,
-            self.worker,
-            self.worker.now + max(2 * seconds, 0.02 * min(self.worker.seconds, 10)),
-        )
+        desk, worker = self.desk, self.worker
+        # A rough bound is little use, to the search or the user, so a turn runs on to get past it.
+        until, at_latest = worker.now + 2 * seconds, worker.now + min(0.4 * worker.seconds, 0.4)
         self.bounding = self.bounding or Bounding(
             desk.part.instance, desk.part.project(desk.best.chosen)
         )
-        while self.is_ready and worker.now < until:
+        while self.is_ready and worker.now < (
+            max(until, at_latest) if self.bounding.error > ROUGH else until
+        ):
             guide = self.bounding.improve(worker)
             worker.publish(Standing(findings={"guide": guide}))
             desk.judge.prove(worker, desk.part, guide.bound)
