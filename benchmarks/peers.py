@@ -184,6 +184,8 @@ def pycft(log: Log) -> None:
     from pycft import SetCoverSolver
 
     case, solver = log.case, SetCoverSolver()
+    if len(case["elements"]) >= 2**15:  # it numbers them in 16 bits
+        return
     position = {name: at for at, name in enumerate(case["elements"])}
     for name, held in case["sets"].items():
         solver.add_set([position[element] for element in held], case["cost"][0]["costs"][name])
