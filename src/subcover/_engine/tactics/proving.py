@@ -15,7 +15,7 @@ from .desk import Desk
 from .tactic import Tactic
 
 ROUGH, CONVERGED = 1e-2, 2e-4
-TINY_PAIRS, SMALL_PAIRS = 3000, 100_000
+TINY_PAIRS, MODEST_PAIRS, SMALL_PAIRS = 3000, 10_000, 100_000
 FIRST_TRY = 0.5  # seconds for a tiny problem, before the search has had its time
 
 
@@ -84,7 +84,9 @@ class Prove(Tactic):
             if _size(rest) <= TINY_PAIRS:
                 self._solve(rest, best, min(FIRST_TRY, worker.remaining), patient=True)
         elif self.insist or _size(rest) <= (SMALL_PAIRS if desk.is_close else TINY_PAIRS):
-            self._solve(rest, best, 0.97 * worker.remaining, patient=self.insist)
+            # A modest tree can close late and suddenly, and the other threads search meanwhile.
+            is_modest = _size(rest) <= MODEST_PAIRS and worker.count > 1 and desk.is_close
+            self._solve(rest, best, 0.99 * worker.remaining, patient=self.insist or is_modest)
             self.earliest = math.inf
         else:
             self.earliest, self.tried_at = 1.3 * worker.now, value
