@@ -14,9 +14,9 @@ CORES = (4, 12)
 
 
 class Weigh(Tactic):
-    share, least_share, most_share = 2.0, 1.0, 20.0
+    share, least_share, most_share = 4.0, 1.0, 20.0
     current: tuple[Subproblem, Space, Weigher, Temper] | None = None
-    record = math.inf
+    record, is_catching_up = math.inf, False
 
     @property
     def is_ready(self) -> bool:
@@ -24,12 +24,13 @@ class Weigh(Tactic):
         return instance.is_full_cover and instance.pairs.element_count > 0
 
     def act(self, seconds: float) -> None:
-        desk = self.desk
+        desk, is_new = self.desk, self.current is None
         core, space, weigher, temper = self.current = self.current or self._started()
         found = desk.follow(core, weigher.search(seconds))
         desk.keep(found)
         is_gaining, self.record = found.value < self.record, min(found.value, self.record)
         is_behind = self.record > self.worker.standing.value
+        self.is_catching_up = is_gaining and not is_new
         if is_gaining and not is_behind:
             self.worker.publish(Standing(findings={"temper": temper}))
         is_outdated = core is desk.part and not desk.attractive(desk.best.chosen, CORES[1]).all()
@@ -37,6 +38,11 @@ class Weigh(Tactic):
             self.current = None
         latest = greedy(space, self.worker, weigher.state.chosen)
         desk.keep(desk.rated(core.expand(latest)))
+
+    def learn(self, improved: bool) -> None:
+        """A run from nothing takes several turns to reach the pool, and is not held back for it."""
+        if improved or not self.is_catching_up:
+            super().learn(improved)
 
     def _started(self) -> tuple[Subproblem, Space, Weigher, Temper]:
         desk, best = self.desk, self.desk.best
