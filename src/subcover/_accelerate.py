@@ -35,6 +35,11 @@ def kernel(function: _Function) -> _Function:
     return compiled
 
 
+def is_cached(compiled: Callable[..., Any]) -> bool:
+    """Whether what one process compiles of a kernel is kept for others."""
+    return _cache_folder(_fingerprint(compiled.__module__)) is not None
+
+
 def _load_without_compiler(store: Any) -> None:
     """Numba sets up its whole compiler, for 0.3 s, before it reads a cache. Kernels need none."""
     if hasattr(store, "_load_overload"):

@@ -5,9 +5,11 @@ from .._search.state import Space
 from .crew import Worker
 from .judge import Judge
 from .tactics.annealing import Anneal, Blend, Windows
+from .tactics.bounding import Bound
+from .tactics.branching import Branch
 from .tactics.desk import Desk
 from .tactics.merging import Merge
-from .tactics.proving import Bound, Prove
+from .tactics.proving import Prove
 from .tactics.reaching import Reach
 from .tactics.refining import Refine
 from .tactics.regrouping import Regroup
@@ -29,7 +31,8 @@ class Portfolio:
         tactics.append(Reach(self.desk, Portfolio))
         if worker.index == 0:
             insist = worker.crew.options.method == "exact"
-            tactics[1:1] = [bound := Bound(self.desk), Prove(self.desk, bound, insist)]
+            branch = Branch(self.desk, bound := Bound(self.desk))
+            tactics[1:1] = [bound, branch, Prove(self.desk, bound, branch, insist)]
         self._due = dict.fromkeys(tactics, 0.0)
         self._clock = self._going_rate = 0.0
 

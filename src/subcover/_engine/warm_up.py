@@ -1,17 +1,28 @@
 """Compile or load every kernel before the clock starts."""
 
+import subprocess
 import threading
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
+import numpy as np
 from numba.core import event
 
+from .._accelerate import is_cached
+from .._exact.tree import Tree
+from .._exact.tree_kernel import explore
+from .._model.instance import Instance
+from .._model.options import available_cores
 from .._model.problem import Problem
 from .._model.subproblem import Subproblem
 from .._pace import Pace
 from .._relaxation.bounding import Bounding
+from .._relaxation.chains import ChainRows
+from .._relaxation.formulation import Formulation
+from .._relaxation.highs import python_process
 from .._search.anneal import Schedule, anneal
 from .._search.greedy import greedy
 from .._search.reduce import reduced
@@ -36,18 +47,55 @@ class _Compilation(event.Listener):  # type: ignore[misc]
 
 def warm_up(announce: Callable[[], None] = lambda: None) -> float:
     """Returns the seconds spent on compiling, which no time limit covers."""
-    began, compilation = time.monotonic(), _Compilation(announce)
-    with _lock, event.install_listener("numba:compile", compilation):
-        _run_every_kernel()
+    began, helpers = time.monotonic(), []
+
+    def share_the_work() -> None:
+        announce()
+        # The tree takes as long as the rest together, so another core caches it meanwhile.
+        if is_cached(explore) and available_cores() > 1:
+            helpers.append(_started_helper())
+
+    with (
+        _lock,
+        event.install_listener("numba:compile", compilation := _Compilation(share_the_work)),
+    ):
+        try:
+            _run_search()
+            compilation.announce = announce
+            for helper in helpers:
+                helper.wait()
+            _run_tree()
+        finally:
+            for helper in helpers:
+                helper.kill()
+                helper.wait()
     return time.monotonic() - began if compilation.happened else 0.0
 
 
+def _started_helper() -> subprocess.Popen[bytes]:
+    quiet = subprocess.DEVNULL
+    return python_process(
+        ["-c", f"import {__name__} as module; module._run_tree()"], stdin=quiet, stdout=quiet
+    )
+
+
+def _triangle() -> Instance:
+    return Problem({0: [0, 1], 1: [1, 2], 2: [0, 2]})._instance()
+
+
 @cache
-def _run_every_kernel() -> None:
-    space = Space(Problem({0: [0, 1], 1: [1, 2], 2: [0, 2]})._instance())
-    pace = Pace(counted=True)
+def _run_search() -> None:
+    space, pace = Space(_triangle()), Pace(counted=True)
     start = greedy(space, pace)
     list(anneal(space, start, Schedule(), 1e-6, pace))
     list(Weigher(space, start, Temper(), pace).search(1e-6))
     reduced(Subproblem.whole(space.instance), None, pace)
     Bounding(space.instance, start).improve(pace)
+
+
+@cache
+def _run_tree() -> None:
+    instance, pace = replace(_triangle(), requirement=np.full(3, 2), needed=1.0), Pace(counted=True)
+    Tree(instance, np.ones(3, bool), lambda chosen: None, pace.rng).solve(pace, 1e-6)
+    formulation = Formulation(instance, instance.costs, tighten=True)
+    ChainRows(formulation).separate(np.ones(len(formulation.price)), pace, 1e-6)

@@ -11,3 +11,8 @@ def undecided(part: Subproblem, bounding: Bounding, incumbent: Mask, value: floa
     bound, reduced = bounding.bound, bounding.best_reduced_costs[: len(incumbent)]
     room = value - bound - 0.999 * instance.step + 1e-9 * (abs(value) + abs(program.offset))
     return part.restricted(incumbent | (reduced <= room), incumbent & (-reduced > room))
+
+
+def size_of(part: Subproblem) -> int:
+    costs = part.instance.costs
+    return part.instance.pairs.pair_count + len(costs.links.group) + len(costs.edges.weight)

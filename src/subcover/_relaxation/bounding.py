@@ -7,6 +7,7 @@ import numpy as np
 from .._model.arrays import Floats, Indices, Mask, dot
 from .._model.instance import Instance
 from .._pace import Pace
+from .chains import ChainRows
 from .chords import first_knots, with_chords
 from .first_order import FirstOrder
 from .formulation import Formulation
@@ -14,6 +15,7 @@ from .program import padded
 from .separation import HullRows
 
 FIRST_STEPS, MOST_STEPS, GROWTH = 60, 1500, 1.25
+FAIR = 3e-3  # the error below which the point is worth cutting off, and the prices worth trusting
 FEWEST_WORKING = 100
 WORKING_FACTOR = 3  # sets in the working program, per set in use
 
@@ -34,13 +36,14 @@ class Bounding:
         self.instance, self.feasible = instance, feasible
         costs = with_chords(instance.costs, first_knots(instance.costs))
         self.formulation = Formulation(instance, costs, tighten)
-        self.hull = HullRows(self.formulation)
+        self.hull, self._own_columns = HullRows(self.formulation), len(self.formulation.price)
+        self._chains = ChainRows(self.formulation) if tighten else None
         self.point: Floats = np.zeros(len(self.formulation.price))
         self.duals: Floats = np.zeros(len(self.formulation.floor))
         self.bound = self.formulation.program.bound(self.duals)
         self.best_reduced_costs = self.formulation.program.cost
         self.error = 1.0  # a guess at how far the bound is from the relaxation's value, as a share
-        self.rounds = 0
+        self.rounds, self.is_fair = 0, False
         # Where the relaxation's value is zero, an error as a share of it would never fall.
         self._least_scale = max(0.01 * min(instance.objective(feasible), 1e300), 1e-300)
         self._balance = self._first_balance()
@@ -58,10 +61,13 @@ class Bounding:
         sizes = costs.shares + costs.edge_totals
         return float(sizes.mean()) if sizes.any() else 1.0
 
+    @property
+    def fractional(self) -> int:
+        """How many columns lie between their bounds: about the size of a simplex basis."""
+        return int(np.count_nonzero(np.abs(self.point[: self._own_columns] - 0.5) < 0.499))
+
     def improve(self, pace: Pace) -> Guide:
-        formulation, count = self.formulation, self.formulation.set_count
-        added = self.hull.separate(self.point, 1e-3) if self.rounds else 0
-        program = formulation.program
+        count, program, began = self.formulation.set_count, self.formulation.program, pace.now
         self.point, self.duals = (
             padded(self.point, len(program.cost)),
             padded(self.duals, len(program.floor)),
@@ -70,7 +76,7 @@ class Bounding:
         working, solver = self._working(), self._solver
         if (
             solver is None
-            or added
+            or solver.program is not program
             or len(working) != len(self.point)
             or len(solver.working) != len(working)
         ):
@@ -88,9 +94,13 @@ class Bounding:
         violation = np.maximum(program.floor - program.matrix @ self.point, 0)
         value = program.offset + dot(program.cost, self.point)
         doubt = abs(value - bound) + dot(violation, self.duals)
-        self.error = doubt / max(abs(value), self._least_scale) + added / (
-            10 * len(program.floor) + 1
-        )
+        self.error = doubt / max(abs(value), self._least_scale)
+        added = self.hull.separate(self.point, 1e-3)
+        is_fair = self.error < FAIR and added < 0.05 * len(program.floor)
+        self.is_fair |= is_fair
+        if self._chains and is_fair:
+            added += self._chains.separate(self.point, pace, 0.005 + (pace.now - began) / 2)
+        self.error += added / (10 * len(program.floor) + 1)
         return Guide(self.bound, self.point[:count], reduced[:count])
 
     def _working(self) -> Indices:

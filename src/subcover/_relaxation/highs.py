@@ -32,20 +32,25 @@ class Reply(NamedTuple):
     bound: float = -math.inf  # of an integer program
 
 
+def python_process(arguments: list[str], stdin: int, stdout: int) -> subprocess.Popen[bytes]:
+    """A child that imports what this process would."""
+    paths = os.pathsep.join(filter(None, sys.path))
+    return subprocess.Popen(
+        [sys.executable, "-P", *arguments],
+        stdin=stdin,
+        stdout=stdout,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | {"PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"},
+        start_new_session=True,  # Ctrl-C is for the caller
+    )
+
+
 class Highs:
     """One child process. Get it from `borrowed`."""
 
     def __init__(self) -> None:
         script = Path(__file__).with_name("highs_process.py")
-        paths = os.pathsep.join(filter(None, sys.path))
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", str(script)],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env=os.environ | {"PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"},
-            start_new_session=True,  # Ctrl-C is for the caller
-        )
+        self.process = python_process([str(script)], subprocess.PIPE, subprocess.PIPE)
         self.owner, self.busy = os.getpid(), False
         self._replies: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()

@@ -1,48 +1,21 @@
-"""The first-order bound, and the integer program on what it leaves undecided."""
+"""HiGHS on what the bound leaves undecided, where our own tree is not promising."""
 
 import math
 
 import numpy as np
 
-from ..._exact.fixing import undecided
+from ..._exact.fixing import size_of, undecided
 from ..._exact.integer_program import IntegerProgram
 from ..._model.arrays import Indices, Mask
 from ..._model.subproblem import Subproblem
-from ..._relaxation.bounding import Bounding
 from ..._relaxation.lovasz import SetFunction
-from ..standing import Standing
+from .bounding import Bound
+from .branching import TINY_PAIRS, Branch
 from .desk import Desk
 from .tactic import Tactic
 
-ROUGH, CONVERGED = 1e-2, 2e-4
-TINY_PAIRS, MODEST_PAIRS, SMALL_PAIRS = 3000, 10_000, 100_000
+MODEST_PAIRS, SMALL_PAIRS = 10_000, 100_000
 FIRST_TRY = 0.5  # seconds for a tiny problem, before the search has had its time
-
-
-class Bound(Tactic):
-    share = 4.0
-    bounding: Bounding | None = None
-
-    @property
-    def is_ready(self) -> bool:
-        return self.bounding is None or self.bounding.error > CONVERGED
-
-    def act(self, seconds: float) -> None:
-        desk, worker = self.desk, self.worker
-        # A rough bound is little use, to the search or the user, so a turn runs on to get past it.
-        until, at_latest = worker.now + 2 * seconds, worker.now + min(0.4 * worker.seconds, 0.4)
-        self.bounding = self.bounding or Bounding(
-            desk.part.instance, desk.part.project(desk.best.chosen)
-        )
-        while self.is_ready and worker.now < (
-            max(until, at_latest) if self.bounding.error > ROUGH else until
-        ):
-            guide = self.bounding.improve(worker)
-            worker.publish(Standing(findings={"guide": guide}))
-            desk.judge.prove(worker, desk.part, guide.bound)
-
-    def learn(self, improved: bool) -> None:
-        self.share = 4.0 if self.bounding and self.bounding.error > ROUGH else 1.0
 
 
 class Prove(Tactic):
@@ -50,16 +23,17 @@ class Prove(Tactic):
 
     share = 1e3
 
-    def __init__(self, desk: Desk, bound: Bound, insist: bool) -> None:
+    def __init__(self, desk: Desk, bound: Bound, branch: Branch, insist: bool) -> None:
         super().__init__(desk)
-        self.bound, self.insist = bound, insist
+        self.bound, self.branch, self.insist = bound, branch, insist
         self.earliest, self.tried_at = 0.0, math.inf
 
     @property
     def is_ready(self) -> bool:
-        worker, is_tiny = self.worker, _size(self.desk.part) <= TINY_PAIRS
+        worker, is_tiny = self.worker, size_of(self.desk.part) <= TINY_PAIRS
         if (
             not self.bound.bounding
+            or self.branch.is_promising
             or worker.now < self.earliest
             or worker.standing.value >= self.tried_at
         ):
@@ -81,12 +55,13 @@ class Prove(Tactic):
             desk.judge.prove(worker, part, min(value, worker.standing.value))
         elif worker.now < (settled := min(0.06 * worker.seconds, 1.0)):
             self.earliest = settled
-            if _size(rest) <= TINY_PAIRS:
+            if size_of(rest) <= TINY_PAIRS:
                 self._solve(rest, best, min(FIRST_TRY, worker.remaining), patient=True)
-        elif self.insist or _size(rest) <= (SMALL_PAIRS if desk.is_close else TINY_PAIRS):
+        elif self.insist or size_of(rest) <= (SMALL_PAIRS if desk.is_close else TINY_PAIRS):
             # A modest tree can close late and suddenly, and the other threads search meanwhile.
-            is_modest = _size(rest) <= MODEST_PAIRS and worker.count > 1 and desk.is_close
-            self._solve(rest, best, 0.99 * worker.remaining, patient=self.insist or is_modest)
+            is_modest = size_of(rest) <= MODEST_PAIRS and worker.count > 1 and desk.is_close
+            is_patient = self.insist or (is_modest and not self.branch.tree)
+            self._solve(rest, best, 0.99 * worker.remaining, is_patient)
             self.earliest = math.inf
         else:
             self.earliest, self.tried_at = 1.3 * worker.now, value
@@ -100,16 +75,13 @@ class Prove(Tactic):
             lambda chosen: desk.judge.offer(worker, rest, chosen),
             _renumbered(bounding.hull.present, desk.part, rest),
         )
-        for bound in program.bounds(worker, seconds, behind=None if patient else bounding.bound):
+        for bound in program.bounds(
+            worker, seconds, behind=None if patient else worker.standing.bound
+        ):
             desk.judge.prove(worker, desk.part, bound)
 
     def learn(self, improved: bool) -> None:
         pass
-
-
-def _size(part: Subproblem) -> int:
-    costs = part.instance.costs
-    return part.instance.pairs.pair_count + len(costs.links.group) + len(costs.edges.weight)
 
 
 def _renumbered(pairs: Indices, part: Subproblem, rest: Subproblem) -> Indices:

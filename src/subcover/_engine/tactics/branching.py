@@ -1,0 +1,134 @@
+"""Our own branch and cut, in passes that each prove a higher bound for a few times the work."""
+
+import math
+
+from ..._exact.fixing import size_of, undecided
+from ..._exact.tree import Tree
+from ..._model.cost_table import POWER
+from ..._model.subproblem import Subproblem
+from .bounding import Bound
+from .desk import Desk
+from .tactic import Tactic
+
+MOST_FRACTIONAL, TINY_PAIRS, MOST_PAIRS = 600, 3000, 120_000
+FAR = 0.07  # a bound further below the best answer is raised by this share at most
+# Its share if a proof is in sight, or else if the search has stopped gaining, or else.
+EAGER, IDLE, BUSY = 12.0, 2.5, 0.6
+GROWTH = 3.0  # in seconds, from one pass to the next
+TINY_SECONDS = 0.5
+QUICK = 0.03  # seconds of a pass that are too few to judge by
+
+
+class Branch(Tactic):
+    share = EAGER
+
+    def __init__(self, desk: Desk, bound: Bound) -> None:
+        super().__init__(desk)
+        self.bound = bound
+        self.tree: Tree | None = None
+        self.rest: Subproblem = desk.part
+        self.is_possible = not (desk.part.instance.costs.groups["kind"] == POWER).any()
+        self.tried_at = self.built_for = math.inf
+        self.passes: list[tuple[float, float]] = []  # each one's bound and seconds
+        self.spent, self.is_between = 0.0, False
+        self.last_gain = math.inf, 0.0  # the best value, and when it was first seen
+
+    @property
+    def is_ready(self) -> bool:
+        bounding, is_tiny = self.bound.bounding, size_of(self.desk.part) <= TINY_PAIRS
+        if not (self.is_possible and bounding and (is_tiny or bounding.is_fair)):
+            return False
+        return self.tree is not None or self.worker.standing.value < self.tried_at
+
+    @property
+    def is_promising(self) -> bool:
+        """Whether a proof may come in time, which includes not knowing yet."""
+        is_slow_for_its_size = size_of(self.desk.part) <= TINY_PAIRS and self.spent > TINY_SECONDS
+        return self.is_ready and self.share == EAGER and not is_slow_for_its_size
+
+    def act(self, seconds: float) -> None:
+        worker, until = self.worker, self.worker.now + max(seconds, QUICK)
+        if self.tree is None or (self.is_between and worker.standing.value < self.built_for):
+            self._build()
+        while (tree := self.tree) and worker.now < until:
+            tree.value = min(tree.value, worker.standing.value)
+            if self.is_between:
+                tree.aim_at(self._next_aim(tree))
+                self.spent = 0.0
+            began, self.is_between = worker.now, tree.advance(worker, until)
+            self.spent += worker.now - began
+            self.desk.judge.prove(worker, self.desk.part, min(tree.bound, tree.ceiling))
+            if tree.is_finished:
+                self.tree, self.is_possible = None, False
+            elif self.is_between:
+                self.passes.append((tree.bound, self.spent if self.passes else 0.0))
+
+    def learn(self, improved: bool) -> None:
+        tree, worker = self.tree, self.worker
+        if tree is None:
+            return
+        if worker.standing.value < self.last_gain[0]:
+            self.last_gain = worker.standing.value, worker.now
+        needed = max(self._seconds_for(tree.value) if self.passes else 0.0, 2 * self.spent)
+        is_early = self.desk.is_close and worker.now < 0.4 * worker.seconds
+        if tree.ceiling >= tree.value and (is_early or needed - self.spent < worker.remaining):
+            self.share = EAGER
+        else:
+            self.share = IDLE if worker.now > 2 * self.last_gain[1] else BUSY
+
+    def _build(self) -> None:
+        desk, worker, part, bounding = self.desk, self.worker, self.desk.part, self.bound.bounding
+        assert bounding is not None
+        best = desk.best.chosen
+        self.built_for = value = worker.standing.value
+        whole = desk.judge.whole
+        reach = FAR * (value if whole.budget is None else whole.total / 2)
+        ceiling = part.instance.rounded_up(min(value, bounding.bound + reach))
+        rest = undecided(part, bounding, part.project(best), ceiling)
+        worker.tick(3e6 + 20 * part.instance.pairs.pair_count)
+        if self.tree and size_of(rest) > 0.7 * size_of(self.rest):
+            return
+        if (
+            not len(rest.sets)
+            or size_of(rest) > MOST_PAIRS
+            or bounding.fractional > MOST_FRACTIONAL
+        ):
+            self.tried_at = value - 0.05 * (value - bounding.bound)
+            return
+        if rest.instance.objective(start := rest.project(best)) == math.inf:
+            self.tried_at = value
+            return
+        self.rest, self.passes, self.is_between, self.spent = rest, [], False, 0.0
+        self.tree = Tree(
+            rest.instance,
+            start,
+            lambda chosen: desk.keep(desk.rated(rest.expand(chosen))),
+            self.rng,
+            ceiling,
+        )
+
+    def _rise_per_growth(self, tree: Tree) -> float:
+        """How much higher a pass can aim for `GROWTH` times the seconds of the last."""
+        (earlier, before), (latest, seconds) = [(tree.root_bound, 0.0), *self.passes][-2:]
+        gained = latest - tree.root_bound
+        if seconds < QUICK:
+            return max(gained, (min(tree.value, tree.ceiling) - tree.root_bound) / 8)
+        growth = max(seconds / max(before, QUICK / GROWTH), 1.5)
+        return min((latest - earlier) * math.log(GROWTH) / math.log(growth), gained / 2)
+
+    def _seconds_for(self, aim: float) -> float:
+        assert self.tree is not None
+        latest, seconds = self.passes[-1]
+        growths = (aim - latest) / max(self._rise_per_growth(self.tree), 1e-300)
+        # Trees grow ever more slowly as the aim rises.
+        return seconds * GROWTH ** min(max(growths, 0) ** 0.75, 50)
+
+    def _next_aim(self, tree: Tree) -> float:
+        rise, step = self._rise_per_growth(tree), tree.instance.step
+        if tree.value - tree.bound <= 2 * rise or (
+            self._seconds_for(tree.value) < self.worker.remaining / 4 and self.passes[-1][1] > QUICK
+        ):
+            return math.inf
+        return max(
+            tree.bound + max(rise - step / 2, step / 2), self.worker.standing.bound + step / 2
+        )

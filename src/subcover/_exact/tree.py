@@ -1,0 +1,116 @@
+"""Branch and cut on a small instance without powers, in passes that can be paused."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from .._model.arrays import Array, Mask
+from .._model.instance import Instance
+from .._pace import Pace, slice_of
+from .._relaxation.chains import chain_starts, chains_of
+from .._relaxation.formulation import Formulation
+from .._relaxation.highs import power_of_two_scale
+from .integer_program import AGREEMENT
+from .layout import basis_for, columns_of, rows_of, scratch_for, trail_for
+from .tree_kernel import BRANCHED_FIRST, EXHAUSTED, FOUND, RUNNING, TOO_LARGE, explore
+
+ROOT_ROUNDS = 30  # of cuts
+
+
+class Tree:
+    """A pass finds the best selection below its aim, or proves that there is none.
+
+    The first pass only solves the root. No aim counts as higher than `ceiling`, or than `value`.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        start: Mask,
+        offer: Callable[[Mask], object],
+        rng: np.random.Generator,
+        ceiling: float = math.inf,
+    ) -> None:
+        self.instance, self.offer, self.ceiling = instance, offer, ceiling
+        self.best, self.value = start, instance.objective(start)
+        self.bound = self.root_bound = 0.0
+        formulation = Formulation(instance, instance.costs, tighten=True)
+        program, starts = formulation.program, chain_starts(formulation)
+        room = self.value - program.offset - float(program.cost[program.cost < 0].sum())
+        self._offset, self._scale = program.offset, power_of_two_scale(room, 1 + start.sum())
+        # Every column is 0 or 1 here, and clipping keeps one huge cost from drowning the rest.
+        cost = self._scale * (np.minimum(program.cost, 2 * room) if room > 0 else program.cost)
+        shake = min(max(1e-4 * instance.step * self._scale, 1e-11), 1e-5)
+        shaken = cost - shake * rng.uniform(0.5, 1, len(cost))
+        rows = rows_of(program, spare=4 * len(starts))
+        columns = columns_of(program, cost, shaken, spare=3 if len(starts) else 0)
+        self._basis = basis = basis_for(program, columns, len(rows.floor))
+        trail = trail_for(basis, starts)
+        self._arrays = rows, columns, basis, scratch_for(basis), chains_of(formulation), trail
+        self._walk = walk = trail.walk[0]
+        walk["tolerance"] = shake / 100
+        walk["is_stale"] = walk["stops_at_branch"] = True
+        walk["rounds_left"], walk["pivots_left"] = ROOT_ROUNDS, 50 * len(basis.point)
+        self._root: tuple[Array, Array] | None = None
+        self.aim, self.work = math.inf, 0
+
+    @property
+    def is_stuck(self) -> bool:
+        """Whether it has outgrown its memory."""
+        return bool(self._walk["outcome"] == TOO_LARGE)
+
+    @property
+    def is_finished(self) -> bool:
+        return self.is_stuck or self.bound >= min(
+            self.value, self.ceiling - self._doubt(self.ceiling)
+        )
+
+    def aim_at(self, bound: float) -> None:
+        """Begin a pass from the root that is to prove this bound."""
+        assert self._root is not None
+        basis, walk, (memory, inverse) = self._basis, self._walk, self._root
+        basis.memory[:], basis.inverse[: len(inverse), : len(inverse)] = memory, inverse
+        for name in ("outcome", "depth", "is_reported", "is_stale", "stops_at_branch"):
+            walk[name] = 0
+        walk["is_probe"] = walk["distance"] = 0
+        walk["pivots_left"], self.aim, self.work = 50 * len(basis.point), bound, 0
+
+    def advance(self, pace: Pace, until: float) -> bool:
+        """Go on with the pass, and return whether it has come to its end."""
+        walk, basis, instance = self._walk, self._basis, self.instance
+        while pace.now < until and walk["outcome"] == RUNNING and not self.is_finished:
+            aim = instance.rounded_up(min(self.aim, self.ceiling, self.value))
+            cutoff = aim - 0.999 * instance.step - self._doubt(aim)
+            walk["cutoff"] = (cutoff - self._offset) * self._scale
+            self.work += (work := explore(*self._arrays, slice_of(0.3)))
+            if walk["outcome"] == FOUND:
+                walk["outcome"] = RUNNING
+                self._take(np.clip(basis.point[: len(basis.lower)], basis.lower, basis.upper))
+            elif walk["outcome"] == EXHAUSTED:
+                self.bound = max(self.bound, aim - self._doubt(aim) * (aim < self.value))
+            elif walk["outcome"] == BRANCHED_FIRST:
+                size = basis.status[0]["size"]
+                self._root = basis.memory.copy(), basis.inverse[:size, :size].copy()
+                self.root_bound = max(0.0, min(self._offset + walk["bound"] / self._scale, cutoff))
+                self.bound = instance.rounded_up(self.root_bound)
+            pace.tick(5e4 + work)
+        return walk["outcome"] != RUNNING or self.is_finished
+
+    def solve(self, pace: Pace, seconds: float) -> bool:
+        """Go straight for the optimum, and return whether it is proved."""
+        until = pace.now + seconds
+        if self.advance(pace, until) and not self.is_finished:
+            self.aim_at(math.inf)
+            self.advance(pace, until)
+        return self.bound >= self.value
+
+    def _doubt(self, aim: float) -> float:
+        """Without a step, selections this close below an aim are not sought."""
+        return 0.0 if self.instance.step or aim == math.inf else AGREEMENT * abs(aim)
+
+    def _take(self, point: Array) -> None:
+        chosen = point[: len(self.best)] > 0.5
+        if (value := self.instance.objective(chosen)) < self.value:
+            self.best, self.value = chosen, value
+            self.offer(chosen)

@@ -1,0 +1,76 @@
+"""Rows that go beyond the hull, by tying overlapping elements together."""
+
+import numpy as np
+
+from .._model.arrays import Floats, Mask, as_unsigned, owners
+from .._pace import Pace, slice_of
+from .chain_kernel import LONGEST, TINY, Chains, Rows, find_cuts
+from .formulation import Formulation
+
+LEAST_VIOLATION, ROUNDS = 0.05, 8
+MOST_ENTRIES = 1_000_000
+
+
+def chains_of(formulation: Formulation, support: Mask | None = None) -> Chains:
+    pairs, count = formulation.instance.pairs, len(formulation.covered_column)
+    by_set, by_element = pairs.by_set, pairs.by_element
+    starts, holders = by_element.indptr, by_element.indices
+    if support is not None:
+        held = by_set[np.flatnonzero(support)].T.tocsr()
+        starts, holders = held.indptr, np.flatnonzero(support).astype(np.int32)[held.indices]
+    layout = (by_set.indptr, by_set.indices, by_element.indptr, by_element.indices, starts, holders)
+    return Chains._make(
+        (
+            *map(as_unsigned, layout),
+            formulation.instance.requirement.astype(np.int32),
+            formulation.covered_column.astype(np.int32),
+            np.zeros(LONGEST, np.uint32),
+            np.zeros(pairs.set_count),
+            np.zeros(len(formulation.price), bool),
+            np.zeros(count, np.int64),
+            np.zeros(1, np.int64),
+        )
+    )
+
+
+def empty_rows(count: int, entries: int) -> Rows:
+    start, column = np.zeros(count + 1, np.uint32), np.empty(entries, np.uint32)
+    return Rows(start, column, np.empty(entries), np.zeros(count))
+
+
+def chain_starts(formulation: Formulation) -> np.ndarray:
+    optional = formulation.optional
+    return optional[formulation.instance.requirement[optional] > 1].astype(np.uint32)
+
+
+class ChainRows:
+    """In all they may double the program, and no more."""
+
+    def __init__(self, formulation: Formulation) -> None:
+        self.formulation, self.starts = formulation, chain_starts(formulation)
+        self.rounds_left = ROUNDS
+        self.room = min(1000 + formulation.instance.pairs.pair_count, MOST_ENTRIES)
+
+    def separate(self, point: Floats, pace: Pace, seconds: float) -> int:
+        """Add rows that a point violates, and return how many."""
+        formulation, until = self.formulation, pace.now + seconds
+        if not len(self.starts) or not self.rounds_left:
+            return 0
+        chains = chains_of(formulation, point[: formulation.set_count] > TINY)
+        rows, count = empty_rows(len(self.starts), self.room), 0
+        upper, waiting, batch = np.ones(len(point), np.int8), pace.rng.permutation(self.starts), 8
+        while len(waiting) and pace.now < until:
+            elements, waiting = waiting[:batch], waiting[batch:]
+            count, work = find_cuts(
+                chains, point, upper, elements, 2, LONGEST, LEAST_VIOLATION, rows, count
+            )
+            batch += batch * (work < slice_of(0.2))
+            pace.tick(work)
+        if count:
+            used = int(rows.start[count])
+            added = formulation.add_rows(rows.floor[:count])[
+                owners(rows.start[: count + 1].astype(np.int64))
+            ]
+            formulation.add_entries(added, rows.column[:used], rows.value[:used].copy())
+            self.room, self.rounds_left = self.room - used, self.rounds_left - 1
+        return count
