@@ -1,4 +1,4 @@
-"""Branch and cut on a small instance without powers, in passes that can be paused."""
+"""Branch and cut on a small instance, in passes that can be paused."""
 
 import math
 from collections.abc import Callable
@@ -9,6 +9,7 @@ from .._model.arrays import Array, Mask
 from .._model.instance import Instance
 from .._pace import Pace, slice_of
 from .._relaxation.chains import chain_starts, chains_of
+from .._relaxation.chords import first_knots, with_chords
 from .._relaxation.formulation import Formulation
 from .._relaxation.highs import power_of_two_scale
 from .integer_program import AGREEMENT
@@ -35,7 +36,8 @@ class Tree:
         self.instance, self.offer, self.ceiling = instance, offer, ceiling
         self.best, self.value = start, instance.objective(start)
         self.bound = self.root_bound = 0.0
-        formulation = Formulation(instance, instance.costs, tighten=True)
+        knots = first_knots(instance.costs).plus(instance.costs, start)
+        formulation = Formulation(instance, with_chords(instance.costs, knots), tighten=True)
         program, starts = formulation.program, chain_starts(formulation)
         room = self.value - program.offset - float(program.cost[program.cost < 0].sum())
         self._offset, self._scale = program.offset, power_of_two_scale(room, 1 + start.sum())

@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Iterable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._exact.tree import Tree
 from ..._model.arrays import Mask
 from ..._model.subproblem import Subproblem
 from ..._relaxation.bounding import Guide
 from ..._search.anneal import Schedule, anneal
 from ..._search.greedy import greedy
+from ..._search.reduce import reduced
 from ..._search.state import Found, Space, merit
 from ..crew import Worker
 from ..judge import Judge
@@ -133,6 +136,17 @@ class Desk:
         if not part.instance.pairs.element_count:
             return self.follow(part, [Found(begun, space.merit(begun))])
         return self.follow(part, anneal(space, begun, schedule, seconds, self.worker))
+
+    def branch(self, part: Subproblem, start: Mask, seconds: float) -> tuple[Elite, bool]:
+        """The best that the tree finds in a subproblem, and whether that is proved."""
+        part = reduced(part, start, self.worker, seconds / 4)
+        chosen, is_proved = self.prepared(part, start)[1], True
+        if len(part.sets) and part.instance.objective(chosen) < math.inf:
+            tree = Tree(
+                part.instance, chosen, partial(self.judge.offer, self.worker, part), self.rng
+            )
+            is_proved, chosen = tree.solve(self.worker, seconds), tree.best
+        return self.rated(part.expand(chosen)), is_proved
 
     def follow(self, part: Subproblem, search: Iterable[Found]) -> Elite:
         """Run a search, and recount its best."""

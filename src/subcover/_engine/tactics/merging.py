@@ -1,33 +1,28 @@
-"""The integer program on the sets that good answers, or the relaxation, disagree about."""
+"""Branch and cut on the sets that good answers, or the relaxation, disagree about."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from ..._exact.integer_program import IntegerProgram
 from ..._model.arrays import Mask
-from ..._relaxation.lovasz import SetFunction
 from ..._search.windows import window
 from .tactic import Tactic
 
 COARSE = 1000  # a cost of fewer steps than this seldom falls in one go
-SHORTEST = 0.1  # HiGHS does little in less
 
 
 class Merge(Tactic):
     share, most_share = 0.4, 1.5
     was_solved = True
-    capacity = 200.0  # how many free sets HiGHS seems to manage in a turn
+    capacity = 200.0  # how many free sets the tree seems to manage in a try
 
     @property
     def is_ready(self) -> bool:
-        has_time = min(self.worker.now, self.worker.remaining) > 5 * SHORTEST
-        return has_time and len(self.desk.elites) > 3
+        return len(self.desk.elites) > 3
 
     def act(self, seconds: float) -> None:
-        seconds = max(seconds, SHORTEST)
         until = self.worker.now + seconds / 2
-        while self.worker.now < until and self._merge(seconds):
+        while self.worker.now < until and self._merge(seconds / 4):
             self.worker.tick()
 
     def learn(self, improved: bool) -> None:
@@ -48,14 +43,9 @@ class Merge(Tactic):
         if desk.space.bonus and cost < COARSE * step and self.rng.random() < 0.75:
             # The most profit at the same cost is how the next step down comes within reach.
             rest = replace(rest, instance=replace(rest.instance, budget=cost + step / 2))
-        program = IntegerProgram(
-            SetFunction(rest),
-            rest.project(best),
-            lambda found: desk.judge.offer(worker, rest, found),
-        )
-        bound = max(program.bounds(worker, seconds), default=0)
-        self.was_solved = bound >= program.value * (1 - 1e-9)
-        desk.keep(desk.rated(rest.expand(program.best)))
+        worker.tick(50 * part.instance.pairs.pair_count)
+        found, self.was_solved = desk.branch(rest, best, seconds)
+        desk.keep(found)
         growth = 1.5 if worker.now - began < seconds / 2 else 1.1
         self.capacity = max(20, free.sum()) * (growth if self.was_solved else 0.7)
         return True
