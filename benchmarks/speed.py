@@ -7,9 +7,9 @@ import subcover as sc
 from subcover._engine.warm_up import warm_up
 from subcover._model.subproblem import Subproblem
 from subcover._pace import Pace
-from subcover._search.anneal import Schedule, anneal
+from subcover._search.anneal import Schedule, cool
 from subcover._search.greedy import greedy
-from subcover._search.state import Space
+from subcover._search.state import Space, State
 from subcover._search.weighting import Temper, Weigher
 
 from .command import arguments, print_table
@@ -25,12 +25,9 @@ def weighting_flips(space: Space, pace: Pace) -> int:
 
 def annealing_flips(space: Space, pace: Pace) -> int:
     """The moves that are made. Many more are weighed and rejected."""
-    run = anneal(space, greedy(space, pace), Schedule(), COUNTED_SECONDS, pace)
-    try:
-        while True:
-            next(run)
-    except StopIteration as end:
-        return end.value
+    state = State(space, greedy(space, pace))
+    list(cool(space, state, Schedule(), COUNTED_SECONDS, pace))
+    return int(state.tally["moves"])
 
 
 def rate(space: Space, threads: int) -> str:

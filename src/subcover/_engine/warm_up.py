@@ -87,7 +87,8 @@ def _triangle() -> Instance:
 def _run_search() -> None:
     space, pace = Space(_triangle()), Pace(counted=True)
     start = greedy(space, pace)
-    list(anneal(space, start, Schedule(), 1e-6, pace))
+    for sweeps in (False, True):
+        list(anneal(space, start, Schedule(sweeps=sweeps), 1e-6, pace))
     list(Weigher(space, start, Temper(), pace).search(1e-6))
     reduced(Subproblem.whole(space.instance), None, pace)
     Bounding(space.instance, start).improve(pace)

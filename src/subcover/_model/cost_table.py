@@ -14,6 +14,7 @@ from .checked_terms import Term, slopes
 CAPPED = 0  # scale * min(sum, shape): a set-up charge, or one knot of a polyline
 POWER = 1  # scale * (base + sum) ** shape
 LARGEST = 2  # the largest weight
+EXCLUSIVE = 3  # nothing, but the kernels never choose two. Only bundles have it.
 
 GROUP = np.dtype([("kind", "i8"), ("scale", "f8"), ("shape", "f8"), ("base", "f8")])
 

@@ -1,14 +1,14 @@
 """The schedule of one annealing run. Every figure is relative to the problem's own scales."""
 
 import math
-from collections.abc import Generator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from .._model.arrays import Mask
 from .._pace import Pace, slice_of
-from .anneal_kernel import CLIMATE, Annealing, anneal_steps
+from .anneal_kernel import CLIMATE, Annealing, anneal_steps, sweep_steps
 from .greedy import greedy
 from .random_kernel import random_state
 from .state import Found, Space, State
@@ -25,17 +25,29 @@ class Schedule:
     last_partial: float = 0.0
     drift: float = 0.1  # how far the price moves while each chosen set is tried once
     additions: float = 2.0
+    sweeps: bool = False  # single flips in turn, in place of exchanges
 
 
 def anneal(
     space: Space, start: Mask, schedule: Schedule, seconds: float, pace: Pace
-) -> Generator[Found, None, int]:
-    """Cool from a selection, yielding each new record and at last the repaired end state.
+) -> Iterator[Found]:
+    """Cool from a selection, yielding each new record and at last the repaired end state."""
+    bundles = space.bundles
+    inner = Space(bundles.instance, space.bonus) if bundles else space
+    state = State(inner, bundles.packed(start) if bundles else start)
+    for found in cool(inner, state, schedule, seconds, pace):
+        yield found._replace(chosen=bundles.unpacked(found.chosen)) if bundles else found
+    repaired = greedy(space, pace, bundles.unpacked(state.chosen) if bundles else state.chosen)
+    yield Found(repaired, space.merit(repaired))
 
-    At first a record must beat the start. In the second half it need not, so that even a run that
-    fails to improve gives a good answer of its own. Returns the number of flips.
-    """
-    instance, state = space.instance, State(space, start)
+
+def cool(
+    space: Space, state: State, schedule: Schedule, seconds: float, pace: Pace
+) -> Iterator[Found]:
+    """At first a record must beat the start. In the second half it need not, so that even a run
+    that fails to improve gives a good answer of its own."""
+    instance, start = space.instance, state.chosen
+    steps = sweep_steps if schedule.sweeps else anneal_steps
     count, size = instance.pairs.set_count, max(int(start.sum()), 1)
     unit = typical_cost(state)
     run = Annealing(
@@ -48,6 +60,7 @@ def anneal(
     climate, worth = run.climate[0], space.worth
     resting = _resting_price(space, state, schedule.first_partial)
     climate["price"] = resting or unit * size / worth.sum()
+    climate["felt_price"] = climate["price"]
     climate["lowest_price"] = 1e-3 * unit / worth.sum()
     climate["highest_price"] = 1e3 * max(unit, instance.costs.shares.max()) / worth.min()
     climate["stiffness"] = STIFFNESS / unit / size**0.5
@@ -64,13 +77,10 @@ def anneal(
             if stage >= STAGES / 2 > before:
                 state.aim_below(math.inf)
         climate["temperature"] = unit * schedule.hot * (schedule.cold / schedule.hot) ** progress
-        work = anneal_steps(*state.arrays, credit, run, slice_of(seconds))
+        work = steps(*state.arrays, credit, run, slice_of(seconds))
         if found := state.new_record():
             yield found
         pace.tick(work)
-    repaired = greedy(space, pace, state.chosen)
-    yield Found(repaired, space.merit(repaired))
-    return int(state.tally["moves"])
 
 
 def _resting_price(space: Space, state: State, partial: float) -> float:

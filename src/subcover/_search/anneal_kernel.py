@@ -95,6 +95,23 @@ def _choose_exchange(
     return entering, work + 2 * count
 
 
+@inlined
+def _adjust_price(selection: Selection, run: Annealing) -> None:
+    tally, climate = selection.tally[0], run.climate[0]
+    if tally.budgeted:
+        wanting = tally.ceiling - tally.cost
+    else:
+        wanting = (tally.needed - tally.covered) * climate.price
+    if wanting > 0:
+        if climate.price < climate.highest_price:
+            climate.price *= climate.nudge
+    elif climate.price > climate.lowest_price:
+        climate.price /= climate.nudge
+    rise = climate.stiffness * wanting
+    rise = rise if rise < 1 else 1.0
+    climate.felt_price = climate.price * (1 + (rise if rise > -0.5 else -0.5))
+
+
 @kernel
 def anneal_steps(
     pairs: Pairs, costs: CostState, selection: Selection, credit: Credit, run: Annealing, limit: int
@@ -103,18 +120,7 @@ def anneal_steps(
     tally, climate, work = selection.tally[0], run.climate[0], 0
     count = len(selection.chosen)
     while work < limit:
-        if tally.budgeted:
-            wanting = tally.ceiling - tally.cost
-        else:
-            wanting = (tally.needed - tally.covered) * climate.price
-        if wanting > 0:
-            if climate.price < climate.highest_price:
-                climate.price *= climate.nudge
-        elif climate.price > climate.lowest_price:
-            climate.price /= climate.nudge
-        rise = climate.stiffness * wanting
-        rise = rise if rise < 1 else 1.0
-        climate.felt_price = climate.price * (1 + (rise if rise > -0.5 else -0.5))
+        _adjust_price(selection, run)
         leaving = entering = -1
         if tally.size:
             leaving = signed(selection.members[below(run.random, tally.size)])
@@ -144,4 +150,35 @@ def anneal_steps(
                 flip(pairs, costs, selection, flipped)
                 work += update_gains(pairs, selection, credit, flipped)
                 note_record(selection)
+    return work
+
+
+@kernel
+def sweep_steps(
+    pairs: Pairs, costs: CostState, selection: Selection, credit: Credit, run: Annealing, limit: int
+) -> int:
+    """Offer each set in turn a flip, and return the work.
+
+    It makes no exchanges and keeps no gains, so an element's other sets are never visited.
+    """
+    climate, chosen, work = run.climate[0], selection.chosen, 0
+    candidate, temperature = unsigned(climate.cursor), climate.temperature
+    while work < limit:
+        following = candidate + unsigned(1)
+        candidate = following if following < len(chosen) else unsigned(0)
+        is_chosen, earned = signed(chosen[candidate]), 0.0
+        start, stop = pairs.set_start[candidate], pairs.set_start[candidate + unsigned(1)]
+        for at in range(start, stop):
+            element = pairs.set_elements[at]
+            earned += next_step(credit.steps, element, selection.short[element] + is_chosen)
+        work += 8 + 2 * signed(stop - start)
+        if is_chosen:
+            _adjust_price(selection, run)
+        sign = 1 - 2 * is_chosen
+        change = cost_change(costs, candidate, sign) - sign * climate.felt_price * earned
+        if change < LOUDEST * temperature and change < temperature * noise(run.random):
+            flip(pairs, costs, selection, candidate)
+            note_record(selection)
+            work += 40 + 2 * signed(stop - start)
+    climate.cursor = candidate
     return work

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._accelerate import inlined, signed
 from .._model.arrays import Array, row_starts
-from .._model.cost_table import CAPPED, LARGEST, CostTable
+from .._model.cost_table import CAPPED, EXCLUSIVE, LARGEST, CostTable
 
 GROUP_STATE = np.dtype(
     [
@@ -79,6 +79,8 @@ def _paid_after(group: Any, link: Any, trees: Array, sign: int) -> float:
             top = sibling if sibling > top else top
             node >>= 1
         return top
+    if group.kind == EXCLUSIVE:
+        return np.inf if group.members + sign > 1 else 0.0
     load = group.load + sign * link.weight
     if group.members + sign == 0 or load < 0:
         load = 0.0

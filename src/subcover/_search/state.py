@@ -9,6 +9,7 @@ import numpy as np
 
 from .._model.arrays import Array, Floats, Mask, as_unsigned
 from .._model.instance import Instance
+from .bundles import Bundles
 from .cost_kernel import empty_cost_state
 from .credit_kernel import Credit, recount_gains
 from .state_kernel import TALLY, Pairs, Selection, drop_spare, move_to
@@ -52,12 +53,16 @@ class Space:
     def without(self, barred: int) -> "Space":
         """A space in which no search adds this set."""
         space = copy.copy(self)
-        space.empty_costs = self.empty_costs.fresh()
+        space.empty_costs, space.bundles = self.empty_costs.fresh(), None
         space.empty_costs.own[barred] = math.inf
         return space
 
     def merit(self, chosen: Mask) -> float:
         return merit(self.instance, chosen, self.bonus)
+
+    @cached_property
+    def bundles(self) -> Bundles | None:
+        return Bundles.of(self.instance)
 
     @cached_property
     def worth(self) -> Floats:

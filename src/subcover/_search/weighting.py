@@ -41,7 +41,7 @@ class Weigher:
 def _first_weighting(state: State, temper: Temper, pace: Pace) -> Weighting:
     instance, short = state.instance, state.selection.short
     pairs, members = instance.pairs, np.flatnonzero(state.chosen)
-    weight = np.full(pairs.element_count, temper.first_weight)
+    weight = np.full(pairs.element_count, temper.first_weight, np.float64)
     score = state.credit(weight * instance.requirement, partial=1).gain.round()
     held = pairs.by_set[members]
     score[members] = held @ (weight * (short >= 0))

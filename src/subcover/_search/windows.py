@@ -4,6 +4,7 @@ import numpy as np
 
 from .._model.arrays import Indices, Mask
 from .._model.instance import Instance
+from .bundles import with_whole_bundles
 
 PATCHES = 2  # so that coverage can move from one place to another
 MOST_HOPS = 40
@@ -31,4 +32,6 @@ def window(instance: Instance, chosen: Mask, size: int, rng: np.random.Generator
         free[rng.permutation(reached)[: size - freed]] = True
         if (freed := freed + len(reached)) >= size:
             break
-    return free | (neighbours(np.flatnonzero(free & chosen)) & ~chosen)
+    free = with_whole_bundles(instance.costs, free)
+    others = neighbours(np.flatnonzero(free & chosen)) & ~with_whole_bundles(instance.costs, chosen)
+    return with_whole_bundles(instance.costs, free | others)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._model.arrays import Mask
 from ..._search.anneal import Schedule
+from ..._search.bundles import with_whole_bundles
 from ..._search.windows import window
 from .desk import Desk
 from .tactic import Tactic
@@ -27,6 +28,11 @@ FIRST_RECIPES = (
     Recipe(Schedule(hot=0.15, cold=0.035, first_partial=0.3, drift=0.6), core=4),
     Recipe(Schedule(hot=0.4, first_partial=0.8), core=25),
     Recipe(Schedule(hot=0.05), from_guide=True),
+)
+SWEEPING_RECIPES = (
+    Recipe(Schedule(hot=0.7, cold=0.04, drift=0.02, sweeps=True), core=math.inf),
+    Recipe(Schedule(hot=1.4, cold=0.05, first_partial=0.4, drift=0.02, sweeps=True), core=math.inf),
+    Recipe(Schedule(hot=0.3, cold=0.04, drift=0.02, sweeps=True), from_guide=True),
 )
 SECONDS_PER_WINDOW_SET = 4e-4
 
@@ -48,6 +54,11 @@ class Anneal(Tactic):
         super().__init__(desk)
         self.turns = 0
         self.recipes: list[Recipe] = []
+        # Exchanges visit an element's every set, which is wasted where many of them are chosen.
+        self.may_sweep = desk.has_high_requirements
+        self.first = list(FIRST_RECIPES)
+        for at, recipe in enumerate(SWEEPING_RECIPES * self.may_sweep):
+            self.first.insert(2 * at + 1, recipe)
 
     def act(self, seconds: float) -> None:
         desk, best, recipe = self.desk, self.desk.best, self._next_recipe()
@@ -64,19 +75,21 @@ class Anneal(Tactic):
     def _next_recipe(self) -> Recipe:
         rng, turn = self.rng, self.turns
         self.turns += 1
-        if turn < len(FIRST_RECIPES):
-            return FIRST_RECIPES[turn - self.worker.index % 2]
+        if turn < len(self.first):
+            return self.first[turn - self.worker.index % 2]
         parent = favourite(self.desk)
         if rng.random() < 0.2:
-            parent = FIRST_RECIPES[rng.integers(len(FIRST_RECIPES))]
+            parent = self.first[rng.integers(len(self.first))]
         old = parent.schedule
-        hot = float(np.clip(old.hot * rng.lognormal(0.15, 0.4), 0.02, 0.8))
+        sweeps = old.sweeps ^ (self.may_sweep and rng.random() < 0.2)
+        hot = float(np.clip(old.hot * rng.lognormal(0.15, 0.4), 0.02, 2.5 if sweeps else 0.8))
         schedule = replace(
             old,
             hot=hot,
             cold=float(np.clip(old.cold * rng.lognormal(0, 0.25), 0.008, min(0.06, hot))),
             first_partial=float(np.clip(old.first_partial + rng.normal(0, 0.15), 0.1, 0.97)),
-            drift=float(np.clip(old.drift * rng.lognormal(0, 0.7), 0.05, 1.5)),
+            drift=float(np.clip(old.drift * rng.lognormal(0, 0.7), 0.003 if sweeps else 0.05, 1.5)),
+            sweeps=sweeps,
         )
         core = float(np.clip(parent.core * rng.lognormal(0, 0.5), 2.5, 100))
         return Recipe(schedule, core, parent.from_guide ^ (rng.random() < 0.15))
@@ -97,7 +110,8 @@ class Blend(Tactic):
     def act(self, seconds: float) -> None:
         desk, best = self.desk, self.desk.best.chosen
         parents = [elite.chosen for elite in desk.elites[: self.rng.integers(4, 13)]]
-        union = desk.part.restricted(desk.part.project(np.any([best, *parents], axis=0)))
+        used = desk.part.project(np.any([best, *parents], axis=0))
+        union = desk.part.restricted(with_whole_bundles(desk.part.instance.costs, used))
         desk.keep(
             desk.anneal(union, best, favourite(desk).schedule, seconds * self.rng.uniform(0.1, 0.5))
         )
@@ -116,7 +130,8 @@ class Windows(Tactic):
             size = min(self.rng.lognormal(math.log(50), 0.6), 1 + chosen.sum() / 2)
             size = max(size, 4 * overhead / SECONDS_PER_WINDOW_SET)
             free = window(core.instance, chosen, int(size), self.rng)
-            schedule = replace(recipe.schedule, hot=self.rng.uniform(0.12, 0.4))
+            hot = self.rng.uniform(0.12, 0.4) * (3 if recipe.schedule.sweeps else 1)
+            schedule = replace(recipe.schedule, hot=hot)
             length = min(size * SECONDS_PER_WINDOW_SET, seconds)
             found = desk.anneal(
                 core.restricted(free, chosen & ~free), current.chosen, schedule, length

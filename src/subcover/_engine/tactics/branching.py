@@ -88,11 +88,8 @@ class Branch(Tactic):
         worker.tick(3e6 + 20 * part.instance.pairs.pair_count)
         if self.tree and size_of(rest) > 0.7 * size_of(self.rest):
             return
-        if (
-            not len(rest.sets)
-            or size_of(rest) > MOST_PAIRS
-            or bounding.fractional > MOST_FRACTIONAL
-        ):
+        is_too_large = size_of(rest) > MOST_PAIRS or bounding.fractional > MOST_FRACTIONAL
+        if is_too_large or not len(rest.sets):
             self.tried_at = value - 0.05 * (value - bounding.bound)
             return
         if rest.instance.objective(start := rest.project(best)) == math.inf:

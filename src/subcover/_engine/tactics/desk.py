@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from ..._model.arrays import Mask
 from ..._model.subproblem import Subproblem
 from ..._relaxation.bounding import Guide
 from ..._search.anneal import Schedule, anneal
+from ..._search.bundles import with_whole_bundles
 from ..._search.greedy import greedy
 from ..._search.reduce import reduced
 from ..._search.state import Found, Space, merit
@@ -22,6 +23,7 @@ from ..standing import Standing
 POOL_SIZE = 8  # per worker
 SIMILAR = 0.1  # the share of their sets in which two answers may differ and count as one
 CLOSE_COST, CLOSE_COVERAGE = 0.05, 0.025
+HIGH_REQUIREMENT = 5
 SET_UP_WORK = 2e6  # what preparing a search costs, whatever its size
 
 
@@ -86,6 +88,13 @@ class Desk:
             return standing.is_within(CLOSE_COST)
         return standing.is_within(CLOSE_COVERAGE, whole.total + whole.lost)
 
+    @cached_property
+    def has_high_requirements(self) -> bool:
+        """A boundary counts too, since it also makes many sets come and go together."""
+        instance = self.part.instance
+        is_high = instance.requirement.max(initial=0) >= HIGH_REQUIREMENT
+        return bool(is_high or len(instance.costs.edges.weight))
+
     def is_similar(self, first: Mask, second: Mask) -> bool:
         size = np.count_nonzero(first) - np.count_nonzero(self.part.fixed)
         return bool(np.count_nonzero(first != second) <= SIMILAR * size)
@@ -119,7 +128,9 @@ class Desk:
     def attractive(self, start: Mask, factor: float) -> Mask:
         """A core, as a mask of the reduced problem. Until there is a guide, it is every set."""
         chosen, guide = self.part.project(start), self.guide
-        return core_of(guide, chosen, factor) if guide else np.ones_like(chosen)
+        if guide is None:
+            return np.ones_like(chosen)
+        return with_whole_bundles(self.part.instance.costs, core_of(guide, chosen, factor))
 
     def core(self, start: Mask, factor: float) -> Subproblem:
         free = self.attractive(start, factor)
