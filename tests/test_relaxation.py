@@ -127,3 +127,10 @@ def test_the_minimisers_equal_brute_force(kinds, scale):
         assert cost_of(case, names[found]) == pytest.approx(least, rel=1e-9)
         rest = SetFunction(cost.part.restricted(~given, given))
         assert rest(_least_norm_minimiser(rest, Pace())) == pytest.approx(least, rel=1e-9)
+
+
+def test_the_error_is_a_share_of_the_cost_even_from_a_start_that_falls_short():
+    problem = build(random_case(3, ("linear", "boundary"), sets=60, elements=60))
+    bounding = Bounding(problem._instance(), np.arange(60) == 0)
+    bounding.improve(Pace(counted=True))
+    assert bounding.error > 1e-12

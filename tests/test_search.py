@@ -25,7 +25,8 @@ def allowed_part(problem, budget=None):
 
 
 @pytest.mark.parametrize("kinds", MIXES, ids="+".join)
-def test_annealing_alone_reaches_the_enumerated_optimum(kinds):
+@pytest.mark.parametrize("sweeps", [False, True])
+def test_annealing_alone_reaches_the_enumerated_optimum(kinds, sweeps):
     for seed in range(12):
         case = random_case(seed, kinds)
         part, pace = allowed_part(build(case)), Pace(seed=seed, counted=True)
@@ -33,7 +34,7 @@ def test_annealing_alone_reaches_the_enumerated_optimum(kinds):
         start = greedy(space, pace)
         values = [part.instance.objective(start)]
         for hot in (0.3, 1, 3):
-            run = anneal(space, start, Schedule(hot=hot), 0.004, pace)
+            run = anneal(space, start, Schedule(hot=hot, sweeps=sweeps), 0.004, pace)
             values += [part.instance.objective(found.chosen) for found in run]
         assert min(values) == pytest.approx(optimum(case)), seed
 
@@ -70,14 +71,15 @@ def test_the_running_state_equals_a_recount_after_random_moves(kinds):
 
 @pytest.mark.parametrize("budget", [None, 25])
 @pytest.mark.parametrize("seed", range(6))
-def test_every_record_is_what_it_claims(seed, budget):
+@pytest.mark.parametrize("sweeps", [False, True])
+def test_every_record_is_what_it_claims(seed, budget, sweeps):
     case = random_case(seed, ("linear", "setup", "max"), sets=30, elements=40) | {"target": 0.6}
     instance, pace = (
         allowed_part(build(case | {"forced": []}), budget).instance,
         Pace(seed=seed, counted=True),
     )
     space = Space(instance, tie_breaker(instance))
-    for found in anneal(space, greedy(space, pace), Schedule(hot=1), 0.003, pace):
+    for found in anneal(space, greedy(space, pace), Schedule(hot=1, sweeps=sweeps), 0.003, pace):
         assert found.value == pytest.approx(space.merit(found.chosen))
         assert (
             0 <= instance.objective(found.chosen) - space.merit(found.chosen) <= instance.step / 2

@@ -7,6 +7,7 @@ from truth import KINDS, build, cost_of, is_allowed, meets, optimum, random_case
 import subcover as sc
 from subcover._engine.run import Run
 from subcover._engine.tactics.annealing import Anneal, Blend, Windows
+from subcover._engine.tactics.committing import Commit
 from subcover._engine.tactics.desk import Desk
 from subcover._engine.tactics.merging import Merge
 from subcover._engine.tactics.proving import Bound
@@ -17,7 +18,7 @@ from subcover._model.options import check_options
 from subcover._search.state import Space, tie_breaker
 
 
-@pytest.mark.parametrize("tactic", [Anneal, Blend, Windows, Merge, Refine, Regroup, Weigh])
+@pytest.mark.parametrize("tactic", [Anneal, Blend, Commit, Windows, Merge, Refine, Regroup, Weigh])
 def test_a_tactic_improves_and_keeps_only_what_a_recount_confirms(tactic):
     improved = 0
     for seed in range(6):
@@ -50,6 +51,7 @@ def test_a_tactic_improves_and_keeps_only_what_a_recount_confirms(tactic):
 @pytest.mark.parametrize("seed", range(6))
 def test_the_search_reaches_the_optimum_without_a_proof(seed, monkeypatch):
     monkeypatch.setattr("subcover._engine.tactics.proving.Prove.is_ready", False)
+    monkeypatch.setattr("subcover._engine.tactics.branching.Branch.is_ready", False)
     case = random_case(seed, KINDS, sets=11, elements=14)
     result = sc.solve(build(case), work_limit=150, seed=seed)
     assert result.lower_bound <= optimum(case) * (1 + 1e-9)

@@ -1,5 +1,6 @@
 """The hull relaxation by the first-order method: a valid bound at any size and at any moment."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,6 +28,7 @@ class Guide:
     bound: float
     chosen: Floats
     reduced_costs: Floats
+    covered: Floats
 
 
 class Bounding:
@@ -45,7 +47,9 @@ class Bounding:
         self.error = 1.0  # a guess at how far the bound is from the relaxation's value, as a share
         self.rounds, self.is_fair = 0, False
         # Where the relaxation's value is zero, an error as a share of it would never fall.
-        self._least_scale = max(0.01 * min(instance.objective(feasible), 1e300), 1e-300)
+        if (scale := instance.objective(feasible)) == math.inf:
+            scale = instance.costs.value(feasible) if instance.budget is None else instance.total
+        self._least_scale = max(0.01 * scale, 1e-300)
         self._balance = self._first_balance()
         self._solver: FirstOrder | None = None
 
@@ -101,7 +105,8 @@ class Bounding:
         if self._chains and is_fair:
             added += self._chains.separate(self.point, pace, 0.005 + (pace.now - began) / 2)
         self.error += added / (10 * len(program.floor) + 1)
-        return Guide(self.bound, self.point[:count], reduced[:count])
+        covered = self.formulation.covered(self.point)
+        return Guide(self.bound, self.point[:count], reduced[:count], covered)
 
     def _working(self) -> Indices:
         program, count = self.formulation.program, self.formulation.set_count

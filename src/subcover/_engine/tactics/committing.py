@@ -18,6 +18,7 @@ from .tactic import Tactic
 
 SETS_PER_ELEMENT = 3  # with more elements than this allows, too few choices of them can be tried
 CONVERGED, MOST_ROUNDS = 5e-4, 25
+NEAR = 0.15  # a plan is rounded if its bound is this near the least, on the way to the best answer
 SECONDS_PER_SET, DRAWS = 1.5e-4, 20
 
 
@@ -37,13 +38,14 @@ class Commit(Tactic):
         self.plan: Plan | None = None  # being priced
         self.favourite: Plan | None = None  # of least bound
         self.tried: set[bytes] = set()
-        self.finished = 0
+        self.has_followed_guide = False
 
     @property
     def is_ready(self) -> bool:
         instance = self.desk.part.instance
         are_few = 0 < SETS_PER_ELEMENT * instance.pairs.element_count <= instance.pairs.set_count
-        return are_few and instance.budget is None and self.desk.has_high_requirements
+        has_target = instance.budget is None and instance.needed > 0
+        return are_few and has_target and self.desk.has_high_requirements
 
     def act(self, seconds: float) -> None:
         worker, until = self.worker, self.worker.now + seconds
@@ -56,53 +58,68 @@ class Commit(Tactic):
             self._price(self.plan, seconds)
 
     def learn(self, improved: bool) -> None:
-        if improved or self.finished:
+        is_on_first_plan = self.plan is not None and len(self.tried) == 1
+        if improved or not is_on_first_plan:
             super().learn(improved)
 
     def _price(self, plan: Plan, seconds: float) -> None:
-        bounding = plan.bounding
+        bounding, value = plan.bounding, self.worker.standing.value
         plan.guide = bounding.improve(self.worker)
-        is_hopeless = plan.part.instance.rounded_up(bounding.bound) >= self.worker.standing.value
-        if is_hopeless or bounding.error < CONVERGED or bounding.rounds >= MOST_ROUNDS:
-            self.plan, self.finished = None, self.finished + 1
-        if self.plan is None and not is_hopeless:
-            if self.favourite is None or bounding.bound < self.favourite.bounding.bound:
-                self.favourite = plan
+        least = min(self.favourite.bounding.bound, value) if self.favourite else value
+        if plan.part.instance.rounded_up(bounding.bound) >= least + NEAR * (value - least):
+            self.plan = None
+        elif bounding.error < CONVERGED or bounding.rounds >= MOST_ROUNDS:
+            self.plan, self.favourite = None, plan if bounding.bound < least else self.favourite
             self._round(plan, seconds)
 
     def _new_plan(self) -> Plan | None:
         """None if it is better to round the favourite again, or if nothing new comes up."""
-        desk, part = self.desk, self.desk.part
-        has_room = self.favourite and self.favourite.bounding.bound < desk.best.value
-        if has_room and self.rng.random() < 0.15:
+        part, best = self.desk.part, self.desk.best
+        pair_count, chosen = part.instance.pairs.pair_count, part.project(best.chosen)
+        has_room = self.favourite and self.favourite.bounding.bound < best.value
+        if has_room and self.rng.random() < 0.04:
             return None
-        best = part.project(desk.best.chosen)
-        for draw in range(DRAWS):
-            covered = part.instance.covered(best)
-            if draw or self.worker.index % 2:
-                covered = self._varied(covered, best)
-            self.worker.tick(1e5 + 2 * part.instance.pairs.pair_count)
+        for _ in range(DRAWS):
+            self.worker.tick(1e5 + 2 * pair_count)
+            covered = self._drawn(chosen)
             if (key := np.packbits(covered).tobytes()) not in self.tried:
                 self.tried.add(key)
                 covering = part.covering(covered)
-                self.worker.tick(1e6 + 50 * part.instance.pairs.pair_count)
-                return Plan(covered, covering, Bounding(covering.instance, best))
+                self.worker.tick(1e6 + 50 * pair_count)
+                return Plan(covered, covering, Bounding(covering.instance, chosen))
         return None
 
-    def _varied(self, covered: Mask, chosen: Mask) -> Mask:
+    def _drawn(self, best: Mask) -> Mask:
+        """Elements to cover: the relaxation's, a good answer's, or a variation."""
+        desk, rng, draw = self.desk, self.rng, self.rng.random()
+        instance, elites = desk.part.instance, desk.elites
+        if desk.guide and (draw < 0.3 or not self.has_followed_guide):
+            spread, self.has_followed_guide = rng.uniform(0, 0.15) * self.has_followed_guide, True
+            return self._enough(rng.normal(-desk.guide.covered, spread))
+        if not self.tried or draw < 0.45:
+            return instance.covered(best)
+        if elites and draw < 0.55:
+            return instance.covered(desk.part.project(elites[rng.integers(len(elites))].chosen))
+        if (plan := self.favourite) and plan.guide and draw < 0.85:
+            return self._varied(plan.covered, plan.guide.chosen)
+        return self._varied(instance.covered(best), best.astype(float))
+
+    def _varied(self, covered: Mask, levels: Floats) -> Mask:
         """Give up elements that seem dear, and make up for them with nearly covered ones."""
-        part, rng, elites = self.desk.part, self.rng, self.desk.elites
-        instance = part.instance
-        if elites and rng.random() < 0.3:
-            return instance.covered(part.project(elites[rng.integers(len(elites))].chosen))
-        short = instance.requirement - instance.pairs.counts(chosen)
+        instance, rng = self.desk.part.instance, self.rng
+        short = instance.requirement - instance.pairs.by_element @ levels
         noise = rng.lognormal(0, 0.7, len(short)) / instance.profit
         dearness = (self._prices() * instance.requirement * (short > -2) + 1e-100) * noise
         kept = covered.copy()
         kept[np.argsort(-dearness * (covered & ~instance.mandatory))[: rng.geometric(0.7)]] = False
-        order = np.argsort(np.where(kept, -1, np.where(covered, math.inf, short * noise)))
-        enough = np.searchsorted(np.cumsum(instance.profit[order]), instance.needed) + 1
-        kept[order[:enough]] = True
+        return self._enough(np.where(kept, -math.inf, np.where(covered, math.inf, short * noise)))
+
+    def _enough(self, effort: Floats) -> Mask:
+        """The elements of least effort that reach the target."""
+        instance, order = self.desk.part.instance, np.argsort(effort)
+        kept = np.zeros(len(order), bool)
+        count = np.searchsorted(np.cumsum(instance.profit[order]), instance.needed) + 1
+        kept[order[:count]] = True
         return kept
 
     def _prices(self) -> Floats:

@@ -1,0 +1,28 @@
+import subprocess
+import sys
+from pathlib import Path
+
+SOLVES = """
+import gc
+from numba.core.dispatcher import Dispatcher
+from truth import KINDS, build, random_case
+import subcover as sc
+from subcover._engine.warm_up import warm_up
+
+def versions():
+    kernels = (each for each in gc.get_objects() if type(each).__base__ is Dispatcher)
+    return {(each.__name__, types) for each in kernels for types in each.signatures}
+
+warm_up()
+assert (ready := versions())
+for seed, kinds in enumerate([("linear",), ("linear", "max", "boundary"), KINDS]):
+    case = random_case(seed, kinds, sets=90, elements=25, most=6)
+    for target in (0.7, 1):
+        sc.solve(build(case | {"target": target, "forbidden": []}), work_limit=200, threads=2)
+    sc.solve(build(case | {"forced": []}), budget=40, work_limit=100)
+assert versions() == ready, versions() - ready
+"""
+
+
+def test_no_kernel_is_compiled_once_the_clock_runs():
+    subprocess.run([sys.executable, "-c", SOLVES], cwd=Path(__file__).parent, check=True)
