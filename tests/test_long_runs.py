@@ -36,6 +36,12 @@ def test_a_stopped_run_leaves_an_answer_to_resume_from(hard, spawn, command, tmp
     assert resumed.get("points", [resumed])[-1]["cost"] <= saved.get("points", [saved])[-1]["cost"]
 
 
+def test_no_repair_is_claimed_where_nothing_fits():
+    result = sc.solve(sc.Problem({"a": ["x"], "b": ["x"]}, requirement=3), start=["a"])
+    assert result.status == "infeasible"
+    assert not any("repaired" in note for note in result.notes)
+
+
 def test_a_start_that_no_longer_fits_is_repaired_and_the_run_says_so():
     problem = sc.Problem(
         {"A": ["x"], "B": ["x"], "C": ["y"], "D": ["z"]}, forced=["C"], forbidden=["A"]

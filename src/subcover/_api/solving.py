@@ -84,7 +84,7 @@ def solve(
         )
     outputs, cluster = Outputs(problem, output, report), cluster_of(problem, executor)
     starts, notes = starts_of(problem, start)
-    notes += _misfits(problem, options.budget, starts)
+    repairs = _misfits(problem, options.budget, starts)
 
     def watch(run: Run, now: Progress) -> None:
         if now.cost is not None and method not in ROUNDING_METHODS:
@@ -93,6 +93,8 @@ def solve(
             progress(now)
 
     result = run_solve(problem, options, starts, watch, cluster)
+    if result.status != "infeasible":
+        notes += repairs
     outputs.finish(result := replace(result, notes=notes + result.notes))
     return result
 
