@@ -55,10 +55,8 @@ def warm_up(announce: Callable[[], None] = lambda: None) -> float:
         if is_cached(explore) and available_cores() > 1:
             helpers.append(_started_helper())
 
-    with (
-        _lock,
-        event.install_listener("numba:compile", compilation := _Compilation(share_the_work)),
-    ):
+    compilation = _Compilation(share_the_work)
+    with _lock, event.install_listener("numba:compile", compilation):
         try:
             _run_search()
             compilation.announce = announce

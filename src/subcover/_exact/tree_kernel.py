@@ -86,6 +86,19 @@ def _add_rows(rows: Rows, columns: Columns, basis: Basis, stop: int) -> None:
 
 
 @inlined
+def _cut(rows: Rows, columns: Columns, basis: Basis, chains: Chains, trail: Trail) -> int:
+    """One round of cuts, with whole chains at the root alone. Returns the work."""
+    status, walk, starts = basis.status[0], trail.walk[0], trail.chain_starts
+    before, longest = status.rows, signed(LONGEST if walk.stops_at_branch else 1)
+    stop, work = find_cuts(
+        chains, basis.point, basis.upper, starts, signed(1), longest, LEAST_VIOLATION, rows, before
+    )
+    _add_rows(rows, columns, basis, stop)
+    walk.rounds_left = walk.rounds_left - 1 if status.rows > before else 0
+    return work
+
+
+@inlined
 def _fix_by_reduced_costs(basis: Basis, scratch: Scratch, room: float) -> None:
     for column in range(len(basis.lower)):
         heading = basis.heading[column]
@@ -207,21 +220,8 @@ def explore(
                 continue
             _fix_by_reduced_costs(basis, scratch, walk.cutoff - walk.bound)
             if walk.rounds_left:
-                before, longest = status.rows, signed(LONGEST if walk.stops_at_branch else 1)
-                stop, done = find_cuts(
-                    chains,
-                    basis.point,
-                    basis.upper,
-                    trail.chain_starts,
-                    signed(1),
-                    longest,
-                    LEAST_VIOLATION,
-                    rows,
-                    before,
-                )
-                _add_rows(rows, columns, basis, stop)
-                walk.rounds_left = walk.rounds_left - 1 if status.rows > before else 0
-                work += done
+                before = status.rows
+                work += _cut(rows, columns, basis, chains, trail)
                 if status.rows > before:
                     continue
             walk.nodes += 1
@@ -246,12 +246,8 @@ def explore(
             _choose(basis, trail)
             walk.probes_left -= walk.is_probe == 1
             if walk.column < 0 and not walk.is_reported:
-                walk.outcome, walk.is_reported, walk.pivots_left, walk.rounds_left = (
-                    FOUND,
-                    True,
-                    0,
-                    0,
-                )
+                walk.outcome, walk.is_reported = FOUND, True
+                walk.pivots_left = walk.rounds_left = 0
                 break
             if walk.stops_at_branch:
                 walk.outcome, walk.is_probe, walk.distance = BRANCHED_FIRST, False, 0.0
