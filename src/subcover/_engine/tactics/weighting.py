@@ -11,12 +11,13 @@ from .tactic import Tactic
 
 TEMPERS = (Temper(3, 1), Temper(1, 4), Temper(2, 5), Temper(3, 30))
 CORES = (4, 12)
+PATIENCE = 15  # flips per element without a record, before a run counts as stalled
 
 
 class Weigh(Tactic):
     share, least_share, most_share = 4.0, 1.0, 20.0
     current: tuple[Subproblem, Space, Weigher, Temper] | None = None
-    record, is_catching_up = math.inf, False
+    record, is_catching_up, flips_at_record = math.inf, False, 0
 
     @property
     def is_ready(self) -> bool:
@@ -30,11 +31,16 @@ class Weigh(Tactic):
         desk.keep(found)
         is_gaining, self.record = found.value < self.record, min(found.value, self.record)
         is_behind = self.record > self.worker.standing.value
-        self.is_catching_up = is_gaining and not is_new
+        flips = int(weigher.state.tally["moves"])
+        if is_gaining or is_new:
+            self.flips_at_record = flips
+        is_waiting = 0 < flips - self.flips_at_record < PATIENCE * len(core.elements)
+        self.is_catching_up = (is_gaining or is_waiting) and not is_new
         if is_gaining and not is_behind:
             self.worker.publish(Standing(findings={"temper": temper}))
         is_outdated = core is desk.part and not desk.attractive(desk.best.chosen, CORES[1]).all()
-        if is_outdated or (not is_gaining and self.rng.random() < (0.7 if is_behind else 0.25)):
+        is_stalled = not (is_gaining or is_waiting)
+        if is_outdated or (is_stalled and self.rng.random() < (0.7 if is_behind else 0.25)):
             self.current = None
         latest = greedy(space, self.worker, weigher.state.chosen)
         desk.keep(desk.rated(core.expand(latest)))
