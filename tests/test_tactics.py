@@ -7,6 +7,7 @@ from truth import KINDS, build, cost_of, is_allowed, meets, optimum, random_case
 import subcover as sc
 from subcover._engine.run import Run
 from subcover._engine.tactics.annealing import Anneal, Blend, Windows
+from subcover._engine.tactics.capping import Cap
 from subcover._engine.tactics.committing import Commit
 from subcover._engine.tactics.desk import Desk
 from subcover._engine.tactics.merging import Merge
@@ -48,10 +49,29 @@ def test_a_tactic_improves_and_keeps_only_what_a_recount_confirms(tactic):
     assert improved >= 3
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_one_turn_of_capping_finds_a_good_level_for_a_wide_maximum(seed):
+    # Each set holds one element, so the best answer under each level is plain to count.
+    rng = np.random.default_rng(seed)
+    weight = rng.uniform(0, 1000, (40, 30))
+    price = 20_000 / (100 + weight) + rng.uniform(0, 5, weight.shape)
+    least = min(
+        3 * top + np.where(weight <= top, price, np.inf).min(axis=1).sum() for top in weight.flat
+    )
+    sets = {at: [at // 30] for at in range(weight.size)}
+    problem = sc.Problem(sets, sc.Linear(price.ravel()) + sc.Max(3 * weight.ravel()))
+    run = Run(problem, check_options(work_limit=1e6, seed=seed), 0)
+    run.crew.accept(first := run.judge.verdict((price == price.min(1, keepdims=True)).ravel()))
+    space = Space(run.allowed.instance)
+    run.work(lambda worker: Cap(Desk(worker, run.judge, run.allowed, space)).act(1e-3))
+    assert least - 1e-6 <= run.crew.standing.value <= 1.02 * least < first.value / 1.1
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_the_search_reaches_the_optimum_without_a_proof(seed, monkeypatch):
     monkeypatch.setattr("subcover._engine.tactics.proving.Prove.is_ready", False)
     monkeypatch.setattr("subcover._engine.tactics.branching.Branch.is_ready", False)
+    monkeypatch.setattr("subcover._engine.tactics.capping.WIDE", 2)
     case = random_case(seed, KINDS, sets=11, elements=14)
     result = sc.solve(build(case), work_limit=150, seed=seed)
     assert result.lower_bound <= optimum(case) * (1 + 1e-9)

@@ -7,6 +7,7 @@ from .judge import Judge
 from .tactics.annealing import Anneal, Blend, Windows
 from .tactics.bounding import Bound
 from .tactics.branching import Branch
+from .tactics.capping import Cap
 from .tactics.committing import Commit
 from .tactics.desk import Desk
 from .tactics.merging import Merge
@@ -17,7 +18,7 @@ from .tactics.regrouping import Regroup
 from .tactics.tactic import Tactic
 from .tactics.weighting import Weigh
 
-SEARCHES = (Weigh, Anneal, Commit, Windows, Blend, Merge, Refine, Regroup)
+SEARCHES = (Weigh, Cap, Anneal, Commit, Windows, Blend, Merge, Refine, Regroup)
 SHORTEST_TURN = 0.01
 TURN_SHARE = 0.2  # of the time so far, so that turns lengthen and a longer limit keeps paying
 NOTABLE, RATE_MEMORY = 0.15, 0.6  # a gain counts if it comes at this share of the fading best rate
