@@ -92,7 +92,7 @@ def test_a_gap_ends_the_run():
 
 
 def test_a_solver_that_never_answers_is_killed(monkeypatch):
-    monkeypatch.setattr(highs.Highs, "_send", lambda self, request: None)
+    monkeypatch.setattr(highs.Child, "_send", lambda self, request: None)
     monkeypatch.setattr(highs, "_idle", [])
     case = random_case(0, sets=25, elements=40)
     result = sc.solve(build(case), method="threshold", time_limit=0.5)

@@ -70,7 +70,7 @@ def test_it_covers_the_most_within_a_budget(kinds, seed):
     instance = build(case)._instance(budget)
     tree, pace = planted(instance, np.zeros(9, bool))
     assert tree.solve(pace, math.inf)
-    assert 1 - tree.value / instance.total == pytest.approx(float(most))
+    assert -tree.value / instance.total == pytest.approx(float(most))
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -32,6 +32,9 @@ class Pace:
     def remaining(self) -> float:
         return self.seconds - self.now
 
+    def note(self, text: str) -> None:
+        """Tell the user of something that weakens the run, if there is a user to tell."""
+
     def tick(self, work: float = 0) -> None:
         self.work += work
         if self.remaining <= 0:

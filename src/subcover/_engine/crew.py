@@ -8,6 +8,7 @@ from collections.abc import Callable
 from .._model.arrays import Mask
 from .._model.options import Options
 from .._model.subproblem import Subproblem
+from .._model.tolerances import is_proved
 from .._pace import STEPS_PER_SECOND, Pace, Stopped
 from .standing import Standing
 
@@ -43,6 +44,10 @@ class Worker(Pace):
         else:
             self.crew.accept(news)
 
+    def note(self, text: str) -> None:
+        if text not in self.crew.notes:
+            self.crew.notes.append(text)
+
     def tick(self, work: float = 0) -> None:
         self.work += work
         crew = self.crew
@@ -62,10 +67,11 @@ class Crew:
     """Runs jobs, one phase after another, while the calling thread watches the clock."""
 
     def __init__(
-        self, options: Options, started: float, watch: Callable[[], None], total: float
+        self, options: Options, started: float, watch: Callable[[], None], step: float
     ) -> None:
         self.options, self.started, self.deadline = options, started, started + options.seconds
-        self.standing, self._total = Standing(), None if options.budget is None else total
+        self.standing, self.step = Standing(), step
+        self.notes: list[str] = []
         self.over = threading.Event()
         self.interrupted = False
         self.phase, self.work = 0, 0.0
@@ -77,7 +83,8 @@ class Crew:
     def accept(self, news: Standing) -> None:
         with self._lock:
             self.standing = self.standing.merged(news)
-        if self.standing.is_within(self.options.gap, self._total):
+        best = self.standing
+        if is_proved(best.value, best.bound, self.step) or best.is_within(self.options.gap):
             self.over.set()
 
     def meet(self) -> None:

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from .._model.arrays import Mask
+from .._model.arrays import Mask, accurate_sum
 from .._model.errors import show, show_some
 from .._model.instance import Instance
 from .._model.problem import Problem
+from .._model.tolerances import COST_ERROR
 from .._model.wording import counted, figure, percent
 from .._pace import Pace
-from .._relaxation.lovasz import SetFunction
-from .._relaxation.minimise import cheapest_superset
+from .._relaxation.minimise import cheapest
 from .run import Run
 
 ELEMENTS_EXPLAINED = 5
@@ -23,28 +23,32 @@ def settle_feasibility(run: Run) -> Mask | None:
     """A selection that is allowed. If there is none, the run is told why."""
     problem, whole, part = run.problem, run.whole, run.allowed
     chosen = ~problem._forbidden if whole.budget is None else problem._forced
+    least = math.inf
     if whole.budget is not None and whole.objective(chosen) == math.inf:
         # With a boundary, further sets can lower the cost of the forced ones.
-        chosen = part.expand(cheapest_superset(SetFunction(part), part.project(chosen), Pace()))
+        added, least = cheapest(part.instance.costs, Pace())
+        chosen = part.expand(added)
     if whole.objective(chosen) < math.inf:
         return chosen
-    run.fields, reasons = (
-        _out_of_reach(problem, whole) if whole.budget is None else _over_budget(problem, chosen)
+    explained = (
+        _out_of_reach(problem, whole) if whole.budget is None else _over_budget(run, chosen, least)
     )
-    run.notes += reasons
+    run.fields = explained[0]
+    run.notes += explained[1]
     return None
 
 
-def _over_budget(problem: Problem, cheapest: Mask) -> tuple[dict[str, Any], list[str]]:
-    forced, least = (
-        problem._sets.at(np.flatnonzero(problem._forced)),
-        problem._costs.value(cheapest),
-    )
+def _over_budget(run: Run, chosen: Mask, bound: float) -> tuple[dict[str, Any], list[str]]:
+    """`chosen` is the cheapest selection found, and `bound` a proved floor on any."""
+    problem, budget = run.problem, run.options.budget or 0
+    forced, cost = problem._sets.at(np.flatnonzero(problem._forced)), problem._costs.value(chosen)
+    least = min(cost, bound * (1 + COST_ERROR))
     note = (
         f"The forced sets ({show_some(forced)}) cost at least {figure(least, 'down')}. "
-        f"Raise the budget to {figure(least, 'up')}, or force fewer sets."
+        f"Raise the budget to {figure(cost, 'up')}, or force fewer sets."
     )
-    return {"status": "infeasible"}, [note]
+    is_proved = bound > budget or run.allowed.instance.costs.is_monotone
+    return {"status": "infeasible" if is_proved else "unknown"}, [note]
 
 
 def _out_of_reach(problem: Problem, whole: Instance) -> tuple[dict[str, Any], list[str]]:
@@ -108,6 +112,6 @@ def _least_radius(problem: Problem, whole: Instance) -> float | None:
     radii = problem._distances.to_cover(whole.requirement, ~problem._forbidden)
     steps = np.unique(radii[np.isfinite(radii)]).tolist()
     at = bisect_left(
-        steps, True, key=lambda step: whole.profit[radii <= step].sum() >= whole.needed
+        steps, True, key=lambda step: accurate_sum(whole.profit[radii <= step]) >= whole.needed
     )
     return float(steps[at]) if at < len(steps) else None

@@ -3,10 +3,14 @@
 import math
 from collections.abc import Iterable
 
+import numpy as np
+
+from .._exact.enumeration import best_of_all, can_enumerate
 from .._model.arrays import Mask
 from .._model.instance import Instance
 from .._model.oracle import OracleCalls
 from .._model.subproblem import Subproblem
+from .._model.tolerances import is_proved
 from .._search.greedy import pruned
 from .._search.state import Found, Space
 from .crew import Worker
@@ -26,8 +30,12 @@ class Judge:
     def verdict(self, chosen: Mask) -> Standing:
         lean = pruned(self.space, chosen, self.forced)
         verdict = Standing(lean, self.objective(lean))
-        if verdict.value == math.inf or (self.oracle and not self.oracle.is_monotone):
-            verdict = verdict.merged(Standing(chosen, self.objective(chosen)))
+        # Pruning goes by running sums, which can drift, and it knows nothing of an oracle.
+        is_sure = self.whole.costs.is_monotone and (not self.oracle or self.oracle.is_monotone)
+        if verdict.value == math.inf or not (is_sure or np.array_equal(lean, chosen)):
+            value = self.objective(chosen)
+            if not is_proved(verdict.value, value, self.whole.step):
+                verdict = Standing(chosen, value)
         return Standing().merged(verdict)
 
     def offer(self, worker: Worker, part: Subproblem, chosen: Mask) -> float:
@@ -60,3 +68,13 @@ class Judge:
     def prove(self, worker: Worker, part: Subproblem, bound: float) -> None:
         """Publish a bound from a subproblem that is known to hold an optimum."""
         worker.publish(Standing(bound=part.instance.rounded_up(bound)))
+
+    def settle(self, worker: Worker, part: Subproblem) -> bool:
+        """Prove the optimum by enumeration, if the subproblem that holds it is small enough."""
+        if not can_enumerate(part.instance, bool(self.oracle)):
+            return False
+        if (best := best_of_all(part, self.objective, bool(self.oracle))) is not None:
+            worker.publish(self.verdict(best))
+            worker.publish(Standing(bound=min(self.objective(best), worker.standing.value)))
+        worker.tick(1e5 + 50 * 2 ** len(part.sets))
+        return best is not None

@@ -37,12 +37,12 @@ class Outline:
     fixed: Mask
     profit: Floats
     requirement: Indices
-    figures: tuple[float, float | None, float]  # the needed profit, the budget, and the lost profit
+    figures: tuple[float, float | None, float]  # the needed profit, the budget, and that earned
 
     @classmethod
     def of(cls, key: str, part: Subproblem) -> "Outline":
         rest = part.instance
-        figures = (rest.needed, rest.budget, rest.lost)
+        figures = (rest.needed, rest.budget, rest.earned)
         return cls(
             key, part.sets, part.elements, part.fixed, rest.profit, rest.requirement, figures
         )
@@ -112,7 +112,7 @@ def _new_portfolio(order: Order, bulk: Bulk) -> Portfolio:
         replace(order.options, gap=0.0),
         time.monotonic(),
         lambda: None,
-        instance.total + instance.lost,
+        instance.step,
     )
     judge = Judge(instance, np.zeros(instance.pairs.set_count, bool), None)
     space = Space(instance, tie_breaker(instance))

@@ -90,7 +90,7 @@ def _round(run: Run, cost: SetFunction, solution: Fractional, worker: Worker) ->
     chosen = cost.part.expand(chosen)
     bound = solution.bound if run.oracle else cost.part.instance.rounded_up(solution.bound)
     standing = Standing(
-        chosen, run.judge.objective(chosen), bound
+        chosen, run.judge.objective(chosen), max(bound, 0.0)
     )  # not pruned: no search is mixed in
     run.crew.standing, run.fields["guarantee"] = standing, guarantee
 

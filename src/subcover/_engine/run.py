@@ -13,6 +13,7 @@ from .._model.oracle import OracleCalls
 from .._model.problem import Problem
 from .._model.result import Progress, Result
 from .._model.subproblem import Subproblem
+from .._model.tolerances import is_proved
 from .crew import Crew, Worker
 from .judge import Judge
 from .standing import Standing
@@ -35,8 +36,11 @@ class Run:
         self.allowed = Subproblem.whole(self.whole).restricted(~problem._forbidden, problem._forced)
         self.oracle = OracleCalls(problem._oracles, problem._sets) if problem._oracles else None
         self.judge = Judge(self.whole, problem._forced, self.oracle)
-        self.crew = Crew(options, started, self.watch, self.whole.total)
-        self.notes: list[str] = [ORACLE_NOTE] if self.oracle else []
+        self.step = 0.0 if self.oracle else self.allowed.instance.step
+        self.crew = Crew(options, started, self.watch, self.step)
+        self.crew.accept(Standing(bound=self.allowed.instance.floor))
+        self.notes = self.crew.notes
+        self.notes += [ORACLE_NOTE] if self.oracle else []
         self.fields: dict[str, Any] = {}  # what a method adds to the result
         self._history: list[Progress] = []
         self._measured: tuple[Mask | None, dict[str, float], float] = (None, {}, 0.0)
@@ -77,7 +81,9 @@ class Run:
         now = self._progress(standing)
         unproved = "feasible" if standing.value < math.inf else "relaxed"
         answer = {
-            "status": "optimal" if standing.is_within(0) else unproved,
+            "status": "optimal"
+            if is_proved(standing.value, standing.bound, self.step)
+            else unproved,
             "selected": self.problem._sets.at(np.flatnonzero(chosen)),
             "cost": now.cost,
             "coverage": now.coverage,
@@ -105,11 +111,11 @@ class Run:
         if standing.chosen is None:
             return Progress(seconds, None, None, None)
         terms, coverage = self._measure(standing.chosen)
-        cost = float(sum(terms.values()))
-        is_proved = standing.is_within(0)
+        cost = math.fsum(terms.values())
+        is_best = is_proved(standing.value, standing.bound, self.step)
         if self.options.budget is None:
-            return Progress(seconds, cost, coverage, cost if is_proved else standing.bound)
-        most = coverage if is_proved else max(coverage, 1 - standing.bound / self.whole.total)
+            return Progress(seconds, cost, coverage, cost if is_best else standing.bound)
+        most = coverage if is_best else min(max(coverage, -standing.bound / self.whole.total), 1.0)
         return Progress(seconds, cost, coverage, None, most)
 
     def watch(self) -> None:

@@ -59,7 +59,6 @@ def _search(run: Run, starts: Sequence[Mask], fallback: Mask, cluster: Cluster |
         space = Space(part.instance)
         for start in [*starts, part.fixed]:
             run.judge.offer(worker, part, greedy(space, worker, part.project(start)))
-        run.judge.prove(worker, part, part.instance.lost if run.whole.budget is not None else 0)
 
     run.work(first_answer)
     if crew.standing.chosen is None:
@@ -75,10 +74,10 @@ def _improve(run: Run, keep: Mask | None, cluster: Cluster | None) -> None:
 
     def prepare(worker: Worker) -> None:
         nonlocal part
-        part = reduced(part, keep, worker, 0.05 * worker.seconds + 0.01)
-        if not len(part.sets):
-            nothing = part.project(part.fixed)
-            run.judge.prove(worker, part, run.judge.offer(worker, part, nothing))
+        if not run.judge.settle(worker, part):
+            part = reduced(part, keep, worker, 0.05 * worker.seconds + 0.01)
+            run.judge.prove(worker, part, part.instance.floor)
+            run.judge.settle(worker, part)
 
     def search(worker: Worker) -> None:
         portfolio = Portfolio(worker, run.judge, part, space)

@@ -6,8 +6,6 @@ from typing import Any
 
 from .._model.arrays import Mask
 
-SAME = 1e-12  # values that differ by less than this share differ by rounding alone
-
 
 @dataclass(frozen=True, eq=False)
 class Standing:
@@ -15,7 +13,7 @@ class Standing:
 
     chosen: Mask | None = None
     value: float = math.inf
-    bound: float = 0.0
+    bound: float = -math.inf
     findings: dict[Any, Any] = field(default_factory=dict)  # what workers leave for each other
 
     def merged(self, news: "Standing") -> "Standing":
@@ -23,7 +21,7 @@ class Standing:
         bound = max(self.bound, news.bound)
         return Standing(better.chosen, better.value, bound, self.findings | news.findings)
 
-    def is_within(self, gap: float, total: float | None = None) -> bool:
-        """Under a budget the objective is what is missed of a `total`, and a gap is of the rest."""
-        room = max(SAME * self.value, gap * (self.value if total is None else total - self.bound))
-        return self.value < math.inf and self.value - self.bound <= room
+    def is_within(self, gap: float) -> bool:
+        """The gap is a fraction of the cost or, under a budget, of the bound on the profit."""
+        size = max(self.value, -self.bound)
+        return size < math.inf and self.value - self.bound <= gap * size

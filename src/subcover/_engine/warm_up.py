@@ -19,10 +19,10 @@ from .._model.options import available_cores
 from .._model.problem import Problem
 from .._model.subproblem import Subproblem
 from .._pace import Pace
+from .._python import END_WITH_PARENT, start_python, stop
 from .._relaxation.bounding import Bounding
 from .._relaxation.chains import ChainRows
 from .._relaxation.formulation import Formulation
-from .._relaxation.highs import python_process
 from .._search.anneal import Schedule, anneal
 from .._search.greedy import greedy
 from .._search.reduce import reduced
@@ -47,13 +47,15 @@ class _Compilation(event.Listener):  # type: ignore[misc]
 
 def warm_up(announce: Callable[[], None] = lambda: None) -> float:
     """Returns the seconds spent on compiling, which no time limit covers."""
-    began, helpers = time.monotonic(), []
+    began = time.monotonic()
+    helpers: list[subprocess.Popen[bytes]] = []
 
     def share_the_work() -> None:
         announce()
         # The tree takes as long as the rest together, so another core caches it meanwhile.
         if is_cached(explore) and available_cores() > 1:
-            helpers.append(_started_helper())
+            code = f"{END_WITH_PARENT}; import {__name__} as module; module._run_tree()"
+            helpers.extend(filter(None, [start_python(["-c", code], subprocess.DEVNULL)]))
 
     compilation = _Compilation(share_the_work)
     with _lock, event.install_listener("numba:compile", compilation):
@@ -65,16 +67,8 @@ def warm_up(announce: Callable[[], None] = lambda: None) -> float:
             _run_tree()
         finally:
             for helper in helpers:
-                helper.kill()
-                helper.wait()
+                stop(helper)
     return time.monotonic() - began if compilation.happened else 0.0
-
-
-def _started_helper() -> subprocess.Popen[bytes]:
-    quiet = subprocess.DEVNULL
-    return python_process(
-        ["-c", f"import {__name__} as module; module._run_tree()"], stdin=quiet, stdout=quiet
-    )
 
 
 def _triangle() -> Instance:

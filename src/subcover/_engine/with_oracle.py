@@ -36,6 +36,7 @@ def solve_with_oracle(run: Run, worker: Worker) -> None:
     )
     if method == "greedy":
         return
+    run.judge.settle(worker, part)
     program = None
     for turn in count():
         worker.tick()

@@ -7,9 +7,8 @@ from .._relaxation.bounding import Bounding
 
 def undecided(part: Subproblem, bounding: Bounding, incumbent: Mask, value: float) -> Subproblem:
     """A subproblem that holds the incumbent and every selection with an objective below `value`."""
-    program, instance = bounding.formulation.program, part.instance
     bound, reduced = bounding.bound, bounding.best_reduced_costs[: len(incumbent)]
-    room = value - bound - 0.999 * instance.step + 1e-9 * (abs(value) + abs(program.offset))
+    room = part.instance.cutoff(value) + part.instance.resolution(value) - bound
     return part.restricted(incumbent | (reduced <= room), incumbent & (-reduced > room))
 
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._model.arrays import Floats, Indices, Mask, frozen, mask_of
+from .._model.tolerances import HIGHS_ERROR, SMALLEST_GAIN, is_proved
 from .._pace import Pace
 from .._relaxation.chords import first_knots, with_chords
 from .._relaxation.formulation import Formulation
@@ -14,9 +15,11 @@ from .._relaxation.highs import Reply, borrowed, power_of_two_scale
 from .._relaxation.lovasz import SetFunction
 from .._relaxation.relax import cutting_planes
 from .._relaxation.separation import HullRows, VertexRows
+from .conditioning import on_grid
 
-AGREEMENT = 1e-9  # how closely a recount must match HiGHS's bound to be called optimal
-OBJECTIVE_SIZE, LARGEST_OBJECTIVE, SMALLEST_STEP = 2.0**17, 2.0**33, 2.0**-7
+OBJECTIVE_SIZE = 2.0**20
+COARSE_STEP = 1e-5  # of the objective's range; a finer one needs a finer test of wholeness
+FINE_SETTINGS = {"mip_feasibility_tolerance": 1e-9}
 NO_PAIRS = frozen(np.zeros(0, np.int64))
 # Our search has done the work of HiGHS's heuristics, so it spends its time on the tree.
 SETTINGS = {
@@ -78,36 +81,45 @@ class IntegerProgram:
         """
         until = pace.now + seconds
         while self.value < math.inf:  # rounding can tip a start over its limit
-            reply, resolution = self._solve(pace, until - pace.now, behind)
+            reply = self._solve(pace, until - pace.now, behind)
             chosen = None if reply.point is None else self._take(reply.point)
-            bound = max(0.0, reply.bound - resolution)
+            bound = max(self.instance.floor, reply.bound)
+            # A bound above a known selection means that HiGHS has gone wrong.
+            if bound > self.value + SMALLEST_GAIN * abs(self.value):
+                return
             if self.step:
                 bound = self.instance.rounded_up(bound)
-            elif reply.solved and self.value - reply.bound <= AGREEMENT * self.value:
+            elif reply.solved and self.value - bound <= self._resolution():
                 bound = self.value
-            # A bound above a known selection means that HiGHS has gone wrong.
-            if bound <= self.value * (1 + AGREEMENT):
-                yield min(bound, self.value)
-            if chosen is None or not reply.solved or bound >= self.value * (1 - 1e-12):
+            yield min(bound, self.value)
+            if chosen is None or not reply.solved or is_proved(self.value, bound, self.step):
                 return
             if not self._refine(chosen):
                 return
             pace.tick()
 
-    def _solve(self, pace: Pace, seconds: float, behind: float | None) -> tuple[Reply, float]:
-        """The reply, and the least difference in the objective that HiGHS can tell."""
-        formulation, program = self.formulation, self.formulation.program
-        room = self.value - program.offset - float(program.cost[program.cost < 0].sum())
+    def _resolution(self) -> float:
+        return (
+            SMALLEST_GAIN * self.value if self.cost.oracle else self.instance.resolution(self.value)
+        )
+
+    def _solve(self, pace: Pace, seconds: float, behind: float | None) -> Reply:
+        """The reply's bound allows for HiGHS's tolerances."""
+        formulation = self.formulation
+        program, is_coarse = on_grid(formulation.program, is_whole=not self.cost.oracle)
+        savings = -float(program.cost[program.cost < 0].sum())
+        room = self.value - program.offset + savings
         if not self.cost.oracle and room > 0:
             # Every column is 0 or 1 here, and clipping keeps one huge cost from drowning the rest.
             program = replace(program, cost=np.minimum(program.cost, 2 * room))
-        scale = power_of_two_scale(room, OBJECTIVE_SIZE)
-        if self.step:
-            finer = max(scale, power_of_two_scale(self.step, SMALLEST_STEP))
-            scale = min(finer, power_of_two_scale(room, LARGEST_OBJECTIVE))
+        size = max(room, savings, float(program.cost.max(initial=0)))
+        scale, error = power_of_two_scale(size, OBJECTIVE_SIZE), HIGHS_ERROR * size
         integer = mask_of(formulation.covered_column[formulation.optional], len(program.cost))
         integer[: self.cost.count] = True
-        options = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.98 * self.step * scale, **SETTINGS}
+        gap = max(0.98 * self.step - 2 * error, 0) * scale
+        options = {"mip_rel_gap": 0.0, "mip_abs_gap": gap, **SETTINGS}
+        if not is_coarse or self.step < COARSE_STEP * size:
+            options |= FINE_SETTINGS
         with borrowed() as highs:
             reply = highs.solve(
                 program,
@@ -120,7 +132,7 @@ class IntegerProgram:
                 improved=self._take,
                 course=None if behind is None else (behind, self.value - self.step),
             )
-        return reply, 1e-5 / scale
+        return reply._replace(bound=reply.bound - error)
 
     def _point(self, chosen: Mask) -> Floats:
         formulation, optional = self.formulation, self.formulation.optional

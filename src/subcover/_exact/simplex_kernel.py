@@ -11,6 +11,7 @@ import numpy as np
 
 from .._accelerate import inlined, signed, unsigned
 from .._model.arrays import Array
+from .._model.tolerances import DUAL_ERROR
 from .._relaxation.chain_kernel import Rows
 
 FEASIBLE, SMALLEST_PIVOT, NEGLIGIBLE = 1e-7, 1e-7, 1e-13
@@ -334,4 +335,4 @@ def certify(rows: Rows, columns: Columns, basis: Basis, scratch: Scratch) -> flo
         )
         bound += term
         size += abs(term)
-    return bound - 1e-13 * size if size < np.inf else -np.inf
+    return bound - DUAL_ERROR * size if size < np.inf else -np.inf

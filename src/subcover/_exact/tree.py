@@ -12,7 +12,6 @@ from .._relaxation.chains import chain_starts, chains_of
 from .._relaxation.chords import first_knots, with_chords
 from .._relaxation.formulation import Formulation
 from .._relaxation.highs import power_of_two_scale
-from .integer_program import AGREEMENT
 from .layout import basis_for, columns_of, rows_of, scratch_for, trail_for
 from .tree_kernel import BRANCHED_FIRST, EXHAUSTED, FOUND, RUNNING, TOO_LARGE, explore
 
@@ -35,7 +34,7 @@ class Tree:
     ) -> None:
         self.instance, self.offer, self.ceiling = instance, offer, ceiling
         self.best, self.value = start, instance.objective(start)
-        self.bound = self.root_bound = 0.0
+        self.bound = self.root_bound = instance.floor
         knots = first_knots(instance.costs).plus(instance.costs, start)
         formulation = Formulation(instance, with_chords(instance.costs, knots), tighten=True)
         program, starts = formulation.program, chain_starts(formulation)
@@ -65,7 +64,7 @@ class Tree:
     @property
     def is_finished(self) -> bool:
         return self.is_stuck or self.bound >= min(
-            self.value, self.ceiling - self._doubt(self.ceiling)
+            self.value, self.ceiling - self.instance.resolution(self.ceiling)
         )
 
     def aim_at(self, bound: float) -> None:
@@ -83,18 +82,20 @@ class Tree:
         walk, basis, instance = self._walk, self._basis, self.instance
         while pace.now < until and walk["outcome"] == RUNNING and not self.is_finished:
             aim = instance.rounded_up(min(self.aim, self.ceiling, self.value))
-            cutoff = aim - 0.999 * instance.step - self._doubt(aim)
+            cutoff = instance.cutoff(aim)
             walk["cutoff"] = (cutoff - self._offset) * self._scale
             self.work += (work := explore(*self._arrays, slice_of(0.3)))
             if walk["outcome"] == FOUND:
                 walk["outcome"] = RUNNING
                 self._take(np.clip(basis.point[: len(basis.lower)], basis.lower, basis.upper))
             elif walk["outcome"] == EXHAUSTED:
-                self.bound = max(self.bound, aim - self._doubt(aim) * (aim < self.value))
+                self.bound = max(self.bound, aim - instance.resolution(aim) * (aim < self.value))
             elif walk["outcome"] == BRANCHED_FIRST:
                 size = basis.status[0]["size"]
                 self._root = basis.memory.copy(), basis.inverse[:size, :size].copy()
-                self.root_bound = max(0.0, min(self._offset + walk["bound"] / self._scale, cutoff))
+                self.root_bound = max(
+                    instance.floor, min(self._offset + walk["bound"] / self._scale, cutoff)
+                )
                 self.bound = instance.rounded_up(self.root_bound)
             pace.tick(5e4 + work)
         return walk["outcome"] != RUNNING or self.is_finished
@@ -106,10 +107,6 @@ class Tree:
             self.aim_at(math.inf)
             self.advance(pace, until)
         return self.bound >= self.value
-
-    def _doubt(self, aim: float) -> float:
-        """Without a step, selections this close below an aim are not sought."""
-        return 0.0 if self.instance.step or aim == math.inf else AGREEMENT * abs(aim)
 
     def _take(self, point: Array) -> None:
         chosen = point[: len(self.best)] > 0.5

@@ -1,9 +1,12 @@
 """Array types and the small index helpers that every layer shares."""
 
+import math
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
+
+from .tolerances import SUM_ERROR
 
 Array = NDArray[Any]
 Floats = NDArray[np.float64]
@@ -38,6 +41,29 @@ def totals(rows: Indices, values: Array, count: int) -> Floats:
     return np.bincount(rows, values, count).astype(np.float64, copy=False)
 
 
+def accurate_sum(values: Floats) -> float:
+    """A sum of nonnegative values with the error of one rounding, whatever their number.
+
+    Each value is split into a coarse part, whose sum is exact, and a tiny rest (Rump, Ogita and
+    Oishi, 2008).
+    """
+    shift = 2 * values.sum()
+    coarse = (values + shift) - shift
+    return float(coarse.sum() + (values - coarse).sum())
+
+
+def accurate_totals(rows: Indices, values: Floats, count: int) -> Floats:
+    """Like `accurate_sum`, for each row."""
+    shift = 2 * totals(rows, values, count)[rows]
+    coarse = (values + shift) - shift
+    return totals(rows, coarse, count) + totals(rows, values - coarse, count)
+
+
+def power_of_two(size: float) -> float:
+    """The power of two nearest to a size. Scaling by it rounds nothing."""
+    return 2.0 ** round(math.log2(size))
+
+
 def mask_of(indices: Indices, count: int) -> Mask:
     mask = np.zeros(count, bool)
     mask[indices] = True
@@ -64,7 +90,7 @@ def common_step(values: Floats) -> float:
             continue
         multiples = values / unit
         whole = np.rint(multiples)
-        if (np.abs(multiples - whole) <= 1e-15 * multiples).all():
+        if (np.abs(multiples - whole) <= SUM_ERROR * multiples).all():
             return unit * float(np.gcd.reduce(whole.astype(np.int64)))
     return 0.0
 

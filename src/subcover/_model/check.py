@@ -12,9 +12,8 @@ from .arrays import Mask
 from .checked_terms import Term
 from .errors import show, show_some
 from .problem import Problem
+from .tolerances import STATED_ERROR, SUM_ERROR, rounding_error
 from .wording import figure, percent
-
-CLOSE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -74,7 +73,9 @@ def _check(problem: Problem, selected: list[Any], claims: dict[str, Any]) -> Che
         if broken.any():
             faults.append(f"{fault}: {show_some(problem._sets.at(np.flatnonzero(broken)))}.")
     if (budget := claims.get("budget")) is not None:
-        if not _is_figure(budget) or cost > budget * (1 + 2e-12):
+        if not _is_figure(budget) or cost > budget + 2 * rounding_error(
+            budget, problem._costs.step
+        ):
             faults.append(f"The cost {figure(cost)} is over the budget of {show(budget)}.")
     elif _misses(problem, covered, earned, total):
         faults.append(
@@ -90,7 +91,9 @@ def _check(problem: Problem, selected: list[Any], claims: dict[str, Any]) -> Che
 def _misses(problem: Problem, covered: Mask, earned: float, total: float) -> bool:
     if problem.target == 1:
         return bool(problem._profit[~covered].any())
-    return Fraction(earned) < Fraction(problem.target) * Fraction(total) * (1 - Fraction(3, 10**15))
+    return Fraction(earned) < Fraction(problem.target) * Fraction(total) * (
+        1 - 3 * Fraction(SUM_ERROR)
+    )
 
 
 def _false_claims(claims: dict[str, Any], cost: float, coverage: float) -> list[str]:
@@ -98,18 +101,18 @@ def _false_claims(claims: dict[str, Any], cost: float, coverage: float) -> list[
     for name, actual in (("cost", cost), ("coverage", coverage)):
         stated = claims.get(name)
         if stated is not None and not (
-            _is_figure(stated) and math.isclose(stated, actual, rel_tol=CLOSE)
+            _is_figure(stated) and math.isclose(stated, actual, rel_tol=STATED_ERROR)
         ):
             faults.append(f"The result states a {name} of {show(stated)}, but it is {actual:.12g}.")
     bound, status = claims.get("lower_bound"), claims.get("status")
-    if _is_figure(bound) and status != "relaxed" and bound > cost * (1 + CLOSE):
+    if _is_figure(bound) and status != "relaxed" and bound > cost * (1 + STATED_ERROR):
         faults.append(f"The lower bound {show(bound)} is above the selection's own cost.")
-    if _is_figure(bound) and status == "optimal" and bound < cost * (1 - CLOSE):
+    if _is_figure(bound) and status == "optimal" and bound < cost * (1 - STATED_ERROR):
         faults.append(f"The result says optimal, but its lower bound is only {show(bound)}.")
     most = claims.get("coverage_bound")
-    if _is_figure(most) and most < coverage * (1 - CLOSE):
+    if _is_figure(most) and most < coverage * (1 - STATED_ERROR):
         faults.append(f"The coverage bound {show(most)} is below the selection's own coverage.")
-    if _is_figure(most) and status == "optimal" and most > coverage * (1 + CLOSE):
+    if _is_figure(most) and status == "optimal" and most > coverage * (1 + STATED_ERROR):
         faults.append(f"The result says optimal, but its coverage bound is {show(most)}.")
     return faults
 
@@ -128,8 +131,7 @@ def _term_cost(term: Term, chosen: Mask) -> float:
         return max(weights, default=0.0)
     load = math.fsum(weights)
     if term.points is not None:
-        segments = pairwise(term.points.tolist())
-        return min(
-            y + (next_y - y) * (load - x) / (next_x - x) for (x, y), (next_x, next_y) in segments
-        )
+        segments = list(pairwise(term.points.tolist()))
+        (x, y), (next_x, next_y) = next((one for one in segments if load < one[1][0]), segments[-1])
+        return y + (next_y - y) * (load - x) / (next_x - x)
     return load if term.power is None else term.scale * load**term.power

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Floats, Indices, Mask
+from .arrays import Floats, Indices, Mask, accurate_sum
 from .checks import Ids, listed, number, numbers
 from .errors import InputError, located, show
 from .terms import Boundary, Concave, Cost, Linear, Max, Oracle, Setup, summands
@@ -31,7 +31,7 @@ class Term:
             return self.scale if len(weights) else 0.0
         if self.kind == "max":
             return float(weights.max(initial=0))
-        load = float(weights.sum())
+        load = accurate_sum(weights)
         if self.power is not None:
             return self.scale * load**self.power
         if self.points is not None:

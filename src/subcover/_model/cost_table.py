@@ -7,8 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Array, Floats, Indices, Mask, common_step, renumbering, totals
+from .arrays import (
+    Array,
+    Floats,
+    Indices,
+    Mask,
+    accurate_sum,
+    accurate_totals,
+    common_step,
+    renumbering,
+    totals,
+)
 from .checked_terms import Term, slopes
+from .tolerances import COST_ERROR
 
 # What a group pays, given the weights of its chosen members.
 CAPPED = 0  # scale * min(sum, shape): a set-up charge, or one knot of a polyline
@@ -38,13 +49,18 @@ class Edges(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class CostTable:
-    """A constant, a cost per set, groups that share a cost, and boundary edges."""
+    """A cost that all selections pay, a cost per set, groups that share a cost, and edges.
 
-    constant: float
-    linear: Floats  # negative only where an edge leads to a set that is fixed as chosen
+    `linear` is negative where an edge leads to a set that is fixed as chosen. That amount is paid
+    for leaving the set out, so that no cost is found by subtracting large numbers.
+    """
+
+    base: float
+    linear: Floats
     groups: Array
     links: Links
     edges: Edges
+    known_step: float = 0.0  # of the table that this one was cut from
 
     @classmethod
     def of_terms(cls, terms: Sequence[Term], count: int) -> "CostTable":
@@ -73,6 +89,11 @@ class CostTable:
         return table.restricted(np.ones(count, bool), np.zeros(count, bool))
 
     @cached_property
+    def constant(self) -> float:
+        """What the empty selection pays outside the groups."""
+        return self.base + accurate_sum(-self.linear[self.linear < 0])
+
+    @cached_property
     def is_monotone(self) -> bool:
         """Whether adding a set is sure never to lower the cost."""
         return bool((self.least_marginals >= 0).all())
@@ -98,23 +119,23 @@ class CostTable:
 
     @cached_property
     def step(self) -> float:
-        """Any selection costs the constant plus a multiple of this. Zero if there is none."""
+        """Any selection costs the base plus a multiple of this. Zero if there is none."""
         kind, scale, shape = self.groups["kind"], self.groups["scale"], self.groups["shape"]
         if (kind == POWER).any():
             return 0.0
         per_link = self.links.weight * scale[self.links.group]
         figures = (np.abs(self.linear), self.edges.weight, per_link, scale * shape)
-        return common_step(np.concatenate(figures))
+        return max(common_step(np.concatenate(figures)), self.known_step)
 
     @property
     def noise(self) -> float:
-        """How far from zero rounding can leave a cost of zero, as edges add and subtract."""
-        return 1e-14 * float(self.edges.weight.sum() - self.linear[self.linear < 0].sum())
+        """The error of a cost that is found by adding and subtracting edges, as in a program."""
+        return COST_ERROR * float(self.edges.weight.sum() - self.linear[self.linear < 0].sum())
 
     def loads(self, chosen: Mask) -> Floats:
         """Each group's sum of chosen weights, or their largest."""
         group, _, weight = self.links.where(chosen[self.links.member])
-        loads = totals(group, weight, len(self.groups))
+        loads = accurate_totals(group, weight, len(self.groups))
         largest = self.groups["kind"] == LARGEST
         if largest.any():
             tops = np.zeros(len(self.groups))
@@ -125,30 +146,31 @@ class CostTable:
     def pay(self, loads: Floats, which: Indices | slice = slice(None)) -> Floats:
         """What the groups pay at these loads."""
         groups = self.groups[which]
-        paid = np.where(groups["kind"] == CAPPED, np.minimum(loads, groups["shape"]), loads)
-        power = groups["kind"] == POWER
-        paid[power] = (groups["base"][power] + loads[power]) ** groups["shape"][power]
+        paid = np.minimum(loads, np.where(groups["kind"] == CAPPED, groups["shape"], np.inf))
+        np.power(groups["base"] + loads, groups["shape"], out=paid, where=groups["kind"] == POWER)
         return groups["scale"] * paid
 
     def value(self, chosen: Mask) -> float:
         first, second, weight = self.edges
-        shared = self.pay(self.loads(chosen)).sum() if len(self.groups) else 0.0
-        cut = weight[chosen[first] != chosen[second]].sum()
-        return float(self.constant + self.linear[chosen].sum() + shared + cut)
+        paid = [np.abs(self.linear[chosen != (self.linear < 0)])]
+        paid.append(weight[chosen[first] != chosen[second]])
+        if len(self.groups):
+            paid.append(self.pay(self.loads(chosen)))
+        return self.base + accurate_sum(np.concatenate(paid))
 
-    def plus(self, linear: Floats, constant: float = 0.0) -> "CostTable":
-        return replace(self, linear=self.linear + linear, constant=self.constant + constant)
+    def plus(self, linear: Floats) -> "CostTable":
+        changed = self.linear + linear
+        base = self.base + float((np.minimum(changed, 0) - np.minimum(self.linear, 0)).sum())
+        return replace(self, linear=changed, base=base, known_step=0.0)
 
     def restricted(self, free: Mask, fixed: Mask) -> "CostTable":
         """The cost of the free sets, given that the fixed ones are chosen and no others."""
         count, position = len(self.linear), renumbering(free)
         first, second, weight = self.edges
-        constant = self.constant + self.linear[fixed].sum()
-        linear = self.linear.copy()
+        if_chosen, if_left = np.maximum(self.linear, 0), np.maximum(-self.linear, 0)
         for end, other in ((first, second), (second, first)):
-            constant += weight[fixed[other] & ~fixed[end]].sum()
-            facing = np.where(fixed[other], -weight, weight) * ~free[other]
-            linear += totals(end, facing, count)
+            if_chosen += totals(end, weight * (free[end] & ~free[other] & ~fixed[other]), count)
+            if_left += totals(end, weight * (fixed[other] & ~fixed[end]), count)
         inner = free[first] & free[second] & (first != second) & (weight > 0)
         edges = Edges(position[first[inner]], position[second[inner]], weight[inner])
 
@@ -166,13 +188,17 @@ class CostTable:
         plain |= (kind == CAPPED) & (
             totals(links.group, links.weight, len(kind)) <= groups["shape"]
         )
-        constant += settled[plain | (kind != POWER)].sum()
         group, member, weight = links.where(plain[links.group])
         table = replace(self, groups=groups)
-        linear += totals(member, table.pay(weight, group) - table.pay(0 * weight, group), count)
+        if_chosen += totals(member, table.pay(weight, group) - table.pay(0 * weight, group), count)
         group, member, weight = links.where(~plain[links.group])
         links = Links(renumbering(~plain)[group], position[member], weight)
-        return CostTable(float(constant), linear[free], groups[~plain], links, edges)
+        certain = np.where(
+            free, np.minimum(if_chosen, if_left), np.where(fixed, if_chosen, if_left)
+        )
+        base = self.base + accurate_sum(np.append(certain, settled[plain | (kind != POWER)]))
+        linear = (if_chosen - if_left)[free]
+        return CostTable(base, linear, groups[~plain], links, edges, self.step)
 
 
 def _split(term: Term) -> tuple[float, list[tuple[int, float, float, float]]]:

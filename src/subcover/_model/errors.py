@@ -1,6 +1,9 @@
 """The error for bad input, and the wording that its messages share."""
 
 import difflib
+import re
+import shlex
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -8,6 +11,14 @@ from typing import Any
 
 class InputError(ValueError):
     """A problem, file or option that cannot be used. The message says where, and the remedy."""
+
+
+class MachineError(InputError):
+    """The input is sound, but the machine cannot do what is asked, as when its disk is full."""
+
+
+class OutputWarning(RuntimeWarning):
+    """A file that was asked for could not be written. The answer is returned all the same."""
 
 
 @contextmanager
@@ -37,3 +48,10 @@ def suggestion(word: object, known: Iterable[object]) -> str:
     by_text = {str(name).casefold(): name for name, _ in zip(known, range(5000), strict=False)}
     close = difflib.get_close_matches(str(word).casefold()[:80], by_text, n=1, cutoff=0.7)
     return f" Did you mean {show(by_text[close[0]])}?" if close else ""
+
+
+def quoted_for_shell(word: str) -> str:
+    """For a command that the user may paste. cmd.exe knows no single quotes."""
+    if sys.platform != "win32":
+        return shlex.quote(word)
+    return word if re.fullmatch(r"[\w.:\\/=-]+", word) else '"{}"'.format(word.replace('"', '""'))

@@ -6,6 +6,8 @@ from .wording import counted, figure, percent
 
 def headline(result: Result) -> str:
     if result.cost is None or result.coverage is None:
+        if result.status == "unknown":
+            return "No selection was found, and there is no proof that none exists."
         if result.budget is not None:
             return f"No selection fits the budget of {figure(result.budget)}."
         return (

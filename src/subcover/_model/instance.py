@@ -7,11 +7,9 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from .arrays import Floats, Indices, Mask, common_step
+from .arrays import Floats, Indices, Mask, accurate_sum, common_step
 from .cost_table import CostTable
-
-ROUNDING = 1e-15  # the relative error allowed in a sum of profits
-BUDGET_ROUNDING = 1e-12  # and in a cost, which takes more arithmetic
+from .tolerances import COST_ERROR, DUAL_ERROR, SMALLEST_GAIN, SUM_ERROR
 
 
 class Incidence:
@@ -55,7 +53,10 @@ class Incidence:
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """Cover `needed` profit at least cost or, with a budget, miss the least profit within it."""
+    """Cover `needed` profit at least cost or, with a budget, the most profit within it.
+
+    The objective is always minimised, so under a budget it is the covered profit negated.
+    """
 
     pairs: Incidence
     profit: Floats
@@ -63,18 +64,18 @@ class Instance:
     costs: CostTable
     needed: float
     budget: float | None = None
-    lost: float = 0.0  # the profit of elements that were left out as beyond reach
+    earned: float = 0.0  # the profit of elements that were left out as covered for certain
 
     @cached_property
     def total(self) -> float:
-        return float(self.profit.sum())
+        return accurate_sum(self.profit)
 
     @cached_property
     def mandatory(self) -> Mask:
         """The elements without which the target is out of reach."""
         if self.budget is not None:
             return np.zeros(len(self.profit), bool)
-        return self.total - self.profit < self.needed - 4 * ROUNDING * self.total
+        return self.total - self.profit < self.needed - 4 * SUM_ERROR * self.total
 
     @cached_property
     def is_full_cover(self) -> bool:
@@ -85,23 +86,44 @@ class Instance:
         """The least difference between two values of the objective. Zero if unknown."""
         return self.costs.step if self.budget is None else common_step(self.profit)
 
+    @property
+    def base(self) -> float:
+        """The part of the objective that no choice changes."""
+        return self.costs.base if self.budget is None else -self.earned
+
+    @property
+    def floor(self) -> float:
+        """A lower bound on the objective that needs no proof."""
+        return 0.0 if self.budget is None else -(self.earned + self.total)
+
     def covered(self, chosen: Mask) -> Mask:
         return self.pairs.counts(chosen) >= self.requirement
 
     def objective(self, chosen: Mask) -> float:
         """What is minimised, recounted from scratch. Infinite if the selection is not allowed."""
-        covered, cost = self.covered(chosen), self.costs.value(chosen)
+        profit, cost = accurate_sum(self.profit[self.covered(chosen)]), self.costs.value(chosen)
         if self.budget is None:
-            return cost if self.profit[covered].sum() >= self.needed else math.inf
-        return self.lost + float(self.profit[~covered].sum()) if cost <= self.budget else math.inf
+            return cost if profit >= self.needed else math.inf
+        return -(self.earned + profit) if cost <= self.budget else math.inf
 
     def rounded_up(self, bound: float) -> float:
         """A lower bound on the objective, raised to the next value that the objective can take."""
         if not self.step or not math.isfinite(bound):
             return bound
-        base = self.costs.constant if self.budget is None else self.lost
-        slack = 1e-9 + 1e-13 * (abs(bound) + abs(base)) / self.step
-        return max(bound, base + self.step * math.ceil((bound - base) / self.step - slack))
+        steps = (bound - self.base - DUAL_ERROR * max(abs(bound), self.step)) / self.step
+        return max(bound, self.base + self.step * math.ceil(steps))
+
+    def resolution(self, value: float) -> float:
+        """The gain on a value that a proof may overlook. None if values move in steps."""
+        if self.step or value == math.inf:
+            return 0.0
+        return SMALLEST_GAIN * abs(value - self.base) + COST_ERROR * abs(value)
+
+    def cutoff(self, value: float) -> float:
+        """Every selection that counts as better than a value has at most this objective."""
+        if not self.step:
+            return value - self.resolution(value)
+        return value - self.step + max(self.step / 1000, COST_ERROR * abs(value))
 
     def with_costs(self, costs: CostTable) -> "Instance":
         return replace(self, costs=costs)
@@ -109,5 +131,5 @@ class Instance:
 
 def needed_profit(profit: Floats, target: float) -> float:
     """The least profit that meets a target, allowing for float rounding alone."""
-    needed = target * float(profit.sum()) * (1 - ROUNDING)
+    needed = target * accurate_sum(profit) * (1 - SUM_ERROR)
     return float(math.ceil(needed)) if (profit == np.rint(profit)).all() else needed

@@ -1,6 +1,7 @@
 """The problem as the user states it."""
 
 import copy
+import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import chain
 from typing import Any, Literal, Self
@@ -8,15 +9,16 @@ from typing import Any, Literal, Self
 import numpy as np
 from scipy.sparse import csr_array, issparse
 
-from .arrays import Array, Floats, Mask, frozen, mask_of, owners
+from .arrays import Array, Floats, Mask, accurate_sum, frozen, mask_of, owners
 from .checked_terms import Term, check_cost
 from .checks import Ids, listed, one_of, share
 from .cost_table import CostTable
 from .errors import InputError, show
 from .geometry import Coordinates, Distances, check_radius
-from .instance import BUDGET_ROUNDING, Incidence, Instance, needed_profit
+from .instance import Incidence, Instance, needed_profit
 from .positions import Positions, check_points, check_positions
 from .terms import Cost, Figures, Oracle
+from .tolerances import EPSILON, rounding_error
 
 
 class Problem:
@@ -228,26 +230,26 @@ class Problem:
         """The arrays of the whole problem, before forced and forbidden sets are applied."""
         profit = self._profit
         if budget is not None:
-            # A sum in another order must not tip a selection over, nor may a whole step slip in.
-            slack = BUDGET_ROUNDING * budget + self._costs.noise
-            budget += min(slack, self._costs.step / 2 or slack)
+            budget += rounding_error(budget, self._costs.step)
         elif self._target == 1:
             profit = (profit > 0).astype(np.float64)  # so that no profit is too small to count
         requirement = np.minimum(self._requirement, len(self._sets) + 1).astype(np.int32)
         is_all = self._target == 1 or budget is not None
-        needed = profit.sum() if is_all else needed_profit(profit, self._target)
+        needed = accurate_sum(profit) if is_all else needed_profit(profit, self._target)
         return Instance(self._pairs, profit, requirement, self._costs, float(needed), budget)
 
     def _coverage(self, chosen: Mask) -> float:
-        total = self._profit.sum()
-        covered = self._profit[self._pairs.counts(chosen) >= self._requirement].sum()
-        return float(covered / total) if total else 1.0
+        """It is 1 only if no profit is missed, however little."""
+        covered = self._pairs.counts(chosen) >= self._requirement
+        if not self._profit[~covered].any():
+            return 1.0
+        return min(accurate_sum(self._profit[covered]) / accurate_sum(self._profit), 1 - EPSILON)
 
     def _cost_by_term(self, chosen: Mask, oracle_values: Sequence[float] = ()) -> dict[str, float]:
         """Terms of one name, or unnamed terms of one kind, share a line."""
         values = [(term.name or term.kind, term.value(chosen)) for term in self._terms]
         values += zip((term.name or "oracle" for term in self._oracles), oracle_values, strict=True)
-        lines: dict[str, float] = {}
+        lines: dict[str, list[float]] = {}
         for label, value in values:
-            lines[label] = lines.get(label, 0.0) + value
-        return lines
+            lines.setdefault(label, []).append(value)
+        return {label: math.fsum(parts) for label, parts in lines.items()}

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .arrays import Floats, Indices, Mask
+from .arrays import Floats, Indices, Mask, accurate_sum
 from .instance import Incidence, Instance
 
 
@@ -60,13 +60,14 @@ class Subproblem:
             pairs = Incidence(pairs.by_set[np.flatnonzero(free)])
         if not kept.all():
             pairs = Incidence(pairs.by_set[:, np.flatnonzero(kept)])
+        earned = accurate_sum(old.profit[short <= 0])
         instance = Instance(
             pairs,
             old.profit[kept],
             short[kept],
             old.costs.restricted(free, fixed),
-            old.needed - float(old.profit[short <= 0].sum()),
+            old.needed - earned,
             old.budget,
-            old.lost + float(old.profit[~reachable].sum()),
+            old.earned + earned,
         )
         return Subproblem(instance, self.sets[free], self.elements[kept], self.expand(fixed))

@@ -14,6 +14,8 @@ def figure(value: float, direction: str = "nearest") -> str:
 
 def percent(share: float, direction: str = "down") -> str:
     rounded = Decimal(f"{100 * share:.13g}").quantize(Decimal("0.01"), _DIRECTIONS[direction])
+    if direction == "down" and share < 1:
+        rounded = min(rounded, Decimal("99.99"))
     return f"{rounded.normalize():f}%"
 
 

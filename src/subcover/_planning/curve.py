@@ -22,7 +22,7 @@ class CurveSearch:
         self.most = self.problem._coverage(~self.problem._forbidden)
         if targets is None:
             # The last point is the most that can be covered, in a figure that a user could type.
-            last = self.most if self.most == 1 else math.floor(1e4 * self.most) / 1e4
+            last = self.most if self.most == 1 else min(math.floor(1e4 * self.most), 9999) / 1e4
             targets = [
                 target for target in (*DEFAULT_TARGETS, self.problem.target) if target < last
             ] + [last]
@@ -80,7 +80,7 @@ class CurveSearch:
                 points[at] = replace(
                     running, target=point.target, status="feasible", lower_bound=0.0, gap=1.0
                 )
-            points[at] = with_bound(points[at], self._bound_at(at))
+            points[at] = with_bound(points[at], self._bound_at(at), self.problem._costs.step)
         statuses = {point.status for point in points}
         notes = list(self.series.notes)
         if self.most < 1:

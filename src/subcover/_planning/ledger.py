@@ -6,6 +6,7 @@ import numpy as np
 
 from .._engine.judge import Judge
 from .._model.arrays import Array, Floats, Mask
+from .._model.tolerances import COST_ERROR
 
 MOST_KEPT = 60  # beyond the number asked for
 
@@ -25,7 +26,7 @@ class Ledger:
 
     @property
     def ceiling(self) -> float:
-        return min(self.costs, default=math.inf) * (1 + self.within) * (1 + 1e-14)
+        return min(self.costs, default=math.inf) * (1 + self.within) * (1 + COST_ERROR)
 
     def add(self, chosen: Mask) -> float:
         """Prune a selection, keep it if it is new and within the margin, and return its cost."""

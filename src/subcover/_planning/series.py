@@ -16,6 +16,7 @@ from .._model.arrays import Mask
 from .._model.options import Options
 from .._model.problem import Problem
 from .._model.result import Progress, Result
+from .._model.tolerances import is_proved
 from .._pace import STEPS_PER_SECOND
 
 WORK_PER_SECOND = STEPS_PER_SECOND / WORK_UNIT
@@ -82,10 +83,10 @@ class Series:
         self.watcher(replace(self.shown or now, seconds=self.elapsed))
 
 
-def with_bound(result: Result, bound: float) -> Result:
+def with_bound(result: Result, bound: float, step: float) -> Result:
     """A result with a proved bound from elsewhere, if that is higher than its own."""
     if result.cost is None or bound < (result.lower_bound or 0):
         return result
-    if Standing(None, result.cost, bound).is_within(0):
+    if is_proved(result.cost, bound, step):
         return replace(result, status="optimal", lower_bound=result.cost, gap=0.0)
     return replace(result, lower_bound=bound, gap=1 - bound / result.cost)

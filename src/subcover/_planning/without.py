@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from .._engine.crew import Worker
-from .._engine.standing import Standing
-from .._model.arrays import Mask, mask_of
+from .._model.arrays import Mask, accurate_sum, mask_of
 from .._model.problem import Problem
+from .._model.tolerances import SMALLEST_GAIN, is_proved
 from .._search.anneal import Schedule, anneal
 from .._search.greedy import greedy
 from .._search.state import Space
@@ -25,9 +25,11 @@ def mark_indispensable(problem: Problem, ledger: Ledger) -> None:
     """The sets that even all the others together cannot do without."""
     whole, allowed = ledger.whole, ~problem._forbidden
     spare = whole.pairs.counts(allowed) - whole.requirement
-    left = whole.profit[spare >= 0].sum() - whole.pairs.by_set @ (whole.profit * (spare == 0))
+    reachable = accurate_sum(whole.profit[spare >= 0])
+    left = reachable - whole.pairs.by_set @ (whole.profit * (spare == 0))
     # Close calls are left to a run, which recounts.
-    ledger.floor_without[problem._forced | (left < whole.needed - 1e-9 * whole.total)] = math.inf
+    is_needed = left < whole.needed - SMALLEST_GAIN * reachable
+    ledger.floor_without[problem._forced | is_needed] = math.inf
 
 
 def estimate_by_repair(series: Series, ledger: Ledger, seconds: float) -> None:
@@ -112,12 +114,12 @@ def without_lines(problem: Problem, ledger: Ledger, bound: float) -> list[dict[s
                 "lower_bound": None,
             }
         elif cost < math.inf:
-            is_proved = Standing(None, cost, floor).is_within(0)
+            is_least = is_proved(cost, floor, ledger.whole.step)
             line |= {
-                "status": "proved" if is_proved else "estimate",
+                "status": "proved" if is_least else "estimate",
                 "cost": cost,
                 "extra": cost - best_cost,
             }
-            line["lower_bound"] = cost if is_proved else floor
+            line["lower_bound"] = cost if is_least else floor
         lines.append(line)
     return lines

@@ -47,7 +47,7 @@ class Bounding:
         self.error = 1.0  # a guess at how far the bound is from the relaxation's value, as a share
         self.rounds, self.is_fair = 0, False
         # Where the relaxation's value is zero, an error as a share of it would never fall.
-        if (scale := instance.objective(feasible)) == math.inf:
+        if (scale := instance.objective(feasible) - instance.floor) == math.inf:
             scale = instance.costs.value(feasible) if instance.budget is None else instance.total
         self._least_scale = max(0.01 * scale, 1e-300)
         self._balance = self._first_balance()
@@ -57,7 +57,7 @@ class Bounding:
         """About the size of an element's price."""
         instance = self.instance
         if instance.budget is not None:
-            return float(instance.profit.mean())
+            return instance.total / max(1, len(instance.profit)) or 1.0
         costs = instance.costs
         paid = costs.value(self.feasible) - costs.constant
         if paid > 0:
@@ -98,7 +98,7 @@ class Bounding:
         violation = np.maximum(program.floor - program.matrix @ self.point, 0)
         value = program.offset + dot(program.cost, self.point)
         doubt = abs(value - bound) + dot(violation, self.duals)
-        self.error = doubt / max(abs(value), self._least_scale)
+        self.error = doubt / max(abs(value - self.instance.floor), self._least_scale)
         added = self.hull.separate(self.point, 1e-3)
         is_fair = self.error < FAIR and added < 0.05 * len(program.floor)
         self.is_fair |= is_fair

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._model.arrays import Floats, Indices, Mask, row_starts, totals
+from .._model.arrays import Array, Floats, Indices, Mask, row_starts, totals
 from .._model.cost_table import CAPPED, GROUP, POWER, CostTable, Links
 
 FINEST_RATIO = 1.6  # between knots; the chords of a square root are then within 0.7%
@@ -55,7 +55,7 @@ def with_chords(table: CostTable, knots: Knots) -> CostTable:
     group, load = group[distinct], load[distinct]
     opens = np.diff(group, prepend=-1) != 0
     before = np.where(opens, 0, np.roll(load, 1))
-    slope = (table.pay(load, group) - table.pay(before, group)) / (load - before)
+    slope = _rise(table.groups[group], before, load) / (load - before)
     hinges = np.zeros(len(group), GROUP)
     hinges["kind"], hinges["shape"] = CAPPED, load
     hinges["scale"] = np.maximum(slope - np.where(np.roll(opens, -1), 0, np.roll(slope, -1)), 0)
@@ -71,6 +71,15 @@ def with_chords(table: CostTable, knots: Knots) -> CostTable:
     )
     # The power groups stay, without members, and so leave just their value at no load.
     chorded = CostTable(
-        table.constant, table.linear, np.append(table.groups, hinges), links, table.edges
+        table.base, table.linear, np.append(table.groups, hinges), links, table.edges
     )
     return chorded.restricted(np.ones(count, bool), np.zeros(count, bool))
+
+
+def _rise(groups: Array, before: Floats, after: Floats) -> Floats:
+    """What powers rise by between two loads. A plain difference would lose most of its digits."""
+    top = groups["base"] + after
+    with np.errstate(divide="ignore"):
+        near, far = np.log1p((before - after) / top), np.log((groups["base"] + before) / top)
+    fall = np.expm1(groups["shape"] * np.where(2 * (after - before) < top, near, far))
+    return -groups["scale"] * top ** groups["shape"] * fall

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csc_array
 
-from .._model.arrays import Array, Floats, Indices
+from .._model.arrays import Array, Floats, Indices, accurate_sum, power_of_two
 from .._model.cost_table import CostTable
-from .._model.instance import ROUNDING, Instance
+from .._model.instance import Instance
+from .._model.tolerances import SUM_ERROR
 from .cut_form import cut_form
 from .program import Program
 
@@ -27,7 +28,7 @@ class Formulation:
 
     def __init__(self, instance: Instance, costs: CostTable, tighten: bool) -> None:
         self.instance, self.set_count = instance, instance.pairs.set_count
-        self.offset = costs.constant
+        self.offset = costs.constant - costs.noise
         self.price: Floats = np.zeros(0)  # each column's part in the selection's cost
         self.upper: Floats = np.zeros(0)
         self.floor: Floats = np.zeros(0)
@@ -53,11 +54,11 @@ class Formulation:
         if instance.budget is not None:
             self._limit_cost(instance.budget)
         elif len(covered):
-            needed = instance.needed - instance.profit[certain].sum() * (1 + ROUNDING)
+            needed = instance.needed - accurate_sum(instance.profit[certain]) * (1 + SUM_ERROR)
             profit = instance.profit[self.optional]
             if needed > 0:
                 profit = np.minimum(profit, needed) if tighten else profit
-                unit = max(min(profit.mean(), needed), 1e-9 * profit.max())
+                unit = power_of_two(max(min(profit.mean(), needed), 1e-9 * profit.max()))
                 row = self.add_rows(np.array([needed / unit]))
                 self.add_entries(row, covered, np.maximum(profit / unit, SMALLEST_ENTRY))
 
@@ -66,7 +67,7 @@ class Formulation:
         room = budget - self.offset - self.price[self.price < 0].sum()
         paying = np.flatnonzero(self.price)
         price = np.minimum(self.price[paying], 2 * room) if room > 0 else self.price[paying]
-        unit = np.abs(price).mean() if len(price) else 1.0
+        unit = power_of_two(np.abs(price).mean()) if len(price) else 1.0
         self.add_entries(
             self.add_rows(np.array([(self.offset - budget) / unit])), paying, -price / unit
         )
@@ -105,7 +106,7 @@ class Formulation:
         if self._program is None:
             cost, offset, instance = self.price, self.offset, self.instance
             if instance.budget is not None:
-                cost, offset = np.zeros(len(cost)), instance.lost + instance.total
+                cost, offset = np.zeros(len(cost)), instance.base
                 cost[self.covered_column] = -instance.profit
             lower = np.zeros(len(cost))
             self._program = Program(cost, offset, self._matrix(), self.floor, lower, self.upper)

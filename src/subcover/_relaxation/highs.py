@@ -1,28 +1,27 @@
-"""HiGHS in a child process: it overruns its own time limit, and only a process can be stopped."""
+"""Linear and integer programs on HiGHS, within limits that it would overrun by itself."""
 
 import atexit
 import contextlib
 import math
 import os
-import pickle
 import queue
-import subprocess
-import sys
 import threading
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._model.arrays import Floats, Mask
 from .._pace import STEPS_PER_SECOND, Pace
+from .highs_hosts import Child, InProcess, Message
 from .program import Program
 
-NODES_PER_SECOND = 300  # what a second buys when work is counted
+# Counted work, fitted to timings. A round is what an integer program does between two callbacks.
+WORK_PER_SOLVE, WORK_PER_ITERATION, WORK_PER_ROUND, WORK_PER_ROW_AND_ENTRY = 2e6, 2e4, 5e5, 15
+FEWEST_ROUNDS = 5  # the first relaxation cannot be cut short, and takes about this many
 GRACE = 0.3  # seconds beyond its limit after which HiGHS is killed
 LAST_WORD = 0.03  # seconds before the end of a run in which to hand in a bound
-BOUNDED_OUTCOMES = ("kOptimal", "kTimeLimit", "kSolutionLimit")
+BOUNDED_OUTCOMES = ("kOptimal", "kTimeLimit", "kInterrupt")
 
 
 class Reply(NamedTuple):
@@ -32,28 +31,12 @@ class Reply(NamedTuple):
     bound: float = -math.inf  # of an integer program
 
 
-def python_process(arguments: list[str], stdin: int, stdout: int) -> subprocess.Popen[bytes]:
-    """A child that imports what this process would."""
-    paths = os.pathsep.join(filter(None, sys.path))
-    return subprocess.Popen(
-        [sys.executable, "-P", *arguments],
-        stdin=stdin,
-        stdout=stdout,
-        stderr=subprocess.DEVNULL,
-        env=os.environ | {"PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"},
-        start_new_session=True,  # Ctrl-C is for the caller
-    )
-
-
 class Highs:
-    """One child process. Get it from `borrowed`."""
+    """One solver. Get it from `borrowed`."""
 
     def __init__(self) -> None:
-        script = Path(__file__).with_name("highs_process.py")
-        self.process = python_process([str(script)], subprocess.PIPE, subprocess.PIPE)
-        self.owner, self.busy = os.getpid(), False
-        self._replies: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
-        threading.Thread(target=self._listen, daemon=True).start()
+        self.host: Child | InProcess = Child.started() or InProcess()
+        self.owner, self.busy, self._has_answered = os.getpid(), False, False
 
     def solve(
         self,
@@ -73,11 +56,19 @@ class Highs:
 
         An integer program's bound must keep pace along its `course`, from one value to the other.
         """
-        if seconds <= 0 or self.process.poll() is not None:
+        if seconds <= 0 or not self.host.is_alive:
+            return Reply()
+        entries, allowed = (
+            program.matrix.nnz,
+            seconds * STEPS_PER_SECOND if pace.counted else math.inf,
+        )
+        per_iteration = WORK_PER_ITERATION + entries
+        per_round = WORK_PER_ROUND + WORK_PER_ROW_AND_ENTRY * entries * len(program.floor)
+        if integer is not None and allowed < FEWEST_ROUNDS * per_round:
             return Reply()
         limit: dict[str, Any] = {"time_limit": float(seconds)}
         if pace.counted:
-            limit = {"mip_max_nodes": int(min(1 + NODES_PER_SECOND * seconds, 2e9))}
+            limit = {"simplex_iteration_limit": int(min(1 + allowed / per_iteration, 2e9))}
         request = {
             "cost": program.cost * scale,
             "lower": program.lower,
@@ -89,13 +80,13 @@ class Highs:
             "integer": np.zeros(len(program.cost), bool) if integer is None else integer,
             "start": start,
             "resume": resume,
+            "rounds": allowed / per_round,
             "options": limit | (options or {}),
         }
         self.busy = True
-        threading.Thread(target=self._send, args=(request,), daemon=True).start()
         began, bound, reply = pace.now, -math.inf, {}
         patience = math.inf if pace.counted else min(seconds + GRACE, pace.remaining - LAST_WORD)
-        for reply in self._messages(pace):
+        for reply in self._messages(request, pace):
             if "outcome" in reply:
                 break
             if "point" in reply:
@@ -107,44 +98,39 @@ class Highs:
                 break
         self.busy = False
         if "outcome" not in reply:
-            self.close()
+            self.host.close()
             return Reply(bound=bound)
-        work = 2e6 + reply["iterations"] * (2e4 + program.matrix.nnz)
+        work = WORK_PER_SOLVE + max(
+            reply["iterations"] * per_iteration, reply["rounds"] * per_round
+        )
         pace.work += min(work, seconds * STEPS_PER_SECOND)
         duals = None if reply["duals"] is None else np.maximum(reply["duals"], 0) / scale
         bound = reply["bound"] / scale if reply["outcome"] in BOUNDED_OUTCOMES else -math.inf
         return Reply(reply["outcome"] == "kOptimal", reply["point"], duals, program.offset + bound)
 
-    def _messages(self, pace: Pace) -> Iterator[dict[str, Any]]:
-        """Until the process ends, with an empty one whenever it has been silent for a moment."""
+    def _messages(self, request: Message, pace: Pace) -> Iterator[Message]:
+        """Until HiGHS ends, with an empty one whenever it has been silent for a moment."""
+        self.host.submit(request)
+        reason = "its process ended"
         while True:
             try:
-                if not (message := self._replies.get(timeout=0.01)):
-                    return
+                message = self.host.replies.get(timeout=0.01)
             except queue.Empty:
-                message = {}
-            yield message
-            pace.tick()
-
-    def _send(self, request: dict[str, Any]) -> None:
-        assert self.process.stdin is not None
-        with contextlib.suppress(OSError, ValueError):
-            pickle.dump(request, self.process.stdin)
-            self.process.stdin.flush()
-
-    def _listen(self) -> None:
-        assert self.process.stdout is not None
-        with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError), self.process.stdout:
-            while True:
-                self._replies.put(pickle.load(self.process.stdout))
-        self._replies.put({})
-
-    def close(self) -> None:
-        self.process.kill()
-        self.process.wait()
-        with contextlib.suppress(OSError):
-            assert self.process.stdin is not None
-            self.process.stdin.close()
+                yield {}
+                pace.tick()
+                continue
+            if message:
+                self._has_answered, reason = True, message.get("error", reason)
+                yield message
+                pace.tick()
+            elif self._has_answered:
+                pace.note(f"HiGHS failed ({reason}), so the bound may be weaker than it could be.")
+                return
+            else:
+                pace.note("HiGHS could not start as a child process, so it ran in this one.")
+                self.host.close()
+                self.host = InProcess()
+                self.host.submit(request)
 
 
 def _is_behind(bound: float, course: tuple[float, float] | None, spent: float) -> bool:
@@ -162,15 +148,13 @@ _lock = threading.Lock()
 def borrowed() -> Iterator[Highs]:
     """An idle process if there is one, since starting takes longer than a small solve."""
     with _lock:
-        _idle[:] = [
-            kept for kept in _idle if kept.owner == os.getpid() and kept.process.poll() is None
-        ]
+        _idle[:] = [kept for kept in _idle if kept.owner == os.getpid() and kept.host.is_alive]
         highs = _idle.pop() if _idle else Highs()
     try:
         yield highs
     finally:
         if highs.busy:
-            highs.close()
+            highs.host.close()
         else:
             _idle.append(highs)
 
@@ -179,7 +163,7 @@ def borrowed() -> Iterator[Highs]:
 def _close_idle() -> None:
     for highs in _idle:
         if highs.owner == os.getpid():
-            highs.close()
+            highs.host.close()
 
 
 def power_of_two_scale(size: float, wanted: float) -> float:

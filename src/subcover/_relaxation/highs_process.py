@@ -1,6 +1,6 @@
-"""The only module that imports HiGHS. It runs as a process of its own, so that it can be killed.
+"""The only module that imports HiGHS. It runs as a process of its own where one can start.
 
-Requests and replies are pickled dictionaries on standard input and output.
+Requests and replies are then pickled dictionaries on standard input and output.
 """
 
 import os
@@ -15,6 +15,7 @@ import highspy
 import numpy as np
 
 Message = dict[str, Any]
+ROUNDS_PER_NODE_CALL = 0.3  # a call from the tree follows less work than one from the root
 
 
 def serve() -> None:
@@ -34,12 +35,16 @@ def serve() -> None:
         replies.flush()
 
     threading.Thread(target=listen, daemon=True).start()
+    send({"ready": True})
     basis = None
     while True:
-        basis = _solve(requests.get(), basis, send)
+        basis = solve(requests.get(), basis, send, lambda: False)
 
 
-def _solve(request: Message, basis: Any, send: Callable[[Message], None]) -> Any:
+def solve(
+    request: Message, basis: Any, send: Callable[[Message], None], is_unwanted: Callable[[], bool]
+) -> Any:
+    """Returns the basis, from which the next request may resume."""
     highs: Any = highspy.Highs()
     for name, value in {"output_flag": False, "threads": 1, **request["options"]}.items():
         highs.setOptionValue(name, value)
@@ -50,6 +55,7 @@ def _solve(request: Message, basis: Any, send: Callable[[Message], None]) -> Any
     by_column, minimise = 1, 1
     shape = (columns, rows, len(request["values"]), by_column, minimise)
     highs.passModel(*shape, 0.0, request["cost"], *bounds, *matrix, integer.astype(np.int32))
+    watch = _Watch(send, is_unwanted, request["rounds"])
     if integer.any():
         if request["start"] is not None:
             given = np.flatnonzero(integer).astype(np.int32)
@@ -57,7 +63,7 @@ def _solve(request: Message, basis: Any, send: Callable[[Message], None]) -> Any
         highs.cbMipImprovingSolution.subscribe(
             lambda event: send({"point": np.array(event.data_out.mip_solution)})
         )
-        highs.cbMipInterrupt.subscribe(_BoundReporter(send))
+        highs.cbMipInterrupt.subscribe(watch)
     elif request["resume"] and basis is not None and basis.valid:
         status = highspy.HighsBasisStatus
         basis.col_status += [status.kLower] * (columns - len(basis.col_status))
@@ -73,21 +79,32 @@ def _solve(request: Message, basis: Any, send: Callable[[Message], None]) -> Any
             "duals": np.array(solution.row_dual) if solution.dual_valid else None,
             "bound": info.mip_dual_bound,
             "iterations": max(0, info.simplex_iteration_count),
+            "rounds": watch.rounds,
         }
     )
     return highs.getBasis()
 
 
-class _BoundReporter:
-    """Passes on the bound as it rises, since HiGHS may have to be killed before it answers."""
+class _Watch:
+    """Passes on the bound as it rises, since HiGHS may have to be killed before it answers.
 
-    def __init__(self, send: Callable[[Message], None]) -> None:
-        self.send, self.due = send, 0.0
+    It also counts rounds of work. HiGHS's own limit, on nodes, lets the root run for any time.
+    """
+
+    def __init__(
+        self, send: Callable[[Message], None], is_unwanted: Callable[[], bool], most: float
+    ) -> None:
+        self.send, self.is_unwanted, self.most = send, is_unwanted, most
+        self.due = self.rounds = 0.0
 
     def __call__(self, event: Any) -> None:
-        if event.data_out.running_time >= self.due:
-            self.due = event.data_out.running_time + 0.05
-            self.send({"bound": event.data_out.mip_dual_bound})
+        state = event.data_out
+        self.rounds += ROUNDS_PER_NODE_CALL if state.mip_node_count else 1
+        if self.rounds > self.most or self.is_unwanted():
+            event.data_in.user_interrupt = True
+        if state.running_time >= self.due:
+            self.due = state.running_time + 0.05
+            self.send({"bound": state.mip_dual_bound})
 
 
 if __name__ == "__main__":

@@ -1,17 +1,19 @@
-"""Submodular minimisation: a minimum cut where the terms allow, and Fujishige–Wolfe otherwise."""
+"""Submodular minimisation: minimum cuts for built-in terms, and Fujishige–Wolfe for an oracle."""
 
 from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from .._model.arrays import Floats, Mask, dot, mask_of
-from .._model.cost_table import POWER
+from .._model.arrays import Floats, Mask, accurate_sum, dot, mask_of, power_of_two
+from .._model.cost_table import CostTable, Edges
+from .._model.tolerances import EPSILON, SUM_ERROR
 from .._pace import Pace
-from .cut_form import CutForm, cut_form
+from .chords import first_knots, with_chords
+from .cut_form import cut_form
 from .lovasz import SetFunction
 
-PRECISION = 1e-12
+PRECISION = 1e-12  # at which Wolfe's algorithm stops; nothing is claimed from its result
 LARGEST_FLOW = 2**29  # SciPy's capacities are 32-bit integers
 
 
@@ -19,36 +21,58 @@ def cheapest_superset(cost: SetFunction, chosen: Mask, pace: Pace) -> Mask:
     if cost.is_monotone:
         return chosen
     rest = replace(cost, part=cost.part.restricted(~chosen, chosen))
-    if cost.oracle or (rest.table.groups["kind"] == POWER).any():
-        added = _least_norm_minimiser(rest, pace)
-    else:
-        added = _minimum_cut(cut_form(rest.table), pace)[: rest.count]
+    added = _least_norm_minimiser(rest, pace) if cost.oracle else cheapest(rest.table, pace)[0]
     return cost.part.project(rest.part.expand(added))
 
 
-def _minimum_cut(form: CutForm, pace: Pace) -> Mask:
-    """The source side. Each round pushes whole units of flow, and the next takes finer units."""
-    from scipy.sparse.csgraph import breadth_first_order, maximum_flow
+def cheapest(table: CostTable, pace: Pace) -> tuple[Mask, float]:
+    """A selection of least cost, and a proved floor on the cost of any.
 
+    Powers give way to their chords, which get further knots until they are exact at the minimum.
+    """
+    knots, seen = first_knots(table), set()
+    while True:
+        chosen, bound = _minimum_cut(with_chords(table, knots), pace)
+        if not len(knots.load) or (key := chosen.tobytes()) in seen:
+            return chosen, bound * (1 - SUM_ERROR)
+        seen.add(key)
+        knots = knots.plus(table, chosen)
+
+
+def _network(table: CostTable) -> csr_array:
+    """Capacities whose cuts are the costs less the base. The source and the sink come last."""
+    first, second, weight = table.edges
+    form = cut_form(replace(table, edges=Edges(first[:0], second[:0], weight[:0])))
     count = len(form.node_cost)
     source, sink, nodes, pays = count, count + 1, np.arange(count), form.node_cost > 0
-    tail = np.concatenate([form.tail, np.where(pays, nodes, source)]).astype(np.int32)
-    head = np.concatenate([form.head, np.where(pays, sink, nodes)]).astype(np.int32)
-    flow_left = whole_flow = -float(form.node_cost[~pays].sum())
-    if not whole_flow:
-        return np.zeros(count, bool)
-    capacity = np.minimum(np.append(form.capacity, np.abs(form.node_cost)), 2 * whole_flow)
-    residual = csr_array((capacity, (tail, head)), shape=(count + 2, count + 2))
+    tail = np.concatenate([form.tail, first, second, np.where(pays, nodes, source)])
+    head = np.concatenate([form.head, second, first, np.where(pays, sink, nodes)])
+    capacity = np.concatenate([form.capacity, weight, weight, np.abs(form.node_cost)])
+    ends = tail.astype(np.int32), head.astype(np.int32)
+    return csr_array((capacity, ends), shape=(count + 2, count + 2))
+
+
+def _minimum_cut(table: CostTable, pace: Pace) -> tuple[Mask, float]:
+    """The cheapest selection, and the flow that proves it.
+
+    Each round pushes whole units of flow, and the next takes finer units.
+    """
+    from scipy.sparse.csgraph import breadth_first_order, maximum_flow
+
+    residual, proved = _network(table), table.base
+    source, sink = residual.shape[0] - 2, residual.shape[0] - 1
+    reached = np.array([source])
     while True:
-        unit = 2 * flow_left / LARGEST_FLOW
-        units = residual.copy()
-        units.data = np.clip(residual.data / unit, 0, LARGEST_FLOW).astype(np.int32)
-        flow = maximum_flow(units, source, sink).flow
-        reached = breadth_first_order((units - flow) > 0, source, return_predecessors=False)
-        side, residual = mask_of(reached, count + 2), residual - unit * flow
-        flow_left = float(residual[reached] @ ~side @ np.ones(len(reached)))
-        if flow_left <= 1e-16 * whole_flow or unit <= 1e-18 * whole_flow:
-            return side[:count]
+        side, leaving = mask_of(reached, sink + 1), residual[reached]
+        flow_left = accurate_sum(leaving.data[~side[leaving.indices]])
+        if flow_left <= max(EPSILON * proved, 1e-290):
+            return side[: len(table.linear)], proved
+        unit, units = power_of_two(4 * flow_left / LARGEST_FLOW), residual.copy()
+        with np.errstate(over="ignore"):
+            units.data = np.clip(residual.data / unit, 0, LARGEST_FLOW).astype(np.int32)
+        found = maximum_flow(units, source, sink)
+        reached = breadth_first_order((units - found.flow) > 0, source, return_predecessors=False)
+        residual, proved = residual - unit * found.flow, proved + unit * int(found.flow_value)
         pace.tick(50 * residual.nnz)
 
 

@@ -1,11 +1,13 @@
 """A linear program, and the bound that any multipliers prove for it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csc_array
 
-from .._model.arrays import Floats, dot
+from .._model.arrays import Floats, Indices, dot, totals
+from .._model.tolerances import COST_ERROR, EPSILON
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,16 +21,25 @@ class Program:
     lower: Floats
     upper: Floats
 
+    @cached_property
+    def _negative_entries(self) -> tuple[Indices, Indices, Floats]:
+        at = np.flatnonzero(self.matrix.data < 0)
+        columns = np.searchsorted(self.matrix.indptr, at, "right") - 1
+        return self.matrix.indices[at], columns, self.matrix.data[at]
+
     def reduced_costs(self, duals: Floats) -> Floats:
-        return self.cost - self.matrix.T @ duals
+        """Each is lowered by the most that rounding can have added, so none is overstated."""
+        rows, columns, values = self._negative_entries
+        priced = self.matrix.T @ duals
+        size = np.abs(self.cost) + priced - 2 * totals(columns, values * duals[rows], len(priced))
+        return self.cost - priced - EPSILON * (2 + np.diff(self.matrix.indptr)) * size
 
     def bound(self, duals: Floats, reduced: Floats | None = None) -> float:
         """A floor on the optimum by weak duality, valid for any duals that are not negative."""
         reduced = self.reduced_costs(duals) if reduced is None else reduced
         at = np.where(reduced < 0, self.upper, self.lower)
-        size = abs(self.offset) + dot(np.abs(self.floor), duals)
-        size += dot(np.abs(reduced) + np.abs(self.cost), at)
-        bound = self.offset + dot(self.floor, duals) + dot(reduced, at) - 1e-13 * size
+        size = abs(self.offset) + dot(np.abs(self.floor), duals) + dot(np.abs(reduced), at)
+        bound = self.offset + dot(self.floor, duals) + dot(reduced, at) - COST_ERROR * size
         return bound if np.isfinite(bound) else -np.inf
 
 

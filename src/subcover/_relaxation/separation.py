@@ -5,6 +5,7 @@ from scipy.special import comb
 
 from .._model.arrays import Floats, Indices, owners, renumbering, totals
 from .._model.cost_table import POWER
+from .._model.tolerances import SUM_ERROR
 from .elements import cover_weights, ranked
 from .formulation import Formulation
 from .lovasz import SetFunction, descending, link_marginals, ranks
@@ -104,7 +105,9 @@ class VertexRows:
             term = np.append(term, np.full(len(order), len(self.empty) - 1))
             member = np.append(member, np.arange(len(order)))
             marginal = np.append(marginal, self.cost.oracle_vertex(order))
-        return term, member, marginal
+        # A marginal is a difference of two costs, and must not inherit their rounding upwards.
+        size = self.empty + totals(term, np.abs(marginal), len(self.empty))
+        return term, member, marginal - SUM_ERROR * size[term] * (marginal != 0)
 
     def separate(self, point: Floats, tolerance: float = 1e-7) -> int:
         if not len(self.columns):

@@ -3,9 +3,10 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from .._model.arrays import Array, Indices, Mask, as_unsigned, totals
+from .._model.arrays import Array, Indices, Mask, accurate_sum, accurate_totals, as_unsigned, totals
 from .._model.instance import Instance
 from .._model.subproblem import Subproblem
+from .._model.tolerances import COST_ERROR
 from .._pace import Pace, slice_of
 from .reduce_kernel import Pattern, count_containing
 
@@ -18,7 +19,7 @@ def reduced(part: Subproblem, keep: Mask | None, pace: Pace, seconds: float = 1)
     while pace.now < until:
         before = part.instance.pairs.pair_count
         part = _merge_elements(part, pace, until)
-        free = ~_dominated_sets(part.instance, pace, until)
+        free = ~_dominated_sets(part.instance, pace, until) & _affordable_sets(part.instance)
         if keep is not None:
             free |= part.project(keep)
         essential = _essential_sets(part.instance, free)
@@ -28,6 +29,14 @@ def reduced(part: Subproblem, keep: Mask | None, pace: Pace, seconds: float = 1)
         if part.instance.pairs.pair_count >= (1 - WORTHWHILE) * before:
             break
     return part
+
+
+def _affordable_sets(instance: Instance) -> Mask:
+    """Sets whose own cost is within the budget. The profit of the others would blur every proof."""
+    costs, budget = instance.costs, np.inf if instance.budget is None else instance.budget
+    group, member, weight = costs.links
+    shared = totals(member, costs.pay(weight, group), len(costs.linear))
+    return costs.base + np.maximum(costs.linear, 0) + shared <= budget * (1 + COST_ERROR)
 
 
 def _essential_sets(instance: Instance, free: Mask) -> Mask:
@@ -79,9 +88,9 @@ def _merge_elements(part: Subproblem, pace: Pace, until: float) -> Subproblem:
     kept = twin == np.arange(count)
     if kept.all():
         return part
-    profit = totals(twin, instance.profit, count)[kept]
+    profit = accurate_totals(twin, instance.profit, count)[kept]
     # The new order of summing may round the total down.
-    return part.with_elements(kept, profit, min(instance.needed, float(profit.sum())))
+    return part.with_elements(kept, profit, min(instance.needed, accurate_sum(profit)))
 
 
 def _reduce_rows(combine: np.ufunc, values: Array, rows: csr_array) -> Array:

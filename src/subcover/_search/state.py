@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._model.arrays import Array, Floats, Mask, as_unsigned
+from .._model.arrays import Array, Floats, Mask, accurate_sum, as_unsigned
 from .._model.instance import Instance
 from .bundles import Bundles
 from .cost_kernel import empty_cost_state
@@ -107,13 +107,13 @@ class State:
     def aim_below(self, value: float) -> None:
         """Count as a record only what has a lower merit than this."""
         instance, tally = self.instance, self.tally
-        scale = instance.total if instance.budget is not None else abs(tally["cost"])
+        scale = abs(tally["cost" if instance.budget is None else "covered"])
         least = 1e-6 * instance.step if tally["bonus"] else instance.step / 2
         tally["margin"] = margin = max(least, 1e-11 * scale, 1e-300)
         if instance.budget is None:
             tally["needed"], tally["ceiling"] = instance.needed, value - margin
         else:
-            tally["needed"] = instance.total + instance.lost - value + margin
+            tally["needed"] = -value - instance.earned + margin
             tally["ceiling"] = instance.budget
 
     def new_record(self) -> Found | None:
@@ -124,14 +124,14 @@ class State:
         self._records_seen = int(tally["records"])
         value = tally["ceiling"]
         if instance.budget is not None:
-            value = instance.total + instance.lost - tally["needed"]
+            value = -instance.earned - tally["needed"]
         return Found(self.selection.record.copy(), float(value + tally["margin"]))
 
     def resynchronise(self) -> None:
         """Replace the running sums, which drift over millions of flips."""
         if not self.instance.costs.step or self.instance.costs.step % 1:
             self.tally["cost"] = self.instance.costs.value(self.chosen)
-        self.tally["covered"] = self.instance.profit[self.selection.short <= 0].sum()
+        self.tally["covered"] = accurate_sum(self.instance.profit[self.selection.short <= 0])
 
     def credit(self, worth: Floats, partial: float) -> Credit:
         """An element earns `partial * count / requirement` of its worth until it is covered."""

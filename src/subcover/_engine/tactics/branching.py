@@ -11,6 +11,7 @@ from .desk import Desk
 from .tactic import Tactic
 
 MOST_FRACTIONAL, TINY_PAIRS, MOST_PAIRS = 600, 3000, 120_000
+MOST_SETS_WITH_POWERS = 64  # chords leave a gap at each leaf, which only more branching closes
 FAR = 0.07  # a bound further below the best answer is raised by this share at most
 # Its share if a proof is in sight, or else if the search has stopped gaining, or else.
 EAGER, IDLE, BUSY = 12.0, 2.5, 0.6
@@ -27,7 +28,8 @@ class Branch(Tactic):
         self.bound = bound
         self.tree: Tree | None = None
         self.rest: Subproblem = desk.part
-        self.is_possible = not (desk.part.instance.costs.groups["kind"] == POWER).any()
+        has_powers = (desk.part.instance.costs.groups["kind"] == POWER).any()
+        self.is_possible = not has_powers or len(desk.part.sets) <= MOST_SETS_WITH_POWERS
         self.tried_at = self.built_for = math.inf
         self.passes: list[tuple[float, float]] = []  # each one's bound and seconds
         self.spent, self.is_between = 0.0, False

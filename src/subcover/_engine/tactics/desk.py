@@ -83,10 +83,8 @@ class Desk:
     @property
     def is_close(self) -> bool:
         """Whether the bound is near enough for its prices, or for a proof, to promise much."""
-        standing, whole = self.worker.standing, self.judge.whole
-        if whole.budget is None:
-            return standing.is_within(CLOSE_COST)
-        return standing.is_within(CLOSE_COVERAGE, whole.total + whole.lost)
+        has_budget = self.judge.whole.budget is not None
+        return self.worker.standing.is_within(CLOSE_COVERAGE if has_budget else CLOSE_COST)
 
     @cached_property
     def has_high_requirements(self) -> bool:

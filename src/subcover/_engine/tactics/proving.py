@@ -51,8 +51,8 @@ class Prove(Tactic):
             part.project(best),
             part.instance.objective(part.project(best)),
         )
-        if not len(rest.sets):
-            desk.judge.prove(worker, part, min(value, worker.standing.value))
+        if desk.judge.settle(worker, rest):
+            self.tried_at = value
         elif worker.now < (settled := min(0.06 * worker.seconds, 1.0)):
             self.earliest = settled
             if size_of(rest) <= TINY_PAIRS:

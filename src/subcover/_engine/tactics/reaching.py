@@ -8,9 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from ..._model.subproblem import Subproblem
+from ..._model.tolerances import COST_ERROR, SMALLEST_GAIN
 from ..._search.greedy import greedy
 from ..._search.state import Space, tie_breaker
 from ..judge import Judge
+from ..standing import Standing
 from .aside import Aside, Inner, InnerOf
 from .desk import Desk
 from .tactic import Tactic
@@ -37,10 +39,12 @@ class Reach(Tactic):
     def _next_level(self) -> float:
         """Infinite where the budget's own search does better."""
         instance, standing = self.desk.part.instance, self.worker.standing
-        covered = instance.total + instance.lost - standing.value
+        covered = -standing.value - instance.earned
         if covered >= instance.total:
             return np.inf
-        if covered >= NEARLY_ALL * instance.total and standing.bound <= instance.lost:
+        if covered >= NEARLY_ALL * instance.total and standing.bound <= instance.floor * (
+            1 - COST_ERROR
+        ):
             return instance.total - float(instance.profit.min()) / 2
         if len(instance.profit) > FEW_ELEMENTS:
             return np.inf
@@ -57,17 +61,18 @@ class Reach(Tactic):
         standing = self.inner.desk.worker.standing
         fitted = greedy(desk.space, worker, standing.chosen)
         desk.keep(desk.rated(desk.part.expand(fitted)))
-        if standing.bound > instance.budget * (1 + 1e-8):
+        if standing.bound > instance.budget * (1 + 2 * SMALLEST_GAIN):
             self.out_of_reach = needed
-            desk.judge.prove(worker, desk.part, instance.lost + instance.total - needed)
+            desk.judge.prove(worker, desk.part, -instance.earned - needed)
 
     def _aimed_at(self, needed: float) -> Inner:
         part, aside = self.desk.part, Aside(self.worker, needed)
-        instance = replace(part.instance, budget=None, needed=needed, lost=0.0)
+        instance = replace(part.instance, budget=None, needed=needed, earned=0.0)
         judge, space = (
             Judge(instance, np.zeros(len(part.sets), bool), None),
             Space(instance, tie_breaker(instance)),
         )
+        aside.publish(Standing(bound=instance.floor))
         aside.publish(judge.verdict(greedy(space, aside, part.project(self.desk.best.chosen))))
         aside.publish(judge.verdict(np.ones(len(part.sets), bool)))
         return self.portfolio_of(aside, judge, Subproblem.whole(instance), space)

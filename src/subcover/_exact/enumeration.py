@@ -1,0 +1,88 @@
+"""Every selection of a tiny problem, tried at once. It needs no tolerance, and takes any cost."""
+
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from .._model.arrays import Array, Floats, Mask
+from .._model.cost_table import LARGEST, CostTable
+from .._model.instance import Instance
+from .._model.subproblem import Subproblem
+from .._model.tolerances import SUM_ERROR
+
+MOST_CELLS = 2**24  # selections times elements, groups and edges: some hundredths of a second
+CELLS_AT_ONCE = 2**20
+MOST_SETS_WITH_ORACLE = 10
+
+
+def can_enumerate(instance: Instance, has_oracle: bool = False) -> bool:
+    count, costs = instance.pairs.set_count, instance.costs
+    lines = 4 + instance.pairs.element_count + 4 * len(costs.groups) + len(costs.edges.weight)
+    return count <= (MOST_SETS_WITH_ORACLE if has_oracle else 20) and lines << count <= MOST_CELLS
+
+
+def best_of_all(
+    part: Subproblem, recount: Callable[[Mask], float], has_oracle: bool = False
+) -> Mask | None:
+    """The best selection of the whole problem that `recount` allows, if there is one."""
+    instance = part.instance
+    cost, profit = _costs(instance.costs), _profits(instance)
+    if instance.budget is None:
+        value, strain, limit = cost, -profit, -instance.needed
+    else:
+        value, strain, limit = -profit, cost, instance.budget * (1 + 2 * SUM_ERROR)
+    waiting, best, least = np.flatnonzero(strain <= limit), None, math.inf
+    while len(waiting) and value[number := waiting[value[waiting].argmin()]] < least:
+        chosen = part.expand((number >> np.arange(len(part.sets))) & 1 > 0)
+        if (recounted := recount(chosen)) == math.inf:
+            waiting = waiting[
+                strain[waiting] < strain[number]
+            ]  # it is within rounding of the limit
+            continue
+        if not has_oracle:
+            return chosen
+        # An oracle adds to the built-in cost, and never takes from it.
+        best, least = (chosen, recounted) if recounted < least else (best, least)
+        waiting = waiting[waiting != number]
+    return best
+
+
+def _subsets(weights: Array, combine: np.ufunc = np.add) -> Array:
+    """For each line of weights, its sum over every selection. Bit k of a selection is set k."""
+    table = np.zeros((len(weights), 1 << weights.shape[1]), weights.dtype)
+    for at in range(weights.shape[1]):
+        combine(table[:, : 1 << at], weights[:, at, None], out=table[:, 1 << at : 2 << at])
+    return table
+
+
+def _blocks(lines: int, count: int) -> Iterator[slice]:
+    size = max(1, CELLS_AT_ONCE >> count)
+    return (slice(start, start + size) for start in range(0, lines, size))
+
+
+def _profits(instance: Instance) -> Floats:
+    """Coarse and fine parts are added apart, as in `accurate_sum`."""
+    pairs, profit, shift = instance.pairs, instance.profit, 2 * instance.total
+    coarse = (profit + shift) - shift
+    parts, sums = np.stack([coarse, profit - coarse]), np.zeros((2, 1 << pairs.set_count))
+    for block in _blocks(pairs.element_count, pairs.set_count):
+        held = _subsets(pairs.by_element[block].toarray().astype(np.int8))
+        sums += np.einsum("pe,es->ps", parts[:, block], held >= instance.requirement[block, None])
+    return sums[0] + sums[1]
+
+
+def _costs(table: CostTable) -> Floats:
+    count = len(table.linear)
+    if_chosen, if_left = _subsets(np.maximum([table.linear, -table.linear], 0))
+    costs, numbers = table.base + if_chosen + if_left[::-1], np.arange(1 << count, dtype=np.int32)
+    for first, second, weight in zip(*table.edges, strict=True):
+        costs += weight * ((numbers >> first ^ numbers >> second) & 1)
+    weights = np.zeros((len(table.groups), count))
+    weights[table.links.group, table.links.member] = table.links.weight
+    for block in _blocks(len(weights), count):
+        loads, groups = _subsets(weights[block]), np.arange(len(weights))[block]
+        is_maximum = table.groups["kind"][block] == LARGEST
+        loads[is_maximum] = _subsets(weights[block][is_maximum], np.maximum)
+        costs += table.pay(loads, groups[:, None]).sum(axis=0)
+    return costs

@@ -1,0 +1,47 @@
+"""Child interpreters. In QGIS or a frozen app `sys.executable` is no Python, and none starts."""
+
+import contextlib
+import os
+import re
+import subprocess
+import sys
+
+_PYTHON = re.compile(r"(?:python|pypy)[\d.]*[dmtw]*(?:_d)?(?:\.exe)?", re.IGNORECASE)
+# Run first by a child that reads no input: its pipe closes when the parent ends, even if killed.
+END_WITH_PARENT = (
+    "import os, threading; "
+    "threading.Thread(target=lambda: (os.read(0, 1), os._exit(0)), daemon=True).start()"
+)
+
+
+def has_interpreter() -> bool:
+    if getattr(sys, "frozen", False) or "__compiled__" in globals():  # the second is Nuitka's mark
+        return False
+    return bool(_PYTHON.fullmatch(os.path.basename(sys.executable or "")))
+
+
+def start_python(arguments: list[str], stdout: int) -> subprocess.Popen[bytes] | None:
+    """A child that imports what this process would, with a pipe for its input, if one can start."""
+    if not has_interpreter():
+        return None
+    paths = [os.fsdecode(path) for path in sys.path if path and isinstance(path, str | os.PathLike)]
+    try:
+        return subprocess.Popen(
+            [sys.executable, "-P", *arguments],
+            stdin=subprocess.PIPE,
+            stdout=stdout,
+            stderr=subprocess.DEVNULL,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(paths), "OPENBLAS_NUM_THREADS": "1"},
+            start_new_session=True,  # Ctrl-C is for the caller
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+    except (OSError, ValueError):
+        return None
+
+
+def stop(child: subprocess.Popen[bytes]) -> None:
+    child.kill()
+    child.wait()
+    with contextlib.suppress(OSError):
+        assert child.stdin is not None
+        child.stdin.close()
