@@ -1,0 +1,192 @@
+"""Problems with awkward numbers, and every selection's exact cost and profit.
+
+A problem is a disjoint union of tiny parts. Its best answers come from enumerating each part and
+merging the parts' frontiers, so they are known at sizes that the solver cannot enumerate.
+"""
+
+import math
+from fractions import Fraction
+from itertools import pairwise
+
+from truth import KINDS, is_allowed, selections
+
+
+def cost_drawer(rng):
+    return rng.choice(
+        [
+            lambda: rng.randint(0, 9),
+            lambda: rng.choice([0.01, 0.02, 0.07, 1, 1e9, 1e9 + 0.01]),
+            lambda: round(10 ** rng.uniform(-2, 9), 2),
+            lambda: 10 ** rng.uniform(-6, 9),
+            lambda: 1e9 + rng.randint(0, 3) / 100,
+            lambda: 1 + rng.randint(0, 3) * 1e-7,
+            lambda: rng.randint(1, 9) / 10,
+            lambda: rng.choice([rng.uniform(0, 9), rng.uniform(0, 9), 1e9]),
+        ]
+    )
+
+
+def profit_drawer(rng):
+    return rng.choice(
+        [
+            lambda: rng.randint(0, 9),
+            lambda: 10 ** rng.uniform(-9, 9),
+            lambda: rng.choice([1e-9, 1e-4, 1, 1e9]),
+            lambda: rng.choice([1, 2, 3, 10**9]),
+            lambda: 1 + rng.randint(0, 3) * 1e-8,
+            lambda: 0.1,
+        ]
+    )
+
+
+def part(rng, label, size, kinds, price, profit):
+    names, items = (
+        [f"{label}s{i}" for i in range(size)],
+        [f"{label}e{i}" for i in range(rng.randint(1, 7))],
+    )
+    density, most, ruled = rng.uniform(0.3, 0.7), rng.randint(1, 3), rng.sample(names, 2)
+
+    def some(draw):
+        return {s: draw() for s in rng.sample(names, rng.randint(1, size))}
+
+    def term(kind):
+        if kind == "linear":
+            return {"kind": kind, "costs": {s: price() for s in names}}
+        if kind == "setup":
+            return {"kind": kind, "cost": price(), "sets": list(some(price))}
+        if kind == "max":
+            return {"kind": kind, "weights": some(price)}
+        if kind == "power":
+            curve = {"power": rng.choice([0.3, 0.5, 0.9]), "scale": rng.choice([1, price()])}
+            return {"kind": "concave", "weights": some(price), **curve}
+        if kind == "polyline":
+            knot = price() or 1
+            points = [
+                [0, 0],
+                [knot, 2 * knot],
+                [4 * knot, 4 * knot],
+                [8 * knot, rng.choice([4, 5]) * knot],
+            ]
+            return {"kind": "concave", "weights": some(price), "points": points}
+        return {"kind": kind, "edges": [[*rng.sample(names, 2), price()] for _ in names]}
+
+    return {
+        "sets": {s: [e for e in items if rng.random() < density] for s in names},
+        "elements": {e: {"profit": profit(), "requirement": rng.randint(1, most)} for e in items},
+        "cost": [term(kind) for kind in kinds],
+        "forced": ruled[: rng.random() < 0.25],
+        "forbidden": ruled[1 : 1 + (rng.random() < 0.2)],
+    }
+
+
+def exact_cost(case, chosen):
+    """A power has the error of two roundings, and the rest is exact."""
+    total = Fraction(0)
+    for term in case["cost"]:
+        given = term.get("weights", term.get("costs", {}))
+        weights = [Fraction(w) for s, w in given.items() if s in chosen]
+        load = sum(weights, Fraction(0))
+        if term["kind"] == "setup":
+            total += Fraction(term["cost"]) * any(s in chosen for s in term["sets"])
+        elif term["kind"] == "max":
+            total += max(weights, default=0)
+        elif term["kind"] == "boundary":
+            total += sum(Fraction(w) for a, b, w in term["edges"] if (a in chosen) != (b in chosen))
+        elif "power" in term:
+            total += Fraction(term["scale"]) * Fraction(float(load) ** term["power"])
+        elif "points" in term:
+            lines = pairwise([Fraction(x), Fraction(y)] for x, y in term["points"])
+            total += min(b + (d - b) * (load - a) / (c - a) for (a, b), (c, d) in lines)
+        else:
+            total += load
+    return total
+
+
+def exact_profit(case, chosen):
+    return sum(
+        (
+            Fraction(given["profit"])
+            for e, given in case["elements"].items()
+            if sum(e in case["sets"][s] for s in chosen) >= given["requirement"]
+        ),
+        Fraction(0),
+    )
+
+
+def frontier(points):
+    """The pairs of cost and profit that no other beats in both."""
+    kept = []
+    for cost, profit in sorted(points, key=lambda point: (point[0], -point[1])):
+        if not kept or profit > kept[-1][1]:
+            kept.append((cost, profit))
+    return kept
+
+
+class Union:
+    def __init__(self, rng, count):
+        price, profit = cost_drawer(rng), profit_drawer(rng)
+        kinds = rng.sample(KINDS, rng.randint(1, 3))
+        kinds += ["linear"] * ("linear" not in kinds and rng.random() < 0.7)
+        sizes = [rng.randint(2, 6) if count == 1 else rng.randint(3, 5) for _ in range(count)]
+        self.parts = [
+            part(rng, f"p{at}", size, kinds, price, profit) for at, size in enumerate(sizes)
+        ]
+        self.case = {
+            key: {k: v for one in self.parts for k, v in one[key].items()}
+            for key in ("sets", "elements")
+        } | {
+            key: [v for one in self.parts for v in one[key]]
+            for key in ("cost", "forced", "forbidden")
+        }
+        self.total = sum(Fraction(given["profit"]) for given in self.case["elements"].values())
+        self.outcomes = [
+            [
+                (chosen, exact_cost(one, chosen), exact_profit(one, chosen))
+                for chosen in selections(one)
+            ]
+            for one in self.parts
+        ]
+        self.frontier = self.frontier_without(None)
+        # Without a common step, a proof may overlook one part in 1e9, unless it enumerates.
+        figures = [w for t in self.case["cost"] for w in _figures(t)]
+        in_cents = not {"power", "polyline"} & set(kinds) and all(round(w, 2) == w for w in figures)
+        self.power_error = Fraction(4, 10**16) * ("power" in kinds)
+        self.cost_slack = 1e-14 if in_cents or count == 1 else 2e-9
+        are_whole = all(given["profit"] % 1 == 0 for given in self.case["elements"].values())
+        self.profit_slack = 1e-14 if are_whole or count == 1 else 2e-9
+
+    def frontier_without(self, barred):
+        merged = [(0, 0)]
+        for outcomes in self.outcomes:
+            own = frontier(
+                (cost, profit) for chosen, cost, profit in outcomes if barred not in chosen
+            )
+            merged = frontier((a + c, b + d) for a, b in merged for c, d in own)
+        return merged
+
+    def least_cost(self, target, barred=None):
+        points = self.frontier if barred is None else self.frontier_without(barred)
+        return next(
+            (c for c, profit in points if profit >= Fraction(target) * self.total), math.inf
+        )
+
+    def most_profit(self, budget):
+        budget = Fraction(budget) * (1 - self.power_error)
+        return max(
+            (profit for cost, profit in self.frontier if cost <= Fraction(budget)), default=None
+        )
+
+    def recount(self, selected):
+        assert is_allowed(self.case, selected)
+        return exact_cost(self.case, set(selected)), exact_profit(self.case, selected)
+
+
+def _figures(term):
+    yield from term.get("weights", term.get("costs", {})).values()
+    yield from (edge[2] for edge in term.get("edges", []))
+    yield term.get("cost", 0)
+
+
+def a_hair_from(rng, value):
+    hair = rng.choice([0, 0, 2e-16, 1e-15, 1e-13, 1e-11, 1e-9, 1e-7, 1e-5, 1e-2])
+    return float(value) * (1 + rng.choice([-1, 1]) * hair)

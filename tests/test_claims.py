@@ -1,0 +1,128 @@
+"""Every claim, in every mode, on awkward numbers. `make test-claims` runs 100,000 problems."""
+
+import math
+import os
+import random
+from fractions import Fraction
+
+import pytest
+from awkward import Union, a_hair_from
+from truth import build
+
+import subcover as sc
+
+PROBLEMS, BATCHES = int(os.environ.get("SUBCOVER_TEST_PROBLEMS", 500)), 20
+ROUNDING = Fraction(2, 10**14)
+
+
+def assert_true_result(union, result, must_prove):
+    least = union.least_cost(result.target)
+    if result.status == "infeasible":
+        assert least == math.inf
+        return
+    cost, profit = union.recount(result.selected)
+    assert result.cost == pytest.approx(float(cost), rel=1e-14, abs=0)
+    if result.status != "relaxed":
+        slack = 0 if result.target == 1 else Fraction(3, 10**15)
+        assert profit >= Fraction(result.target) * union.total * (1 - slack)
+    assert result.lower_bound <= least * (1 + union.cost_slack)
+    if result.status == "optimal":
+        assert cost <= least * (1 + union.cost_slack)
+    assert result.status == "optimal" or not must_prove
+
+
+def try_target(union, problem, rng, options, must_prove):
+    method = rng.choice(["auto", "exact"])
+    result = sc.solve(problem, method=method, **options)
+    assert_true_result(union, result, must_prove)
+    return result
+
+
+def try_other_methods(union, problem, rng, options, must_prove):
+    method = rng.choice(["greedy", "threshold"])
+    result = sc.solve(
+        problem, method=method, polish=method != "greedy" and rng.random() < 0.3, **options
+    )
+    assert_true_result(union, result, False)
+    return None if result.status == "relaxed" else result
+
+
+def try_budget(union, problem, rng, options, must_prove):
+    budget = a_hair_from(rng, rng.choice([union.frontier[0], *union.frontier])[0])
+    result = sc.solve(problem, budget=budget, method=rng.choice(["auto", "exact"]), **options)
+    most = union.most_profit(budget)
+    if result.cost is None:
+        assert (result.status, most) == ("infeasible", None)
+        return None
+    cost, profit = union.recount(result.selected)
+    assert cost <= Fraction(budget) * (1 + ROUNDING)
+    if most:
+        assert result.coverage_bound >= most / union.total * (1 - union.profit_slack)
+        assert result.status != "optimal" or profit >= most * (1 - union.profit_slack)
+    assert result.status == "optimal" or not must_prove
+    return result
+
+
+def try_curve(union, problem, rng, options, must_prove):
+    curve = sc.curve(problem, targets=[near_target(union, rng) for _ in range(3)], **options)
+    for point in curve.points:
+        assert_true_result(union, point, must_prove)
+    return curve
+
+
+def try_alternatives(union, problem, rng, options, must_prove):
+    found = sc.alternatives(problem, count=2, within=rng.choice([0, 0.5]), **options)
+    if found.status == "infeasible":
+        assert union.least_cost(problem.target) == math.inf
+    for at, result in enumerate(found.alternatives):
+        assert_true_result(union, result, must_prove and not at)
+    for line in found.without[:4]:
+        least = union.least_cost(problem.target, line["set"])
+        if line["status"] in ("indispensable", "forced"):
+            assert least == math.inf
+        else:
+            assert line["lower_bound"] <= least * (1 + union.cost_slack)
+            assert line["status"] != "proved" or line["lower_bound"] == line["cost"]
+    return found
+
+
+def near_target(union, rng):
+    reached = rng.choice(union.frontier)[1] / union.total if union.total else 1
+    return min(a_hair_from(rng, reached), 1)
+
+
+MODES = (
+    [try_target] * 8 + [try_budget] * 8 + [try_other_methods] * 2 + [try_curve, try_alternatives]
+)
+
+
+def try_problem(seed):
+    """One in five is a union. Some of those are left to the tree, and some to HiGHS alone."""
+    rng = random.Random(seed)
+    is_tiny = rng.random() < 0.8
+    union = Union(rng, 1 if is_tiny else rng.randint(2, 7))
+    problem = build(union.case | {"target": near_target(union, rng)})
+    options = {
+        "work_limit": 1000 if is_tiny else rng.choice([10, 40, 150]),
+        "threads": 1,
+        "seed": seed,
+    }
+    with pytest.MonkeyPatch.context() as patch:
+        if not is_tiny and rng.random() < 0.6:
+            patch.setattr("subcover._exact.enumeration.MOST_CELLS", 64)
+            if rng.random() < 0.6:
+                patch.setattr("subcover._engine.tactics.branching.Branch.is_ready", False)
+        answer = rng.choice(MODES)(union, problem, rng, options, is_tiny)
+    if answer is not None and answer.status != "infeasible":
+        assert sc.check(problem, answer).faults == []
+
+
+@pytest.mark.parametrize("batch", range(BATCHES))
+def test_no_claim_is_wrong(batch):
+    wrong = {}
+    for seed in range(batch, PROBLEMS, BATCHES):
+        try:
+            try_problem(seed)
+        except Exception as error:
+            wrong[seed] = f"{type(error).__name__}: {error}"[:200]
+    assert wrong == {}
