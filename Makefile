@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint dev
+.PHONY: demo test test-claims test-lowest lint dev
 
 demo: .venv/user
 	$(BIN)/subcover example demo
@@ -10,6 +10,16 @@ demo: .venv/user
 
 test: dev
 	$(BIN)/python -m pytest -n 2
+
+test-claims: dev
+	SUBCOVER_TEST_PROBLEMS=100000 $(BIN)/python -m pytest -n 2 tests/test_claims.py
+
+test-lowest:
+	$(PYTHON) -m venv --clear .venv/lowest
+	$(PYTHON) scripts/lowest_versions.py > .venv/lowest/constraints.txt
+	.venv/lowest/bin/python -m pip install --quiet --disable-pip-version-check \
+		--constraint .venv/lowest/constraints.txt --editable '.[dev]'
+	.venv/lowest/bin/python -m pytest -n 2
 
 lint: dev
 	$(BIN)/ruff check .

@@ -95,5 +95,5 @@ def test_a_failed_write_leaves_the_old_file(command, write, monkeypatch):
     monkeypatch.setattr("os.fsync", full)
     old = write("out.json", {"old": 1})
     ran = command("solve", write("p.json", GOOD + "}"), "--output", old, "--method", "greedy")
-    assert (ran.code, json.loads(old.read_text())) == (2, {"old": 1})
+    assert (ran.code, json.loads(old.read_text())) == (4, {"old": 1})
     assert sorted(path.name for path in old.parent.iterdir()) == ["out.json", "p.json"]

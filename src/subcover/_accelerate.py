@@ -5,6 +5,7 @@ import os
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -18,37 +19,76 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 signed: Any = np.int64
 unsigned: Any = np.uint64
 
+
+def _known(options: dict[str, bool]) -> dict[str, bool]:
+    """Those of Numba's undocumented options that this version still has."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return {}
+    return {name: value for name, value in options.items() if hasattr(CPUTargetOptions, name)}
+
+
 # Kernels allocate nothing, so reference counting is off: it would double the compile time and
 # put atomic operations into every inner call.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS = {"nogil": True, "error_model": "numpy"} | _known(
+    {"_nrt": False, "no_cfunc_wrapper": True}
+)
+_INLINED = _known({"forceinline": True, "no_cpython_wrapper": True})
 
 
 def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls, and cache it where a folder is writable."""
-    folder = _cache_folder(_fingerprint(function.__module__))
+    folder = _cache_of(function)
     users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder or ""
     try:
         compiled = numba.njit(cache=folder is not None, **_OPTIONS)(function)
+    except RuntimeError:  # Numba found no place for a cache
+        compiled = numba.njit(**_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = users_folder
-    _load_without_compiler(getattr(compiled, "_cache", None))
+    _harden(getattr(compiled, "_cache", None))
     return compiled
 
 
 def is_cached(compiled: Callable[..., Any]) -> bool:
     """Whether what one process compiles of a kernel is kept for others."""
-    return _cache_folder(_fingerprint(compiled.__module__)) is not None
+    return _cache_of(compiled) is not None
 
 
-def _load_without_compiler(store: Any) -> None:
-    """Numba sets up its whole compiler, for 0.3 s, before it reads a cache. Kernels need none."""
-    if hasattr(store, "_load_overload"):
-        store.load_overload = store._load_overload
+def _cache_of(function: Callable[..., Any]) -> str | None:
+    try:
+        return _cache_folder(_fingerprint(function.__module__))
+    except OSError:  # a frozen app has no source files
+        return None
+
+
+def _harden(store: Any) -> None:
+    """A damaged entry is compiled again, and one that cannot be saved is used all the same."""
+    if not all(hasattr(store, name) for name in ("load_overload", "save_overload", "flush")):
+        return
+    # Numba sets up its whole compiler, for 0.3 s, before it reads a cache. Kernels need none.
+    loaders = [getattr(store, "_load_overload", store.load_overload), store.load_overload]
+    save = store.save_overload
+
+    def load_or_forget(*key: Any) -> Any:
+        for load in loaders:
+            with suppress(Exception):
+                return load(*key)
+        with suppress(Exception):
+            store.flush()
+        return None
+
+    def save_if_possible(*entry: Any) -> None:
+        with suppress(Exception):
+            save(*entry)
+
+    store.load_overload, store.save_overload = load_or_forget, save_if_possible
 
 
 def inlined(function: _Function) -> _Function:
     """Compile a function that only kernels call."""
-    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+    return numba.njit(**_INLINED, **_OPTIONS)(function)
 
 
 @cache
@@ -59,6 +99,9 @@ def _fingerprint(module_name: str) -> str:
     parts = [numba.__version__, str(numba.config.BOUNDSCHECK), str(_OPTIONS)]
     parts += [_fingerprint(name) for name in sorted(callees - {module_name})]
     source = Path(module.__file__ or "").read_bytes()
+    parts += [
+        f"{name}={value}" for name, value in vars(module).items() if type(value) in (int, float)
+    ]
     return hashlib.sha256(source + "".join(parts).encode()).hexdigest()[:16]
 
 

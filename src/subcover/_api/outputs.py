@@ -1,16 +1,24 @@
 """A run's files: checked before it starts, saved as it goes, and written whole at its end."""
 
+import os
 import time
+import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from typing import TypeVar
 
-from .._formats.destination import check_destination, replace_file
-from .._formats.source import PathLike
+from .._formats.destination import check_destination, free_name_beside, replace_file
+from .._formats.selection import read_selections
+from .._formats.source import PathLike, read_bytes
 from .._formats.write import check_result_destination, write_result
+from .._model.errors import InputError, OutputWarning
 from .._model.problem import Problem
 from .._model.result import Result
 from .._model.studies import Study
 
+_Answer = TypeVar("_Answer", bound=Result | Study)
 SAVE_INTERVAL = 1.0
 SAVING_SHARE = 0.05  # of the time, at most
 
@@ -43,14 +51,53 @@ class Outputs:
             or remaining < 2 * self._took
         ):
             return
-        write_result(self.problem, replace(answer(), interrupted=True), self.output)
-        self._took, self._saved = time.monotonic() - began, version
+        with suppress(InputError):  # the next save tries again, and the last one reports
+            write_result(self.problem, replace(answer(), interrupted=True), self.output)
+            self._saved = version
+        self._took = time.monotonic() - began
         self._due = began + max(SAVE_INTERVAL, self._took / SAVING_SHARE)
 
-    def finish(self, answer: Result | Study) -> None:
+    def finish(self, answer: _Answer) -> _Answer:
+        """Write the files. Whatever befalls them, the answer comes back, and says so."""
+        if self.output is not None and answer.status in ("infeasible", "unknown"):
+            answer = _warned(answer, self._set_aside(self.output))
         if self.output is not None:
-            write_result(self.problem, answer, self.output)
+            answer = _saved(answer, self.output, partial(write_result, self.problem, answer))
         if self.report is not None:
             from .._report.page import page
 
-            replace_file(self.report, page(self.problem, answer))
+            content = page(self.problem, answer)
+            answer = _saved(answer, self.report, partial(replace_file, content=content))
+        return answer
+
+    def _set_aside(self, path: PathLike) -> str | None:
+        """Keep an earlier answer that a result with no selection is about to replace."""
+        if not os.path.isfile(path) or not os.path.getsize(path):
+            return None
+        with suppress(InputError):  # what cannot be read back may still be an answer
+            if not any(stated.ids for stated in read_selections(path, self.problem)):
+                return None
+        kept = free_name_beside(path, "previous")
+        try:
+            replace_file(kept, read_bytes(path))
+        except InputError as error:
+            self.output = None
+            return f"{path} still holds an earlier answer, and not this result: {error}"
+        return f"This run has no answer, so the earlier one in {path} was moved to {kept}."
+
+
+def _saved(answer: _Answer, path: PathLike, write: Callable[[PathLike], None]) -> _Answer:
+    try:
+        write(path)
+    except InputError as error:
+        failure = str(error)
+        with suppress(InputError):
+            write(other := free_name_beside(path, "new"))
+            failure += f" It is saved as {other} instead."
+        warnings.warn(failure, OutputWarning, stacklevel=4)
+        return _warned(answer, failure)
+    return answer
+
+
+def _warned(answer: _Answer, warning: str | None) -> _Answer:
+    return replace(answer, warnings=[*answer.warnings, warning]) if warning else answer

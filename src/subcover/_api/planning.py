@@ -142,5 +142,4 @@ def _conduct(
         if not search.has_answer:
             raise
         series.interrupted = True
-    outputs.finish(study := search.study())
-    return study
+    return outputs.finish(search.study())

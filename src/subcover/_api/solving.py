@@ -93,10 +93,9 @@ def solve(
             progress(now)
 
     result = run_solve(problem, options, starts, watch, cluster)
-    if result.status != "infeasible":
+    if result.cost is not None:
         notes += repairs
-    outputs.finish(result := replace(result, notes=notes + result.notes))
-    return result
+    return outputs.finish(replace(result, notes=notes + result.notes))
 
 
 def refuse_target_with_budget(target: object) -> None:

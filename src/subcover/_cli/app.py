@@ -11,6 +11,7 @@ import typer
 
 from .. import __version__
 from .._model.errors import InputError
+from .exits import guarded
 from .flags import (
     ALTERNATIVES,
     CURVE,
@@ -22,7 +23,7 @@ from .flags import (
     ProblemPath,
     with_flags,
 )
-from .terminal import say, tell
+from .terminal import say
 
 app = typer.Typer(
     add_completion=False,
@@ -43,7 +44,8 @@ def overview(
       subcover example demo
       subcover solve demo --radius 15km --target 95% --report plan.html
 
-    The exit status is 0 with an answer, 1 when infeasible or a check fails, and 2 for bad input.
+    The exit status is 0 with an answer, 1 when infeasible or a check fails, 2 for bad input,
+    3 with neither an answer nor a proof, and 4 for a fault of the program or the machine.
     """
     if version:
         say(f"subcover {__version__}")
@@ -51,6 +53,7 @@ def overview(
 
 
 @app.command()
+@guarded
 @with_flags(reading=READING, running=RUNNING | SOLVING)
 def solve(reading: Flags, running: Flags, problem: ProblemPath = None, json: Json = False) -> None:
     """Find the cheapest selection that meets the target, or the most coverage for a budget.
@@ -71,6 +74,7 @@ def solve(reading: Flags, running: Flags, problem: ProblemPath = None, json: Jso
 
 
 @app.command()
+@guarded
 @with_flags(reading=READING, running=CURVE | RUNNING)
 def curve(reading: Flags, running: Flags, problem: ProblemPath = None, json: Json = False) -> None:
     """Show what each level of coverage costs. The time limit is for the whole curve.
@@ -86,6 +90,7 @@ def curve(reading: Flags, running: Flags, problem: ProblemPath = None, json: Jso
 
 
 @app.command()
+@guarded
 @with_flags(reading=READING, running=ALTERNATIVES | RUNNING)
 def alternatives(
     reading: Flags, running: Flags, problem: ProblemPath = None, json: Json = False
@@ -103,6 +108,7 @@ def alternatives(
 
 
 @app.command()
+@guarded
 @with_flags(reading=READING)
 def check(
     reading: Flags,
@@ -128,6 +134,7 @@ def check(
 
 
 @app.command()
+@guarded
 @with_flags(reading=READING)
 def convert(
     reading: Flags,
@@ -150,6 +157,7 @@ def convert(
 
 
 @app.command()
+@guarded
 def example(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
     """Write the demo's tables into a folder, and print the command that solves them."""
     from .example import write_example
@@ -168,11 +176,4 @@ def main() -> None:
     atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    try:
-        app(prog_name="subcover")
-    except InputError as error:
-        tell(f"Error: {error}")
-        sys.exit(2)
-    except MemoryError:
-        tell("Error: there is not enough memory for this input. Use a smaller radius or problem.")
-        sys.exit(2)
+    app(prog_name="subcover")

@@ -1,11 +1,10 @@
 """The demo's tables, for users who have no checkout."""
 
-import shlex
 from importlib.resources import files
 from pathlib import Path
 
 from .._formats.destination import replace_file
-from .._model.errors import InputError
+from .._model.errors import InputError, quoted_for_shell
 
 FLAGS = "--radius 15km --target 95% --time-limit 3"
 
@@ -33,7 +32,7 @@ def write_example(folder: Path) -> str:
         )
     for path, content in wanted.items():
         replace_file(path, content)
-    quoted, report = shlex.quote(str(folder)), shlex.quote(str(folder / "plan.html"))
+    quoted, report = quoted_for_shell(str(folder)), quoted_for_shell(str(folder / "plan.html"))
     return (
         "The example asks for stations so that 95% of the people of Switzerland's towns have two\n"
         "within 15 km, with a set-up charge for each canton used. The towns are from GeoNames\n"

@@ -2,6 +2,7 @@
 
 import os
 import signal
+import warnings
 from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any
@@ -11,8 +12,9 @@ import typer
 from .._formats.destination import check_destination
 from .._formats.read import read
 from .._formats.write import result_json
-from .._model.errors import InputError
+from .._model.errors import InputError, OutputWarning
 from .._model.problem import Problem
+from .exits import ANSWER, FAULT, OF_STATUS
 from .flags import READING, Flags, column_names
 from .scheduler import dask_client
 from .summary import summary
@@ -44,10 +46,14 @@ def run(
         stack.callback(
             signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler)
         )
-        with live_progress() as progress:
+        with live_progress() as progress, warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", OutputWarning)
             answer = function(problem, **keywords, progress=progress)
         say(result_json(answer) if json else summary(answer))
-    raise typer.Exit(int(answer.status == "infeasible"))
+    for warning in answer.warnings:
+        tell(f"Warning: {warning}")
+    is_unsaved = any(warning.category is OutputWarning for warning in caught)
+    raise typer.Exit(FAULT if is_unsaved else OF_STATUS.get(answer.status, ANSWER))
 
 
 def refuse_to_replace(destination: str, inputs: list[str | None]) -> None:

@@ -1,12 +1,14 @@
 """Output files: checked before the work starts, and replaced only by a complete one."""
 
+import errno
 import os
 import secrets
 import shutil
 from collections.abc import Collection
+from itertools import chain, count
 from pathlib import Path
 
-from .._model.errors import InputError, located
+from .._model.errors import InputError, MachineError, located
 from .source import PathLike
 
 
@@ -50,7 +52,18 @@ def _draft_of(target: Path) -> Path:
     return target.with_name(f".{target.name}.{secrets.token_hex(4)}")
 
 
+def free_name_beside(path: PathLike, label: str) -> Path:
+    """As in `plan.previous.json`, and then `plan.previous-2.json`."""
+    path = Path(path)
+    marks = chain([label], (f"{label}-{number}" for number in count(2)))
+    names = (path.with_name(f"{path.stem}.{mark}{path.suffix}") for mark in marks)
+    return next(name for name in names if not os.path.lexists(name))
+
+
 def _unwritable(error: OSError) -> InputError:
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO):
+        return MachineError(f"cannot be written ({error.strerror}). Make room on the disk.")
     return InputError(
-        f"cannot be written ({error.strerror}). Use a folder that exists and is yours."
+        f"cannot be written ({error.strerror}). Use a folder that exists and is yours, and close "
+        "the file in other programs."
     )

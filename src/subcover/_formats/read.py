@@ -10,6 +10,7 @@ from .._model.checks import one_of
 from .._model.errors import InputError, located, show
 from .._model.geometry import check_radius
 from .._model.problem import Problem
+from .forked import with_working_polars
 from .orlib import read_orlib
 from .pace import HEADER, read_pace
 from .problem_json import problem_from_json
@@ -88,9 +89,18 @@ def read(
                     )
                 return problem._with(target, requirement)
 
+    settings = (column, rows, mark, encoding)
+    problem = with_working_polars(_from_tables, path, data, tables, reach, settings)
+    return problem._with(target, requirement)
+
+
+def _from_tables(
+    path: Source, data: bytes | None, tables: dict[str, Source], reach: Any, settings: Any
+) -> Problem:
     from .tables.assemble import assemble
     from .tables.gather import Gathering
 
+    column, rows, mark, encoding = settings
     gathering = Gathering(column, rows is not None, mark, encoding)
     for name, source in tables.items():
         gathering.add(name, source)
@@ -99,11 +109,11 @@ def read(
     elif data is not None and is_workbook(data):
         gathering.add_workbook(path, data)
     elif path is not None:
-        if coverage is not None:
+        if "coverage" in tables:
             raise InputError("two tables of pairs are given. Leave out the problem or --coverage.")
         gathering.add("coverage", path, data)
     del data
-    return assemble(gathering.finish(), reach, rows, gathering.notes)._with(target, requirement)
+    return assemble(gathering.finish(), reach, rows, gathering.notes)
 
 
 def _whole_problem(data: bytes, encoding: str | None, named_json: bool) -> Problem | None:

@@ -1,0 +1,10 @@
+"""Print a pip constraint that holds each dependency at the lowest version that we declare."""
+
+import re
+import tomllib
+from pathlib import Path
+
+project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
+for requirement in [*project["dependencies"], *project["optional-dependencies"]["dev"]]:
+    if lowest := re.fullmatch(r"([\w-]+)(?:\[.*\])?>=(.+)", requirement):
+        print(f"{lowest[1]}=={lowest[2]}")
