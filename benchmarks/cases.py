@@ -246,6 +246,19 @@ def random_reserve(side: int, features: int) -> Case:
     return case
 
 
+def with_maxima(case: Case, size: int, top: float) -> Case:
+    rng, names = random.Random(7), list(case["sets"])
+    for start in range(0, len(names), size):
+        weights = {name: round(rng.uniform(0, top)) for name in names[start : start + size]}
+        case["cost"].append({"kind": "max", "weights": weights})
+    return case
+
+
+def quorums(elements: int, count: int, size: int, part: float, target: float) -> Case:
+    """Each element needs a part of its own sets."""
+    return document(*random_sets(elements, count, size), target, lambda f: math.ceil(part * f))
+
+
 GENERATED: dict[str, Callable[[], Case]] = {
     "classic-random": lambda: document(*random_sets(1000, 8000, 15)),
     "multi-random": lambda: multicover(random_sets(800, 6000, 12), 0.85, 4),
@@ -255,4 +268,10 @@ GENERATED: dict[str, Callable[[], Case]] = {
     "discount-towns": lambda: random_towns(8000).discounts(20, 0.7, 2),
     "max-towns": lambda: random_towns(5000).masts(8, 0.95, 1, 3000),
     "boundary-grid": lambda: random_reserve(70, 40),
+    "max-wide": lambda: with_maxima(multicover(random_sets(600, 6000, 12), 0.9, 2), 6000, 1500),
+    "max-several": lambda: with_maxima(multicover(random_sets(600, 6000, 12), 0.9, 2), 2000, 600),
+    "max-narrow": lambda: with_maxima(multicover(random_sets(600, 3000, 12), 0.9, 1), 6, 2000),
+    "quorum-few": lambda: quorums(60, 3000, 4, 0.25, 0.8),
+    "quorum-many": lambda: quorums(2000, 2000, 16, 0.4, 0.7),
+    "multi-small": lambda: multicover(random_sets(150, 400, 8), 0.9, 3),
 }

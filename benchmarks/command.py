@@ -13,18 +13,22 @@ def arguments(
 ) -> tuple[argparse.Namespace, dict[str, Runs]]:
     """The parsed arguments, and the chosen cases by name."""
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("names", nargs="*", help="the cases; the default is all")
+    parser.add_argument(
+        "names", nargs="*", help="the cases; `all` adds the generated ones to those of --data"
+    )
     parser.add_argument(
         "--data", type=Path, help="the folder of public data; without one, cases are generated"
     )
     parser.add_argument("--out", type=Path, default=Path("results"), help="where runs are kept")
     add(parser)
     given = parser.parse_args()
-    cases = data_cases(given.data) if given.data else GENERATED
+    usual = data_cases(given.data) if given.data else GENERATED
+    cases = usual | GENERATED
+    given.names = list(cases) if given.names == ["all"] else given.names
     if unknown := set(given.names) - set(cases):
         parser.error(f"there is no case {min(unknown)}. The cases are: {', '.join(cases)}")
     try:
-        return given, {name: Runs(given.out, name, cases[name]) for name in given.names or cases}
+        return given, {name: Runs(given.out, name, cases[name]) for name in given.names or usual}
     except FileNotFoundError as error:
         parser.error(f"{error.filename} is missing. docs/benchmarks.md lists the data files.")
 

@@ -23,7 +23,7 @@ class Runs:
 
     def peer(self, solver: str, seconds: float) -> Run:
         command = ["benchmarks.peers", solver, self.path, seconds]
-        return self._kept(f"{solver}-{seconds:g}s", lambda: _json_from(command))
+        return self.kept(f"{solver}-{seconds:g}s", lambda: _json_from(command))
 
     def ours(self, seconds: float, threads: int, seed: int) -> Run:
         def solve() -> Run:
@@ -41,9 +41,9 @@ class Runs:
                 "proved": proved,
             }
 
-        return self._kept(f"subcover-{seconds:g}s-{threads}threads-seed{seed}", solve)
+        return self.kept(f"subcover-{seconds:g}s-{threads}threads-seed{seed}", solve)
 
-    def _kept(self, name: str, run: Callable[[], Run]) -> Run:
+    def kept(self, name: str, run: Callable[[], Run]) -> Run:
         path = self.folder / f"{name}.json"
         if not path.exists():
             print(self.folder.name, name, file=sys.stderr, flush=True)

@@ -56,7 +56,9 @@ def test_a_record_among_bundles_is_what_it_claims(seed, sweeps):
     case = masts(seed, sites=12)
     space, pace = Space(build(case)._instance()), Pace(seed=seed, counted=True)
     assert space.bundles
-    for found in anneal(space, greedy(space, pace), Schedule(hot=1, sweeps=sweeps), 0.003, pace):
+    for found in anneal(
+        space, greedy(space, pace), Schedule(hot=1, sweeps=sweeps), 0.003, pace, space.bundles
+    ):
         ids = np.array(list(case["sets"]))[found.chosen]
         assert meets(case, ids)
         assert found.value == pytest.approx(cost_of(case, ids))

@@ -3,6 +3,7 @@
 import math
 import threading
 import time
+from collections import defaultdict
 from collections.abc import Callable
 
 from .._model.arrays import Mask
@@ -11,6 +12,7 @@ from .._model.subproblem import Subproblem
 from .._model.tolerances import is_proved
 from .._pace import STEPS_PER_SECOND, Pace, Stopped
 from .standing import Standing
+from .statistics import Statistics
 
 WORK_UNIT = 1e6  # steps in one unit of the work limit
 MEETING_INTERVAL = 0.02  # under a work limit, workers share news only at these counted times
@@ -72,6 +74,7 @@ class Crew:
         self.options, self.started, self.deadline = options, started, started + options.seconds
         self.standing, self.step = Standing(), step
         self.notes: list[str] = []
+        self.statistics: defaultdict[str, Statistics] = defaultdict(Statistics)
         self.over = threading.Event()
         self.interrupted = False
         self.phase, self.work = 0, 0.0

@@ -35,6 +35,7 @@ class Portfolio:
             insist = worker.crew.options.method == "exact"
             branch = Branch(self.desk, bound := Bound(self.desk))
             tactics[1:1] = [bound, branch, Prove(self.desk, bound, branch, insist)]
+        tactics = [tactic for tactic in tactics if self.desk.uses(tactic.name)]
         self._due = dict.fromkeys(tactics, 0.0)
         self._clock = self._going_rate = 0.0
 
@@ -42,7 +43,8 @@ class Portfolio:
         desk, worker, due = self.desk, self.worker, self._due
         tactic = min((each for each in due if each.is_ready), key=due.__getitem__)
         began, before = worker.now, desk.gained
-        tactic.act(max(min(TURN_SHARE * began, 0.9 * worker.remaining), SHORTEST_TURN))
+        with desk.counted_as(tactic.name):
+            tactic.act(max(min(TURN_SHARE * began, 0.9 * worker.remaining), SHORTEST_TURN))
         worker.tick(1e5)
         spent = max(worker.now - began, 1e-4)
         rate = (desk.gained - before) / spent

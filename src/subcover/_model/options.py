@@ -27,6 +27,7 @@ class Options:
     epsilon: float | None = None
     failure_probability: float = DEFAULT_FAILURE_PROBABILITY
     polish: bool = False
+    switched_off: frozenset[str] = frozenset()  # parts of the engine by name, for ablation
 
     def epsilon_at(self, target: float) -> float:
         """The share of the profit that a rounding method may give up."""

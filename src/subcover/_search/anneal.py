@@ -9,6 +9,7 @@ import numpy as np
 from .._model.arrays import Mask
 from .._pace import Pace, slice_of
 from .anneal_kernel import CLIMATE, Annealing, anneal_steps, sweep_steps
+from .bundles import Bundles
 from .greedy import greedy
 from .random_kernel import random_state
 from .state import Found, Space, State
@@ -29,10 +30,14 @@ class Schedule:
 
 
 def anneal(
-    space: Space, start: Mask, schedule: Schedule, seconds: float, pace: Pace
+    space: Space,
+    start: Mask,
+    schedule: Schedule,
+    seconds: float,
+    pace: Pace,
+    bundles: Bundles | None = None,
 ) -> Iterator[Found]:
     """Cool from a selection, yielding each new record and at last the repaired end state."""
-    bundles = space.bundles
     inner = Space(bundles.instance, space.bonus) if bundles else space
     state = State(inner, bundles.packed(start) if bundles else start)
     for found in cool(inner, state, schedule, seconds, pace):

@@ -53,7 +53,7 @@ class Space:
     def without(self, barred: int) -> "Space":
         """A space in which no search adds this set."""
         space = copy.copy(self)
-        space.empty_costs, space.bundles = self.empty_costs.fresh(), None
+        space.empty_costs = self.empty_costs.fresh()
         space.empty_costs.own[barred] = math.inf
         return space
 

@@ -48,6 +48,7 @@ def favourite(desk: Desk) -> Recipe:
 class Anneal(Tactic):
     """Recipes evolve: each is a variation on one that gave a good answer."""
 
+    name = "annealing"
     least_share = 0.8
 
     def __init__(self, desk: Desk) -> None:
@@ -55,7 +56,7 @@ class Anneal(Tactic):
         self.turns = 0
         self.recipes: list[Recipe] = []
         # Exchanges visit an element's every set, which is wasted where many of them are chosen.
-        self.may_sweep = desk.has_high_requirements
+        self.may_sweep = desk.has_high_requirements and desk.uses("sweeps")
         self.first = list(FIRST_RECIPES)
         for at, recipe in enumerate(SWEEPING_RECIPES * self.may_sweep):
             self.first.insert(2 * at + 1, recipe)
@@ -101,6 +102,7 @@ class Anneal(Tactic):
 
 
 class Blend(Tactic):
+    name = "pool annealing"
     share, least_share, most_share = 0.3, 0.15, 1.5
 
     @property
@@ -118,6 +120,7 @@ class Blend(Tactic):
 
 
 class Windows(Tactic):
+    name = "neighbourhoods"
     share = 0.3
 
     def act(self, seconds: float) -> None:

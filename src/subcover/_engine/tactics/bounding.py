@@ -8,6 +8,7 @@ ROUGH, CONVERGED = 1e-2, 2e-4
 
 
 class Bound(Tactic):
+    name = "first-order bound"
     share = 4.0
     bounding: Bounding | None = None
 

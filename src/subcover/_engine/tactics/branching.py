@@ -21,6 +21,7 @@ QUICK = 0.03  # seconds of a pass that are too few to judge by
 
 
 class Branch(Tactic):
+    name = "branch and cut"
     share = EAGER
 
     def __init__(self, desk: Desk, bound: Bound) -> None:
@@ -29,7 +30,8 @@ class Branch(Tactic):
         self.tree: Tree | None = None
         self.rest: Subproblem = desk.part
         has_powers = (desk.part.instance.costs.groups["kind"] == POWER).any()
-        self.is_possible = not has_powers or len(desk.part.sets) <= MOST_SETS_WITH_POWERS
+        is_small = len(desk.part.sets) <= MOST_SETS_WITH_POWERS
+        self.is_possible = (not has_powers or is_small) and desk.uses("own tree")
         self.tried_at = self.built_for = math.inf
         self.passes: list[tuple[float, float]] = []  # each one's bound and seconds
         self.spent, self.is_between = 0.0, False

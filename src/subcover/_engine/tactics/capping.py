@@ -19,6 +19,8 @@ LONGEST_SEARCH = 0.1  # of the whole run, after which no further round starts
 class Cap(Tactic):
     """Levels are compared by greedy answers, since none would beat a polished one at first."""
 
+    name = "maximum levels"
+
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         costs = desk.part.instance.costs

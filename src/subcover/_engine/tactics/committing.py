@@ -31,6 +31,7 @@ class Plan:
 
 
 class Commit(Tactic):
+    name = "element fixing"
     share, least_share, most_share = 1.5, 0.3, 4.0
 
     def __init__(self, desk: Desk) -> None:

@@ -1,7 +1,8 @@
 """What a worker's tactics share: the reduced problem, the guide, and a pool of good answers."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
@@ -93,6 +94,18 @@ class Desk:
         is_high = instance.requirement.max(initial=0) >= HIGH_REQUIREMENT
         return bool(is_high or len(instance.costs.edges.weight))
 
+    def uses(self, name: str) -> bool:
+        return name not in self.worker.crew.options.switched_off
+
+    @contextmanager
+    def counted_as(self, name: str) -> Iterator[None]:
+        worker, began, before = self.worker, self.worker.now, self.worker.standing
+        try:
+            yield
+        finally:
+            improved = worker.standing.value < before.value or worker.standing.bound > before.bound
+            worker.crew.statistics[name].add_turn(worker.now - began, improved)
+
     def is_similar(self, first: Mask, second: Mask) -> bool:
         size = np.count_nonzero(first) - np.count_nonzero(self.part.fixed)
         return bool(np.count_nonzero(first != second) <= SIMILAR * size)
@@ -144,7 +157,11 @@ class Desk:
         space, begun = self.prepared(part, start)
         if not part.instance.pairs.element_count:
             return self.follow(part, [Found(begun, space.merit(begun))])
-        return self.follow(part, anneal(space, begun, schedule, seconds, self.worker))
+        bundles = space.bundles if self.uses("bundles") else None
+        with ExitStack() as counts:
+            for name in ["bundles"] * bool(bundles) + ["sweeps"] * schedule.sweeps:
+                counts.enter_context(self.counted_as(name))
+            return self.follow(part, anneal(space, begun, schedule, seconds, self.worker, bundles))
 
     def branch(self, part: Subproblem, start: Mask, seconds: float) -> tuple[Elite, bool]:
         """The best that the tree finds in a subproblem, and whether that is proved."""
@@ -154,7 +171,8 @@ class Desk:
             tree = Tree(
                 part.instance, chosen, partial(self.judge.offer, self.worker, part), self.rng
             )
-            is_proved, chosen = tree.solve(self.worker, seconds), tree.best
+            with self.counted_as("own tree"):
+                is_proved, chosen = tree.solve(self.worker, seconds), tree.best
         return self.rated(part.expand(chosen)), is_proved
 
     def follow(self, part: Subproblem, search: Iterable[Found]) -> Elite:

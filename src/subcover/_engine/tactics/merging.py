@@ -12,13 +12,14 @@ COARSE = 1000  # a cost of fewer steps than this seldom falls in one go
 
 
 class Merge(Tactic):
+    name = "crossover"
     share, most_share = 0.4, 1.5
     was_solved = True
     capacity = 200.0  # how many free sets the tree seems to manage in a try
 
     @property
     def is_ready(self) -> bool:
-        return len(self.desk.elites) > 3
+        return len(self.desk.elites) > 3 and self.desk.uses("own tree")
 
     def act(self, seconds: float) -> None:
         until = self.worker.now + seconds / 2

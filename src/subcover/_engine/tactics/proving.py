@@ -21,6 +21,7 @@ FIRST_TRY = 0.5  # seconds for a tiny problem, before the search has had its tim
 class Prove(Tactic):
     """Unless told to insist, it tries only where there is hope, and gives up if that fades."""
 
+    name = "HiGHS"
     share = 1e3
 
     def __init__(self, desk: Desk, bound: Bound, branch: Branch, insist: bool) -> None:

@@ -21,6 +21,7 @@ FEW_ELEMENTS, NEARLY_ALL = 200, 0.97
 
 
 class Reach(Tactic):
+    name = "next level"
     share = least_share = most_share = 25.0
 
     def __init__(self, desk: Desk, portfolio_of: InnerOf) -> None:

@@ -18,6 +18,7 @@ SECONDS_PER_SET = 1e-3
 
 
 class Refine(Tactic):
+    name = "core refinement"
     share, least_share = 0.8, 0.4
 
     def __init__(self, desk: Desk) -> None:
@@ -40,6 +41,7 @@ class Refine(Tactic):
     def _refine(self, seconds: float) -> None:
         desk, start = self.desk, self.desk.best.chosen
         is_exact = bool(self.rng.random() < (0.8 if desk.part.instance.is_full_cover else 0.2))
+        is_exact &= desk.uses("own tree")
         share = self.fixed_shares[is_exact]
         rest = desk.part.restricted(desk.attractive(start, WIDE_CORE), self._surest(start, share))
         guide = self._priced(rest, start, rest.instance.objective(rest.project(start)), seconds)

@@ -12,6 +12,7 @@ SECONDS_PER_SET = 3e-4
 
 
 class Regroup(Tactic):
+    name = "group moves"
     share, least_share = 0.4, 0.1
 
     @property

@@ -6,6 +6,7 @@ from .desk import Desk
 
 
 class Tactic(ABC):
+    name: str
     share = 1.0  # of the time, against the others' shares
     least_share, most_share = 0.05, 2.0
 

@@ -15,6 +15,7 @@ PATIENCE = 15  # flips per element without a record, before a run counts as stal
 
 
 class Weigh(Tactic):
+    name = "row weighting"
     share, least_share, most_share = 4.0, 1.0, 20.0
     current: tuple[Subproblem, Space, Weigher, Temper] | None = None
     record, is_catching_up, flips_at_record = math.inf, False, 0
