@@ -17,7 +17,8 @@ import subcover as sc
 from subcover._engine.run import Run
 from subcover._engine.solve import completed
 from subcover._engine.warm_up import warm_up
-from subcover._model.options import check_options
+from subcover._model.options import Options
+from subcover._model.problem import data_of
 
 from .command import arguments, print_table
 from .runs import Runs
@@ -31,9 +32,11 @@ read = lru_cache(1)(sc.read)
 
 def solve(runs: Runs, work: float, budget: float | None, seed: int, off: str = "") -> Outcome:
     def run() -> Outcome:
-        options = check_options(work_limit=work, threads=1, seed=seed, budget=budget)
+        options = Options.checked(
+            {"work_limit": work, "threads": 1, "seed": seed, "budget": budget}
+        )
         options = replace(options, switched_off=frozenset([off]))
-        started = Run(read(runs.path), options, time.monotonic() + warm_up())
+        started = Run(data_of(read(runs.path)), options, time.monotonic() + warm_up())
         result = completed(started, [])
         return {
             "loss": result.cost if budget is None else 1 / result.coverage,

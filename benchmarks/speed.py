@@ -4,9 +4,10 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 import subcover as sc
+from subcover._clock import Pace
 from subcover._engine.warm_up import warm_up
+from subcover._model.problem import data_of
 from subcover._model.subproblem import Subproblem
-from subcover._pace import Pace
 from subcover._search.anneal import Schedule, cool
 from subcover._search.greedy import greedy
 from subcover._search.state import Space, State
@@ -46,7 +47,9 @@ def main() -> None:
     for name, runs in arguments(__doc__)[1].items():
         problem = sc.read(runs.path)
         space = Space(
-            Subproblem.whole(problem._instance()).restricted(~problem._forbidden).instance
+            Subproblem.whole(data_of(problem).instance())
+            .restricted(~data_of(problem).forbidden)
+            .instance
         )
         kernel = "weighting" if space.instance.is_full_cover else "annealing"
         rows.append(

@@ -5,7 +5,8 @@ import pytest
 from truth import assert_honest, build, cost_of, coverage_of, meets, optimum
 
 import subcover as sc
-from subcover._pace import Pace
+from subcover._clock import Pace
+from subcover._model.problem import data_of
 from subcover._search.anneal import Schedule, anneal
 from subcover._search.bundles import Bundles
 from subcover._search.greedy import greedy
@@ -34,7 +35,7 @@ def masts(seed, sites=4, overlap=False):
 @pytest.mark.parametrize("seed", range(6))
 def test_bundles_cost_and_cover_what_their_members_do(seed):
     case, rng = masts(seed), np.random.default_rng(seed)
-    bundles, names = Bundles.of(build(case)._instance()), np.array(list(case["sets"]))
+    bundles, names = Bundles.of(data_of(build(case)).instance()), np.array(list(case["sets"]))
     inner = bundles.instance
     for chosen in rng.random((30, len(names))) < 0.4:
         packed = bundles.packed(chosen)
@@ -47,14 +48,14 @@ def test_bundles_cost_and_cover_what_their_members_do(seed):
 
 
 def test_members_that_back_each_other_up_are_not_bundled():
-    assert Bundles.of(build(masts(0, overlap=True))._instance()) is None
+    assert Bundles.of(data_of(build(masts(0, overlap=True))).instance()) is None
 
 
 @pytest.mark.parametrize("sweeps", [False, True])
 @pytest.mark.parametrize("seed", range(4))
 def test_a_record_among_bundles_is_what_it_claims(seed, sweeps):
     case = masts(seed, sites=12)
-    space, pace = Space(build(case)._instance()), Pace(seed=seed, counted=True)
+    space, pace = Space(data_of(build(case)).instance()), Pace(seed=seed, counted=True)
     assert space.bundles
     for found in anneal(
         space, greedy(space, pace), Schedule(hot=1, sweeps=sweeps), 0.003, pace, space.bundles

@@ -6,6 +6,7 @@ from scipy import sparse
 from truth import MIXES, build, cost_of, random_case
 
 import subcover as sc
+from subcover._model.problem import data_of
 from subcover._model.subproblem import Subproblem
 
 SETS = {"A": ["x", "y"], "B": ["y", "z"], "C": ["x", "z"]}
@@ -16,18 +17,18 @@ def test_a_restriction_keeps_every_cost_and_the_step_divides_them(kinds):
     for seed in range(15):
         case, rng = random_case(seed, kinds), np.random.default_rng(seed)
         problem = build(case)
-        part = Subproblem.whole(problem._instance())
+        part = Subproblem.whole(data_of(problem).instance())
         for _ in range(2):
             count = len(part.sets)
             part = part.restricted(rng.random(count) < 0.8, rng.random(count) < 0.15)
         costs = part.instance.costs
         for chosen in rng.random((10, len(part.sets))) < 0.5:
             whole = part.expand(chosen)
-            truth = cost_of(case, problem._sets.at(np.flatnonzero(whole)))
+            truth = cost_of(case, data_of(problem).sets.at(np.flatnonzero(whole)))
             assert costs.value(chosen) == pytest.approx(truth, abs=1e-9)
             assert part.instance.rounded_up(truth) == pytest.approx(truth, abs=1e-9)
             assert part.instance.objective(chosen) == pytest.approx(
-                problem._instance().objective(whole)
+                data_of(problem).instance().objective(whole)
             )
 
 

@@ -8,7 +8,8 @@ from truth import KINDS, assert_honest, build, cost_of, coverage_of, optimum, ra
 
 import subcover as sc
 from subcover._engine.run import Run
-from subcover._model.options import check_options
+from subcover._model.options import Options
+from subcover._model.problem import data_of
 from subcover._search.state import Found
 
 SETS = {s: [s % 5, (s + 1) % 5] for s in range(7)}
@@ -21,7 +22,7 @@ def hidden(case, monotone, shown=0):
     elements = case["elements"]
     return sc.Problem(
         case["sets"],
-        [*build(case)._terms[:shown], oracle],
+        [*data_of(build(case)).terms[:shown], oracle],
         target=case["target"],
         profit={e: given["profit"] for e, given in elements.items()},
         requirement={e: given["requirement"] for e, given in elements.items()},
@@ -86,7 +87,7 @@ def test_an_oracle_decides_between_sets_of_equal_built_in_cost():
     sets = {(element, twin): [element] for element in range(35) for twin in range(2)}
     fee = sc.Oracle(lambda chosen: 1e-3 * sum(twin == 0 for _, twin in chosen), monotone=True)
     problem = sc.Problem(sets, sc.Linear([1] * 70) + fee)
-    run = Run(problem, check_options(), time.monotonic())
+    run = Run(data_of(problem), Options.checked({}), time.monotonic())
     run.crew.accept(run.judge.verdict(np.arange(70) % 2 == 0))
     cheaper = [Found(np.arange(70) % 2 == 1, 35.0)]
     run.work(lambda worker: run.judge.follow(worker, run.allowed, cheaper))

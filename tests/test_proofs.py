@@ -6,12 +6,13 @@ import pytest
 from truth import KINDS, MIXES, assert_honest, build, optimum, random_case, shared
 
 import subcover as sc
+from subcover._clock import Pace
 from subcover._exact.integer_program import IntegerProgram
+from subcover._model.problem import data_of
 from subcover._model.subproblem import Subproblem
-from subcover._pace import Pace
+from subcover._presolve.rounds import reduced
 from subcover._relaxation import highs
 from subcover._relaxation.lovasz import SetFunction
-from subcover._search.reduce import reduced
 
 
 @pytest.mark.parametrize("kinds", MIXES, ids="+".join)
@@ -30,8 +31,8 @@ def test_the_integer_program_finds_the_optimum_from_a_poor_start(kinds):
     for seed in range(8):
         case = random_case(seed, kinds)
         problem = build(case)
-        part = Subproblem.whole(problem._instance()).restricted(
-            ~problem._forbidden, problem._forced
+        part = Subproblem.whole(data_of(problem).instance()).restricted(
+            ~data_of(problem).forbidden, data_of(problem).forced
         )
         start = np.ones(len(part.sets), bool)
         program = IntegerProgram(SetFunction(part), start, lambda chosen: None)
@@ -48,13 +49,15 @@ def test_reductions_keep_an_optimum(kinds):
     for seed in range(60):
         case = random_case(seed, kinds, sets=7, elements=3 + seed % 5, most=1 + seed % 3)
         problem = build(case)
-        allowed = Subproblem.whole(problem._instance()).restricted(
-            ~problem._forbidden, problem._forced
+        allowed = Subproblem.whole(data_of(problem).instance()).restricted(
+            ~data_of(problem).forbidden, data_of(problem).forced
         )
         part = reduced(allowed, None, Pace())
         options = (np.arange(2 ** len(part.sets))[:, None] >> np.arange(len(part.sets)) & 1) > 0
         best = min(options, key=part.instance.objective)
-        assert problem._instance().objective(part.expand(best)) == pytest.approx(optimum(case))
+        assert data_of(problem).instance().objective(part.expand(best)) == pytest.approx(
+            optimum(case)
+        )
         shrunk += part.instance.pairs.pair_count < allowed.instance.pairs.pair_count
     assert shrunk > 10
 

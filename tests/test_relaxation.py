@@ -6,8 +6,9 @@ from scipy.optimize import linprog
 from truth import KINDS, MIXES, build, cost_of, optimum, random_case, selections
 
 import subcover as sc
+from subcover._clock import Pace
+from subcover._model.problem import data_of
 from subcover._model.subproblem import Subproblem
-from subcover._pace import Pace
 from subcover._relaxation.bounding import Bounding
 from subcover._relaxation.lovasz import SetFunction
 from subcover._relaxation.minimise import _least_norm_minimiser, cheapest_superset
@@ -20,7 +21,7 @@ def unruled(case):
 
 
 def whole_cost(problem):
-    return SetFunction(Subproblem.whole(problem._instance()))
+    return SetFunction(Subproblem.whole(data_of(problem).instance()))
 
 
 @pytest.mark.parametrize("huge", [10, 1000])
@@ -103,8 +104,8 @@ def test_the_first_order_bound_is_always_valid_and_nears_the_hull(kinds):
     for seed in range(8):
         case = random_case(seed, kinds)
         problem = build(case)
-        part = Subproblem.whole(problem._instance()).restricted(
-            ~problem._forbidden, problem._forced
+        part = Subproblem.whole(data_of(problem).instance()).restricted(
+            ~data_of(problem).forbidden, data_of(problem).forced
         )
         bounding = Bounding(part.instance, np.ones(len(part.sets), bool))
         bounds = [bounding.improve(Pace()).bound for _ in range(14)]
@@ -131,6 +132,6 @@ def test_the_minimisers_equal_brute_force(kinds, scale):
 
 def test_the_error_is_a_share_of_the_cost_even_from_a_start_that_falls_short():
     problem = build(random_case(3, ("linear", "boundary"), sets=60, elements=60))
-    bounding = Bounding(problem._instance(), np.arange(60) == 0)
+    bounding = Bounding(data_of(problem).instance(), np.arange(60) == 0)
     bounding.improve(Pace(counted=True))
     assert bounding.error > 1e-12

@@ -6,10 +6,11 @@ import pytest
 from truth import MIXES, build, cost_of, coverage_of, is_allowed, meets, optimum, random_case
 
 import subcover as sc
+from subcover._clock import Pace
 from subcover._engine.rounded import fractional_part
 from subcover._engine.run import Run
-from subcover._model.options import check_options
-from subcover._pace import Pace
+from subcover._model.options import Options
+from subcover._model.problem import data_of
 from subcover._relaxation.lovasz import SetFunction
 from subcover._relaxation.relax import fractional
 from subcover._rounding.promise import Task
@@ -48,7 +49,7 @@ def test_the_ratios_are_those_of_the_proofs():
 def spread_task():
     """Forty elements with a set each, at a point so even that phase one takes few."""
     problem = sc.Problem({s: [s] for s in range(40)}, target=0.5)
-    cost = SetFunction(fractional_part(Run(problem, check_options(), 0)))
+    cost = SetFunction(fractional_part(Run(data_of(problem), Options.checked({}), 0)))
     point = np.append(np.ones(8), np.linspace(0.26, 0.49, 32))
     solution = fractional(cost, "hull", point).improved(cost, point, 20)
     return Task(cost, solution, 0.5, 0.1, lambda chosen, share: chosen.mean() >= share)

@@ -4,8 +4,9 @@ import pytest
 from truth import MIXES, assert_honest, build, cost_of, meets, optimum, random_case
 
 import subcover as sc
+from subcover._clock import Pace
+from subcover._model.problem import data_of
 from subcover._model.subproblem import Subproblem
-from subcover._pace import Pace
 from subcover._search.anneal import Schedule, anneal
 from subcover._search.credit_kernel import update_gains
 from subcover._search.greedy import greedy
@@ -19,8 +20,8 @@ def follow_flip(pairs, selection, credit, flipped):
 
 
 def allowed_part(problem, budget=None):
-    return Subproblem.whole(problem._instance(budget)).restricted(
-        ~problem._forbidden, problem._forced
+    return Subproblem.whole(data_of(problem).instance(budget)).restricted(
+        ~data_of(problem).forbidden, data_of(problem).forced
     )
 
 
@@ -44,8 +45,8 @@ def test_the_running_state_equals_a_recount_after_random_moves(kinds):
     for seed in range(5):
         case = random_case(seed, kinds, sets=14, elements=20, feasible=False) | {"target": 0.5}
         problem, rng = build(case), np.random.default_rng(seed)
-        space = Space(problem._instance())
-        state, matrix = State(space, np.zeros(14, bool)), problem._pairs.by_set.toarray()
+        space = Space(data_of(problem).instance())
+        state, matrix = State(space, np.zeros(14, bool)), data_of(problem).pairs.by_set.toarray()
         profit, requirement = space.instance.profit, space.instance.requirement
         credit = state.credit(profit, partial=0.4)
 
@@ -57,7 +58,7 @@ def test_the_running_state_equals_a_recount_after_random_moves(kinds):
             state.move_to(state.chosen ^ (np.arange(14) == flipped))
             follow_flip(space.pairs, state.selection, credit, flipped)
             chosen, counts = state.chosen, matrix[state.chosen].sum(axis=0)
-            ids = problem._sets.at(np.flatnonzero(chosen))
+            ids = data_of(problem).sets.at(np.flatnonzero(chosen))
             assert state.tally["cost"] == pytest.approx(cost_of(case, ids), abs=1e-6)
             assert state.tally["covered"] == pytest.approx(
                 profit @ (counts >= requirement), abs=1e-9

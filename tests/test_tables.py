@@ -10,6 +10,7 @@ from truth import mutated, san_francisco, shared
 
 import subcover as sc
 from subcover._formats.problem_json import problem_to_json
+from subcover._model.problem import data_of
 
 TABLES = {
     "coverage": [
@@ -247,16 +248,18 @@ def test_pairs_across_the_date_line_and_the_poles(radius):
     ]
     points[points[:, 0] > 180, 0] -= 360
     problem = sc.Problem.from_coordinates(points[::2], points, f"{radius}km", geographic=True)
-    assert (problem._pairs.by_set.toarray() == (haversine(points[::2], points) <= radius)).all()
+    assert (
+        data_of(problem).pairs.by_set.toarray() == (haversine(points[::2], points) <= radius)
+    ).all()
 
 
 def test_french_towns_equal_a_brute_force_haversine():
     towns = shared("data/geonames/towns_FR.csv.gz")
     problem = sc.read(sets=towns, elements=towns, radius="15km")
-    points = problem._positions.sets
+    points = data_of(problem).positions.sets
     for start in range(0, len(points), 1000):
         near = haversine(points[start : start + 1000], points) <= 15
-        assert (problem._pairs.by_set[start : start + 1000].toarray() == near).all()
+        assert (data_of(problem).pairs.by_set[start : start + 1000].toarray() == near).all()
 
 
 def test_swapped_coordinates_are_suspected(write):

@@ -7,15 +7,16 @@ from truth import KINDS, build, cost_of, is_allowed, meets, optimum, random_case
 import subcover as sc
 from subcover._engine.run import Run
 from subcover._engine.tactics.annealing import Anneal, Blend, Windows
+from subcover._engine.tactics.bounding import Bound
 from subcover._engine.tactics.capping import Cap
 from subcover._engine.tactics.committing import Commit
 from subcover._engine.tactics.desk import Desk
 from subcover._engine.tactics.merging import Merge
-from subcover._engine.tactics.proving import Bound
 from subcover._engine.tactics.refining import Refine
 from subcover._engine.tactics.regrouping import Regroup
 from subcover._engine.tactics.weighting import Weigh
-from subcover._model.options import check_options
+from subcover._model.options import Options
+from subcover._model.problem import data_of
 from subcover._search.state import Space, tie_breaker
 
 
@@ -27,8 +28,11 @@ def test_a_tactic_improves_and_keeps_only_what_a_recount_confirms(tactic):
         case |= {"target": 1} if tactic is Weigh else {}
         case = case if meets(case, set(case["sets"]) - set(case["forbidden"])) else random_case(0)
         problem = build(case)
-        run, desks = Run(problem, check_options(work_limit=1e6, seed=seed), 0), []
-        run.crew.accept(first := run.judge.verdict(~problem._forbidden))
+        run, desks = (
+            Run(data_of(problem), Options.checked({"work_limit": 1e6, "seed": seed}), 0),
+            [],
+        )
+        run.crew.accept(first := run.judge.verdict(~data_of(problem).forbidden))
 
         def job(worker, run=run, desks=desks):
             instance = run.allowed.instance
@@ -42,7 +46,7 @@ def test_a_tactic_improves_and_keeps_only_what_a_recount_confirms(tactic):
 
         run.work(job)
         for elite in desks[0].elites:
-            ids = problem._sets.at(np.flatnonzero(elite.chosen))
+            ids = data_of(problem).sets.at(np.flatnonzero(elite.chosen))
             assert is_allowed(case, ids) and meets(case, ids)
             assert -1e-9 <= cost_of(case, ids) - elite.value <= run.whole.step / 2 + 1e-9
         improved += run.crew.standing.value < first.value
@@ -60,7 +64,7 @@ def test_one_turn_of_capping_finds_a_good_level_for_a_wide_maximum(seed):
     )
     sets = {at: [at // 30] for at in range(weight.size)}
     problem = sc.Problem(sets, sc.Linear(price.ravel()) + sc.Max(3 * weight.ravel()))
-    run = Run(problem, check_options(work_limit=1e6, seed=seed), 0)
+    run = Run(data_of(problem), Options.checked({"work_limit": 1e6, "seed": seed}), 0)
     run.crew.accept(first := run.judge.verdict((price == price.min(1, keepdims=True)).ravel()))
     space = Space(run.allowed.instance)
     run.work(lambda worker: Cap(Desk(worker, run.judge, run.allowed, space)).act(1e-3))

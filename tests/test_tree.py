@@ -9,11 +9,12 @@ import pytest
 from truth import KINDS, MIXES, build, cost_of, coverage_of, meets, random_case, selections
 
 import subcover as sc
+from subcover._clock import Pace
 from subcover._exact import layout
 from subcover._exact.integer_program import IntegerProgram
 from subcover._exact.tree import Tree
+from subcover._model.problem import data_of
 from subcover._model.subproblem import Subproblem
-from subcover._pace import Pace
 from subcover._relaxation.bounding import Bounding
 from subcover._relaxation.chains import ChainRows
 from subcover._relaxation.formulation import Formulation
@@ -42,7 +43,7 @@ def middling(seed, sets=70, elements=60):
         requirement=rng.integers(1, 4, elements),
         profit=rng.integers(1, 10, elements),
     )
-    return problem._instance()
+    return data_of(problem).instance()
 
 
 @pytest.mark.parametrize("kinds", COMPACT)
@@ -50,7 +51,7 @@ def middling(seed, sets=70, elements=60):
 def test_every_pass_is_valid_and_the_last_finds_the_optimum(kinds, seed, scale):
     case = unruled(seed, kinds, scale)
     least = min(cost_of(case, chosen) for chosen in selections(case) if meets(case, chosen))
-    tree, pace = planted(build(case)._instance(), np.ones(9, bool))
+    tree, pace = planted(data_of(build(case)).instance(), np.ones(9, bool))
     assert tree.advance(pace, math.inf)
     for share in (0.8, 0.95, 0.999, math.inf):
         assert tree.bound <= least * (1 + 1e-9)
@@ -67,7 +68,7 @@ def test_it_covers_the_most_within_a_budget(kinds, seed):
     case = unruled(seed, kinds)
     budget = cost_of(case, ["s0", "s3", "s4", "s7"]) * (1 + 1e-6)
     most = max(coverage_of(case, c) for c in selections(case) if cost_of(case, c) <= budget)
-    instance = build(case)._instance(budget)
+    instance = data_of(build(case)).instance(budget)
     tree, pace = planted(instance, np.zeros(9, bool))
     assert tree.solve(pace, math.inf)
     assert -tree.value / instance.total == pytest.approx(float(most))
@@ -86,7 +87,7 @@ def test_it_agrees_with_highs_where_it_has_to_branch(seed):
 
 def test_a_target_missed_by_less_than_any_tolerance_is_missed():
     sets, cost = {"a": [0], "b": [1], "c": [2]}, sc.Linear({"a": 1, "b": 2, "c": 50})
-    instance = sc.Problem(sets, cost, target=0.7, profit={0: 1.5, 1: 1.5, 2: 2})._instance()
+    instance = data_of(sc.Problem(sets, cost, target=0.7, profit={0: 1.5, 1: 1.5, 2: 2})).instance()
     tree, pace = planted(replace(instance, needed=3 + 1e-12), np.ones(3, bool))
     assert tree.solve(pace, math.inf)
     assert tree.value == 51
@@ -107,7 +108,9 @@ def test_no_chain_cuts_off_a_selection():
     for _ in range(60):
         holds, requirement = rng.random((14, 8)) < 0.6, rng.integers(1, 5, 14)
         problem = sc.Problem.from_matrix(holds, target=0.3, requirement=requirement)
-        formulation = Formulation(problem._instance(), problem._instance().costs, tighten=True)
+        formulation = Formulation(
+            data_of(problem).instance(), data_of(problem).instance().costs, tighten=True
+        )
         before, point = len(formulation.floor), rng.choice([0, 0.2, 0.35, 0.5, 0.8, 1], 22)
         cuts += ChainRows(formulation).separate(point, Pace(counted=True), 1)
         program = formulation.program
@@ -124,7 +127,7 @@ def test_a_chain_closes_the_gap_that_the_hull_leaves():
     sets = {name: ["once", "thrice"] for name in "abc"} | {"d": ["apart"], "e": ["apart"]}
     cost = sc.Linear({"a": 1, "b": 1, "c": 1, "d": 9, "e": 9})
     problem = sc.Problem(sets, cost, target=0.5, requirement={"once": 1, "thrice": 3, "apart": 1})
-    instance, pace = replace(problem._instance(), needed=4 / 3), Pace()
+    instance, pace = replace(data_of(problem).instance(), needed=4 / 3), Pace()
     for tighten, value in ((False, 1), (True, 5 / 3)):
         bounding = Bounding(instance, np.ones(5, bool), tighten)
         for _ in range(12):

@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from subcover._formats.problem_json import problem_from_json
+from subcover._model.problem import Problem, as_problem
 
 KINDS = ("linear", "setup", "max", "power", "polyline", "boundary")
 MIXES = [*((kind,) for kind in KINDS), ("linear", "boundary"), KINDS[:-1], KINDS]
@@ -24,7 +25,7 @@ def shared(name):
 
 
 def build(case):
-    return problem_from_json(json.loads(json.dumps(case)))
+    return as_problem(problem_from_json(json.loads(json.dumps(case))), Problem)
 
 
 def random_case(seed, kinds=KINDS, sets=8, elements=9, most=3, scale=1, feasible=True):

@@ -4,17 +4,20 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
+    from ._api.files import read, write
     from ._api.planning import alternatives, curve
     from ._api.solving import check, relax, solve
-    from ._formats.read import read
-    from ._formats.write import write
-    from ._model.check import Check
+    from ._model.costs.boundary import Boundary
+    from ._model.costs.concave import Concave
+    from ._model.costs.linear import Linear
+    from ._model.costs.maximum import Max
+    from ._model.costs.oracle import Oracle, OracleError
+    from ._model.costs.setup import Setup
     from ._model.errors import InputError
-    from ._model.oracle import OracleError
     from ._model.problem import Problem
-    from ._model.result import Guarantee, Progress, Relaxation, Result
-    from ._model.studies import Alternatives, Curve
-    from ._model.terms import Boundary, Concave, Linear, Max, Oracle, Setup
+    from ._results.result import Guarantee, Progress, Relaxation, Result
+    from ._results.studies import Alternatives, Curve
+    from ._verify.check import Check
 
 __version__ = "0.1.0"
 
@@ -47,13 +50,12 @@ __all__ = [
 # Lightest first. Names load on first use, so that `--help` and reading a file need no Numba.
 _HOMES = (
     "_model.errors",
-    "_model.result",
-    "_model.studies",
-    "_model.terms",
-    "_model.oracle",
+    "_results.result",
+    "_results.studies",
+    "_model.costs.kinds",
+    "_model.costs.oracle",
     "_model.problem",
-    "_formats.read",
-    "_formats.write",
+    "_api.files",
     "_api.solving",
     "_api.planning",
 )

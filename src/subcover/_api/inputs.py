@@ -10,41 +10,33 @@ from .._engine.cluster import Cluster
 from .._formats.selection import read_selections
 from .._formats.source import PathLike
 from .._model.arrays import Mask
-from .._model.check import Stated
-from .._model.checks import listed
-from .._model.errors import InputError, show, show_some
-from .._model.problem import Problem
-from .._model.result import Result
-from .._model.studies import Study
-from .._model.study_views import results_of
+from .._model.data import ProblemData
+from .._model.errors import InputError, show_some
+from .._model.values import listed
+from .._present.studies import results_of
+from .._results.result import Result
+from .._results.studies import Study
+from .._verify.check import Stated
 
 Selection = Result | Study | Iterable[Hashable] | PathLike
 
 
-def checked(problem: Any) -> Problem:
-    if not isinstance(problem, Problem):
-        raise InputError(
-            f"{show(problem)} is no problem. Make one with Problem(...) or read(path)."
-        )
-    return problem
-
-
-def require_built_in_costs(problem: Problem, what: str) -> None:
-    if problem._oracles:
+def require_built_in_costs(problem: ProblemData, what: str) -> None:
+    if problem.oracles:
         raise InputError(
             f"{what} cannot be used with an Oracle. State the cost in built-in terms, or do "
             "without."
         )
 
 
-def cluster_of(problem: Problem, executor: Any) -> Cluster | None:
+def cluster_of(problem: ProblemData, executor: Any) -> Cluster | None:
     if executor is None:
         return None
     require_built_in_costs(problem, "an executor")
     return Cluster(executor)
 
 
-def selections(problem: Problem, given: Selection) -> list[Stated]:
+def selections(problem: ProblemData, given: Selection) -> list[Stated]:
     """Several for a curve or alternatives, and otherwise one."""
     if isinstance(given, str | os.PathLike):
         return read_selections(given, problem)
@@ -59,24 +51,22 @@ def selections(problem: Problem, given: Selection) -> list[Stated]:
     return [Stated(listed(given, "the selection"), {})]
 
 
-def starts_of(problem: Problem, given: Selection | None) -> tuple[list[Mask], list[str]]:
+def starts_of(problem: ProblemData, given: Selection | None) -> tuple[list[Mask], list[str]]:
     """Selections that respect the problem's sets as they now are, and notes on what that took."""
-    masks, notes, known = [], [], problem._sets.position
+    masks, notes, known = [], [], problem.sets.position
     for stated in [] if given is None else selections(problem, given):
-        chosen = problem._mask(
+        chosen = problem.mask(
             [id_ for id_ in stated.ids if not isinstance(id_, Hashable) or id_ in known]
         )
         repairs = {
             "left out sets that the problem lacks": [id_ for id_ in stated.ids if id_ not in known],
-            "left out forbidden sets": problem._sets.at(
-                np.flatnonzero(chosen & problem._forbidden)
-            ),
-            "added forced sets": problem._sets.at(np.flatnonzero(~chosen & problem._forced)),
+            "left out forbidden sets": problem.sets.at(np.flatnonzero(chosen & problem.forbidden)),
+            "added forced sets": problem.sets.at(np.flatnonzero(~chosen & problem.forced)),
         }
         notes += [
             f"To repair the start, the run {what}: {show_some(ids)}."
             for what, ids in repairs.items()
             if ids
         ]
-        masks.append((chosen | problem._forced) & ~problem._forbidden)
+        masks.append((chosen | problem.forced) & ~problem.forbidden)
     return masks, list(dict.fromkeys(notes))

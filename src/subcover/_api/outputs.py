@@ -13,10 +13,10 @@ from .._formats.destination import check_destination, free_name_beside, replace_
 from .._formats.selection import read_selections
 from .._formats.source import PathLike, read_bytes
 from .._formats.write import check_result_destination, write_result
+from .._model.data import ProblemData
 from .._model.errors import InputError, OutputWarning
-from .._model.problem import Problem
-from .._model.result import Result
-from .._model.studies import Study
+from .._results.result import Result
+from .._results.studies import Study
 
 _Answer = TypeVar("_Answer", bound=Result | Study)
 SAVE_INTERVAL = 1.0
@@ -26,7 +26,7 @@ SAVING_SHARE = 0.05  # of the time, at most
 class Outputs:
     def __init__(
         self,
-        problem: Problem,
+        problem: ProblemData,
         output: PathLike | None,
         report: PathLike | None,
         is_study: bool = False,

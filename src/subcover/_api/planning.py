@@ -6,16 +6,17 @@ from typing import Any, Protocol, TypeVar
 
 from .._formats.source import PathLike
 from .._model.arrays import Mask
-from .._model.checks import listed, number, share, whole
+from .._model.data import ProblemData
 from .._model.errors import InputError
-from .._model.options import Options, check_options
-from .._model.problem import Problem
-from .._model.result import Progress
-from .._model.studies import Alternatives, Curve, Study
+from .._model.options import Options
+from .._model.problem import Problem, data_of
+from .._model.values import listed, number, share, whole
 from .._planning.alternatives import AlternativesSearch
 from .._planning.curve import CurveSearch
 from .._planning.series import Series
-from .inputs import Selection, checked, cluster_of, require_built_in_costs, starts_of
+from .._results.result import Progress
+from .._results.studies import Alternatives, Curve, Study
+from .inputs import Selection, cluster_of, require_built_in_costs, starts_of
 from .outputs import Outputs
 
 MOST_ALTERNATIVES = 1000
@@ -51,26 +52,13 @@ def curve(
     `targets` default to about ten, up to the most that can be covered. The time limit is for the
     whole curve. The other keywords are those of `solve`.
     """
-    problem, shares = checked(problem)._with(requirement=requirement), None
+    arguments = dict(locals())
+    data, shares = data_of(problem).asking(requirement=requirement), None
     if targets is not None:
         given = targets.split(",") if isinstance(targets, str) else listed(targets, "'targets'")
         if not (shares := [share(target, "a target") for target in given]):
             raise InputError("'targets' is empty. Give at least one, as in [0.5, 0.9].")
-    return _conduct(
-        lambda series, starts: CurveSearch(series, shares, starts),
-        problem,
-        check_options(
-            time_limit=time_limit,
-            work_limit=work_limit,
-            threads=threads,
-            seed=seed,
-            executor=executor,
-        ),
-        Outputs(problem, output, report, is_study=True),
-        start,
-        executor,
-        progress,
-    )
+    return _conduct(data, arguments, lambda series, starts: CurveSearch(series, shares, starts))
 
 
 def alternatives(
@@ -95,35 +83,26 @@ def alternatives(
     Also how often each set is chosen, and the cost of doing without each set of the best. The
     other keywords are those of `solve`.
     """
-    problem, margin = checked(problem)._with(target, requirement), share(within, "the margin")
-    require_built_in_costs(problem, "alternatives")
+    arguments = dict(locals())
+    data, margin = data_of(problem).asking(target, requirement), share(within, "the margin")
+    require_built_in_costs(data, "alternatives")
     number(whole(count, "the count", 1), "the count", MOST_ALTERNATIVES)
     return _conduct(
+        data,
+        arguments,
         lambda series, starts: AlternativesSearch(series, int(count), margin, starts),
-        problem,
-        check_options(
-            time_limit=time_limit,
-            work_limit=work_limit,
-            threads=threads,
-            seed=seed,
-            executor=executor,
-        ),
-        Outputs(problem, output, report, is_study=True),
-        start,
-        executor,
-        progress,
     )
 
 
 def _conduct(
+    problem: ProblemData,
+    given: dict[str, Any],
     plan: Callable[[Series, list[Mask]], _Search[_Study]],
-    problem: Problem,
-    options: Options,
-    outputs: Outputs,
-    start: Selection | None,
-    executor: Any,
-    progress: Callable[[Progress], object] | None,
 ) -> _Study:
+    """`given` holds the public function's arguments."""
+    options, progress = Options.checked(given), given["progress"]
+    outputs = Outputs(problem, given["output"], given["report"], is_study=True)
+
     def watch(now: Progress) -> None:
         if search.has_answer:
             outputs.checkpoint(
@@ -132,8 +111,8 @@ def _conduct(
         if progress:
             progress(now)
 
-    starts, notes = starts_of(problem, start)
-    series = Series(problem, options, watch, cluster_of(problem, executor))
+    starts, notes = starts_of(problem, given["start"])
+    series = Series(problem, options, watch, cluster_of(problem, given["executor"]))
     series.notes += notes
     search = plan(series, starts)
     try:

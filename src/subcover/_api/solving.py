@@ -10,13 +10,14 @@ from .._engine.run import Run
 from .._engine.solve import solve as run_solve
 from .._formats.source import PathLike
 from .._model.arrays import Mask
-from .._model.check import Check, check_all
+from .._model.data import ProblemData
 from .._model.errors import InputError
-from .._model.options import ROUNDING_METHODS, check_options
-from .._model.problem import Problem
-from .._model.result import Progress, Relaxation, Result
-from .._model.wording import figure, percent
-from .inputs import Selection, checked, cluster_of, require_built_in_costs, selections, starts_of
+from .._model.options import ROUNDING_METHODS, Options
+from .._model.problem import Problem, data_of
+from .._present.numbers import figure, percent
+from .._results.result import Progress, Relaxation, Result
+from .._verify.check import Check, check_all
+from .inputs import Selection, cluster_of, require_built_in_costs, selections, starts_of
 from .outputs import Outputs
 
 
@@ -61,30 +62,18 @@ def solve(
         report: Write an HTML report.
         progress: Called about twenty times a second, on the caller's thread.
     """
-    options = check_options(
-        method,
-        time_limit,
-        work_limit,
-        threads,
-        seed,
-        gap,
-        budget,
-        epsilon,
-        failure_probability,
-        polish,
-        executor,
-    )
-    problem = checked(problem)._with(target, requirement)
+    options = Options.checked(locals())
+    data = data_of(problem).asking(target, requirement)
     if budget is not None:
-        require_built_in_costs(problem, "a budget")
+        require_built_in_costs(data, "a budget")
         refuse_target_with_budget(target)
     if start is not None and method in ROUNDING_METHODS:
         raise InputError(
             f"a start does not apply to the method {method}. Leave it out, or use the method auto."
         )
-    outputs, cluster = Outputs(problem, output, report), cluster_of(problem, executor)
-    starts, notes = starts_of(problem, start)
-    repairs = _misfits(problem, options.budget, starts)
+    outputs, cluster = Outputs(data, output, report), cluster_of(data, executor)
+    starts, notes = starts_of(data, start)
+    repairs = _misfits(data, options.budget, starts)
 
     def watch(run: Run, now: Progress) -> None:
         if now.cost is not None and method not in ROUNDING_METHODS:
@@ -92,7 +81,7 @@ def solve(
         if progress:
             progress(now)
 
-    result = run_solve(problem, options, starts, watch, cluster)
+    result = run_solve(data, options, starts, watch, cluster)
     if result.cost is not None:
         notes += repairs
     return outputs.finish(replace(result, notes=notes + result.notes))
@@ -103,13 +92,13 @@ def refuse_target_with_budget(target: object) -> None:
         raise InputError("a target and a budget ask different questions. Give just one of them.")
 
 
-def _misfits(problem: Problem, budget: float | None, starts: list[Mask]) -> list[str]:
-    whole = problem._instance(budget) if len(starts) == 1 else None
+def _misfits(problem: ProblemData, budget: float | None, starts: list[Mask]) -> list[str]:
+    whole = problem.instance(budget) if len(starts) == 1 else None
     if whole is None or whole.objective(starts[0]) < math.inf:
         return []
     if budget is None:
         return [
-            f"The start covers only {percent(problem._coverage(starts[0]))}, so the run "
+            f"The start covers only {percent(problem.coverage(starts[0]))}, so the run "
             "repaired it by adding sets."
         ]
     return [
@@ -120,7 +109,7 @@ def _misfits(problem: Problem, budget: float | None, starts: list[Mask]) -> list
 
 def relax(problem: Problem, kind: str = "hull", *, time_limit: float = 60) -> Relaxation:
     """Solve the `natural`, `cover` or `hull` relaxation. See docs/methods.md."""
-    return run_relax(checked(problem), kind, check_options(time_limit=time_limit))
+    return run_relax(data_of(problem), kind, Options.checked({"time_limit": time_limit}))
 
 
 def check(
@@ -131,5 +120,5 @@ def check(
     requirement: int | None = None,
 ) -> Check:
     """Recompute a result, a saved result or some set ids, with none of the solver's code."""
-    problem = checked(problem)._with(target, requirement)
-    return check_all(problem, selections(problem, selection))
+    data = data_of(problem).asking(target, requirement)
+    return check_all(data, selections(data, selection))

@@ -123,12 +123,13 @@ def check(
     """
     from .._formats.selection import read_selections
     from .._formats.write import to_json
-    from .._model.check import check_all
-    from .session import read_problem
+    from .._model.problem import data_of
+    from .._verify.check import check_all
+    from .session import read_input
     from .summary import check_summary
 
-    problem = read_problem(_problem_of(paths), reading)
-    verdict = check_all(problem, read_selections(paths[-1], problem))
+    problem = read_input(_problem_of(paths), reading)
+    verdict = check_all(data_of(problem), read_selections(paths[-1], data_of(problem)))
     say(to_json(verdict.to_dict()) if json else check_summary(verdict))
     raise typer.Exit(int(not verdict.ok))
 
@@ -146,14 +147,16 @@ def convert(
     Example:
       subcover convert tables/ problem.json --radius 15km --target 95%
     """
-    from .._formats.write import check_problem_destination, write
-    from .session import read_problem, refuse_to_replace
+    from .._api.files import write
+    from .._formats.write import check_problem_destination
+    from .._model.problem import data_of
+    from .session import read_input, refuse_to_replace
 
     check_problem_destination(paths[-1])
     refuse_to_replace(paths[-1], [_problem_of(paths)])
-    problem = read_problem(_problem_of(paths), reading)
+    problem = read_input(_problem_of(paths), reading)
     write(problem, paths[-1])
-    say("\n".join([*problem._notes, f"Wrote {paths[-1]}: {problem!r}"]))
+    say("\n".join([*data_of(problem).notes, f"Wrote {paths[-1]}: {problem!r}"]))
 
 
 @app.command()

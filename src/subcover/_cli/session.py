@@ -9,8 +9,8 @@ from typing import Any
 
 import typer
 
+from .._api.files import read
 from .._formats.destination import check_destination
-from .._formats.read import read
 from .._formats.write import result_json
 from .._model.errors import InputError, OutputWarning
 from .._model.problem import Problem
@@ -21,7 +21,7 @@ from .summary import summary
 from .terminal import live_progress, say, tell
 
 
-def read_problem(path: str | None, reading: Flags) -> Problem:
+def read_input(path: str | None, reading: Flags) -> Problem:
     keywords: Flags = reading | {"column": column_names(reading.get("column", []))}
     return read(path, **keywords)
 
@@ -38,7 +38,7 @@ def run(
     for destination in filter(None, (keywords.get("output"), keywords.get("report"))):
         check_destination(destination)
         refuse_to_replace(destination, inputs)
-    problem = read_problem(path, reading)
+    problem = read_input(path, reading)
     warm_up(lambda: tell("Compiling the search, which takes several seconds. This happens once."))
     with ExitStack() as stack:
         if "scheduler" in keywords:

@@ -3,12 +3,12 @@
 import textwrap
 from collections.abc import Sequence
 
-from .._model.check import Check
-from .._model.headline import headline, main_figures
-from .._model.result import Result
-from .._model.studies import Study
-from .._model.study_views import CAPTIONS, shown_rows, study_headline, study_tables
-from .._model.wording import figure, largest_terms, percent
+from .._present.headline import headline, main_figures
+from .._present.numbers import figure, largest_terms, percent
+from .._present.studies import CAPTIONS, shown_rows, study_headline, study_tables
+from .._results.result import Result
+from .._results.studies import Study
+from .._verify.check import Check
 
 MOST_SETS_SHOWN = 200
 MOST_ROWS_SHOWN = 12

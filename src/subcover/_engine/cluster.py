@@ -75,7 +75,7 @@ class Cluster:
         }
         best = desk.part.project(desk.best.chosen)
         news = Standing(best, desk.part.instance.objective(best), standing.bound, findings)
-        bulk = (whole.pairs.by_set, whole.costs) if self._owed else None
+        bulk = (whole.pairs, whole.costs) if self._owed else None
         self._owed, self.orders = max(0, (self._owed or 0) - 1), self.orders + 1
         options = replace(worker.crew.options, seconds=seconds)
         return Order(self.key, bulk, outline, options, worker.index + self.orders, worker.now, news)

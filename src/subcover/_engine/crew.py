@@ -6,11 +6,11 @@ import time
 from collections import defaultdict
 from collections.abc import Callable
 
+from .._clock import STEPS_PER_SECOND, Pace, Stopped
 from .._model.arrays import Mask
 from .._model.options import Options
 from .._model.subproblem import Subproblem
 from .._model.tolerances import is_proved
-from .._pace import STEPS_PER_SECOND, Pace, Stopped
 from .standing import Standing
 from .statistics import Statistics
 

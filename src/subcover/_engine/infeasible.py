@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from .._clock import Pace
 from .._model.arrays import Mask, accurate_sum
+from .._model.data import ProblemData
 from .._model.errors import show, show_some
 from .._model.instance import Instance
-from .._model.problem import Problem
 from .._model.tolerances import COST_ERROR
-from .._model.wording import counted, figure, percent
-from .._pace import Pace
+from .._present.numbers import counted, figure, percent
 from .._relaxation.minimise import cheapest
 from .run import Run
 
@@ -22,16 +22,16 @@ ELEMENTS_EXPLAINED = 5
 def settle_feasibility(run: Run) -> Mask | None:
     """A selection that is allowed. If there is none, the run is told why."""
     problem, whole, part = run.problem, run.whole, run.allowed
-    chosen = ~problem._forbidden if whole.budget is None else problem._forced
+    chosen = ~problem.forbidden if not whole.has_budget else problem.forced
     least = math.inf
-    if whole.budget is not None and whole.objective(chosen) == math.inf:
+    if whole.has_budget and whole.objective(chosen) == math.inf:
         # With a boundary, further sets can lower the cost of the forced ones.
         added, least = cheapest(part.instance.costs, Pace())
         chosen = part.expand(added)
     if whole.objective(chosen) < math.inf:
         return chosen
     explained = (
-        _out_of_reach(problem, whole) if whole.budget is None else _over_budget(run, chosen, least)
+        _out_of_reach(problem, whole) if not whole.has_budget else _over_budget(run, chosen, least)
     )
     run.fields = explained[0]
     run.notes += explained[1]
@@ -41,7 +41,7 @@ def settle_feasibility(run: Run) -> Mask | None:
 def _over_budget(run: Run, chosen: Mask, bound: float) -> tuple[dict[str, Any], list[str]]:
     """`chosen` is the cheapest selection found, and `bound` a proved floor on any."""
     problem, budget = run.problem, run.options.budget or 0
-    forced, cost = problem._sets.at(np.flatnonzero(problem._forced)), problem._costs.value(chosen)
+    forced, cost = problem.sets.at(np.flatnonzero(problem.forced)), problem.costs.value(chosen)
     least = min(cost, bound * (1 + COST_ERROR))
     note = (
         f"The forced sets ({show_some(forced)}) cost at least {figure(least, 'down')}. "
@@ -51,13 +51,13 @@ def _over_budget(run: Run, chosen: Mask, bound: float) -> tuple[dict[str, Any], 
     return {"status": "infeasible" if is_proved else "unknown"}, [note]
 
 
-def _out_of_reach(problem: Problem, whole: Instance) -> tuple[dict[str, Any], list[str]]:
+def _out_of_reach(problem: ProblemData, whole: Instance) -> tuple[dict[str, Any], list[str]]:
     """The result's fields and notes for a target that even every allowed set misses."""
-    allowed, pairs = ~problem._forbidden, problem._pairs
+    allowed, pairs = ~problem.forbidden, problem.pairs
     available = pairs.counts(allowed)
-    short = np.flatnonzero(available < problem._requirement)
-    weightiest = short[np.argsort(-problem._profit[short], kind="stable")]
-    columns = (problem._requirement, available, pairs.frequency - available, problem._profit)
+    short = np.flatnonzero(available < problem.requirement)
+    weightiest = short[np.argsort(-problem.profit[short], kind="stable")]
+    columns = (problem.requirement, available, pairs.frequency - available, problem.profit)
     shortfalls = [
         {
             "element": id_,
@@ -67,12 +67,12 @@ def _out_of_reach(problem: Problem, whole: Instance) -> tuple[dict[str, Any], li
             "profit": profit,
         }
         for id_, needs, has, barred, profit in zip(
-            problem._elements.at(weightiest),
+            problem.elements.at(weightiest),
             *(column[weightiest].tolist() for column in columns),
             strict=True,
         )
     ]
-    most = problem._coverage(allowed)
+    most = problem.coverage(allowed)
     notes = [f"{counted(len(short), 'element')} cannot be covered."]
     for fault in shortfalls[:ELEMENTS_EXPLAINED]:
         barred = f", and {fault['forbidden']:,} forbidden" if fault["forbidden"] else ""
@@ -80,9 +80,9 @@ def _out_of_reach(problem: Problem, whole: Instance) -> tuple[dict[str, Any], li
         notes.append(
             f"{show(fault['element'])} needs {needs} and has {fault['available']:,}{barred}."
         )
-    if problem._forbidden.any():
-        useful = problem._forbidden & pairs.sets_of(available < problem._requirement)
-        names = show_some(problem._sets.at(np.flatnonzero(useful)))
+    if problem.forbidden.any():
+        useful = problem.forbidden & pairs.sets_of(available < problem.requirement)
+        names = show_some(problem.sets.at(np.flatnonzero(useful)))
         is_cause = whole.objective(np.ones_like(allowed)) < math.inf
         notes.append(
             f"The forbidden sets are the cause: allowing {names} would reach the target."
@@ -91,25 +91,25 @@ def _out_of_reach(problem: Problem, whole: Instance) -> tuple[dict[str, Any], li
         )
     notes.append(f"The best reachable target is {percent(most)}.")
     radius = _least_radius(problem, whole)
-    if problem._distances and radius is not None:
-        length = figure(radius, "up").replace(",", "") + problem._distances.radius.unit
+    if problem.distances and radius is not None:
+        length = figure(radius, "up").replace(",", "") + problem.distances.radius.unit
         notes.append(f"A radius of {length} would reach the target.")
-    elif problem._distances:
+    elif problem.distances:
         notes.append("No radius would reach the target.")
     fields = {
         "status": "infeasible",
         "max_coverage": most,
-        "uncoverable": problem._elements.at(short),
+        "uncoverable": problem.elements.at(short),
         "shortfalls": shortfalls,
         "least_radius": radius,
     }
     return fields, notes
 
 
-def _least_radius(problem: Problem, whole: Instance) -> float | None:
-    if problem._distances is None:
+def _least_radius(problem: ProblemData, whole: Instance) -> float | None:
+    if problem.distances is None:
         return None
-    radii = problem._distances.to_cover(whole.requirement, ~problem._forbidden)
+    radii = problem.distances.to_cover(whole.requirement, ~problem.forbidden)
     steps = np.unique(radii[np.isfinite(radii)]).tolist()
     at = bisect_left(
         steps, True, key=lambda step: accurate_sum(whole.profit[radii <= step]) >= whole.needed

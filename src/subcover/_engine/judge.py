@@ -7,8 +7,8 @@ import numpy as np
 
 from .._exact.enumeration import best_of_all, can_enumerate
 from .._model.arrays import Mask
+from .._model.costs.oracle import OracleCalls
 from .._model.instance import Instance
-from .._model.oracle import OracleCalls
 from .._model.subproblem import Subproblem
 from .._model.tolerances import is_proved
 from .._search.greedy import pruned

@@ -4,15 +4,15 @@ import time
 
 import numpy as np
 
-from .._model.checks import one_of
+from .._model.data import ProblemData
 from .._model.errors import InputError
 from .._model.options import Options
-from .._model.problem import Problem
-from .._model.result import Relaxation
-from .._model.wording import percent
+from .._model.values import one_of
+from .._present.numbers import percent
 from .._relaxation.elements import KINDS, most_covers
 from .._relaxation.lovasz import SetFunction
 from .._relaxation.relax import Fractional, fractional, solve_relaxation
+from .._results.result import Relaxation
 from .._search.greedy import greedy
 from .._search.state import Space
 from .crew import Worker
@@ -25,11 +25,11 @@ from .with_oracle import spot_check
 MOST_COVERS = 1e9
 
 
-def relax(problem: Problem, kind: str, options: Options) -> Relaxation:
+def relax(problem: ProblemData, kind: str, options: Options) -> Relaxation:
     one_of(kind, "the kind", KINDS)
     run = Run(problem, options, time.monotonic() + warm_up())
     if settle_feasibility(run) is None:
-        most = percent(problem._coverage(~problem._forbidden))
+        most = percent(problem.coverage(~problem.forbidden))
         raise InputError(f"the target is out of reach: at most {most} can be covered. Lower it.")
     cost = SetFunction(fractional_part(run), run.oracle)
     instance = cost.part.instance
@@ -49,18 +49,16 @@ def relax(problem: Problem, kind: str, options: Options) -> Relaxation:
 
     run.work(job)
     best = found[0] if found else fractional(cost, kind, np.ones(cost.count))
-    chosen = problem._forced.astype(np.float64)
+    chosen = problem.forced.astype(np.float64)
     chosen[cost.part.sets] = best.point
-    settled = run.whole.covered(problem._forced)
+    settled = run.whole.covered(problem.forced)
     covered = settled.astype(np.float64)
-    covered[~settled & run.whole.covered(~problem._forbidden) & (problem._profit > 0)] = (
-        best.covered
-    )
+    covered[~settled & run.whole.covered(~problem.forbidden) & (problem.profit > 0)] = best.covered
     return Relaxation(
         kind,
         best.value,
         min(best.bound, best.value),
         best.is_solved,
-        dict(zip(problem.set_ids, chosen.tolist(), strict=True)),
-        dict(zip(problem.element_ids, covered.tolist(), strict=True)),
+        dict(zip(problem.sets.items, chosen.tolist(), strict=True)),
+        dict(zip(problem.elements.items, covered.tolist(), strict=True)),
     )

@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from .._model.arrays import Floats, Indices, Mask, mask_of
-from .._model.cost_table import CostTable
-from .._model.instance import Incidence, Instance
+from .._clock import Stopped
+from .._model.arrays import Mask, mask_of
+from .._model.costs.table import CostTable
+from .._model.coverage import Incidence
+from .._model.instance import Instance
 from .._model.options import Options
 from .._model.subproblem import Subproblem
-from .._pace import Stopped
 from .._search.state import Space, tie_breaker
 from .crew import Crew, Worker
 from .judge import Judge
@@ -24,7 +24,7 @@ from .warm_up import warm_up
 
 KEPT_PROBLEMS = 2
 
-Bulk = tuple[csr_array, CostTable]  # the part of a problem that is sent just once
+Bulk = tuple[Incidence, CostTable]  # the part of a problem that is sent just once
 
 
 @dataclass(frozen=True)
@@ -32,25 +32,17 @@ class Outline:
     """How to cut a reduced problem out of the bulk."""
 
     key: str
-    sets: Indices
-    elements: Indices
-    fixed: Mask
-    profit: Floats
-    requirement: Indices
-    figures: tuple[float, float | None, float]  # the needed profit, the budget, and that earned
+    hollow: Subproblem  # the reduced problem, less its pairs and costs
 
     @classmethod
     def of(cls, key: str, part: Subproblem) -> "Outline":
-        rest = part.instance
-        figures = (rest.needed, rest.budget, rest.earned)
-        return cls(
-            key, part.sets, part.elements, part.fixed, rest.profit, rest.requirement, figures
-        )
+        absent: Any = None
+        return cls(key, replace(part, instance=replace(part.instance, pairs=absent, costs=absent)))
 
-    def cut_from(self, by_set: csr_array, costs: CostTable) -> Instance:
-        costs = costs.restricted(mask_of(self.sets, len(self.fixed)), self.fixed)
-        pairs = Incidence(by_set[self.sets][:, self.elements])
-        return Instance(pairs, self.profit, self.requirement, costs, *self.figures)
+    def cut_from(self, pairs: Incidence, costs: CostTable) -> Instance:
+        part = self.hollow
+        costs = costs.restricted(mask_of(part.sets, len(part.fixed)), part.fixed)
+        return replace(part.instance, pairs=pairs.select(part.sets, part.elements), costs=costs)
 
 
 @dataclass(frozen=True)

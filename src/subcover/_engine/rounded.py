@@ -44,7 +44,7 @@ def fractional_part(run: Run) -> Subproblem:
     problem, whole = run.problem, run.whole
     if problem.target < 1:
         whole = replace(whole, needed=min(whole.needed, problem.target * whole.total))
-    return Subproblem.whole(whole).restricted(~problem._forbidden, problem._forced)
+    return Subproblem.whole(whole).restricted(~problem.forbidden, problem.forced)
 
 
 def solve_by_rounding(run: Run) -> None:
@@ -70,7 +70,7 @@ def _round(run: Run, cost: SetFunction, solution: Fractional, worker: Worker) ->
 
     @cache
     def at_share(share: float) -> Instance:
-        return run.problem._with(target=share)._instance()
+        return run.problem.asking(target=share).instance()
 
     def meets(chosen: Mask, share: float) -> bool:
         worker.tick()

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from .._model.arrays import Mask
+from .._model.costs.oracle import OracleCalls
+from .._model.data import ProblemData
 from .._model.options import Options
-from .._model.oracle import OracleCalls
-from .._model.problem import Problem
-from .._model.result import Progress, Result
 from .._model.subproblem import Subproblem
 from .._model.tolerances import is_proved
+from .._results.result import Progress, Result
 from .crew import Crew, Worker
 from .judge import Judge
 from .standing import Standing
@@ -29,13 +29,13 @@ Watcher = Callable[["Run", Progress], None]
 
 class Run:
     def __init__(
-        self, problem: Problem, options: Options, started: float, watcher: Watcher | None = None
+        self, problem: ProblemData, options: Options, started: float, watcher: Watcher | None = None
     ) -> None:
         self.problem, self.options, self.watcher = problem, options, watcher
-        self.whole = problem._instance(options.budget)
-        self.allowed = Subproblem.whole(self.whole).restricted(~problem._forbidden, problem._forced)
-        self.oracle = OracleCalls(problem._oracles, problem._sets) if problem._oracles else None
-        self.judge = Judge(self.whole, problem._forced, self.oracle)
+        self.whole = problem.instance(options.budget)
+        self.allowed = Subproblem.whole(self.whole).restricted(~problem.forbidden, problem.forced)
+        self.oracle = OracleCalls(problem.oracles, problem.sets) if problem.oracles else None
+        self.judge = Judge(self.whole, problem.forced, self.oracle)
         self.step = 0.0 if self.oracle else self.allowed.instance.step
         self.crew = Crew(options, started, self.watch, self.step)
         self.crew.accept(Standing(bound=self.allowed.instance.floor))
@@ -68,7 +68,7 @@ class Run:
             "method": self.options.method,
             "seed": self.options.seed,
             "notes": list(self.notes),
-            "input_notes": list(self.problem._notes),
+            "input_notes": list(self.problem.notes),
             "interrupted": self.crew.interrupted,
         }
         if standing.chosen is not None:
@@ -84,7 +84,7 @@ class Run:
             "status": "optimal"
             if is_proved(standing.value, standing.bound, self.step)
             else unproved,
-            "selected": self.problem._sets.at(np.flatnonzero(chosen)),
+            "selected": self.problem.sets.at(np.flatnonzero(chosen)),
             "cost": now.cost,
             "coverage": now.coverage,
             "lower_bound": now.lower_bound,
@@ -100,10 +100,10 @@ class Run:
 
     def _measure(self, chosen: Mask) -> tuple[dict[str, float], float]:
         if self._measured[0] is not chosen:
-            terms = self.problem._cost_by_term(
+            terms = self.problem.cost_by_term(
                 chosen, self.oracle.each(chosen) if self.oracle else ()
             )
-            self._measured = (chosen, terms, self.problem._coverage(chosen))
+            self._measured = (chosen, terms, self.problem.coverage(chosen))
         return self._measured[1:]
 
     def _progress(self, standing: Standing) -> Progress:

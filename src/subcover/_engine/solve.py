@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from .._model.arrays import Mask
+from .._model.data import ProblemData
 from .._model.options import ROUNDING_METHODS, Options
-from .._model.problem import Problem
-from .._model.result import Result
+from .._presolve.rounds import reduced
+from .._results.result import Result
 from .._search.greedy import greedy
-from .._search.reduce import reduced
 from .._search.state import Space, tie_breaker
 from .cluster import Cluster
 from .crew import Worker
@@ -23,7 +23,7 @@ from .with_oracle import solve_with_oracle
 
 
 def solve(
-    problem: Problem,
+    problem: ProblemData,
     options: Options,
     starts: Sequence[Mask],
     watcher: Watcher,
@@ -94,11 +94,11 @@ def _improve(run: Run, keep: Mask | None, cluster: Cluster | None) -> None:
 def _polish(run: Run) -> None:
     """Search from the rounded answer for a cheaper one that covers as much, up to the target."""
     rounded, crew, options = run.result(), run.crew, run.options
-    problem = run.problem._with(target=min(run.problem.target, rounded.coverage or 0))
+    problem = run.problem.asking(target=min(run.problem.target, rounded.coverage or 0))
     polishing = Run(problem, replace(options, method="auto"), crew.started, run.watcher)
     polishing.oracle = polishing.judge.oracle = run.oracle
     assert crew.standing.chosen is not None
-    _search(polishing, [crew.standing.chosen], ~problem._forbidden, None)
+    _search(polishing, [crew.standing.chosen], ~problem.forbidden, None)
     chosen = polishing.crew.standing.chosen
     assert chosen is not None
     # A bound for a lower target holds for the full one too.

@@ -12,20 +12,20 @@ import numpy as np
 from numba.core import event
 
 from .._accelerate import is_cached
+from .._clock import Pace
 from .._exact.tree import Tree
 from .._exact.tree_kernel import explore
 from .._model.instance import Instance
 from .._model.options import available_cores
-from .._model.problem import Problem
+from .._model.problem import Problem, data_of
 from .._model.subproblem import Subproblem
-from .._pace import Pace
+from .._presolve.rounds import reduced
 from .._python import END_WITH_PARENT, start_python, stop
 from .._relaxation.bounding import Bounding
 from .._relaxation.chains import ChainRows
 from .._relaxation.formulation import Formulation
 from .._search.anneal import Schedule, anneal
 from .._search.greedy import greedy
-from .._search.reduce import reduced
 from .._search.state import Space
 from .._search.weighting import Temper, Weigher
 
@@ -72,7 +72,7 @@ def warm_up(announce: Callable[[], None] = lambda: None) -> float:
 
 
 def _triangle() -> Instance:
-    return Problem({0: [0, 1], 1: [1, 2], 2: [0, 2]})._instance()
+    return data_of(Problem({0: [0, 1], 1: [1, 2], 2: [0, 2]})).instance()
 
 
 @cache

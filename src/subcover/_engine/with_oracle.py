@@ -5,7 +5,7 @@ from itertools import count
 import numpy as np
 
 from .._exact.integer_program import IntegerProgram
-from .._model.oracle import OracleCalls
+from .._model.costs.oracle import OracleCalls
 from .._relaxation.lovasz import SetFunction
 from .._search.oracle_search import greedy_with_oracle, search_with_oracle
 from .crew import Worker

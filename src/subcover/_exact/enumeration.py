@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from .._model.arrays import Array, Floats, Mask
-from .._model.cost_table import LARGEST, CostTable
+from .._model.costs.table import CostTable
+from .._model.costs.term import LARGEST
 from .._model.instance import Instance
 from .._model.subproblem import Subproblem
 from .._model.tolerances import SUM_ERROR
@@ -28,7 +29,7 @@ def best_of_all(
     """The best selection of the whole problem that `recount` allows, if there is one."""
     instance = part.instance
     cost, profit = _costs(instance.costs), _profits(instance)
-    if instance.budget is None:
+    if not instance.has_budget:
         value, strain, limit = cost, -profit, -instance.needed
     else:
         value, strain, limit = -profit, cost, instance.budget * (1 + 2 * SUM_ERROR)

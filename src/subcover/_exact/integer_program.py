@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._clock import Pace
 from .._model.arrays import Floats, Indices, Mask, frozen, mask_of
 from .._model.tolerances import HIGHS_ERROR, SMALLEST_GAIN, is_proved
-from .._pace import Pace
 from .._relaxation.chords import first_knots, with_chords
 from .._relaxation.formulation import Formulation
 from .._relaxation.highs import Reply, borrowed, power_of_two_scale
@@ -174,7 +174,7 @@ class IntegerProgram:
 
     def _cut_off(self, chosen: Mask) -> None:
         formulation = self.formulation
-        if self.instance.budget is None and self.instance.objective(chosen) == math.inf:
+        if not self.instance.has_budget and self.instance.objective(chosen) == math.inf:
             missed = formulation.covered_column[~self.instance.covered(chosen)]
             if len(missed) and (missed >= 0).all():
                 formulation.add_entries(formulation.add_rows(np.ones(1)), missed, 1)

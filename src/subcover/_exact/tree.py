@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .._clock import Pace, slice_of
 from .._model.arrays import Array, Mask
 from .._model.instance import Instance
-from .._pace import Pace, slice_of
 from .._relaxation.chains import chain_starts, chains_of
 from .._relaxation.chords import first_knots, with_chords
 from .._relaxation.formulation import Formulation

@@ -7,8 +7,8 @@ from itertools import islice
 import numpy as np
 
 from .._model.arrays import Floats, Indices
-from .._model.checks import Ids
 from .._model.errors import InputError, show
+from .._model.ids import Ids
 
 _NUMBER = rb"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 

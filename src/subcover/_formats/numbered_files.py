@@ -6,18 +6,18 @@ from itertools import pairwise
 import numpy as np
 from scipy.sparse import csr_array, triu
 
-from .._model.checks import Ids
+from .._model.data import ProblemData
 from .._model.errors import InputError
-from .._model.problem import Problem
+from .._model.ids import Ids
 
 
-def hitting_set_text(problem: Problem) -> str:
+def hitting_set_text(problem: ProblemData) -> str:
     matrix = _numbered_matrix(problem, unit_costs=True)
     _refuse(bool((np.diff(matrix.indptr) == 0).any()), "an element that no set holds")
     return _lines([f"p hs {matrix.shape[1]} {matrix.shape[0]}", *map(" ".join, _rows(matrix))])
 
 
-def dominating_set_text(problem: Problem) -> str:
+def dominating_set_text(problem: ProblemData) -> str:
     matrix = _numbered_matrix(problem, unit_costs=True)
     is_graph = matrix.shape[0] == matrix.shape[1] and not (matrix != matrix.T).nnz
     _refuse(
@@ -28,25 +28,25 @@ def dominating_set_text(problem: Problem) -> str:
     return _lines([f"p ds {matrix.shape[0]} {edges.nnz}", *listed])
 
 
-def orlib_text(problem: Problem) -> str:
+def orlib_text(problem: ProblemData) -> str:
     matrix = _numbered_matrix(problem, unit_costs=False)
-    costs = problem._costs.linear[_order(problem._sets)].tolist()
+    costs = problem.costs.linear[_order(problem.sets)].tolist()
     header = [f"{matrix.shape[0]} {matrix.shape[1]}", " ".join(f"{cost:.17g}" for cost in costs)]
     return _lines([*header, *(" ".join([str(len(row)), *row]) for row in _rows(matrix))])
 
 
-def _numbered_matrix(problem: Problem, unit_costs: bool) -> csr_array:
+def _numbered_matrix(problem: ProblemData, unit_costs: bool) -> csr_array:
     """A row for each element and a column for each set, in the order of their numbers."""
     _refuse(problem.target != 1, "a target below 1")
-    _refuse(bool((problem._requirement != 1).any()), "requirements")
-    _refuse(bool((problem._profit != 1).any()), "profits")
-    _refuse(bool((problem._forced | problem._forbidden).any()), "forced or forbidden sets")
-    _refuse(problem._positions is not None, "positions")
-    is_plain = all(term.kind == "linear" and term.name is None for term in problem._terms)
-    _refuse(not is_plain or bool(problem._oracles), "shared or named costs")
-    _refuse(unit_costs and bool((problem._costs.linear != 1).any()), "costs other than 1")
-    return problem._pairs.by_element[_order(problem._elements)][
-        :, _order(problem._sets)
+    _refuse(bool((problem.requirement != 1).any()), "requirements")
+    _refuse(bool((problem.profit != 1).any()), "profits")
+    _refuse(bool((problem.forced | problem.forbidden).any()), "forced or forbidden sets")
+    _refuse(problem.positions is not None, "positions")
+    is_plain = all(term.kind == "linear" and term.name is None for term in problem.terms)
+    _refuse(not is_plain or bool(problem.oracles), "shared or named costs")
+    _refuse(unit_costs and bool((problem.costs.linear != 1).any()), "costs other than 1")
+    return problem.pairs.by_element[_order(problem.elements)][
+        :, _order(problem.sets)
     ].sorted_indices()
 
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._model.arrays import Indices
+from .._model.costs.linear import Linear
+from .._model.coverage import Incidence
+from .._model.data import ProblemData, checked_data
 from .._model.errors import InputError
-from .._model.instance import Incidence
-from .._model.limits import PAIRS
-from .._model.problem import Problem
-from .._model.terms import Linear
+from .._model.size_limits import PAIRS
 from .number_text import NumberText, check_declared, numbered
 
 
@@ -19,7 +19,7 @@ class _Walk(NamedTuple):
     progress: float  # the share of the records that made sense
 
 
-def read_orlib(text: bytes) -> Problem:
+def read_orlib(text: bytes) -> ProblemData:
     numbers = NumberText(text)
     values = numbers.values
     if len(values) < 2 or (values[:2] % 1).any():
@@ -47,9 +47,9 @@ def read_orlib(text: bytes) -> Problem:
     return readings[0]
 
 
-def _same(one: Problem, other: Problem) -> bool:
-    same_costs = np.array_equal(one._costs.linear, other._costs.linear)
-    return same_costs and not (one._pairs.by_set != other._pairs.by_set).nnz
+def _same(one: ProblemData, other: ProblemData) -> bool:
+    same_costs = np.array_equal(one.costs.linear, other.costs.linear)
+    return same_costs and not (one.pairs.by_set != other.pairs.by_set).nnz
 
 
 def _walk(numbers: NumberText, at: int, count: int, costs: int, noun: str) -> _Walk:
@@ -78,7 +78,9 @@ def _walk(numbers: NumberText, at: int, count: int, costs: int, noun: str) -> _W
     return _Walk(np.array(heads, np.int64), fault, progress)
 
 
-def _problem(numbers: NumberText, walk: _Walk, by_set: bool, sets: int, elements: int) -> Problem:
+def _problem(
+    numbers: NumberText, walk: _Walk, by_set: bool, sets: int, elements: int
+) -> ProblemData:
     if walk.fault:
         raise walk.fault
     values, heads = numbers.values, walk.heads
@@ -91,7 +93,7 @@ def _problem(numbers: NumberText, walk: _Walk, by_set: bool, sets: int, elements
     )
     records = np.repeat(np.arange(len(heads), dtype=np.int32), values[heads].astype(np.int64))
     holders, held = (records, listed) if by_set else (listed, records)
-    return Problem._of_pairs(
+    return checked_data(
         numbered(sets, "set"),
         numbered(elements, "element"),
         Incidence.of_pairs(holders, held, (sets, elements)),

@@ -1,19 +1,20 @@
 """The PACE 2025 formats: hitting set (`.hgr`), dominating set (`.gr`) and their solutions."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
+from .._model.coverage import Incidence
+from .._model.data import ProblemData, checked_data
 from .._model.errors import InputError, show
-from .._model.instance import Incidence
-from .._model.limits import PAIRS
-from .._model.problem import Problem
+from .._model.size_limits import PAIRS
 from .number_text import NumberText, check_declared, numbered
 
 HEADER = re.compile(rb"(?:[ \t]*+(?:c[^\n]*+)?+\n)*+[ \t]*(p[ \t]+(hs|ds)\b[^\n]*)")
 
 
-def read_pace(text: bytes) -> Problem:
+def read_pace(text: bytes) -> ProblemData:
     header = HEADER.match(text)
     assert header
     sizes = header[1].split()[2:]
@@ -45,11 +46,8 @@ def read_pace(text: bytes) -> Problem:
         pairs = Incidence.of_pairs(
             np.append(own, vertices), np.append(own, other_ends), (count, count)
         )
-    problem = Problem._of_pairs(
-        numbered(count, "set"), numbered(pairs.element_count, "element"), pairs
-    )
-    problem._is_pace = True
-    return problem
+    problem = checked_data(numbered(count, "set"), numbered(pairs.element_count, "element"), pairs)
+    return replace(problem, is_pace=True)
 
 
 def _words_per_line(body: bytes) -> np.ndarray:

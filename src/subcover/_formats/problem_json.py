@@ -1,30 +1,27 @@
 """The `subcover/1` problem file."""
 
 from collections.abc import Collection
+from dataclasses import MISSING, fields
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from .._model.arrays import plain_figures
-from .._model.checked_terms import Term
-from .._model.checks import Ids, one_of
+from .._model.costs.kinds import KINDS
+from .._model.costs.term import Cost, Term
+from .._model.data import ProblemData
 from .._model.errors import InputError, located, show, suggestion
-from .._model.problem import Problem
-from .._model.result import FORMAT
-from .._model.terms import Boundary, Concave, Cost, Linear, Max, Setup
+from .._model.ids import Ids
+from .._model.problem import Problem, data_of
+from .._model.values import one_of
+from .._results.result import FORMAT
 
 KEYS = ("format", "target", "sets", "elements", "cost", "forced", "forbidden", "positions")
-TERMS: dict[str, tuple[type[Cost], tuple[str, ...], tuple[str, ...]]] = {
-    "linear": (Linear, ("costs",), ()),
-    "setup": (Setup, ("cost", "sets"), ()),
-    "max": (Max, ("weights",), ()),
-    "concave": (Concave, ("weights",), ("points", "power", "scale")),
-    "boundary": (Boundary, ("edges",), ()),
-}
+TERMS = {term.kind: public for public, term in KINDS.items()}
 
 
-def problem_from_json(document: Any) -> Problem:
+def problem_from_json(document: Any) -> ProblemData:
     document = _object(document, "the file")
     check_format(document)
     if "selected" in document and "sets" not in document:
@@ -42,7 +39,7 @@ def problem_from_json(document: Any) -> Problem:
     cost = None
     if "cost" in document:
         cost = [_term(term, at) for at, term in enumerate(_array(document["cost"], "'cost'"))]
-    return Problem(
+    problem = Problem(
         sets,
         cost,
         target=document.get("target", 1),
@@ -53,6 +50,7 @@ def problem_from_json(document: Any) -> Problem:
         forbidden=text_ids(document.get("forbidden", []), "'forbidden'"),
         positions=document.get("positions"),
     )
+    return data_of(problem)
 
 
 def check_format(document: dict[str, Any]) -> None:
@@ -84,8 +82,9 @@ def _term(given: Any, at: int) -> Cost:
         if "kind" not in term:
             raise InputError(f"the term has no 'kind'. Add one of: {', '.join(TERMS)}.")
         kind = one_of(term.pop("kind"), "the kind", list(TERMS))
-        build, required, optional = TERMS[kind]
-        _check_keys(term, f"a {kind} term", required, (*required, *optional, "name"))
+        build: Any = TERMS[kind]
+        required = [one.name for one in fields(build) if one.default is MISSING]
+        _check_keys(term, f"a {kind} term", required, [one.name for one in fields(build)])
         for key in term.keys() & {"costs", "weights"}:
             _object(term[key], repr(key))
         if "sets" in term:
@@ -123,16 +122,16 @@ def _array(given: Any, what: str) -> list[Any]:
     return given
 
 
-def problem_to_json(problem: Problem) -> dict[str, Any]:
-    if problem._oracles:
+def problem_to_json(problem: ProblemData) -> dict[str, Any]:
+    if problem.oracles:
         raise InputError("a problem with an Oracle cannot be saved: a file holds no function.")
-    sets, elements = (_as_text(ids) for ids in (problem._sets, problem._elements))
-    by_set = problem._pairs.by_set
+    sets, elements = (_as_text(ids) for ids in (problem.sets, problem.elements))
+    by_set = problem.pairs.by_set
     held, starts = elements.at(by_set.indices), by_set.indptr.tolist()
     figures = zip(
         elements.items,
-        plain_figures(problem._profit),
-        plain_figures(problem._requirement),
+        plain_figures(problem.profit),
+        plain_figures(problem.requirement),
         strict=True,
     )
     document = {
@@ -140,11 +139,11 @@ def problem_to_json(problem: Problem) -> dict[str, Any]:
         "target": problem.target,
         "sets": {id_: held[starts[at] : starts[at + 1]] for at, id_ in enumerate(sets.items)},
         "elements": {id_: {"profit": profit, "requirement": need} for id_, profit, need in figures},
-        "cost": [_term_to_json(term, sets) for term in problem._terms],
-        "forced": sets.at(np.flatnonzero(problem._forced)),
-        "forbidden": sets.at(np.flatnonzero(problem._forbidden)),
+        "cost": [_term_to_json(term, sets) for term in problem.terms],
+        "forced": sets.at(np.flatnonzero(problem.forced)),
+        "forbidden": sets.at(np.flatnonzero(problem.forbidden)),
     }
-    if positions := problem._positions:
+    if positions := problem.positions:
         placed: dict[str, Any] = {"geographic": positions.geographic}
         for key, ids in (("sets", sets), ("elements", elements)):
             points = getattr(positions, key)
@@ -160,20 +159,5 @@ def _as_text(ids: Ids) -> Ids:
 
 
 def _term_to_json(term: Term, sets: Ids) -> dict[str, Any]:
-    members, weights = sets.at(term.sets), plain_figures(term.weights)
-    written: dict[str, Any] = {"kind": term.kind}
-    if term.name is not None:
-        written["name"] = term.name
-    if term.kind == "setup":
-        return written | {"cost": term.scale, "sets": members}
-    if term.kind == "boundary":
-        edges = zip(members, sets.at(term.other_ends), weights, strict=True)
-        return written | {"edges": list(map(list, edges))}
-    written["costs" if term.kind == "linear" else "weights"] = dict(
-        zip(members, weights, strict=True)
-    )
-    if term.power is not None:
-        written |= {"power": term.power, "scale": term.scale}
-    if term.points is not None:
-        written["points"] = term.points.tolist()
-    return written
+    name = {} if term.name is None else {"name": term.name}
+    return {"kind": term.kind, **name, **term.to_json(sets)}

@@ -4,12 +4,13 @@ import codecs
 import os
 import re
 from collections.abc import Mapping
-from typing import Any, Literal
+from dataclasses import dataclass, replace
+from typing import Any
 
-from .._model.checks import one_of
+from .._model.data import ProblemData
 from .._model.errors import InputError, located, show
-from .._model.geometry import check_radius
-from .._model.problem import Problem
+from .._model.geometry import Radius, check_radius
+from .._model.values import one_of
 from .forked import with_working_polars
 from .orlib import read_orlib
 from .pace import HEADER, read_pace
@@ -24,56 +25,36 @@ _JSON = re.compile(rb'\s*(?:\{|\[\s*[\[\]{"\d])')
 _ORLIB = re.compile(rb"\s*\d+\s+\d+\s+[^\n,;]*(?:\n|$)")
 
 
-def read(
-    path: Source = None,
-    *,
-    coverage: Source = None,
-    sets: Source = None,
-    elements: Source = None,
-    groups: Source = None,
-    discounts: Source = None,
-    boundaries: Source = None,
-    radius: float | str | None = None,
-    column: Mapping[str, str] | None = None,
-    rows: Literal["sets", "elements"] | None = None,
-    decimal: Literal["point", "comma"] | None = None,
-    encoding: str | None = None,
-    target: float | str | None = None,
-    requirement: int | None = None,
-) -> Problem:
-    """Read a problem from files or data frames. See docs/inputs.md.
+TABLES = ("coverage", "sets", "elements", "groups", "discounts", "boundaries")
 
-    Args:
-        path: A `subcover/1`, OR-Library or PACE file, a table of pairs, or a folder or workbook
-            of named tables. `"-"` is standard input.
-        coverage, sets, elements, groups, discounts, boundaries: One table each, as a path or as a
-            pandas or Polars frame.
-        radius: Keep the pairs within this distance, or find them from the coordinates.
-        column: The header for a role, as in `{"elements.profit": "POP2000"}`.
-        rows: For a wide matrix, what its rows stand for.
-        decimal: The decimal mark, where the figures leave it open.
-        encoding: The code page of text that is not Unicode.
-        target, requirement: In place of the input's own.
-    """
-    given = {
-        "coverage": coverage,
-        "sets": sets,
-        "elements": elements,
-        "groups": groups,
-        "discounts": discounts,
-        "boundaries": boundaries,
-    }
-    tables = {name: source for name, source in given.items() if source is not None}
-    reach = None if radius is None else check_radius(radius)
-    if rows is not None:
-        one_of(rows, "--rows", ("sets", "elements"))
-    mark = (
-        None
-        if decimal is None
-        else DECIMAL_MARKS[one_of(decimal, "--decimal", list(DECIMAL_MARKS))]
-    )
-    _check_encoding(encoding)
-    if path is None and not tables:
+
+@dataclass(frozen=True)
+class Reading:
+    """How to read an input: the keywords of `read`, checked."""
+
+    tables: dict[str, Source]
+    radius: Radius | None
+    column: Mapping[str, str] | None
+    rows: str | None
+    decimal: str | None
+    encoding: str | None
+
+    @classmethod
+    def checked(cls, given: Mapping[str, Any]) -> "Reading":
+        radius, rows, mark = given["radius"], given["rows"], given["decimal"]
+        _check_encoding(given["encoding"])
+        return cls(
+            tables={name: given[name] for name in TABLES if given[name] is not None},
+            radius=None if radius is None else check_radius(radius),
+            column=given["column"] or None,
+            rows=None if rows is None else one_of(rows, "--rows", ("sets", "elements")),
+            decimal=mark and DECIMAL_MARKS[one_of(mark, "--decimal", list(DECIMAL_MARKS))],
+            encoding=given["encoding"],
+        )
+
+
+def read_problem(path: Source, reading: Reading) -> ProblemData:
+    if path is None and not reading.tables:
         raise InputError(
             "there is no input. Give a problem, or --sets and --elements with --radius."
         )
@@ -81,58 +62,48 @@ def read(
     if isinstance(path, str | os.PathLike) and not os.path.isdir(path):
         with located(name_of(path)):
             data = read_bytes(path)
-            if problem := _whole_problem(data, encoding, str(path).lower().endswith(".json")):
-                extras = {"radius": radius, "column": column or None, "rows": rows, **tables}
-                for flag in (flag for flag, value in extras.items() if value is not None):
-                    raise InputError(
-                        f"this file is a whole problem, so --{flag} does not apply. Leave it out."
-                    )
-                return problem._with(target, requirement)
-
-    settings = (column, rows, mark, encoding)
-    problem = with_working_polars(_from_tables, path, data, tables, reach, settings)
-    return problem._with(target, requirement)
+            if problem := _whole_problem(data, reading, str(path).lower().endswith(".json")):
+                return problem
+    return with_working_polars(_from_tables, path, data, reading)
 
 
-def _from_tables(
-    path: Source, data: bytes | None, tables: dict[str, Source], reach: Any, settings: Any
-) -> Problem:
+def _from_tables(path: Source, data: bytes | None, reading: Reading) -> ProblemData:
     from .tables.assemble import assemble
     from .tables.gather import Gathering
 
-    column, rows, mark, encoding = settings
-    gathering = Gathering(column, rows is not None, mark, encoding)
-    for name, source in tables.items():
+    gathering = Gathering(
+        reading.column, reading.rows is not None, reading.decimal, reading.encoding
+    )
+    for name, source in reading.tables.items():
         gathering.add(name, source)
     if data is None and isinstance(path, str | os.PathLike):
         gathering.add_folder(path)
     elif data is not None and is_workbook(data):
         gathering.add_workbook(path, data)
     elif path is not None:
-        if "coverage" in tables:
+        if "coverage" in reading.tables:
             raise InputError("two tables of pairs are given. Leave out the problem or --coverage.")
         gathering.add("coverage", path, data)
-    del data
-    return assemble(gathering.finish(), reach, rows, gathering.notes)
+    return assemble(gathering.finish(), reading.radius, reading.rows, gathering.notes)
 
 
-def _whole_problem(data: bytes, encoding: str | None, named_json: bool) -> Problem | None:
+def _whole_problem(data: bytes, reading: Reading, named_json: bool) -> ProblemData | None:
     if is_workbook(data) or is_parquet(data):
         return None
     notes: list[str] = []
-    text = as_utf8(data, encoding, notes.append)
-    if _JSON.match(text):
-        problem = problem_from_json(parse_json(text))
-    elif HEADER.match(text):
+    text = as_utf8(data, reading.encoding, notes.append)
+    if HEADER.match(text):
         problem = read_pace(text)
     elif _ORLIB.match(text):
         problem = read_orlib(text)
-    elif named_json:
-        problem = problem_from_json(parse_json(text))  # for its error message
+    elif _JSON.match(text) or named_json:
+        problem = problem_from_json(parse_json(text))
     else:
         return None
-    problem._notes = [f"The file is {note}" for note in notes]
-    return problem
+    extras = {"radius": reading.radius, "column": reading.column, "rows": reading.rows}
+    for flag in (flag for flag, value in (extras | reading.tables).items() if value is not None):
+        raise InputError(f"this file is a whole problem, so --{flag} does not apply. Leave it out.")
+    return replace(problem, notes=[f"The file is {note}" for note in notes])
 
 
 def _check_encoding(encoding: str | None) -> None:

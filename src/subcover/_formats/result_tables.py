@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from .._model.arrays import Array, Mask, plain_figures
-from .._model.problem import Problem
-from .._model.result import Result
-from .._model.studies import Study
-from .._model.study_views import results_of, study_tables
+from .._model.data import ProblemData
+from .._present.studies import results_of, study_tables
+from .._results.result import Result
+from .._results.studies import Study
 from .sheets import Sheet
 
 STATUSES = np.array(["missed", "partly covered", "covered"], object)
@@ -29,45 +29,45 @@ SUMMARY_KEYS = (
 )
 
 
-def chosen_sets(problem: Problem, result: Result) -> Mask:
+def chosen_sets(problem: ProblemData, result: Result) -> Mask:
     """The selection or, where there is none, the most that could be chosen."""
     if result.max_coverage is not None:
-        return ~problem._forbidden
-    return problem._mask(result.selected)
+        return ~problem.forbidden
+    return problem.mask(result.selected)
 
 
-def element_states(problem: Problem, chosen: Mask) -> tuple[Array, Array]:
+def element_states(problem: ProblemData, chosen: Mask) -> tuple[Array, Array]:
     """Each element's count, and its place in STATUSES."""
-    counts = problem._pairs.counts(chosen)
-    return counts, (counts > 0).astype(np.int8) + (counts >= problem._requirement)
+    counts = problem.pairs.counts(chosen)
+    return counts, (counts > 0).astype(np.int8) + (counts >= problem.requirement)
 
 
-def set_sheet(problem: Problem, result: Result) -> Sheet:
-    members = problem._sets.find(result.selected, "the result")
-    own = np.zeros(len(problem.set_ids))
-    for term in problem._terms:
+def set_sheet(problem: ProblemData, result: Result) -> Sheet:
+    members = problem.sets.find(result.selected, "the result")
+    own = np.zeros(len(problem.sets))
+    for term in problem.terms:
         if term.kind == "linear":
             own[term.sets] += term.weights
     return {
         "id": list(map(str, result.selected)),
-        "status": np.where(problem._forced[members], "forced", "chosen").tolist(),
-        "count": problem._pairs.sizes[members].tolist(),
+        "status": np.where(problem.forced[members], "forced", "chosen").tolist(),
+        "count": problem.pairs.sizes[members].tolist(),
         "linear cost": plain_figures(own[members]),
     }
 
 
-def element_sheet(problem: Problem, result: Result) -> Sheet:
+def element_sheet(problem: ProblemData, result: Result) -> Sheet:
     counts, states = element_states(problem, chosen_sets(problem, result))
     return {
-        "id": list(map(str, problem.element_ids)),
+        "id": list(map(str, problem.elements.items)),
         "status": STATUSES[states].tolist(),
         "count": counts.tolist(),
-        "requirement": plain_figures(problem._requirement),
-        "profit": plain_figures(problem._profit),
+        "requirement": plain_figures(problem.requirement),
+        "profit": plain_figures(problem.profit),
     }
 
 
-def result_sheets(problem: Problem, result: Result) -> dict[str, Sheet]:
+def result_sheets(problem: ProblemData, result: Result) -> dict[str, Sheet]:
     summary: list[tuple[str, Any]] = [(key, getattr(result, key)) for key in SUMMARY_KEYS]
     summary += [(f"cost of {name}", cost) for name, cost in result.cost_by_term.items()]
     summary += [("note", note) for note in result.notes]
@@ -79,7 +79,7 @@ def result_sheets(problem: Problem, result: Result) -> dict[str, Sheet]:
     }
 
 
-def result_sheet(problem: Problem, result: Result) -> Sheet:
+def result_sheet(problem: ProblemData, result: Result) -> Sheet:
     """Both tables in one, for a CSV file."""
     parts = {"set": set_sheet(problem, result), "element": element_sheet(problem, result)}
     joined: dict[str, list[Any]] = {

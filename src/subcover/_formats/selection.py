@@ -6,9 +6,9 @@ import re
 from pathlib import Path
 from typing import Any
 
-from .._model.check import Stated
+from .._model.data import ProblemData
 from .._model.errors import InputError, located
-from .._model.problem import Problem
+from .._verify.check import Stated
 from .problem_json import check_format, text_ids
 from .sheets import unguarded
 from .source import PathLike, is_workbook, name_of, read_bytes
@@ -18,7 +18,7 @@ from .text import as_utf8
 LIST_HEADERS = ("id", "set", "sets", "selected")
 
 
-def read_selections(path: PathLike, problem: Problem) -> list[Stated]:
+def read_selections(path: PathLike, problem: ProblemData) -> list[Stated]:
     """The ids are the problem's own objects where it has them."""
     with located(name_of(path)):
         data = read_bytes(path)
@@ -30,7 +30,7 @@ def read_selections(path: PathLike, problem: Problem) -> list[Stated]:
             stated = _from_sheet(text)
         else:
             stated = [Stated(_from_list(text, problem, Path(path).suffix == ".sol"), {})]
-    by_text = {str(id_): id_ for id_ in problem.set_ids}
+    by_text = {str(id_): id_ for id_ in problem.sets.items}
     return [one._replace(ids=[by_text.get(id_, id_) for id_ in one.ids]) for one in stated]
 
 
@@ -42,13 +42,13 @@ def _from_sheet(text: bytes) -> list[Stated]:
     return [Stated([unguarded(row[1]) for row in rows if len(row) > 1 and row[0] == "set"], {})]
 
 
-def _from_list(text: bytes, problem: Problem, is_solution: bool) -> list[str]:
+def _from_list(text: bytes, problem: ProblemData, is_solution: bool) -> list[str]:
     if text.startswith((b"target,status,", b"alternative,status,")):
         raise InputError(
             "a curve or alternatives can be read back only from .json. Save it as that."
         )
     lines = [line.strip() for line in text.decode().split("\n") if line.strip()]
-    if problem._is_pace or is_solution:
+    if problem.is_pace or is_solution:
         lines = [line for line in lines if line != "c" and not line.startswith("c ")]
         if lines[:1] == [str(len(lines) - 1)]:
             return lines[1:]
@@ -56,7 +56,7 @@ def _from_list(text: bytes, problem: Problem, is_solution: bool) -> list[str]:
             raise InputError(
                 "a PACE solution starts with the number of sets listed. Correct that line."
             )
-    known = set(map(str, problem.set_ids))
+    known = set(map(str, problem.sets.items))
     if lines and lines[0] not in known and lines[0].casefold() in LIST_HEADERS:
         del lines[0]
     if len(lines) == 1 and lines[0] not in known:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import IO
 
 from .._model.errors import InputError
-from .._model.limits import BYTES
+from .._model.size_limits import BYTES
 
 PathLike = str | os.PathLike[str]
 CHUNK = 1 << 24

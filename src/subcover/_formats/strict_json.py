@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._model.errors import InputError, show
-from .._model.limits import DEPTH
+from .._model.size_limits import DEPTH
 from .source import CHUNK
 
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from .._model.data import ProblemData
 from .._model.errors import InputError, located
-from .._model.problem import Problem
-from .._model.result import Result
-from .._model.studies import Study
+from .._results.result import Result
+from .._results.studies import Study
 from .destination import check_destination, replace_file
 from .numbered_files import dominating_set_text, hitting_set_text, orlib_text
 from .problem_json import problem_to_json
@@ -20,7 +20,7 @@ from .sheets import csv_bytes, xlsx_bytes
 from .source import PathLike
 
 RESULT_EXTENSIONS = (".json", ".csv", ".xlsx")
-PROBLEM_WRITERS: dict[str, Callable[[Problem], str]] = {
+PROBLEM_WRITERS: dict[str, Callable[[ProblemData], str]] = {
     ".json": lambda problem: to_json(problem_to_json(problem)) + "\n",
     ".hgr": hitting_set_text,
     ".gr": dominating_set_text,
@@ -51,11 +51,7 @@ def _with_plain_ids(value: Any, key: str = "") -> Any:
     return int(value) if type(value) is int or isinstance(value, np.integer) else str(value)
 
 
-def write(problem: Problem, path: PathLike) -> None:
-    """Save a problem as `.json`, `.hgr`, `.gr` or `.scp`, with `.gz` added to pack it.
-
-    A format that cannot hold all of the problem is refused.
-    """
+def write_problem(problem: ProblemData, path: PathLike) -> None:
     check_problem_destination(path)
     name = Path(path).name.lower()
     with located(path):
@@ -67,7 +63,7 @@ def check_problem_destination(path: PathLike) -> None:
     check_destination(path, [*PROBLEM_WRITERS, *(f"{end}.gz" for end in PROBLEM_WRITERS)])
 
 
-def write_result(problem: Problem, answer: Result | Study, path: PathLike) -> None:
+def write_result(problem: ProblemData, answer: Result | Study, path: PathLike) -> None:
     with located(path):
         match Path(path).suffix.lower(), answer:
             case ".csv", Result() as result:
@@ -85,10 +81,10 @@ def write_result(problem: Problem, answer: Result | Study, path: PathLike) -> No
     replace_file(path, content)
 
 
-def check_result_destination(problem: Problem, path: PathLike, is_study: bool) -> None:
+def check_result_destination(problem: ProblemData, path: PathLike, is_study: bool) -> None:
     check_destination(path, RESULT_EXTENSIONS if is_study else (*RESULT_EXTENSIONS, ".sol"))
     is_solution = Path(path).suffix.lower() == ".sol"
-    if is_solution and not all(str(id_).isdecimal() for id_ in problem.set_ids):
+    if is_solution and not all(str(id_).isdecimal() for id_ in problem.sets.items):
         raise InputError(
             f"{path}: a PACE solution needs numbered sets. Write .json or .csv instead."
         )

@@ -1,1 +1,1 @@
-"""The problem and its result: checked once, then frozen as arrays."""
+"""The problem: checked once, then frozen as arrays."""

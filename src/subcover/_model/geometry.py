@@ -9,11 +9,11 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from .arrays import Floats, Indices, Mask, row_starts
-from .checks import number
+from .coverage import Incidence
 from .errors import InputError, show
-from .instance import Incidence
-from .limits import PAIRS
 from .positions import Positions
+from .size_limits import PAIRS
+from .values import number
 
 EARTH_METRES = 6_371_008.8
 METRES = {"m": 1.0, "km": 1000.0, "mi": 1609.344}

@@ -1,70 +1,40 @@
-"""The problem as the algorithms see it: read-only arrays, and no names."""
+"""The problem as the algorithms see it, and the one owner of what is allowed and minimised."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from .arrays import Floats, Indices, Mask, accurate_sum, common_step
-from .cost_table import CostTable
+from .costs.table import CostTable
+from .coverage import Incidence
 from .tolerances import COST_ERROR, DUAL_ERROR, SMALLEST_GAIN, SUM_ERROR
-
-
-class Incidence:
-    """Which set holds which element, in both orientations."""
-
-    def __init__(self, by_set: csr_array) -> None:
-        self.by_set = by_set
-        self.set_count, self.element_count = (int(size) for size in by_set.shape)
-        self.pair_count = int(by_set.nnz)
-
-    @classmethod
-    def of_pairs(cls, sets: Indices, elements: Indices, shape: tuple[int, int]) -> "Incidence":
-        """A pair given twice counts once."""
-        pairs = (sets.astype(np.int32, copy=False), elements.astype(np.int32, copy=False))
-        return cls(csr_array((np.ones(len(sets), bool), pairs), shape=shape))
-
-    @cached_property
-    def by_element(self) -> csr_array:
-        return self.by_set.T.tocsr()
-
-    @cached_property
-    def frequency(self) -> Indices:
-        return np.diff(self.by_element.indptr)
-
-    @cached_property
-    def sizes(self) -> Indices:
-        return np.diff(self.by_set.indptr)
-
-    def counts(self, chosen: Mask) -> Indices:
-        """How many of the chosen sets hold each element."""
-        if 2 * self.sizes[chosen].sum() > self.pair_count:
-            return self.frequency - self.counts(~chosen)
-        return np.bincount(
-            self.by_set[np.flatnonzero(chosen)].indices, minlength=self.element_count
-        )
-
-    def sets_of(self, elements: Mask) -> Mask:
-        """The sets that hold any of the elements."""
-        return self.by_set @ elements
+from .traits import Trait
 
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """Cover `needed` profit at least cost or, with a budget, the most profit within it.
+    """A selection is allowed if it covers `needed` profit and costs at most `budget`.
 
-    The objective is always minimised, so under a budget it is the covered profit negated.
+    With a finite budget the objective is the covered profit, negated. Otherwise it is the cost.
     """
 
     pairs: Incidence
     profit: Floats
     requirement: Indices
     costs: CostTable
-    needed: float
-    budget: float | None = None
+    needed: float = 0.0
+    budget: float = math.inf
     earned: float = 0.0  # the profit of elements that were left out as covered for certain
+
+    @property
+    def has_budget(self) -> bool:
+        return self.budget < math.inf
+
+    @property
+    def traits(self) -> Trait:
+        return Trait.BUDGET if self.has_budget else Trait.NONE
 
     @cached_property
     def total(self) -> float:
@@ -73,8 +43,6 @@ class Instance:
     @cached_property
     def mandatory(self) -> Mask:
         """The elements without which the target is out of reach."""
-        if self.budget is not None:
-            return np.zeros(len(self.profit), bool)
         return self.total - self.profit < self.needed - 4 * SUM_ERROR * self.total
 
     @cached_property
@@ -84,17 +52,17 @@ class Instance:
     @cached_property
     def step(self) -> float:
         """The least difference between two values of the objective. Zero if unknown."""
-        return self.costs.step if self.budget is None else common_step(self.profit)
+        return common_step(self.profit) if self.has_budget else self.costs.step
 
     @property
     def base(self) -> float:
         """The part of the objective that no choice changes."""
-        return self.costs.base if self.budget is None else -self.earned
+        return -self.earned if self.has_budget else self.costs.base
 
     @property
     def floor(self) -> float:
         """A lower bound on the objective that needs no proof."""
-        return 0.0 if self.budget is None else -(self.earned + self.total)
+        return -(self.earned + self.total) if self.has_budget else 0.0
 
     def covered(self, chosen: Mask) -> Mask:
         return self.pairs.counts(chosen) >= self.requirement
@@ -102,9 +70,9 @@ class Instance:
     def objective(self, chosen: Mask) -> float:
         """What is minimised, recounted from scratch. Infinite if the selection is not allowed."""
         profit, cost = accurate_sum(self.profit[self.covered(chosen)]), self.costs.value(chosen)
-        if self.budget is None:
-            return cost if profit >= self.needed else math.inf
-        return -(self.earned + profit) if cost <= self.budget else math.inf
+        if profit < self.needed or cost > self.budget:
+            return math.inf
+        return -(self.earned + profit) if self.has_budget else cost
 
     def rounded_up(self, bound: float) -> float:
         """A lower bound on the objective, raised to the next value that the objective can take."""
@@ -124,9 +92,6 @@ class Instance:
         if not self.step:
             return value - self.resolution(value)
         return value - self.step + max(self.step / 1000, COST_ERROR * abs(value))
-
-    def with_costs(self, costs: CostTable) -> "Instance":
-        return replace(self, costs=costs)
 
 
 def needed_profit(profit: Floats, target: float) -> float:

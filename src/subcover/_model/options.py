@@ -2,11 +2,12 @@
 
 import math
 import os
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from .checks import number, one_of, share, whole
 from .errors import InputError, show
+from .values import number, one_of, share, whole
 
 ROUNDING_METHODS = ("randomized", "expected", "threshold")
 METHODS = ("auto", "greedy", *ROUNDING_METHODS, "exact")
@@ -15,19 +16,67 @@ DEFAULT_SECONDS = 10.0
 MOST_THREADS = 1024
 
 
-@dataclass(frozen=True)
+# The methods that each option applies to.
+_APPLIES = {
+    "epsilon": ("epsilon", ROUNDING_METHODS),
+    "failure_probability": ("a failure probability", ("randomized",)),
+    "polish": ("polishing", ROUNDING_METHODS),
+    "budget": ("a budget", ("auto", "greedy", "exact")),
+    "executor": ("an executor", ("auto", "exact")),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
 class Options:
     method: str
     seconds: float
     work_limit: float | None
     threads: int
     seed: int
-    gap: float = 0.0
-    budget: float | None = None
-    epsilon: float | None = None
-    failure_probability: float = DEFAULT_FAILURE_PROBABILITY
-    polish: bool = False
+    gap: float
+    budget: float | None
+    epsilon: float | None
+    failure_probability: float
+    polish: bool
     switched_off: frozenset[str] = frozenset()  # parts of the engine by name, for ablation
+
+    @classmethod
+    def checked(cls, given: Mapping[str, Any]) -> "Options":
+        """From a public function's arguments by name. Those that are absent have their default."""
+
+        def optional(name: str, check: Callable[[Any, str], Any], default: Any = None) -> Any:
+            what = "epsilon" if name == "epsilon" else f"the {name.replace('_', ' ')}"
+            return default if given.get(name) is None else check(given[name], what)
+
+        method = one_of(given.get("method", "auto"), "the method", METHODS)
+        for name, (what, methods) in _APPLIES.items():
+            is_given = given.get(name) if name == "polish" else given.get(name) is not None
+            if is_given and method not in methods:
+                raise InputError(
+                    f"{what} does not apply to the method {method}. "
+                    f"Leave it out, or use the method {' or '.join(methods)}."
+                )
+        work_limit, is_local = optional("work_limit", _positive), given.get("executor") is None
+        if work_limit and not is_local:
+            raise InputError(
+                "a work limit cannot make a run on an executor repeat. Use a time limit."
+            )
+        failure = optional("failure_probability", share, DEFAULT_FAILURE_PROBABILITY)
+        if failure in (0, 1):
+            raise InputError(f"the failure probability is {failure:g}. Use one between 0 and 1.")
+        return cls(
+            method=method,
+            # A clock would spoil the repeatability that a work limit is for.
+            seconds=optional("time_limit", _positive, math.inf if work_limit else DEFAULT_SECONDS),
+            work_limit=work_limit,
+            threads=optional("threads", _thread_count, available_cores() if is_local else 1),
+            seed=whole(given.get("seed", 0), "the seed"),
+            gap=share(given.get("gap", 0), "the gap"),
+            budget=optional("budget", number),
+            epsilon=optional("epsilon", share),
+            failure_probability=failure,
+            polish=bool(given.get("polish")),
+        )
 
     def epsilon_at(self, target: float) -> float:
         """The share of the profit that a rounding method may give up."""
@@ -41,61 +90,8 @@ class Options:
         return min(self.epsilon, target)
 
 
-def check_options(
-    method: Any = "auto",
-    time_limit: Any = None,
-    work_limit: Any = None,
-    threads: Any = None,
-    seed: Any = 0,
-    gap: Any = 0.0,
-    budget: Any = None,
-    epsilon: Any = None,
-    failure_probability: Any = None,
-    polish: Any = False,
-    executor: Any = None,
-) -> Options:
-    if work_limit is not None:
-        work_limit = _positive(work_limit, "the work limit")
-    if time_limit is None:
-        # A clock would spoil the repeatability that a work limit is for.
-        seconds = DEFAULT_SECONDS if work_limit is None else math.inf
-    else:
-        seconds = _positive(time_limit, "the time limit")
-    if executor is not None and work_limit is not None:
-        raise InputError("a work limit cannot make a run on an executor repeat. Use a time limit.")
-    usual = available_cores() if executor is None else 1
-    threads = usual if threads is None else whole(threads, "the thread count", 1)
-    number(threads, "the thread count", MOST_THREADS)
-    method = one_of(method, "the method", METHODS)
-    for what, given, methods in (
-        ("epsilon", epsilon is not None, ROUNDING_METHODS),
-        ("a failure probability", failure_probability is not None, ("randomized",)),
-        ("polishing", polish, ROUNDING_METHODS),
-        ("a budget", budget is not None, ("auto", "greedy", "exact")),
-        ("an executor", executor is not None, ("auto", "exact")),
-    ):
-        if given and method not in methods:
-            raise InputError(
-                f"{what} does not apply to the method {method}. "
-                f"Leave it out, or use the method {' or '.join(methods)}."
-            )
-    failure = DEFAULT_FAILURE_PROBABILITY
-    if failure_probability is not None:
-        failure = share(failure_probability, "the failure probability")
-        if failure in (0, 1):
-            raise InputError(f"the failure probability is {failure:g}. Use one between 0 and 1.")
-    return Options(
-        method,
-        seconds,
-        work_limit,
-        threads,
-        whole(seed, "the seed"),
-        share(gap, "the gap"),
-        None if budget is None else number(budget, "the budget"),
-        None if epsilon is None else share(epsilon, "epsilon"),
-        failure,
-        bool(polish),
-    )
+def _thread_count(value: Any, _: str) -> int:
+    return int(number(whole(value, "the thread count", 1), "the thread count", MOST_THREADS))
 
 
 def available_cores() -> int:

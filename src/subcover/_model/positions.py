@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from .arrays import Floats
-from .checks import LARGEST_FIGURE, Ids
 from .errors import InputError, show, suggestion
+from .ids import Ids
+from .values import LARGEST_FIGURE
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,24 +1,22 @@
-"""The problem as the user states it."""
+"""The public `Problem`: the ways to state one. All else works on its `ProblemData`."""
 
-import copy
-import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from itertools import chain
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, TypeVar
 
 import numpy as np
 from scipy.sparse import csr_array, issparse
 
-from .arrays import Array, Floats, Mask, accurate_sum, frozen, mask_of, owners
-from .checked_terms import Term, check_cost
-from .checks import Ids, listed, one_of, share
-from .cost_table import CostTable
+from .arrays import Array, owners
+from .costs.term import Cost, Figures
+from .coverage import Incidence
+from .data import ProblemData, checked_data
 from .errors import InputError, show
-from .geometry import Coordinates, Distances, check_radius
-from .instance import Incidence, Instance, needed_profit
-from .positions import Positions, check_points, check_positions
-from .terms import Cost, Figures, Oracle
-from .tolerances import EPSILON, rounding_error
+from .geometry import Coordinates, check_radius
+from .ids import Ids
+from .positions import Positions, check_points
+from .values import listed, one_of
 
 
 class Problem:
@@ -63,13 +61,12 @@ class Problem:
             element_ids = dict.fromkeys(chain(listed(elements, "'elements'"), held, *named))
         except TypeError as error:
             raise InputError(f"an element is not usable as an id ({error}).") from None
-        self._sets, self._elements = Ids(sets, "set"), Ids(element_ids, "element")
-        self._pairs = Incidence.of_pairs(
-            owners(np.cumsum([0, *map(len, members)])),
-            self._elements.find(held, "a set"),
-            (len(self._sets), len(self._elements)),
-        )
-        self._describe(cost, target, requirement, profit, forced, forbidden, positions)
+        ids = Ids(sets, "set"), Ids(element_ids, "element")
+        holders = owners(np.cumsum([0, *map(len, members)]))
+        pairs = Incidence.of_pairs(holders, ids[1].find(held, "a set"), (len(ids[0]), len(ids[1])))
+        details: dict[str, Any] = {"target": target, "requirement": requirement, "profit": profit}
+        details |= {"forced": forced, "forbidden": forbidden, "positions": positions}
+        self._data = checked_data(ids[0], ids[1], pairs, cost, **details)
 
     @classmethod
     def from_matrix(
@@ -110,7 +107,7 @@ class Problem:
                 )
         held = entries.data != 0
         pairs = Incidence.of_pairs(entries.row[held], entries.col[held], entries.shape)
-        return cls._of_pairs(ids[0], ids[1], pairs, cost=cost, **details)
+        return as_problem(checked_data(ids[0], ids[1], pairs, cost, **details), cls)
 
     @classmethod
     def from_coordinates(
@@ -136,120 +133,40 @@ class Problem:
             points.append(check_points(by_id, noun, geographic))
         positions = Positions(geographic, *points)
         distances = Coordinates(positions, check_radius(radius))
-        details |= {"cost": cost, "positions": positions}
-        problem = cls._of_pairs(ids[0], ids[1], distances.pairs(), **details)
-        problem._distances = distances
-        return problem
-
-    @classmethod
-    def _of_pairs(cls, sets: Ids, elements: Ids, pairs: Incidence, **details: Any) -> Self:
-        problem = cls.__new__(cls)
-        problem._sets, problem._elements, problem._pairs = sets, elements, pairs
-        problem._describe(**details)
-        return problem
-
-    def _describe(
-        self,
-        cost: Any = None,
-        target: Any = 1.0,
-        requirement: Any = 1,
-        profit: Any = 1.0,
-        forced: Any = (),
-        forbidden: Any = (),
-        positions: Any = None,
-    ) -> None:
-        count = len(self._sets)
-        self._notes: list[str] = []  # how the input was understood
-        self._distances: Distances | None = None
-        self._is_pace = False
-        self._target = share(target, "the target")
-        self._profit = frozen(self._elements.column(profit, "the profit"))
-        self._requirement = self._check_requirement(requirement)
-        self._forced = frozen(mask_of(self._sets.find(forced, "'forced'"), count))
-        self._forbidden = frozen(mask_of(self._sets.find(forbidden, "'forbidden'"), count))
-        for both in self._sets.at(np.flatnonzero(self._forced & self._forbidden)[:1]):
-            raise InputError(f"set {show(both)} is both forced and forbidden. Make it just one.")
-        terms = check_cost(cost, self._sets)
-        self._terms = [term for term in terms if isinstance(term, Term)]
-        self._oracles = [term for term in terms if isinstance(term, Oracle)]
-        self._costs = CostTable.of_terms(self._terms, count)
-        self._positions = check_positions(positions, self._sets, self._elements)
-        _ = self._pairs.frequency  # builds the second orientation, which every solve needs
-
-    def _check_requirement(self, given: Any) -> Floats:
-        column = self._elements.column(given, "the requirement")
-        for at in np.flatnonzero((column < 1) | (column != np.rint(column)))[:1]:
-            whose = f" of element {show(self._elements.items[at])}" * isinstance(given, Iterable)
-            raise InputError(
-                f"the requirement{whose} is {column[at]:g}. Use a whole number, 1 or more; "
-                "to ignore an element, give it a profit of 0."
-            )
-        return frozen(column)
+        data = checked_data(ids[0], ids[1], distances.pairs(), cost, **details)
+        return as_problem(replace(data, positions=positions, distances=distances), cls)
 
     @property
     def set_ids(self) -> tuple[Any, ...]:
-        return self._sets.items
+        return self._data.sets.items
 
     @property
     def element_ids(self) -> tuple[Any, ...]:
-        return self._elements.items
+        return self._data.elements.items
 
     @property
     def target(self) -> float:
-        return self._target
+        return self._data.target
 
     def __repr__(self) -> str:
         return (
-            f"Problem({len(self._sets):,} sets, {len(self._elements):,} elements, "
-            f"{self._pairs.pair_count:,} pairs, target={self._target:g})"
+            f"Problem({len(self.set_ids):,} sets, {len(self.element_ids):,} elements, "
+            f"{self._data.pairs.pair_count:,} pairs, target={self.target:g})"
         )
 
-    def _with(
-        self,
-        target: float | str | None = None,
-        requirement: Any = None,
-        forbidden: Mask | None = None,
-        surcharges: Floats | None = None,
-    ) -> Self:
-        """Surcharges steer a search, and stay out of the cost that it reports."""
-        changed = copy.copy(self)
-        if target is not None:
-            changed._target = share(target, "the target")
-        if requirement is not None:
-            changed._requirement = self._check_requirement(requirement)
-        if forbidden is not None:
-            changed._forbidden = self._forbidden | forbidden
-        if surcharges is not None:
-            changed._costs = self._costs.plus(surcharges)
-        return changed
 
-    def _mask(self, ids: Iterable[Hashable]) -> Mask:
-        return mask_of(self._sets.find(ids, "the selection"), len(self._sets))
+_Problem = TypeVar("_Problem", bound=Problem)
 
-    def _instance(self, budget: float | None = None) -> Instance:
-        """The arrays of the whole problem, before forced and forbidden sets are applied."""
-        profit = self._profit
-        if budget is not None:
-            budget += rounding_error(budget, self._costs.step)
-        elif self._target == 1:
-            profit = (profit > 0).astype(np.float64)  # so that no profit is too small to count
-        requirement = np.minimum(self._requirement, len(self._sets) + 1).astype(np.int32)
-        is_all = self._target == 1 or budget is not None
-        needed = accurate_sum(profit) if is_all else needed_profit(profit, self._target)
-        return Instance(self._pairs, profit, requirement, self._costs, float(needed), budget)
 
-    def _coverage(self, chosen: Mask) -> float:
-        """It is 1 only if no profit is missed, however little."""
-        covered = self._pairs.counts(chosen) >= self._requirement
-        if not self._profit[~covered].any():
-            return 1.0
-        return min(accurate_sum(self._profit[covered]) / accurate_sum(self._profit), 1 - EPSILON)
+def as_problem(data: ProblemData, kind: type[_Problem]) -> _Problem:
+    problem = kind.__new__(kind)
+    problem._data = data
+    return problem
 
-    def _cost_by_term(self, chosen: Mask, oracle_values: Sequence[float] = ()) -> dict[str, float]:
-        """Terms of one name, or unnamed terms of one kind, share a line."""
-        values = [(term.name or term.kind, term.value(chosen)) for term in self._terms]
-        values += zip((term.name or "oracle" for term in self._oracles), oracle_values, strict=True)
-        lines: dict[str, list[float]] = {}
-        for label, value in values:
-            lines.setdefault(label, []).append(value)
-        return {label: math.fsum(parts) for label, parts in lines.items()}
+
+def data_of(problem: Any) -> ProblemData:
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"{show(problem)} is no problem. Make one with Problem(...) or read(path)."
+        )
+    return problem._data

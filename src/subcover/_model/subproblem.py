@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .arrays import Floats, Indices, Mask, accurate_sum
-from .instance import Incidence, Instance
+from .instance import Instance
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,13 +19,8 @@ class Subproblem:
 
     @classmethod
     def whole(cls, instance: Instance) -> "Subproblem":
-        count = instance.pairs.set_count
-        return cls(
-            instance,
-            np.arange(count),
-            np.arange(instance.pairs.element_count),
-            np.zeros(count, bool),
-        )
+        sets, elements = map(np.arange, instance.pairs.by_set.shape)
+        return cls(instance, sets, elements, np.zeros(len(sets), bool))
 
     def expand(self, chosen: Mask) -> Mask:
         whole = self.fixed.copy()
@@ -38,7 +33,7 @@ class Subproblem:
     def with_elements(self, kept: Mask, profit: Floats, needed: float) -> "Subproblem":
         """The same sets, for some of the elements at new profits."""
         old = self.instance
-        pairs = old.pairs if kept.all() else Incidence(old.pairs.by_set[:, np.flatnonzero(kept)])
+        pairs = old.pairs.select(elements=np.flatnonzero(kept))
         requirement = old.requirement[kept]
         instance = replace(old, pairs=pairs, profit=profit, requirement=requirement, needed=needed)
         return replace(self, instance=instance, elements=self.elements[kept])
@@ -55,19 +50,14 @@ class Subproblem:
         short = old.requirement - old.pairs.counts(fixed)
         reachable = short <= old.pairs.counts(free)
         kept = (short > 0) & reachable & (old.profit > 0)
-        pairs = old.pairs
-        if not free.all():
-            pairs = Incidence(pairs.by_set[np.flatnonzero(free)])
-        if not kept.all():
-            pairs = Incidence(pairs.by_set[:, np.flatnonzero(kept)])
         earned = accurate_sum(old.profit[short <= 0])
-        instance = Instance(
-            pairs,
-            old.profit[kept],
-            short[kept],
-            old.costs.restricted(free, fixed),
-            old.needed - earned,
-            old.budget,
-            old.earned + earned,
+        instance = replace(
+            old,
+            pairs=old.pairs.select(np.flatnonzero(free), np.flatnonzero(kept)),
+            profit=old.profit[kept],
+            requirement=short[kept],
+            costs=old.costs.restricted(free, fixed),
+            needed=old.needed - earned,
+            earned=old.earned + earned,
         )
         return Subproblem(instance, self.sets[free], self.elements[kept], self.expand(fixed))

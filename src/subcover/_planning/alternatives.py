@@ -8,9 +8,9 @@ import numpy as np
 from .._engine.standing import Standing
 from .._engine.tactics.desk import shared_in
 from .._model.arrays import Mask
-from .._model.result import Progress, Result
-from .._model.studies import Alternatives
-from .._model.wording import counted, percent
+from .._present.numbers import counted, percent
+from .._results.result import Progress, Result
+from .._results.studies import Alternatives
 from .ledger import Ledger
 from .series import Series
 from .without import (
@@ -62,7 +62,8 @@ class AlternativesSearch:
             unit = min(ledger.costs) / max(1, ledger.best.sum()) or 1.0
             extra = surcharge * unit * usage * rng.uniform(0.9, 1.1, len(usage))
             run = series.run(
-                self.problem._with(surcharges=extra), max(seconds / left, SHORTEST_TRY)
+                replace(self.problem, costs=self.problem.costs.plus(extra)),
+                max(seconds / left, SHORTEST_TRY),
             )
             series.finish(run, [ledger.best, ledger.selections[-1]])
             assert run.crew.standing.chosen is not None
@@ -106,7 +107,7 @@ class AlternativesSearch:
             frequency=[
                 {"set": id_, "count": count, "share": count / len(picks)}
                 for id_, count in zip(
-                    self.problem._sets.at(used), counts[used].tolist(), strict=True
+                    self.problem.sets.at(used), counts[used].tolist(), strict=True
                 )
             ],
             without=without_lines(self.problem, ledger, standing.bound),

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from .._model.arrays import Mask
-from .._model.result import Result
-from .._model.studies import Curve
-from .._model.wording import percent
+from .._present.numbers import percent
+from .._results.result import Result
+from .._results.studies import Curve
 from .series import Series, with_bound
 
 DEFAULT_TARGETS = (0.1, 0.25, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99, 1.0)
@@ -19,7 +19,7 @@ class CurveSearch:
         self, series: Series, targets: Sequence[float] | None, starts: Sequence[Mask]
     ) -> None:
         self.series, self.problem, self.starts = series, series.problem, starts
-        self.most = self.problem._coverage(~self.problem._forbidden)
+        self.most = self.problem.coverage(~self.problem.forbidden)
         if targets is None:
             # The last point is the most that can be covered, in a figure that a user could type.
             last = self.most if self.most == 1 else min(math.floor(1e4 * self.most), 9999) / 1e4
@@ -34,7 +34,7 @@ class CurveSearch:
         sketching = SKETCH_SHARE * series.remaining / count
         for at in reversed(range(count)):
             nearest = sorted(
-                self.starts, key=lambda start: abs(self.problem._coverage(start) - self.targets[at])
+                self.starts, key=lambda start: abs(self.problem.coverage(start) - self.targets[at])
             )
             self._solve(
                 at,
@@ -52,9 +52,9 @@ class CurveSearch:
         near = [self.points[other] for other in (at - 1, at, at + 1) if other in self.points]
         starts = [
             *starts,
-            *(self.problem._mask(point.selected) for point in near if point.cost is not None),
+            *(self.problem.mask(point.selected) for point in near if point.cost is not None),
         ]
-        run = self.series.run(self.problem._with(target=self.targets[at]), seconds, method)
+        run = self.series.run(self.problem.asking(target=self.targets[at]), seconds, method)
         self.points[at] = self.series.finish(run, starts, self._bound_at(at))
         cost, below = self.points[at].cost, self.points.get(at - 1)
         if cost is not None and below and cost < (below.cost or 0):
@@ -80,7 +80,7 @@ class CurveSearch:
                 points[at] = replace(
                     running, target=point.target, status="feasible", lower_bound=0.0, gap=1.0
                 )
-            points[at] = with_bound(points[at], self._bound_at(at), self.problem._costs.step)
+            points[at] = with_bound(points[at], self._bound_at(at), self.problem.costs.step)
         statuses = {point.status for point in points}
         notes = list(self.series.notes)
         if self.most < 1:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
+from .._clock import STEPS_PER_SECOND
 from .._engine.cluster import Cluster
 from .._engine.crew import WORK_UNIT
 from .._engine.run import Run
@@ -13,11 +14,10 @@ from .._engine.solve import completed
 from .._engine.standing import Standing
 from .._engine.warm_up import warm_up
 from .._model.arrays import Mask
+from .._model.data import ProblemData
 from .._model.options import Options
-from .._model.problem import Problem
-from .._model.result import Progress, Result
 from .._model.tolerances import is_proved
-from .._pace import STEPS_PER_SECOND
+from .._results.result import Progress, Result
 
 WORK_PER_SECOND = STEPS_PER_SECOND / WORK_UNIT
 
@@ -25,7 +25,7 @@ WORK_PER_SECOND = STEPS_PER_SECOND / WORK_UNIT
 class Series:
     def __init__(
         self,
-        problem: Problem,
+        problem: ProblemData,
         options: Options,
         watcher: Callable[[Progress], None],
         cluster: Cluster | None,
@@ -48,7 +48,7 @@ class Series:
         on_the_clock = 0.0 if self.interrupted else max(0.0, self.options.seconds - self.elapsed)
         return self._counted_left if self.options.work_limit and on_the_clock else on_the_clock
 
-    def run(self, problem: Problem, seconds: float, method: str = "auto") -> Run:
+    def run(self, problem: ProblemData, seconds: float, method: str = "auto") -> Run:
         """A run that has yet to start."""
         seconds = min(seconds, self.remaining)
         options = replace(self.options, method=method, seconds=seconds)
@@ -63,7 +63,7 @@ class Series:
         """Solve, given a bound that is already proved."""
         run.crew.accept(Standing(bound=bound))
         result = completed(
-            run, starts, self.cluster if run.problem._costs is self.problem._costs else None
+            run, starts, self.cluster if run.problem.costs is self.problem.costs else None
         )
         self.interrupted |= result.interrupted
         if result.status != "infeasible":
@@ -73,7 +73,7 @@ class Series:
     def fields(self) -> dict[str, Any]:
         """What every study says of how it ran."""
         return {
-            "input_notes": list(self.problem._notes),
+            "input_notes": list(self.problem.notes),
             "seed": self.options.seed,
             "seconds": self.elapsed,
             "interrupted": self.interrupted,

@@ -2,13 +2,14 @@
 
 import math
 from collections import deque
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .._engine.crew import Worker
 from .._model.arrays import Mask, accurate_sum, mask_of
-from .._model.problem import Problem
+from .._model.data import ProblemData
 from .._model.tolerances import SMALLEST_GAIN, is_proved
 from .._search.anneal import Schedule, anneal
 from .._search.greedy import greedy
@@ -21,15 +22,15 @@ SECONDS_PER_SET = 5e-5
 COOL = Schedule(hot=0.06, cold=0.015, first_partial=0.3)
 
 
-def mark_indispensable(problem: Problem, ledger: Ledger) -> None:
+def mark_indispensable(problem: ProblemData, ledger: Ledger) -> None:
     """The sets that even all the others together cannot do without."""
-    whole, allowed = ledger.whole, ~problem._forbidden
+    whole, allowed = ledger.whole, ~problem.forbidden
     spare = whole.pairs.counts(allowed) - whole.requirement
     reachable = accurate_sum(whole.profit[spare >= 0])
     left = reachable - whole.pairs.by_set @ (whole.profit * (spare == 0))
     # Close calls are left to a run, which recounts.
     is_needed = left < whole.needed - SMALLEST_GAIN * reachable
-    ledger.floor_without[problem._forced | is_needed] = math.inf
+    ledger.floor_without[problem.forced | is_needed] = math.inf
 
 
 def estimate_by_repair(series: Series, ledger: Ledger, seconds: float) -> None:
@@ -92,7 +93,7 @@ def _solve(
 ) -> tuple[Mask | None, float]:
     """The best selection found without some sets, and a proved floor on any."""
     mask = mask_of(np.array(list(barred), np.int64), len(ledger.without))
-    run = series.run(series.problem._with(forbidden=mask), seconds)
+    run = series.run(replace(series.problem, forbidden=series.problem.forbidden | mask), seconds)
     series.finish(run, [ledger.best & ~mask], bound)
     standing = run.crew.standing
     if standing.chosen is None:
@@ -101,16 +102,16 @@ def _solve(
     return standing.chosen, standing.bound
 
 
-def without_lines(problem: Problem, ledger: Ledger, bound: float) -> list[dict[str, Any]]:
+def without_lines(problem: ProblemData, ledger: Ledger, bound: float) -> list[dict[str, Any]]:
     """The sets that are hardest to do without come first."""
     members, best_cost, lines = np.flatnonzero(ledger.best), min(ledger.costs), []
     members = members[np.lexsort((-ledger.floor_without[members], -ledger.without[members]))]
-    for at, id_ in zip(members, problem._sets.at(members), strict=True):
+    for at, id_ in zip(members, problem.sets.at(members), strict=True):
         cost, floor = float(ledger.without[at]), max(float(ledger.floor_without[at]), bound)
         line = {"set": id_, "status": "untried", "cost": None, "extra": None, "lower_bound": floor}
         if floor == math.inf:
             line |= {
-                "status": "forced" if problem._forced[at] else "indispensable",
+                "status": "forced" if problem.forced[at] else "indispensable",
                 "lower_bound": None,
             }
         elif cost < math.inf:

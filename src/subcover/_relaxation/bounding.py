@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._clock import Pace
 from .._model.arrays import Floats, Indices, Mask, dot
 from .._model.instance import Instance
-from .._pace import Pace
 from .chains import ChainRows
 from .chords import first_knots, with_chords
 from .first_order import FirstOrder
@@ -48,7 +48,7 @@ class Bounding:
         self.rounds, self.is_fair = 0, False
         # Where the relaxation's value is zero, an error as a share of it would never fall.
         if (scale := instance.objective(feasible) - instance.floor) == math.inf:
-            scale = instance.costs.value(feasible) if instance.budget is None else instance.total
+            scale = instance.costs.value(feasible) if not instance.has_budget else instance.total
         self._least_scale = max(0.01 * scale, 1e-300)
         self._balance = self._first_balance()
         self._solver: FirstOrder | None = None
@@ -56,7 +56,7 @@ class Bounding:
     def _first_balance(self) -> float:
         """About the size of an element's price."""
         instance = self.instance
-        if instance.budget is not None:
+        if instance.has_budget:
             return instance.total / max(1, len(instance.profit)) or 1.0
         costs = instance.costs
         paid = costs.value(self.feasible) - costs.constant

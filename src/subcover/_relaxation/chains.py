@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from .._clock import Pace, slice_of
 from .._model.arrays import Floats, Mask, as_unsigned, owners
-from .._pace import Pace, slice_of
 from .chain_kernel import LONGEST, TINY, Chains, Rows, find_cuts
 from .formulation import Formulation
 

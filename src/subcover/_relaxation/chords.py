@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._model.arrays import Array, Floats, Indices, Mask, row_starts, totals
-from .._model.cost_table import CAPPED, GROUP, POWER, CostTable, Links
+from .._model.costs.table import GROUP, CostTable, Links
+from .._model.costs.term import CAPPED, POWER
 
 FINEST_RATIO = 1.6  # between knots; the chords of a square root are then within 0.7%
 MOST_LINKS = 300_000

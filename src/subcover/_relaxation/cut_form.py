@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._model.arrays import Floats, Indices, renumbering, totals
-from .._model.cost_table import CAPPED, LARGEST, CostTable
+from .._model.costs.table import CostTable
+from .._model.costs.term import CAPPED, LARGEST
 
 
 class CutForm(NamedTuple):

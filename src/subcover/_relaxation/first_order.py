@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy.sparse import csc_array
 
+from .._clock import Pace
 from .._model.arrays import Floats, Indices, as_unsigned, dot
-from .._pace import Pace
 from .first_order_kernel import Columns, Side, halpern_steps
 from .program import Program
 

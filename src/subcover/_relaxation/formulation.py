@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from .._model.arrays import Array, Floats, Indices, accurate_sum, power_of_two
-from .._model.cost_table import CostTable
+from .._model.costs.table import CostTable
 from .._model.instance import Instance
 from .._model.tolerances import SUM_ERROR
 from .cut_form import cut_form
@@ -37,7 +37,7 @@ class Formulation:
         form = cut_form(costs)
         self.add_columns(form.node_cost)
 
-        is_all = instance.budget is None and instance.needed >= instance.total
+        is_all = instance.needed >= instance.total
         certain = instance.mandatory if tighten else np.full(len(instance.profit), is_all)
         self.optional = np.flatnonzero(~certain)
         self.covered_column = np.full(len(certain), -1)
@@ -51,7 +51,7 @@ class Formulation:
         self.add_entries(arcs, form.head, 1)
         self.add_entries(arcs, form.tail, -1)
         self.add_entries(arcs[finite], self.add_columns(form.capacity[finite]), 1)
-        if instance.budget is not None:
+        if instance.has_budget:
             self._limit_cost(instance.budget)
         elif len(covered):
             needed = instance.needed - accurate_sum(instance.profit[certain]) * (1 + SUM_ERROR)
@@ -105,7 +105,7 @@ class Formulation:
     def program(self) -> Program:
         if self._program is None:
             cost, offset, instance = self.price, self.offset, self.instance
-            if instance.budget is not None:
+            if instance.has_budget:
                 cost, offset = np.zeros(len(cost)), instance.base
                 cost[self.covered_column] = -instance.profit
             lower = np.zeros(len(cost))

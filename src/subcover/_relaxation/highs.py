@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._clock import STEPS_PER_SECOND, Pace
 from .._model.arrays import Floats, Mask
-from .._pace import STEPS_PER_SECOND, Pace
 from .highs_hosts import Child, InProcess, Message
 from .program import Program
 

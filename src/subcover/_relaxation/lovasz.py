@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._model.arrays import Floats, Indices, Mask, dot, row_starts, totals
-from .._model.cost_table import LARGEST, CostTable
-from .._model.oracle import OracleCalls
+from .._model.costs.oracle import OracleCalls
+from .._model.costs.table import CostTable
+from .._model.costs.term import LARGEST
 from .._model.subproblem import Subproblem
 
 

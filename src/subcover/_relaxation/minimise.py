@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
+from .._clock import Pace
 from .._model.arrays import Floats, Mask, accurate_sum, dot, mask_of, power_of_two
-from .._model.cost_table import CostTable, Edges
+from .._model.costs.table import CostTable
+from .._model.costs.term import Edges
 from .._model.tolerances import EPSILON, SUM_ERROR
-from .._pace import Pace
 from .chords import first_knots, with_chords
 from .cut_form import cut_form
 from .lovasz import SetFunction

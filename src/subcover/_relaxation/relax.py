@@ -7,8 +7,8 @@ from typing import Protocol
 
 import numpy as np
 
+from .._clock import Pace
 from .._model.arrays import Floats, Mask
-from .._pace import Pace
 from .bounding import Bounding
 from .chords import without_powers
 from .elements import reach, repaired

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import comb
 
 from .._model.arrays import Floats, Indices, owners, renumbering, totals
-from .._model.cost_table import POWER
+from .._model.costs.term import POWER
 from .._model.tolerances import SUM_ERROR
 from .elements import cover_weights, ranked
 from .formulation import Formulation

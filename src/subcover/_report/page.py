@@ -18,16 +18,16 @@ from .._formats.result_tables import (
     study_sheets,
 )
 from .._formats.sheets import Sheet
-from .._model.headline import headline, main_figures
-from .._model.problem import Problem
-from .._model.result import Result
-from .._model.studies import Curve, Study
-from .._model.study_views import CAPTIONS, SHARES, results_of, study_headline
-from .._model.wording import counted, figure, largest_terms, percent
+from .._model.data import ProblemData
+from .._present.headline import headline, main_figures
+from .._present.numbers import counted, figure, largest_terms, percent
+from .._present.studies import CAPTIONS, SHARES, results_of, study_headline
+from .._results.result import Result
+from .._results.studies import Curve, Study
 from .plots import MOST_POINTS, curve_plot, gap_plot, map_plot, sampled
 
 
-def page(problem: Problem, answer: Result | Study) -> bytes:
+def page(problem: ProblemData, answer: Result | Study) -> bytes:
     """A study is shown with one of its results, which has the map."""
     study = answer if isinstance(answer, Study) else None
     result = answer if isinstance(answer, Result) else _representative(problem, answer)
@@ -50,9 +50,8 @@ def page(problem: Problem, answer: Result | Study) -> bytes:
         result=result,
         terms=largest_terms(result.cost_by_term),
         coverage=_coverage(problem, result),
-        sizes=(counted(len(problem.set_ids), "set"), counted(len(problem.element_ids), "element")),
-        is_sampled=len(problem.element_ids) > MOST_POINTS
-        or len(result.selected) > MOST_POINTS // 4,
+        sizes=(counted(len(problem.sets), "set"), counted(len(problem.elements), "element")),
+        is_sampled=len(problem.elements) > MOST_POINTS or len(result.selected) > MOST_POINTS // 4,
         plots={name: json_item(plot) for name, plot in plots.items() if plot is not None},
         tables={name: _table(sheet) for name, sheet in (tables | sections).items()},
         library=Resources(mode="inline", components=["bokeh"], log_level="warn").render_js(),
@@ -63,14 +62,14 @@ def page(problem: Problem, answer: Result | Study) -> bytes:
     return html.encode(errors="backslashreplace")
 
 
-def _representative(problem: Problem, study: Study) -> Result:
+def _representative(problem: ProblemData, study: Study) -> Result:
     """The best alternative, or the curve's last point up to the problem's own target."""
     results = results_of(study)
     if not isinstance(study, Curve) and results:
         return results[0]
     reached = [result for result in results if result.cost is not None] or results
     if not reached:
-        most = problem._coverage(~problem._forbidden)
+        most = problem.coverage(~problem.forbidden)
         return Result(
             status="infeasible",
             target=problem.target,
@@ -86,10 +85,10 @@ def _asset(name: str) -> str:
     return files(__package__).joinpath(name).read_text("utf-8")
 
 
-def _coverage(problem: Problem, result: Result) -> list[tuple[str, int, float]]:
+def _coverage(problem: ProblemData, result: Result) -> list[tuple[str, int, float]]:
     """For each status: its name, its elements, and their share of the profit."""
     _, states = element_states(problem, chosen_sets(problem, result))
-    counts, profits = np.bincount(states, minlength=3), np.bincount(states, problem._profit, 3)
+    counts, profits = np.bincount(states, minlength=3), np.bincount(states, problem.profit, 3)
     shares = profits / (profits.sum() or 1)
     return list(zip(STATUSES, counts.tolist(), shares.tolist(), strict=True))[::-1]
 

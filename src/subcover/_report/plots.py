@@ -10,8 +10,8 @@ from bokeh.plotting import figure
 
 from .._formats.result_tables import STATUSES, chosen_sets, element_states
 from .._model.arrays import Array, Floats
-from .._model.problem import Problem
-from .._model.result import Progress, Result
+from .._model.data import ProblemData
+from .._results.result import Progress, Result
 
 INK, BLUE, PALE, AMBER, RED = "#1c2733", "#2a6fb0", "#8fbbdf", "#e69f00", "#c4372c"
 MOST_POINTS = 100_000
@@ -34,8 +34,8 @@ def sampled(count: int, most: int = MOST_POINTS) -> Array:
     return np.arange(count) if count <= most else np.linspace(0, count - 1, most).astype(int)
 
 
-def map_plot(problem: Problem, result: Result) -> Any:
-    positions = problem._positions
+def map_plot(problem: ProblemData, result: Result) -> Any:
+    positions = problem.positions
     if positions is None:
         return None
     sets, elements = positions.sets.copy(), positions.elements.copy()
@@ -68,8 +68,8 @@ def map_plot(problem: Problem, result: Result) -> Any:
         some = shown[states[shown] == state]
         columns = {
             "count": counts[some],
-            "needs": problem._requirement[some],
-            "profit": problem._profit[some],
+            "needs": problem.requirement[some],
+            "profit": problem.profit[some],
         }
         tips = [
             ("element", "@id"),
@@ -77,13 +77,13 @@ def map_plot(problem: Problem, result: Result) -> Any:
             ("sets", "@count of @needs"),
             ("profit", "@profit{0,0.[000]}"),
         ]
-        source = _source(problem._elements.at(some), elements[some], columns)
+        source = _source(problem.elements.at(some), elements[some], columns)
         _layer(
             plot, source, tips, legend_label=STATUSES[state], color=colour, marker=marker, size=size
         )
     some = np.flatnonzero(chosen & ~np.isnan(sets[:, 0]))
     some = some[sampled(len(some), MOST_POINTS // 4)]
-    source = _source(problem._sets.at(some), sets[some], {"holds": problem._pairs.sizes[some]})
+    source = _source(problem.sets.at(some), sets[some], {"holds": problem.pairs.sizes[some]})
     name = "chosen set" if result.max_coverage is None else "allowed set"
     size = float(np.clip(200 / math.sqrt(len(some) + 1), 4, 12))
     _layer(

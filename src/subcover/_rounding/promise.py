@@ -5,9 +5,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from .._model.arrays import Mask
-from .._model.result import Guarantee
 from .._relaxation.lovasz import SetFunction
 from .._relaxation.relax import Fractional
+from .._results.result import Guarantee
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,11 @@ import math
 
 import numpy as np
 
+from .._clock import Pace
 from .._model.arrays import Floats, Mask
-from .._model.result import Guarantee
-from .._pace import Pace
 from .._relaxation.elements import covering_level, most_covers, ranked
 from .._relaxation.minimise import cheapest_superset
+from .._results.result import Guarantee
 from .levels import LevelSets
 from .promise import Task
 

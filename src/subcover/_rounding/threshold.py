@@ -1,7 +1,7 @@
 """Threshold rounding of the hull: deterministic, for any nonnegative submodular cost."""
 
 from .._model.arrays import Mask
-from .._model.result import Guarantee
+from .._results.result import Guarantee
 from .levels import LevelSets
 from .promise import Task
 

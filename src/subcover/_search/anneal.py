@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._clock import Pace, slice_of
 from .._model.arrays import Mask
-from .._pace import Pace, slice_of
 from .anneal_kernel import CLIMATE, Annealing, anneal_steps, sweep_steps
 from .bundles import Bundles
 from .greedy import greedy

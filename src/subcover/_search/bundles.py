@@ -10,8 +10,10 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from .._model.arrays import Indices, Mask, row_starts, totals
-from .._model.cost_table import EXCLUSIVE, LARGEST, CostTable
-from .._model.instance import Incidence, Instance
+from .._model.costs.table import CostTable
+from .._model.costs.term import EXCLUSIVE, LARGEST
+from .._model.coverage import Incidence
+from .._model.instance import Instance
 
 MOST_LEVELS = 12
 CHEAP = 0.2  # the members' own costs in all, as a share of the largest weight

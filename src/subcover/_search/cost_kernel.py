@@ -6,7 +6,8 @@ import numpy as np
 
 from .._accelerate import inlined, signed
 from .._model.arrays import Array, row_starts
-from .._model.cost_table import CAPPED, EXCLUSIVE, LARGEST, CostTable
+from .._model.costs.table import CostTable
+from .._model.costs.term import CAPPED, EXCLUSIVE, LARGEST
 
 GROUP_STATE = np.dtype(
     [

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from .._clock import Pace, slice_of
 from .._model.arrays import Floats, Mask
-from .._pace import Pace, slice_of
 from .greedy_kernel import SWEEP, add_greedily
 from .state import Space, State
 
@@ -17,7 +17,7 @@ def greedy(space: Space, pace: Pace, start: Mask | None = None) -> Mask:
     """Complete a selection until it meets the target or fills the budget, then prune it."""
     instance = space.instance
     state = State(space, np.zeros(instance.pairs.set_count, bool) if start is None else start)
-    if instance.budget is not None:
+    if instance.has_budget:
         _fit_budget(state)
         state.tally["needed"] = math.inf
     # Partial credit gives a first set a reason where no single set covers anything.
@@ -61,7 +61,7 @@ def _pruned(state: State, locked: Mask | None = None) -> Mask:
     state.resynchronise()
     while True:
         before, covered = state.chosen.copy(), float(state.tally["covered"])
-        spare = 0.0 if instance.budget is not None else covered * (1 - caution) - instance.needed
+        spare = 0.0 if instance.has_budget else covered * (1 - caution) - instance.needed
         if not state.drop(_drop_order(state, locked), max(spare, 0)):
             return state.chosen
         state.resynchronise()

@@ -6,12 +6,13 @@ compiled search solve that, and judges the outcome by the true cost.
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
+from .._clock import Pace
 from .._model.arrays import Floats, Mask
 from .._model.instance import Instance
-from .._pace import Pace
 from .anneal import Schedule, anneal
 from .greedy import greedy
 from .state import Found, Space
@@ -68,4 +69,4 @@ def _marginals(oracle: Function, chosen: Mask) -> Floats:
 
 
 def _fitted(instance: Instance, per_set: Floats) -> Space:
-    return Space(instance.with_costs(instance.costs.plus(per_set)))
+    return Space(replace(instance, costs=instance.costs.plus(per_set)))

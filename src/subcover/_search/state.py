@@ -27,7 +27,7 @@ def tie_breaker(instance: Instance) -> float:
 
     Where costs move in coarse steps, spare profit is the only sign of nearing the next one.
     """
-    if instance.budget is not None or instance.is_full_cover or instance.total <= instance.needed:
+    if instance.has_budget or instance.is_full_cover or instance.total <= instance.needed:
         return 0.0
     return 0.4 * instance.step / (instance.total - instance.needed)
 
@@ -69,7 +69,7 @@ class Space:
         """Each element's profit, but no more than the target can use."""
         if self.instance.is_full_cover:
             return np.ones(len(self.instance.profit))
-        if self.instance.budget is not None or self.instance.needed <= 0:
+        if self.instance.needed <= 0:
             return self.instance.profit
         return np.minimum(self.instance.profit, self.instance.needed)
 
@@ -95,7 +95,7 @@ class State:
         self.chosen: Mask = self.selection.chosen
         self.tally = self.selection.tally[0]
         self.tally["cost"] = instance.costs.constant + self.costs.groups["paid"].sum()
-        self.tally["budgeted"] = instance.budget is not None
+        self.tally["budgeted"] = instance.has_budget
         self.tally["bonus"] = space.bonus
         self.aim_below(math.inf)
         self._records_seen = 0
@@ -107,10 +107,10 @@ class State:
     def aim_below(self, value: float) -> None:
         """Count as a record only what has a lower merit than this."""
         instance, tally = self.instance, self.tally
-        scale = abs(tally["cost" if instance.budget is None else "covered"])
+        scale = abs(tally["cost" if not instance.has_budget else "covered"])
         least = 1e-6 * instance.step if tally["bonus"] else instance.step / 2
         tally["margin"] = margin = max(least, 1e-11 * scale, 1e-300)
-        if instance.budget is None:
+        if not instance.has_budget:
             tally["needed"], tally["ceiling"] = instance.needed, value - margin
         else:
             tally["needed"] = -value - instance.earned + margin
@@ -123,7 +123,7 @@ class State:
             return None
         self._records_seen = int(tally["records"])
         value = tally["ceiling"]
-        if instance.budget is not None:
+        if instance.has_budget:
             value = -instance.earned - tally["needed"]
         return Found(self.selection.record.copy(), float(value + tally["margin"]))
 

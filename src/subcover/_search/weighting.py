@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._clock import Pace, slice_of
 from .._model.arrays import Mask, owners
-from .._pace import Pace, slice_of
 from .anneal import typical_cost
 from .heap_kernel import ENTRY, Heap
 from .random_kernel import random_state

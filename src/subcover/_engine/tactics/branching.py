@@ -4,7 +4,7 @@ import math
 
 from ..._exact.fixing import size_of, undecided
 from ..._exact.tree import Tree
-from ..._model.cost_table import POWER
+from ..._model.costs.term import POWER
 from ..._model.subproblem import Subproblem
 from .bounding import Bound
 from .desk import Desk
@@ -86,7 +86,7 @@ class Branch(Tactic):
         best = desk.best.chosen
         self.built_for = value = worker.standing.value
         whole = desk.judge.whole
-        reach = FAR * (value if whole.budget is None else whole.total / 2)
+        reach = FAR * (value if not whole.has_budget else whole.total / 2)
         ceiling = part.instance.rounded_up(min(value, bounding.bound + reach))
         rest = undecided(part, bounding, part.project(best), ceiling)
         worker.tick(3e6 + 20 * part.instance.pairs.pair_count)

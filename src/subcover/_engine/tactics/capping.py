@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..._model.arrays import Indices, Mask
-from ..._model.cost_table import LARGEST
+from ..._model.costs.term import LARGEST
 from ..._model.subproblem import Subproblem
 from ..._search.anneal import Schedule
 from .desk import Desk

@@ -45,7 +45,7 @@ class Commit(Tactic):
     def is_ready(self) -> bool:
         instance = self.desk.part.instance
         are_few = 0 < SETS_PER_ELEMENT * instance.pairs.element_count <= instance.pairs.set_count
-        has_target = instance.budget is None and instance.needed > 0
+        has_target = instance.needed > 0
         return are_few and has_target and self.desk.has_high_requirements
 
     def act(self, seconds: float) -> None:

@@ -11,11 +11,11 @@ import numpy as np
 from ..._exact.tree import Tree
 from ..._model.arrays import Mask
 from ..._model.subproblem import Subproblem
+from ..._presolve.rounds import reduced
 from ..._relaxation.bounding import Guide
 from ..._search.anneal import Schedule, anneal
 from ..._search.bundles import with_whole_bundles
 from ..._search.greedy import greedy
-from ..._search.reduce import reduced
 from ..._search.state import Found, Space, merit
 from ..crew import Worker
 from ..judge import Judge
@@ -84,7 +84,7 @@ class Desk:
     @property
     def is_close(self) -> bool:
         """Whether the bound is near enough for its prices, or for a proof, to promise much."""
-        has_budget = self.judge.whole.budget is not None
+        has_budget = self.judge.whole.has_budget
         return self.worker.standing.is_within(CLOSE_COVERAGE if has_budget else CLOSE_COST)
 
     @cached_property

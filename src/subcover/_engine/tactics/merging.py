@@ -43,7 +43,9 @@ class Merge(Tactic):
         cost, step = rest.instance.costs.value(rest.project(best)), rest.instance.step
         if desk.space.bonus and cost < COARSE * step and self.rng.random() < 0.75:
             # The most profit at the same cost is how the next step down comes within reach.
-            rest = replace(rest, instance=replace(rest.instance, budget=cost + step / 2))
+            rest = replace(
+                rest, instance=replace(rest.instance, needed=0.0, budget=cost + step / 2)
+            )
         worker.tick(50 * part.instance.pairs.pair_count)
         found, self.was_solved = desk.branch(rest, best, seconds)
         desk.keep(found)

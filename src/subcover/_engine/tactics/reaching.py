@@ -3,6 +3,7 @@
 Coverage gives a search no slope where elements are few, or where nearly all are covered. Cost does.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -31,7 +32,7 @@ class Reach(Tactic):
 
     @property
     def is_ready(self) -> bool:
-        if self.desk.part.instance.budget is None or self.worker.now < 0.03 * min(
+        if not self.desk.part.instance.has_budget or self.worker.now < 0.03 * min(
             self.worker.seconds, 10
         ):
             return False
@@ -53,7 +54,6 @@ class Reach(Tactic):
 
     def act(self, seconds: float) -> None:
         desk, worker, instance = self.desk, self.worker, self.desk.part.instance
-        assert instance.budget is not None
         if (needed := self._next_level()) == np.inf:
             return
         if self.inner is None or needed != self.needed:
@@ -68,7 +68,7 @@ class Reach(Tactic):
 
     def _aimed_at(self, needed: float) -> Inner:
         part, aside = self.desk.part, Aside(self.worker, needed)
-        instance = replace(part.instance, budget=None, needed=needed, earned=0.0)
+        instance = replace(part.instance, budget=math.inf, needed=needed, earned=0.0)
         judge, space = (
             Judge(instance, np.zeros(len(part.sets), bool), None),
             Space(instance, tie_breaker(instance)),

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._model.arrays import Mask
-from ..._model.cost_table import LARGEST
+from ..._model.costs.term import LARGEST
 from ..._search.anneal import Schedule
 from .tactic import Tactic
 
@@ -30,7 +30,7 @@ class Regroup(Tactic):
                 opener, opened = self._opened(chosen)
                 rest = desk.part.restricted(desk.attractive(best, CORE) | opened, opener)
             worker.tick(1e6)
-            if rest.instance.budget is not None or rest.instance.total >= rest.instance.needed:
+            if rest.instance.total >= rest.instance.needed:
                 schedule = Schedule(hot=self.rng.uniform(0.05, 0.15))
                 length = min(seconds / 2, SECONDS_PER_SET * (1 + chosen.sum()))
                 desk.keep(desk.anneal(rest, best, schedule, length))

@@ -1,15 +1,16 @@
 """A problem from its tables."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from ..._model.arrays import Floats, Indices
-from ..._model.checks import Ids
+from ..._model.data import ProblemData, checked_data
 from ..._model.errors import InputError
 from ..._model.geometry import Coordinates, Distances, Radius
+from ..._model.ids import Ids
 from ..._model.positions import Positions, off_the_globe
-from ..._model.problem import Problem
 from .coverage import Sides, listed_pairs, matrix_pairs, within_radius
 from .matching import Register, per_id
 from .shared_costs import cost_terms, keyword
@@ -63,7 +64,7 @@ class _Side:
 
 def assemble(
     tables: Mapping[str, Table], radius: Radius | None, rows: str | None, notes: list[str]
-) -> Problem:
+) -> ProblemData:
     sets = _Side("set", tables.get("sets"), ("cost",))
     elements = _Side("element", tables.get("elements"), ("profit", "requirement"))
     distances: Distances | None
@@ -95,7 +96,7 @@ def assemble(
     if sets.table and sets.has("status"):
         remedy = "Use forced, forbidden or an empty cell; --column sets.status= ignores the column."
         status = sets.by_id("status", keyword(sets.table, "status", STATUS, remedy), FREE)
-    problem = Problem._of_pairs(
+    problem = checked_data(
         set_ids,
         Ids(elements.register.ids, "element"),
         pairs,
@@ -105,8 +106,7 @@ def assemble(
         positions=positions,
         **_element_figures(elements, notes),
     )
-    problem._distances, problem._notes = distances, notes
-    return problem
+    return replace(problem, distances=distances, notes=notes)
 
 
 def _element_figures(elements: _Side, notes: list[str]) -> dict[str, Floats]:

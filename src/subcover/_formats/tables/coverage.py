@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._model.arrays import Array, Floats, Indices
+from ..._model.coverage import Incidence
 from ..._model.errors import InputError, show
 from ..._model.geometry import AT_THE_RIM, METRES, ListedDistances, Radius
-from ..._model.instance import Incidence
 from .matching import Register
 from .roles import unit_of
 from .shared_costs import keyword

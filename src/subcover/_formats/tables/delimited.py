@@ -9,7 +9,7 @@ from itertools import islice
 import polars as pl
 
 from ..._model.errors import InputError, show
-from ..._model.limits import BYTES, PAIRS
+from ..._model.size_limits import BYTES, PAIRS
 from .grid import ROWS_SEARCHED, Grid, Score, header_row
 
 SEPARATORS = "\t;,|"

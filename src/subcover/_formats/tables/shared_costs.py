@@ -5,7 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..._model.arrays import Floats, Indices, row_starts
-from ..._model.checked_terms import Term, slopes
+from ..._model.costs.boundary import BoundaryTerm
+from ..._model.costs.concave import ConcaveTerm, along
+from ..._model.costs.linear import LinearTerm
+from ..._model.costs.maximum import MaxTerm
+from ..._model.costs.setup import SetupTerm
+from ..._model.costs.term import Term
 from ..._model.errors import InputError, show_some
 from .matching import Register, per_id
 from .table import Table
@@ -23,7 +28,8 @@ def cost_terms(
         costs = per_id(table, "cost", rows, table.figures("cost"), count, 1)
     else:
         notes.append("No column gives the sets' costs, so each costs 1.")
-    terms, alone = [], np.ones(count, bool)
+    terms: list[Term] = []
+    alone = np.ones(count, bool)
     for grouping in (tables[name] for name in ("groups", "discounts") if name in tables):
         if not table or "group" not in table:
             raise InputError(
@@ -40,7 +46,7 @@ def cost_terms(
             alone[term.sets] &= term.kind == "setup"
     if "boundaries" in tables:
         terms.append(_boundary(tables["boundaries"], sets, notes))
-    return [Term("linear", None, np.flatnonzero(alone), costs[alone])] * bool(alone.any()) + terms
+    return [LinearTerm(None, np.flatnonzero(alone), costs[alone])] * bool(alone.any()) + terms
 
 
 def keyword(table: Table, role: str, meanings: Mapping[str, int], remedy: str) -> Indices:
@@ -85,16 +91,17 @@ def _group_terms(
                 table, "pay", rows, keyword(table, "pay", PAY, "Use sum or max."), total, 0
             )
     curves = _curves(tables["discounts"], groups) if "discounts" in tables else {}
-    order, terms = np.argsort(group_of, kind="stable"), []
+    order = np.argsort(group_of, kind="stable")
+    terms: list[Term] = []
     for group, members in enumerate(np.split(order, row_starts(group_of + 1, count + 1)[1:-1])[1:]):
         weights, points = costs[members], curves.get(group)
         if pays_max[group]:
-            paid = weights if points is None else _along(points, weights)
-            terms.append(Term("max", None, members, paid))
+            paid = weights if points is None else along(points, weights)
+            terms.append(MaxTerm(None, members, paid))
         elif points is not None:
-            terms.append(Term("concave", "discounted", members, weights, points=points))
+            terms.append(ConcaveTerm("discounted", members, weights, points=points))
         if setups[group]:
-            terms.append(Term("setup", None, members, np.ones(len(members)), float(setups[group])))
+            terms.append(SetupTerm(None, members, np.ones(len(members)), float(setups[group])))
     return terms
 
 
@@ -130,11 +137,6 @@ def _curves(table: Table, groups: Register) -> dict[int, Floats]:
     return curves
 
 
-def _along(points: Floats, spend: Floats) -> Floats:
-    beyond = np.maximum(spend - points[-1, 0], 0)
-    return np.interp(spend, points[:, 0], points[:, 1]) + beyond * slopes(points)[-1]
-
-
 def _boundary(table: Table, sets: Register, notes: list[str]) -> Term:
     remedy = "Correct it, or add it to the sets table."
     first, second = (sets.enter(table, role, table.labels(role), remedy) for role in "ab")
@@ -149,4 +151,4 @@ def _boundary(table: Table, sets: Register, notes: list[str]) -> Term:
         notes.append(
             f"{table.place}: {repeats:,} rows repeat a pair of sets, and each row is paid."
         )
-    return Term("boundary", None, first, table.figures("cost"), other_ends=second)
+    return BoundaryTerm(None, first, table.figures("cost"), other_ends=second)

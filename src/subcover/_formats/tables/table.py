@@ -8,8 +8,8 @@ import numpy as np
 import polars as pl
 
 from ..._model.arrays import Floats, Indices, Mask
-from ..._model.checks import LARGEST_FIGURE
 from ..._model.errors import InputError, show, show_some
+from ..._model.values import LARGEST_FIGURE
 from .figures import readings
 from .grid import Grid, cell_text
 

@@ -10,7 +10,7 @@ from typing import Any
 import polars as pl
 
 from ..._model.errors import InputError, show
-from ..._model.limits import BYTES, PAIRS
+from ..._model.size_limits import BYTES, PAIRS
 from ..source import CHUNK
 from .grid import ROWS_SEARCHED, Grid, Score, cell_text, header_row
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import (
+from ..arrays import (
     Array,
     Floats,
     Indices,
@@ -18,14 +18,8 @@ from .arrays import (
     renumbering,
     totals,
 )
-from .checked_terms import Term, slopes
-from .tolerances import COST_ERROR
-
-# What a group pays, given the weights of its chosen members.
-CAPPED = 0  # scale * min(sum, shape): a set-up charge, or one knot of a polyline
-POWER = 1  # scale * (base + sum) ** shape
-LARGEST = 2  # the largest weight
-EXCLUSIVE = 3  # nothing, but the kernels never choose two. Only bundles have it.
+from ..tolerances import COST_ERROR
+from .term import CAPPED, LARGEST, POWER, Edges, Term
 
 GROUP = np.dtype([("kind", "i8"), ("scale", "f8"), ("shape", "f8"), ("base", "f8")])
 
@@ -39,12 +33,6 @@ class Links(NamedTuple):
 
     def where(self, kept: Mask) -> "Links":
         return Links(self.group[kept], self.member[kept], self.weight[kept])
-
-
-class Edges(NamedTuple):
-    first: Indices
-    second: Indices
-    weight: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,24 +55,21 @@ class CostTable:
         linear = np.zeros(count)
         groups: list[tuple[int, float, float, float]] = []
         sharing: list[Term] = []
+        boundaries = [Edges(np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0))]
         for term in terms:
-            own, shared = _split(term)
-            if own:
-                linear[term.sets] += own * term.weights
+            factor, shared, edges = term.compiled()
+            if factor:
+                linear[term.sets] += factor * term.weights
             groups += shared
             sharing += [term] * len(shared)
-        boundaries = [term for term in terms if term.kind == "boundary"]
+            boundaries += [edges] if edges else []
         sizes = np.array([len(term.sets) for term in sharing], np.int64)
         links = Links(
             np.repeat(np.arange(len(sharing), dtype=np.int32), sizes),
             _joined([term.sets for term in sharing], np.int32),
             _joined([term.weights for term in sharing], np.float64),
         )
-        edges = Edges(
-            _joined([term.sets for term in boundaries], np.int32),
-            _joined([term.other_ends for term in boundaries], np.int32),
-            _joined([term.weights for term in boundaries], np.float64),
-        )
+        edges = Edges(*map(np.concatenate, zip(*boundaries, strict=True)))
         table = cls(0.0, linear, np.array(groups, GROUP), links, edges)
         return table.restricted(np.ones(count, bool), np.zeros(count, bool))
 
@@ -199,23 +184,6 @@ class CostTable:
         base = self.base + accurate_sum(np.append(certain, settled[plain | (kind != POWER)]))
         linear = (if_chosen - if_left)[free]
         return CostTable(base, linear, groups[~plain], links, edges, self.step)
-
-
-def _split(term: Term) -> tuple[float, list[tuple[int, float, float, float]]]:
-    """A term as a factor on its weights that each set pays alone, and groups."""
-    if term.kind == "setup":
-        return 0.0, [(CAPPED, term.scale, 1.0, 0.0)]
-    if term.kind == "max":
-        return 0.0, [(LARGEST, 1.0, 0.0, 0.0)]
-    if term.power is not None:
-        return (
-            (term.scale, []) if term.power == 1 else (0.0, [(POWER, term.scale, term.power, 0.0)])
-        )
-    if term.points is not None:
-        slope = np.minimum.accumulate(slopes(term.points))
-        knots = zip(-np.diff(slope), term.points[1:-1, 0], strict=True)
-        return float(slope[-1]), [(CAPPED, drop, knot, 0.0) for drop, knot in knots]
-    return float(term.kind == "linear"), []
 
 
 def _joined(parts: list[Array], dtype: type) -> Array:

@@ -1,17 +1,33 @@
 """The user's own cost functions: cached, counted and spot-checked."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 import numpy as np
 
-from .arrays import Mask
-from .checks import Ids, number
-from .errors import InputError, show_some
-from .terms import Oracle
+from ..arrays import Mask
+from ..errors import InputError, show_some
+from ..ids import Ids
+from ..values import number
+from .term import Cost
 
 CACHE_BYTES = 200_000_000
 TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Oracle(Cost):
+    """Any nonnegative submodular function of a frozenset of set ids.
+
+    `monotone` declares that adding a set never lowers it. Both properties are only spot-checked,
+    so bounds and guarantees rest on your word.
+    """
+
+    function: Callable[[frozenset[Any]], float]
+    monotone: bool = False
+    _: KW_ONLY
+    name: str | None = None
 
 
 class OracleError(InputError):

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from .._present.notebook import study_html
 from .result import FORMAT, Result
 
 
@@ -21,8 +22,6 @@ class Study:
         return {"format": FORMAT} | {name: _plain(value) for name, value in vars(self).items()}
 
     def _repr_html_(self) -> str:
-        from .notebook import study_html
-
         return study_html(self)
 
 

@@ -3,6 +3,8 @@
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
+from .._present.notebook import result_html
+
 FORMAT = "subcover/1"
 
 
@@ -80,6 +82,4 @@ class Result:
         return {"format": FORMAT, **values}
 
     def _repr_html_(self) -> str:
-        from .notebook import result_html
-
         return result_html(self)

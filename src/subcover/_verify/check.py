@@ -8,12 +8,11 @@ from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 
-from .arrays import Mask
-from .checked_terms import Term
-from .errors import show, show_some
-from .problem import Problem
-from .tolerances import STATED_ERROR, SUM_ERROR, rounding_error
-from .wording import figure, percent
+from .._model.arrays import Mask
+from .._model.data import ProblemData
+from .._model.errors import show, show_some
+from .._model.tolerances import STATED_ERROR, SUM_ERROR, rounding_error
+from .._present.numbers import figure, percent
 
 
 @dataclass(frozen=True)
@@ -37,12 +36,12 @@ class Stated(NamedTuple):
     is_part_of_study: bool = False
 
 
-def check_all(problem: Problem, stated: list[Stated]) -> Check:
+def check_all(problem: ProblemData, stated: list[Stated]) -> Check:
     """A study's answers are each held to their own target. The figures are those of the first."""
     if not stated or not stated[0].is_part_of_study:
         return _check(problem, *(stated[0][:2] if stated else ([], {})))
     checks = [
-        _check(problem._with(one.claims.get("target")), one.ids, one.claims) for one in stated
+        _check(problem.asking(one.claims.get("target")), one.ids, one.claims) for one in stated
     ]
     faults = [
         f"Answer {number}: {fault}" for number, one in enumerate(checks, 1) for fault in one.faults
@@ -50,32 +49,28 @@ def check_all(problem: Problem, stated: list[Stated]) -> Check:
     return replace(checks[0], ok=not faults, faults=faults)
 
 
-def _check(problem: Problem, selected: list[Any], claims: dict[str, Any]) -> Check:
-    known = problem._sets.position
+def _check(problem: ProblemData, selected: list[Any], claims: dict[str, Any]) -> Check:
+    known = problem.sets.position
     chosen = np.zeros(len(known), bool)
     chosen[[known[id_] for id_ in selected if id_ in known]] = True
-    parts = [_term_cost(term, chosen) for term in problem._terms]
-    parts += [
-        oracle.function(frozenset(selected) & frozenset(known)) for oracle in problem._oracles
-    ]
+    parts = [_term_cost(term, chosen) for term in problem.terms]
+    parts += [oracle.function(frozenset(selected) & frozenset(known)) for oracle in problem.oracles]
     cost = math.fsum(parts)
-    covered = problem._pairs.by_element @ chosen.astype(np.int32) >= problem._requirement
-    earned, total = math.fsum(problem._profit[covered]), math.fsum(problem._profit)
+    covered = problem.pairs.by_element @ chosen.astype(np.int32) >= problem.requirement
+    earned, total = math.fsum(problem.profit[covered]), math.fsum(problem.profit)
     coverage = earned / total if total else 1.0
 
     faults = []
     if unknown := [id_ for id_ in selected if id_ not in known]:
         faults.append(f"The problem has no set {show_some(unknown)}.")
     for broken, fault in (
-        (problem._forced & ~chosen, "Forced sets are missing"),
-        (problem._forbidden & chosen, "Forbidden sets are chosen"),
+        (problem.forced & ~chosen, "Forced sets are missing"),
+        (problem.forbidden & chosen, "Forbidden sets are chosen"),
     ):
         if broken.any():
-            faults.append(f"{fault}: {show_some(problem._sets.at(np.flatnonzero(broken)))}.")
+            faults.append(f"{fault}: {show_some(problem.sets.at(np.flatnonzero(broken)))}.")
     if (budget := claims.get("budget")) is not None:
-        if not _is_figure(budget) or cost > budget + 2 * rounding_error(
-            budget, problem._costs.step
-        ):
+        if not _is_figure(budget) or cost > budget + 2 * rounding_error(budget, problem.costs.step):
             faults.append(f"The cost {figure(cost)} is over the budget of {show(budget)}.")
     elif _misses(problem, covered, earned, total):
         faults.append(
@@ -88,9 +83,9 @@ def _check(problem: Problem, selected: list[Any], claims: dict[str, Any]) -> Che
     return Check(not faults, cost, coverage, faults)
 
 
-def _misses(problem: Problem, covered: Mask, earned: float, total: float) -> bool:
+def _misses(problem: ProblemData, covered: Mask, earned: float, total: float) -> bool:
     if problem.target == 1:
-        return bool(problem._profit[~covered].any())
+        return bool(problem.profit[~covered].any())
     return Fraction(earned) < Fraction(problem.target) * Fraction(total) * (
         1 - 3 * Fraction(SUM_ERROR)
     )
@@ -121,17 +116,22 @@ def _is_figure(value: Any) -> TypeGuard[float]:
     return isinstance(value, int | float) and abs(value) < 1e300
 
 
-def _term_cost(term: Term, chosen: Mask) -> float:
-    if term.kind == "boundary":
-        return math.fsum(term.weights[chosen[term.sets] ^ chosen[term.other_ends]])
+def _term_cost(term: Any, chosen: Mask) -> float:
     weights = term.weights[chosen[term.sets]].tolist()
-    if term.kind == "setup":
-        return term.scale * bool(weights)
-    if term.kind == "max":
-        return max(weights, default=0.0)
     load = math.fsum(weights)
-    if term.points is not None:
-        segments = list(pairwise(term.points.tolist()))
-        (x, y), (next_x, next_y) = next((one for one in segments if load < one[1][0]), segments[-1])
-        return y + (next_y - y) * (load - x) / (next_x - x)
-    return load if term.power is None else term.scale * load**term.power
+    match term.kind:
+        case "linear":
+            return load
+        case "setup":
+            return term.charge * bool(weights)
+        case "max":
+            return max(weights, default=0.0)
+        case "boundary":
+            return math.fsum(term.weights[chosen[term.sets] ^ chosen[term.other_ends]])
+        case "concave" if term.points is None:
+            return term.scale * load**term.power
+        case "concave":
+            lines = list(pairwise(term.points.tolist()))
+            (x, y), (next_x, next_y) = next((one for one in lines if load < one[1][0]), lines[-1])
+            return y + (next_y - y) * (load - x) / (next_x - x)
+    raise NotImplementedError(f"the cost kind {term.kind} has no recount")

@@ -7,7 +7,7 @@ from .errors import InputError, show
 
 
 @dataclass(frozen=True)
-class Limit:
+class SizeLimit:
     variable: str
     default: int
     unit: str
@@ -28,6 +28,6 @@ class Limit:
             )
 
 
-PAIRS = Limit("SUBCOVER_MAX_PAIRS", 200_000_000, "pairs")
-BYTES = Limit("SUBCOVER_MAX_BYTES", 4_000_000_000, "bytes")
-DEPTH = Limit("SUBCOVER_MAX_DEPTH", 32, "levels")
+PAIRS = SizeLimit("SUBCOVER_MAX_PAIRS", 200_000_000, "pairs")
+BYTES = SizeLimit("SUBCOVER_MAX_BYTES", 4_000_000_000, "bytes")
+DEPTH = SizeLimit("SUBCOVER_MAX_DEPTH", 32, "levels")

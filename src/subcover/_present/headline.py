@@ -1,7 +1,13 @@
 """A result in one sentence, and its main figures, for every place that shows one."""
 
-from .result import Result
-from .wording import counted, figure, percent
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from .numbers import counted, figure, percent
+
+if TYPE_CHECKING:
+    from .._results.result import Result
 
 
 def headline(result: Result) -> str:

@@ -1,15 +1,20 @@
 """Small HTML summaries for notebooks."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from html import escape
 from itertools import islice
+from typing import TYPE_CHECKING
 
-from .errors import show_some
+from .._model.errors import show_some
 from .headline import headline, main_figures
-from .result import Result
-from .studies import Study
-from .study_views import shown_rows, study_headline, study_tables
-from .wording import figure
+from .numbers import figure
+from .studies import shown_rows, study_headline, study_tables
+
+if TYPE_CHECKING:
+    from .._results.result import Result
+    from .._results.studies import Study
 
 
 def result_html(result: Result) -> str:

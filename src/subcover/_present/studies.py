@@ -1,31 +1,38 @@
 """A curve or alternatives as a sentence and tables, for every place that shows them."""
 
-from typing import Any
+from __future__ import annotations
 
-from .result import Result
-from .studies import Alternatives, Curve, Study
-from .wording import counted, figure, percent
+from typing import TYPE_CHECKING, Any, TypeGuard
+
+from .numbers import counted, figure, percent
+
+if TYPE_CHECKING:
+    from .._results.result import Result
+    from .._results.studies import Alternatives, Study
 
 Table = dict[str, list[Any]]  # columns by header
 SHARES = ("target", "coverage", "share", "above the best")
 ROUNDED_UP, ROUNDED_DOWN = ("target", "above the best"), ("lower bound", "coverage", "share")
 
 
+def _are_alternatives(study: Study) -> TypeGuard[Alternatives]:
+    return hasattr(study, "alternatives")
+
+
 def results_of(study: Study) -> list[Result]:
-    assert isinstance(study, Curve | Alternatives)
-    return study.points if isinstance(study, Curve) else study.alternatives
+    return vars(study)["alternatives" if _are_alternatives(study) else "points"]
 
 
 def study_headline(study: Study) -> str:
     answers = [result for result in results_of(study) if result.cost is not None]
     if not answers:
         return (
-            "No target is within reach."
-            if isinstance(study, Curve)
-            else "The target is out of reach."
+            "The target is out of reach."
+            if _are_alternatives(study)
+            else "No target is within reach."
         )
     first, last = answers[0], answers[-1]
-    if isinstance(study, Alternatives):
+    if _are_alternatives(study):
         return (
             f"{counted(len(answers), 'selection')} within {percent(study.within, 'up')} of the "
             f"best cost found, {figure(first.cost or 0)}."
@@ -46,7 +53,7 @@ def study_tables(study: Study) -> dict[str, Table]:
         "coverage": [result.coverage for result in results],
         "sets": [len(result.selected) for result in results],
     }
-    if not isinstance(study, Alternatives):
+    if not _are_alternatives(study):
         costs = figures["cost"]
         steps = [
             None if None in pair else pair[1] - pair[0]

@@ -1,0 +1,52 @@
+"""`read` and `write`."""
+
+from collections.abc import Mapping
+from typing import Literal
+
+from .._formats.read import Reading, Source, read_problem
+from .._formats.source import PathLike
+from .._formats.write import write_problem
+from .._model.problem import Problem, as_problem, data_of
+
+
+def read(
+    path: Source = None,
+    *,
+    coverage: Source = None,
+    sets: Source = None,
+    elements: Source = None,
+    groups: Source = None,
+    discounts: Source = None,
+    boundaries: Source = None,
+    radius: float | str | None = None,
+    column: Mapping[str, str] | None = None,
+    rows: Literal["sets", "elements"] | None = None,
+    decimal: Literal["point", "comma"] | None = None,
+    encoding: str | None = None,
+    target: float | str | None = None,
+    requirement: int | None = None,
+) -> Problem:
+    """Read a problem from files or data frames. See docs/inputs.md.
+
+    Args:
+        path: A `subcover/1`, OR-Library or PACE file, a table of pairs, or a folder or workbook
+            of named tables. `"-"` is standard input.
+        coverage, sets, elements, groups, discounts, boundaries: One table each, as a path or as a
+            pandas or Polars frame.
+        radius: Keep the pairs within this distance, or find them from the coordinates.
+        column: The header for a role, as in `{"elements.profit": "POP2000"}`.
+        rows: For a wide matrix, what its rows stand for.
+        decimal: The decimal mark, where the figures leave it open.
+        encoding: The code page of text that is not Unicode.
+        target, requirement: In place of the input's own.
+    """
+    data = read_problem(path, Reading.checked(locals()))
+    return as_problem(data.asking(target, requirement), Problem)
+
+
+def write(problem: Problem, path: PathLike) -> None:
+    """Save a problem as `.json`, `.hgr`, `.gr` or `.scp`, with `.gz` added to pack it.
+
+    A format that cannot hold all of the problem is refused.
+    """
+    write_problem(data_of(problem), path)

@@ -1,0 +1,72 @@
+"""The ids of sets and elements, and the numbers that users give by id."""
+
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+import numpy as np
+
+from .arrays import Floats, Indices
+from .errors import InputError, show, suggestion
+from .values import listed, number, numbers
+
+
+class Ids:
+    """The ids of the sets or of the elements, in the input's order."""
+
+    def __init__(self, ids: Iterable[Hashable], noun: str) -> None:
+        self.items: tuple[Any, ...] = tuple(ids)
+        self.noun = noun
+        try:
+            self.position = dict(zip(self.items, range(len(self.items)), strict=True))
+        except TypeError as error:
+            raise InputError(f"a {noun} id is not usable ({error}). Use text or numbers.") from None
+        if len(self.position) < len(self.items):
+            twice = next(id_ for at, id_ in enumerate(self.items) if self.position[id_] != at)
+            raise InputError(f"the {noun} id {show(twice)} is given twice. Make the ids distinct.")
+
+    def __len__(self) -> int:
+        return len(self.items)
+
+    def at(self, positions: Indices) -> list[Any]:
+        return list(map(self.items.__getitem__, positions.tolist()))
+
+    def find(self, ids: Any, what: str) -> Indices:
+        ids = listed(ids, what)
+        try:
+            return np.fromiter(map(self.position.__getitem__, ids), np.int32, len(ids))
+        except KeyError as error:
+            unknown = error.args[0]
+            raise InputError(
+                f"{what} names the unknown {self.noun} {show(unknown)}."
+                f"{suggestion(unknown, self.items)} Correct the id, or add that {self.noun}."
+            ) from None
+        except TypeError as error:
+            raise InputError(f"{what} holds something that is no id ({error}).") from None
+
+    def figures(self, given: Any, what: str) -> tuple[Indices, Floats]:
+        """Positions and figures, from a mapping by id or from one figure for each id in order."""
+        positions: Indices
+        values: Any
+        if hasattr(given, "items"):
+            given = dict(given.items()) if not isinstance(given, dict) else given
+            positions, values = self.find(list(given), what), list(given.values())
+        else:
+            values = np.atleast_1d(given) if isinstance(given, np.ndarray) else listed(given, what)
+            positions = np.arange(len(self), dtype=np.int32)
+            if len(values) != len(self):
+                raise InputError(
+                    f"{what} has {len(values):,} figures for {len(self):,} {self.noun}s. "
+                    f"Give one for each {self.noun}, or a mapping by id."
+                )
+        return positions, numbers(
+            values, lambda at: f"{what} of {self.noun} {show(self.items[positions[at]])}"
+        )
+
+    def column(self, given: Any, what: str) -> Floats:
+        """One figure for each id. A single figure serves all, and those not named get 1."""
+        if not isinstance(given, Iterable) or isinstance(given, str):
+            return np.full(len(self), number(given, what))
+        positions, figures = self.figures(given, what)
+        column = np.ones(len(self))
+        column[positions] = figures
+        return column

@@ -1,0 +1,11 @@
+"""How an instance differs from a plain cover. A method is off for a trait that it does not name.
+
+So a new trait is slow at first, and never wrong.
+"""
+
+from enum import Flag, auto
+
+
+class Trait(Flag):
+    NONE = 0
+    BUDGET = auto()  # the covered profit is maximised, and the cost is limited

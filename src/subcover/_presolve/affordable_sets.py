@@ -1,0 +1,15 @@
+"""Sets that a budget can pay for."""
+
+import numpy as np
+
+from .._model.arrays import Mask, totals
+from .._model.instance import Instance
+from .._model.tolerances import COST_ERROR
+
+
+def affordable_sets(instance: Instance) -> Mask:
+    """Sets whose own cost is within the budget. The profit of the others would blur every proof."""
+    costs, budget = instance.costs, instance.budget
+    group, member, weight = costs.links
+    shared = totals(member, costs.pay(weight, group), len(costs.linear))
+    return costs.base + np.maximum(costs.linear, 0) + shared <= budget * (1 + COST_ERROR)

@@ -1,0 +1,34 @@
+"""Which rows of a sparse pattern contain which others, as far as time allows."""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from .._clock import Pace, slice_of
+from .._model.arrays import Array, Indices, as_unsigned
+from .containment_kernel import Pattern, count_containing
+
+
+def reduce_rows(combine: np.ufunc, values: Array, rows: csr_array) -> Array:
+    filled = np.diff(rows.indptr) > 0
+    result = np.zeros(len(filled), values.dtype)
+    result[filled] = combine.reduceat(values, rows.indptr[:-1][filled])
+    return result
+
+
+def containment(
+    rows: csr_array, items: csr_array, order: Indices, wanted: Array, pace: Pace, until: float
+) -> tuple[Indices, Indices]:
+    """For each row, how many earlier rows in `order` were found to contain it, and the reverse."""
+    count = len(order)
+    rank, outers, inners = (np.zeros(count, np.int32) for _ in range(3))
+    rank[order] = np.arange(count)
+    rows = rows if rows.has_sorted_indices else rows.sorted_indices()
+    bits = np.uint64(1) << (rows.indices & 63).astype(np.uint8)
+    layout = (rows.indptr, rows.indices, items.indptr, items.indices)
+    start, listed, item_start, item_rows = map(as_unsigned, layout)
+    pattern = Pattern(start, listed, item_start, item_rows, reduce_rows(np.bitwise_or, bits, rows))
+    row, wanted, share = 0, wanted.astype(np.int32), (pace.now + until) / 2
+    while row < count and pace.now < share:
+        row, work = count_containing(pattern, rank, wanted, outers, inners, row, slice_of(1))
+        pace.tick(work)
+    return outers, inners

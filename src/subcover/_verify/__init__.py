@@ -1,0 +1,1 @@
+"""The recount of a selection, which shares no code with the solvers."""
