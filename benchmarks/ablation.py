@@ -41,7 +41,7 @@ def solve(runs: Runs, work: float, budget: float | None, seed: int, off: str = "
         return {
             "loss": result.cost if budget is None else 1 / result.coverage,
             "gap": result.gap,
-            "parts": {name: asdict(one) for name, one in started.crew.statistics.items()},
+            "parts": {name: asdict(one) for name, one in started.pool.statistics.items()},
         }
 
     return runs.kept(f"ablation-{work:g}-budget{budget}-seed{seed}-{off}", run)

@@ -4,30 +4,30 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 import subcover as sc
-from subcover._clock import Pace
+from subcover._clock import Clock
 from subcover._engine.warm_up import warm_up
 from subcover._model.problem import data_of
 from subcover._model.subproblem import Subproblem
 from subcover._search.anneal import Schedule, cool
 from subcover._search.greedy import greedy
 from subcover._search.state import Space, State
-from subcover._search.weighting import Temper, Weigher
+from subcover._search.weighting import TabuParameters, WeightingSearch
 
 from .command import arguments, print_table
 
 COUNTED_SECONDS = 0.5
 
 
-def weighting_flips(space: Space, pace: Pace) -> int:
-    weigher = Weigher(space, greedy(space, pace), Temper(), pace)
-    list(weigher.search(COUNTED_SECONDS))
-    return int(weigher.state.tally["moves"])
+def weighting_flips(space: Space, clock: Clock) -> int:
+    search = WeightingSearch(space, greedy(space, clock), TabuParameters(), clock)
+    list(search.search(COUNTED_SECONDS))
+    return int(search.state.tally["moves"])
 
 
-def annealing_flips(space: Space, pace: Pace) -> int:
+def annealing_flips(space: Space, clock: Clock) -> int:
     """The moves that are made. Many more are weighed and rejected."""
-    state = State(space, greedy(space, pace))
-    list(cool(space, state, Schedule(), COUNTED_SECONDS, pace))
+    state = State(space, greedy(space, clock))
+    list(cool(space, state, Schedule(), COUNTED_SECONDS, clock))
     return int(state.tally["moves"])
 
 
@@ -36,7 +36,7 @@ def rate(space: Space, threads: int) -> str:
     began = time.monotonic()
     with ThreadPoolExecutor(threads) as pool:
         flips = sum(
-            pool.map(lambda seed: search(space, Pace(seed=seed, counted=True)), range(threads))
+            pool.map(lambda seed: search(space, Clock(seed=seed, counted=True)), range(threads))
         )
     return f"{flips / (time.monotonic() - began) / 1e3:,.0f}"
 

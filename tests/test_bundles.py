@@ -5,7 +5,7 @@ import pytest
 from truth import assert_honest, build, cost_of, coverage_of, meets, optimum
 
 import subcover as sc
-from subcover._clock import Pace
+from subcover._clock import Clock
 from subcover._model.problem import data_of
 from subcover._search.anneal import Schedule, anneal
 from subcover._search.bundles import Bundles
@@ -55,10 +55,10 @@ def test_members_that_back_each_other_up_are_not_bundled():
 @pytest.mark.parametrize("seed", range(4))
 def test_a_record_among_bundles_is_what_it_claims(seed, sweeps):
     case = masts(seed, sites=12)
-    space, pace = Space(data_of(build(case)).instance()), Pace(seed=seed, counted=True)
+    space, clock = Space(data_of(build(case)).instance()), Clock(seed=seed, counted=True)
     assert space.bundles
     for found in anneal(
-        space, greedy(space, pace), Schedule(hot=1, sweeps=sweeps), 0.003, pace, space.bundles
+        space, greedy(space, clock), Schedule(hot=1, sweeps=sweeps), 0.003, clock, space.bundles
     ):
         ids = np.array(list(case["sets"]))[found.chosen]
         assert meets(case, ids)

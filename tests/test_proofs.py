@@ -6,7 +6,7 @@ import pytest
 from truth import KINDS, MIXES, assert_honest, build, optimum, random_case, shared
 
 import subcover as sc
-from subcover._clock import Pace
+from subcover._clock import Clock
 from subcover._exact.integer_program import IntegerProgram
 from subcover._model.problem import data_of
 from subcover._model.subproblem import Subproblem
@@ -36,7 +36,7 @@ def test_the_integer_program_finds_the_optimum_from_a_poor_start(kinds):
         )
         start = np.ones(len(part.sets), bool)
         program = IntegerProgram(SetFunction(part), start, lambda chosen: None)
-        bounds = list(program.bounds(Pace(), 60))
+        bounds = list(program.bounds(Clock(), 60))
         assert program.value == pytest.approx(optimum(case))
         assert bounds[-1] == pytest.approx(program.value)
 
@@ -52,7 +52,7 @@ def test_reductions_keep_an_optimum(kinds):
         allowed = Subproblem.whole(data_of(problem).instance()).restricted(
             ~data_of(problem).forbidden, data_of(problem).forced
         )
-        part = reduced(allowed, None, Pace())
+        part = reduced(allowed, None, Clock())
         options = (np.arange(2 ** len(part.sets))[:, None] >> np.arange(len(part.sets)) & 1) > 0
         best = min(options, key=part.instance.objective)
         assert data_of(problem).instance().objective(part.expand(best)) == pytest.approx(

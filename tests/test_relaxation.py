@@ -6,7 +6,7 @@ from scipy.optimize import linprog
 from truth import KINDS, MIXES, build, cost_of, optimum, random_case, selections
 
 import subcover as sc
-from subcover._clock import Pace
+from subcover._clock import Clock
 from subcover._model.problem import data_of
 from subcover._model.subproblem import Subproblem
 from subcover._relaxation.bounding import Bounding
@@ -108,7 +108,7 @@ def test_the_first_order_bound_is_always_valid_and_nears_the_hull(kinds):
             ~data_of(problem).forbidden, data_of(problem).forced
         )
         bounding = Bounding(part.instance, np.ones(len(part.sets), bool))
-        bounds = [bounding.improve(Pace()).bound for _ in range(14)]
+        bounds = [bounding.improve(Clock()).bound for _ in range(14)]
         assert part.instance.rounded_up(max(bounds)) <= optimum(case) * (1 + 1e-12)
         assert bounds[-1] >= 0.97 * sc.relax(problem).value - 1e-3, seed
 
@@ -123,15 +123,15 @@ def test_the_minimisers_equal_brute_force(kinds, scale):
         cost, names = whole_cost(build(case)), np.array(list(case["sets"]))
         given = np.random.default_rng(seed).random(8) < 0.4
         least = min(cost_of(case, c) for c in selections(case) if c >= set(names[given]))
-        found = cheapest_superset(cost, given, Pace())
+        found = cheapest_superset(cost, given, Clock())
         assert found[given].all()
         assert cost_of(case, names[found]) == pytest.approx(least, rel=1e-9)
         rest = SetFunction(cost.part.restricted(~given, given))
-        assert rest(_least_norm_minimiser(rest, Pace())) == pytest.approx(least, rel=1e-9)
+        assert rest(_least_norm_minimiser(rest, Clock())) == pytest.approx(least, rel=1e-9)
 
 
 def test_the_error_is_a_share_of_the_cost_even_from_a_start_that_falls_short():
     problem = build(random_case(3, ("linear", "boundary"), sets=60, elements=60))
     bounding = Bounding(data_of(problem).instance(), np.arange(60) == 0)
-    bounding.improve(Pace(counted=True))
+    bounding.improve(Clock(counted=True))
     assert bounding.error > 1e-12

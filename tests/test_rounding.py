@@ -6,7 +6,7 @@ import pytest
 from truth import MIXES, build, cost_of, coverage_of, is_allowed, meets, optimum, random_case
 
 import subcover as sc
-from subcover._clock import Pace
+from subcover._clock import Clock
 from subcover._engine.rounded import fractional_part
 from subcover._engine.run import Run
 from subcover._model.options import Options
@@ -56,7 +56,7 @@ def spread_task():
 
 
 def test_phase_two_draws_as_k_uniform_thresholds_would(spread_task):
-    phases, point = _Phases(spread_task, Pace()), spread_task.solution.point
+    phases, point = _Phases(spread_task, Clock()), spread_task.solution.point
     assert phases.first.sum() == 8
     assert phases.draws == math.ceil(2 * math.log(2 / (2 - math.sqrt(2))))
     taken = np.mean([phases.second(1)[0] for _ in range(2000)], axis=0)
@@ -64,18 +64,18 @@ def test_phase_two_draws_as_k_uniform_thresholds_would(spread_task):
 
 
 def test_the_expected_rounding_keeps_its_promise_on_average(spread_task):
-    runs = [round_in_expectation(spread_task, Pace(seed=seed)) for seed in range(300)]
+    runs = [round_in_expectation(spread_task, Clock(seed=seed)) for seed in range(300)]
     sizes, promise = np.array([chosen.sum() for chosen, _ in runs]), runs[0][1]
     assert promise.probability is None
     assert sizes.min() < 20 <= sizes.mean() <= promise.ratio * 20
 
 
 def test_the_failure_probability_holds(spread_task):
-    runs = [round_randomly(spread_task, 0.95, Pace(seed=seed)) for seed in range(300)]
+    runs = [round_randomly(spread_task, 0.95, Clock(seed=seed)) for seed in range(300)]
     earned = [promise for _, promise in runs if promise]
     assert 0.05 * 300 <= len(earned) < 300
     assert all((chosen.sum() >= 16) == bool(promise) for chosen, promise in runs)
-    assert all(round_randomly(spread_task, 1e-6, Pace(seed=seed))[1] for seed in range(100))
+    assert all(round_randomly(spread_task, 1e-6, Clock(seed=seed))[1] for seed in range(100))
 
 
 def test_an_unfinished_relaxation_earns_only_what_its_bound_supports(spread_task):

@@ -4,14 +4,14 @@ import pytest
 from truth import MIXES, assert_honest, build, cost_of, meets, optimum, random_case
 
 import subcover as sc
-from subcover._clock import Pace
+from subcover._clock import Clock
 from subcover._model.problem import data_of
 from subcover._model.subproblem import Subproblem
 from subcover._search.anneal import Schedule, anneal
 from subcover._search.credit_kernel import update_gains
 from subcover._search.greedy import greedy
 from subcover._search.state import Space, State, tie_breaker
-from subcover._search.weighting import Temper, Weigher
+from subcover._search.weighting import TabuParameters, WeightingSearch
 
 
 @numba.njit
@@ -30,12 +30,12 @@ def allowed_part(problem, budget=None):
 def test_annealing_alone_reaches_the_enumerated_optimum(kinds, sweeps):
     for seed in range(12):
         case = random_case(seed, kinds)
-        part, pace = allowed_part(build(case)), Pace(seed=seed, counted=True)
+        part, clock = allowed_part(build(case)), Clock(seed=seed, counted=True)
         space = Space(part.instance)
-        start = greedy(space, pace)
+        start = greedy(space, clock)
         values = [part.instance.objective(start)]
         for hot in (0.3, 1, 3):
-            run = anneal(space, start, Schedule(hot=hot, sweeps=sweeps), 0.004, pace)
+            run = anneal(space, start, Schedule(hot=hot, sweeps=sweeps), 0.004, clock)
             values += [part.instance.objective(found.chosen) for found in run]
         assert min(values) == pytest.approx(optimum(case)), seed
 
@@ -75,12 +75,12 @@ def test_the_running_state_equals_a_recount_after_random_moves(kinds):
 @pytest.mark.parametrize("sweeps", [False, True])
 def test_every_record_is_what_it_claims(seed, budget, sweeps):
     case = random_case(seed, ("linear", "setup", "max"), sets=30, elements=40) | {"target": 0.6}
-    instance, pace = (
+    instance, clock = (
         allowed_part(build(case | {"forced": []}), budget).instance,
-        Pace(seed=seed, counted=True),
+        Clock(seed=seed, counted=True),
     )
     space = Space(instance, tie_breaker(instance))
-    for found in anneal(space, greedy(space, pace), Schedule(hot=1, sweeps=sweeps), 0.003, pace):
+    for found in anneal(space, greedy(space, clock), Schedule(hot=1, sweeps=sweeps), 0.003, clock):
         assert found.value == pytest.approx(space.merit(found.chosen))
         assert (
             0 <= instance.objective(found.chosen) - space.merit(found.chosen) <= instance.step / 2
@@ -91,14 +91,14 @@ def test_every_record_is_what_it_claims(seed, budget, sweeps):
 def test_weighting_scores_equal_a_recount(seed):
     case = random_case(seed, sets=20, elements=30) | {"target": 1}
     instance = allowed_part(build(case)).instance
-    space, pace = Space(instance), Pace(seed=seed, counted=True)
-    weigher = Weigher(space, greedy(space, pace), Temper(), pace)
-    list(weigher.search(2e-4))
-    state, run = weigher.state, weigher.run
+    space, clock = Space(instance), Clock(seed=seed, counted=True)
+    search = WeightingSearch(space, greedy(space, clock), TabuParameters(), clock)
+    list(search.search(2e-4))
+    state, run = search.state, search.run
     matrix, short = instance.pairs.by_set.toarray(), state.selection.short
     gain, loss = matrix @ (run.weight * (short > 0)), matrix @ (run.weight * (short >= 0))
     assert run.score == pytest.approx(np.where(state.chosen, loss, gain))
-    assert set(run.open_elements[: run.clock["open_count"][0]]) == set(np.flatnonzero(short > 0))
+    assert set(run.open_elements[: run.counters["open_count"][0]]) == set(np.flatnonzero(short > 0))
     heap = run.drops.entries[1 : 1 + state.chosen.sum()]
     assert sorted(heap["item"]) == list(np.flatnonzero(state.chosen))
     assert all(heap["key"][(at - 1) // 2] <= heap["key"][at] for at in range(1, len(heap)))

@@ -64,8 +64,8 @@ def test_a_work_limit_stops_highs(monkeypatch):
     rng, replies = np.random.default_rng(0), []
     messages = highs.Highs._messages
 
-    def recorded(self, request, pace):
-        for message in messages(self, request, pace):
+    def recorded(self, request, clock):
+        for message in messages(self, request, clock):
             replies.extend([(request, message)] * ("outcome" in message))
             yield message
 

@@ -5,43 +5,59 @@ import pytest
 from truth import KINDS, build, cost_of, is_allowed, meets, optimum, random_case
 
 import subcover as sc
+from subcover._engine.context import SearchContext
+from subcover._engine.heuristics.annealing import CoreAnnealing
+from subcover._engine.heuristics.core_refinement import CoreRefinement
+from subcover._engine.heuristics.crossover import Crossover
+from subcover._engine.heuristics.element_fixing import ElementFixing
+from subcover._engine.heuristics.group_moves import GroupMoves
+from subcover._engine.heuristics.maximum_levels import MaximumLevels
+from subcover._engine.heuristics.neighbourhoods import Neighbourhoods
+from subcover._engine.heuristics.pool_annealing import PoolAnnealing
+from subcover._engine.heuristics.row_weighting import RowWeighting
+from subcover._engine.provers.first_order import FirstOrderBound
 from subcover._engine.run import Run
-from subcover._engine.tactics.annealing import Anneal, Blend, Windows
-from subcover._engine.tactics.bounding import Bound
-from subcover._engine.tactics.capping import Cap
-from subcover._engine.tactics.committing import Commit
-from subcover._engine.tactics.desk import Desk
-from subcover._engine.tactics.merging import Merge
-from subcover._engine.tactics.refining import Refine
-from subcover._engine.tactics.regrouping import Regroup
-from subcover._engine.tactics.weighting import Weigh
 from subcover._model.options import Options
 from subcover._model.problem import data_of
 from subcover._search.state import Space, tie_breaker
 
 
-@pytest.mark.parametrize("tactic", [Anneal, Blend, Commit, Windows, Merge, Refine, Regroup, Weigh])
+@pytest.mark.parametrize(
+    "tactic",
+    [
+        CoreAnnealing,
+        PoolAnnealing,
+        ElementFixing,
+        Neighbourhoods,
+        Crossover,
+        CoreRefinement,
+        GroupMoves,
+        RowWeighting,
+    ],
+)
 def test_a_tactic_improves_and_keeps_only_what_a_recount_confirms(tactic):
     improved = 0
     for seed in range(6):
         case = random_case(seed, ("linear", "setup", "max", "boundary"), sets=30, elements=30)
-        case |= {"target": 1} if tactic is Weigh else {}
+        case |= {"target": 1} if tactic is RowWeighting else {}
         case = case if meets(case, set(case["sets"]) - set(case["forbidden"])) else random_case(0)
         problem = build(case)
         run, desks = (
             Run(data_of(problem), Options.checked({"work_limit": 1e6, "seed": seed}), 0),
             [],
         )
-        run.crew.accept(first := run.judge.verdict(~data_of(problem).forbidden))
+        run.pool.accept(first := run.judge.verdict(~data_of(problem).forbidden))
 
         def job(worker, run=run, desks=desks):
             instance = run.allowed.instance
             desks.append(
-                desk := Desk(worker, run.judge, run.allowed, Space(instance, tie_breaker(instance)))
+                context := SearchContext(
+                    worker, run.judge, run.allowed, Space(instance, tie_breaker(instance))
+                )
             )
-            Bound(desk).act(0.005)
-            acting = tactic(desk)
-            for _ in range(3 * (tactic is not Weigh or acting.is_ready)):
+            FirstOrderBound(context).act(0.005)
+            acting = tactic(context)
+            for _ in range(3 * (tactic is not RowWeighting or acting.is_ready)):
                 acting.act(0.01)
 
         run.work(job)
@@ -49,7 +65,7 @@ def test_a_tactic_improves_and_keeps_only_what_a_recount_confirms(tactic):
             ids = data_of(problem).sets.at(np.flatnonzero(elite.chosen))
             assert is_allowed(case, ids) and meets(case, ids)
             assert -1e-9 <= cost_of(case, ids) - elite.value <= run.whole.step / 2 + 1e-9
-        improved += run.crew.standing.value < first.value
+        improved += run.pool.incumbent.value < first.value
     assert improved >= 3
 
 
@@ -65,10 +81,12 @@ def test_one_turn_of_capping_finds_a_good_level_for_a_wide_maximum(seed):
     sets = {at: [at // 30] for at in range(weight.size)}
     problem = sc.Problem(sets, sc.Linear(price.ravel()) + sc.Max(3 * weight.ravel()))
     run = Run(data_of(problem), Options.checked({"work_limit": 1e6, "seed": seed}), 0)
-    run.crew.accept(first := run.judge.verdict((price == price.min(1, keepdims=True)).ravel()))
+    run.pool.accept(first := run.judge.verdict((price == price.min(1, keepdims=True)).ravel()))
     space = Space(run.allowed.instance)
-    run.work(lambda worker: Cap(Desk(worker, run.judge, run.allowed, space)).act(1e-3))
-    assert least - 1e-6 <= run.crew.standing.value <= 1.02 * least < first.value / 1.1
+    run.work(
+        lambda worker: MaximumLevels(SearchContext(worker, run.judge, run.allowed, space)).act(1e-3)
+    )
+    assert least - 1e-6 <= run.pool.incumbent.value <= 1.02 * least < first.value / 1.1
 
 
 @pytest.mark.parametrize("seed", range(6))

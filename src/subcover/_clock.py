@@ -1,4 +1,4 @@
-"""A worker's sense of time, by the clock or by counted work."""
+"""Time limits and work limits. Under a work limit, time is counted in steps and so repeats."""
 
 import math
 import time
@@ -6,13 +6,14 @@ import time
 import numpy as np
 
 STEPS_PER_SECOND = 1e9  # what a second stands for when work is counted, not timed
+CALL_WORK, SET_UP_WORK = 1e5, 1e6  # the steps that some NumPy calls, or a new subproblem, stand for
 
 
 class Stopped(BaseException):
     """The run is over. Not an Exception, so that no handler in between can swallow it."""
 
 
-class Pace:
+class Clock:
     """Algorithms plan in seconds, and call `tick` after each slice of work."""
 
     def __init__(
@@ -41,6 +42,6 @@ class Pace:
             raise Stopped
 
 
-def slice_of(seconds: float) -> int:
+def work_per_call(seconds: float) -> int:
     """The work for one call of a kernel: a small part of its time, and short enough to stop."""
     return int(STEPS_PER_SECOND * min(max(seconds / 60, 2e-4), 0.015))

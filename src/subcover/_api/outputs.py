@@ -20,7 +20,7 @@ from .._results.studies import Study
 
 _Answer = TypeVar("_Answer", bound=Result | Study)
 SAVE_INTERVAL = 1.0
-SAVING_SHARE = 0.05  # of the time, at most
+SAVING_FRACTION = 0.05  # of the time, at most
 
 
 class Outputs:
@@ -55,7 +55,7 @@ class Outputs:
             write_result(self.problem, replace(answer(), interrupted=True), self.output)
             self._saved = version
         self._took = time.monotonic() - began
-        self._due = began + max(SAVE_INTERVAL, self._took / SAVING_SHARE)
+        self._due = began + max(SAVE_INTERVAL, self._took / SAVING_FRACTION)
 
     def finish(self, answer: _Answer) -> _Answer:
         """Write the files. Whatever befalls them, the answer comes back, and says so."""

@@ -10,7 +10,7 @@ from .._model.data import ProblemData
 from .._model.errors import InputError
 from .._model.options import Options
 from .._model.problem import Problem, data_of
-from .._model.values import listed, number, share, whole
+from .._model.values import fraction, listed, number, whole
 from .._planning.alternatives import AlternativesSearch
 from .._planning.curve import CurveSearch
 from .._planning.series import Series
@@ -56,7 +56,7 @@ def curve(
     data, shares = data_of(problem).asking(requirement=requirement), None
     if targets is not None:
         given = targets.split(",") if isinstance(targets, str) else listed(targets, "'targets'")
-        if not (shares := [share(target, "a target") for target in given]):
+        if not (shares := [fraction(target, "a target") for target in given]):
             raise InputError("'targets' is empty. Give at least one, as in [0.5, 0.9].")
     return _conduct(data, arguments, lambda series, starts: CurveSearch(series, shares, starts))
 
@@ -84,7 +84,7 @@ def alternatives(
     other keywords are those of `solve`.
     """
     arguments = dict(locals())
-    data, margin = data_of(problem).asking(target, requirement), share(within, "the margin")
+    data, margin = data_of(problem).asking(target, requirement), fraction(within, "the margin")
     require_built_in_costs(data, "alternatives")
     number(whole(count, "the count", 1), "the count", MOST_ALTERNATIVES)
     return _conduct(

@@ -14,7 +14,7 @@ from .._model.data import ProblemData
 from .._model.errors import InputError
 from .._model.options import ROUNDING_METHODS, Options
 from .._model.problem import Problem, data_of
-from .._present.numbers import figure, percent
+from .._present.numbers import format_number, percent
 from .._results.result import Progress, Relaxation, Result
 from .._verify.check import Check, check_all
 from .inputs import Selection, cluster_of, require_built_in_costs, selections, starts_of
@@ -102,7 +102,7 @@ def _misfits(problem: ProblemData, budget: float | None, starts: list[Mask]) -> 
             "repaired it by adding sets."
         ]
     return [
-        f"The start costs {figure(whole.costs.value(starts[0]))}, so the run repaired it by "
+        f"The start costs {format_number(whole.costs.value(starts[0]))}, so the run repaired it by "
         "dropping sets."
     ]
 

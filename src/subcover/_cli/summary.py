@@ -3,8 +3,8 @@
 import textwrap
 from collections.abc import Sequence
 
-from .._present.headline import headline, main_figures
-from .._present.numbers import figure, largest_terms, percent
+from .._present.headline import headline, main_lines
+from .._present.numbers import format_number, largest_terms, percent
 from .._present.studies import CAPTIONS, shown_rows, study_headline, study_tables
 from .._results.result import Result
 from .._results.studies import Study
@@ -38,11 +38,11 @@ def _study_parts(study: Study) -> list[str]:
 
 def _result_parts(result: Result) -> list[str]:
     lines = []
-    for label, value in main_figures(result):
+    for label, value in main_lines(result):
         lines.append((label, value))
         if label == "Cost":
             lines += [
-                (f"  {one_line(name)}", figure(cost))
+                (f"  {one_line(name)}", format_number(cost))
                 for name, cost in largest_terms(result.cost_by_term)
             ]
     parts = [headline(result), aligned(lines)]
@@ -55,7 +55,7 @@ def check_summary(check: Check) -> str:
     verdict = "The selection is valid." if check.ok else "The check failed."
     return "\n".join(
         [
-            f"{verdict} It costs {figure(check.cost)} and covers {percent(check.coverage)}.",
+            f"{verdict} It costs {format_number(check.cost)} and covers {percent(check.coverage)}.",
             *check.faults,
         ]
     )

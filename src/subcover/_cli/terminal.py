@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from .._present.numbers import figure, percent
+from .._present.numbers import format_number, percent
 from .._results.result import Progress
 
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -41,9 +41,9 @@ def progress_line(now: Progress) -> str:
     parts = [f"{now.seconds:5.1f} s"]
     if now.cost is None or now.coverage is None:
         return f"{parts[0]}   looking for a first answer"
-    parts += [f"cost {figure(now.cost)}", f"coverage {percent(now.coverage)}"]
+    parts += [f"cost {format_number(now.cost)}", f"coverage {percent(now.coverage)}"]
     if now.lower_bound is not None:
-        parts.append(f"bound {figure(now.lower_bound, 'down')}")
+        parts.append(f"bound {format_number(now.lower_bound, 'down')}")
     if now.coverage_bound is not None:
         parts.append(f"at most {percent(now.coverage_bound, 'up')}")
     return "   ".join([*parts, "(Ctrl-C keeps the best)"])

@@ -1,1 +1,1 @@
-"""Wiring: the options, the workers, the best answer and the final recount."""
+"""One run: its threads, its scheduler, its incumbent, and the recount of every answer."""

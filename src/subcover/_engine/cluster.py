@@ -7,11 +7,11 @@ from typing import Any
 
 from .._model.errors import InputError, show
 from .._model.options import available_cores
+from .context import POOL_SIZE, SearchContext
+from .incumbent import Incumbent, best_first
 from .remote import Order, Outline, Reply, play_round
-from .standing import Standing
-from .tactics.desk import POOL_SIZE, Desk
 
-SHORTEST_ROUND, LONGEST_ROUND, ROUND_SHARE = 0.5, 5.0, 0.25  # the share is of the run so far
+SHORTEST_ROUND, LONGEST_ROUND, ROUND_FRACTION = 0.5, 5.0, 0.25  # the last is of the run so far
 RETURN_TIME = 0.15  # left at the end of a run for the last replies to arrive
 FAILURES_PER_WORKER = 3  # in a row, before the executor is given up
 
@@ -37,21 +37,21 @@ class Cluster:
             return max(1, sum(client.nthreads().values()))
         return getattr(self.executor, "_max_workers", None) or available_cores()
 
-    def dispatch(self, desk: Desk, notes: list[str]) -> None:
+    def dispatch(self, context: SearchContext, notes: list[str]) -> None:
         """Keep every worker busy until the run ends. If the executor fails, the run goes on."""
-        worker, outline = desk.worker, Outline.of(uuid.uuid4().hex, desk.part)
+        worker, outline = context.worker, Outline.of(uuid.uuid4().hex, context.part)
         pending: set[Future[Reply | None]] = set()
         try:
             size = self.size()
             self._owed = size if self._owed is None else self._owed
             while self.failures < FAILURES_PER_WORKER * size:
                 while len(pending) < size and worker.remaining > 2 * RETURN_TIME:
-                    pending.add(self.executor.submit(play_round, self._order(desk, outline)))
+                    pending.add(self.executor.submit(play_round, self._order(context, outline)))
                 if not pending:
                     return
                 done, pending = wait(pending, 0.02, FIRST_COMPLETED)
                 for future in done:
-                    self._collect(desk, future, notes)
+                    self._collect(context, future, notes)
                 worker.tick()
         except Exception as error:
             _note_failure(notes, error)
@@ -59,47 +59,43 @@ class Cluster:
             for future in pending:
                 future.cancel()
 
-    def _order(self, desk: Desk, outline: Outline) -> Order:
-        worker, whole, standing = desk.worker, desk.judge.whole, desk.worker.standing
-        seconds = min(max(ROUND_SHARE * worker.now, SHORTEST_ROUND), LONGEST_ROUND)
+    def _order(self, context: SearchContext, outline: Outline) -> Order:
+        worker, whole, known = context.worker, context.board.checker.whole, context.board.incumbent
+        seconds = min(max(ROUND_FRACTION * worker.now, SHORTEST_ROUND), LONGEST_ROUND)
         if worker.remaining < 1.5 * seconds + RETURN_TIME:
             seconds = worker.remaining - RETURN_TIME
         pool = [
-            elite._replace(chosen=desk.part.project(elite.chosen))
-            for elite in desk.elites[:POOL_SIZE]
+            elite._replace(chosen=context.part.project(elite.chosen))
+            for elite in context.elites[:POOL_SIZE]
         ]
-        findings = {
-            "guide": desk.guide,
-            ("pool", 0): pool,
-            ("recipes", 0): desk.shared("recipes")[:POOL_SIZE],
-        }
-        best = desk.part.project(desk.best.chosen)
-        news = Standing(best, desk.part.instance.objective(best), standing.bound, findings)
+        best = context.part.project(context.best.chosen)
+        news = Incumbent(best, context.part.instance.objective(best), known.bound, known.source)
+        annealing = {0: best_first(known.annealing)[:POOL_SIZE]}
+        news = replace(news, lp=known.lp, elites={0: pool}, annealing=annealing)
         bulk = (whole.pairs, whole.costs) if self._owed else None
         self._owed, self.orders = max(0, (self._owed or 0) - 1), self.orders + 1
-        options = replace(worker.crew.options, seconds=seconds)
+        options = replace(worker.pool.options, seconds=seconds)
         return Order(self.key, bulk, outline, options, worker.index + self.orders, worker.now, news)
 
-    def _collect(self, desk: Desk, future: Future[Reply | None], notes: list[str]) -> None:
+    def _collect(
+        self, context: SearchContext, future: Future[Reply | None], notes: list[str]
+    ) -> None:
         try:
             if (reply := future.result()) is None:
                 self._owed = (self._owed or 0) + 1
                 return
-            elites = [desk.rated(desk.part.expand(chosen)) for chosen in reply.selections]
+            elites = [context.rated(context.part.expand(chosen)) for chosen in reply.selections]
         except Exception as error:
             self.failures += 1
             return _note_failure(notes, error)
         self.failures = 0
-        desk.judge.offer(
-            desk.worker,
-            desk.part,
-            desk.part.project(min(elites, key=lambda elite: elite.value).chosen),
+        context.board.offer(
+            context.part,
+            context.part.project(min(elites, key=lambda elite: elite.value).chosen),
         )
         pool = [elite for elite in elites[1:] if elite.value < float("inf")]
-        desk.worker.publish(
-            Standing(
-                findings={("pool", reply.number): pool, ("recipes", reply.number): reply.recipes}
-            )
+        context.board.publish(
+            Incumbent(elites={reply.number: pool}, annealing={reply.number: reply.annealing})
         )
 
 

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from .._clock import Pace
+from .._clock import Clock
 from .._model.arrays import Mask, accurate_sum
 from .._model.data import ProblemData
 from .._model.errors import show, show_some
 from .._model.instance import Instance
 from .._model.tolerances import COST_ERROR
-from .._present.numbers import counted, figure, percent
+from .._present.numbers import counted, format_number, percent
 from .._relaxation.minimise import cheapest
 from .run import Run
 
@@ -26,7 +26,7 @@ def settle_feasibility(run: Run) -> Mask | None:
     least = math.inf
     if whole.has_budget and whole.objective(chosen) == math.inf:
         # With a boundary, further sets can lower the cost of the forced ones.
-        added, least = cheapest(part.instance.costs, Pace())
+        added, least = cheapest(part.instance.costs, Clock())
         chosen = part.expand(added)
     if whole.objective(chosen) < math.inf:
         return chosen
@@ -44,8 +44,8 @@ def _over_budget(run: Run, chosen: Mask, bound: float) -> tuple[dict[str, Any], 
     forced, cost = problem.sets.at(np.flatnonzero(problem.forced)), problem.costs.value(chosen)
     least = min(cost, bound * (1 + COST_ERROR))
     note = (
-        f"The forced sets ({show_some(forced)}) cost at least {figure(least, 'down')}. "
-        f"Raise the budget to {figure(cost, 'up')}, or force fewer sets."
+        f"The forced sets ({show_some(forced)}) cost at least {format_number(least, 'down')}. "
+        f"Raise the budget to {format_number(cost, 'up')}, or force fewer sets."
     )
     is_proved = bound > budget or run.allowed.instance.costs.is_monotone
     return {"status": "infeasible" if is_proved else "unknown"}, [note]
@@ -92,7 +92,7 @@ def _out_of_reach(problem: ProblemData, whole: Instance) -> tuple[dict[str, Any]
     notes.append(f"The best reachable target is {percent(most)}.")
     radius = _least_radius(problem, whole)
     if problem.distances and radius is not None:
-        length = figure(radius, "up").replace(",", "") + problem.distances.radius.unit
+        length = format_number(radius, "up").replace(",", "") + problem.distances.radius.unit
         notes.append(f"A radius of {length} would reach the target.")
     elif problem.distances:
         notes.append("No radius would reach the target.")

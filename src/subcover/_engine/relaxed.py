@@ -15,7 +15,7 @@ from .._relaxation.relax import Fractional, fractional, solve_relaxation
 from .._results.result import Relaxation
 from .._search.greedy import greedy
 from .._search.state import Space
-from .crew import Worker
+from .board import Board
 from .infeasible import settle_feasibility
 from .rounded import fractional_part
 from .run import Run
@@ -40,7 +40,8 @@ def relax(problem: ProblemData, kind: str, options: Options) -> Relaxation:
         )
     found: list[Fractional] = []
 
-    def job(worker: Worker) -> None:
+    def job(board: Board) -> None:
+        worker = board.worker
         if run.oracle:
             spot_check(run.oracle, worker)
         feasible = greedy(Space(instance), worker)

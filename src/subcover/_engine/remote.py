@@ -2,11 +2,10 @@
 
 import threading
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
-
-import numpy as np
 
 from .._clock import Stopped
 from .._model.arrays import Mask, mask_of
@@ -15,11 +14,13 @@ from .._model.coverage import Incidence
 from .._model.instance import Instance
 from .._model.options import Options
 from .._model.subproblem import Subproblem
-from .._search.state import Space, tie_breaker
-from .crew import Crew, Worker
-from .judge import Judge
-from .portfolio import SHORTEST_TURN, Portfolio
-from .standing import Standing
+from .._search.state import search_space
+from .board import Board
+from .checker import SolutionChecker
+from .context import SearchContext
+from .incumbent import AnnealingParameters, Incumbent
+from .scheduler import SHORTEST_TURN, Scheduler
+from .threads import ThreadPool, Worker
 from .warm_up import warm_up
 
 KEPT_PROBLEMS = 2
@@ -55,14 +56,14 @@ class Order:
     options: Options  # `seconds` is the round's length
     number: int  # from 1, and with the run's seed the seed of a worker that is new to the run
     age: float  # of the run
-    standing: Standing
+    incumbent: Incumbent
 
 
 @dataclass(frozen=True)
 class Reply:
     number: int  # of the worker's first order
     selections: list[Mask]
-    recipes: list[Any]
+    annealing: Sequence[AnnealingParameters]
 
 
 _bulks: dict[str, Bulk] = {}
@@ -82,30 +83,25 @@ def play_round(order: Order) -> Reply | None:
     started = time.monotonic()
     if getattr(_seat, "key", None) != order.outline.key:
         warm_up()
-        _seat.portfolio, _seat.key = _new_portfolio(order, bulk), order.outline.key
-    worker, crew = _seat.portfolio.worker, _seat.portfolio.worker.crew
+        _seat.scheduler, _seat.key = _new_scheduler(order, bulk), order.outline.key
+    worker, pool = _seat.scheduler.worker, _seat.scheduler.worker.pool
     worker.started, worker.seconds = started - order.age, order.age + order.options.seconds
-    crew.deadline = started + order.options.seconds
-    crew.over.clear()
-    crew.accept(order.standing)
+    pool.deadline = started + order.options.seconds
+    pool.over.clear()
+    pool.accept(order.incumbent)
     with suppress(Stopped):
         while worker.remaining > 2 * SHORTEST_TURN:
-            _seat.portfolio.take_turn()
-    findings = crew.standing.findings
-    pool = [elite.chosen for elite in findings.get(("pool", worker.index), [])]
-    return Reply(
-        worker.index, [crew.standing.chosen, *pool], findings.get(("recipes", worker.index), [])
-    )
+            _seat.scheduler.take_turn()
+    known = pool.incumbent
+    assert known.chosen is not None
+    elites = [elite.chosen for elite in known.elites.get(worker.index, [])]
+    return Reply(worker.index, [known.chosen, *elites], known.annealing.get(worker.index, []))
 
 
-def _new_portfolio(order: Order, bulk: Bulk) -> Portfolio:
+def _new_scheduler(order: Order, bulk: Bulk) -> Scheduler:
     instance = order.outline.cut_from(*bulk)
-    crew = Crew(
-        replace(order.options, gap=0.0),
-        time.monotonic(),
-        lambda: None,
-        instance.step,
+    pool = ThreadPool(
+        replace(order.options, gap=0.0), time.monotonic(), lambda: None, instance.step
     )
-    judge = Judge(instance, np.zeros(instance.pairs.set_count, bool), None)
-    space = Space(instance, tie_breaker(instance))
-    return Portfolio(Worker(crew, order.number, 1), judge, Subproblem.whole(instance), space)
+    board = Board(Worker(pool, order.number, 1), SolutionChecker(instance))
+    return Scheduler(SearchContext(board, Subproblem.whole(instance), search_space(instance)))

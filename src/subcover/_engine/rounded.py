@@ -18,13 +18,14 @@ from .._rounding.randomized import round_in_expectation, round_randomly
 from .._rounding.threshold import round_by_threshold
 from .._search.greedy import greedy
 from .._search.state import Space
-from .crew import Worker
+from .board import Board
+from .incumbent import Incumbent
 from .run import Run
-from .standing import Standing
+from .threads import Worker
 from .with_oracle import spot_check
 
 MOST_COVERS = 1e4  # beyond this the cover program's rows are too ill-conditioned to round from
-RELAXATION_SHARE, SHARE_BEFORE_POLISH = 0.85, 0.5
+RELAXATION_FRACTION, SHARE_BEFORE_POLISH = 0.85, 0.5
 
 
 def check_assumptions(run: Run) -> None:
@@ -52,29 +53,30 @@ def solve_by_rounding(run: Run) -> None:
     cost = SetFunction(fractional_part(run), run.oracle)
     feasible = np.ones(cost.count, bool)
 
-    def job(worker: Worker) -> None:
+    def job(board: Board) -> None:
+        worker = board.worker
         feasible[:] = greedy(Space(cost.part.instance), worker)
         if run.oracle:
             spot_check(run.oracle, worker)
-        share = SHARE_BEFORE_POLISH if run.options.polish else RELAXATION_SHARE
-        _round(run, cost, _relax(run, cost, feasible, worker, share * worker.remaining), worker)
+        fraction = SHARE_BEFORE_POLISH if run.options.polish else RELAXATION_FRACTION
+        _round(run, cost, _relax(run, cost, feasible, worker, fraction * worker.remaining), worker)
 
     run.work(job)
-    if run.crew.standing.chosen is None:
+    if run.pool.incumbent.chosen is None:
         run.notes.append("The run ended before the rounding, so this is a greedy answer.")
-        run.crew.accept(run.judge.verdict(cost.part.expand(feasible)))
+        run.pool.accept(run.checker.verdict(cost.part.expand(feasible)))
 
 
 def _round(run: Run, cost: SetFunction, solution: Fractional, worker: Worker) -> None:
     options, target = run.options, run.problem.target
 
     @cache
-    def at_share(share: float) -> Instance:
-        return run.problem.asking(target=share).instance()
+    def at_share(fraction: float) -> Instance:
+        return run.problem.asking(target=fraction).instance()
 
-    def meets(chosen: Mask, share: float) -> bool:
+    def meets(chosen: Mask, fraction: float) -> bool:
         worker.tick()
-        return at_share(share).objective(cost.part.expand(chosen)) < math.inf
+        return at_share(fraction).objective(cost.part.expand(chosen)) < math.inf
 
     task = Task(cost, solution, target, options.epsilon_at(target), meets)
     if options.method == "threshold" or target == 0:
@@ -89,10 +91,9 @@ def _round(run: Run, cost: SetFunction, solution: Fractional, worker: Worker) ->
         )
     chosen = cost.part.expand(chosen)
     bound = solution.bound if run.oracle else cost.part.instance.rounded_up(solution.bound)
-    standing = Standing(
-        chosen, run.judge.objective(chosen), max(bound, 0.0)
-    )  # not pruned: no search is mixed in
-    run.crew.standing, run.fields["guarantee"] = standing, guarantee
+    # It is not pruned, so that no search is mixed in.
+    run.pool.incumbent = Incumbent(chosen, run.checker.objective(chosen), max(bound, 0.0), "LP")
+    run.fields["guarantee"] = guarantee
 
 
 def _relax(

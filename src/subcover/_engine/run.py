@@ -1,4 +1,4 @@
-"""One run: its clock, its workers, and the result that its standing amounts to."""
+"""One run: its clock, its workers, and the result that its incumbent amounts to."""
 
 import math
 import time
@@ -14,9 +14,10 @@ from .._model.options import Options
 from .._model.subproblem import Subproblem
 from .._model.tolerances import is_proved
 from .._results.result import Progress, Result
-from .crew import Crew, Worker
-from .judge import Judge
-from .standing import Standing
+from .board import Board
+from .checker import SolutionChecker
+from .incumbent import Incumbent, proved
+from .threads import ThreadPool, Worker
 
 WORK_PER_CALL = 3e4
 ORACLE_NOTE = (
@@ -35,33 +36,33 @@ class Run:
         self.whole = problem.instance(options.budget)
         self.allowed = Subproblem.whole(self.whole).restricted(~problem.forbidden, problem.forced)
         self.oracle = OracleCalls(problem.oracles, problem.sets) if problem.oracles else None
-        self.judge = Judge(self.whole, problem.forced, self.oracle)
+        self.checker = SolutionChecker(self.whole, problem.forced, self.oracle)
         self.step = 0.0 if self.oracle else self.allowed.instance.step
-        self.crew = Crew(options, started, self.watch, self.step)
-        self.crew.accept(Standing(bound=self.allowed.instance.floor))
-        self.notes = self.crew.notes
+        self.pool = ThreadPool(options, started, self.watch, self.step)
+        self.pool.accept(proved(self.allowed.instance.floor, "the objective's range"))
+        self.notes = self.pool.notes
         self.notes += [ORACLE_NOTE] if self.oracle else []
         self.fields: dict[str, Any] = {}  # what a method adds to the result
         self._history: list[Progress] = []
         self._measured: tuple[Mask | None, dict[str, float], float] = (None, {}, 0.0)
 
-    def work(self, job: Callable[[Worker], object], count: int = 1) -> None:
+    def work(self, job: Callable[[Board], object], count: int = 1) -> None:
         """One phase of the run. An oracle is called from the caller's thread alone."""
         oracle = self.oracle
         if oracle is None:
-            return self.crew.run(job, count)
+            return self.pool.run(lambda worker: job(Board(worker, self.checker)), count)
 
         def watching_each_call(worker: Worker) -> None:
             oracle.before_call = lambda: worker.tick(WORK_PER_CALL)
             try:
-                job(worker)
+                job(Board(worker, self.checker))
             finally:
                 oracle.before_call = lambda: None
 
-        return self.crew.run(watching_each_call, inline=True)
+        return self.pool.run(watching_each_call, inline=True)
 
-    def result(self, standing: Standing | None = None) -> Result:
-        standing, budget = standing or self.crew.standing, self.options.budget
+    def result(self, incumbent: Incumbent | None = None) -> Result:
+        incumbent, budget = incumbent or self.pool.incumbent, self.options.budget
         known: dict[str, Any] = {
             "target": self.problem.target if budget is None else None,
             "budget": budget,
@@ -69,20 +70,20 @@ class Run:
             "seed": self.options.seed,
             "notes": list(self.notes),
             "input_notes": list(self.problem.notes),
-            "interrupted": self.crew.interrupted,
+            "interrupted": self.pool.interrupted,
         }
-        if standing.chosen is not None:
-            known |= self._answer(standing, standing.chosen)
+        if incumbent.chosen is not None:
+            known |= self._answer(incumbent, incumbent.chosen)
         if self.oracle:
             known["oracle_calls"] = self.oracle.count
-        return Result(**known | self.fields, seconds=time.monotonic() - self.crew.started)
+        return Result(**known | self.fields, seconds=time.monotonic() - self.pool.started)
 
-    def _answer(self, standing: Standing, chosen: Mask) -> dict[str, Any]:
-        now = self._progress(standing)
-        unproved = "feasible" if standing.value < math.inf else "relaxed"
+    def _answer(self, incumbent: Incumbent, chosen: Mask) -> dict[str, Any]:
+        now = self._progress(incumbent)
+        unproved = "feasible" if incumbent.value < math.inf else "relaxed"
         answer = {
             "status": "optimal"
-            if is_proved(standing.value, standing.bound, self.step)
+            if is_proved(incumbent.value, incumbent.bound, self.step)
             else unproved,
             "selected": self.problem.sets.at(np.flatnonzero(chosen)),
             "cost": now.cost,
@@ -106,20 +107,20 @@ class Run:
             self._measured = (chosen, terms, self.problem.coverage(chosen))
         return self._measured[1:]
 
-    def _progress(self, standing: Standing) -> Progress:
-        seconds = time.monotonic() - self.crew.started
-        if standing.chosen is None:
+    def _progress(self, incumbent: Incumbent) -> Progress:
+        seconds = time.monotonic() - self.pool.started
+        if incumbent.chosen is None:
             return Progress(seconds, None, None, None)
-        terms, coverage = self._measure(standing.chosen)
+        terms, coverage = self._measure(incumbent.chosen)
         cost = math.fsum(terms.values())
-        is_best = is_proved(standing.value, standing.bound, self.step)
+        is_best = is_proved(incumbent.value, incumbent.bound, self.step)
         if self.options.budget is None:
-            return Progress(seconds, cost, coverage, cost if is_best else standing.bound)
-        most = coverage if is_best else min(max(coverage, -standing.bound / self.whole.total), 1.0)
+            return Progress(seconds, cost, coverage, cost if is_best else incumbent.bound)
+        most = coverage if is_best else min(max(coverage, -incumbent.bound / self.whole.total), 1.0)
         return Progress(seconds, cost, coverage, None, most)
 
     def watch(self) -> None:
-        now = self._progress(self.crew.standing)
+        now = self._progress(self.pool.incumbent)
         if now.cost is not None and (not self._history or _differ(self._history[-1], now)):
             self._history.append(now)
         if self.watcher:

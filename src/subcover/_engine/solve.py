@@ -10,16 +10,18 @@ from .._model.options import ROUNDING_METHODS, Options
 from .._presolve.rounds import reduced
 from .._results.result import Result
 from .._search.greedy import greedy
-from .._search.state import Space, tie_breaker
+from .._search.state import Space, search_space
+from .board import Board
 from .cluster import Cluster
-from .crew import Worker
+from .context import SearchContext
 from .infeasible import settle_feasibility
-from .portfolio import Portfolio
 from .rounded import solve_by_rounding
 from .run import Run, Watcher
-from .standing import Standing
+from .scheduler import SHORTEST_TURN, Scheduler
 from .warm_up import warm_up
 from .with_oracle import solve_with_oracle
+
+PRESOLVE_FRACTION = 0.05  # of the time, at most
 
 
 def solve(
@@ -38,70 +40,73 @@ def completed(run: Run, starts: Sequence[Mask], cluster: Cluster | None = None) 
     try:
         if fallback is not None and run.options.method in ROUNDING_METHODS:
             solve_by_rounding(run)
-            if run.options.polish and not run.crew.interrupted:
+            if run.options.polish and not run.pool.interrupted:
                 _polish(run)
         elif fallback is not None:
             _search(run, starts, fallback, cluster)
         run.watch()
     except KeyboardInterrupt:  # between two phases
-        if run.crew.standing.chosen is None:
+        if run.pool.incumbent.chosen is None:
             raise
-        run.crew.interrupted = True
+        run.pool.interrupted = True
     return run.result()
 
 
 def _search(run: Run, starts: Sequence[Mask], fallback: Mask, cluster: Cluster | None) -> None:
-    part, crew = run.allowed, run.crew
+    part, pool = run.allowed, run.pool
     for start in starts:
-        crew.accept(run.judge.verdict(start))
+        pool.accept(run.checker.verdict(start))
 
-    def first_answer(worker: Worker) -> None:
+    def first_answer(board: Board) -> None:
         space = Space(part.instance)
         for start in [*starts, part.fixed]:
-            run.judge.offer(worker, part, greedy(space, worker, part.project(start)))
+            board.offer(part, greedy(space, board.worker, part.project(start)))
 
     run.work(first_answer)
-    if crew.standing.chosen is None:
-        crew.accept(run.judge.verdict(fallback))
+    if pool.incumbent.chosen is None:
+        pool.accept(run.checker.verdict(fallback))
     if run.oracle:
-        run.work(lambda worker: solve_with_oracle(run, worker))
+        run.work(lambda board: solve_with_oracle(run, board))
     elif run.options.method != "greedy":
-        _improve(run, crew.standing.chosen if starts else None, cluster)
+        _improve(run, pool.incumbent.chosen if starts else None, cluster)
 
 
 def _improve(run: Run, keep: Mask | None, cluster: Cluster | None) -> None:
     part, threads = run.allowed, run.options.threads
 
-    def prepare(worker: Worker) -> None:
+    def prepare(board: Board) -> None:
         nonlocal part
-        if not run.judge.settle(worker, part):
-            part = reduced(part, keep, worker, 0.05 * worker.seconds + 0.01)
-            run.judge.prove(worker, part, part.instance.floor)
-            run.judge.settle(worker, part)
+        if not board.settle(part):
+            part = reduced(
+                part, keep, board.worker, PRESOLVE_FRACTION * board.worker.seconds + SHORTEST_TURN
+            )
+            board.prove(part, part.instance.floor, "presolve")
+            board.settle(part)
 
-    def search(worker: Worker) -> None:
-        portfolio = Portfolio(worker, run.judge, part, space)
-        if cluster and worker.index == threads:
-            return cluster.dispatch(portfolio.desk, run.notes)
+    def search(board: Board) -> None:
+        context = SearchContext(board, part, space)
+        if cluster and board.worker.index == threads:
+            return cluster.dispatch(context, run.notes)
+        scheduler = Scheduler(context)
         while True:
-            portfolio.take_turn()
+            scheduler.take_turn()
 
     run.work(prepare)
-    space = Space(part.instance, tie_breaker(part.instance))
+    space = search_space(part.instance)
     run.work(search, threads + bool(cluster))
 
 
 def _polish(run: Run) -> None:
     """Search from the rounded answer for a cheaper one that covers as much, up to the target."""
-    rounded, crew, options = run.result(), run.crew, run.options
+    rounded, pool, options = run.result(), run.pool, run.options
     problem = run.problem.asking(target=min(run.problem.target, rounded.coverage or 0))
-    polishing = Run(problem, replace(options, method="auto"), crew.started, run.watcher)
-    polishing.oracle = polishing.judge.oracle = run.oracle
-    assert crew.standing.chosen is not None
-    _search(polishing, [crew.standing.chosen], ~problem.forbidden, None)
-    chosen = polishing.crew.standing.chosen
+    polishing = Run(problem, replace(options, method="auto"), pool.started, run.watcher)
+    polishing.oracle = polishing.checker.oracle = run.oracle
+    assert pool.incumbent.chosen is not None
+    _search(polishing, [pool.incumbent.chosen], ~problem.forbidden, None)
+    chosen = polishing.pool.incumbent.chosen
     assert chosen is not None
     # A bound for a lower target holds for the full one too.
-    bound = max(crew.standing.bound, polishing.crew.standing.bound)
-    crew.standing = Standing(chosen, run.judge.objective(chosen), bound)
-    crew.interrupted, run.fields["cost_before_polish"] = polishing.crew.interrupted, rounded.cost
+    known = pool.incumbent.merged(polishing.pool.incumbent)
+    pool.incumbent = replace(known, chosen=chosen, value=run.checker.objective(chosen))
+    pool.interrupted, run.fields["cost_before_polish"] = polishing.pool.interrupted, rounded.cost

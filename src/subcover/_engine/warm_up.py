@@ -12,7 +12,7 @@ import numpy as np
 from numba.core import event
 
 from .._accelerate import is_cached
-from .._clock import Pace
+from .._clock import Clock
 from .._exact.tree import Tree
 from .._exact.tree_kernel import explore
 from .._model.instance import Instance
@@ -22,12 +22,12 @@ from .._model.subproblem import Subproblem
 from .._presolve.rounds import reduced
 from .._python import END_WITH_PARENT, start_python, stop
 from .._relaxation.bounding import Bounding
-from .._relaxation.chains import ChainRows
 from .._relaxation.formulation import Formulation
+from .._relaxation.mixing import MixingRows
 from .._search.anneal import Schedule, anneal
 from .._search.greedy import greedy
 from .._search.state import Space
-from .._search.weighting import Temper, Weigher
+from .._search.weighting import TabuParameters, WeightingSearch
 
 _lock = threading.Lock()
 
@@ -77,18 +77,21 @@ def _triangle() -> Instance:
 
 @cache
 def _run_search() -> None:
-    space, pace = Space(_triangle()), Pace(counted=True)
-    start = greedy(space, pace)
+    space, clock = Space(_triangle()), Clock(counted=True)
+    start = greedy(space, clock)
     for sweeps in (False, True):
-        list(anneal(space, start, Schedule(sweeps=sweeps), 1e-6, pace))
-    list(Weigher(space, start, Temper(), pace).search(1e-6))
-    reduced(Subproblem.whole(space.instance), None, pace)
-    Bounding(space.instance, start).improve(pace)
+        list(anneal(space, start, Schedule(sweeps=sweeps), 1e-6, clock))
+    list(WeightingSearch(space, start, TabuParameters(), clock).search(1e-6))
+    reduced(Subproblem.whole(space.instance), None, clock)
+    Bounding(space.instance, start).improve(clock)
 
 
 @cache
 def _run_tree() -> None:
-    instance, pace = replace(_triangle(), requirement=np.full(3, 2), needed=1.0), Pace(counted=True)
-    Tree(instance, np.ones(3, bool), lambda chosen: None, pace.rng).solve(pace, 1e-6)
+    instance, clock = (
+        replace(_triangle(), requirement=np.full(3, 2), needed=1.0),
+        Clock(counted=True),
+    )
+    Tree(instance, np.ones(3, bool), lambda chosen: None, clock.rng).solve(clock, 1e-6)
     formulation = Formulation(instance, instance.costs, tighten=True)
-    ChainRows(formulation).separate(np.ones(len(formulation.price)), pace, 1e-6)
+    MixingRows(formulation).separate(np.ones(len(formulation.price)), clock, 1e-6)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._clock import Pace
+from .._clock import Clock
 from .._model.arrays import Floats, Indices, Mask, frozen, mask_of
 from .._model.tolerances import HIGHS_ERROR, SMALLEST_GAIN, is_proved
 from .._relaxation.chords import first_knots, with_chords
@@ -66,22 +66,22 @@ class IntegerProgram:
         for chosen in self._refused:
             self._cut_off(chosen)
 
-    def relaxation_bounds(self, pace: Pace, seconds: float) -> Iterator[float]:
+    def relaxation_bounds(self, clock: Clock, seconds: float) -> Iterator[float]:
         """Tighten the program by rounds of its linear relaxation, yielding their bounds."""
         families = (self._hull, self._vertices)
         for _, bound in cutting_planes(
-            self.formulation, families, self.value, pace, pace.now + seconds
+            self.formulation, families, self.value, clock, clock.now + seconds
         ):
             yield bound
 
-    def bounds(self, pace: Pace, seconds: float, behind: float | None = None) -> Iterator[float]:
+    def bounds(self, clock: Clock, seconds: float, behind: float | None = None) -> Iterator[float]:
         """Solve, yielding bounds. The last equals `value` if that is proved optimal.
 
         Given the bound that is `behind` it, HiGHS gives up if it gains too slowly on `value`.
         """
-        until = pace.now + seconds
+        until = clock.now + seconds
         while self.value < math.inf:  # rounding can tip a start over its limit
-            reply = self._solve(pace, until - pace.now, behind)
+            reply = self._solve(clock, until - clock.now, behind)
             chosen = None if reply.point is None else self._take(reply.point)
             bound = max(self.instance.floor, reply.bound)
             # A bound above a known selection means that HiGHS has gone wrong.
@@ -96,14 +96,14 @@ class IntegerProgram:
                 return
             if not self._refine(chosen):
                 return
-            pace.tick()
+            clock.tick()
 
     def _resolution(self) -> float:
         return (
             SMALLEST_GAIN * self.value if self.cost.oracle else self.instance.resolution(self.value)
         )
 
-    def _solve(self, pace: Pace, seconds: float, behind: float | None) -> Reply:
+    def _solve(self, clock: Clock, seconds: float, behind: float | None) -> Reply:
         """The reply's bound allows for HiGHS's tolerances."""
         formulation = self.formulation
         program, is_coarse = on_grid(formulation.program, is_whole=not self.cost.oracle)
@@ -123,7 +123,7 @@ class IntegerProgram:
         with borrowed() as highs:
             reply = highs.solve(
                 program,
-                pace,
+                clock,
                 seconds,
                 scale,
                 integer=integer,

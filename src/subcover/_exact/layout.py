@@ -3,11 +3,11 @@
 import numpy as np
 
 from .._model.arrays import Array
-from .._relaxation.chain_kernel import Rows
-from .._relaxation.chains import empty_rows
+from .._relaxation.mixing import empty_rows
+from .._relaxation.mixing_kernel import Rows
 from .._relaxation.program import Program
 from .simplex_kernel import STATUS, Basis, Columns, Scratch
-from .tree_kernel import FRAME, LESSON, WALK, Trail
+from .tree_kernel import FRAME, PSEUDOCOST, WALK, Trail
 
 LARGEST_BASIS = 1000
 SNAPSHOT_WORDS = 2**24
@@ -21,14 +21,14 @@ def rows_of(program: Program, spare: int) -> Rows:
     return rows
 
 
-def columns_of(program: Program, cost: Array, shaken: Array, spare: int) -> Columns:
+def columns_of(program: Program, cost: Array, perturbed: Array, spare: int) -> Columns:
     matrix = program.matrix
     sizes = np.diff(matrix.indptr)
     start = np.append(0, np.cumsum(sizes + spare * (sizes + 8))).astype(np.uint32)
     row, value = np.empty(start[-1], np.uint32), np.empty(start[-1])
     places = np.arange(matrix.nnz) + np.repeat(start[:-1] - matrix.indptr[:-1], sizes)
     row[places], value[places] = matrix.indices, matrix.data
-    return Columns(cost, shaken, start, row, value)
+    return Columns(cost, perturbed, start, row, value)
 
 
 def basis_for(program: Program, columns: Columns, row_count: int) -> Basis:
@@ -76,7 +76,9 @@ def scratch_for(basis: Basis) -> Scratch:
 
 def trail_for(basis: Basis, starts: Array) -> Trail:
     count = len(basis.lower)
-    lessons = np.zeros((count + 1, 2), LESSON)
-    lessons["total"][-1] = lessons["count"][-1] = 1
+    pseudocosts = np.zeros((count + 1, 2), PSEUDOCOST)
+    pseudocosts["total"][-1] = pseudocosts["count"][-1] = 1
     words = min((count + 1) * (len(basis.memory) + basis.inverse.size), SNAPSHOT_WORDS)
-    return Trail(np.zeros(1, WALK), np.zeros(count + 2, FRAME), np.empty(words), lessons, starts)
+    return Trail(
+        np.zeros(1, WALK), np.zeros(count + 2, FRAME), np.empty(words), pseudocosts, starts
+    )

@@ -12,7 +12,7 @@ import numpy as np
 from .._accelerate import inlined, signed, unsigned
 from .._model.arrays import Array
 from .._model.tolerances import DUAL_ERROR
-from .._relaxation.chain_kernel import Rows
+from .._relaxation.mixing_kernel import Rows
 
 FEASIBLE, SMALLEST_PIVOT, NEGLIGIBLE = 1e-7, 1e-7, 1e-13
 STATUS = np.dtype([("rows", "i8"), ("size", "i8"), ("objective", "f8")])
@@ -20,7 +20,7 @@ STATUS = np.dtype([("rows", "i8"), ("size", "i8"), ("objective", "f8")])
 
 class Columns(NamedTuple):
     cost: Array
-    shaken_cost: Array  # a little lower, which breaks ties
+    perturbed_cost: Array  # a little lower, which breaks ties
     start: Array  # each has room for the entries of later rows
     row: Array
     value: Array
@@ -293,7 +293,7 @@ def restart(rows: Rows, columns: Columns, basis: Basis) -> None:
     status, count = basis.status[0], len(basis.lower)
     status.size, status.objective = 0, 0.0
     for column in range(count):
-        cost = columns.shaken_cost[column]
+        cost = columns.perturbed_cost[column]
         basis.point[column] = basis.upper[column] if cost < 0 else basis.lower[column]
         basis.heading[column] = (basis.upper[column] - basis.lower[column]) * (
             -1 if cost < 0 else 1

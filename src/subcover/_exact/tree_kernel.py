@@ -6,12 +6,12 @@ import numpy as np
 
 from .._accelerate import inlined, kernel, signed
 from .._model.arrays import Array
-from .._relaxation.chain_kernel import LONGEST, Chains, Rows, find_cuts
+from .._relaxation.mixing_kernel import LONGEST, Chains, Rows, find_cuts
 from .simplex_kernel import Basis, Columns, Scratch, certify, loosen, most_violated, pivot, restart
 
 RUNNING, BRANCHED_FIRST, FOUND, EXHAUSTED, TOO_LARGE = range(5)
 WHOLE = 1e-6
-PROBES, PROBE_PIVOTS = 20, 10  # columns tried at a node, and steps for each side of each
+STRONG_COLUMNS, STRONG_PIVOTS = 20, 10  # columns tried at a node, and steps for each side of each
 CUT_ROUNDS, LEAST_VIOLATION = 3, 0.02
 BRANCH = [
     ("column", "i8"),
@@ -21,7 +21,7 @@ BRANCH = [
 FRAME = np.dtype([*BRANCH, ("start", "i8")])  # a branch still to take, and its parent's snapshot
 WALK = np.dtype(
     [
-        *BRANCH,  # the last one taken; the column is -1 once its lesson is learnt
+        *BRANCH,  # the last one taken; the column is -1 once its pseudocost is updated
         ("objective", "f8"),  # of its parent
         ("cutoff", "f8"),  # only selections with an objective up to this are sought
         ("tolerance", "f8"),
@@ -29,25 +29,24 @@ WALK = np.dtype(
         ("outcome", "i8"),
         ("depth", "i8"),
         ("nodes", "i8"),
-        ("pivots", "i8"),
         ("pivots_left", "i8"),
         ("rounds_left", "i8"),
-        ("probes_left", "i8"),
+        ("strong_left", "i8"),
         ("stops_at_branch", "i8"),
-        ("is_probe", "i8"),
+        ("is_strong", "i8"),
         ("is_reported", "i8"),
         ("is_stale", "i8"),  # whether the basis must be made afresh
     ]
 )
-# What branching each way has gained per unit, and what it gained in this node's probes.
-LESSON = np.dtype([("total", "f8"), ("count", "i8"), ("probed", "f8"), ("node", "i8")])
+# What branching each way has gained per unit, and what it gained in strong branching at this node.
+PSEUDOCOST = np.dtype([("total", "f8"), ("count", "i8"), ("strong_gain", "f8"), ("node", "i8")])
 
 
 class Trail(NamedTuple):
     walk: Array
     frames: Array
     snapshots: Array
-    lessons: Array  # by column and side; the last column stands for all
+    pseudocosts: Array  # by column and side; the last column stands for all
     chain_starts: Array
 
 
@@ -108,35 +107,35 @@ def _fix_by_reduced_costs(basis: Basis, scratch: Scratch, room: float) -> None:
 
 
 @inlined
-def _learn(basis: Basis, trail: Trail) -> None:
+def _update_pseudocosts(basis: Basis, trail: Trail) -> None:
     walk = trail.walk[0]
     if walk.column >= 0 and walk.distance > 0:
         objective = basis.status[0].objective
         gain = (objective if objective < np.inf else walk.cutoff) - walk.objective
         gain = gain if gain > 0 else 0.0
-        for column in (walk.column, len(trail.lessons) - 1):
-            lesson = trail.lessons[column, walk.side]
-            lesson.total += gain / walk.distance
-            lesson.count += 1
-            lesson.probed, lesson.node = gain, walk.nodes if walk.is_probe else -1
+        for column in (walk.column, len(trail.pseudocosts) - 1):
+            pseudocost = trail.pseudocosts[column, walk.side]
+            pseudocost.total += gain / walk.distance
+            pseudocost.count += 1
+            pseudocost.strong_gain, pseudocost.node = gain, walk.nodes if walk.is_strong else -1
     walk.distance = 0.0
 
 
 @inlined
 def _expected_gain(trail: Trail, column: int, side: int, distance: float) -> float:
-    lesson = trail.lessons[column, side]
-    if lesson.node == trail.walk[0].nodes:
-        return lesson.probed
-    if lesson.count == 0:
-        lesson = trail.lessons[len(trail.lessons) - 1, side]
-    return distance * lesson.total / lesson.count
+    pseudocost = trail.pseudocosts[column, side]
+    if pseudocost.node == trail.walk[0].nodes:
+        return pseudocost.strong_gain
+    if pseudocost.count == 0:
+        pseudocost = trail.pseudocosts[len(trail.pseudocosts) - 1, side]
+    return distance * pseudocost.total / pseudocost.count
 
 
 @inlined
 def _choose(basis: Basis, trail: Trail) -> None:
-    """Reliability branching (Achterberg, Koch and Martin): probe first what is little known."""
+    """Reliability branching (Achterberg, Koch and Martin, 2005)."""
     walk = trail.walk[0]
-    walk.column, walk.is_probe, most = -1, False, -1.0
+    walk.column, walk.is_strong, most = -1, False, -1.0
     for at in range(basis.status[0].size):
         column = signed(basis.basic[at])
         value = basis.point[column]
@@ -145,15 +144,15 @@ def _choose(basis: Basis, trail: Trail) -> None:
             continue
         down = _expected_gain(trail, column, 0, value)
         up = _expected_gain(trail, column, 1, 1 - value)
-        lessons = trail.lessons[column]
-        is_begun = lessons[0].node == walk.nodes
-        is_known = lessons[0].count > 0 and lessons[1].count > 0
+        pseudocosts = trail.pseudocosts[column]
+        is_begun = pseudocosts[0].node == walk.nodes
+        is_known = pseudocosts[0].count > 0 and pseudocosts[1].count > 0
         urgency = 0
-        if lessons[1].node != walk.nodes:
-            urgency = 2 if is_begun else signed(walk.probes_left > 0 and not is_known)
+        if pseudocosts[1].node != walk.nodes:
+            urgency = 2 if is_begun else signed(walk.strong_left > 0 and not is_known)
         score = (down + 1e-4) * (up + 1e-4)
-        if urgency > walk.is_probe or (urgency == walk.is_probe and score > most):
-            walk.column, walk.is_probe, most = column, urgency, score
+        if urgency > walk.is_strong or (urgency == walk.is_strong and score > most):
+            walk.column, walk.is_strong, most = column, urgency, score
             walk.side = urgency == 2 if urgency else up < down
     if walk.column >= 0:
         walk.distance = abs(walk.side - basis.point[walk.column])
@@ -176,8 +175,84 @@ def _descend(basis: Basis, trail: Trail) -> None:
     basis.heading[column] = 0
     walk.is_stale = basis.place[column] < 0 and abs(basis.point[column] - walk.side) > WHOLE
     walk.objective, walk.is_reported = basis.status[0].objective, False
-    walk.pivots_left = PROBE_PIVOTS if walk.is_probe else 100 + 10 * len(basis.point)
+    walk.pivots_left = STRONG_PIVOTS if walk.is_strong else 100 + 10 * len(basis.point)
     walk.rounds_left = CUT_ROUNDS
+
+
+@inlined
+def _branch(basis: Basis, trail: Trail, set_count: int, snapshot_length: int) -> bool:
+    """Choose a column, and note the other side for later. Returns whether to descend."""
+    walk = trail.walk[0]
+    _choose(basis, trail)
+    walk.strong_left -= walk.is_strong == 1
+    if walk.column < 0 and not walk.is_reported:
+        walk.outcome, walk.is_reported = FOUND, True
+        walk.pivots_left = walk.rounds_left = 0
+        return False
+    if walk.stops_at_branch:
+        walk.outcome, walk.is_strong, walk.distance = BRANCHED_FIRST, False, 0.0
+        return False
+    if walk.column < 0:
+        walk.column, walk.side = _any_free_set(basis, set_count), 1
+    if walk.column >= 0 and not walk.is_strong:
+        frame = trail.frames[walk.depth]
+        frame.column, frame.side = walk.column, 1 - walk.side
+        frame.distance = 1 - walk.distance if walk.distance else 0.0
+        walk.depth += 1
+        trail.frames[walk.depth].start = frame.start + snapshot_length
+    return walk.column >= 0
+
+
+@inlined
+def _move_on(basis: Basis, trail: Trail, set_count: int, is_closed: bool) -> None:
+    """From a node that is solved, to its first child or else to the next open node."""
+    walk, size = trail.walk[0], basis.status[0].size
+    is_new = not (is_closed or walk.is_strong)
+    if is_new:
+        walk.nodes, walk.strong_left = walk.nodes + 1, STRONG_COLUMNS
+        if trail.frames[walk.depth].start + len(basis.memory) + size**2 > len(trail.snapshots):
+            walk.outcome = TOO_LARGE
+            return
+    elif not walk.is_strong:
+        if walk.depth == 0:
+            walk.outcome = EXHAUSTED
+            return
+        walk.depth -= 1
+    frame, length = trail.frames[walk.depth], _snapshot(basis, trail, is_new)
+    if is_closed and walk.is_strong:
+        walk.side, walk.is_strong = 1 - walk.side, False
+    elif is_closed:
+        walk.column, walk.side, walk.distance = frame.column, frame.side, frame.distance
+    elif not _branch(basis, trail, set_count, length):
+        return
+    _descend(basis, trail)
+
+
+@inlined
+def _evaluate(
+    rows: Rows, columns: Columns, basis: Basis, scratch: Scratch, chains: Chains, trail: Trail
+) -> int:
+    """Once the simplex method has stopped: certify, fix, cut, or move on. Returns the work."""
+    status, walk, set_count = basis.status[0], trail.walk[0], len(chains.claim)
+    _update_pseudocosts(basis, trail)
+    is_closed, is_failed = False, not status.objective <= walk.cutoff + 100 * walk.tolerance
+    work = 4 * len(basis.point) + status.size * status.size // 2
+    if is_failed or not walk.is_strong:
+        walk.bound = certify(rows, columns, basis, scratch)
+        is_recounted = walk.is_reported and _any_free_set(basis, set_count) < 0
+        is_closed = is_recounted or walk.bound > walk.cutoff
+        work += signed(rows.start[status.rows])
+    if not (is_closed or walk.is_strong):
+        if is_failed and not walk.is_reported and status.size + (status.objective == np.inf):
+            walk.is_stale, walk.pivots_left, walk.rounds_left = True, 0, 0
+            return work
+        _fix_by_reduced_costs(basis, scratch, walk.cutoff - walk.bound)
+        before = status.rows
+        work += _cut(rows, columns, basis, chains, trail) if walk.rounds_left else 0
+        if status.rows > before:
+            return work
+    _move_on(basis, trail, set_count, is_closed)
+    return work
 
 
 @kernel
@@ -198,68 +273,11 @@ def explore(
             walk.is_stale = False
         beyond = walk.cutoff + 100 * walk.tolerance
         leaving = most_violated(basis) if walk.pivots_left and status.objective <= beyond else -1
-        if leaving >= 0:
-            if status.size == len(basis.basic):
-                walk.outcome = TOO_LARGE
-                break
+        if leaving < 0:
+            work += _evaluate(rows, columns, basis, scratch, chains, trail)
+        elif status.size == len(basis.basic):
+            walk.outcome = TOO_LARGE
+        else:
             work += pivot(rows, columns, basis, scratch, leaving, beyond, walk.tolerance)
             walk.pivots_left -= 1
-            walk.pivots += 1
-            continue
-        _learn(basis, trail)
-        is_closed, is_failed = False, not status.objective <= beyond
-        work += 4 * len(basis.point) + status.size * status.size // 2
-        if is_failed or not walk.is_probe:
-            walk.bound = certify(rows, columns, basis, scratch)
-            is_recounted = walk.is_reported and _any_free_set(basis, len(chains.claim)) < 0
-            is_closed = is_recounted or walk.bound > walk.cutoff
-            work += signed(rows.start[status.rows])
-        if not (is_closed or walk.is_probe):
-            if is_failed and not walk.is_reported and status.size + (status.objective == np.inf):
-                walk.is_stale, walk.pivots_left, walk.rounds_left = True, 0, 0
-                continue
-            _fix_by_reduced_costs(basis, scratch, walk.cutoff - walk.bound)
-            if walk.rounds_left:
-                before = status.rows
-                work += _cut(rows, columns, basis, chains, trail)
-                if status.rows > before:
-                    continue
-            walk.nodes += 1
-            walk.probes_left = PROBES
-            frame = trail.frames[walk.depth]
-            if frame.start + len(basis.memory) + status.size**2 > len(trail.snapshots):
-                walk.outcome = TOO_LARGE
-                break
-        elif not walk.is_probe:
-            if walk.depth == 0:
-                walk.outcome = EXHAUSTED
-                break
-            walk.depth -= 1
-        frame = trail.frames[walk.depth]
-        length = _snapshot(basis, trail, not (is_closed or walk.is_probe))
-        if is_closed:
-            if walk.is_probe:
-                walk.side, walk.is_probe = 1 - walk.side, False
-            else:
-                walk.column, walk.side, walk.distance = frame.column, frame.side, frame.distance
-        else:
-            _choose(basis, trail)
-            walk.probes_left -= walk.is_probe == 1
-            if walk.column < 0 and not walk.is_reported:
-                walk.outcome, walk.is_reported = FOUND, True
-                walk.pivots_left = walk.rounds_left = 0
-                break
-            if walk.stops_at_branch:
-                walk.outcome, walk.is_probe, walk.distance = BRANCHED_FIRST, False, 0.0
-                break
-            if walk.column < 0:
-                walk.column, walk.side = _any_free_set(basis, len(chains.claim)), 1
-                if walk.column < 0:
-                    continue
-            if not walk.is_probe:
-                frame.column, frame.side = walk.column, 1 - walk.side
-                frame.distance = 1 - walk.distance if walk.distance else 0.0
-                walk.depth += 1
-                trail.frames[walk.depth].start = frame.start + length
-        _descend(basis, trail)
     return work

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._model.arrays import plain_figures
+from .._model.arrays import plain_numbers
 from .._model.costs.kinds import KINDS
 from .._model.costs.term import Cost, Term
 from .._model.data import ProblemData
@@ -31,11 +31,11 @@ def problem_from_json(document: Any) -> ProblemData:
     if not set(map(type, sets.values())) <= {list} or not _all_text(chain(*sets.values())):
         sets = {id_: text_ids(held, f"set {show(id_)}") for id_, held in sets.items()}
     elements = _object(document.get("elements", {}), "'elements'")
-    figures = {"profit", "requirement"}
+    keys = {"profit", "requirement"}
     for id_, given in elements.items():
-        if not isinstance(given, dict) or not given.keys() <= figures:
+        if not isinstance(given, dict) or not given.keys() <= keys:
             place = f"element {show(id_)}"
-            _check_keys(_object(given, place), place, (), sorted(figures))
+            _check_keys(_object(given, place), place, (), sorted(keys))
     cost = None
     if "cost" in document:
         cost = [_term(term, at) for at, term in enumerate(_array(document["cost"], "'cost'"))]
@@ -128,17 +128,17 @@ def problem_to_json(problem: ProblemData) -> dict[str, Any]:
     sets, elements = (_as_text(ids) for ids in (problem.sets, problem.elements))
     by_set = problem.pairs.by_set
     held, starts = elements.at(by_set.indices), by_set.indptr.tolist()
-    figures = zip(
+    columns = zip(
         elements.items,
-        plain_figures(problem.profit),
-        plain_figures(problem.requirement),
+        plain_numbers(problem.profit),
+        plain_numbers(problem.requirement),
         strict=True,
     )
     document = {
         "format": FORMAT,
         "target": problem.target,
         "sets": {id_: held[starts[at] : starts[at + 1]] for at, id_ in enumerate(sets.items)},
-        "elements": {id_: {"profit": profit, "requirement": need} for id_, profit, need in figures},
+        "elements": {id_: {"profit": profit, "requirement": need} for id_, profit, need in columns},
         "cost": [_term_to_json(term, sets) for term in problem.terms],
         "forced": sets.at(np.flatnonzero(problem.forced)),
         "forbidden": sets.at(np.flatnonzero(problem.forbidden)),

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._model.arrays import Array, Mask, plain_figures
+from .._model.arrays import Array, Mask, plain_numbers
 from .._model.data import ProblemData
 from .._present.studies import results_of, study_tables
 from .._results.result import Result
@@ -52,7 +52,7 @@ def set_sheet(problem: ProblemData, result: Result) -> Sheet:
         "id": list(map(str, result.selected)),
         "status": np.where(problem.forced[members], "forced", "chosen").tolist(),
         "count": problem.pairs.sizes[members].tolist(),
-        "linear cost": plain_figures(own[members]),
+        "linear cost": plain_numbers(own[members]),
     }
 
 
@@ -62,8 +62,8 @@ def element_sheet(problem: ProblemData, result: Result) -> Sheet:
         "id": list(map(str, problem.elements.items)),
         "status": STATUSES[states].tolist(),
         "count": counts.tolist(),
-        "requirement": plain_figures(problem.requirement),
-        "profit": plain_figures(problem.profit),
+        "requirement": plain_numbers(problem.requirement),
+        "profit": plain_numbers(problem.profit),
     }
 
 

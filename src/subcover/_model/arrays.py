@@ -95,7 +95,7 @@ def common_step(values: Floats) -> float:
     return 0.0
 
 
-def plain_figures(figures: Floats) -> list[float]:
+def plain_numbers(values: Floats) -> list[float]:
     """For files and pages: whole numbers without a decimal point."""
-    whole = (figures == np.rint(figures)).all() and figures.max(initial=0) < 2**53
-    return (figures.astype(np.int64) if whole else figures).tolist()
+    whole = (values == np.rint(values)).all() and values.max(initial=0) < 2**53
+    return (values.astype(np.int64) if whole else values).tolist()

@@ -19,7 +19,7 @@ from .ids import Ids
 from .instance import Instance, needed_profit
 from .positions import Positions, check_positions
 from .tolerances import EPSILON, rounding_error
-from .values import share
+from .values import fraction
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -42,7 +42,7 @@ class ProblemData:
 
     def asking(self, target: float | str | None = None, requirement: Any = None) -> "ProblemData":
         """The same problem with another target or requirement, if one is given."""
-        data = self if target is None else replace(self, target=share(target, "the target"))
+        data = self if target is None else replace(self, target=fraction(target, "the target"))
         if requirement is None:
             return data
         return replace(data, requirement=check_requirement(requirement, self.elements))
@@ -103,7 +103,7 @@ def checked_data(
         sets=sets,
         elements=elements,
         pairs=pairs,
-        target=share(target, "the target"),
+        target=fraction(target, "the target"),
         profit=frozen(elements.column(profit, "the profit")),
         requirement=check_requirement(requirement, elements),
         forced=is_forced,

@@ -43,7 +43,7 @@ class Ids:
         except TypeError as error:
             raise InputError(f"{what} holds something that is no id ({error}).") from None
 
-    def figures(self, given: Any, what: str) -> tuple[Indices, Floats]:
+    def numbers(self, given: Any, what: str) -> tuple[Indices, Floats]:
         """Positions and figures, from a mapping by id or from one figure for each id in order."""
         positions: Indices
         values: Any
@@ -66,7 +66,7 @@ class Ids:
         """One figure for each id. A single figure serves all, and those not named get 1."""
         if not isinstance(given, Iterable) or isinstance(given, str):
             return np.full(len(self), number(given, what))
-        positions, figures = self.figures(given, what)
+        positions, values = self.numbers(given, what)
         column = np.ones(len(self))
-        column[positions] = figures
+        column[positions] = values
         return column

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .errors import InputError, show
-from .values import number, one_of, share, whole
+from .values import fraction, number, one_of, whole
 
 ROUNDING_METHODS = ("randomized", "expected", "threshold")
 METHODS = ("auto", "greedy", *ROUNDING_METHODS, "exact")
@@ -61,7 +61,7 @@ class Options:
             raise InputError(
                 "a work limit cannot make a run on an executor repeat. Use a time limit."
             )
-        failure = optional("failure_probability", share, DEFAULT_FAILURE_PROBABILITY)
+        failure = optional("failure_probability", fraction, DEFAULT_FAILURE_PROBABILITY)
         if failure in (0, 1):
             raise InputError(f"the failure probability is {failure:g}. Use one between 0 and 1.")
         return cls(
@@ -71,9 +71,9 @@ class Options:
             work_limit=work_limit,
             threads=optional("threads", _thread_count, available_cores() if is_local else 1),
             seed=whole(given.get("seed", 0), "the seed"),
-            gap=share(given.get("gap", 0), "the gap"),
+            gap=fraction(given.get("gap", 0), "the gap"),
             budget=optional("budget", number),
-            epsilon=optional("epsilon", share),
+            epsilon=optional("epsilon", fraction),
             failure_probability=failure,
             polish=bool(given.get("polish")),
         )

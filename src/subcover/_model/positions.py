@@ -10,7 +10,7 @@ import numpy as np
 from .arrays import Floats
 from .errors import InputError, show, suggestion
 from .ids import Ids
-from .values import LARGEST_FIGURE
+from .values import LARGEST_NUMBER
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,4 +79,4 @@ def off_the_globe(points: Floats) -> tuple[int, str] | None:
 
 def _is_coordinate(value: Any) -> bool:
     is_number = isinstance(value, Real) and not isinstance(value, bool)
-    return is_number and abs(value) < LARGEST_FIGURE
+    return is_number and abs(value) < LARGEST_NUMBER

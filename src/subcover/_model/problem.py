@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import csr_array, issparse
 
 from .arrays import Array, owners
-from .costs.term import Cost, Figures
+from .costs.term import Cost, Numbers
 from .coverage import Incidence
 from .data import ProblemData, checked_data
 from .errors import InputError, show
@@ -42,8 +42,8 @@ class Problem:
         cost: Cost | Sequence[Cost] | None = None,
         *,
         target: float | str = 1.0,
-        requirement: int | Figures = 1,
-        profit: float | Figures = 1.0,
+        requirement: int | Numbers = 1,
+        profit: float | Numbers = 1.0,
         elements: Iterable[Hashable] = (),
         forced: Iterable[Hashable] = (),
         forbidden: Iterable[Hashable] = (),

@@ -11,21 +11,21 @@ import numpy as np
 from .arrays import Floats
 from .errors import InputError, show
 
-LARGEST_FIGURE = 1e100  # leaves room for sums and products
+LARGEST_NUMBER = 1e100  # leaves room for sums and products
 
 
-def number(value: Any, what: str, most: float = LARGEST_FIGURE) -> float:
+def number(value: Any, what: str, most: float = LARGEST_NUMBER) -> float:
     """A finite figure from zero to `most`."""
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         raise InputError(f"{what} is {show(value)}, which is not a number. Give a number.")
     try:
-        figure = float(value)
+        parsed = float(value)
     except OverflowError:
-        figure = math.inf
-    if not 0 <= figure <= most:
-        allowed = "a finite number, zero or more" if figure < 0 or figure != figure else ""
+        parsed = math.inf
+    if not 0 <= parsed <= most:
+        allowed = "a finite number, zero or more" if parsed < 0 or parsed != parsed else ""
         raise InputError(f"{what} is {show(value)}. Use {allowed or f'at most {most:g}'}.")
-    return figure
+    return parsed
 
 
 def numbers(values: Any, what: Callable[[int], str]) -> Floats:
@@ -37,9 +37,9 @@ def numbers(values: Any, what: Callable[[int], str]) -> Floats:
     )
     if plain:
         try:
-            figures = np.array(values, np.float64)
-            if ((figures >= 0) & (figures <= LARGEST_FIGURE)).all():
-                return figures
+            floats = np.array(values, np.float64)
+            if ((floats >= 0) & (floats <= LARGEST_NUMBER)).all():
+                return floats
         except OverflowError:
             pass
     return np.array([number(value, what(at)) for at, value in enumerate(values)], np.float64)
@@ -51,20 +51,20 @@ def whole(value: Any, what: str, least: int = 0) -> int:
     return int(value)
 
 
-def share(value: Any, what: str) -> float:
+def fraction(value: Any, what: str) -> float:
     """A fraction from 0 to 1, given as a number or as text such as `90%`."""
-    figure = value
+    parsed = value
     if isinstance(value, str):
         text = value.strip()
         try:
-            figure = Decimal(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+            parsed = Decimal(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
         except ArithmeticError:
             raise InputError(f"{what} is {show(value)}. Write a share as 0.9 or 90%.") from None
-    figure = number(figure, what)
-    if figure > 1:
-        hint = f"{figure / 100:g} or '{figure:g}%'" if figure <= 100 else "0.9 or '90%'"
+    parsed = number(parsed, what)
+    if parsed > 1:
+        hint = f"{parsed / 100:g} or '{parsed:g}%'" if parsed <= 100 else "0.9 or '90%'"
         raise InputError(f"{what} is {show(value)}. Use a share from 0 to 1, such as {hint}.")
-    return figure
+    return parsed
 
 
 def one_of(value: Any, what: str, choices: Sequence[str]) -> str:

@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._engine.standing import Standing
-from .._engine.tactics.desk import shared_in
+from .._engine.incumbent import best_first
 from .._model.arrays import Mask
 from .._present.numbers import counted, percent
 from .._results.result import Progress, Result
@@ -22,7 +21,7 @@ from .without import (
 )
 
 # Each step's share of the time that is left when it starts.
-BEST_SHARE, REPAIR_SHARE, SPREAD_SHARE = 0.35, 0.35, 0.8
+BEST_FRACTION, REPAIR_FRACTION, SPREAD_FRACTION = 0.35, 0.35, 0.8
 TRIES_PER_ALTERNATIVE = 4
 SHORTEST_TRY = 0.05
 
@@ -30,24 +29,24 @@ SHORTEST_TRY = 0.05
 class AlternativesSearch:
     def __init__(self, series: Series, count: int, within: float, starts: Sequence[Mask]) -> None:
         self.series, self.problem, self.starts = series, series.problem, starts
-        self.first = series.run(self.problem, BEST_SHARE * series.remaining)
-        self.ledger = Ledger(self.first.judge, within, count)
+        self.first = series.run(self.problem, BEST_FRACTION * series.remaining)
+        self.ledger = Ledger(self.first.checker, within, count)
 
     def search(self) -> None:
         series, ledger = self.series, self.ledger
         result = series.finish(self.first, self.starts)
-        standing = self.first.crew.standing
-        if standing.chosen is None:
+        incumbent = self.first.pool.incumbent
+        if incumbent.chosen is None:
             return
         series.shown = Progress(0, result.cost, result.coverage, result.lower_bound)
-        ledger.add(standing.chosen)
-        for elite in shared_in(standing, "pool"):
+        ledger.add(incumbent.chosen)
+        for elite in best_first(incumbent.elites):
             ledger.add(elite.chosen)
         mark_indispensable(self.problem, ledger)
-        estimate_by_repair(series, ledger, REPAIR_SHARE * series.remaining)
-        self._spread(SPREAD_SHARE * series.remaining)
-        solve_without(series, ledger, standing.bound)
-        enumerate_more(series, ledger, standing.bound)
+        estimate_by_repair(series, ledger, REPAIR_FRACTION * series.remaining)
+        self._spread(SPREAD_FRACTION * series.remaining)
+        solve_without(series, ledger, incumbent.bound)
+        enumerate_more(series, ledger, incumbent.bound)
 
     def _spread(self, seconds: float) -> None:
         """Solve with a surcharge on the sets in use. It floats, to land just inside the margin."""
@@ -66,19 +65,19 @@ class AlternativesSearch:
                 max(seconds / left, SHORTEST_TRY),
             )
             series.finish(run, [ledger.best, ledger.selections[-1]])
-            assert run.crew.standing.chosen is not None
-            is_within = ledger.add(run.crew.standing.chosen) <= ledger.ceiling
+            assert run.pool.incumbent.chosen is not None
+            is_within = ledger.add(run.pool.incumbent.chosen) <= ledger.ceiling
             surcharge = min(surcharge * (1.7 if is_within else 0.5), 1e3)
 
     @property
     def has_answer(self) -> bool:
-        return self.first.crew.standing.chosen is not None
+        return self.first.pool.incumbent.chosen is not None
 
     def study(self) -> Alternatives:
-        ledger, standing, notes = self.ledger, self.first.crew.standing, list(self.series.notes)
-        if standing.chosen is not None and not ledger.costs:  # the first run is not over
-            ledger = Ledger(ledger.judge, ledger.within, ledger.count)
-            ledger.add(standing.chosen)
+        ledger, incumbent, notes = self.ledger, self.first.pool.incumbent, list(self.series.notes)
+        if incumbent.chosen is not None and not ledger.costs:  # the first run is not over
+            ledger = Ledger(ledger.checker, ledger.within, ledger.count)
+            ledger.add(incumbent.chosen)
         fields = {"within": ledger.within, "notes": notes, **self.series.fields()}
         if not ledger.costs:
             notes += self.first.notes
@@ -110,10 +109,10 @@ class AlternativesSearch:
                     self.problem.sets.at(used), counts[used].tolist(), strict=True
                 )
             ],
-            without=without_lines(self.problem, ledger, standing.bound),
+            without=without_lines(self.problem, ledger, incumbent.bound),
             **fields,
         )
 
     def _result(self, chosen: Mask, cost: float) -> Result:
-        standing = Standing(chosen, cost, self.first.crew.standing.bound)
-        return replace(self.first.result(standing), history=[], notes=[], input_notes=[])
+        incumbent = replace(self.first.pool.incumbent, chosen=chosen, value=cost)
+        return replace(self.first.result(incumbent), history=[], notes=[], input_notes=[])

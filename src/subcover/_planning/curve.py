@@ -11,7 +11,7 @@ from .._results.studies import Curve
 from .series import Series, with_bound
 
 DEFAULT_TARGETS = (0.1, 0.25, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99, 1.0)
-SKETCH_SHARE = 0.2  # of the time, at most, for a first answer at every target
+SKETCH_FRACTION = 0.2  # of the time, at most, for a first answer at every target
 
 
 class CurveSearch:
@@ -21,7 +21,7 @@ class CurveSearch:
         self.series, self.problem, self.starts = series, series.problem, starts
         self.most = self.problem.coverage(~self.problem.forbidden)
         if targets is None:
-            # The last point is the most that can be covered, in a figure that a user could type.
+            # The last point is the most that can be covered, in a number that a user could type.
             last = self.most if self.most == 1 else min(math.floor(1e4 * self.most), 9999) / 1e4
             targets = [
                 target for target in (*DEFAULT_TARGETS, self.problem.target) if target < last
@@ -31,7 +31,7 @@ class CurveSearch:
 
     def search(self) -> None:
         series, count = self.series, len(self.targets)
-        sketching = SKETCH_SHARE * series.remaining / count
+        sketching = SKETCH_FRACTION * series.remaining / count
         for at in reversed(range(count)):
             nearest = sorted(
                 self.starts, key=lambda start: abs(self.problem.coverage(start) - self.targets[at])

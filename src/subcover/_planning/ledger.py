@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._engine.judge import Judge
+from .._engine.checker import SolutionChecker
 from .._model.arrays import Array, Floats, Mask
 from .._model.tolerances import COST_ERROR
 
@@ -12,13 +12,13 @@ MOST_KEPT = 60  # beyond the number asked for
 
 
 class Ledger:
-    def __init__(self, judge: Judge, within: float, count: int) -> None:
-        self.judge, self.whole, self.within, self.count = judge, judge.whole, within, count
+    def __init__(self, checker: SolutionChecker, within: float, count: int) -> None:
+        self.checker, self.whole, self.within, self.count = checker, checker.whole, within, count
         self.costs: list[float] = []  # of the selections within the margin
         self.selections: list[Mask] = []
         self._apart: Array = np.zeros((0, 0), np.int64)  # in how many sets two of them differ
-        self.without: Floats = np.full(len(judge.forced), math.inf)  # the least cost seen
-        self.floor_without: Floats = np.zeros(len(judge.forced))  # and its proved bound
+        self.without: Floats = np.full(self.whole.pairs.set_count, math.inf)  # the least cost seen
+        self.floor_without: Floats = np.zeros(self.whole.pairs.set_count)  # and its proved bound
 
     @property
     def best(self) -> Mask:
@@ -30,7 +30,7 @@ class Ledger:
 
     def add(self, chosen: Mask) -> float:
         """Prune a selection, keep it if it is new and within the margin, and return its cost."""
-        verdict = self.judge.verdict(chosen)
+        verdict = self.checker.verdict(chosen)
         if verdict.chosen is None:
             return math.inf
         chosen, cost = verdict.chosen, verdict.value

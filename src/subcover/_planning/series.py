@@ -8,10 +8,10 @@ from typing import Any
 
 from .._clock import STEPS_PER_SECOND
 from .._engine.cluster import Cluster
-from .._engine.crew import WORK_UNIT
+from .._engine.incumbent import proved
 from .._engine.run import Run
 from .._engine.solve import completed
-from .._engine.standing import Standing
+from .._engine.threads import WORK_UNIT
 from .._engine.warm_up import warm_up
 from .._model.arrays import Mask
 from .._model.data import ProblemData
@@ -61,7 +61,7 @@ class Series:
 
     def finish(self, run: Run, starts: Sequence[Mask] = (), bound: float = 0.0) -> Result:
         """Solve, given a bound that is already proved."""
-        run.crew.accept(Standing(bound=bound))
+        run.pool.accept(proved(bound, "an easier problem"))
         result = completed(
             run, starts, self.cluster if run.problem.costs is self.problem.costs else None
         )

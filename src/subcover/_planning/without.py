@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._engine.crew import Worker
+from .._engine.threads import Worker
 from .._model.arrays import Mask, accurate_sum, mask_of
 from .._model.data import ProblemData
 from .._model.tolerances import SMALLEST_GAIN, is_proved
@@ -54,8 +54,8 @@ def estimate_by_repair(series: Series, ledger: Ledger, seconds: float) -> None:
                 cooling = anneal(rest, mended, COOL, min(0.7 * each, 5 * shortest), worker)
                 ledger.add(part.expand(min(cooling, key=lambda found: found.value).chosen))
 
-    run.crew.run(repair, inline=True)
-    series.interrupted |= run.crew.interrupted
+    run.pool.run(repair, inline=True)
+    series.interrupted |= run.pool.interrupted
 
 
 def solve_without(series: Series, ledger: Ledger, bound: float) -> None:
@@ -95,11 +95,11 @@ def _solve(
     mask = mask_of(np.array(list(barred), np.int64), len(ledger.without))
     run = series.run(replace(series.problem, forbidden=series.problem.forbidden | mask), seconds)
     series.finish(run, [ledger.best & ~mask], bound)
-    standing = run.crew.standing
-    if standing.chosen is None:
+    incumbent = run.pool.incumbent
+    if incumbent.chosen is None:
         return None, math.inf
-    ledger.add(standing.chosen)
-    return standing.chosen, standing.bound
+    ledger.add(incumbent.chosen)
+    return incumbent.chosen, incumbent.bound
 
 
 def without_lines(problem: ProblemData, ledger: Ledger, bound: float) -> list[dict[str, Any]]:

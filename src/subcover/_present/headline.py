@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from .numbers import counted, figure, percent
+from .numbers import counted, format_number, percent
 
 if TYPE_CHECKING:
     from .._results.result import Result
@@ -15,13 +15,13 @@ def headline(result: Result) -> str:
         if result.status == "unknown":
             return "No selection was found, and there is no proof that none exists."
         if result.budget is not None:
-            return f"No selection fits the budget of {figure(result.budget)}."
+            return f"No selection fits the budget of {format_number(result.budget)}."
         return (
             f"The target of {percent(result.target or 0, 'up')} is out of reach: "
             f"at most {percent(result.max_coverage or 0)} can be covered."
         )
     answer = (
-        f"Choose {counted(len(result.selected), 'set')} at a cost of {figure(result.cost)} "
+        f"Choose {counted(len(result.selected), 'set')} at a cost of {format_number(result.cost)} "
         f"to cover {percent(result.coverage)}"
     )
     if result.budget is not None:
@@ -30,7 +30,9 @@ def headline(result: Result) -> str:
             if result.status == "optimal"
             else f"more than {percent(result.coverage_bound or 1, 'up')}"
         )
-        return f"{answer}. Nothing within the budget of {figure(result.budget)} covers {most}."
+        return (
+            f"{answer}. Nothing within the budget of {format_number(result.budget)} covers {most}."
+        )
     if result.status == "relaxed":
         return f"{answer}, which is short of the target of {percent(result.target or 0, 'up')}."
     if result.status == "optimal":
@@ -40,18 +42,23 @@ def headline(result: Result) -> str:
     return f"{answer}. No selection can save more than {percent(result.gap or 0, 'up')} of that."
 
 
-def main_figures(result: Result) -> list[tuple[str, str]]:
+def main_lines(result: Result) -> list[tuple[str, str]]:
     lines = [("Status", result.status + " (interrupted)" * result.interrupted)]
     if result.cost is not None and result.coverage is not None:
         goal = "" if result.target is None else f" (target {percent(result.target, 'up')})"
-        lines += [("Cost", figure(result.cost)), ("Coverage", percent(result.coverage) + goal)]
+        lines += [
+            ("Cost", format_number(result.cost)),
+            ("Coverage", percent(result.coverage) + goal),
+        ]
     if result.cost_before_polish is not None:
-        lines.append(("Before polish", figure(result.cost_before_polish)))
+        lines.append(("Before polish", format_number(result.cost_before_polish)))
     if result.lower_bound is not None:
         lines.append(
             (
                 "Lower bound",
-                figure(result.lower_bound, "nearest" if result.status == "optimal" else "down"),
+                format_number(
+                    result.lower_bound, "nearest" if result.status == "optimal" else "down"
+                ),
             )
         )
     if result.coverage_bound is not None:
@@ -67,7 +74,7 @@ def main_figures(result: Result) -> list[tuple[str, str]]:
             if promise.probability is None
             else f"with probability {promise.probability:g}"
         )
-        ratio = figure(promise.ratio, "up")
+        ratio = format_number(promise.ratio, "up")
         lines.append(
             (
                 "Guarantee",

@@ -8,8 +8,8 @@ from itertools import islice
 from typing import TYPE_CHECKING
 
 from .._model.errors import show_some
-from .headline import headline, main_figures
-from .numbers import figure
+from .headline import headline, main_lines
+from .numbers import format_number
 from .studies import shown_rows, study_headline, study_tables
 
 if TYPE_CHECKING:
@@ -18,9 +18,10 @@ if TYPE_CHECKING:
 
 
 def result_html(result: Result) -> str:
-    rows = main_figures(result)
+    rows = main_lines(result)
     rows += [
-        (f"Cost of {name}", figure(cost)) for name, cost in islice(result.cost_by_term.items(), 20)
+        (f"Cost of {name}", format_number(cost))
+        for name, cost in islice(result.cost_by_term.items(), 20)
     ]
     rows += [("Selected", show_some(result.selected, 50))] * bool(result.selected)
     return _summary_html(headline(result), [*rows, *(("Note", note) for note in result.notes)])

@@ -5,16 +5,16 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decima
 _DIRECTIONS = {"down": ROUND_FLOOR, "up": ROUND_CEILING, "nearest": ROUND_HALF_EVEN}
 
 
-def figure(value: float, direction: str = "nearest") -> str:
+def format_number(value: float, direction: str = "nearest") -> str:
     exact = Decimal(f"{value:.15g}")
     digits = max(6, exact.adjusted() + 1) if abs(value) < 1e15 else 6
     rounded = Context(digits, _DIRECTIONS[direction]).normalize(exact)
     return f"{rounded:,f}" if not value or 1e-6 <= abs(value) < 1e15 else f"{rounded:g}"
 
 
-def percent(share: float, direction: str = "down") -> str:
-    rounded = Decimal(f"{100 * share:.13g}").quantize(Decimal("0.01"), _DIRECTIONS[direction])
-    if direction == "down" and share < 1:
+def percent(fraction: float, direction: str = "down") -> str:
+    rounded = Decimal(f"{100 * fraction:.13g}").quantize(Decimal("0.01"), _DIRECTIONS[direction])
+    if direction == "down" and fraction < 1:
         rounded = min(rounded, Decimal("99.99"))
     return f"{rounded.normalize():f}%"
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, TypeGuard
 
-from .numbers import counted, figure, percent
+from .numbers import counted, format_number, percent
 
 if TYPE_CHECKING:
     from .._results.result import Result
@@ -35,10 +35,11 @@ def study_headline(study: Study) -> str:
     if _are_alternatives(study):
         return (
             f"{counted(len(answers), 'selection')} within {percent(study.within, 'up')} of the "
-            f"best cost found, {figure(first.cost or 0)}."
+            f"best cost found, {format_number(first.cost or 0)}."
         )
     ends = [
-        f"{percent(end.target or 0, 'up')} costs {figure(end.cost or 0)}" for end in (first, last)
+        f"{percent(end.target or 0, 'up')} costs {format_number(end.cost or 0)}"
+        for end in (first, last)
     ]
     return f"Covering {', and '.join(dict.fromkeys(ends))}."
 
@@ -46,7 +47,7 @@ def study_headline(study: Study) -> str:
 def study_tables(study: Study) -> dict[str, Table]:
     """By title. The first is the overview."""
     results = results_of(study)
-    figures: Table = {
+    columns: Table = {
         "status": [result.status for result in results],
         "cost": [result.cost for result in results],
         "lower bound": [result.lower_bound for result in results],
@@ -54,7 +55,7 @@ def study_tables(study: Study) -> dict[str, Table]:
         "sets": [len(result.selected) for result in results],
     }
     if not _are_alternatives(study):
-        costs = figures["cost"]
+        costs = columns["cost"]
         steps = [
             None if None in pair else pair[1] - pair[0]
             for pair in zip([None, *costs], costs, strict=False)
@@ -62,7 +63,7 @@ def study_tables(study: Study) -> dict[str, Table]:
         return {
             "curve": {
                 "target": [result.target for result in results],
-                **figures,
+                **columns,
                 "extra cost": steps,
             }
         }
@@ -76,7 +77,7 @@ def study_tables(study: Study) -> dict[str, Table]:
         "status": "status",
     }
     return {
-        "alternatives": {"alternative": numbers, **figures, "above the best": above},
+        "alternatives": {"alternative": numbers, **columns, "above the best": above},
         "differences": {"alternative": numbers}
         | {f"from {n}": study.differences[n - 1] for n in numbers},
         "frequency": {
@@ -112,4 +113,4 @@ def _shown(header: str, cell: Any) -> str:
     if cell is None or isinstance(cell, str):
         return cell or ""
     direction = "up" if header in ROUNDED_UP else "down" if header in ROUNDED_DOWN else "nearest"
-    return percent(cell, direction) if header in SHARES else figure(cell, direction)
+    return percent(cell, direction) if header in SHARES else format_number(cell, direction)

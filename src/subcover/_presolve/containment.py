@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from .._clock import Pace, slice_of
+from .._clock import Clock, work_per_call
 from .._model.arrays import Array, Indices, as_unsigned
 from .containment_kernel import Pattern, count_containing
 
@@ -16,7 +16,7 @@ def reduce_rows(combine: np.ufunc, values: Array, rows: csr_array) -> Array:
 
 
 def containment(
-    rows: csr_array, items: csr_array, order: Indices, wanted: Array, pace: Pace, until: float
+    rows: csr_array, items: csr_array, order: Indices, wanted: Array, clock: Clock, until: float
 ) -> tuple[Indices, Indices]:
     """For each row, how many earlier rows in `order` were found to contain it, and the reverse."""
     count = len(order)
@@ -27,8 +27,8 @@ def containment(
     layout = (rows.indptr, rows.indices, items.indptr, items.indices)
     start, listed, item_start, item_rows = map(as_unsigned, layout)
     pattern = Pattern(start, listed, item_start, item_rows, reduce_rows(np.bitwise_or, bits, rows))
-    row, wanted, share = 0, wanted.astype(np.int32), (pace.now + until) / 2
-    while row < count and pace.now < share:
-        row, work = count_containing(pattern, rank, wanted, outers, inners, row, slice_of(1))
-        pace.tick(work)
+    row, wanted, share = 0, wanted.astype(np.int32), (clock.now + until) / 2
+    while row < count and clock.now < share:
+        row, work = count_containing(pattern, rank, wanted, outers, inners, row, work_per_call(1))
+        clock.tick(work)
     return outers, inners

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._clock import Pace
+from .._clock import Clock
 from .._model.arrays import Mask
 from .._model.instance import Instance
 from .._model.traits import Trait
@@ -11,7 +11,7 @@ from .containment import containment, reduce_rows
 DOMINATION_SUPPORTS = Trait.BUDGET
 
 
-def dominated_sets(instance: Instance, pace: Pace, until: float) -> Mask:
+def dominated_sets(instance: Instance, clock: Clock, until: float) -> Mask:
     """A set may go if, for the largest requirement r among its elements, r others each contain it
     and cost no more in any company than it costs in the best.
 
@@ -27,5 +27,5 @@ def dominated_sets(instance: Instance, pace: Pace, until: float) -> Mask:
     order = np.lexsort((-pairs.sizes, costs.linear, ~own))
     needs = reduce_rows(np.maximum, instance.requirement[pairs.by_set.indices], pairs.by_set)
     wanted = needs * (own & (costs.linear >= 0))
-    outers, _ = containment(pairs.by_set, pairs.by_element, order, wanted, pace, until)
+    outers, _ = containment(pairs.by_set, pairs.by_element, order, wanted, clock, until)
     return useless | ((wanted > 0) & (outers >= wanted))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._clock import Pace
+from .._clock import Clock
 from .._model.arrays import accurate_sum, accurate_totals
 from .._model.subproblem import Subproblem
 from .._model.traits import Trait
@@ -11,7 +11,7 @@ from .containment import containment, reduce_rows
 MERGING_SUPPORTS = Trait.BUDGET
 
 
-def merge_elements(part: Subproblem, pace: Pace, until: float) -> Subproblem:
+def merge_elements(part: Subproblem, clock: Clock, until: float) -> Subproblem:
     """Elements with the same sets and requirement become one. In a full cover an element also
     goes if another, with some of its sets and no lower requirement, implies it."""
     instance = part.instance
@@ -20,7 +20,7 @@ def merge_elements(part: Subproblem, pace: Pace, until: float) -> Subproblem:
     if instance.is_full_cover:
         order = np.lexsort((-pairs.frequency, requirement))
         _, implied = containment(
-            by_element, pairs.by_set, order, np.full(count, count), pace, until
+            by_element, pairs.by_set, order, np.full(count, count), clock, until
         )
         return part.covering(implied == 0) if implied.any() else part
     marks = np.random.default_rng(0).integers(2**63, size=pairs.set_count, dtype=np.uint64)

@@ -1,6 +1,6 @@
 """The reductions, applied in rounds while they pay."""
 
-from .._clock import Pace
+from .._clock import Clock
 from .._model.arrays import Mask
 from .._model.subproblem import Subproblem
 from .affordable_sets import affordable_sets
@@ -11,23 +11,23 @@ from .essential_sets import essential_sets
 WORTHWHILE = 0.02  # another round follows only if this share of the pairs went
 
 
-def reduced(part: Subproblem, keep: Mask | None, pace: Pace, seconds: float = 1) -> Subproblem:
+def reduced(part: Subproblem, keep: Mask | None, clock: Clock, seconds: float = 1) -> Subproblem:
     """Apply the rules in rounds. The whole problem's sets in `keep` are not dropped."""
-    until = pace.now + seconds
-    while pace.now < until:
+    until = clock.now + seconds
+    while clock.now < until:
         before = part.instance.pairs.pair_count
         if part.instance.traits in MERGING_SUPPORTS:
-            part = merge_elements(part, pace, until)
+            part = merge_elements(part, clock, until)
         instance = part.instance
         free = affordable_sets(instance)
         if instance.traits in DOMINATION_SUPPORTS:
-            free &= ~dominated_sets(instance, pace, until)
+            free &= ~dominated_sets(instance, clock, until)
         if keep is not None:
             free |= part.project(keep)
         essential = essential_sets(instance, free)
         if essential.any() or not free.all():
             part = part.restricted(free, essential)
-        pace.tick(20 * before)
+        clock.tick(20 * before)
         if part.instance.pairs.pair_count >= (1 - WORTHWHILE) * before:
             break
     return part

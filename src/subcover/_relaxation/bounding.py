@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._clock import Pace
+from .._clock import Clock
 from .._model.arrays import Floats, Indices, Mask, dot
 from .._model.instance import Instance
-from .chains import ChainRows
 from .chords import first_knots, with_chords
 from .first_order import FirstOrder
 from .formulation import Formulation
+from .mixing import MixingRows
 from .program import padded
 from .separation import HullRows
 
@@ -22,7 +22,7 @@ WORKING_FACTOR = 3  # sets in the working program, per set in use
 
 
 @dataclass(frozen=True, eq=False)
-class Guide:
+class LpSolution:
     """A nearly optimal fractional point, and what its duals say of each set."""
 
     bound: float
@@ -39,7 +39,7 @@ class Bounding:
         costs = with_chords(instance.costs, first_knots(instance.costs))
         self.formulation = Formulation(instance, costs, tighten)
         self.hull, self._own_columns = HullRows(self.formulation), len(self.formulation.price)
-        self._chains = ChainRows(self.formulation) if tighten else None
+        self._mixing = MixingRows(self.formulation) if tighten else None
         self.point: Floats = np.zeros(len(self.formulation.price))
         self.duals: Floats = np.zeros(len(self.formulation.floor))
         self.bound = self.formulation.program.bound(self.duals)
@@ -62,7 +62,7 @@ class Bounding:
         paid = costs.value(self.feasible) - costs.constant
         if paid > 0:
             return paid / max(1, int(instance.requirement.sum()))
-        sizes = costs.shares + costs.edge_totals
+        sizes = costs.apportioned + costs.edge_totals
         return float(sizes.mean()) if sizes.any() else 1.0
 
     @property
@@ -70,13 +70,13 @@ class Bounding:
         """How many columns lie between their bounds: about the size of a simplex basis."""
         return int(np.count_nonzero(np.abs(self.point[: self._own_columns] - 0.5) < 0.499))
 
-    def improve(self, pace: Pace) -> Guide:
-        count, program, began = self.formulation.set_count, self.formulation.program, pace.now
+    def improve(self, clock: Clock) -> LpSolution:
+        count, program, began = self.formulation.set_count, self.formulation.program, clock.now
         self.point, self.duals = (
             padded(self.point, len(program.cost)),
             padded(self.duals, len(program.floor)),
         )
-        pace.tick(10 * program.matrix.nnz)
+        clock.tick(10 * program.matrix.nnz)
         working, solver = self._working(), self._solver
         if (
             solver is None
@@ -88,7 +88,7 @@ class Bounding:
             self._solver = solver = FirstOrder(
                 program, working, self.point, self.duals, self._balance
             )
-        solver.advance(int(min(FIRST_STEPS * GROWTH ** min(self.rounds, 30), MOST_STEPS)), pace)
+        solver.advance(int(min(FIRST_STEPS * GROWTH ** min(self.rounds, 30), MOST_STEPS)), clock)
         self.rounds += 1
         self.point, self.duals, self._balance = solver.point, solver.duals, solver.balance
         reduced = program.reduced_costs(self.duals)
@@ -102,11 +102,11 @@ class Bounding:
         added = self.hull.separate(self.point, 1e-3)
         is_fair = self.error < FAIR and added < 0.05 * len(program.floor)
         self.is_fair |= is_fair
-        if self._chains and is_fair:
-            added += self._chains.separate(self.point, pace, 0.005 + (pace.now - began) / 2)
+        if self._mixing and is_fair:
+            added += self._mixing.separate(self.point, clock, 0.005 + (clock.now - began) / 2)
         self.error += added / (10 * len(program.floor) + 1)
         covered = self.formulation.covered(self.point)
-        return Guide(self.bound, self.point[:count], reduced[:count], covered)
+        return LpSolution(self.bound, self.point[:count], reduced[:count], covered)
 
     def _working(self) -> Indices:
         program, count = self.formulation.program, self.formulation.set_count
@@ -121,7 +121,9 @@ class Bounding:
             if self.rounds:
                 merit = program.reduced_costs(self.duals)[:count]
             else:
-                merit = self.instance.costs.shares / np.maximum(self.instance.pairs.sizes, 1e-9)
+                merit = self.instance.costs.apportioned / np.maximum(
+                    self.instance.pairs.sizes, 1e-9
+                )
             kept[:count] = used
             kept[np.argpartition(merit, wanted)[:wanted]] = True
         return np.flatnonzero(kept)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.sparse import csc_array
 
-from .._clock import Pace
+from .._clock import Clock
 from .._model.arrays import Floats, Indices, as_unsigned, dot
 from .first_order_kernel import Columns, Side, halpern_steps
 from .program import Program
@@ -54,7 +54,7 @@ class FirstOrder:
         self.dual.step[:] = 0.99 * self.balance / self._row_size
         self._since_restart, self._first_length, self._last_length = 0, math.inf, math.inf
 
-    def advance(self, steps: int, pace: Pace) -> None:
+    def advance(self, steps: int, clock: Clock) -> None:
         batch = int(np.clip(WORK_PER_CALL / self.work_per_step, 1, STEPS_PER_CHECK))
         arrays = (self.columns, self.program.floor, self._activity, self.primal, self.dual)
         until = self.steps + steps
@@ -70,7 +70,7 @@ class FirstOrder:
                 self.restart()
             else:
                 self._last_length = length
-            pace.tick(3e4 + taken * self.work_per_step)
+            clock.tick(3e4 + taken * self.work_per_step)
 
     def _is_time_to_restart(self, length: float) -> bool:
         """The rule of PDLP (Applegate and others, 2021)."""

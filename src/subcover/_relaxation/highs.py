@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._clock import STEPS_PER_SECOND, Pace
+from .._clock import STEPS_PER_SECOND, Clock
 from .._model.arrays import Floats, Mask
 from .highs_hosts import Child, InProcess, Message
 from .program import Program
@@ -41,7 +41,7 @@ class Highs:
     def solve(
         self,
         program: Program,
-        pace: Pace,
+        clock: Clock,
         seconds: float,
         scale: float,
         *,
@@ -60,14 +60,14 @@ class Highs:
             return Reply()
         entries, allowed = (
             program.matrix.nnz,
-            seconds * STEPS_PER_SECOND if pace.counted else math.inf,
+            seconds * STEPS_PER_SECOND if clock.counted else math.inf,
         )
         per_iteration = WORK_PER_ITERATION + entries
         per_round = WORK_PER_ROUND + WORK_PER_ROW_AND_ENTRY * entries * len(program.floor)
         if integer is not None and allowed < FEWEST_ROUNDS * per_round:
             return Reply()
         limit: dict[str, Any] = {"time_limit": float(seconds)}
-        if pace.counted:
+        if clock.counted:
             limit = {"simplex_iteration_limit": int(min(1 + allowed / per_iteration, 2e9))}
         request = {
             "cost": program.cost * scale,
@@ -84,16 +84,16 @@ class Highs:
             "options": limit | (options or {}),
         }
         self.busy = True
-        began, bound, reply = pace.now, -math.inf, {}
-        patience = math.inf if pace.counted else min(seconds + GRACE, pace.remaining - LAST_WORD)
-        for reply in self._messages(request, pace):
+        began, bound, reply = clock.now, -math.inf, {}
+        patience = math.inf if clock.counted else min(seconds + GRACE, clock.remaining - LAST_WORD)
+        for reply in self._messages(request, clock):
             if "outcome" in reply:
                 break
             if "point" in reply:
                 improved(reply["point"])
             bound = max(bound, program.offset + reply.get("bound", -math.inf) / scale)
-            if pace.now - began > patience or _is_behind(
-                bound, course, (pace.now - began) / seconds
+            if clock.now - began > patience or _is_behind(
+                bound, course, (clock.now - began) / seconds
             ):
                 break
         self.busy = False
@@ -103,12 +103,12 @@ class Highs:
         work = WORK_PER_SOLVE + max(
             reply["iterations"] * per_iteration, reply["rounds"] * per_round
         )
-        pace.work += min(work, seconds * STEPS_PER_SECOND)
+        clock.work += min(work, seconds * STEPS_PER_SECOND)
         duals = None if reply["duals"] is None else np.maximum(reply["duals"], 0) / scale
         bound = reply["bound"] / scale if reply["outcome"] in BOUNDED_OUTCOMES else -math.inf
         return Reply(reply["outcome"] == "kOptimal", reply["point"], duals, program.offset + bound)
 
-    def _messages(self, request: Message, pace: Pace) -> Iterator[Message]:
+    def _messages(self, request: Message, clock: Clock) -> Iterator[Message]:
         """Until HiGHS ends, with an empty one whenever it has been silent for a moment."""
         self.host.submit(request)
         reason = "its process ended"
@@ -117,17 +117,17 @@ class Highs:
                 message = self.host.replies.get(timeout=0.01)
             except queue.Empty:
                 yield {}
-                pace.tick()
+                clock.tick()
                 continue
             if message:
                 self._has_answered, reason = True, message.get("error", reason)
                 yield message
-                pace.tick()
+                clock.tick()
             elif self._has_answered:
-                pace.note(f"HiGHS failed ({reason}), so the bound may be weaker than it could be.")
+                clock.note(f"HiGHS failed ({reason}), so the bound may be weaker than it could be.")
                 return
             else:
-                pace.note("HiGHS could not start as a child process, so it ran in this one.")
+                clock.note("HiGHS could not start as a child process, so it ran in this one.")
                 self.host.close()
                 self.host = InProcess()
                 self.host.submit(request)

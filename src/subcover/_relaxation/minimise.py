@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from .._clock import Pace
+from .._clock import Clock
 from .._model.arrays import Floats, Mask, accurate_sum, dot, mask_of, power_of_two
 from .._model.costs.table import CostTable
 from .._model.costs.term import Edges
@@ -18,22 +18,22 @@ PRECISION = 1e-12  # at which Wolfe's algorithm stops; nothing is claimed from i
 LARGEST_FLOW = 2**29  # SciPy's capacities are 32-bit integers
 
 
-def cheapest_superset(cost: SetFunction, chosen: Mask, pace: Pace) -> Mask:
+def cheapest_superset(cost: SetFunction, chosen: Mask, clock: Clock) -> Mask:
     if cost.is_monotone:
         return chosen
     rest = replace(cost, part=cost.part.restricted(~chosen, chosen))
-    added = _least_norm_minimiser(rest, pace) if cost.oracle else cheapest(rest.table, pace)[0]
+    added = _least_norm_minimiser(rest, clock) if cost.oracle else cheapest(rest.table, clock)[0]
     return cost.part.project(rest.part.expand(added))
 
 
-def cheapest(table: CostTable, pace: Pace) -> tuple[Mask, float]:
+def cheapest(table: CostTable, clock: Clock) -> tuple[Mask, float]:
     """A selection of least cost, and a proved floor on the cost of any.
 
     Powers give way to their chords, which get further knots until they are exact at the minimum.
     """
     knots, seen = first_knots(table), set()
     while True:
-        chosen, bound = _minimum_cut(with_chords(table, knots), pace)
+        chosen, bound = _minimum_cut(with_chords(table, knots), clock)
         if not len(knots.load) or (key := chosen.tobytes()) in seen:
             return chosen, bound * (1 - SUM_ERROR)
         seen.add(key)
@@ -53,7 +53,7 @@ def _network(table: CostTable) -> csr_array:
     return csr_array((capacity, ends), shape=(count + 2, count + 2))
 
 
-def _minimum_cut(table: CostTable, pace: Pace) -> tuple[Mask, float]:
+def _minimum_cut(table: CostTable, clock: Clock) -> tuple[Mask, float]:
     """The cheapest selection, and the flow that proves it.
 
     Each round pushes whole units of flow, and the next takes finer units.
@@ -74,10 +74,10 @@ def _minimum_cut(table: CostTable, pace: Pace) -> tuple[Mask, float]:
         found = maximum_flow(units, source, sink)
         reached = breadth_first_order((units - found.flow) > 0, source, return_predecessors=False)
         residual, proved = residual - unit * found.flow, proved + unit * int(found.flow_value)
-        pace.tick(50 * residual.nnz)
+        clock.tick(50 * residual.nnz)
 
 
-def _least_norm_minimiser(cost: SetFunction, pace: Pace) -> Mask:
+def _least_norm_minimiser(cost: SetFunction, clock: Clock) -> Mask:
     """Wolfe's algorithm on the base polytope. Any base's negative part bounds the minimum."""
     point = np.zeros(cost.count)
     corral, weights = np.zeros((0, cost.count)), np.zeros(0)
@@ -97,7 +97,7 @@ def _least_norm_minimiser(cost: SetFunction, pace: Pace) -> Mask:
         point = weights @ corral
         if dot(point, point) >= norm:
             break
-        pace.tick(1e5 + corral.size * len(corral))
+        clock.tick(1e5 + corral.size * len(corral))
     return best
 
 

@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from .._clock import Pace
+from .._clock import Clock
 from .._model.arrays import Floats, Mask
 from .bounding import Bounding
 from .chords import without_powers
@@ -55,10 +55,10 @@ def fractional(cost: SetFunction, kind: str, point: Floats) -> Fractional:
 
 
 def solve_relaxation(
-    cost: SetFunction, kind: str, feasible: Mask, pace: Pace, seconds: float, exactly: bool
+    cost: SetFunction, kind: str, feasible: Mask, clock: Clock, seconds: float, exactly: bool
 ) -> Iterator[Fractional]:
     """Ever better solutions. Unless `exactly`, a large hull is left to the first-order method."""
-    instance, until = cost.part.instance, pace.now + seconds
+    instance, until = cost.part.instance, clock.now + seconds
     yield (best := fractional(cost, kind, feasible.astype(np.float64)))
     if not cost.count:
         yield best.improved(cost, best.point, best.value)
@@ -67,10 +67,10 @@ def solve_relaxation(
     if kind == "hull" and not cost.oracle and instance.pairs.pair_count > SMALL_PAIRS:
         bounding = Bounding(instance, feasible, tighten=False)
         share = until - seconds / 2 if exactly else until
-        while bounding.error > CLOSE_ENOUGH / 5 and pace.now < share:
-            guide = bounding.improve(pace)
-            if bounding.error < 0.1 or pace.now >= share:
-                yield (best := best.improved(cost, guide.chosen, guide.bound))
+        while bounding.error > CLOSE_ENOUGH / 5 and clock.now < share:
+            lp = bounding.improve(clock)
+            if bounding.error < 0.1 or clock.now >= share:
+                yield (best := best.improved(cost, lp.chosen, lp.bound))
             if best.value - best.bound <= CLOSE_ENOUGH * best.value:
                 break
         if not exactly:
@@ -83,14 +83,14 @@ def solve_relaxation(
         families.append(hull := HullRows(formulation))
         if bounding:
             hull.add(*np.divmod(bounding.hull.present, cost.count))
-    for point, bound in cutting_planes(formulation, families, best.value, pace, until):
+    for point, bound in cutting_planes(formulation, families, best.value, clock, until):
         yield (best := best.improved(cost, point, bound))
         if best.value - best.bound <= 1e-9 * best.value:
             return
 
 
 def cutting_planes(
-    formulation: Formulation, families: Sequence[Rows], size: float, pace: Pace, until: float
+    formulation: Formulation, families: Sequence[Rows], size: float, clock: Clock, until: float
 ) -> Iterator[tuple[Floats, float]]:
     """Each round's point and bound, until no row is violated. `size` is roughly the value."""
     with borrowed() as highs:
@@ -98,7 +98,7 @@ def cutting_planes(
         while added:
             program = formulation.program
             scale = power_of_two_scale(max(size, 1e-9 * np.abs(program.cost).max()), 2**12)
-            reply = highs.solve(program, pace, until - pace.now, scale, resume=resume)
+            reply = highs.solve(program, clock, until - clock.now, scale, resume=resume)
             if reply.point is None or reply.duals is None or not reply.solved:
                 return
             bound = program.bound(reply.duals)
@@ -107,4 +107,4 @@ def cutting_planes(
             resume, added = True, sum(family.separate(point) for family in families)
             if 0 < bound < 1e-3 * size and math.isfinite(bound):
                 size, added = bound, 1  # again, on a scale at which the tolerances are small
-            pace.tick()
+            clock.tick()

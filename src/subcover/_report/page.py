@@ -19,8 +19,8 @@ from .._formats.result_tables import (
 )
 from .._formats.sheets import Sheet
 from .._model.data import ProblemData
-from .._present.headline import headline, main_figures
-from .._present.numbers import counted, figure, largest_terms, percent
+from .._present.headline import headline, main_lines
+from .._present.numbers import counted, format_number, largest_terms, percent
 from .._present.studies import CAPTIONS, SHARES, results_of, study_headline
 from .._results.result import Result
 from .._results.studies import Curve, Study
@@ -39,14 +39,14 @@ def page(problem: ProblemData, answer: Result | Study) -> bytes:
     if isinstance(study, Curve):
         plots["curve"] = curve_plot(study.points)
     environment = Environment(autoescape=True, undefined=StrictUndefined)
-    environment.filters |= {"figure": figure, "percent": percent}
+    environment.filters |= {"figure": format_number, "percent": percent}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
     html = environment.from_string(_asset("page.html")).render(
         title=study_headline(study) if study else headline(result),
         headline=headline(result),
         answer=answer,
         sections={name: CAPTIONS[name] for name in sections},
-        figures=main_figures(result),
+        figures=main_lines(result),
         result=result,
         terms=largest_terms(result.cost_by_term),
         coverage=_coverage(problem, result),

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from .._clock import Pace
+from .._clock import Clock
 from .._model.arrays import Floats, Mask
 from .._relaxation.elements import covering_level, most_covers, ranked
 from .._relaxation.minimise import cheapest_superset
@@ -19,8 +19,8 @@ SLACK = 1 - 1e-8  # the point is feasible only up to rounding
 
 
 class _Phases:
-    def __init__(self, task: Task, pace: Pace) -> None:
-        self.task, self.pace = task, pace
+    def __init__(self, task: Task, clock: Clock) -> None:
+        self.task, self.clock = task, clock
         cost, point, target = task.cost, task.solution.point, task.target
         covers = most_covers(cost.part.instance)
         self.first_factor = covers / target  # b·s
@@ -29,7 +29,7 @@ class _Phases:
             first_level, self.level = self._cover_levels(likely), self._cover_levels(likely | True)
         else:
             first_level = self.level = point  # section 4 rounds the sets themselves
-        self.first = cheapest_superset(cost, first_level * self.first_factor >= SLACK, pace)
+        self.first = cheapest_superset(cost, first_level * self.first_factor >= SLACK, clock)
 
     def _cover_levels(self, elements: Mask) -> Floats:
         """For each set, the largest `x_A = min z` among these elements' covers that hold it."""
@@ -56,12 +56,12 @@ class _Phases:
         with np.errstate(divide="ignore"):
             all_above = np.exp(self.draws * np.log1p(-level_sets.levels))
         chances = np.diff(np.concatenate([[0], all_above, [1]]))
-        drawn = np.flatnonzero(self.pace.rng.multinomial(repeats, chances))
+        drawn = np.flatnonzero(self.clock.rng.multinomial(repeats, chances))
         return [self.first | level_sets[index] for index in drawn.tolist()]
 
 
-def round_randomly(task: Task, failure: float, pace: Pace) -> tuple[Mask, Guarantee | None]:
-    phases, target, relaxed = _Phases(task, pace), task.target, task.relaxed_target
+def round_randomly(task: Task, failure: float, clock: Clock) -> tuple[Mask, Guarantee | None]:
+    phases, target, relaxed = _Phases(task, clock), task.target, task.relaxed_target
     if target == 1 or task.meets(phases.first, relaxed):
         return phases.first, task.checked(phases.first, phases.first_factor, relaxed, 1.0)
     root = math.sqrt(target)
@@ -75,8 +75,8 @@ def round_randomly(task: Task, failure: float, pace: Pace) -> tuple[Mask, Guaran
     return chosen, task.checked(chosen, factor, relaxed, probability)
 
 
-def round_in_expectation(task: Task, pace: Pace) -> tuple[Mask, Guarantee | None]:
-    phases, target = _Phases(task, pace), task.target
+def round_in_expectation(task: Task, clock: Clock) -> tuple[Mask, Guarantee | None]:
+    phases, target = _Phases(task, clock), task.target
     if target == 1 or task.meets(phases.first, target):
         return phases.first, task.checked(phases.first, phases.first_factor, target, 1.0)
     return phases.second(1)[0], task.guarantee(phases.first_factor + phases.draws, target, None)

@@ -1,4 +1,4 @@
-"""The schedule of one annealing run. Every figure is relative to the problem's own scales."""
+"""The schedule of one annealing run. Every number is relative to the problem's own scales."""
 
 import math
 from collections.abc import Iterator
@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._clock import Pace, slice_of
+from .._clock import Clock, work_per_call
 from .._model.arrays import Mask
-from .anneal_kernel import CLIMATE, Annealing, anneal_steps, sweep_steps
+from .anneal_kernel import ANNEALING_STATE, Annealing, anneal_steps, sweep_steps
 from .bundles import Bundles
 from .greedy import greedy
 from .random_kernel import random_state
@@ -20,7 +20,7 @@ STAGES = 12  # how often the partial credit changes, each time at the price of a
 
 @dataclass(frozen=True)
 class Schedule:
-    hot: float = 0.2  # temperatures, as shares of the cost of a typical chosen set
+    hot: float = 0.2  # temperatures, as fractions of the cost of a typical chosen set
     cold: float = 0.02
     first_partial: float = 0.6  # the credit for elements that are not yet covered
     last_partial: float = 0.0
@@ -34,68 +34,72 @@ def anneal(
     start: Mask,
     schedule: Schedule,
     seconds: float,
-    pace: Pace,
+    clock: Clock,
     bundles: Bundles | None = None,
 ) -> Iterator[Found]:
-    """Cool from a selection, yielding each new record and at last the repaired end state."""
+    """Cool from a selection, yielding each new best and at last the repaired end state."""
     inner = Space(bundles.instance, space.bonus) if bundles else space
     state = State(inner, bundles.packed(start) if bundles else start)
-    for found in cool(inner, state, schedule, seconds, pace):
+    for found in cool(inner, state, schedule, seconds, clock):
         yield found._replace(chosen=bundles.unpacked(found.chosen)) if bundles else found
-    repaired = greedy(space, pace, bundles.unpacked(state.chosen) if bundles else state.chosen)
+    repaired = greedy(space, clock, bundles.unpacked(state.chosen) if bundles else state.chosen)
     yield Found(repaired, space.merit(repaired))
 
 
 def cool(
-    space: Space, state: State, schedule: Schedule, seconds: float, pace: Pace
+    space: Space, state: State, schedule: Schedule, seconds: float, clock: Clock
 ) -> Iterator[Found]:
-    """At first a record must beat the start. In the second half it need not, so that even a run
+    """At first a best must beat the start. In the second half it need not, so that even a run
     that fails to improve gives a good answer of its own."""
     instance, start = space.instance, state.chosen
     steps = sweep_steps if schedule.sweeps else anneal_steps
     count, size = instance.pairs.set_count, max(int(start.sum()), 1)
     unit = typical_cost(state)
     run = Annealing(
-        np.zeros(1, CLIMATE),
-        random_state(pace.rng),
+        np.zeros(1, ANNEALING_STATE),
+        random_state(clock.rng),
         np.zeros(count),
         np.zeros(count + 1, np.uint32),
         np.zeros(count, np.uint8),
     )
-    climate, worth = run.climate[0], space.worth
+    cooling, worth = run.cooling[0], space.worth
     resting = _resting_price(space, state, schedule.first_partial)
-    climate["price"] = resting or unit * size / worth.sum()
-    climate["felt_price"] = climate["price"]
-    climate["lowest_price"] = 1e-3 * unit / worth.sum()
-    climate["highest_price"] = 1e3 * max(unit, instance.costs.shares.max()) / worth.min()
-    climate["stiffness"] = STIFFNESS / unit / size**0.5
-    climate["nudge"] = 1 + schedule.drift / max(size, 20)
-    climate["additions"] = max(1, round(schedule.additions * count / size))
-    state.aim_below(space.merit(start))
-    began, stage = pace.now, -1
-    while (progress := (pace.now - began) / seconds) < 1:
+    cooling["price"] = resting or unit * size / worth.sum()
+    cooling["felt_price"] = cooling["price"]
+    cooling["lowest_price"] = 1e-3 * unit / worth.sum()
+    cooling["highest_price"] = 1e3 * max(unit, instance.costs.apportioned.max()) / worth.min()
+    cooling["stiffness"] = STIFFNESS / unit / size**0.5
+    cooling["nudge"] = 1 + schedule.drift / max(size, 20)
+    cooling["additions"] = max(1, round(schedule.additions * count / size))
+    state.set_cutoff(space.merit(start))
+    began, stage = clock.now, -1
+    while (progress := (clock.now - began) / seconds) < 1:
         if int(progress * STAGES) > stage:
             before, stage = stage, int(progress * STAGES)
             fall = (schedule.first_partial - schedule.last_partial) * stage / (STAGES - 1)
             credit = state.credit(worth, schedule.first_partial - fall)
             state.resynchronise()
             if stage >= STAGES / 2 > before:
-                state.aim_below(math.inf)
-        climate["temperature"] = unit * schedule.hot * (schedule.cold / schedule.hot) ** progress
-        work = steps(*state.arrays, credit, run, slice_of(seconds))
-        if found := state.new_record():
+                state.set_cutoff(math.inf)
+        cooling["temperature"] = unit * schedule.hot * (schedule.cold / schedule.hot) ** progress
+        work = steps(*state.arrays, credit, run, work_per_call(seconds))
+        if found := state.new_best():
             yield found
-        pace.tick(work)
+        clock.tick(work)
 
 
 def _resting_price(space: Space, state: State, partial: float) -> float:
     """About the price at which the start neither sheds nor gains sets. Zero if none shows."""
     credit, members = state.credit(space.worth, partial), np.flatnonzero(state.chosen)
-    short, shares = state.selection.short, space.instance.costs.shares
+    short, apportioned = state.selection.short, space.instance.costs.apportioned
     steps = credit.steps[np.arange(len(short)), np.clip(short + 1, 0, 2)]
     loss = space.instance.pairs.by_set[members] @ steps
-    paying = (loss > 0) & (shares[members] > 0)
-    return float(np.quantile(shares[members][paying] / loss[paying], 0.95)) if paying.any() else 0.0
+    paying = (loss > 0) & (apportioned[members] > 0)
+    return (
+        float(np.quantile(apportioned[members][paying] / loss[paying], 0.95))
+        if paying.any()
+        else 0.0
+    )
 
 
 def typical_cost(state: State) -> float:
@@ -104,4 +108,4 @@ def typical_cost(state: State) -> float:
     paid = state.tally["cost"] - costs.value(np.zeros_like(state.chosen))
     if paid > 0:
         return float(paid / state.tally["size"])
-    return float((costs.shares + costs.edge_totals + np.abs(costs.linear)).mean()) or 1.0
+    return float((costs.apportioned + costs.edge_totals + np.abs(costs.linear)).mean()) or 1.0

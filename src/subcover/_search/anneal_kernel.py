@@ -9,9 +9,9 @@ from .._model.arrays import Array
 from .cost_kernel import CostState, apply_cost, cost_change
 from .credit_kernel import Credit, next_step, update_gains
 from .random_kernel import LOUDEST, below, noise
-from .state_kernel import Pairs, Selection, flip, note_record
+from .state_kernel import Pairs, Selection, flip, note_best
 
-CLIMATE = np.dtype(
+ANNEALING_STATE = np.dtype(
     [
         ("temperature", "f8"),
         ("price", "f8"),
@@ -28,7 +28,7 @@ CLIMATE = np.dtype(
 
 
 class Annealing(NamedTuple):
-    climate: Array
+    cooling: Array
     random: Array
     overlap: Array  # scratch: what a set would gain beyond `gain` with the leaving set gone
     touched: Array
@@ -73,7 +73,7 @@ def _choose_exchange(
     leaving: int,
 ) -> tuple[int, int]:
     """Draw what takes a set's place: itself, nothing (-1) or any set that overlaps it."""
-    temperature, price = run.climate[0].temperature, run.climate[0].felt_price
+    temperature, price = run.cooling[0].temperature, run.cooling[0].felt_price
     loss, count, work = _gather_overlaps(pairs, selection, credit, run, leaving)
     saved = -apply_cost(costs, leaving, -1)
     entering, best = signed(leaving), saved - price * loss - temperature * noise(run.random)
@@ -97,19 +97,19 @@ def _choose_exchange(
 
 @inlined
 def _adjust_price(selection: Selection, run: Annealing) -> None:
-    tally, climate = selection.tally[0], run.climate[0]
+    tally, cooling = selection.tally[0], run.cooling[0]
     if tally.budgeted:
         wanting = tally.ceiling - tally.cost
     else:
-        wanting = (tally.needed - tally.covered) * climate.price
+        wanting = (tally.needed - tally.covered) * cooling.price
     if wanting > 0:
-        if climate.price < climate.highest_price:
-            climate.price *= climate.nudge
-    elif climate.price > climate.lowest_price:
-        climate.price /= climate.nudge
-    rise = climate.stiffness * wanting
+        if cooling.price < cooling.highest_price:
+            cooling.price *= cooling.nudge
+    elif cooling.price > cooling.lowest_price:
+        cooling.price /= cooling.nudge
+    rise = cooling.stiffness * wanting
     rise = rise if rise < 1 else 1.0
-    climate.felt_price = climate.price * (1 + (rise if rise > -0.5 else -0.5))
+    cooling.felt_price = cooling.price * (1 + (rise if rise > -0.5 else -0.5))
 
 
 @kernel
@@ -117,7 +117,7 @@ def anneal_steps(
     pairs: Pairs, costs: CostState, selection: Selection, credit: Credit, run: Annealing, limit: int
 ) -> int:
     """Each step reconsiders one chosen set, and offers a few others a place. Returns the work."""
-    tally, climate, work = selection.tally[0], run.climate[0], 0
+    tally, cooling, work = selection.tally[0], run.cooling[0], 0
     count = len(selection.chosen)
     while work < limit:
         _adjust_price(selection, run)
@@ -131,25 +131,25 @@ def anneal_steps(
         work += 40
         added = -1
         if leaving < 0:
-            candidate = climate.cursor
-            for _ in range(climate.additions):
+            candidate = cooling.cursor
+            for _ in range(cooling.additions):
                 candidate = candidate + 1 if candidate + 1 < count else 0
                 work += 1
-                earned = climate.felt_price * credit.gain[candidate]
-                if costs.own[candidate] - earned > LOUDEST * climate.temperature:
+                earned = cooling.felt_price * credit.gain[candidate]
+                if costs.own[candidate] - earned > LOUDEST * cooling.temperature:
                     continue
                 work += 8
                 if not selection.chosen[candidate]:
-                    luck = climate.temperature * (noise(run.random) - noise(run.random))
+                    luck = cooling.temperature * (noise(run.random) - noise(run.random))
                     if cost_change(costs, candidate, 1) - earned < luck:
                         added = candidate
                         break
-            climate.cursor = candidate
+            cooling.cursor = candidate
         for flipped in (leaving, entering, added):
             if flipped >= 0:
                 flip(pairs, costs, selection, flipped)
                 work += update_gains(pairs, selection, credit, flipped)
-                note_record(selection)
+                note_best(selection)
     return work
 
 
@@ -161,8 +161,8 @@ def sweep_steps(
 
     It makes no exchanges and keeps no gains, so an element's other sets are never visited.
     """
-    climate, chosen, work = run.climate[0], selection.chosen, 0
-    candidate, temperature = unsigned(climate.cursor), climate.temperature
+    cooling, chosen, work = run.cooling[0], selection.chosen, 0
+    candidate, temperature = unsigned(cooling.cursor), cooling.temperature
     while work < limit:
         following = candidate + unsigned(1)
         candidate = following if following < len(chosen) else unsigned(0)
@@ -175,10 +175,10 @@ def sweep_steps(
         if is_chosen:
             _adjust_price(selection, run)
         sign = 1 - 2 * is_chosen
-        change = cost_change(costs, candidate, sign) - sign * climate.felt_price * earned
+        change = cost_change(costs, candidate, sign) - sign * cooling.felt_price * earned
         if change < LOUDEST * temperature and change < temperature * noise(run.random):
             flip(pairs, costs, selection, candidate)
-            note_record(selection)
+            note_best(selection)
             work += 40 + 2 * signed(stop - start)
-    climate.cursor = candidate
+    cooling.cursor = candidate
     return work

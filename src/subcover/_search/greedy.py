@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._clock import Pace, slice_of
+from .._clock import Clock, work_per_call
 from .._model.arrays import Floats, Mask
 from .greedy_kernel import SWEEP, add_greedily
 from .state import Space, State
@@ -13,7 +13,7 @@ THRESHOLD_FALL = 0.93
 HOLE_ROUNDS = 5
 
 
-def greedy(space: Space, pace: Pace, start: Mask | None = None) -> Mask:
+def greedy(space: Space, clock: Clock, start: Mask | None = None) -> Mask:
     """Complete a selection until it meets the target or fills the budget, then prune it."""
     instance = space.instance
     state = State(space, np.zeros(instance.pairs.set_count, bool) if start is None else start)
@@ -22,7 +22,7 @@ def greedy(space: Space, pace: Pace, start: Mask | None = None) -> Mask:
         state.tally["needed"] = math.inf
     # Partial credit gives a first set a reason where no single set covers anything.
     worth = space.worth
-    while _add(state, worth, pace):
+    while _add(state, worth, clock):
         state.resynchronise()
         # Again, for elements whose worth was lost in the rounding of far larger ones.
         worth = space.worth * (state.selection.short > 0)
@@ -39,7 +39,7 @@ def _fill_holes(state: State) -> None:
             state.move_to(state.chosen | holes)
 
 
-def _add(state: State, worth: Floats, pace: Pace) -> bool:
+def _add(state: State, worth: Floats, clock: Clock) -> bool:
     if state.tally["covered"] >= state.tally["needed"]:
         return False
     size, credit = int(state.tally["size"]), state.credit(worth, partial=1)
@@ -47,7 +47,7 @@ def _add(state: State, worth: Floats, pace: Pace) -> bool:
     sweep["threshold"], sweep["fall"] = math.inf, THRESHOLD_FALL
     sweep["least_gain"] = 1e-11 * credit.gain.max(initial=0)
     while not sweep["done"][0]:
-        pace.tick(add_greedily(*state.arrays, credit, sweep, slice_of(1)))
+        clock.tick(add_greedily(*state.arrays, credit, sweep, work_per_call(1)))
     return bool(state.tally["size"] > size)
 
 
@@ -76,7 +76,7 @@ def _drop_order(state: State, locked: Mask | None = None) -> np.ndarray:
     instance = state.instance
     members = np.flatnonzero(state.chosen if locked is None else state.chosen & ~locked)
     loss = instance.pairs.by_set[members] @ (instance.profit * (state.selection.short == 0))
-    share = instance.costs.shares[members]
+    share = instance.costs.apportioned[members]
     return members[np.lexsort((-share, loss / (share + 1e-150)))]
 
 

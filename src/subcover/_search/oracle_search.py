@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._clock import Pace
+from .._clock import Clock
 from .._model.arrays import Floats, Mask
 from .._model.instance import Instance
 from .anneal import Schedule, anneal
@@ -21,23 +21,23 @@ Function = Callable[[Mask], float]
 PATIENCE = 0.03  # a worse selection is adopted if it is worse by about this share of a set's cost
 
 
-def greedy_with_oracle(instance: Instance, oracle: Function, start: Mask, pace: Pace) -> Mask:
+def greedy_with_oracle(instance: Instance, oracle: Function, start: Mask, clock: Clock) -> Mask:
     """Complete a selection at the marginal costs that it leaves."""
-    return greedy(_fitted(instance, _marginals(oracle, start)), pace, start)
+    return greedy(_fitted(instance, _marginals(oracle, start)), clock, start)
 
 
 def search_with_oracle(
-    instance: Instance, oracle: Function, start: Mask, seconds: float, pace: Pace
+    instance: Instance, oracle: Function, start: Mask, seconds: float, clock: Clock
 ) -> Iterator[Found]:
-    rng, until = pace.rng, pace.now + seconds
+    rng, until = clock.rng, clock.now + seconds
 
     def value_of(chosen: Mask) -> float:
         return instance.objective(chosen) + oracle(chosen)
 
     current, value = start, value_of(start)
     alone = _marginals(oracle, np.zeros_like(start))
-    while pace.now < until:
-        began, size = pace.now, max(1, int(current.sum()))
+    while clock.now < until:
+        began, size = clock.now, max(1, int(current.sum()))
         kept = current & (rng.random(len(current)) >= size ** -rng.random())
         marginals = _marginals(oracle, kept)
         # A marginal hides what a set shares with the others; its cost alone overstates it.
@@ -46,16 +46,16 @@ def search_with_oracle(
             0, 0.3 * blend, len(kept)
         )
         space = _fitted(instance, fitted)
-        candidates = [greedy(space, pace, kept)]
+        candidates = [greedy(space, clock, kept)]
         if instance.pairs.element_count and rng.random() < 0.5:
-            run = anneal(space, candidates[0], Schedule(), max(pace.now - began, 1e-3), pace)
+            run = anneal(space, candidates[0], Schedule(), max(clock.now - began, 1e-3), clock)
             candidates += [found.chosen for found in run][-3:]
         for candidate in candidates:
             worse_by = (found := value_of(candidate)) - value
             if worse_by < PATIENCE * value / size * rng.exponential() and found < math.inf:
                 current, value = candidate, found
                 yield Found(current, value)
-        pace.tick(5e5)
+        clock.tick(5e5)
 
 
 def _marginals(oracle: Function, chosen: Mask) -> Floats:

@@ -74,6 +74,10 @@ class Space:
         return np.minimum(self.instance.profit, self.instance.needed)
 
 
+def search_space(instance: Instance) -> Space:
+    return Space(instance, tie_breaker(instance))
+
+
 class State:
     """One search's selection, with its cost and coverage kept current."""
 
@@ -85,7 +89,7 @@ class State:
             members=np.zeros(count + 1, np.uint32),
             place=np.zeros(count, np.uint32),
             short=instance.requirement.astype(np.int32),
-            record=np.zeros(count, bool),
+            best=np.zeros(count, bool),
             journal=np.zeros(count, np.uint32),
             journalled=np.zeros(count, bool),
             tally=np.zeros(1, TALLY),
@@ -97,15 +101,15 @@ class State:
         self.tally["cost"] = instance.costs.constant + self.costs.groups["paid"].sum()
         self.tally["budgeted"] = instance.has_budget
         self.tally["bonus"] = space.bonus
-        self.aim_below(math.inf)
-        self._records_seen = 0
+        self.set_cutoff(math.inf)
+        self._improvements_seen = 0
         self.move_to(start)
 
     def move_to(self, wanted: Mask) -> None:
         move_to(*self.arrays, np.array(wanted))
 
-    def aim_below(self, value: float) -> None:
-        """Count as a record only what has a lower merit than this."""
+    def set_cutoff(self, value: float) -> None:
+        """Count as a new best only what has a lower merit than this."""
         instance, tally = self.instance, self.tally
         scale = abs(tally["cost" if not instance.has_budget else "covered"])
         least = 1e-6 * instance.step if tally["bonus"] else instance.step / 2
@@ -116,16 +120,16 @@ class State:
             tally["needed"] = -value - instance.earned + margin
             tally["ceiling"] = instance.budget
 
-    def new_record(self) -> Found | None:
-        """The record, if there is a new one since the last call."""
+    def new_best(self) -> Found | None:
+        """The best so far, if there is a new one since the last call."""
         tally, instance = self.tally, self.instance
-        if tally["records"] == self._records_seen:
+        if tally["improvements"] == self._improvements_seen:
             return None
-        self._records_seen = int(tally["records"])
+        self._improvements_seen = int(tally["improvements"])
         value = tally["ceiling"]
         if instance.has_budget:
             value = -instance.earned - tally["needed"]
-        return Found(self.selection.record.copy(), float(value + tally["margin"]))
+        return Found(self.selection.best.copy(), float(value + tally["margin"]))
 
     def resynchronise(self) -> None:
         """Replace the running sums, which drift over millions of flips."""

@@ -13,12 +13,12 @@ TALLY = np.dtype(
         ("size", "i8"),  # how many sets are chosen
         ("cost", "f8"),
         ("covered", "f8"),  # the profit of the covered elements
-        ("needed", "f8"),  # a record covers at least this ...
+        ("needed", "f8"),  # a new best covers at least this ...
         ("ceiling", "f8"),  # ... and costs at most this
-        ("budgeted", "i8"),  # whether a record raises `needed`, or else lowers `ceiling`
-        ("margin", "f8"),  # by how much the next record must be better
-        ("bonus", "f8"),  # taken off a record's cost per unit of profit beyond `needed`
-        ("records", "i8"),
+        ("budgeted", "i8"),  # whether a new best raises `needed`, or else lowers `ceiling`
+        ("margin", "f8"),  # by how much the next best must be better
+        ("bonus", "f8"),  # taken off a new best's cost per unit of profit beyond `needed`
+        ("improvements", "i8"),
         ("journal_size", "i8"),
         ("moves", "i8"),
     ],
@@ -39,8 +39,8 @@ class Selection(NamedTuple):
     members: Array  # the chosen sets, in the first `size` places
     place: Array  # where each chosen set is in `members`
     short: Array  # each element's requirement less its count; covered at zero or below
-    record: Array  # the best selection seen
-    journal: Array  # the sets flipped since then, so that a record costs no full copy
+    best: Array  # the best selection seen
+    journal: Array  # the sets flipped since then, so that a new best costs no full copy
     journalled: Array
     tally: Array
 
@@ -75,8 +75,8 @@ def flip(pairs: Pairs, costs: CostState, selection: Selection, flipped: int) -> 
 
 
 @inlined
-def note_record(selection: Selection) -> None:
-    """Keep the selection if it is allowed and beats the last record."""
+def note_best(selection: Selection) -> None:
+    """Keep the selection if it is allowed and beats the best so far."""
     tally = selection.tally[0]
     if tally.covered < tally.needed:
         return
@@ -85,10 +85,10 @@ def note_record(selection: Selection) -> None:
         return
     for at in range(tally.journal_size):
         flipped = selection.journal[at]
-        selection.record[flipped] = selection.chosen[flipped]
+        selection.best[flipped] = selection.chosen[flipped]
         selection.journalled[flipped] = False
     tally.journal_size = 0
-    tally.records += 1
+    tally.improvements += 1
     if tally.budgeted:
         tally.needed = tally.covered + tally.margin
     else:

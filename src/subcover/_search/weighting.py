@@ -5,43 +5,43 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._clock import Pace, slice_of
+from .._clock import Clock, work_per_call
 from .._model.arrays import Mask, owners
 from .anneal import typical_cost
 from .heap_kernel import ENTRY, Heap
 from .random_kernel import random_state
 from .state import Found, Space, State
-from .weighting_kernel import CLOCK, Weighting, weighting_steps
+from .weighting_kernel import COUNTERS, Weighting, weighting_steps
 
 
 @dataclass(frozen=True)
-class Temper:
+class TabuParameters:
     tenure: int = 3  # a dropped set stays out for up to this many steps
     first_weight: float = 1.0  # the larger, the slower the weights move apart
 
 
-class Weigher:
+class WeightingSearch:
     """A search for ever cheaper covers of every element. It can pause, and keeps its weights."""
 
-    def __init__(self, space: Space, start: Mask, temper: Temper, pace: Pace) -> None:
-        self.state, self.pace = State(space, start), pace
-        self.run = _first_weighting(self.state, temper, pace)
+    def __init__(self, space: Space, start: Mask, tabu: TabuParameters, clock: Clock) -> None:
+        self.state, self.clock = State(space, start), clock
+        self.run = _first_weighting(self.state, tabu, clock)
 
     def search(self, seconds: float) -> Iterator[Found]:
-        """Yields each new record."""
-        until = self.pace.now + seconds
+        """Yields each new best."""
+        until = self.clock.now + seconds
         self.state.resynchronise()
-        while self.pace.now < until:
-            work = weighting_steps(*self.state.arrays, self.run, slice_of(seconds))
-            if found := self.state.new_record():
+        while self.clock.now < until:
+            work = weighting_steps(*self.state.arrays, self.run, work_per_call(seconds))
+            if found := self.state.new_best():
                 yield found
-            self.pace.tick(work)
+            self.clock.tick(work)
 
 
-def _first_weighting(state: State, temper: Temper, pace: Pace) -> Weighting:
+def _first_weighting(state: State, tabu: TabuParameters, clock: Clock) -> Weighting:
     instance, short = state.instance, state.selection.short
     pairs, members = instance.pairs, np.flatnonzero(state.chosen)
-    weight = np.full(pairs.element_count, temper.first_weight, np.float64)
+    weight = np.full(pairs.element_count, tabu.first_weight, np.float64)
     score = state.credit(weight * instance.requirement, partial=1).gain.round()
     held = pairs.by_set[members]
     score[members] = held @ (weight * (short >= 0))
@@ -50,20 +50,20 @@ def _first_weighting(state: State, temper: Temper, pace: Pace) -> Weighting:
     open_first = np.argsort(short <= 0, kind="stable").astype(np.uint32)
     open_place = np.empty_like(open_first)
     open_place[open_first] = np.arange(len(open_first))
-    clock = np.zeros(1, CLOCK)
-    clock["step"], clock["tenure"], clock["last_added"] = temper.tenure + 1, temper.tenure, -1
-    clock["open_count"] = (short > 0).sum()
-    clock["stale_count"] = len(members)
+    counters = np.zeros(1, COUNTERS)
+    counters["step"], counters["tenure"], counters["last_added"] = tabu.tenure + 1, tabu.tenure, -1
+    counters["open_count"] = (short > 0).sum()
+    counters["stale_count"] = len(members)
     drops = Heap(np.zeros(pairs.set_count + 1, ENTRY), np.zeros(pairs.set_count, np.uint32))
     drops.entries["item"][: len(members) + 1] = np.append(
-        len(members), pace.rng.permutation(members)
+        len(members), clock.rng.permutation(members)
     )
     drops.entries["key"] = np.inf
     drops.place[drops.entries["item"][1 : len(members) + 1]] = 1 + np.arange(len(members))
-    clock["least_cost"] = 1e-6 * typical_cost(state)
+    counters["least_cost"] = 1e-6 * typical_cost(state)
     return Weighting(
-        clock=clock,
-        random=random_state(pace.rng),
+        counters=counters,
+        random=random_state(clock.rng),
         weight=weight,
         raise_by=np.ones(pairs.element_count),
         score=score,

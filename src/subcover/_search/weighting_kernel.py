@@ -1,6 +1,6 @@
 """Weighting search for a full cover, after RWLS (Gao, Yao, Weise and Li, 2015).
 
-It stays just under the record's cost, and raises the weight of whatever remains uncovered.
+It stays just under the best cost, and raises the weight of whatever remains uncovered.
 """
 
 from typing import NamedTuple
@@ -12,9 +12,9 @@ from .._model.arrays import Array
 from .cost_kernel import CostState, cost_change
 from .heap_kernel import Heap, precedes, remove, settle
 from .random_kernel import below
-from .state_kernel import Pairs, Selection, flip, note_record
+from .state_kernel import Pairs, Selection, flip, note_best
 
-CLOCK = np.dtype(
+COUNTERS = np.dtype(
     [
         ("step", "i8"),
         ("open_count", "i8"),
@@ -28,7 +28,7 @@ CLOCK = np.dtype(
 
 
 class Weighting(NamedTuple):
-    clock: Array
+    counters: Array
     random: Array
     weight: Array
     raise_by: Array
@@ -45,16 +45,16 @@ class Weighting(NamedTuple):
 
 @inlined
 def _mark_stale(run: Weighting, member: int) -> None:
-    clock = run.clock[0]
-    run.stale[unsigned(clock.stale_count)] = member
-    clock.stale_count += 1 - run.is_stale[member]
+    counters = run.counters[0]
+    run.stale[unsigned(counters.stale_count)] = member
+    counters.stale_count += 1 - run.is_stale[member]
     run.is_stale[member] = 1
 
 
 @inlined
 def _update_scores(pairs: Pairs, selection: Selection, run: Weighting, flipped: int) -> int:
     """Follow a flip that has just been made, and return the work done."""
-    clock, chosen, score = run.clock[0], selection.chosen, run.score
+    counters, chosen, score = run.counters[0], selection.chosen, run.score
     adding = chosen[flipped]
     own_score, work = score[flipped], 20
     for at in range(pairs.set_start[flipped], pairs.set_start[flipped + 1]):
@@ -83,16 +83,16 @@ def _update_scores(pairs: Pairs, selection: Selection, run: Weighting, flipped: 
             other = pairs.element_sets[holder]
             score[other] += change * (not chosen[other])
         if adding:
-            clock.open_count -= 1
-            last = run.open_elements[clock.open_count]
+            counters.open_count -= 1
+            last = run.open_elements[counters.open_count]
             run.open_elements[run.open_place[element]] = last
             run.open_place[last] = run.open_place[element]
         else:
-            run.open_elements[clock.open_count] = element
-            run.open_place[element] = clock.open_count
-            clock.open_count += 1
+            run.open_elements[counters.open_count] = element
+            run.open_place[element] = counters.open_count
+            counters.open_count += 1
     score[flipped] = own_score
-    run.flipped_at[flipped] = clock.step
+    run.flipped_at[flipped] = counters.step
     if adding:
         run.drops.entries[0].item += 1
         settle(run.drops, run.drops.entries[0].item, flipped, np.inf, 0)
@@ -105,22 +105,24 @@ def _update_scores(pairs: Pairs, selection: Selection, run: Weighting, flipped: 
 @inlined
 def _choose_drop(costs: CostState, selection: Selection, run: Weighting) -> int:
     """The least loss per cost saved, other than the set just added."""
-    clock, entries = run.clock[0], run.drops.entries
+    counters, entries = run.counters[0], run.drops.entries
     if len(costs.links) or len(costs.neighbour):
         # What a set saves changes with its company, unnoticed, so keys are also renewed at random.
         _mark_stale(run, entries[1].item)
         _mark_stale(run, selection.members[below(run.random, selection.tally[0].size)])
-    for at in range(clock.stale_count):
+    for at in range(counters.stale_count):
         member = run.stale[at]
         run.is_stale[member] = 0
         if selection.chosen[member]:
             saved = -cost_change(costs, member, -1)
-            key = run.score[member] / (saved if saved > clock.least_cost else clock.least_cost)
+            key = run.score[member] / (
+                saved if saved > counters.least_cost else counters.least_cost
+            )
             settle(
                 run.drops, run.drops.place[member], member, key, run.flipped_at[member] & 0xFFFFFFFF
             )
-    clock.stale_count, best = 0, 1
-    if entries[1].item == clock.last_added and entries[0].item > 1:
+    counters.stale_count, best = 0, 1
+    if entries[1].item == counters.last_added and entries[0].item > 1:
         best = 2
         if entries[0].item > 2 and precedes(entries, 3, entries[2].key, entries[2].age):
             best = 3
@@ -132,14 +134,14 @@ def _choose_addition(
     pairs: Pairs, costs: CostState, selection: Selection, run: Weighting, element: int
 ) -> int:
     """The most gain per cost among an element's sets that were not just dropped."""
-    clock, best, most = run.clock[0], -1, -np.inf
-    recent = clock.step - 1 - signed(below(run.random, clock.tenure))
+    counters, best, most = run.counters[0], -1, -np.inf
+    recent = counters.step - 1 - signed(below(run.random, counters.tenure))
     for at in range(pairs.element_start[element], pairs.element_start[element + 1]):
         candidate = pairs.element_sets[at]
         if selection.chosen[candidate]:
             continue
         cost = cost_change(costs, candidate, 1)
-        ratio = run.score[candidate] / (cost if cost > clock.least_cost else clock.least_cost)
+        ratio = run.score[candidate] / (cost if cost > counters.least_cost else counters.least_cost)
         if run.flipped_at[candidate] >= recent:
             ratio = -1.0
         if ratio > most or (ratio == most and run.flipped_at[candidate] < run.flipped_at[best]):
@@ -150,7 +152,7 @@ def _choose_addition(
 @inlined
 def _raise_weights(pairs: Pairs, selection: Selection, run: Weighting) -> int:
     work = 0
-    for place in range(run.clock[0].open_count):
+    for place in range(run.counters[0].open_count):
         element = run.open_elements[place]
         step = run.raise_by[element]
         run.weight[element] += step
@@ -169,19 +171,19 @@ def _raise_weights(pairs: Pairs, selection: Selection, run: Weighting) -> int:
 def weighting_steps(
     pairs: Pairs, costs: CostState, selection: Selection, run: Weighting, limit: int
 ) -> int:
-    """Add a set for an uncovered element, then drop sets until under the record's cost."""
-    tally, clock, work = selection.tally[0], run.clock[0], 0
+    """Add a set for an uncovered element, then drop sets until under the best cost."""
+    tally, counters, work = selection.tally[0], run.counters[0], 0
     while work < limit:
-        if not clock.open_count:
-            note_record(selection)
-        if tally.size and (not clock.open_count or tally.cost > tally.ceiling):
-            work += 30 * clock.stale_count + 100
+        if not counters.open_count:
+            note_best(selection)
+        if tally.size and (not counters.open_count or tally.cost > tally.ceiling):
+            work += 30 * counters.stale_count + 100
             flipped = _choose_drop(costs, selection, run)
-        elif clock.open_count:
-            clock.step += 1
+        elif counters.open_count:
+            counters.step += 1
             work += _raise_weights(pairs, selection, run)
-            element = run.open_elements[below(run.random, clock.open_count)]
-            flipped = clock.last_added = _choose_addition(pairs, costs, selection, run, element)
+            element = run.open_elements[below(run.random, counters.open_count)]
+            flipped = counters.last_added = _choose_addition(pairs, costs, selection, run, element)
             work += 4 * (int(pairs.element_start[element + 1]) - int(pairs.element_start[element]))
         else:
             return limit

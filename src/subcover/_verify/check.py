@@ -12,7 +12,7 @@ from .._model.arrays import Mask
 from .._model.data import ProblemData
 from .._model.errors import show, show_some
 from .._model.tolerances import STATED_ERROR, SUM_ERROR, rounding_error
-from .._present.numbers import figure, percent
+from .._present.numbers import format_number, percent
 
 
 @dataclass(frozen=True)
@@ -70,14 +70,14 @@ def _check(problem: ProblemData, selected: list[Any], claims: dict[str, Any]) ->
         if broken.any():
             faults.append(f"{fault}: {show_some(problem.sets.at(np.flatnonzero(broken)))}.")
     if (budget := claims.get("budget")) is not None:
-        if not _is_figure(budget) or cost > budget + 2 * rounding_error(budget, problem.costs.step):
-            faults.append(f"The cost {figure(cost)} is over the budget of {show(budget)}.")
+        if not _is_number(budget) or cost > budget + 2 * rounding_error(budget, problem.costs.step):
+            faults.append(f"The cost {format_number(cost)} is over the budget of {show(budget)}.")
     elif _misses(problem, covered, earned, total):
         faults.append(
             f"The coverage {percent(coverage)} is short of the target of "
             f"{percent(problem.target, 'up')}."
         )
-        if _is_figure(solved_for := claims.get("target")) and solved_for < problem.target:
+        if _is_number(solved_for := claims.get("target")) and solved_for < problem.target:
             faults[-1] += f" The result was found for {solved_for:g}; to check that, give --target."
     faults += _false_claims(claims, cost, coverage)
     return Check(not faults, cost, coverage, faults)
@@ -96,23 +96,23 @@ def _false_claims(claims: dict[str, Any], cost: float, coverage: float) -> list[
     for name, actual in (("cost", cost), ("coverage", coverage)):
         stated = claims.get(name)
         if stated is not None and not (
-            _is_figure(stated) and math.isclose(stated, actual, rel_tol=STATED_ERROR)
+            _is_number(stated) and math.isclose(stated, actual, rel_tol=STATED_ERROR)
         ):
             faults.append(f"The result states a {name} of {show(stated)}, but it is {actual:.12g}.")
     bound, status = claims.get("lower_bound"), claims.get("status")
-    if _is_figure(bound) and status != "relaxed" and bound > cost * (1 + STATED_ERROR):
+    if _is_number(bound) and status != "relaxed" and bound > cost * (1 + STATED_ERROR):
         faults.append(f"The lower bound {show(bound)} is above the selection's own cost.")
-    if _is_figure(bound) and status == "optimal" and bound < cost * (1 - STATED_ERROR):
+    if _is_number(bound) and status == "optimal" and bound < cost * (1 - STATED_ERROR):
         faults.append(f"The result says optimal, but its lower bound is only {show(bound)}.")
     most = claims.get("coverage_bound")
-    if _is_figure(most) and most < coverage * (1 - STATED_ERROR):
+    if _is_number(most) and most < coverage * (1 - STATED_ERROR):
         faults.append(f"The coverage bound {show(most)} is below the selection's own coverage.")
-    if _is_figure(most) and status == "optimal" and most > coverage * (1 + STATED_ERROR):
+    if _is_number(most) and status == "optimal" and most > coverage * (1 + STATED_ERROR):
         faults.append(f"The result says optimal, but its coverage bound is {show(most)}.")
     return faults
 
 
-def _is_figure(value: Any) -> TypeGuard[float]:
+def _is_number(value: Any) -> TypeGuard[float]:
     return isinstance(value, int | float) and abs(value) < 1e300
 
 

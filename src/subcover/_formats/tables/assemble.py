@@ -26,13 +26,13 @@ STATUS = dict.fromkeys(("", "free", "optional", "candidate", "available"), FREE)
 class _Side:
     """The sets or the elements: their ids, and their own table if there is one."""
 
-    def __init__(self, noun: str, table: Table | None, figures: tuple[str, ...]) -> None:
+    def __init__(self, noun: str, table: Table | None, columns: tuple[str, ...]) -> None:
         self.register, self.table = Register(noun), table
         self.rows: Indices = np.zeros(0, np.int32)
         unknown = None
         if table:
             self.rows = self.register.enter(table, "id", table.labels("id"))
-            for role in (role for role in figures if role in table):
+            for role in (role for role in columns if role in table):
                 unknown = (
                     f"Add it there with its {role}, or name the column of ids with --column "
                     f"{noun}s.id=HEADER."
@@ -53,7 +53,7 @@ class _Side:
         table = self.table
         if table is None or not all(map(self.has, roles)):
             return np.full((len(self), 2), np.nan)
-        points = np.column_stack([table.figures(role, may_be_empty=not needed) for role in roles])
+        points = np.column_stack([table.numbers(role, may_be_empty=not needed) for role in roles])
         if "latitude" in roles and (fault := off_the_globe(points)):
             raise InputError(f"{table.place}, row {table.row_number(fault[0])}: {fault[1]}")
         points[np.isnan(points).any(axis=1)] = np.nan
@@ -104,17 +104,17 @@ def assemble(
         forced=set_ids.at(np.flatnonzero(status == FORCED)),
         forbidden=set_ids.at(np.flatnonzero(status == FORBIDDEN)),
         positions=positions,
-        **_element_figures(elements, notes),
+        **_element_numbers(elements, notes),
     )
     return replace(problem, distances=distances, notes=notes)
 
 
-def _element_figures(elements: _Side, notes: list[str]) -> dict[str, Floats]:
-    table, figures = elements.table, {}
+def _element_numbers(elements: _Side, notes: list[str]) -> dict[str, Floats]:
+    table, columns = elements.table, {}
     if table and "profit" in table:
-        figures["profit"] = elements.by_id("profit", table.figures("profit"), 1)
+        columns["profit"] = elements.by_id("profit", table.numbers("profit"), 1)
     if table and "requirement" in table:
-        needs = table.figures("requirement", may_be_empty=True)
+        needs = table.numbers("requirement", may_be_empty=True)
         if empty := int(np.isnan(needs).sum()):
             notes.append(f"{table.place}: {empty:,} empty requirements are taken as 1.")
         needs = np.nan_to_num(needs, nan=1)
@@ -123,8 +123,8 @@ def _element_figures(elements: _Side, notes: list[str]) -> dict[str, Floats]:
             "requirement",
             "is no requirement. Use a whole number, 1 or more.",
         )
-        figures["requirement"] = elements.by_id("requirement", needs, 1)
-    return figures
+        columns["requirement"] = elements.by_id("requirement", needs, 1)
+    return columns
 
 
 def _positions(sets: _Side, elements: _Side, needed: bool) -> Positions | None:

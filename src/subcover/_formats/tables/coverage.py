@@ -47,7 +47,7 @@ def listed_pairs(
             f"{table.place}: a radius needs a distance column. Name it with "
             "--column coverage.distance=HEADER, or leave --radius out."
         )
-    lengths = table.figures("distance")
+    lengths = table.numbers("distance")
     if radius.unit:
         if not (unit := unit_of(table.header("distance"))):
             raise _unknown_unit(table, radius)
@@ -74,7 +74,7 @@ def matrix_pairs(table: Table, rows: Sides, columns: Sides, radius: Radius | Non
     remedy = "Use 0 and 1, or give --radius for a matrix of distances."
     cells: Array = np.array(
         [
-            table.figures(role, may_be_empty=True)
+            table.numbers(role, may_be_empty=True)
             if radius
             else keyword(table, role, MARKS, remedy)
             for role in roles

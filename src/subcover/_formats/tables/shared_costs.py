@@ -25,7 +25,7 @@ def cost_terms(
     count, table = len(sets.position), tables.get("sets")
     costs = np.ones(count)
     if table and "cost" in table:
-        costs = per_id(table, "cost", rows, table.figures("cost"), count, 1)
+        costs = per_id(table, "cost", rows, table.numbers("cost"), count, 1)
     else:
         notes.append("No column gives the sets' costs, so each costs 1.")
     terms: list[Term] = []
@@ -77,7 +77,7 @@ def _group_terms(
             notes.append(f"{table.place}: no set is in {show_some(names[count:])}.")
         if "setup" in table:
             # With a `pay` column, a row may be there for that alone.
-            charges = table.figures("setup", may_be_empty="pay" in table)
+            charges = table.numbers("setup", may_be_empty="pay" in table)
             if np.isnan(charges).any():
                 has_pay = keyword(table, "pay", PAY, "Use sum or max.")
                 table.refuse(
@@ -110,7 +110,7 @@ def _curves(table: Table, groups: Register) -> dict[int, Floats]:
     group = groups.enter(
         table, "group", table.labels("group"), "Correct it, or put a set in that group."
     )
-    above, rate = table.figures("above"), table.figures("rate")
+    above, rate = table.numbers("above"), table.numbers("rate")
     tiers: dict[int, list[tuple[float, float]]] = {}
     for at in np.lexsort((above, group)).tolist():
         steps = tiers.setdefault(int(group[at]), [] if above[at] == 0 else [(0.0, 1.0)])
@@ -151,4 +151,4 @@ def _boundary(table: Table, sets: Register, notes: list[str]) -> Term:
         notes.append(
             f"{table.place}: {repeats:,} rows repeat a pair of sets, and each row is paid."
         )
-    return BoundaryTerm(None, first, table.figures("cost"), other_ends=second)
+    return BoundaryTerm(None, first, table.numbers("cost"), other_ends=second)

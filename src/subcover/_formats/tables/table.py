@@ -9,9 +9,9 @@ import polars as pl
 
 from ..._model.arrays import Floats, Indices, Mask
 from ..._model.errors import InputError, show, show_some
-from ..._model.values import LARGEST_FIGURE
-from .figures import readings
+from ..._model.values import LARGEST_NUMBER
 from .grid import Grid, cell_text
+from .typed_numbers import readings
 
 TEXT_ROLES = ("id", "set", "element", "group", "status", "pay", "a", "b")
 TOTAL_NAMES = ("total", "totals", "grand total", "sum", "all")
@@ -131,20 +131,20 @@ class Table:
             self.objects[role] = known or dict(zip(texts, values, strict=True))
         return labels
 
-    def figures(self, role: str, may_be_empty: bool = False) -> Floats:
+    def numbers(self, role: str, may_be_empty: bool = False) -> Floats:
         """Finite numbers, not negative unless coordinates. NaN for an empty cell, if allowed."""
         cells = self.cells(role)
         if not cells.dtype.is_numeric():
             cells = cells.cast(pl.String)
         values = cells.cast(pl.Float64, strict=False).to_numpy()
         if cells.dtype == pl.String and not self._is_plain(role, cells, values):
-            values = self._typed_figures(role, cells)
+            values = self._typed_numbers(role, cells)
         if np.isnan(values).any():
             empty = _is_empty(cells)
             self.refuse(np.isnan(values) & ~empty, role, "is not a number. Correct it.")
             if not may_be_empty:
                 self.refuse(empty, role, "needs a number. Fill it in, with 0 if that is meant.")
-        self.refuse(np.abs(values) > LARGEST_FIGURE, role, "is too large. Use a finite number.")
+        self.refuse(np.abs(values) > LARGEST_NUMBER, role, "is too large. Use a finite number.")
         if role in ("cost", "profit") and "id" in self and len(values) > 2:
             is_sum = cell_text(self.cells("id")[-1]).strip().casefold() in TOTAL_NAMES
             if is_sum and np.isclose(values[:-1].sum(), values[-1]):
@@ -163,7 +163,7 @@ class Table:
             return True
         return not cells.str.contains(r"^[+-]?[1-9]\d{0,2}\.\d{3}$").any()
 
-    def _typed_figures(self, role: str, cells: pl.Series) -> Floats:
+    def _typed_numbers(self, role: str, cells: pl.Series) -> Floats:
         read = readings(cells)
         if self.decimal and self.grid.points != "sure":
             return read.point if self.decimal == "." else read.comma

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Self
 
-from ..arrays import Indices, Mask, accurate_sum, plain_figures
+from ..arrays import Indices, Mask, accurate_sum, plain_numbers
 from ..errors import InputError, show
 from ..ids import Ids
 from ..values import listed, numbers
@@ -48,5 +48,5 @@ class BoundaryTerm(Term):
         return Compiled(edges=Edges(self.sets, self.other_ends, self.weights))
 
     def to_json(self, sets: Ids) -> dict[str, Any]:
-        columns = sets.at(self.sets), sets.at(self.other_ends), plain_figures(self.weights)
+        columns = sets.at(self.sets), sets.at(self.other_ends), plain_numbers(self.weights)
         return {"edges": list(map(list, zip(*columns, strict=True)))}

@@ -13,7 +13,7 @@ from ..arrays import Floats, Mask, accurate_sum
 from ..errors import InputError, show
 from ..ids import Ids
 from ..values import listed, number, numbers
-from .term import CAPPED, POWER, Compiled, Cost, Figures, Term
+from .term import CAPPED, POWER, Compiled, Cost, Numbers, Term
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +24,7 @@ class Concave(Cost):
     `(0, 0)` and whose last segment runs on.
     """
 
-    weights: Figures
+    weights: Numbers
     _: KW_ONLY
     points: Sequence[Sequence[float]] | None = None
     power: float | None = None
@@ -41,7 +41,7 @@ class ConcaveTerm(Term):
 
     @classmethod
     def checked(cls, given: Concave, sets: Ids) -> Self:
-        members, weights = sets.figures(given.weights, "the weight")
+        members, weights = sets.numbers(given.weights, "the weight")
         if (given.points is None) == (given.power is None):
             raise InputError("a concave term needs either 'points' or 'power'. Give just one.")
         if given.power is None:

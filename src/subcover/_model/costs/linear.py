@@ -5,14 +5,14 @@ from typing import Any, Self
 
 from ..arrays import Mask, accurate_sum
 from ..ids import Ids
-from .term import Compiled, Cost, Figures, Term
+from .term import Compiled, Cost, Numbers, Term
 
 
 @dataclass(frozen=True, eq=False)
 class Linear(Cost):
     """Each chosen set pays its own cost. Give a mapping by id, or one cost per set in order."""
 
-    costs: Figures
+    costs: Numbers
     _: KW_ONLY
     name: str | None = None
 
@@ -22,7 +22,7 @@ class LinearTerm(Term):
 
     @classmethod
     def checked(cls, given: Linear, sets: Ids) -> Self:
-        return cls(given.name, *sets.figures(given.costs, "the cost"))
+        return cls(given.name, *sets.numbers(given.costs, "the cost"))
 
     def value(self, chosen: Mask) -> float:
         return accurate_sum(self.weights[chosen[self.sets]])

@@ -5,14 +5,14 @@ from typing import Any, Self
 
 from ..arrays import Mask
 from ..ids import Ids
-from .term import LARGEST, Compiled, Cost, Figures, Term
+from .term import LARGEST, Compiled, Cost, Numbers, Term
 
 
 @dataclass(frozen=True, eq=False)
 class Max(Cost):
     """Pays the largest weight among the chosen sets."""
 
-    weights: Figures
+    weights: Numbers
     _: KW_ONLY
     name: str | None = None
 
@@ -22,7 +22,7 @@ class MaxTerm(Term):
 
     @classmethod
     def checked(cls, given: Max, sets: Ids) -> Self:
-        return cls(given.name, *sets.figures(given.weights, "the weight"))
+        return cls(given.name, *sets.numbers(given.weights, "the weight"))
 
     def value(self, chosen: Mask) -> float:
         return float(self.weights[chosen[self.sets]].max(initial=0))

@@ -94,7 +94,7 @@ class CostTable:
         return totals(first, weight, len(self.linear)) + totals(second, weight, len(self.linear))
 
     @cached_property
-    def shares(self) -> Floats:
+    def apportioned(self) -> Floats:
         """For each set, its own cost and its part of its groups' cost when all are chosen."""
         everything = self.loads(np.ones(len(self.linear), bool))
         group, member, weight = self.links
@@ -109,8 +109,8 @@ class CostTable:
         if (kind == POWER).any():
             return 0.0
         per_link = self.links.weight * scale[self.links.group]
-        figures = (np.abs(self.linear), self.edges.weight, per_link, scale * shape)
-        return max(common_step(np.concatenate(figures)), self.known_step)
+        values = (np.abs(self.linear), self.edges.weight, per_link, scale * shape)
+        return max(common_step(np.concatenate(values)), self.known_step)
 
     @property
     def noise(self) -> float:

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Self
 
-from ..arrays import Array, Floats, Indices, Mask, plain_figures
+from ..arrays import Array, Floats, Indices, Mask, plain_numbers
 from ..ids import Ids
 
-Figures = Mapping[Any, float] | Sequence[float] | Array
+Numbers = Mapping[Any, float] | Sequence[float] | Array
 
 # What a group pays, given the weights of its chosen members.
 CAPPED = 0  # scale * min(sum, shape): a set-up charge, or one knot of a polyline
@@ -92,4 +92,4 @@ class Term(ABC):
         """The arguments of the kind's public class."""
 
     def weights_by_id(self, sets: Ids) -> dict[Any, float]:
-        return dict(zip(sets.at(self.sets), plain_figures(self.weights), strict=True))
+        return dict(zip(sets.at(self.sets), plain_numbers(self.weights), strict=True))

@@ -1,4 +1,4 @@
-"""Threads that share a standing and stop together."""
+"""Threads that share an incumbent and stop together."""
 
 import math
 import threading
@@ -6,12 +6,10 @@ import time
 from collections import defaultdict
 from collections.abc import Callable
 
-from .._clock import STEPS_PER_SECOND, Pace, Stopped
-from .._model.arrays import Mask
+from .._clock import STEPS_PER_SECOND, Clock, Stopped
 from .._model.options import Options
-from .._model.subproblem import Subproblem
 from .._model.tolerances import is_proved
-from .standing import Standing
+from .incumbent import Incumbent
 from .statistics import Statistics
 
 WORK_UNIT = 1e6  # steps in one unit of the work limit
@@ -19,60 +17,54 @@ MEETING_INTERVAL = 0.02  # under a work limit, workers share news only at these 
 WATCH_INTERVAL = 0.05
 
 
-class Worker(Pace):
-    def __init__(self, crew: "Crew", index: int, count: int, inline: bool = False) -> None:
-        options = crew.options
-        super().__init__(options.seconds, [options.seed, crew.phase, index])
-        self.crew, self.index, self.count, self.inline = crew, index, count, inline
-        self.started, self.work = crew.started, crew.work
+class Worker(Clock):
+    def __init__(self, pool: "ThreadPool", index: int, count: int, inline: bool = False) -> None:
+        options = pool.options
+        super().__init__(options.seconds, [options.seed, pool.phase, index])
+        self.pool, self.index, self.count, self.inline = pool, index, count, inline
+        self.started, self.work = pool.started, pool.work
         if options.work_limit is not None:
             self.counted, self.seconds = True, options.work_limit * WORK_UNIT / STEPS_PER_SECOND
-        self.unshared = Standing()
+        self.unshared = Incumbent()
         self._next_meeting = self.now + MEETING_INTERVAL
 
     @property
-    def standing(self) -> Standing:
-        return self.crew.standing.merged(self.unshared)
+    def incumbent(self) -> Incumbent:
+        return self.pool.incumbent.merged(self.unshared)
 
-    def best(self, part: Subproblem) -> Mask:
-        """The best selection's sets among those of a subproblem."""
-        chosen = self.standing.chosen
-        assert chosen is not None
-        return part.project(chosen)
-
-    def publish(self, news: Standing) -> None:
+    def publish(self, news: Incumbent) -> None:
         if self.counted and self.count > 1:
             self.unshared = self.unshared.merged(news)
         else:
-            self.crew.accept(news)
+            self.pool.accept(news)
 
     def note(self, text: str) -> None:
-        if text not in self.crew.notes:
-            self.crew.notes.append(text)
+        if text not in self.pool.notes:
+            self.pool.notes.append(text)
 
     def tick(self, work: float = 0) -> None:
         self.work += work
-        crew = self.crew
+        pool = self.pool
         if self.inline:
-            crew.look()
+            pool.look()
         while self.counted and self.count > 1 and self.now >= self._next_meeting:
-            crew.meet()
+            pool.meet()
             if self._next_meeting >= self.seconds:
                 raise Stopped
             self._next_meeting += MEETING_INTERVAL
         alone_and_spent = self.counted and self.count == 1 and self.remaining <= 0
-        if crew.over.is_set() or alone_and_spent or time.monotonic() >= crew.deadline:
+        if pool.over.is_set() or alone_and_spent or time.monotonic() >= pool.deadline:
             raise Stopped
 
 
-class Crew:
+class ThreadPool:
     """Runs jobs, one phase after another, while the calling thread watches the clock."""
 
     def __init__(
         self, options: Options, started: float, watch: Callable[[], None], step: float
     ) -> None:
         self.options, self.started, self.deadline = options, started, started + options.seconds
-        self.standing, self.step = Standing(), step
+        self.incumbent, self.step = Incumbent(), step
         self.notes: list[str] = []
         self.statistics: defaultdict[str, Statistics] = defaultdict(Statistics)
         self.over = threading.Event()
@@ -83,10 +75,10 @@ class Crew:
         self._barrier = threading.Barrier(1)
         self._error: BaseException | None = None
 
-    def accept(self, news: Standing) -> None:
+    def accept(self, news: Incumbent) -> None:
         with self._lock:
-            self.standing = self.standing.merged(news)
-        best = self.standing
+            self.incumbent = self.incumbent.merged(news)
+        best = self.incumbent
         if is_proved(best.value, best.bound, self.step) or best.is_within(self.options.gap):
             self.over.set()
 
@@ -155,7 +147,7 @@ class Crew:
     def _share(self, workers: list[Worker]) -> None:
         for worker in workers:
             self.accept(worker.unshared)
-            worker.unshared = Standing()
+            worker.unshared = Incumbent()
 
     def _end(self) -> None:
         self.over.set()

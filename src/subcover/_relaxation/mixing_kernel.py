@@ -1,4 +1,4 @@
-"""Cuts for a chain of overlapping elements, of the kind that Günlük and Pochet call mixing.
+"""Mixing inequalities (Günlük and Pochet, 2001), along a chain of overlapping elements.
 
 Put some sets aside, and let each element's *level* be its requirement less its sets among those.
 With levels rising along the chain, the elements' other sets number at least `Σ rise · y`.

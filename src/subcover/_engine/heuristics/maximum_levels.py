@@ -7,23 +7,26 @@ import numpy as np
 from ..._model.arrays import Indices, Mask
 from ..._model.costs.term import LARGEST
 from ..._model.subproblem import Subproblem
+from ..._model.traits import Trait
 from ..._search.anneal import Schedule
-from .desk import Desk
-from .tactic import Tactic
+from ..context import SearchContext
+from ..procedure import Heuristic
 
-WIDE, WEIGHTY = 50, 0.1  # members, and share of the best answer's cost
-PROBES, ROUNDS = 4, 3
+WIDE, WEIGHTY = 50, 0.1  # members, and fraction of the best answer's cost
+LEVELS_PER_ROUND, ROUNDS, OVERLAP = 4, 3, 1.5
+SCHEDULE = Schedule(hot=0.1)
 LONGEST_SEARCH = 0.1  # of the whole run, after which no further round starts
 
 
-class Cap(Tactic):
+class MaximumLevels(Heuristic):
     """Levels are compared by greedy answers, since none would beat a polished one at first."""
 
     name = "maximum levels"
+    supports = Trait.BUDGET
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        costs = desk.part.instance.costs
+    def __init__(self, context: SearchContext) -> None:
+        super().__init__(context)
+        costs = self.part.instance.costs
         sizes = np.bincount(costs.links.group, minlength=len(costs.groups))
         self.wide = np.flatnonzero((costs.groups["kind"] == LARGEST) & (sizes >= WIDE))
 
@@ -32,37 +35,39 @@ class Cap(Tactic):
         return len(self.wide) > 0 and len(self._weighty()) > 0
 
     def act(self, seconds: float) -> None:
-        desk, links = self.desk, self.desk.part.instance.costs.links
+        context, links = self.context, self.part.instance.costs.links
         if not len(weighty := self._weighty()):  # another thread has changed the best answer
             return
         _, members, weights = links.where(links.group == self.rng.choice(weighty))
         if found := self._best_level(members[np.argsort(weights)]):
-            desk.keep(desk.anneal(*found, Schedule(hot=0.1), seconds))
+            context.keep(context.anneal(*found, SCHEDULE, seconds))
 
     def _weighty(self) -> Indices:
-        costs, chosen = self.desk.part.instance.costs, self.desk.part.project(self.desk.best.chosen)
+        costs, chosen = self.part.instance.costs, self.part.project(self.context.best.chosen)
         return self.wide[costs.loads(chosen)[self.wide] >= WEIGHTY * costs.value(chosen)]
 
     def _best_level(self, rising: Indices) -> tuple[Subproblem, Mask] | None:
         """The problem capped at the best level found, and its greedy answer."""
-        desk, until = self.desk, self.worker.now + LONGEST_SEARCH * self.worker.seconds
-        outside = desk.best.chosen.copy()
-        outside[desk.part.sets[rising]] = False
+        context, until = self.context, self.worker.now + LONGEST_SEARCH * self.worker.seconds
+        outside = context.best.chosen.copy()
+        outside[self.part.sets[rising]] = False
         least, found, centre, span = math.inf, None, len(rising) / 2, float(len(rising))
         for _ in range(ROUNDS):
-            ranks = centre + span * ((np.arange(PROBES) + self.rng.random()) / PROBES - 0.5)
+            ranks = centre + span * (
+                (np.arange(LEVELS_PER_ROUND) + self.rng.random()) / LEVELS_PER_ROUND - 1 / 2
+            )
             for rank in np.unique(ranks.astype(int).clip(0, len(rising) - 1)):
                 capped = self._capped(rising, rank)
-                chosen = desk.prepared(capped, outside)[1]
+                chosen = context.prepared(capped, outside)[1]
                 if (value := capped.instance.objective(chosen)) < least:
                     least, found, centre = value, (capped, capped.expand(chosen)), rank
-            span *= 1.5 / PROBES
+            span *= OVERLAP / LEVELS_PER_ROUND
             if self.worker.now >= until:
                 break
         return found
 
     def _capped(self, rising: Indices, rank: int) -> Subproblem:
         """The member of this rank is chosen, so that the lighter ones come free of the maximum."""
-        free = np.ones(len(self.desk.part.sets), bool)
+        free = np.ones(len(self.part.sets), bool)
         free[rising[rank:]] = False
-        return self.desk.part.restricted(free, np.arange(len(free)) == rising[rank])
+        return self.part.restricted(free, np.arange(len(free)) == rising[rank])

@@ -1,25 +1,35 @@
-"""Branch and cut on the sets that good answers, or the relaxation, disagree about."""
+"""Branch and cut on the sets that the pool, or the LP solution, disagrees about.
+
+These are crossover (Rothberg, 2007) and RINS (Danna, Rothberg and Le Pape, 2005).
+"""
 
 from dataclasses import replace
 
 import numpy as np
 
 from ..._model.arrays import Mask
-from ..._search.windows import window
-from .tactic import Tactic
+from ..._model.traits import Trait
+from ..._search.neighbourhood import neighbourhood
+from ..context import IN_USE
+from ..procedure import Heuristic
 
 COARSE = 1000  # a cost of fewer steps than this seldom falls in one go
+SPARE_PROFIT_CHANCE = 0.75
+FEWEST_ELITES, RANK_NOISE, LEAST_DOUBT_FACTOR = 4, 3, 0.3
+# Factors on the capacity, after a try that was solved quickly, solved, or not solved.
+QUICK_GROWTH, GROWTH, SHRINKAGE, LEAST_CAPACITY = 1.5, 1.1, 0.7, 20
 
 
-class Merge(Tactic):
+class Crossover(Heuristic):
     name = "crossover"
-    share, most_share = 0.4, 1.5
+    supports = Trait.BUDGET
+    weight, most_weight = 0.4, 1.5
     was_solved = True
     capacity = 200.0  # how many free sets the tree seems to manage in a try
 
     @property
     def is_ready(self) -> bool:
-        return len(self.desk.elites) > 3 and self.desk.uses("own tree")
+        return len(self.context.elites) >= FEWEST_ELITES and self.context.uses("own tree")
 
     def act(self, seconds: float) -> None:
         until = self.worker.now + seconds / 2
@@ -33,46 +43,50 @@ class Merge(Tactic):
 
     def _merge(self, seconds: float) -> bool:
         """Returns whether there was anything to decide."""
-        desk, worker, part = self.desk, self.worker, self.desk.part
-        best, began = desk.best.chosen, worker.now
+        context, worker, part = self.context, self.worker, self.part
+        best, began = context.best.chosen, worker.now
         chosen = part.project(best)
         free = self._disputed(chosen)
         rest = part.restricted(free, chosen & ~free)
         if not len(rest.sets):
             return False
         cost, step = rest.instance.costs.value(rest.project(best)), rest.instance.step
-        if desk.space.bonus and cost < COARSE * step and self.rng.random() < 0.75:
+        if context.space.bonus and cost < COARSE * step and self.rng.random() < SPARE_PROFIT_CHANCE:
             # The most profit at the same cost is how the next step down comes within reach.
             rest = replace(
                 rest, instance=replace(rest.instance, needed=0.0, budget=cost + step / 2)
             )
         worker.tick(50 * part.instance.pairs.pair_count)
-        found, self.was_solved = desk.branch(rest, best, seconds)
-        desk.keep(found)
-        growth = 1.5 if worker.now - began < seconds / 2 else 1.1
-        self.capacity = max(20, free.sum()) * (growth if self.was_solved else 0.7)
+        found, self.was_solved = context.branch(rest, best, seconds)
+        context.keep(found)
+        growth = QUICK_GROWTH if worker.now - began < seconds / 2 else GROWTH
+        self.capacity = max(LEAST_CAPACITY, free.sum()) * (growth if self.was_solved else SHRINKAGE)
         return True
 
     def _disputed(self, chosen: Mask) -> Mask:
-        part, guide, elites = self.desk.part, self.desk.guide, self.desk.elites
+        part, lp, elites = self.part, self.context.lp, self.context.elites
         free, ranks = np.zeros_like(chosen), np.arange(len(elites))
-        for at in np.argsort(self.rng.normal(ranks, 3)):
+        for at in np.argsort(self.rng.normal(ranks, RANK_NOISE)):
             wider = free | (part.project(elites[at].chosen) != chosen)
             if wider.sum() <= self.capacity:
                 free = wider
             elif free.sum() < self.capacity / 3:
                 return self._patch(wider, chosen)
-        if guide and (room := int(self.capacity - free.sum())) > 0:
-            doubt = np.abs(guide.chosen - chosen) * ~free * self.rng.uniform(0.3, 1, len(free))
+        if lp and (room := int(self.capacity - free.sum())) > 0:
+            doubt = (
+                np.abs(lp.chosen - chosen)
+                * ~free
+                * self.rng.uniform(LEAST_DOUBT_FACTOR, 1, len(free))
+            )
             doubted = np.argsort(-doubt)[:room]
-            free[doubted[doubt[doubted] > 1e-3]] = True
+            free[doubted[doubt[doubted] > IN_USE]] = True
         return free
 
     def _patch(self, disputed: Mask, chosen: Mask) -> Mask:
         """As many of the disputed sets as fit, close together."""
         if not (disputed & chosen).any():
             return disputed
-        instance = self.desk.part.restricted(disputed, chosen & ~disputed).instance
+        instance = self.part.restricted(disputed, chosen & ~disputed).instance
         free = np.zeros_like(chosen)
-        free[disputed] = window(instance, chosen[disputed], int(self.capacity / 2), self.rng)
+        free[disputed] = neighbourhood(instance, chosen[disputed], int(self.capacity / 2), self.rng)
         return free

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .._clock import Pace, slice_of
+from .._clock import Clock, work_per_call
 from .._model.arrays import Floats, Mask, as_unsigned, owners
-from .chain_kernel import LONGEST, TINY, Chains, Rows, find_cuts
 from .formulation import Formulation
+from .mixing_kernel import LONGEST, TINY, Chains, Rows, find_cuts
 
 LEAST_VIOLATION, ROUNDS = 0.05, 8
 MOST_ENTRIES = 1_000_000
@@ -43,7 +43,7 @@ def chain_starts(formulation: Formulation) -> np.ndarray:
     return optional[formulation.instance.requirement[optional] > 1].astype(np.uint32)
 
 
-class ChainRows:
+class MixingRows:
     """In all they may double the program, and no more."""
 
     def __init__(self, formulation: Formulation) -> None:
@@ -51,21 +51,21 @@ class ChainRows:
         self.rounds_left = ROUNDS
         self.room = min(1000 + formulation.instance.pairs.pair_count, MOST_ENTRIES)
 
-    def separate(self, point: Floats, pace: Pace, seconds: float) -> int:
+    def separate(self, point: Floats, clock: Clock, seconds: float) -> int:
         """Add rows that a point violates, and return how many."""
-        formulation, until = self.formulation, pace.now + seconds
+        formulation, until = self.formulation, clock.now + seconds
         if not len(self.starts) or not self.rounds_left:
             return 0
         chains = chains_of(formulation, point[: formulation.set_count] > TINY)
         rows, count = empty_rows(len(self.starts), self.room), 0
-        upper, waiting, batch = np.ones(len(point), np.int8), pace.rng.permutation(self.starts), 8
-        while len(waiting) and pace.now < until:
+        upper, waiting, batch = np.ones(len(point), np.int8), clock.rng.permutation(self.starts), 8
+        while len(waiting) and clock.now < until:
             elements, waiting = waiting[:batch], waiting[batch:]
             count, work = find_cuts(
                 chains, point, upper, elements, 2, LONGEST, LEAST_VIOLATION, rows, count
             )
-            batch += batch * (work < slice_of(0.2))
-            pace.tick(work)
+            batch += batch * (work < work_per_call(0.2))
+            clock.tick(work)
         if count:
             used = int(rows.start[count])
             added = formulation.add_rows(rows.floor[:count])[

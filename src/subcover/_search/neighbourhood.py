@@ -1,4 +1,4 @@
-"""Windows: a patch of a selection set free, with everything else held as it is."""
+"""A neighbourhood: a patch of a selection set free, with everything else held as it is."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ PATCHES = 2  # so that coverage can move from one place to another
 MOST_HOPS = 40
 
 
-def window(instance: Instance, chosen: Mask, size: int, rng: np.random.Generator) -> Mask:
+def neighbourhood(instance: Instance, chosen: Mask, size: int, rng: np.random.Generator) -> Mask:
     """About `size` chosen sets that lie close together, and every set that could replace them."""
     by_set, by_element = instance.pairs.by_set, instance.pairs.by_element
 

@@ -5,21 +5,31 @@ that it is nearly whole, and shifts entire patches where annealing could only ni
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..._clock import CALL_WORK, SET_UP_WORK
 from ..._model.arrays import Floats, Mask
 from ..._model.subproblem import Subproblem
-from ..._relaxation.bounding import Bounding, Guide
+from ..._model.traits import Trait
+from ..._relaxation.bounding import Bounding, LpSolution
 from ..._search.anneal import Schedule
-from .desk import Desk
-from .tactic import Tactic
+from ..context import SearchContext
+from ..procedure import Heuristic
 
 SETS_PER_ELEMENT = 3  # with more elements than this allows, too few choices of them can be tried
 CONVERGED, MOST_ROUNDS = 5e-4, 25
 NEAR = 0.15  # a plan is rounded if its bound is this near the least, on the way to the best answer
-SECONDS_PER_SET, DRAWS = 1.5e-4, 20
+SECONDS_PER_SET, OVERHEAD_IN_SETS, DRAWS = 1.5e-4, 30, 20
+REPEAT_CHANCE = 0.04  # of rounding the best plan again
+# A uniform draw up to each of these takes a plan from the LP solution, the best selection, the
+# pool, or a variation on the best plan. The rest vary the best selection.
+FROM_LP, FROM_BEST, FROM_POOL, FROM_PLAN = 0.3, 0.45, 0.55, 0.85
+LP_NOISE, PRICE_NOISE, SINGLE_DROP_CHANCE = 0.15, 0.7, 0.7
+MARGINS = 0.005, 0.05  # values this near to 0 or 1 are fixed
+EXCHANGING = Schedule(hot=0.3, cold=0.04, first_partial=1, last_partial=1, drift=0.02)
+SWEEPING = replace(EXCHANGING, hot=0.7, sweeps=True)
 
 
 @dataclass
@@ -27,26 +37,26 @@ class Plan:
     covered: Mask
     part: Subproblem
     bounding: Bounding
-    guide: Guide | None = None
+    lp: LpSolution | None = None
 
 
-class Commit(Tactic):
+class ElementFixing(Heuristic):
     name = "element fixing"
-    share, least_share, most_share = 1.5, 0.3, 4.0
+    supports = Trait.NONE
+    weight, least_weight, most_weight = 1.5, 0.3, 4.0
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: SearchContext) -> None:
+        super().__init__(context)
         self.plan: Plan | None = None  # being priced
         self.favourite: Plan | None = None  # of least bound
         self.tried: set[bytes] = set()
-        self.has_followed_guide = False
+        self.has_followed_lp = False
 
     @property
     def is_ready(self) -> bool:
-        instance = self.desk.part.instance
+        instance = self.part.instance
         are_few = 0 < SETS_PER_ELEMENT * instance.pairs.element_count <= instance.pairs.set_count
-        has_target = instance.needed > 0
-        return are_few and has_target and self.desk.has_high_requirements
+        return are_few and instance.needed > 0 and self.context.has_high_requirements
 
     def act(self, seconds: float) -> None:
         worker, until = self.worker, self.worker.now + seconds
@@ -64,8 +74,8 @@ class Commit(Tactic):
             super().learn(improved)
 
     def _price(self, plan: Plan, seconds: float) -> None:
-        bounding, value = plan.bounding, self.worker.standing.value
-        plan.guide = bounding.improve(self.worker)
+        bounding, value = plan.bounding, self.board.incumbent.value
+        plan.lp = bounding.improve(self.worker)
         least = min(self.favourite.bounding.bound, value) if self.favourite else value
         if plan.part.instance.rounded_up(bounding.bound) >= least + NEAR * (value - least):
             self.plan = None
@@ -75,56 +85,60 @@ class Commit(Tactic):
 
     def _new_plan(self) -> Plan | None:
         """None if it is better to round the favourite again, or if nothing new comes up."""
-        part, best = self.desk.part, self.desk.best
+        part, best = self.part, self.context.best
         pair_count, chosen = part.instance.pairs.pair_count, part.project(best.chosen)
         has_room = self.favourite and self.favourite.bounding.bound < best.value
-        if has_room and self.rng.random() < 0.04:
+        if has_room and self.rng.random() < REPEAT_CHANCE:
             return None
         for _ in range(DRAWS):
-            self.worker.tick(1e5 + 2 * pair_count)
+            self.worker.tick(CALL_WORK + 2 * pair_count)
             covered = self._drawn(chosen)
             if (key := np.packbits(covered).tobytes()) not in self.tried:
                 self.tried.add(key)
                 covering = part.covering(covered)
-                self.worker.tick(1e6 + 50 * pair_count)
+                self.worker.tick(SET_UP_WORK + 50 * pair_count)
                 return Plan(covered, covering, Bounding(covering.instance, chosen))
         return None
 
     def _drawn(self, best: Mask) -> Mask:
         """Elements to cover: the relaxation's, a good answer's, or a variation."""
-        desk, rng, draw = self.desk, self.rng, self.rng.random()
-        instance, elites = desk.part.instance, desk.elites
-        if desk.guide and (draw < 0.3 or not self.has_followed_guide):
-            spread, self.has_followed_guide = rng.uniform(0, 0.15) * self.has_followed_guide, True
-            return self._enough(rng.normal(-desk.guide.covered, spread))
-        if not self.tried or draw < 0.45:
+        context, rng, draw = self.context, self.rng, self.rng.random()
+        instance, elites = self.part.instance, context.elites
+        if context.lp and (draw < FROM_LP or not self.has_followed_lp):
+            spread, self.has_followed_lp = rng.uniform(0, LP_NOISE) * self.has_followed_lp, True
+            return self._enough(rng.normal(-context.lp.covered, spread))
+        if not self.tried or draw < FROM_BEST:
             return instance.covered(best)
-        if elites and draw < 0.55:
-            return instance.covered(desk.part.project(elites[rng.integers(len(elites))].chosen))
-        if (plan := self.favourite) and plan.guide and draw < 0.85:
-            return self._varied(plan.covered, plan.guide.chosen)
+        if elites and draw < FROM_POOL:
+            return instance.covered(self.part.project(elites[rng.integers(len(elites))].chosen))
+        if (plan := self.favourite) and plan.lp and draw < FROM_PLAN:
+            return self._varied(plan.covered, plan.lp.chosen)
         return self._varied(instance.covered(best), best.astype(float))
 
     def _varied(self, covered: Mask, levels: Floats) -> Mask:
         """Give up elements that seem dear, and make up for them with nearly covered ones."""
-        instance, rng = self.desk.part.instance, self.rng
+        instance, rng = self.part.instance, self.rng
         short = instance.requirement - instance.pairs.by_element @ levels
-        noise = rng.lognormal(0, 0.7, len(short)) / instance.profit
+        noise = rng.lognormal(0, PRICE_NOISE, len(short)) / instance.profit
         dearness = (self._prices() * instance.requirement * (short > -2) + 1e-100) * noise
         kept = covered.copy()
-        kept[np.argsort(-dearness * (covered & ~instance.mandatory))[: rng.geometric(0.7)]] = False
+        kept[
+            np.argsort(-dearness * (covered & ~instance.mandatory))[
+                : rng.geometric(SINGLE_DROP_CHANCE)
+            ]
+        ] = False
         return self._enough(np.where(kept, -math.inf, np.where(covered, math.inf, short * noise)))
 
     def _enough(self, effort: Floats) -> Mask:
         """The elements of least effort that reach the target."""
-        instance, order = self.desk.part.instance, np.argsort(effort)
+        instance, order = self.part.instance, np.argsort(effort)
         kept = np.zeros(len(order), bool)
         count = np.searchsorted(np.cumsum(instance.profit[order]), instance.needed) + 1
         kept[order[:count]] = True
         return kept
 
     def _prices(self) -> Floats:
-        prices = np.ones(len(self.desk.part.elements))
+        prices = np.ones(len(self.part.elements))
         if plan := self.favourite:
             duals = plan.bounding.duals[: len(plan.part.elements)]
             prices[:], prices[plan.covered] = duals.mean(), duals
@@ -132,12 +146,10 @@ class Commit(Tactic):
 
     def _round(self, plan: Plan, seconds: float) -> None:
         """Anneal on the fractional sets."""
-        assert plan.guide is not None
-        desk, level, margin = self.desk, plan.guide.chosen, self.rng.uniform(0.005, 0.05)
+        assert plan.lp is not None
+        context, level, margin = self.context, plan.lp.chosen, self.rng.uniform(*MARGINS)
         rest = plan.part.restricted(level > margin, level > 1 - margin)
-        sweeps = bool(self.rng.random() < 0.5)
-        hot = 0.7 if sweeps else 0.3
-        schedule = Schedule(hot, 0.04, first_partial=1, last_partial=1, drift=0.02, sweeps=sweeps)
-        length = min(seconds, SECONDS_PER_SET * (30 + len(rest.sets)))
-        found = desk.anneal(rest, plan.part.expand(level > 0.5), schedule, length)
-        desk.keep(desk.rated(desk.part.expand(desk.prepared(desk.part, found.chosen)[1])))
+        schedule = SWEEPING if self.rng.random() < 1 / 2 else EXCHANGING
+        length = min(seconds, SECONDS_PER_SET * (OVERHEAD_IN_SETS + len(rest.sets)))
+        found = context.anneal(rest, plan.part.expand(level > 1 / 2), schedule, length)
+        context.adopt(self.part, context.prepared(self.part, found.chosen)[1])

@@ -1,0 +1,1 @@
+"""The primal heuristics among which the scheduler divides a thread's time."""

@@ -1,0 +1,73 @@
+"""What a run knows so far. It is immutable, so threads share it by merging in their news."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import NamedTuple, TypeVar
+
+from .._model.arrays import Mask
+from .._relaxation.bounding import LpSolution
+from .._search.anneal import Schedule
+from .._search.weighting import TabuParameters
+
+
+class Elite(NamedTuple):
+    """A member of the pool of good selections."""
+
+    value: float  # its merit
+    chosen: Mask  # of the whole problem
+
+
+class AnnealingParameters(NamedTuple):
+    schedule: Schedule
+    core: float = 8  # sets of low reduced cost to keep, per chosen set
+    from_lp: bool = False  # whether to start from a level set of the LP solution
+    value: float = math.inf  # what they achieved
+
+
+_Entry = TypeVar("_Entry", Elite, AnnealingParameters)
+
+
+def best_first(by_worker: Mapping[int, Sequence[_Entry]]) -> list[_Entry]:
+    entries = (entry for worker in sorted(by_worker) for entry in by_worker[worker])
+    return sorted(entries, key=lambda entry: entry.value)
+
+
+@dataclass(frozen=True, eq=False)
+class Incumbent:
+    """The best selection of the whole problem, a lower bound, and what guides the search."""
+
+    chosen: Mask | None = None
+    value: float = math.inf
+    bound: float = -math.inf
+    source: str = ""  # what proved the bound
+    _: KW_ONLY
+    lp: LpSolution | None = None
+    tabu: TabuParameters | None = None  # the last to improve on the best selection
+    elites: Mapping[int, Sequence[Elite]] = field(default_factory=dict)  # by worker
+    annealing: Mapping[int, Sequence[AnnealingParameters]] = field(default_factory=dict)
+    sub_solvers: Mapping[tuple[float, int], "Incumbent"] = field(default_factory=dict)
+
+    def merged(self, news: "Incumbent") -> "Incumbent":
+        better = news if news.value < self.value else self
+        higher = news if news.bound > self.bound else self
+        return Incumbent(
+            better.chosen,
+            better.value,
+            higher.bound,
+            higher.source,
+            lp=news.lp or self.lp,
+            tabu=news.tabu or self.tabu,
+            elites={**self.elites, **news.elites},
+            annealing={**self.annealing, **news.annealing},
+            sub_solvers={**self.sub_solvers, **news.sub_solvers},
+        )
+
+    def is_within(self, gap: float) -> bool:
+        """The gap is a fraction of the cost or, under a budget, of the bound on the profit."""
+        size = max(self.value, -self.bound)
+        return size < math.inf and self.value - self.bound <= gap * size
+
+
+def proved(bound: float, source: str) -> Incumbent:
+    return Incumbent(bound=bound, source=source)

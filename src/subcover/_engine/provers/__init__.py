@@ -1,0 +1,1 @@
+"""What raises the lower bound. They run on the first thread alone."""

@@ -1,0 +1,65 @@
+"""One worker's search: it divides its time among heuristics and provers, by what they achieve."""
+
+from .._clock import CALL_WORK, STEPS_PER_SECOND
+from .context import SearchContext
+from .heuristics.annealing import CoreAnnealing
+from .heuristics.core_refinement import CoreRefinement
+from .heuristics.crossover import Crossover
+from .heuristics.element_fixing import ElementFixing
+from .heuristics.group_moves import GroupMoves
+from .heuristics.maximum_levels import MaximumLevels
+from .heuristics.neighbourhoods import Neighbourhoods
+from .heuristics.next_level import NextLevel
+from .heuristics.pool_annealing import PoolAnnealing
+from .heuristics.row_weighting import RowWeighting
+from .procedure import Procedure
+from .provers.branch_and_cut import BranchAndCut
+from .provers.first_order import FirstOrderBound
+from .provers.highs import HighsProof
+
+HEURISTICS = (
+    RowWeighting,
+    MaximumLevels,
+    CoreAnnealing,
+    ElementFixing,
+    Neighbourhoods,
+    PoolAnnealing,
+    Crossover,
+    CoreRefinement,
+    GroupMoves,
+)
+SHORTEST_TURN = 0.01
+TURN_FRACTION = 0.2  # of the time so far, so that turns lengthen and a longer limit keeps paying
+LAST_TURN_FRACTION = 0.9  # of the time that is left
+NOTABLE, RATE_MEMORY = 0.15, 0.6  # a gain counts if it comes at this part of the fading best rate
+
+
+class Scheduler:
+    """Stride scheduling: a turn puts a procedure's next one off by its length over its weight."""
+
+    def __init__(self, context: SearchContext) -> None:
+        self.worker, self.context = context.worker, context
+        procedures: list[Procedure] = [heuristic(context) for heuristic in HEURISTICS]
+        procedures.append(NextLevel(context, lambda inner: Scheduler(inner).take_turn))
+        if self.worker.index == 0:
+            tree = BranchAndCut(context, bound := FirstOrderBound(context))
+            procedures[1:1] = [bound, tree, HighsProof(context, bound, tree)]
+        traits = context.part.instance.traits
+        usable = (one for one in procedures if traits in one.supports and context.uses(one.name))
+        self._due = dict.fromkeys(usable, 0.0)
+        self._virtual_time = self._going_rate = 0.0
+
+    def take_turn(self) -> None:
+        context, worker, due = self.context, self.worker, self._due
+        procedure = min((each for each in due if each.is_ready), key=due.__getitem__)
+        began, before = worker.now, context.gained
+        seconds = min(TURN_FRACTION * began, LAST_TURN_FRACTION * worker.remaining)
+        with context.counted_as(procedure.name):
+            procedure.act(max(seconds, SHORTEST_TURN))
+        worker.tick(CALL_WORK)
+        spent = max(worker.now - began, CALL_WORK / STEPS_PER_SECOND)
+        rate = (context.gained - before) / spent
+        self._going_rate = max(rate, RATE_MEMORY * self._going_rate)
+        procedure.learn(rate > NOTABLE * self._going_rate)
+        self._virtual_time = max(self._virtual_time, due[procedure])
+        due[procedure] = self._virtual_time + spent / procedure.weight

@@ -1,1 +1,0 @@
-"""The ways in which a worker of `auto` can spend a turn."""
