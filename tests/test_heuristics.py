@@ -1,0 +1,91 @@
+"""Each heuristic by itself, from a greedy answer that more greedy steps cannot improve."""
+
+import numpy as np
+import pytest
+from truth import KINDS, build, optimum, random_case
+
+import subcover as sc
+from subcover._engine.context import SearchContext
+from subcover._engine.run import Run
+from subcover._engine.scheduler import HEURISTICS, Scheduler
+from subcover._model.options import Options
+from subcover._model.problem import data_of
+from subcover._search.greedy import greedy
+from subcover._search.state import search_space
+
+
+def scattered(rng, cost=None, elements=120, sets=240, **details):
+    linear = sc.Linear(rng.integers(10, 30, sets))
+    matrix = rng.random((elements, sets)) < 8 / elements
+    return sc.Problem.from_matrix(matrix, linear + cost if cost else linear, **details)
+
+
+def partial_cover(rng):
+    return scattered(rng, target=0.9, requirement=2)
+
+
+def with_setups(rng):
+    setups = sum(sc.Setup(60, range(start, start + 20)) for start in range(0, 240, 20))
+    return scattered(rng, setups, target=0.8)
+
+
+def with_wide_maximum(rng):
+    return scattered(rng, sc.Max(rng.uniform(0, 900, 240)), target=0.8)
+
+
+def few_elements(rng):
+    return scattered(rng, elements=24, target=0.7, requirement=12)
+
+
+PROBLEMS = {
+    "row weighting": scattered,
+    "maximum levels": with_wide_maximum,
+    "element fixing": few_elements,
+    "group moves": with_setups,
+    "next level": few_elements,
+}
+
+
+def greedy_and_final_values(name, seed):
+    rng, values = np.random.default_rng(seed), []
+    problem = PROBLEMS.get(name, partial_cover)(rng)
+    budget = 300 if name == "next level" else None
+    run = Run(data_of(problem), Options.checked({"work_limit": 1e6, "budget": budget}), 0)
+
+    def job(board):
+        part = run.allowed
+        context = SearchContext(board, part, search_space(part.instance))
+        # Greedy from random starts fills the pool, and sets a mark that greedy alone will not pass.
+        for _ in range(60):
+            start = rng.random(len(part.sets)) < 0.02
+            context.adopt(part, greedy(context.space, board.worker, start))
+        procedures = {one.name: one for one in Scheduler(context)._due}
+        procedures["first-order bound"].act(0.01)
+        values.append(context.best.value)
+        for _ in range(6):
+            procedures[name].act(0.02)
+        values.append(context.best.value)
+
+    run.work(job)
+    assert sc.check(problem, run.result()).ok
+    return values
+
+
+@pytest.mark.parametrize("name", [*(one.name for one in HEURISTICS), "next level"])
+def test_a_heuristic_improves_where_greedy_does_not(name):
+    def improves(seed):
+        before, after = greedy_and_final_values(name, seed)
+        return after <= before - 1
+
+    assert sum(map(improves, range(4))) >= 3
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_search_reaches_the_optimum_without_a_proof(seed, monkeypatch):
+    monkeypatch.setattr("subcover._exact.enumeration.MOST_CELLS", 0)
+    monkeypatch.setattr("subcover._engine.provers.highs.HighsProof.is_ready", False)
+    monkeypatch.setattr("subcover._engine.provers.branch_and_cut.BranchAndCut.is_ready", False)
+    case = random_case(seed, KINDS, sets=11, elements=14)
+    result = sc.solve(build(case), work_limit=150, seed=seed)
+    assert result.lower_bound <= optimum(case) * (1 + 1e-9)
+    assert result.cost == pytest.approx(optimum(case))
