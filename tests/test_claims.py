@@ -111,7 +111,9 @@ def try_problem(seed):
         if not is_tiny and rng.random() < 0.6:
             patch.setattr("subcover._exact.enumeration.MOST_CELLS", 64)
             if rng.random() < 0.6:
-                patch.setattr("subcover._engine.provers.branch_and_cut.BranchAndCut.is_ready", False)
+                patch.setattr(
+                    "subcover._engine.provers.branch_and_cut.BranchAndCut.is_ready", False
+                )
         answer = rng.choice(MODES)(union, problem, rng, options, is_tiny)
     if answer is not None and answer.status != "infeasible":
         assert sc.check(problem, answer).faults == []

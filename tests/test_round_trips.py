@@ -23,6 +23,7 @@ from truth import (
 
 import subcover as sc
 from subcover._formats.problem_json import problem_to_json
+from subcover._model.problem import data_of
 
 HITTING = "c a comment\np hs 4 3\n1 2\nc another\n2 3\n4\n"
 PATH = "p ds 4 3\n1 2\n2 3\n3 4\n"
@@ -37,11 +38,11 @@ def test_json_round_trips_and_check_agrees_with_a_plain_recount(kinds, tmp_path)
         case["positions"] = {"geographic": False, "sets": {"s1": [0.1, -2.0]}, "elements": {}}
         case["cost"][0]["name"] = "first"
         sc.write(build(case), path := tmp_path / ("p.json.gz" if seed % 2 else "p.json"))
-        saved = problem_to_json(problem := sc.read(path))
+        saved = problem_to_json(data_of(problem := sc.read(path)))
         assert [saved[key] for key in case if key != "cost"] == [
             case[key] for key in case if key != "cost"
         ]
-        assert saved == problem_to_json(build(case))
+        assert saved == problem_to_json(data_of(build(case)))
         for chosen in rng.random((10, 8)) < 0.7:
             ids = np.array(list(case["sets"]))[chosen].tolist()
             verdict = sc.check(problem, ids)
@@ -64,7 +65,7 @@ def test_the_fields_formats_round_trip(extension, tmp_path):
         )
         problem = sc.Problem.from_matrix(matrix, cost, set_ids=ids, element_ids=ids)
         sc.write(problem, path := tmp_path / f"p.{extension}")
-        assert problem_to_json(sc.read(path)) == problem_to_json(problem)
+        assert problem_to_json(data_of(sc.read(path))) == problem_to_json(data_of(problem))
 
 
 def test_convert_refuses_to_lose_anything(command, write):
@@ -145,7 +146,7 @@ def test_files_saved_in_format_1_open_whole():
         sc.read(SAVED / "problem-1.json"),
         json.loads((SAVED / "result-1.json").read_text()),
     )
-    assert problem_to_json(problem) == json.loads((SAVED / "problem-1.json").read_text())
+    assert problem_to_json(data_of(problem)) == json.loads((SAVED / "problem-1.json").read_text())
     assert sc.check(problem, SAVED / "result-1.json").ok
     result = sc.solve(problem, start=SAVED / "result-1.json").to_dict()
     assert result["cost"] == saved["cost"]

@@ -12,6 +12,7 @@ import subcover as sc
 from subcover._formats.problem_json import problem_to_json
 from subcover._model.problem import data_of
 
+pytestmark = pytest.mark.filterwarnings("ignore::subcover.InputWarning")
 TABLES = {
     "coverage": [
         ["site", "town"],
@@ -43,6 +44,10 @@ COST = 100 + 1000 + 230.5 / 2 + 4 + 6
 
 def text(rows, separator=",", end="\n", cell=str):
     return "".join(separator.join(map(cell, row)) + end for row in rows)
+
+
+def as_json(problem):
+    return problem_to_json(data_of(problem))
 
 
 def german(cell):
@@ -121,8 +126,8 @@ def test_all_six_tables(folder):
 
 @pytest.mark.parametrize("form", FORMS)
 def test_ordinary_files_read_as_the_clean_one(folder, form):
-    clean = problem_to_json(sc.read(folder()))
-    assert problem_to_json(sc.read(folder(FORMS[form]))) == clean
+    clean = as_json(sc.read(folder()))
+    assert as_json(sc.read(folder(FORMS[form]))) == clean
 
 
 @pytest.mark.parametrize(
@@ -139,7 +144,7 @@ def test_a_workbooks_number_matches_its_text(write, folder):
         "plan.xlsx",
         workbook({name.title(): rows for name, rows in (TABLES | {"sets": sets}).items()}),
     )
-    assert problem_to_json(sc.read(book)) == problem_to_json(sc.read(folder()))
+    assert as_json(sc.read(book)) == as_json(sc.read(folder()))
 
 
 @pytest.mark.parametrize("frame", [pd.DataFrame, pl.DataFrame])
@@ -177,11 +182,11 @@ def test_frames_keep_their_ids(frame):
         ({"sets": "id,cost\n007,nan\n1E5,1\n7,1\n"}, "'nan' is not a number"),
         ({"sets": 'id,cost\n"007,1\n7,1\n'}, "row 2: the quote"),
         ({"discounts": "group,above,rate\nn,5,90\n"}, "'90' is above the rate before it"),
-        ({"sets": "id,cost\n007,1\n1E5,1\n7,1\nTotal,3"}, "is the total of the rows above"),
+        ({"sets": "id,cost\n007,1\n1E5,1\n7,1\nTotal,3"}, "is the total of the other rows"),
         ({"sets": "id\nZürich\nGenève\n".encode() + b"\xff"}, "line 4 has a byte"),
         ({"groups": "id,pay\nn,most\n"}, "Use sum or max"),
         ({"coverage": "from,to\n1,2\n"}, "--column coverage.set=HEADER"),
-        ({"coverage": "site,store,town\n1,2,3\n"}, "each of 'site', 'store'"),
+        ({"coverage": "site,store,town\n1,2,3\n"}, "Each of 'site', 'store'"),
     ],
 )
 def test_what_is_ambiguous_or_wrong_is_named(folder, changed, message):
@@ -206,14 +211,14 @@ def test_the_decimal_mark_can_be_stated(write, decimal, cost):
 
 def test_a_wide_matrix_in_either_orientation(write):
     marks = write("m.csv", ",x,y,z\nA,1,0,1\nB,,1,0\nC,0,1,1\n")
-    assert problem_to_json(sc.read(marks, rows="sets"))["sets"] == {
+    assert as_json(sc.read(marks, rows="sets"))["sets"] == {
         "A": ["x", "z"],
         "B": ["y"],
         "C": ["y", "z"],
     }
-    assert problem_to_json(sc.read(marks, rows="elements"))["sets"]["z"] == ["A", "C"]
+    assert as_json(sc.read(marks, rows="elements"))["sets"]["z"] == ["A", "C"]
     distances = write("d.csv", "town;A;B\nx;0;7,5\ny;9;\n")
-    assert problem_to_json(sc.read(distances, rows="elements", radius=8))["sets"] == {
+    assert as_json(sc.read(distances, rows="elements", radius=8))["sets"] == {
         "A": ["x"],
         "B": ["x"],
     }

@@ -13,7 +13,7 @@ if _TYPE_CHECKING:
     from ._model.costs.maximum import Max
     from ._model.costs.oracle import Oracle, OracleError
     from ._model.costs.setup import Setup
-    from ._model.errors import InputError
+    from ._model.errors import InputError, InputWarning
     from ._model.problem import Problem
     from ._results.result import Guarantee, Progress, Relaxation, Result
     from ._results.studies import Alternatives, Curve
@@ -29,6 +29,7 @@ __all__ = [
     "Curve",
     "Guarantee",
     "InputError",
+    "InputWarning",
     "Linear",
     "Max",
     "Oracle",

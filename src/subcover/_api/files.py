@@ -1,12 +1,16 @@
 """`read` and `write`."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Literal
 
-from .._formats.read import Reading, Source, read_problem
+from .._formats.read import read_problem
+from .._formats.reading import Reading, Source
 from .._formats.source import PathLike
 from .._formats.write import write_problem
+from .._model.errors import InputWarning
 from .._model.problem import Problem, as_problem, data_of
+from .._model.remarks import refuse_if_strict
 
 
 def read(
@@ -23,6 +27,8 @@ def read(
     rows: Literal["sets", "elements"] | None = None,
     decimal: Literal["point", "comma"] | None = None,
     encoding: str | None = None,
+    format: str | None = None,
+    strict: bool = False,
     target: float | str | None = None,
     requirement: int | None = None,
 ) -> Problem:
@@ -38,10 +44,17 @@ def read(
         rows: For a wide matrix, what its rows stand for.
         decimal: The decimal mark, where the figures leave it open.
         encoding: The code page of text that is not Unicode.
+        format: In place of telling it by the content.
+        strict: Raise `InputError` in place of issuing `InputWarning`.
         target, requirement: In place of the input's own.
     """
     data = read_problem(path, Reading.checked(locals()))
-    return as_problem(data.asking(target, requirement), Problem)
+    data = data.asking(target, requirement)
+    doubts = data.warnings(may_leave_out=target is None)
+    refuse_if_strict(doubts, strict)
+    for doubt in doubts:
+        warnings.warn(doubt, InputWarning, stacklevel=2)
+    return as_problem(data, Problem)
 
 
 def write(problem: Problem, path: PathLike) -> None:

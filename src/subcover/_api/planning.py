@@ -10,6 +10,7 @@ from .._model.data import ProblemData
 from .._model.errors import InputError
 from .._model.options import Options
 from .._model.problem import Problem, data_of
+from .._model.remarks import refuse_if_strict
 from .._model.values import fraction, listed, number, whole
 from .._planning.alternatives import AlternativesSearch
 from .._planning.curve import CurveSearch
@@ -42,6 +43,7 @@ def curve(
     threads: int | None = None,
     seed: int = 0,
     start: Selection | None = None,
+    strict: bool = False,
     executor: Executor | None = None,
     output: PathLike | None = None,
     report: PathLike | None = None,
@@ -54,6 +56,7 @@ def curve(
     """
     arguments = dict(locals())
     data, shares = data_of(problem).asking(requirement=requirement), None
+    refuse_if_strict(data.warnings(may_leave_out=True), strict)
     if targets is not None:
         given = targets.split(",") if isinstance(targets, str) else listed(targets, "'targets'")
         if not (shares := [fraction(target, "a target") for target in given]):
@@ -73,6 +76,7 @@ def alternatives(
     threads: int | None = None,
     seed: int = 0,
     start: Selection | None = None,
+    strict: bool = False,
     executor: Executor | None = None,
     output: PathLike | None = None,
     report: PathLike | None = None,
@@ -85,6 +89,7 @@ def alternatives(
     """
     arguments = dict(locals())
     data, margin = data_of(problem).asking(target, requirement), fraction(within, "the margin")
+    refuse_if_strict(data.warnings(), strict)
     require_built_in_costs(data, "alternatives")
     number(whole(count, "the count", 1), "the count", MOST_ALTERNATIVES)
     return _conduct(

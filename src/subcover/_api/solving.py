@@ -14,6 +14,7 @@ from .._model.data import ProblemData
 from .._model.errors import InputError
 from .._model.options import ROUNDING_METHODS, Options
 from .._model.problem import Problem, data_of
+from .._model.remarks import refuse_if_strict
 from .._present.numbers import format_number, percent
 from .._results.result import Progress, Relaxation, Result
 from .._verify.check import Check, check_all
@@ -37,6 +38,7 @@ def solve(
     epsilon: float | str | None = None,
     failure_probability: float | None = None,
     polish: bool = False,
+    strict: bool = False,
     executor: Executor | None = None,
     output: PathLike | None = None,
     report: PathLike | None = None,
@@ -57,6 +59,7 @@ def solve(
         epsilon: The coverage that a rounding may give up.
         failure_probability: For `randomized`.
         polish: Improve a rounding's answer by search.
+        strict: Make a warning about the input an error.
         executor: A `concurrent.futures` executor or a Dask client, whose workers join the search.
         output: Save the result as `.json`, `.csv`, `.xlsx` or `.sol`, also as the run goes.
         report: Write an HTML report.
@@ -64,6 +67,7 @@ def solve(
     """
     options = Options.checked(locals())
     data = data_of(problem).asking(target, requirement)
+    refuse_if_strict(data.warnings(budget is not None), strict)
     if budget is not None:
         require_built_in_costs(data, "a budget")
         refuse_target_with_budget(target)

@@ -11,6 +11,7 @@ import typer
 
 from .. import __version__
 from .._model.errors import InputError
+from .._model.remarks import refuse_if_strict
 from .exits import guarded
 from .flags import (
     ALTERNATIVES,
@@ -125,12 +126,14 @@ def check(
     from .._formats.write import to_json
     from .._model.problem import data_of
     from .._verify.check import check_all
-    from .session import read_input
+    from .session import read_input, warn
     from .summary import check_summary
 
     problem = read_input(_problem_of(paths), reading)
     verdict = check_all(data_of(problem), read_selections(paths[-1], data_of(problem)))
+    refuse_if_strict(verdict.warnings, "strict" in reading)
     say(to_json(verdict.to_dict()) if json else check_summary(verdict))
+    warn(verdict.warnings)
     raise typer.Exit(int(not verdict.ok))
 
 
@@ -150,13 +153,16 @@ def convert(
     from .._api.files import write
     from .._formats.write import check_problem_destination
     from .._model.problem import data_of
-    from .session import read_input, refuse_to_replace
+    from .session import read_input, refuse_to_replace, warn
 
     check_problem_destination(paths[-1])
     refuse_to_replace(paths[-1], [_problem_of(paths)])
     problem = read_input(_problem_of(paths), reading)
+    doubts = data_of(problem).warnings(may_leave_out=True)
+    refuse_if_strict(doubts, "strict" in reading)
     write(problem, paths[-1])
     say("\n".join([*data_of(problem).notes, f"Wrote {paths[-1]}: {problem!r}"]))
+    warn(doubts)
 
 
 @app.command()

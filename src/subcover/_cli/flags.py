@@ -29,7 +29,7 @@ READING: Group = {
     "radius": (
         str,
         "R",
-        "Keep the pairs within this distance, or find them from coordinates: 15km, 200m, 3mi.",
+        "Keep the pairs within this distance, or find them from coordinates: 15km, 3mi, 20min.",
     ),
     "coverage": (str, "FILE", "The table of pairs: set, element, distance."),
     "sets": (str, "FILE", "The table of sets: id, cost, group, status, coordinates."),
@@ -41,6 +41,15 @@ READING: Group = {
     "rows": (str, "sets|elements", "Read a wide matrix whose rows are these."),
     "decimal": (str, "point|comma", "The decimal mark, where the figures leave it open."),
     "encoding": (str, "NAME", "The code page of text that is not Unicode."),
+    "format": (
+        str,
+        "NAME",
+        (
+            "table, json, scp, rail, pace, lines or coverage-py. The default is to tell by the "
+            "content."
+        ),
+    ),
+    "strict": (bool, "", "Make a warning about the input an error."),
 }
 RUNNING: Group = {
     "time_limit": (float, "SECONDS", "Stop after this long. The default is 10."),
@@ -53,7 +62,7 @@ RUNNING: Group = {
     "seed": (int, "N", "The seed of the random choices. The default is 0."),
     "start": (str, "RESULT", "Begin from a saved result or a list of sets."),
     "scheduler": (str, "ADDRESS", "Add the workers of a Dask cluster. `local` starts one here."),
-    "output": (str, "FILE", "Save the answer as .json, .csv or .xlsx, also as the run goes."),
+    "output": (str, "FILE", "Save the answer as .json, .csv, .xlsx or .txt, also as the run goes."),
     "report": (str, "FILE.html", "Write a report that works offline."),
 }
 CURVE: Group = {

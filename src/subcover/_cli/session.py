@@ -3,7 +3,7 @@
 import os
 import signal
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from typing import Any
 
@@ -12,7 +12,7 @@ import typer
 from .._api.files import read
 from .._formats.destination import check_destination
 from .._formats.write import result_json
-from .._model.errors import InputError, OutputWarning
+from .._model.errors import InputError, InputWarning, OutputWarning
 from .._model.problem import Problem
 from .exits import ANSWER, FAULT, OF_STATUS
 from .flags import READING, Flags, column_names
@@ -22,8 +22,16 @@ from .terminal import live_progress, say, tell
 
 
 def read_input(path: str | None, reading: Flags) -> Problem:
-    keywords: Flags = reading | {"column": column_names(reading.get("column", []))}
-    return read(path, **keywords)
+    keywords: Flags = reading | {"column": column_names(reading.get("column", [])), "strict": False}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)  # the command shows those that bear on it
+        return read(path, **keywords)
+
+
+def warn(texts: Sequence[str]) -> None:
+    """Last, and on standard error, so that they neither scroll away nor spoil the JSON."""
+    for text in texts:
+        tell(f"Warning: {text}")
 
 
 def run(
@@ -48,10 +56,9 @@ def run(
         )
         with live_progress() as progress, warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", OutputWarning)
-            answer = function(problem, **keywords, progress=progress)
+            answer = function(problem, **keywords, strict="strict" in reading, progress=progress)
         say(result_json(answer) if json else summary(answer))
-    for warning in answer.warnings:
-        tell(f"Warning: {warning}")
+    warn(answer.warnings)
     is_unsaved = any(warning.category is OutputWarning for warning in caught)
     raise typer.Exit(FAULT if is_unsaved else OF_STATUS.get(answer.status, ANSWER))
 

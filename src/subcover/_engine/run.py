@@ -68,6 +68,7 @@ class Run:
             "budget": budget,
             "method": self.options.method,
             "seed": self.options.seed,
+            "warnings": self.problem.warnings(budget is not None),
             "notes": list(self.notes),
             "input_notes": list(self.problem.notes),
             "interrupted": self.pool.interrupted,

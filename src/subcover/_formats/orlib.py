@@ -19,7 +19,7 @@ class _Walk(NamedTuple):
     progress: float  # the share of the records that made sense
 
 
-def read_orlib(text: bytes) -> ProblemData:
+def read_orlib(text: bytes, layout: str | None = None) -> ProblemData:
     numbers = NumberText(text)
     values = numbers.values
     if len(values) < 2 or (values[:2] % 1).any():
@@ -30,7 +30,8 @@ def read_orlib(text: bytes) -> ProblemData:
     by_element = _walk(numbers, 2 + sets, elements, 0, "element")
     by_set = _walk(numbers, 2, sets, 1, "set")
     readings, faults = [], []
-    for walk in sorted((by_element, by_set), key=lambda walk: -walk.progress):
+    walks = {"scp": [by_element], "rail": [by_set], None: [by_element, by_set]}[layout]
+    for walk in sorted(walks, key=lambda walk: -walk.progress):
         try:
             readings.append(_problem(numbers, walk, walk is by_set, sets, elements))
         except InputError as fault:
@@ -42,7 +43,9 @@ def read_orlib(text: bytes) -> ProblemData:
         lines = [len(line.split()) for line in text.splitlines() if line.strip()]
         is_rail = lines == [2, *(values[by_set.heads] + 2)]
         if is_rail == (lines == [2, sets, *(values[by_element.heads] + 1)]) and is_rail:
-            raise InputError("the numbers fit both OR-Library layouts. Write the problem as JSON.")
+            raise InputError(
+                "the numbers fit both OR-Library layouts. Give --format scp or --format rail."
+            )
         return readings[is_rail]
     return readings[0]
 

@@ -16,7 +16,8 @@ HEADER = re.compile(rb"(?:[ \t]*+(?:c[^\n]*+)?+\n)*+[ \t]*(p[ \t]+(hs|ds)\b[^\n]
 
 def read_pace(text: bytes) -> ProblemData:
     header = HEADER.match(text)
-    assert header
+    if not header:
+        raise InputError("a PACE file starts with a line such as 'p hs 5 9' or 'p ds 5 9'. Add it.")
     sizes = header[1].split()[2:]
     if len(sizes) != 2 or not all(size.isdigit() and len(size) < 19 for size in sizes):
         raise InputError(

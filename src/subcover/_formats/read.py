@@ -1,56 +1,33 @@
 """Tell an input's format by its content, and read it."""
 
-import codecs
 import os
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 
 from .._model.data import ProblemData
-from .._model.errors import InputError, located, show
-from .._model.geometry import Radius, check_radius
-from .._model.values import one_of
+from .._model.errors import InputError, located
 from .forked import with_working_polars
 from .orlib import read_orlib
 from .pace import HEADER, read_pace
 from .problem_json import problem_from_json
-from .source import is_parquet, is_workbook, name_of, read_bytes
+from .reading import Reading, Source
+from .source import is_coverage_json, is_database, is_parquet, is_workbook, name_of, read_bytes
 from .strict_json import parse_json
 from .text import as_utf8
 
-Source = Any  # a path, or a pandas or Polars frame
-DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 _JSON = re.compile(rb'\s*(?:\{|\[\s*[\[\]{"\d])')
 _ORLIB = re.compile(rb"\s*\d+\s+\d+\s+[^\n,;]*(?:\n|$)")
 
 
-TABLES = ("coverage", "sets", "elements", "groups", "discounts", "boundaries")
-
-
-@dataclass(frozen=True)
-class Reading:
-    """How to read an input: the keywords of `read`, checked."""
-
-    tables: dict[str, Source]
-    radius: Radius | None
-    column: Mapping[str, str] | None
-    rows: str | None
-    decimal: str | None
-    encoding: str | None
-
-    @classmethod
-    def checked(cls, given: Mapping[str, Any]) -> "Reading":
-        radius, rows, mark = given["radius"], given["rows"], given["decimal"]
-        _check_encoding(given["encoding"])
-        return cls(
-            tables={name: given[name] for name in TABLES if given[name] is not None},
-            radius=None if radius is None else check_radius(radius),
-            column=given["column"] or None,
-            rows=None if rows is None else one_of(rows, "--rows", ("sets", "elements")),
-            decimal=mark and DECIMAL_MARKS[one_of(mark, "--decimal", list(DECIMAL_MARKS))],
-            encoding=given["encoding"],
-        )
+READERS: dict[str, tuple[str, Callable[[bytes], ProblemData]]] = {
+    "json": ("a problem file", lambda text: problem_from_json(parse_json(text))),
+    "pace": ("the PACE format", read_pace),
+    "orlib": ("the OR-Library format", read_orlib),
+    "scp": ("the OR-Library format", partial(read_orlib, layout="scp")),
+    "rail": ("the OR-Library format", partial(read_orlib, layout="rail")),
+}
 
 
 def read_problem(path: Source, reading: Reading) -> ProblemData:
@@ -64,53 +41,51 @@ def read_problem(path: Source, reading: Reading) -> ProblemData:
             data = read_bytes(path)
             if problem := _whole_problem(data, reading, str(path).lower().endswith(".json")):
                 return problem
+    elif reading.format not in (None, "table") and "coverage" not in reading.tables:
+        raise InputError(
+            f"--format {reading.format} is for one file. Give that file, or leave it out."
+        )
     return with_working_polars(_from_tables, path, data, reading)
 
 
 def _from_tables(path: Source, data: bytes | None, reading: Reading) -> ProblemData:
-    from .tables.assemble import assemble
-    from .tables.gather import Gathering
+    from .tables.gather import read_tables
 
-    gathering = Gathering(
-        reading.column, reading.rows is not None, reading.decimal, reading.encoding
-    )
-    for name, source in reading.tables.items():
-        gathering.add(name, source)
-    if data is None and isinstance(path, str | os.PathLike):
-        gathering.add_folder(path)
-    elif data is not None and is_workbook(data):
-        gathering.add_workbook(path, data)
-    elif path is not None:
-        if "coverage" in reading.tables:
-            raise InputError("two tables of pairs are given. Leave out the problem or --coverage.")
-        gathering.add("coverage", path, data)
-    return assemble(gathering.finish(), reading.radius, reading.rows, gathering.notes)
+    return read_tables(path, data, reading)
 
 
 def _whole_problem(data: bytes, reading: Reading, named_json: bool) -> ProblemData | None:
-    if is_workbook(data) or is_parquet(data):
+    if is_workbook(data) or is_parquet(data) or is_database(data):
         return None
     notes: list[str] = []
     text = as_utf8(data, reading.encoding, notes.append)
-    if HEADER.match(text):
-        problem = read_pace(text)
-    elif _ORLIB.match(text):
-        problem = read_orlib(text)
-    elif _JSON.match(text) or named_json:
-        problem = problem_from_json(parse_json(text))
-    else:
+    name = reading.format or _format_of(text, named_json, reading.rows is not None)
+    if name not in READERS:
         return None
+    title, reader = READERS[name]
+    try:
+        problem = reader(text)
+    except InputError as error:
+        if reading.format or name == "json":
+            raise
+        raise InputError(
+            f"{error} The file was taken for {title}. If each line lists one set's elements, give "
+            "--format lines; if it is a table, --format table; if a matrix, --rows."
+        ) from None
     extras = {"radius": reading.radius, "column": reading.column, "rows": reading.rows}
     for flag in (flag for flag, value in (extras | reading.tables).items() if value is not None):
-        raise InputError(f"this file is a whole problem, so --{flag} does not apply. Leave it out.")
+        raise InputError(
+            f"this file was read as {title}, a whole problem, so --{flag} does not apply. Leave it "
+            "out, or name another --format."
+        )
     return replace(problem, notes=[f"The file is {note}" for note in notes])
 
 
-def _check_encoding(encoding: str | None) -> None:
-    try:
-        codecs.lookup(encoding or "utf-8")
-        "".encode(encoding or "utf-8")
-    except (LookupError, ValueError):
-        raise InputError(
-            f"the encoding {show(encoding)} is unknown. Use a name such as cp1252."
-        ) from None
+def _format_of(text: bytes, named_json: bool, is_matrix: bool) -> str:
+    if is_coverage_json(text):
+        return "coverage-py"
+    if HEADER.match(text):
+        return "pace"
+    if _ORLIB.match(text) and not is_matrix:
+        return "orlib"
+    return "json" if _JSON.match(text) or named_json else "table"

@@ -16,6 +16,7 @@ from .strict_json import parse_json
 from .text import as_utf8
 
 LIST_HEADERS = ("id", "set", "sets", "selected")
+CHOICE_HEADERS = ("selected", "chosen", "solution", "open", "include")
 
 
 def read_selections(path: PathLike, problem: ProblemData) -> list[Stated]:
@@ -26,30 +27,56 @@ def read_selections(path: PathLike, problem: ProblemData) -> list[Stated]:
             stated = _from_workbook(data)
         elif re.match(rb'\s*(?:\{|\[\s*[\]"\d-])', text := as_utf8(data)):
             stated = _from_json(parse_json(text))
-        elif text.startswith(b"kind,id,"):
-            stated = _from_sheet(text)
+        elif own := re.match(rb'"?kind"?([,;\t])"?id"?\1', text):
+            stated = _from_sheet(text, own[1].decode())
         else:
             stated = [Stated(_from_list(text, problem, Path(path).suffix == ".sol"), {})]
     by_text = {str(id_): id_ for id_ in problem.sets.items}
     return [one._replace(ids=[by_text.get(id_, id_) for id_ in one.ids]) for one in stated]
 
 
-def _from_sheet(text: bytes) -> list[Stated]:
+def _rows(text: str, separator: str) -> list[list[str]]:
     try:
-        rows = list(csv.reader(io.StringIO(text.decode())))
+        return list(csv.reader(io.StringIO(text), delimiter=separator))
     except csv.Error as error:
         raise InputError(f"the CSV cannot be read ({error}). Save it again.") from None
+
+
+def _from_sheet(text: bytes, separator: str) -> list[Stated]:
+    rows = _rows(text.decode(), separator)
     return [Stated([unguarded(row[1]) for row in rows if len(row) > 1 and row[0] == "set"], {})]
 
 
+def _from_table(text: str, known: set[str]) -> list[str] | None:
+    """The column that holds sets. If another marks the chosen ones, just those rows."""
+    for separator in ",;\t":
+        rows = [[cell.strip() for cell in row] for row in _rows(text, separator) if any(row)]
+        if len(rows) < 2 or len(rows[0]) < 2 or len(set(map(len, rows))) > 1:
+            continue
+        columns = list(zip(*rows, strict=True))
+        ids = max(columns, key=lambda column: len(known & set(column)))
+        if known.isdisjoint(ids):
+            continue
+        marks = [one for one in columns if one is not ids and one[0].casefold() in CHOICE_HEADERS]
+        is_chosen = [
+            cell.casefold() not in ("", "0", "0.0", "no", "false") for cell in (marks or [ids])[0]
+        ]
+        return [
+            id_
+            for at, id_ in enumerate(ids)
+            if is_chosen[at] and (at or (id_ in known and not marks))
+        ]
+    return None
+
+
 def _from_list(text: bytes, problem: ProblemData, is_solution: bool) -> list[str]:
-    if text.startswith((b"target,status,", b"alternative,status,")):
+    if re.match(rb'"?(?:target|alternative)"?[,;\t]"?status', text):
         raise InputError(
             "a curve or alternatives can be read back only from .json. Save it as that."
         )
     lines = [line.strip() for line in text.decode().split("\n") if line.strip()]
     if problem.is_pace or is_solution:
-        lines = [line for line in lines if line != "c" and not line.startswith("c ")]
+        lines = [line for line in lines if not line.startswith("c")]
         if lines[:1] == [str(len(lines) - 1)]:
             return lines[1:]
         if is_solution:
@@ -57,6 +84,8 @@ def _from_list(text: bytes, problem: ProblemData, is_solution: bool) -> list[str
                 "a PACE solution starts with the number of sets listed. Correct that line."
             )
     known = set(map(str, problem.sets.items))
+    if not known.issuperset(lines) and (column := _from_table(text.decode(), known)) is not None:
+        return column
     if lines and lines[0] not in known and lines[0].casefold() in LIST_HEADERS:
         del lines[0]
     if len(lines) == 1 and lines[0] not in known:
@@ -82,11 +111,11 @@ def _from_json(document: Any) -> list[Stated]:
 
 
 def _from_workbook(data: bytes) -> list[Stated]:
-    from .tables.typed_sources import Workbook
+    from .tables.workbook import Workbook
 
     book = Workbook(data)
     sheets = [name for name in book.sheets if re.fullmatch(r"selected( \d+)?", name)]
     if not sheets:
         raise InputError("the workbook has no sheet 'selected'. Put the ids there, under a header.")
-    columns = [book.grid(name, lambda cells: 0).columns[0] for name in sheets]
+    columns = [book.grid(name, lambda rows: 0).columns[0].cells for name in sheets]
     return [Stated([id_ for column in columns for id_ in column if id_], {})]

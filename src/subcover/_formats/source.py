@@ -3,16 +3,20 @@
 import gzip
 import io
 import os
+import re
 import sys
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
 from .._model.errors import InputError
-from .._model.size_limits import BYTES
+from .._model.size_limits import BYTES, PAIRS
 
 PathLike = str | os.PathLike[str]
 CHUNK = 1 << 24
+SPARE_LINES = 100  # for titles and headers
 
 
 def name_of(path: PathLike) -> str:
@@ -46,6 +50,14 @@ def is_parquet(data: bytes) -> bool:
     return data.startswith(b"PAR1") and (data.endswith(b"PAR1") or b"\0" in data[:1000])
 
 
+def is_database(data: bytes) -> bool:
+    return data.startswith(b"SQLite format 3\0")
+
+
+def is_coverage_json(text: bytes) -> bool:
+    return bool(re.match(rb'\s*\{\s*"(?:meta|files)"\s*:\s*\{', text))
+
+
 def _read_stream(stream: IO[bytes]) -> bytes:
     held = io.BytesIO()
     while chunk := stream.read(CHUNK):
@@ -54,17 +66,43 @@ def _read_stream(stream: IO[bytes]) -> bytes:
     return held.getvalue()
 
 
+def _pair_marks(opening: bytes) -> list[tuple[bytes, int]]:
+    """Bytes of which so many mean at least one pair: a line's end, or three numbers' spaces."""
+    head = opening[:1000]
+    if re.match(rb"\W*[\[{<]", head) or b"\0" in head:
+        return []
+    return [
+        (b"\n", 1),
+        *[(b" ", 3)] * bool(re.fullmatch(rb"(?:p hs)?(?: ?[\d.]+|\r?\n)* ?", head[:200])),
+    ]
+
+
 def _unpacked(packed: bytes) -> bytes:
     """Measured first and kept second, since the size that a gzip file declares proves nothing."""
     try:
-        size = 0
+        size, pairs, marks = 0, -SPARE_LINES, None
         with gzip.GzipFile(fileobj=io.BytesIO(packed)) as stream:
             while chunk := stream.read(CHUNK):
                 size += len(chunk)
                 BYTES.check(size, "the file unpacks to at least")
+                marks = _pair_marks(chunk) if marks is None else marks
+                pairs += max((chunk.count(mark) // count for mark, count in marks), default=0)
+                PAIRS.check(pairs, "the file has at least")
         with gzip.GzipFile(fileobj=io.BytesIO(packed)) as stream:
             return stream.read(size)
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(
             f"the gzip file is damaged or cut short ({error}). Copy or pack it again."
         ) from None
+
+
+@contextmanager
+def damage_explained(what: str) -> Iterator[None]:
+    """The libraries fail on a damaged file in many ways, a Rust panic among them."""
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, MemoryError):
+        raise
+    except BaseException as error:
+        reason = (str(error).splitlines() or [""])[0][:200]
+        raise InputError(f"the {what} is damaged or cut short ({reason}). Save it again.") from None

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._model.data import ProblemData
-from .._model.errors import InputError, located
+from .._model.errors import InputError, located, show
 from .._results.result import Result
 from .._results.studies import Study
 from .destination import check_destination, replace_file
@@ -76,13 +76,22 @@ def write_result(problem: ProblemData, answer: Result | Study, path: PathLike) -
                 content = xlsx_bytes(study_sheets(study))
             case ".sol", Result(selected=selected):
                 content = "".join(f"{line}\n" for line in [len(selected), *selected]).encode()
+            case ".txt", Result(selected=selected):
+                content = "".join(f"{id_}\n" for id_ in selected).encode(errors="backslashreplace")
             case _:
                 content = (result_json(answer) + "\n").encode()
     replace_file(path, content)
 
 
 def check_result_destination(problem: ProblemData, path: PathLike, is_study: bool) -> None:
-    check_destination(path, RESULT_EXTENSIONS if is_study else (*RESULT_EXTENSIONS, ".sol"))
+    check_destination(path, RESULT_EXTENSIONS if is_study else (*RESULT_EXTENSIONS, ".txt", ".sol"))
+    if Path(path).suffix.lower() == ".txt":
+        for id_ in (
+            id_ for id_ in map(str, problem.sets.items) if id_.splitlines() != [id_.strip()]
+        ):
+            raise InputError(
+                f"{path}: the id {show(id_)} cannot stand on a line. Write .json or .csv."
+            )
     is_solution = Path(path).suffix.lower() == ".sol"
     if is_solution and not all(str(id_).isdecimal() for id_ in problem.sets.items):
         raise InputError(

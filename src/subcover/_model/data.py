@@ -18,6 +18,7 @@ from .geometry import Distances
 from .ids import Ids
 from .instance import Instance, needed_profit
 from .positions import Positions, check_positions
+from .remarks import Doubt
 from .tolerances import EPSILON, rounding_error
 from .values import fraction
 
@@ -38,6 +39,7 @@ class ProblemData:
     positions: Positions | None
     distances: Distances | None = None  # if the pairs come from a radius
     notes: Sequence[str] = ()  # how the input was understood
+    doubts: Sequence[Doubt] = ()
     is_pace: bool = False
 
     def asking(self, target: float | str | None = None, requirement: Any = None) -> "ProblemData":
@@ -46,6 +48,11 @@ class ProblemData:
         if requirement is None:
             return data
         return replace(data, requirement=check_requirement(requirement, self.elements))
+
+    def warnings(self, may_leave_out: bool = False) -> list[str]:
+        """The doubts that bear on the problem's target, or on a question that leaves more out."""
+        profit_counts = may_leave_out or self.target < 1
+        return [one.text for one in self.doubts if profit_counts or not one.is_about_profit]
 
     def mask(self, ids: Iterable[Hashable]) -> Mask:
         return mask_of(self.sets.find(ids, "the selection"), len(self.sets))

@@ -17,6 +17,10 @@ class MachineError(InputError):
     """The input is sound, but the machine cannot do what is asked, as when its disk is full."""
 
 
+class InputWarning(UserWarning):
+    """A doubt about the input that could change the answer. The message gives the remedy."""
+
+
 class OutputWarning(RuntimeWarning):
     """A file that was asked for could not be written. The answer is returned all the same."""
 

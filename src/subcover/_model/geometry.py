@@ -13,10 +13,10 @@ from .coverage import Incidence
 from .errors import InputError, show
 from .positions import Positions
 from .size_limits import PAIRS
+from .units import METRES, SECONDS, UNITS
 from .values import number
 
 EARTH_METRES = 6_371_008.8
-METRES = {"m": 1.0, "km": 1000.0, "mi": 1609.344}
 AT_THE_RIM = 1 + 1e-12  # a point at just the radius is inside, however its distance rounds
 PAIRS_PER_BATCH = 2_000_000
 
@@ -30,10 +30,12 @@ class Radius:
 def check_radius(given: Any) -> Radius:
     if not isinstance(given, str):
         return Radius(number(given, "the radius"), "")
-    match = re.fullmatch(r"\s*((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(m|km|mi|)\s*", given.lower())
-    if not match:
-        raise InputError(f"the radius is {show(given)}. Write it as 5000, 15km, 200m or 3mi.")
-    return Radius(number(float(match[1]), "the radius"), match[2])
+    match = re.fullmatch(r"\s*((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*([a-z]*)\s*", given.lower())
+    if not match or (match[2] and match[2] not in UNITS):
+        raise InputError(
+            f"the radius is {show(given)}. Write it as 5000, 15km, 200m, 3mi or 20min."
+        )
+    return Radius(number(float(match[1]), "the radius"), UNITS.get(match[2], ""))
 
 
 class Distances(Protocol):
@@ -65,19 +67,28 @@ class ListedDistances:
 class Coordinates:
     """Points on the globe are kept in 3-D, where the date line and the poles are no edge."""
 
-    def __init__(self, positions: Positions, radius: Radius) -> None:
+    def __init__(self, positions: Positions, radius: Radius, unit: str = "") -> None:
+        """`unit` is that of coordinates on the plane, if it is known."""
+        if radius.unit in SECONDS:
+            raise InputError(
+                "the radius is a time, but coordinates give only lengths. Give a length, or a "
+                "table of travel times."
+            )
         if positions.geographic and not radius.unit:
             raise InputError(
                 f"the radius {radius.length:g} has no unit, which the globe needs. "
                 f"Write {radius.length:g}km, {radius.length:g}m or {radius.length:g}mi."
             )
-        if radius.unit and not positions.geographic:
+        if radius.unit and not (positions.geographic or unit):
             raise InputError(
                 f"the radius is in {radius.unit}, but x and y have no known unit. Give a plain "
                 "number in their unit, or give latitude and longitude."
             )
         self.radius, self.sets, self.elements = radius, positions.sets, positions.elements
         self._reach, self._earth = radius.length * AT_THE_RIM, 0.0
+        if radius.unit and not positions.geographic:
+            factor = METRES[unit] / METRES[radius.unit]
+            self.sets, self.elements = factor * self.sets, factor * self.elements
         if positions.geographic:
             self.sets, self.elements = _on_unit_sphere(self.sets), _on_unit_sphere(self.elements)
             self._earth = EARTH_METRES / METRES[radius.unit]

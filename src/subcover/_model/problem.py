@@ -81,14 +81,16 @@ class Problem:
     ) -> Self:
         """Build from a SciPy sparse or NumPy matrix of 0 and 1, with a row for each element.
 
-        Ids default to the positions 0, 1, 2 and so on. `details` are the keywords `target`,
+        A masked entry is no pair. Ids default to 0, 1, 2 and so on. `details` are `target`,
         `requirement`, `profit`, `forced`, `forbidden` and `positions`; figures may be arrays.
         """
         one_of(rows, "'rows'", ("elements", "sets"))
-        matrix = matrix if issparse(matrix) else np.asarray(matrix)
+        matrix = matrix if issparse(matrix) else np.asarray(np.ma.filled(matrix, 0))
         if matrix.ndim != 2 or matrix.dtype.kind not in "biuf":
             raise InputError("the matrix must have two dimensions, and hold the numbers 0 and 1.")
-        entries = csr_array(matrix).tocoo()
+        entries = csr_array(
+            matrix.astype(np.float32) if matrix.dtype == np.float16 else matrix
+        ).tocoo()
         for at in np.flatnonzero((entries.data != 0) & (entries.data != 1))[:1]:
             raise InputError(
                 f"the matrix holds {show(entries.data[at])} in row {entries.row[at]}, column "

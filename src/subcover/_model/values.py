@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Floats
+from .arrays import Array, Floats
 from .errors import InputError, show
 
 LARGEST_NUMBER = 1e100  # leaves room for sums and products
@@ -30,6 +30,8 @@ def number(value: Any, what: str, most: float = LARGEST_NUMBER) -> float:
 
 def numbers(values: Any, what: Callable[[int], str]) -> Floats:
     """Many figures at once. `what` names the one at a position."""
+    if np.ma.is_masked(values):
+        raise InputError(f"{what(int(values.mask.argmax()))} is masked. Give a number.")
     plain = (
         values.dtype.kind in "iuf" and values.ndim == 1
         if isinstance(values, np.ndarray)
@@ -37,12 +39,20 @@ def numbers(values: Any, what: Callable[[int], str]) -> Floats:
     )
     if plain:
         try:
-            floats = np.array(values, np.float64)
+            floats = widened(values) if isinstance(values, np.ndarray) else np.array(values, float)
             if ((floats >= 0) & (floats <= LARGEST_NUMBER)).all():
                 return floats
         except OverflowError:
             pass
     return np.array([number(value, what(at)) for at, value in enumerate(values)], np.float64)
+
+
+def widened(values: Array) -> Floats:
+    """Narrow floats become the decimals that they print as, so that 0.1 stays 0.1."""
+    if values.dtype not in (np.float16, np.float32):
+        return np.array(values, np.float64)
+    distinct, places = np.unique(np.asarray(values), return_inverse=True)
+    return distinct.astype(str).astype(np.float64)[places]
 
 
 def whole(value: Any, what: str, least: int = 0) -> int:

@@ -92,4 +92,4 @@ class CurveSearch:
             if "optimal" in statuses
             else "infeasible"
         )
-        return Curve(points=points, status=status, notes=notes, **self.series.fields())
+        return Curve(points=points, status=status, notes=notes, **self.series.fields(True))

@@ -70,9 +70,10 @@ class Series:
             self.notes += [note for note in result.notes if note not in self.notes]
         return result
 
-    def fields(self) -> dict[str, Any]:
+    def fields(self, may_leave_out: bool = False) -> dict[str, Any]:
         """What every study says of how it ran."""
         return {
+            "warnings": self.problem.warnings(may_leave_out),
             "input_notes": list(self.problem.notes),
             "seed": self.options.seed,
             "seconds": self.elapsed,

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 def result_html(result: Result) -> str:
-    rows = main_lines(result)
+    rows = [*(("Warning", text) for text in result.warnings), *main_lines(result)]
     rows += [
         (f"Cost of {name}", format_number(cost))
         for name, cost in islice(result.cost_by_term.items(), 20)
@@ -29,7 +29,9 @@ def result_html(result: Result) -> str:
 
 def study_html(study: Study) -> str:
     overview = next(iter(study_tables(study).values()))
-    return _summary_html(" ".join([study_headline(study), *study.notes]), shown_rows(overview))
+    return _summary_html(
+        " ".join([study_headline(study), *study.warnings, *study.notes]), shown_rows(overview)
+    )
 
 
 def _summary_html(sentence: str, rows: Iterable[Sequence[str]]) -> str:

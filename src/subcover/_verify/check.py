@@ -1,7 +1,7 @@
 """A recount of any selection from the problem as given. It shares no code with the solvers."""
 
 import math
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple, TypeGuard
@@ -23,6 +23,7 @@ class Check:
     cost: float
     coverage: float
     faults: list[str]
+    warnings: list[str] = field(default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
@@ -80,7 +81,7 @@ def _check(problem: ProblemData, selected: list[Any], claims: dict[str, Any]) ->
         if _is_number(solved_for := claims.get("target")) and solved_for < problem.target:
             faults[-1] += f" The result was found for {solved_for:g}; to check that, give --target."
     faults += _false_claims(claims, cost, coverage)
-    return Check(not faults, cost, coverage, faults)
+    return Check(not faults, cost, coverage, faults, problem.warnings(may_leave_out=coverage < 1))
 
 
 def _misses(problem: ProblemData, covered: Mask, earned: float, total: float) -> bool:

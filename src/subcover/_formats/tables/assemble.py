@@ -1,138 +1,156 @@
-"""A problem from its tables."""
+"""A problem from its tables: first their shapes, then their roles, then their values."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from ..._model.arrays import Floats, Indices
 from ..._model.data import ProblemData, checked_data
 from ..._model.errors import InputError
-from ..._model.geometry import Coordinates, Distances, Radius
+from ..._model.geometry import Distances
 from ..._model.ids import Ids
-from ..._model.positions import Positions, off_the_globe
-from .coverage import Sides, listed_pairs, matrix_pairs, within_radius
-from .matching import Register, per_id
-from .shared_costs import cost_terms, keyword
+from ..._model.positions import Positions
+from ..._model.remarks import Remarks
+from ..reading import Reading
+from .casting import Casting
+from .column import Column
+from .doubts import refuse_if_unsettled, warn_of_columns
+from .evidence import settle_id, settle_pairs, settle_sets
+from .grid import Grid
+from .lists import spread_lists
+from .matrix import Matrix
+from .pairs import listed_pairs, within_radius
+from .places import GLOBE, PLANE, pairs_within, positions_of
+from .roles import ATTRIBUTES, EXISTING, FORBIDDEN, FORCED, SIDES, check_columns
+from .shared_costs import cost_terms
+from .sides import Side, requirements, statuses
 from .table import Table
 
-FREE, FORCED, FORBIDDEN = range(3)
-STATUS = dict.fromkeys(("", "free", "optional", "candidate", "available"), FREE) | {
-    "forced": FORCED,
-    "forbidden": FORBIDDEN,
-}
 
-
-class _Side:
-    """The sets or the elements: their ids, and their own table if there is one."""
-
-    def __init__(self, noun: str, table: Table | None, columns: tuple[str, ...]) -> None:
-        self.register, self.table = Register(noun), table
-        self.rows: Indices = np.zeros(0, np.int32)
-        unknown = None
-        if table:
-            self.rows = self.register.enter(table, "id", table.labels("id"))
-            for role in (role for role in columns if role in table):
-                unknown = (
-                    f"Add it there with its {role}, or name the column of ids with --column "
-                    f"{noun}s.id=HEADER."
-                )
-        self.sides = Sides(self.register, unknown)
-
-    def __len__(self) -> int:
-        return len(self.register.position)
-
-    def has(self, role: str) -> bool:
-        return self.table is not None and role in self.table
-
-    def by_id(self, role: str, values: Floats | Indices, default: float) -> Floats:
-        assert self.table
-        return per_id(self.table, role, self.rows, values, len(self), default)
-
-    def points(self, roles: tuple[str, str], needed: bool) -> Floats:
-        table = self.table
-        if table is None or not all(map(self.has, roles)):
-            return np.full((len(self), 2), np.nan)
-        points = np.column_stack([table.numbers(role, may_be_empty=not needed) for role in roles])
-        if "latitude" in roles and (fault := off_the_globe(points)):
-            raise InputError(f"{table.place}, row {table.row_number(fault[0])}: {fault[1]}")
-        points[np.isnan(points).any(axis=1)] = np.nan
-        return np.column_stack(
-            [self.by_id(role, values, np.nan) for role, values in zip(roles, points.T, strict=True)]
-        )
-
-
-def assemble(
-    tables: Mapping[str, Table], radius: Radius | None, rows: str | None, notes: list[str]
-) -> ProblemData:
-    sets = _Side("set", tables.get("sets"), ("cost",))
-    elements = _Side("element", tables.get("elements"), ("profit", "requirement"))
+def assemble(grids: Mapping[str, Grid], reading: Reading, remarks: Remarks) -> ProblemData:
+    castings, matrix = _cast(dict(grids), reading, remarks)
+    tables = {
+        name: Table(name, one.grid, one.roles, reading.decimal) for name, one in castings.items()
+    }
+    for table in tables.values():
+        remarks.note(table.describe())
+    sets, elements, radius = (
+        Side("set", tables.get("sets")),
+        Side("element", tables.get("elements")),
+        reading.radius,
+    )
     distances: Distances | None
-    if coverage := tables.get("coverage"):
-        if rows is None:
-            listing = listed_pairs(coverage, sets.sides, elements.sides, radius, notes)
-        elif rows == "sets":
-            listing = matrix_pairs(coverage, sets.sides, elements.sides, radius)
+    positions: Positions | None
+    if matrix or "coverage" in tables:
+        if matrix:
+            listing = matrix.listing({"set": sets, "element": elements}, radius)
         else:
-            listing = matrix_pairs(coverage, elements.sides, sets.sides, radius)
-            listing = listing._replace(sets=listing.elements, elements=listing.sets)
-        pairs, distances = within_radius(coverage, listing, (len(sets), len(elements)), radius)
-        positions = _positions(sets, elements, needed=False)
+            listing = listed_pairs(tables["coverage"], sets, elements, radius, remarks)
+        pairs, distances = within_radius(listing, (len(sets), len(elements)), radius)
+        positions = positions_of(sets, elements, needed=False)
     else:
-        positions = _positions(sets, elements, needed=radius is not None)
-        if radius is None or positions is None:
-            raise InputError(
-                "nothing says which sets cover which elements. Give a table of pairs, or give "
-                "--radius, with latitude and longitude (or x and y) in both --sets and --elements."
-            )
-        distances = Coordinates(positions, radius)
-        pairs = distances.pairs()
+        pairs, distances, positions = pairs_within(sets, elements, radius, remarks)
+    main = grids.get("coverage", grids.get("elements"))
+    assert main is not None
     if not len(elements):
-        raise InputError(
-            f"{(coverage or tables['elements']).place}: there are no rows under the header. Add "
-            "the data."
-        )
-    set_ids, status = Ids(sets.register.ids, "set"), np.zeros(len(sets))
-    if sets.table and sets.has("status"):
-        remedy = "Use forced, forbidden or an empty cell; --column sets.status= ignores the column."
-        status = sets.by_id("status", keyword(sets.table, "status", STATUS, remedy), FREE)
-    problem = checked_data(
+        raise InputError(f"{main.place}: there are no rows under the header. Add the data.")
+    if not main.is_exact:
+        sets.register.warn_of_twins(remarks)
+        elements.register.warn_of_twins(remarks)
+    status, set_ids = statuses(sets, remarks), Ids(sets.register.ids, "set")
+    elements.check_totals("profit", profit := elements.numbers("profit", 1), remarks)
+    data = checked_data(
         set_ids,
         Ids(elements.register.ids, "element"),
         pairs,
-        cost=cost_terms(tables, sets.register, sets.rows, notes),
-        forced=set_ids.at(np.flatnonzero(status == FORCED)),
+        cost_terms(tables, sets, status == EXISTING, remarks),
+        profit=profit,
+        requirement=requirements(elements, remarks),
+        forced=set_ids.at(np.flatnonzero((status == FORCED) | (status == EXISTING))),
         forbidden=set_ids.at(np.flatnonzero(status == FORBIDDEN)),
         positions=positions,
-        **_element_numbers(elements, notes),
     )
-    return replace(problem, distances=distances, notes=notes)
+    return replace(data, distances=distances, notes=remarks.notes, doubts=remarks.doubts)
 
 
-def _element_numbers(elements: _Side, notes: list[str]) -> dict[str, Floats]:
-    table, columns = elements.table, {}
-    if table and "profit" in table:
-        columns["profit"] = elements.by_id("profit", table.numbers("profit"), 1)
-    if table and "requirement" in table:
-        needs = table.numbers("requirement", may_be_empty=True)
-        if empty := int(np.isnan(needs).sum()):
-            notes.append(f"{table.place}: {empty:,} empty requirements are taken as 1.")
-        needs = np.nan_to_num(needs, nan=1)
-        table.refuse(
-            (needs < 1) | (needs % 1 != 0),
-            "requirement",
-            "is no requirement. Use a whole number, 1 or more.",
+def _cast(
+    grids: dict[str, Grid], reading: Reading, remarks: Remarks
+) -> tuple[dict[str, Casting], Matrix | None]:
+    named, coverage, matrix = check_columns(reading.column), grids.pop("coverage", None), None
+    if reading.rows and coverage is None:
+        raise InputError(
+            "--rows is for a wide matrix, but there is none. Give one, or leave it out."
         )
-        columns["requirement"] = elements.by_id("requirement", needs, 1)
-    return columns
+    if reading.rows and named["coverage"]:
+        raise InputError("--column coverage.ROLE does not go with --rows. Leave one of them out.")
+    if (
+        coverage is not None
+        and not reading.rows
+        and _is_list_of_places(coverage, grids, named, reading)
+    ):
+        grids, coverage = {"sets": coverage, "elements": coverage} | grids, None
+    for name in (name for name in named if named[name] and name not in grids):
+        if name != "coverage" or coverage is None:
+            _name_among_pairs(name, named, coverage is not None and not reading.rows)
+    tables = {name: Casting(name, grid, named[name]) for name, grid in grids.items()}
+    used: dict[str, Column | None] = {"sets": None, "elements": None}
+    if coverage is not None and reading.rows:
+        known = {noun: _texts(tables.get(name)) for noun, name in SIDES.items()}
+        matrix = Matrix(coverage, reading.rows, known, reading.decimal, remarks)
+        used = {SIDES[matrix.down]: matrix.ids, SIDES[matrix.across]: matrix.headers}
+    elif coverage is not None:
+        settle_pairs(
+            pairs := Casting("coverage", coverage, named["coverage"]), tables, reading.radius
+        )
+        if SIDES.keys() <= pairs.roles.keys():
+            spread_lists(pairs, tables, remarks)
+        used = {name: pairs.roles.get(noun) for noun, name in SIDES.items()}
+        tables["coverage"] = pairs
+    for name in used.keys() & tables.keys():
+        settle_id(tables[name], used[name])
+    if (
+        "elements" in tables
+        and ("coverage" not in tables or "qualifier" not in tables["coverage"].roles)
+        and "qualifier" not in named["elements"]
+    ):
+        tables["elements"].roles.pop("qualifier", None)
+    if groups := tables.get("groups"):
+        settle_id(groups, tables["sets"].roles.get("group") if "sets" in tables else None)
+    if "sets" in tables:
+        settle_sets(
+            tables["sets"], groups.roles.get("id") if groups else None, tables.get("coverage")
+        )
+    refuse_if_unsettled(tables, reading.radius)
+    warn_of_columns(tables, remarks)
+    return tables, matrix
 
 
-def _positions(sets: _Side, elements: _Side, needed: bool) -> Positions | None:
-    """The kind of coordinates that both tables have or, for the map alone, that either has."""
-    for enough in (all,) if needed else (all, any):
-        for roles in (("longitude", "latitude"), ("x", "y")):
-            if enough(all(map(side.has, roles)) for side in (sets, elements)):
-                return Positions(
-                    "latitude" in roles, sets.points(roles, needed), elements.points(roles, needed)
-                )
-    return None
+def _name_among_pairs(name: str, named: dict[str, dict[str, str]], has_pairs: bool) -> None:
+    """With no table of their own, the sets' costs or the elements' profits are among the pairs."""
+    for role, header in named[name].items():
+        if not has_pairs or SIDES.get(ATTRIBUTES.get(role, "")) != name:
+            raise InputError(
+                f"--column names a column of the {name} table, but there is none. Give --{name} "
+                "FILE."
+            )
+        named["coverage"].setdefault(role, header)
+
+
+def _texts(table: Casting | None) -> set[str]:
+    return set(table.roles["id"].labels.texts) if table and "id" in table.roles else set()
+
+
+def _is_list_of_places(
+    grid: Grid, others: Mapping[str, Grid], named: Mapping[str, Mapping[str, str]], reading: Reading
+) -> bool:
+    """Then it stands for the sets, the elements or both: whichever have no table."""
+    if named["coverage"] or {"sets", "elements"} <= others.keys():
+        return False
+    name = "elements" if "sets" in others else "sets"
+    try:
+        roles = Casting(name, grid, named[name]).roles
+    except InputError:
+        return False
+    as_pairs = Casting("coverage", grid, {}).roles
+    is_pairs = SIDES.keys() <= as_pairs.keys() and ("distance" in as_pairs or not reading.radius)
+    return not is_pairs and any(set(pair) <= roles.keys() for pair in (GLOBE, PLANE))

@@ -4,13 +4,14 @@ import csv
 import io
 import re
 from collections import Counter
+from dataclasses import replace
 from itertools import islice
 
 import polars as pl
 
 from ..._model.errors import InputError, show
 from ..._model.size_limits import BYTES, PAIRS
-from .grid import ROWS_SEARCHED, Grid, Score, header_row
+from .grid import ROWS_SEARCHED, Grid, Score, first_matrix_row, header_row
 
 SEPARATORS = "\t;,|"
 SAMPLE_BYTES = 1 << 22
@@ -18,14 +19,19 @@ BYTES_PER_CELL = 16
 _QUOTED = rb'"(?:[^"]++|"")*+"'
 
 
-def read_delimited(text: bytes, score: Score) -> Grid:
+def read_delimited(text: bytes, score: Score, is_matrix: bool = False) -> Grid:
     hint = re.match(rb'"?sep=([ -~\t])"?[,;\t]*\n', text)
     skipped = hint.end() if hint else 0
     sample = text[skipped : skipped + SAMPLE_BYTES].decode(errors="ignore")
     separator = hint[1].decode() if hint else _separator(sample, score)
+    if separator not in sample and _is_spaced(sample, score, is_matrix):
+        text, separator = re.sub(rb"(?m)^ +| +$| +(?= )", b"", text), " "
+        sample = text[:SAMPLE_BYTES].decode(errors="ignore")
     rows, line_counts = _first_rows(sample, separator)
-    at = header_row(rows, score)
+    at = first_matrix_row(rows) if is_matrix else header_row(rows, score)
     headers, first_row = [cell.strip() for cell in rows[at]], at + 2 + bool(hint)
+    if is_matrix:
+        headers = _widened(headers, rows[at + 1 :], text, separator)
     start = skipped
     for _ in range(line_counts[at]):
         start = text.find(b"\n", start) + 1 or len(text)
@@ -35,7 +41,27 @@ def read_delimited(text: bytes, score: Score) -> Grid:
         BYTES.check(lines * len(headers) * BYTES_PER_CELL, "the table's cells would take")
     body = _regular_quotes(text, start, separator.encode(), first_row)
     columns = _parse(body, separator, len(headers), first_row)
-    return Grid(headers, columns, first_row, "doubtful" if separator == ";" else "likely")
+    return replace(
+        Grid.of(headers, columns, first_row), points="doubtful" if separator == ";" else "likely"
+    )
+
+
+def _is_spaced(sample: str, score: Score, is_matrix: bool) -> bool:
+    """Spaces part the cells of a matrix, or of a table whose header they part into roles."""
+    return " " in sample and (is_matrix or score(sample.lstrip().partition("\n")[0].split()) > 1)
+
+
+def _widened(headers: list[str], rows: list[list[str]], text: bytes, separator: str) -> list[str]:
+    """R writes no corner above its row names, and a lower triangle starts with one cell."""
+    last = _first_rows(text.rstrip().rpartition(b"\n")[2].decode(errors="ignore"), separator)[0]
+    widths = {len(row) for row in [*rows, *last] if any(row)}
+    if (
+        widths == {len(headers) + 1}
+        and all(headers)
+        and all(row[-1].strip() for row in rows if any(row))
+    ):
+        return ["", *headers]
+    return headers + [""] * (max(widths, default=0) - len(headers))
 
 
 def _first_rows(sample: str, separator: str) -> tuple[list[list[str]], list[int]]:

@@ -1,13 +1,17 @@
 """Cells under a header, whatever file they came from."""
 
+import re
 from collections import Counter
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
 
+import numpy as np
 import polars as pl
 
+from ..._model.arrays import Indices
 from ..._model.errors import InputError
+from .column import Column
 
 Score = Callable[[Sequence[str]], int]
 ROWS_SEARCHED = 60
@@ -15,12 +19,50 @@ ROWS_SEARCHED = 60
 
 @dataclass
 class Grid:
-    headers: list[str]
-    columns: list[pl.Series]  # text, or numbers where the source has typed them
+    columns: list[Column]  # text, or numbers where the source has typed them
     first_row: int  # the number that a spreadsheet shows for the first row under the header
     # Whether 1.234 is a decimal: surely, unless other cells say no, or only if other cells say so.
     points: Literal["sure", "likely", "doubtful"] = "sure"
-    objects: dict[int, dict[str, Any]] = field(default_factory=dict)  # a frame's ids, by their text
+    place: str = ""
+    origins: Indices | None = None  # each row's place under the header, once rows come or go
+    index: Column | None = None  # a pandas frame's, if it is unnamed and holds whole numbers
+    is_frame: bool = False  # so its headers are never data
+    is_exact: bool = False  # a program wrote it, so nothing about its shape or ids is in doubt
+    idle: Sequence[str] = ()  # tests that it names, but that cover nothing
+
+    @classmethod
+    def of(cls, headers: Sequence[str], cells: Sequence[pl.Series], first_row: int) -> "Grid":
+        return cls([Column(*column) for column in zip(headers, cells, strict=True)], first_row)
+
+    def __len__(self) -> int:
+        return len(self.columns[0].cells) if self.columns else 0
+
+    @property
+    def headers(self) -> list[str]:
+        return [column.header for column in self.columns]
+
+    def row_number(self, at: int | np.integer) -> int:
+        return self.first_row + int(at if self.origins is None else self.origins[at])
+
+    def rows(self, kept: Indices) -> "Grid":
+        return replace(
+            self,
+            columns=[column.rows(kept) for column in self.columns],
+            origins=kept if self.origins is None else self.origins[kept],
+            index=self.index and self.index.rows(kept),
+        )
+
+    def filled(self, among: Iterable[Column]) -> "Grid":
+        """Without the rows in which these columns are all empty."""
+        filled = np.zeros(len(self), bool)
+        for column in among:
+            if not filled.all():
+                filled |= ~column.empty
+        return self if filled.all() else self.rows(np.flatnonzero(filled))
+
+    def numbering(self) -> Column:
+        """Ids for rows that have none."""
+        return self.index or Column("row number", pl.Series(np.arange(1, len(self) + 1)))
 
 
 def header_row(rows: Sequence[Sequence[str]], score: Score) -> int:
@@ -35,11 +77,26 @@ def header_row(rows: Sequence[Sequence[str]], score: Score) -> int:
     # Below a row as wide as the data, a lone match is more likely an id such as "site" or "x".
     first = next(at for at in candidates if filled[at] >= usual - 1)
     best = max(candidates, key=scores.__getitem__)
+    # Of two rows of headers, the lower names the columns.
+    if scores.get(best + 1, 0) >= scores[best] > 0 and filled[best + 1] > filled[best]:
+        return best + 1
     return best if scores[best] > 1 or (scores[best] and best <= first + (usual < 3)) else first
 
 
-def cell_text(value: Any) -> str:
-    """A typed cell as it would be typed: the number 7.0 is `7`."""
-    if isinstance(value, float):
-        return "" if value != value else str(int(value)) if value.is_integer() else repr(value)
-    return "" if value is None else str(value)
+def first_matrix_row(rows: Sequence[Sequence[str]]) -> int:
+    """A matrix may have empty cells anywhere, so only a lone text above it is taken for a title."""
+    filled = [[cell.strip() for cell in row if cell.strip()] for row in rows[:ROWS_SEARCHED]]
+    if not any(filled):
+        raise InputError("the table is empty. Give a header row and the data under it.")
+    widest = max(map(len, filled))
+    for at, cells in enumerate(filled):
+        is_number = len(cells) == 1 and re.fullmatch(r"[\d.,]+", cells[0])
+        if cells and (
+            is_number
+            or (
+                2 * len(cells) >= widest > 0
+                and (len(cells) > 1 or (widest <= 2 and not rows[at][0].strip()))
+            )
+        ):
+            return at
+    return next(at for at, cells in enumerate(filled) if cells)

@@ -5,10 +5,14 @@ import unicodedata
 from collections.abc import Iterable
 
 import numpy as np
+import polars as pl
 
 from ..._model.arrays import Array, Indices
-from ..._model.errors import show, suggestion
-from .table import Labels, Table
+from ..._model.errors import show, show_some, suggestion
+from ..._model.remarks import Remarks
+from .column import Labels
+from .roles import ATTRIBUTES
+from .table import Table
 
 
 class Register:
@@ -20,10 +24,13 @@ class Register:
         self.objects: dict[str, object] = {}
         self._first_place = ""
 
+    def __len__(self) -> int:
+        return len(self.position)
+
     def enter(self, table: Table, role: str, labels: Labels, unknown: str | None = None) -> Indices:
         """Each row's position. New ids are added, unless `unknown` gives the remedy for them."""
         new = [code for code, text in enumerate(labels.texts) if text and text not in self.position]
-        if new and self.position:
+        if new and self.position and not table.grid.is_exact:
             used = set(labels.texts)
             near = {_loosely(text): text for text in self.position if unknown or text not in used}
             for code in new:
@@ -32,9 +39,8 @@ class Register:
                         labels.first_row(code),
                         role,
                         f"matches the {self.noun} {show(twin)} of {self._first_place} only if "
-                        "case or "
-                        "zeros are ignored. Spell both the same way; a spreadsheet keeps zeros in "
-                        "cells formatted as text.",
+                        "case or zeros are ignored, or spaces. Spell both the same way; a "
+                        "spreadsheet keeps zeros in cells formatted as text.",
                     )
         if new and unknown:
             hint = suggestion(labels.texts[new[0]], self.position)
@@ -47,10 +53,23 @@ class Register:
         self.position.update(
             (labels.texts[code], at) for at, code in enumerate(new, len(self.position))
         )
-        self.objects = table.objects.get(role, {}) | self.objects
+        self.objects = (table.roles[role].objects or {}) | self.objects
         return np.array([self.position.get(text, -1) for text in labels.texts], np.int32)[
             labels.codes
         ]
+
+    def warn_of_twins(self, remarks: Remarks) -> None:
+        texts = pl.Series(list(self.position), dtype=pl.String)
+        keys = texts.str.normalize("NFKC").str.to_lowercase().str.replace_all(r"\s+", " ")
+        if (is_twin := keys.is_duplicated()).any():
+            first = texts.filter(keys == keys.filter(is_twin)[0]).to_list()
+            others = f" So are {is_twin.sum() - len(first):,} more ids." * (
+                is_twin.sum() > len(first)
+            )
+            remarks.warn(
+                f"{self._first_place}: {show_some(first)} differ only in case or spacing, and are "
+                f"taken as different {self.noun}s.{others} If they are one, spell them alike."
+            )
 
     @property
     def ids(self) -> Iterable[object]:
@@ -58,7 +77,7 @@ class Register:
 
 
 def _loosely(text: str) -> str:
-    text = unicodedata.normalize("NFKC", text).casefold()
+    text = "".join(unicodedata.normalize("NFKC", text).casefold().split())
     return re.sub(r"(?<![\d.])0+(?=\d)", "", re.sub(r"\.0*$|(?<=\.\d)0+$", "", text))
 
 
@@ -66,16 +85,19 @@ def per_id(
     table: Table, role: str, positions: Indices, values: Array, count: int, default: object
 ) -> Array:
     """A column by id. An id may stand in several rows, if they agree."""
-    column = np.full(count, default, values.dtype)
+    column = np.full(count + 1, default, values.dtype)  # the last is for rows with no id
     column[positions[::-1]] = values[::-1]
     first = column[positions]
-    for at in np.flatnonzero((first != values) & ((first == first) | (values == values)))[:1]:
-        earlier = table.row_number(np.argmax(positions == positions[at]))
-        id_ = show(table.cells("id")[int(at)])
+    for at in np.flatnonzero(
+        (positions >= 0) & (first != values) & ((first == first) | (values == values))
+    )[:1]:
+        earlier = table.grid.row_number(np.argmax(positions == positions[at]))
+        key = "id" if "id" in table else ATTRIBUTES[role]
+        id_ = show(table.roles[key].cells[int(at)])
         raise table.error(
             at,
             role,
             f"differs from row {earlier}, which has the same id {id_}. Keep one row, or rename "
             "one.",
         )
-    return column
+    return column[:-1]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..._model.arrays import Floats, Indices, row_starts
+from ..._model.arrays import Floats, Indices, Mask, row_starts
 from ..._model.costs.boundary import BoundaryTerm
 from ..._model.costs.concave import ConcaveTerm, along
 from ..._model.costs.linear import LinearTerm
@@ -12,50 +12,52 @@ from ..._model.costs.maximum import MaxTerm
 from ..._model.costs.setup import SetupTerm
 from ..._model.costs.term import Term
 from ..._model.errors import InputError, show_some
+from ..._model.remarks import Remarks
 from .matching import Register, per_id
+from .sides import Side
 from .table import Table
 
 PAY = {"": 0, "sum": 0, "max": 1}
 
 
 def cost_terms(
-    tables: Mapping[str, Table], sets: Register, rows: Indices, notes: list[str]
+    tables: Mapping[str, Table], sets: Side, existing: Mask, remarks: Remarks
 ) -> list[Term]:
-    """`rows` holds the position of each row of the sets table."""
-    count, table = len(sets.position), tables.get("sets")
-    costs = np.ones(count)
-    if table and "cost" in table:
-        costs = per_id(table, "cost", rows, table.numbers("cost"), count, 1)
-    else:
-        notes.append("No column gives the sets' costs, so each costs 1.")
+    count, table, costs = len(sets), sets.table_with("group"), _own_costs(sets, existing, remarks)
     terms: list[Term] = []
     alone = np.ones(count, bool)
     for grouping in (tables[name] for name in ("groups", "discounts") if name in tables):
-        if not table or "group" not in table:
+        if not table:
             raise InputError(
                 f"{grouping.place} is about groups, but no set has one. Give the sets table a "
                 "'group' column, or name it with --column sets.group=HEADER."
             )
-    if table and "group" in table and tables.keys() & {"groups", "discounts"}:
+    if table and tables.keys() & {"groups", "discounts"}:
         groups = Register("group")
         named = groups.enter(table, "group", table.labels("group", may_be_empty=True))
+        groups.warn_of_twins(remarks)
         terms = _group_terms(
-            tables, groups, per_id(table, "group", rows, named, count, -1), costs, notes
+            tables, groups, sets.by_id("group", lambda _: named, -1), costs, remarks
         )
         for term in terms:
             alone[term.sets] &= term.kind == "setup"
     if "boundaries" in tables:
-        terms.append(_boundary(tables["boundaries"], sets, notes))
+        terms.append(_boundary(tables["boundaries"], sets.register, remarks))
     return [LinearTerm(None, np.flatnonzero(alone), costs[alone])] * bool(alone.any()) + terms
 
 
-def keyword(table: Table, role: str, meanings: Mapping[str, int], remedy: str) -> Indices:
-    labels = table.labels(role, may_be_empty=True)
-    values = np.array([meanings.get(text.casefold(), -1) for text in labels.texts], int)[
-        labels.codes
-    ]
-    table.refuse(values < 0, role, f"is not understood. {remedy}")
-    return values
+def _own_costs(sets: Side, existing: Mask, remarks: Remarks) -> Floats:
+    """An existing set costs nothing, so its cell may be empty."""
+    if not (table := sets.table_with("cost")):
+        remarks.note("No column gives the sets' costs, so each costs 1.")
+    costs = np.where(existing, 0, sets.numbers("cost", 1, may_be_empty=bool(existing.any())))
+    if table and np.isnan(costs).any():
+        rows = next(rows for source, rows in sets.sources if source is table)
+        table.refuse(
+            np.isnan(costs)[rows], "cost", "needs a number. Fill it in, with 0 if that is meant."
+        )
+    sets.check_totals("cost", costs, remarks)
+    return costs
 
 
 def _group_terms(
@@ -63,7 +65,7 @@ def _group_terms(
     groups: Register,
     group_of: Indices,
     costs: Floats,
-    notes: list[str],
+    remarks: Remarks,
 ) -> list[Term]:
     count = len(groups.position)
     setups, pays_max = np.zeros(count), np.zeros(count, int)
@@ -72,14 +74,19 @@ def _group_terms(
         names, total = list(groups.position), len(groups.position)
         if absent := sorted(set(range(count)) - set(rows.tolist())):
             listed = show_some([names[at] for at in absent])
-            notes.append(f"{table.place} has no row for {listed}, which so pay no set-up charge.")
+            # With rows left over too, the two are probably the same groups by other names.
+            say = remarks.warn if total > count else remarks.note
+            say(
+                f"{table.place} has no row for {listed}, which so pay no set-up charge. Add a row "
+                "for each, spelt as in the sets."
+            )
         if total > count:
-            notes.append(f"{table.place}: no set is in {show_some(names[count:])}.")
+            remarks.note(f"{table.place}: no set is in {show_some(names[count:])}.")
         if "setup" in table:
             # With a `pay` column, a row may be there for that alone.
             charges = table.numbers("setup", may_be_empty="pay" in table)
             if np.isnan(charges).any():
-                has_pay = keyword(table, "pay", PAY, "Use sum or max.")
+                has_pay = table.keywords("pay", PAY, "Use sum or max.")
                 table.refuse(
                     np.isnan(charges) & (has_pay == 0),
                     "setup",
@@ -88,7 +95,7 @@ def _group_terms(
             setups = per_id(table, "setup", rows, np.nan_to_num(charges), total, 0)
         if "pay" in table:
             pays_max = per_id(
-                table, "pay", rows, keyword(table, "pay", PAY, "Use sum or max."), total, 0
+                table, "pay", rows, table.keywords("pay", PAY, "Use sum or max."), total, 0
             )
     curves = _curves(tables["discounts"], groups) if "discounts" in tables else {}
     order = np.argsort(group_of, kind="stable")
@@ -137,18 +144,18 @@ def _curves(table: Table, groups: Register) -> dict[int, Floats]:
     return curves
 
 
-def _boundary(table: Table, sets: Register, notes: list[str]) -> Term:
+def _boundary(table: Table, sets: Register, remarks: Remarks) -> Term:
     remedy = "Correct it, or add it to the sets table."
     first, second = (sets.enter(table, role, table.labels(role), remedy) for role in "ab")
     if loops := int((first == second).sum()):
-        notes.append(
+        remarks.note(
             f"{table.place}: {loops:,} rows join a set to itself, and never cost anything."
         )
     ends = np.minimum(first, second).astype(np.int64) * len(sets.position) + np.maximum(
         first, second
     )
     if repeats := len(ends) - len(np.unique(ends)):
-        notes.append(
+        remarks.note(
             f"{table.place}: {repeats:,} rows repeat a pair of sets, and each row is paid."
         )
     return BoundaryTerm(None, first, table.numbers("cost"), other_ends=second)

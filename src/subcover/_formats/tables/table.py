@@ -1,167 +1,160 @@
-"""A table whose columns have roles, read as ids and figures, with errors that name the cell."""
+"""A table whose columns have roles, read as ids and numbers, with errors that name the cell."""
 
+import re
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
-from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
 
 from ..._model.arrays import Floats, Indices, Mask
 from ..._model.errors import InputError, show, show_some
-from ..._model.values import LARGEST_NUMBER
-from .grid import Grid, cell_text
-from .typed_numbers import readings
+from ..._model.values import LARGEST_NUMBER, widened
+from .column import CELL_ERRORS, NEVER_COMPUTED, Column, Labels, cell_text, is_mark
+from .grid import Grid
+from .headers import plain
+from .roles import ROLES
+from .typed_numbers import CURRENCY, angles, measures, readings
 
-TEXT_ROLES = ("id", "set", "element", "group", "status", "pay", "a", "b")
-TOTAL_NAMES = ("total", "totals", "grand total", "sum", "all")
-DEGREES, COORDINATES = ("latitude", "longitude"), ("latitude", "longitude", "x", "y")
-
-
-class Labels(NamedTuple):
-    """A column of text as its distinct values, in order of appearance, and an index per row."""
-
-    texts: list[str]
-    codes: Indices
-
-    def first_row(self, code: int) -> int:
-        return int(np.argmax(self.codes == code))
+DEGREES = {"latitude": "NS", "longitude": "EW"}
+COORDINATES = (*DEGREES, "x", "y")
+_THREE_DECIMALS = r"^[+-]?[1-9]\d{0,2}\.\d{3}$"
 
 
 class Table:
     def __init__(
-        self, place: str, name: str, grid: Grid, roles: Mapping[str, int], decimal: str | None
+        self, name: str, grid: Grid, roles: Mapping[str, Column], decimal: str | None
     ) -> None:
-        self.place, self.name, self.grid, self.roles, self.decimal = (
-            place,
-            name,
-            grid,
-            roles,
-            decimal,
-        )
-        self.objects: dict[str, dict[str, Any]] = {}  # for a frame: each role's ids, by their text
-        self._is_header = False
-        filled = np.zeros(len(grid.columns[0]), bool)
-        for at in roles.values():
-            if not filled.all():
-                filled |= ~_is_empty(grid.columns[at])
-        self._rows = None if filled.all() else np.flatnonzero(filled)
-
-    @classmethod
-    def of_matrix(cls, place: str, grid: Grid, decimal: str | None) -> "Table":
-        """A wide matrix: ids down the first column, and each other column a role of its own."""
-        used = [
-            at
-            for at, header in enumerate(grid.headers)
-            if header or not _is_empty(grid.columns[at]).all()
+        self.name, self.place, self.decimal = name, grid.place, decimal
+        self.unused = [
+            one.header for one in grid.columns if one.header and one not in roles.values()
         ]
-        for at in (at for at in used[1:] if not grid.headers[at]):
-            raise InputError(f"column {at + 1} has no header. Give it its id.")
-        if len(used) < 2:
-            raise InputError("a wide matrix has ids down its first column and along its first row.")
-        return cls(
-            place, "coverage", grid, {"id": used[0]} | {str(at): at for at in used[1:]}, decimal
-        )
-
-    def header_table(self, roles: list[str]) -> "Table":
-        """Some headers as a column of ids, for errors about them."""
-        ids = pl.Series(list(map(self.header, roles)), dtype=pl.String)
-        table = Table(self.place, self.name, Grid([""], [ids], 0), {"id": 0}, None)
-        table._is_header = True
-        return table
+        own = [column for column in roles.values() if column in grid.columns]
+        self.grid = replace(grid, columns=list(roles.values())).filled(own or roles.values())
+        self.roles = dict(zip(roles, self.grid.columns, strict=True))
 
     def __contains__(self, role: str) -> bool:
         return role in self.roles
 
-    def header(self, role: str) -> str:
-        return self.grid.headers[self.roles[role]]
-
     def describe(self) -> str:
-        used = ", ".join(f"{role} = {show(self.header(role))}" for role in self.roles)
-        unused = [
-            name
-            for at, name in enumerate(self.grid.headers)
-            if name and at not in self.roles.values()
-        ]
-        return f"{self.name} from {self.place}: {used}" + (
-            f"; not used: {show_some(unused)}" if unused else ""
-        )
+        used = ", ".join(f"{role} = {show(column.header)}" for role, column in self.roles.items())
+        unused = f"; not used: {show_some(self.unused)}" if self.unused else ""
+        return f"{self.name} from {self.place}: {used}{unused}"
 
-    def cells(self, role: str) -> pl.Series:
-        column = self.grid.columns[self.roles[role]]
-        if column.dtype.is_nested() or column.dtype in (pl.Binary, pl.Object):
+    def column(self, role: str) -> Column:
+        if not (column := self.roles[role]).is_plain:
             raise InputError(
-                f"{self.place}: the column {show(self.header(role))} holds {column.dtype}. Use "
+                f"{self.place}: the column {show(column.header)} holds {column.cells.dtype}. Use "
                 "text or numbers."
             )
-        return column if self._rows is None else column.gather(self._rows)
+        return column
 
-    def row_number(self, at: int | np.integer) -> int:
-        return self.grid.first_row + int(at if self._rows is None else self._rows[at])
+    def where(self, at: int | np.integer, role: str) -> str:
+        if not (header := self.roles[role].header) and self.grid.first_row < 0:
+            return f"{self.place}, header row"
+        return f"{self.place}, row {self.grid.row_number(at)}, column {show(header)}"
 
     def error(self, at: int | np.integer, role: str, complaint: str) -> InputError:
-        value = cell_text(self.cells(role)[int(at)]).strip()
-        where = f"{self.place}, row {self.row_number(at)}, column {show(self.header(role))}"
-        where = f"{self.place}, header row" if self._is_header else where
-        return InputError(f"{where}: {show(value) if value else 'the empty cell'} {complaint}")
+        value = cell_text(self.roles[role].cells[int(at)]).strip()
+        if value == NEVER_COMPUTED:
+            return InputError(
+                f"{self.where(at, role)}: the formula has never been computed. Open the workbook "
+                "in "
+                "a spreadsheet, and save it."
+            )
+        return InputError(
+            f"{self.where(at, role)}: {show(value) if value else 'the empty cell'} {complaint}"
+        )
 
     def refuse(self, faulty: Mask, role: str, complaint: str) -> None:
         if faulty.any():
             raise self.error(faulty.argmax(), role, complaint)
 
     def labels(self, role: str, may_be_empty: bool = False) -> Labels:
-        cells = self.cells(role)
-        cells = cells if cells.dtype.is_numeric() else cells.cast(pl.String).fill_null("")
-        distinct = cells.unique(maintain_order=True)
-        if cells.dtype == pl.String:
-            codes = cells.cast(pl.Enum(distinct)).to_physical().to_numpy()
-        else:
-            codes = cells.replace_strict(
-                distinct, np.arange(len(distinct), dtype=np.int32)
-            ).to_numpy()
-        values, position = distinct.to_list(), dict[str, int]()
-        texts = [cell_text(value).strip() for value in values]
-        merged = np.array([position.setdefault(text, len(position)) for text in texts], np.int32)
-        labels = Labels(list(position), merged[codes] if len(codes) else merged)
-        if "" in position and not may_be_empty:
-            raise self.error(
-                labels.first_row(position[""]), role, "needs an id. Fill it in, or delete the row."
-            )
-        if (known := self.grid.objects.get(self.roles[role])) is not None:
-            self.objects[role] = known or dict(zip(texts, values, strict=True))
+        labels = self.column(role).labels
+        faults = dict.fromkeys(
+            (*CELL_ERRORS, NEVER_COMPUTED), "is a spreadsheet's error. Correct it."
+        )
+        faults |= {} if may_be_empty else {"": "needs an id. Fill it in, or delete the row."}
+        for text in sorted(faults.keys() & set(labels.texts)):
+            raise self.error(labels.first_row(labels.texts.index(text)), role, faults[text])
         return labels
+
+    def ids(self, role: str, may_be_empty: bool = False) -> Labels:
+        """An element's id is its qualifier too, as in `a.py:12`."""
+        own = self.labels(role, may_be_empty)
+        if "qualifier" not in self or role == "set":
+            return own
+        outer, count = self.labels("qualifier", may_be_empty), len(own.texts)
+        keys = Column("", pl.Series(outer.codes.astype(np.int64) * count + own.codes)).labels
+        parts = (divmod(int(key), count) for key in keys.texts)
+        return Labels(
+            [own.texts[b] and f"{outer.texts[a]}:{own.texts[b]}" for a, b in parts], keys.codes
+        )
+
+    def keywords(self, role: str, meanings: Mapping[str, int], remedy: str) -> Indices:
+        labels = self.labels(role, may_be_empty=True)
+        found = [
+            meanings.get(text.casefold(), meanings.get(plain(text) or "?", -1))
+            for text in labels.texts
+        ]
+        values = np.array(found, int)[labels.codes]
+        self.refuse(values < 0, role, f"is not understood. {remedy}")
+        return values
 
     def numbers(self, role: str, may_be_empty: bool = False) -> Floats:
         """Finite numbers, not negative unless coordinates. NaN for an empty cell, if allowed."""
-        cells = self.cells(role)
-        if not cells.dtype.is_numeric():
-            cells = cells.cast(pl.String)
-        values = cells.cast(pl.Float64, strict=False).to_numpy()
-        if cells.dtype == pl.String and not self._is_plain(role, cells, values):
-            values = self._typed_numbers(role, cells)
+        column = self.column(role)
+        values = self.readable(role)
+        if column.cells.dtype == pl.Float32:
+            values = widened(column.cells.to_numpy())
         if np.isnan(values).any():
-            empty = _is_empty(cells)
-            self.refuse(np.isnan(values) & ~empty, role, "is not a number. Correct it.")
+            if role == "cost" and (timed := measures(column.cells.cast(pl.String)))[1] == "s":
+                values = timed[0]
+            self.refuse(np.isnan(values) & ~column.empty, role, "is not a number. Correct it.")
             if not may_be_empty:
-                self.refuse(empty, role, "needs a number. Fill it in, with 0 if that is meant.")
+                zero = "" if role in COORDINATES else ", with 0 if that is meant"
+                self.refuse(column.empty, role, f"needs a number. Fill it in{zero}.")
         self.refuse(np.abs(values) > LARGEST_NUMBER, role, "is too large. Use a finite number.")
-        if role in ("cost", "profit") and "id" in self and len(values) > 2:
-            is_sum = cell_text(self.cells("id")[-1]).strip().casefold() in TOTAL_NAMES
-            if is_sum and np.isclose(values[:-1].sum(), values[-1]):
-                raise self.error(
-                    len(values) - 1, role, "is the total of the rows above. Delete the row."
-                )
         if role not in COORDINATES:
             self.refuse(values < 0, role, "is negative. Use zero or more.")
         return values
 
-    def _is_plain(self, role: str, cells: pl.Series, values: Floats) -> bool:
-        """Whether the quick reading, with decimal points, is the only sensible one."""
-        if self.decimal == "," or np.isnan(values).sum() > cells.null_count():
+    def readable(self, role: str) -> Floats:
+        """NaN for each cell that is no number. A duration is in seconds."""
+        column = self.column(role)
+        cells = column.cells
+        if cells.dtype == pl.Duration:
+            return cells.dt.total_microseconds().cast(pl.Float64).to_numpy() / 1e6
+        cells = cells if cells.dtype.is_numeric() else cells.cast(pl.String)
+        values = cells.cast(pl.Float64, strict=False).to_numpy()
+        if cells.dtype != pl.String:
+            return values
+        odd = cells.filter(np.isnan(values)).drop_nulls().unique().str.strip_chars()
+        if (
+            self.decimal == ","
+            or not all(map(is_mark, odd))
+            or self._may_hold_thousands(role, cells)
+        ):
+            values = np.where(np.isinf(values), values, self._typed_numbers(role, cells))
+        if role in DEGREES and np.isnan(values).any():
+            values = np.where(np.isnan(values), angles(cells, DEGREES[role]), values)
+        return values
+
+    def _may_hold_thousands(self, role: str, cells: pl.Series) -> bool:
+        """Whether a point may be no decimal mark: `12.000` beside `900`, or with a currency."""
+        if self.decimal or self.grid.points == "sure" or role in DEGREES:
             return False
-        if self.decimal or self.grid.points != "doubtful" or role in DEGREES:
-            return True
-        return not cells.str.contains(r"^[+-]?[1-9]\d{0,2}\.\d{3}$").any()
+        if self.grid.points == "doubtful":
+            return bool(cells.str.contains(_THREE_DECIMALS).any())
+        sample = self.roles[role].sample
+        bare = [re.sub(CURRENCY, "", text) for text in sample]
+        dotted = [text for text in bare if re.match(_THREE_DECIMALS, text)]
+        small = [text for text in bare if re.fullmatch(r"[1-9]\d{0,2}", text)]
+        if not dotted or len(dotted) + len(small) + bare.count("0") < len(bare):
+            return False
+        return bare != sample or (bool(small) and any(text.endswith("0") for text in dotted))
 
     def _typed_numbers(self, role: str, cells: pl.Series) -> Floats:
         read = readings(cells)
@@ -176,7 +169,7 @@ class Table:
         if not unsure.any():
             return values
         marks = {self.decimal} if self.decimal else read.marks or self._marks
-        if not marks and self.grid.points == "likely":
+        if not marks and not self._may_hold_thousands(role, cells) and self.grid.points == "likely":
             unsure = unsure & has_comma
         if len(marks) != 1 and unsure.any():
             at = unsure.argmax()
@@ -186,14 +179,13 @@ class Table:
 
     @cached_property
     def _marks(self) -> set[str]:
-        """The decimal marks that the table's other columns of figures show."""
-        columns = (self.cells(role) for role in self.roles if role not in TEXT_ROLES)
+        """The decimal marks that the table's other columns of numbers show."""
+        kinds = ROLES[self.name]
+        columns = (
+            one.cells
+            for role, one in self.roles.items()
+            if role not in kinds or kinds[role].kind in ("number", "count", "any")
+        )
         return set().union(
             *(readings(cells).marks for cells in columns if cells.dtype == pl.String)
         )
-
-
-def _is_empty(cells: pl.Series) -> Mask:
-    if cells.dtype != pl.String:
-        return cells.is_null().to_numpy()
-    return ~cells.str.contains(r"\S").fill_null(False).to_numpy()

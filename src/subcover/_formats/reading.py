@@ -1,0 +1,50 @@
+"""How to read an input: the keywords of `read`, checked."""
+
+import codecs
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from .._model.errors import InputError, show
+from .._model.geometry import Radius, check_radius
+from .._model.values import one_of
+
+Source = Any  # a path, or a pandas or Polars frame
+DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
+FORMATS = ("table", "json", "scp", "rail", "pace", "lines", "coverage-py")
+TABLES = ("coverage", "sets", "elements", "groups", "discounts", "boundaries")
+
+
+@dataclass(frozen=True)
+class Reading:
+    tables: dict[str, Source]
+    radius: Radius | None
+    column: Mapping[str, str] | None
+    rows: str | None
+    decimal: str | None
+    encoding: str | None
+    format: str | None
+
+    @classmethod
+    def checked(cls, given: Mapping[str, Any]) -> "Reading":
+        radius, rows, mark = given["radius"], given["rows"], given["decimal"]
+        _check_encoding(given["encoding"])
+        return cls(
+            tables={name: given[name] for name in TABLES if given[name] is not None},
+            radius=None if radius is None else check_radius(radius),
+            column=given["column"] or None,
+            rows=None if rows is None else one_of(rows, "--rows", ("sets", "elements")),
+            decimal=mark and DECIMAL_MARKS[one_of(mark, "--decimal", list(DECIMAL_MARKS))],
+            encoding=given["encoding"],
+            format=given["format"] and one_of(given["format"], "--format", FORMATS),
+        )
+
+
+def _check_encoding(encoding: str | None) -> None:
+    try:
+        codecs.lookup(encoding or "utf-8")
+        "".encode(encoding or "utf-8")
+    except (LookupError, ValueError):
+        raise InputError(
+            f"the encoding {show(encoding)} is unknown. Use a name such as cp1252."
+        ) from None

@@ -1,0 +1,112 @@
+"""Coordinates from tables, and the pairs that a radius makes of them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..._model.arrays import Floats
+from ..._model.coverage import Incidence
+from ..._model.errors import InputError
+from ..._model.geometry import Coordinates, Radius
+from ..._model.positions import Positions, off_the_globe
+from ..._model.remarks import Remarks
+from ..._model.units import METRES
+from .roles import flag
+from .sides import Side
+from .table import Table
+
+GLOBE, PLANE = ("longitude", "latitude"), ("x", "y")
+
+
+def positions_of(sets: Side, elements: Side, needed: bool) -> Positions | None:
+    """The kind of coordinates that both tables have or, for the map alone, that either has."""
+    for enough in (all,) if needed else (all, any):
+        for roles in (GLOBE, PLANE):
+            if enough(all(map(side.table_with, roles)) for side in (sets, elements)):
+                return Positions(
+                    roles == GLOBE, *(_points(side, roles, needed) for side in (sets, elements))
+                )
+    return None
+
+
+def _points(side: Side, roles: tuple[str, str], needed: bool) -> Floats:
+    if not all(map(side.table_with, roles)):
+        return np.full((len(side), 2), np.nan)
+    table = side.table_with(roles[0])
+    if (
+        table
+        and roles == GLOBE
+        and (
+            fault := off_the_globe(
+                np.column_stack([table.numbers(role, not needed) for role in roles])
+            )
+        )
+    ):
+        raise InputError(f"{table.place}, row {table.grid.row_number(fault[0])}: {fault[1]}")
+    points = np.column_stack([side.numbers(role, np.nan, not needed) for role in roles])
+    points[np.isnan(points).any(axis=1)] = np.nan
+    return points
+
+
+def pairs_within(
+    sets: Side, elements: Side, radius: Radius | None, remarks: Remarks
+) -> tuple[Incidence, Coordinates, Positions]:
+    positions = positions_of(sets, elements, needed=radius is not None)
+    if radius is None or positions is None:
+        raise InputError(
+            "nothing says which sets cover which elements. Give a table of pairs, or give "
+            "--radius, with latitude and longitude (or x and y) in both --sets and --elements."
+        )
+    tables = [side.sources[0][0] for side in (sets, elements)]
+    units = (
+        set()
+        if positions.geographic
+        else {one.roles[role].name.unit for one in tables for role in PLANE}
+    )
+    if len(units - {""}) > 1:
+        raise InputError(
+            f"{tables[0].place} and {tables[1].place} have coordinates in "
+            f"{' and '.join(sorted(units - {''}))}. Use one unit."
+        )
+    unit = max(units & METRES.keys(), default="")
+    if not positions.geographic and not unit:
+        _question_degrees(tables, positions, radius, remarks)
+    distances = Coordinates(positions, radius, unit)
+    pairs = distances.pairs()
+    if not pairs.pair_count and len(sets) and len(elements):
+        swapped = replace(positions, sets=positions.sets[:, ::-1])
+        if (
+            Coordinates(swapped, radius, unit).pairs().pair_count
+            or Coordinates(replace(positions, elements=positions.elements[:, ::-1]), radius, unit)
+            .pairs()
+            .pair_count
+        ):
+            remarks.warn(
+                f"No set is within the radius of any element, but some would be if the coordinates "
+                f"of {tables[0].place} or of {tables[1].place} were swapped. Check their headers."
+            )
+    return pairs, distances, positions
+
+
+def _question_degrees(
+    tables: Sequence[Table], positions: Positions, radius: Radius, remarks: Remarks
+) -> None:
+    """A GIS writes longitude and latitude under X and Y, and so may a small plan in any unit."""
+    points = np.concatenate([positions.sets, positions.elements])
+    if not len(points) or off_the_globe(points) or not (points % 1).any():
+        return
+    flags = " ".join(
+        flag(one.name, role, one.roles[axis].header)
+        for one in tables
+        for role, axis in zip(GLOBE, PLANE, strict=True)
+    )
+    doubt = (
+        f"{tables[0].place}: x and y have no unit, and could be degrees. If they are, give {flags}"
+    )
+    if radius.unit:
+        raise InputError(f"{doubt}. If not, give --radius as a plain number in their unit.")
+    extent, offset = np.hypot(*np.ptp(points, axis=0)), np.hypot(*np.abs(points).min(axis=0))
+    is_like_a_map = offset > extent / 2 and not np.allclose(points, points.round(2), rtol=0)
+    if radius.length >= extent or (radius.length >= 1 and is_like_a_map):
+        remarks.warn(f"{doubt}, and a --radius with its unit, such as km or m.")

@@ -1,0 +1,175 @@
+"""What each test runs, from coverage.py's contexts, and how long it takes, from JUnit XML."""
+
+import re
+import sqlite3
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from contextlib import closing
+from dataclasses import replace
+from itertools import chain
+from typing import Any
+from xml.etree import ElementTree
+
+import numpy as np
+import polars as pl
+
+from ..._model.errors import InputError, show, show_some
+from ..._model.remarks import Remarks
+from ..._model.size_limits import PAIRS
+from ..source import damage_explained
+from ..strict_json import parse_json
+from .casting import Casting
+from .column import Column
+from .grid import Grid
+
+_PHASE = re.compile(r"\|(?:run|setup|teardown)$")
+_TEST_FILE = re.compile(r"(?:^|/)(?:test_[^/]*|[^/]*_test|tests?)\.py$")
+RECORD = "Record them with: pytest --cov=PACKAGE --cov-context=test"
+
+Runs = Iterable[tuple[str, str, Sequence[Any]]]  # a context, a file, and its lines or branches
+
+
+def read_coverage_database(data: bytes, place: str, remarks: Remarks) -> Grid:
+    """By branch if branches were recorded, and otherwise by line."""
+    with damage_explained("coverage.py database"), closing(sqlite3.connect(":memory:")) as database:
+        database.deserialize(data[:18] + b"\1\1" + data[20:])  # the bytes say: no write-ahead log
+        kinds = dict(database.execute("select name, type from sqlite_master"))
+        if any(kinds.get(name) != "table" for name in ("context", "file", "line_bits", "arc")):
+            raise InputError("this database is not coverage.py's. Export its table as CSV.")
+        joined = "join context on context.id = context_id join file on file.id = file_id"
+        steps = "group_concat(fromno || '->' || tono, ' ')"
+        arcs = database.execute(
+            f"select context, path, {steps} from arc {joined} group by 1, 2 order by context_id"
+        )
+        runs = [(context, path, text.split()) for context, path, text in arcs]
+        remarks.note(f"{place}: the elements are {'branches' if runs else 'lines'}.")
+        for context, path, bits in database.execute(
+            f"select context, path, numbits from line_bits {joined} order by context_id"
+        ):
+            runs.append(
+                (
+                    context,
+                    path,
+                    np.flatnonzero(np.unpackbits(np.frombuffer(bits, np.uint8), bitorder="little")),
+                )
+            )
+    return _grid(runs, place, remarks)
+
+
+def read_coverage_json(text: bytes, place: str, remarks: Remarks) -> Grid:
+    document, runs = parse_json(text), defaultdict(list)
+    with damage_explained("coverage.py report"):
+        for path, report in document["files"].items():
+            if "contexts" not in report:
+                raise InputError(
+                    "the report does not say which test ran what. Write it with: coverage json "
+                    "--show-contexts"
+                )
+            for line, contexts in report["contexts"].items():
+                for context in contexts:
+                    runs[str(context), path].append(int(line))
+        if document.get("meta", {}).get("branch_coverage"):
+            remarks.warn(
+                f"{place} names the tests of each line, but not of each branch, so only lines are "
+                "covered. For branches, give the .coverage file."
+            )
+    return _grid(((*key, lines) for key, lines in runs.items()), place, remarks)
+
+
+def _grid(given: Runs, place: str, remarks: Remarks) -> Grid:
+    """What runs outside any test, as imports do, runs whichever are chosen, and is left out."""
+    runs = [
+        (_PHASE.sub("", context), path.replace("\\", "/"), items)
+        for context, path, items in given
+        if context
+    ]
+    if not runs:
+        raise InputError(f"no test is named in it. {RECORD}")
+    tests = list(dict.fromkeys(test for test, _, _ in runs))
+    if not any("::" in test for test in tests):
+        remarks.warn(
+            f"{place}: contexts such as {show(tests[0])} are not pytest's ids, so pytest cannot "
+            f"run a list of them. {RECORD}"
+        )
+    # A test's own lines would make every test indispensable.
+    homes = {
+        "/" + test.partition("::")[0]
+        for test in tests
+        if _TEST_FILE.search(test.partition("::")[0])
+    }
+    paths = {path for _, path, _ in runs}
+    if own := {path for path in paths if f"/{path}".endswith(tuple(homes))}:
+        remarks.note(f"{place}: the tests' own files are left out: {show_some(sorted(own))}")
+    runs = [run for run in runs if run[1] not in own and len(run[2])]
+    if not runs:
+        raise InputError(f"only the tests' own files are measured in it. {RECORD}")
+    sizes = [len(items) for _, _, items in runs]
+    PAIRS.check(sum(sizes), "the file has")
+    owner, items = np.repeat(np.arange(len(runs)), sizes), [run[2] for run in runs]
+    lines = (
+        pl.Series(list(chain(*items)))
+        if isinstance(items[0][0], str)
+        else pl.Series(np.concatenate(items))
+    )
+    names = [pl.Series([run[at] for run in runs]).gather(owner) for at in (0, 1)]
+    idle = sorted(set(tests) - {test for test, _, _ in runs})
+    return replace(Grid.of(["test", "file", "line"], [*names, lines], 1), is_exact=True, idle=idle)
+
+
+def warn_of_idle(grid: Grid, remarks: Remarks) -> None:
+    if idle := grid.idle:
+        remarks.warn(
+            f"{grid.place}: no coverage is recorded for {show_some(idle, 20)}, so the selection "
+            "will "
+            "not "
+            "hold them. Add them by hand if they test what is not measured, such as a subprocess."
+        )
+
+
+def read_junit(text: bytes) -> Grid:
+    if b"<!DOCTYPE" in text:
+        raise InputError("a JUnit file has no DOCTYPE. Write it with: pytest --junitxml=FILE")
+    seconds: dict[str, float] = defaultdict(float)
+    with damage_explained("JUnit file"):
+        for case in ElementTree.fromstring(text.decode()).iter("testcase"):
+            name = ".".join(filter(None, (case.get("classname"), case.get("name"))))
+            if "time" not in case.attrib:
+                raise InputError(
+                    f"the test {show(name)} has no time. Write the file with: pytest "
+                    "--junitxml=FILE"
+                )
+            seconds[name] += float(case.attrib["time"])
+    cells = [
+        pl.Series(list(seconds), dtype=pl.String),
+        pl.Series(list(seconds.values()), dtype=pl.Float64),
+    ]
+    return replace(Grid.of(["test", "duration"], cells, 1), is_exact=True)
+
+
+def under_node_ids(junit: Grid, coverage: Grid) -> Grid:
+    """JUnit writes `tests/a.py::B::c[1]` as `tests.a.B.c[1]`, which cannot be undone."""
+    holders = Casting("coverage", coverage, {}).roles.get("set", coverage.columns[0])
+    names, seconds = (column.cells.to_list() for column in junit.columns)
+    known, durations = dict(zip(names, seconds, strict=True)), {}
+    for test in holders.labels.texts:
+        address, bracket, parameters = test.partition("[")
+        dotted = (
+            re.sub(r"\.py(?=::)", "", address).replace("/", ".").replace("::", ".")
+            + bracket
+            + parameters
+        )
+        name = next((one for one in (test, dotted) if one in known), None)
+        if name is None:
+            raise InputError(
+                f"{junit.place} has no duration for {show(test)}. Write both files in one run of "
+                "pytest."
+            )
+        durations[test] = known.pop(name)
+    return replace(
+        junit,
+        idle=list(known),
+        columns=[
+            Column("test", pl.Series(list(durations))),
+            Column("duration", pl.Series(list(durations.values()))),
+        ],
+    )

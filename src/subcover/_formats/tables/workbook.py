@@ -1,0 +1,128 @@
+"""Workbooks, with what their reader leaves out: merged cells, errors and uncomputed formulas."""
+
+import io
+import re
+import zipfile
+from collections.abc import Callable, Iterator
+from itertools import zip_longest
+from typing import Any
+from xml.etree import ElementTree
+
+import numpy as np
+import polars as pl
+
+from ..._model.errors import InputError
+from ..._model.size_limits import BYTES
+from ..source import CHUNK, damage_explained
+from .column import CELL_ERRORS, NEVER_COMPUTED, cell_text
+from .grid import ROWS_SEARCHED, Grid
+
+COPIES = 4  # of a cell's text, on its way through the reader, Python and Polars
+_CELL = re.compile(
+    rb"<(?:\w+:)?c ([^>]*[^/])>(<(?:\w+:)?f\b[^>]*?(?:/>|>[^<]*</[^>]*>))?(?:<(?:\w+:)?v>([^<]*))?"
+)
+_SHARED = re.compile(rb"""t=["']s["'][^>]*>\s*<(?:\w+:)?v>(\d{1,9})""")
+
+
+class Workbook:
+    def __init__(self, data: bytes) -> None:
+        from python_calamine import CalamineWorkbook
+
+        with damage_explained("workbook"):
+            self._archive = zipfile.ZipFile(io.BytesIO(data))
+            _check_size(self._archive)
+            self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+            self.sheets: list[str] = self._book.sheet_names
+
+    def filled_sheets(self) -> list[str]:
+        with damage_explained("workbook"):
+            return [name for name in self.sheets if self._book.get_sheet_by_name(name).height]
+
+    def grid(self, name: str, find_header: Callable[[list[list[str]]], int]) -> Grid:
+        with damage_explained("workbook"):
+            sheet = self._book.get_sheet_by_name(name)
+            cells: list[list[Any]] = sheet.to_python(skip_empty_area=False)
+            for row, column, mark in self._faulty_cells(name):
+                cells += [[] for _ in range(row + 1 - len(cells))]
+                cells[row] += [""] * (column + 1 - len(cells[row]))
+                cells[row][column] = mark
+            merged = sheet.merged_cell_ranges or []
+        at = find_header([list(map(cell_text, row)) for row in cells[:ROWS_SEARCHED]])
+        texts = [list(map(cell_text, column)) for column in zip_longest(*cells[at:], fillvalue="")]
+        for (top, left), (bottom, right) in merged:
+            if at < top < len(cells) and left < len(texts):
+                # Text across columns is a heading or a footnote, and no value of theirs.
+                is_number = not isinstance(cells[top][left], str)
+                for line in texts[left : (right if is_number else left) + 1]:
+                    span = slice(top - at, bottom - at + 1)
+                    line[span] = [texts[left][top - at]] * len(line[span])
+        return Grid.of(
+            [column[0] for column in texts],
+            [pl.Series(one[1:], dtype=pl.String) for one in texts],
+            at + 2,
+        )
+
+    def _faulty_cells(self, name: str) -> Iterator[tuple[int, int, str]]:
+        """The reader gives these as empty cells, or as 0."""
+        if "xl/workbook.xml" not in self._archive.namelist():
+            return
+        book = self._archive.read("xl/workbook.xml")
+        sheet = next(
+            one
+            for one in ElementTree.fromstring(book).iterfind(".//{*}sheet")
+            if one.get("name") == name
+        )
+        key = next(value for attribute, value in sheet.items() if attribute.endswith("}id"))
+        links = ElementTree.fromstring(self._archive.read("xl/_rels/workbook.xml.rels"))
+        target = next(link.get("Target", "") for link in links if link.get("Id") == key)
+        content = self._archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
+        if not re.search(rb't="e"|<(?:\w+:)?f\b', content):
+            return
+        found = [one.groups() for one in _CELL.finditer(content) if one[2] or b't="e"' in one[1]]
+        # Libraries that compute nothing write 0 for every formula, and ask for a calculation.
+        are_stubs = b"fullCalcOnLoad" in book and all(
+            value in (None, b"", b"0") for _, formula, value in found if formula
+        )
+        for attributes, _, value in found:
+            if place := re.search(rb'\br="([A-Z]+)(\d+)"', attributes):
+                row, column = int(place[2]) - 1, _column_number(place[1]) - 1
+                if b't="e"' in attributes:
+                    yield (
+                        row,
+                        column,
+                        text if (text := (value or b"").decode()) in CELL_ERRORS else "#VALUE!",
+                    )
+                elif are_stubs or (not value and b't="str"' not in attributes):
+                    yield row, column, NEVER_COMPUTED
+
+
+def _check_size(archive: zipfile.ZipFile) -> None:
+    """A sheet is loaded as a full rectangle, and a shared string is copied into each cell."""
+    BYTES.check(sum(member.file_size for member in archive.infolist()), "the workbook unpacks to")
+    shared = [name for name in archive.namelist() if name.lower().endswith("sharedstrings.xml")]
+    strings = re.split(rb"</(?:\w+:)?si>", archive.read(shared[0])) if shared else [b""]
+    sizes, copied = np.fromiter(map(len, strings), np.int64), 0
+    for member in archive.infolist():
+        rows = columns = 0
+        may_be_large = COPIES * int(sizes.max()) * member.file_size / 20 > BYTES.value
+        with archive.open(member) as stream:
+            while chunk := stream.read(CHUNK):
+                letters = set(re.findall(rb'c r="([A-Z]{1,3})\d', chunk))
+                columns = max([columns, *map(_column_number, letters)])
+                rows = max([rows, *map(int, re.findall(rb'row r="(\d{1,9})"', chunk))])
+                if may_be_large:
+                    copied += COPIES * int(
+                        sizes.take(
+                            np.array(list(map(int, _SHARED.findall(chunk))), int), mode="clip"
+                        ).sum()
+                    )
+                    BYTES.check(copied, "the workbook's text would take at least")
+        if rows * columns > 5_000_000 + member.file_size:
+            raise InputError(
+                f"a sheet spans {rows:,} rows and {columns:,} columns, but is nearly empty. "
+                "Delete the stray cells far from the data."
+            )
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))

@@ -1,0 +1,45 @@
+"""Small inputs that once went wrong, with their right answers.
+
+In a case, `files` are written into an empty folder, where `run` is run; `@` is `inputs/files/`.
+`result` gives keys of the right answer, and `says` words that a refusal or warning must all hold.
+With both, either will do. With `quiet`, there must be no warning.
+"""
+
+import shlex
+import tomllib
+from pathlib import Path
+
+import pytest
+
+FOLDER = Path(__file__).with_name("inputs")
+CASES = {
+    name: case
+    for path in sorted(FOLDER.glob("*.toml"))
+    for name, case in tomllib.loads(path.read_text("utf-8")).items()
+}
+
+
+def is_same(got, wanted):
+    if isinstance(wanted, list):
+        return sorted(map(str, got or [])) == sorted(map(str, wanted))
+    if isinstance(wanted, str | bool):
+        return got == wanted
+    return got == pytest.approx(wanted, rel=1e-13 if wanted > 1e10 else 1e-7)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_an_input_is_read_rightly_or_questioned(name, command, write):
+    case = CASES[name]
+    for file, text in case.get("files", {}).items():
+        write(file, text)
+    words = [word.replace("@", f"{FOLDER}/files/") for word in shlex.split(case["run"])]
+    done = command(*words, "--json")
+    answer = done.data or {}
+    is_right = "result" in case and all(
+        is_same(answer.get(k), v) for k, v in case["result"].items()
+    )
+    is_told = "says" in case and all(word.lower() in done.err.lower() for word in case["says"])
+    assert done.code != 4, done.err
+    assert is_right or is_told, (answer.get("selected"), done.err)
+    assert not (case.get("quiet") and done.err), done.err
+    assert all(warning in done.err for warning in answer.get("warnings", []))
