@@ -24,11 +24,6 @@ def partial_cover(rng):
     return scattered(rng, target=0.9, requirement=2)
 
 
-def with_setups(rng):
-    setups = sum(sc.Setup(60, range(start, start + 20)) for start in range(0, 240, 20))
-    return scattered(rng, setups, target=0.8)
-
-
 def with_wide_maximum(rng):
     return scattered(rng, sc.Max(rng.uniform(0, 900, 240)), target=0.8)
 
@@ -41,7 +36,6 @@ PROBLEMS = {
     "row weighting": scattered,
     "maximum levels": with_wide_maximum,
     "element fixing": few_elements,
-    "group moves": with_setups,
     "next level": few_elements,
 }
 

@@ -6,9 +6,7 @@ from .heuristics.annealing import CoreAnnealing
 from .heuristics.core_refinement import CoreRefinement
 from .heuristics.crossover import Crossover
 from .heuristics.element_fixing import ElementFixing
-from .heuristics.group_moves import GroupMoves
 from .heuristics.maximum_levels import MaximumLevels
-from .heuristics.neighbourhoods import Neighbourhoods
 from .heuristics.next_level import NextLevel
 from .heuristics.pool_annealing import PoolAnnealing
 from .heuristics.row_weighting import RowWeighting
@@ -22,11 +20,9 @@ HEURISTICS = (
     MaximumLevels,
     CoreAnnealing,
     ElementFixing,
-    Neighbourhoods,
     PoolAnnealing,
     Crossover,
     CoreRefinement,
-    GroupMoves,
 )
 SHORTEST_TURN = 0.01
 TURN_FRACTION = 0.2  # of the time so far, so that turns lengthen and a longer limit keeps paying
