@@ -36,7 +36,8 @@ def solve(runs: Runs, work: float, budget: float | None, seed: int, off: str = "
             {"work_limit": work, "threads": 1, "seed": seed, "budget": budget}
         )
         options = replace(options, switched_off=frozenset([off]))
-        started = Run(data_of(read(runs.path)), options, time.monotonic() + warm_up())
+        problem = data_of(read(runs.path))
+        started = Run(problem, options, time.monotonic() + warm_up(problem.possible_traits))
         result = completed(started, [])
         return {
             "loss": result.cost if budget is None else 1 / result.coverage,

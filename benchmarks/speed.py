@@ -8,8 +8,9 @@ from subcover._clock import Clock
 from subcover._engine.warm_up import warm_up
 from subcover._model.problem import data_of
 from subcover._model.subproblem import Subproblem
-from subcover._search.anneal import Schedule, cool
+from subcover._search.anneal import cool
 from subcover._search.greedy import greedy
+from subcover._search.schedule import Schedule
 from subcover._search.state import Space, State
 from subcover._search.weighting import TabuParameters, WeightingSearch
 

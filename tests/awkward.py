@@ -5,6 +5,7 @@ merging the parts' frontiers, so they are known at sizes that the solver cannot 
 """
 
 import math
+import operator
 from fractions import Fraction
 from itertools import pairwise
 
@@ -39,6 +40,31 @@ def profit_drawer(rng):
     )
 
 
+def amount_drawer(rng):
+    return rng.choice(
+        [
+            lambda: rng.randint(1, 5),
+            lambda: rng.randint(1, 9) / 10,
+            lambda: 10 ** rng.uniform(-18, 9),
+            lambda: rng.choice([1e-18, 1e-9, 1, 1e9]),
+            lambda: 1e-18 * rng.uniform(1, 3),
+            lambda: 1 + rng.randint(0, 3) * 1e-8,
+        ]
+    )
+
+
+def give_amounts(rng, case, amount):
+    """Each requirement is a share, or a hair from what some of the sets hold."""
+    case["sets"] = {s: {e: amount() for e in held} for s, held in case["sets"].items()}
+    for e, given in case["elements"].items():
+        amounts = [held[e] for held in case["sets"].values() if e in held] or [amount()]
+        some = math.fsum(rng.sample(amounts, rng.randint(1, len(amounts))))
+        is_share = rng.random() < 0.2 and any(e in held for held in case["sets"].values())
+        share = rng.choice(["10%", "30%", "50%", "100%"])
+        hair = rng.choice([0, 0, 1e-12, 1e-9, 1e-6, 1e-2, 0.3]) * rng.choice([-1, -1, 1])
+        given["requirement"] = share if is_share else some * (1 + hair)
+
+
 def part(rng, label, size, kinds, price, profit):
     names, items = (
         [f"{label}s{i}" for i in range(size)],
@@ -68,7 +94,8 @@ def part(rng, label, size, kinds, price, profit):
                 [8 * knot, rng.choice([4, 5]) * knot],
             ]
             return {"kind": "concave", "weights": some(price), "points": points}
-        return {"kind": kind, "edges": [[*rng.sample(names, 2), price()] for _ in names]}
+        edges = [[*rng.sample(names, 2), price()] for _ in names]
+        return {"kind": kind, "edges": edges, "directed": rng.random() < 0.3}
 
     return {
         "sets": {s: [e for e in items if rng.random() < density] for s in names},
@@ -91,7 +118,10 @@ def exact_cost(case, chosen):
         elif term["kind"] == "max":
             total += max(weights, default=0)
         elif term["kind"] == "boundary":
-            total += sum(Fraction(w) for a, b, w in term["edges"] if (a in chosen) != (b in chosen))
+            is_paid = operator.gt if term["directed"] else operator.ne
+            total += sum(
+                Fraction(w) for a, b, w in term["edges"] if is_paid(a in chosen, b in chosen)
+            )
         elif "power" in term:
             total += Fraction(term["scale"]) * Fraction(float(load) ** term["power"])
         elif "points" in term:
@@ -102,15 +132,29 @@ def exact_cost(case, chosen):
     return total
 
 
+def exact_credit(case, element, chosen):
+    """Raises Ambiguous where an amount is neither surely within rounding of enough, nor short."""
+    amounts = {
+        s: Fraction(held[element]) if isinstance(held, dict) else 1
+        for s, held in case["sets"].items()
+        if element in held
+    }
+    needs = case["elements"][element]["requirement"]
+    if isinstance(needs, str):
+        needs = Fraction(int(needs[:-1]), 100) * sum(amounts.values())
+    part = sum(amounts.get(s, 0) for s in chosen) / Fraction(needs)
+    if 4e-16 < 1 - part < 2e-15:
+        raise Ambiguous
+    return 1 if 1 - part < 1e-15 else part * case["partial_credit"]
+
+
 def exact_profit(case, chosen):
-    return sum(
-        (
-            Fraction(given["profit"])
-            for e, given in case["elements"].items()
-            if sum(e in case["sets"][s] for s in chosen) >= given["requirement"]
-        ),
-        Fraction(0),
-    )
+    elements = case["elements"].items()
+    return sum(Fraction(given["profit"]) * exact_credit(case, e, chosen) for e, given in elements)
+
+
+class Ambiguous(Exception):
+    pass
 
 
 def frontier(points):
@@ -131,13 +175,23 @@ class Union:
         self.parts = [
             part(rng, f"p{at}", size, kinds, price, profit) for at, size in enumerate(sizes)
         ]
-        self.case = {
-            key: {k: v for one in self.parts for k, v in one[key].items()}
-            for key in ("sets", "elements")
-        } | {
-            key: [v for one in self.parts for v in one[key]]
-            for key in ("cost", "forced", "forbidden")
-        }
+        amount, is_partial = amount_drawer(rng) if rng.random() < 0.4 else None, rng.random() < 0.15
+        for one in self.parts:
+            one["partial_credit"] = is_partial
+            if amount:
+                give_amounts(rng, one, amount)
+        self.is_counted = not (amount or is_partial)
+        self.case = (
+            {"partial_credit": is_partial}
+            | {
+                key: {k: v for one in self.parts for k, v in one[key].items()}
+                for key in ("sets", "elements")
+            }
+            | {
+                key: [v for one in self.parts for v in one[key]]
+                for key in ("cost", "forced", "forbidden")
+            }
+        )
         self.total = sum(Fraction(given["profit"]) for given in self.case["elements"].values())
         self.outcomes = [
             [
@@ -153,7 +207,9 @@ class Union:
         self.power_error = Fraction(4, 10**16) * ("power" in kinds)
         self.cost_slack = 1e-14 if in_cents or count == 1 else 2e-9
         are_whole = all(given["profit"] % 1 == 0 for given in self.case["elements"].values())
-        self.profit_slack = 1e-14 if are_whole or count == 1 else 2e-9
+        self.profit_slack = 1e-14 if (are_whole and not is_partial) or count == 1 else 2e-9
+        # Partial credit is itself rounded, so a target within that of a selection goes either way.
+        self.credit_error = Fraction(3, 10**15) * is_partial
 
     def frontier_without(self, barred):
         merged = [(0, 0)]
@@ -166,9 +222,8 @@ class Union:
 
     def least_cost(self, target, barred=None):
         points = self.frontier if barred is None else self.frontier_without(barred)
-        return next(
-            (c for c, profit in points if profit >= Fraction(target) * self.total), math.inf
-        )
+        needed = min(Fraction(target) * (1 + self.credit_error), 1) * self.total
+        return next((c for c, profit in points if profit >= needed), math.inf)
 
     def most_profit(self, budget):
         budget = Fraction(budget) * (1 - self.power_error)

@@ -9,11 +9,12 @@ import pytest
 import subcover as sc
 from subcover._cli.app import main
 from subcover._engine.warm_up import warm_up
+from subcover._model.traits import Trait
 
 
 @pytest.fixture(scope="session", autouse=True)
 def compiled():
-    warm_up()
+    warm_up(~Trait.NONE)
 
 
 @pytest.fixture(scope="session")

@@ -7,9 +7,10 @@ from truth import assert_honest, build, cost_of, coverage_of, meets, optimum
 import subcover as sc
 from subcover._clock import Clock
 from subcover._model.problem import data_of
-from subcover._search.anneal import Schedule, anneal
+from subcover._search.anneal import anneal
 from subcover._search.bundles import Bundles
 from subcover._search.greedy import greedy
+from subcover._search.schedule import Schedule
 from subcover._search.state import Space
 
 

@@ -3,10 +3,11 @@
 import math
 import os
 import random
+from contextlib import suppress
 from fractions import Fraction
 
 import pytest
-from awkward import Union, a_hair_from
+from awkward import Ambiguous, Union, a_hair_from
 from truth import build
 
 import subcover as sc
@@ -39,7 +40,7 @@ def try_target(union, problem, rng, options, must_prove):
 
 
 def try_other_methods(union, problem, rng, options, must_prove):
-    method = rng.choice(["greedy", "threshold"])
+    method = rng.choice(["greedy", "threshold"]) if union.is_counted else "greedy"
     result = sc.solve(
         problem, method=method, polish=method != "greedy" and rng.random() < 0.3, **options
     )
@@ -100,7 +101,10 @@ def try_problem(seed):
     """One in five is a union. Some of those are left to the tree, and some to HiGHS alone."""
     rng = random.Random(seed)
     is_tiny = rng.random() < 0.8
-    union = Union(rng, 1 if is_tiny else rng.randint(2, 7))
+    union = None
+    while union is None:
+        with suppress(Ambiguous):
+            union = Union(rng, 1 if is_tiny else rng.randint(2, 7))
     problem = build(union.case | {"target": near_target(union, rng)})
     options = {
         "work_limit": 1000 if is_tiny else rng.choice([10, 40, 150]),

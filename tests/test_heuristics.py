@@ -32,7 +32,14 @@ def few_elements(rng):
     return scattered(rng, elements=24, target=0.7, requirement=12)
 
 
+def with_amounts(rng):
+    matrix = rng.lognormal(size=(24, 240)) * (rng.random((24, 240)) < 0.3)
+    cost = sc.Linear(rng.integers(10, 30, 240))
+    return sc.Problem.from_matrix(matrix, cost, amounts=True, requirement="30%")
+
+
 PROBLEMS = {
+    "priced annealing": with_amounts,
     "row weighting": scattered,
     "maximum levels": with_wide_maximum,
     "element fixing": few_elements,

@@ -88,7 +88,7 @@ def test_an_oracle_decides_between_sets_of_equal_built_in_cost():
     fee = sc.Oracle(lambda chosen: 1e-3 * sum(twin == 0 for _, twin in chosen), monotone=True)
     problem = sc.Problem(sets, sc.Linear([1] * 70) + fee)
     run = Run(data_of(problem), Options.checked({}), time.monotonic())
-    run.pool.accept(run.judge.verdict(np.arange(70) % 2 == 0))
+    run.pool.accept(run.checker.verdict(np.arange(70) % 2 == 0))
     cheaper = [Found(np.arange(70) % 2 == 1, 35.0)]
-    run.work(lambda worker: run.judge.follow(worker, run.allowed, cheaper))
+    run.work(lambda board: board.follow(run.allowed, cheaper))
     assert run.result().cost == 35

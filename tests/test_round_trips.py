@@ -111,6 +111,7 @@ def test_hostile_ids_stay_text_and_read_back(command, write, extension):
         "cost": 9,
         "coverage": 1,
         "faults": [],
+        "warnings": [],
     }
     if extension == "xlsx":
         cells = [row[0] for row in openpyxl.load_workbook(out)["elements"]]

@@ -7,9 +7,10 @@ import subcover as sc
 from subcover._clock import Clock
 from subcover._model.problem import data_of
 from subcover._model.subproblem import Subproblem
-from subcover._search.anneal import Schedule, anneal
+from subcover._search.anneal import anneal
 from subcover._search.credit_kernel import update_gains
 from subcover._search.greedy import greedy
+from subcover._search.schedule import Schedule
 from subcover._search.state import Space, State, tie_breaker
 from subcover._search.weighting import TabuParameters, WeightingSearch
 

@@ -222,7 +222,7 @@ def test_a_wide_matrix_in_either_orientation(write):
         "A": ["x"],
         "B": ["x"],
     }
-    with pytest.raises(sc.InputError, match="--radius"):
+    with pytest.warns(sc.InputWarning, match="--radius"):
         sc.read(distances, rows="sets")
 
 

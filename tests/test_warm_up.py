@@ -5,7 +5,8 @@ from pathlib import Path
 SOLVES = """
 import gc
 from numba.core.dispatcher import Dispatcher
-from truth import KINDS, build, random_case
+from truth import KINDS, build, random_case, with_amounts
+from subcover._model.traits import Trait
 import subcover as sc
 from subcover._engine.warm_up import warm_up
 
@@ -20,6 +21,15 @@ for seed, kinds in enumerate([("linear",), ("linear", "max", "boundary"), KINDS]
     for target in (0.7, 1):
         sc.solve(build(case | {"target": target, "forbidden": []}), work_limit=200, threads=2)
     sc.solve(build(case | {"forced": []}), budget=40, work_limit=100)
+assert versions() == ready, versions() - ready
+assert not any("amount" in name or "priced" in name for name, _ in ready)
+
+warm_up(~Trait.NONE)
+ready = versions()
+for seed, kinds in enumerate([("linear", "boundary"), KINDS]):
+    case = with_amounts(random_case(seed, kinds, sets=90, elements=25, most=6), seed)
+    for more in ({"target": 0.7}, {"budget": 40}, {"budget": 40, "partial_credit": True}):
+        sc.solve(build(case | {"forced": []}), work_limit=100, threads=2, **more)
 assert versions() == ready, versions() - ready
 """
 

@@ -74,6 +74,12 @@ def _draw(rng, kinds, sets, elements, most, scale):
     }
 
 
+def with_amounts(case, seed):
+    rng = random.Random(seed)
+    sets = {s: {e: rng.uniform(0.7, 2.5) for e in held} for s, held in case["sets"].items()}
+    return case | {"sets": sets}
+
+
 def cost_of(case, chosen):
     chosen, total = set(chosen), 0
     for term in case["cost"]:
@@ -96,7 +102,9 @@ def cost_of(case, chosen):
 
 def coverage_of(case, chosen):
     """The covered share, exactly."""
-    counts = Counter(e for s in set(chosen) for e in set(case["sets"][s]))
+    counts = Counter()
+    for held in map(case["sets"].get, set(chosen)):
+        counts.update(held if isinstance(held, dict) else set(held))
     profits = [
         (Fraction(given["profit"]), counts[e] >= given["requirement"])
         for e, given in case["elements"].items()

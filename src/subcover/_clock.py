@@ -7,6 +7,7 @@ import numpy as np
 
 STEPS_PER_SECOND = 1e9  # what a second stands for when work is counted, not timed
 CALL_WORK, SET_UP_WORK = 1e5, 1e6  # the steps that some NumPy calls, or a new subproblem, stand for
+LONGEST_WAIT = 0.01
 
 
 class Stopped(BaseException):
@@ -35,6 +36,12 @@ class Clock:
 
     def note(self, text: str) -> None:
         """Tell the user of something that weakens the run, if there is a user to tell."""
+
+    def wait(self, seconds: float) -> None:
+        """For news from another thread."""
+        if not self.counted:
+            time.sleep(min(seconds, LONGEST_WAIT))
+        self.tick(seconds * STEPS_PER_SECOND)
 
     def tick(self, work: float = 0) -> None:
         self.work += work

@@ -30,12 +30,14 @@ def read(
     format: str | None = None,
     strict: bool = False,
     target: float | str | None = None,
-    requirement: int | None = None,
+    requirement: float | str | None = None,
+    partial_credit: bool = False,
+    blm: float | None = None,
 ) -> Problem:
     """Read a problem from files or data frames. See docs/inputs.md.
 
     Args:
-        path: A `subcover/1`, OR-Library or PACE file, a table of pairs, or a folder or workbook
+        path: A `subcover/1`, OR-Library, PACE or Marxan file, a table, or a folder or workbook
             of named tables. `"-"` is standard input.
         coverage, sets, elements, groups, discounts, boundaries: One table each, as a path or as a
             pandas or Polars frame.
@@ -46,10 +48,12 @@ def read(
         encoding: The code page of text that is not Unicode.
         format: In place of telling it by the content.
         strict: Raise `InputError` in place of issuing `InputWarning`.
-        target, requirement: In place of the input's own.
+        target, requirement, partial_credit: In place of the input's own.
+        blm: The cost of a unit of boundary length, in place of the input's own.
     """
     data = read_problem(path, Reading.checked(locals()))
-    data = data.asking(target, requirement)
+    data = data.asking(target, requirement, partial_credit)
+    data = data if blm is None else data.with_blm(blm)
     doubts = data.warnings(may_leave_out=target is None)
     refuse_if_strict(doubts, strict)
     for doubt in doubts:

@@ -1,7 +1,7 @@
 """The arguments that the public functions share."""
 
 import os
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from .._formats.source import PathLike
 from .._model.arrays import Mask
 from .._model.data import ProblemData
 from .._model.errors import InputError, show_some
+from .._model.problem import Problem, data_of
 from .._model.values import listed
 from .._present.studies import results_of
 from .._results.result import Result
@@ -19,6 +20,14 @@ from .._results.studies import Study
 from .._verify.check import Stated
 
 Selection = Result | Study | Iterable[Hashable] | PathLike
+
+
+def as_asked(problem: Problem, given: Mapping[str, Any]) -> ProblemData:
+    """`given` holds a public function's arguments, some of which replace the problem's own."""
+    data = data_of(problem).asking(
+        given.get("target"), given["requirement"], given["partial_credit"]
+    )
+    return data if given["blm"] is None else data.with_blm(given["blm"])
 
 
 def require_built_in_costs(problem: ProblemData, what: str) -> None:

@@ -2,22 +2,24 @@
 
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
+from dataclasses import replace
 from typing import Any, Protocol, TypeVar
 
 from .._formats.source import PathLike
 from .._model.arrays import Mask
 from .._model.data import ProblemData
-from .._model.errors import InputError
+from .._model.errors import InputError, show
 from .._model.options import Options
-from .._model.problem import Problem, data_of
+from .._model.problem import Problem
 from .._model.remarks import refuse_if_strict
 from .._model.values import fraction, listed, number, whole
 from .._planning.alternatives import AlternativesSearch
 from .._planning.curve import CurveSearch
 from .._planning.series import Series
+from .._planning.trade_off import TradeOffSearch
 from .._results.result import Progress
 from .._results.studies import Alternatives, Curve, Study
-from .inputs import Selection, cluster_of, require_built_in_costs, starts_of
+from .inputs import Selection, as_asked, cluster_of, require_built_in_costs, starts_of
 from .outputs import Outputs
 
 MOST_ALTERNATIVES = 1000
@@ -37,7 +39,10 @@ def curve(
     problem: Problem,
     *,
     targets: Iterable[float | str] | str | None = None,
-    requirement: int | None = None,
+    blms: Iterable[float] | str | None = None,
+    requirement: float | str | None = None,
+    partial_credit: bool = False,
+    blm: float | None = None,
     time_limit: float | None = None,
     work_limit: float | None = None,
     threads: int | None = None,
@@ -52,16 +57,35 @@ def curve(
     """The least cost found, and a lower bound, at each of several targets.
 
     `targets` default to about ten, up to the most that can be covered. The time limit is for the
-    whole curve. The other keywords are those of `solve`.
+    whole curve. With `blms`, the points are at these boundary weights and the problem's own target.
+    The other keywords are those of `solve`.
     """
     arguments = dict(locals())
-    data, shares = data_of(problem).asking(requirement=requirement), None
-    refuse_if_strict(data.warnings(may_leave_out=True), strict)
+    data, shares = as_asked(problem, arguments), None
+    refuse_if_strict(data.warnings(may_leave_out=blms is None), strict)
+    if blms is not None:
+        if targets is not None or blm is not None:
+            raise InputError("--blms does not go with --targets or --blm. Give just one of them.")
+        _refuse_own_budget(data, "--blms")
+        weights = _boundary_weights(blms)
+        data.with_blm(weights[0])  # refuses a problem with no boundary
+        return conduct(
+            data, arguments, lambda series, starts: TradeOffSearch(series, weights, starts)
+        )
+    if data.budget is not None:
+        data = replace(
+            data,
+            budget=None,
+            notes=[
+                *data.notes,
+                "A curve runs over targets, so the problem's own budget is not used.",
+            ],
+        )
     if targets is not None:
         given = targets.split(",") if isinstance(targets, str) else listed(targets, "'targets'")
         if not (shares := [fraction(target, "a target") for target in given]):
             raise InputError("'targets' is empty. Give at least one, as in [0.5, 0.9].")
-    return _conduct(data, arguments, lambda series, starts: CurveSearch(series, shares, starts))
+    return conduct(data, arguments, lambda series, starts: CurveSearch(series, shares, starts))
 
 
 def alternatives(
@@ -70,7 +94,9 @@ def alternatives(
     count: int = 5,
     within: float | str = 0.05,
     target: float | str | None = None,
-    requirement: int | None = None,
+    requirement: float | str | None = None,
+    partial_credit: bool = False,
+    blm: float | None = None,
     time_limit: float | None = None,
     work_limit: float | None = None,
     threads: int | None = None,
@@ -88,18 +114,41 @@ def alternatives(
     other keywords are those of `solve`.
     """
     arguments = dict(locals())
-    data, margin = data_of(problem).asking(target, requirement), fraction(within, "the margin")
+    data, margin = as_asked(problem, arguments), fraction(within, "the margin")
     refuse_if_strict(data.warnings(), strict)
+    _refuse_own_budget(data, "alternatives")
     require_built_in_costs(data, "alternatives")
     number(whole(count, "the count", 1), "the count", MOST_ALTERNATIVES)
-    return _conduct(
+    return conduct(
         data,
         arguments,
         lambda series, starts: AlternativesSearch(series, int(count), margin, starts),
     )
 
 
-def _conduct(
+def _refuse_own_budget(data: ProblemData, what: str) -> None:
+    if data.budget is not None:
+        raise InputError(
+            f"the problem has a budget (in Marxan, COSTTHRESH), but {what} needs a target. Give "
+            "--target."
+        )
+
+
+def _boundary_weights(given: Iterable[float] | str) -> list[float]:
+    try:
+        values = (
+            list(map(float, given.split(",")))
+            if isinstance(given, str)
+            else listed(given, "'blms'")
+        )
+    except ValueError:
+        values = []
+    if not values:
+        raise InputError(f"'blms' is {show(given)}. Give numbers, as in 0,0.1,1.")
+    return sorted({number(value, "a boundary weight") for value in values})
+
+
+def conduct(
     problem: ProblemData,
     given: dict[str, Any],
     plan: Callable[[Series, list[Mask]], _Search[_Study]],

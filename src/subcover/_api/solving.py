@@ -18,7 +18,7 @@ from .._model.remarks import refuse_if_strict
 from .._present.numbers import format_number, percent
 from .._results.result import Progress, Relaxation, Result
 from .._verify.check import Check, check_all
-from .inputs import Selection, cluster_of, require_built_in_costs, selections, starts_of
+from .inputs import Selection, as_asked, cluster_of, require_built_in_costs, selections, starts_of
 from .outputs import Outputs
 
 
@@ -26,7 +26,9 @@ def solve(
     problem: Problem,
     *,
     target: float | str | None = None,
-    requirement: int | None = None,
+    requirement: float | str | None = None,
+    partial_credit: bool = False,
+    blm: float | None = None,
     budget: float | None = None,
     time_limit: float | None = None,
     work_limit: float | None = None,
@@ -47,7 +49,7 @@ def solve(
     """Find the cheapest selection that meets the target. Ctrl-C returns the best so far.
 
     Args:
-        target, requirement: In place of the problem's own.
+        target, requirement, partial_credit, blm: In place of the problem's own.
         budget: In place of a target: cover the most profit at no more than this cost.
         time_limit: In seconds. The default is 10, or none under a work limit.
         work_limit: In millions of steps per thread. The same seed, threads and work limit give
@@ -65,8 +67,9 @@ def solve(
         report: Write an HTML report.
         progress: Called about twenty times a second, on the caller's thread.
     """
+    data = as_asked(problem, locals())
+    budget = data.budget if budget is None else budget
     options = Options.checked(locals())
-    data = data_of(problem).asking(target, requirement)
     refuse_if_strict(data.warnings(budget is not None), strict)
     if budget is not None:
         require_built_in_costs(data, "a budget")
@@ -121,8 +124,10 @@ def check(
     selection: Selection,
     *,
     target: float | str | None = None,
-    requirement: int | None = None,
+    requirement: float | str | None = None,
+    partial_credit: bool = False,
+    blm: float | None = None,
 ) -> Check:
     """Recompute a result, a saved result or some set ids, with none of the solver's code."""
-    data = data_of(problem).asking(target, requirement)
+    data = as_asked(problem, locals())
     return check_all(data, selections(data, selection))

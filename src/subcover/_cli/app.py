@@ -16,6 +16,7 @@ from .exits import guarded
 from .flags import (
     ALTERNATIVES,
     CURVE,
+    MARXAN,
     READING,
     RUNNING,
     SOLVING,
@@ -167,6 +168,26 @@ def convert(
 
 @app.command()
 @guarded
+@with_flags(running=MARXAN)
+def marxan(
+    running: Flags,
+    project: Annotated[
+        str, typer.Argument(metavar="[input.dat]", show_default=False)
+    ] = "input.dat",
+) -> None:
+    """Solve a Marxan project, and write the output files that it asks for.
+
+    \b
+    Example:
+      subcover marxan input.dat --time-limit 30 --within 2%
+    """
+    from .marxan import run_marxan
+
+    raise typer.Exit(run_marxan(project, running))
+
+
+@app.command()
+@guarded
 def example(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
     """Write the demo's tables into a folder, and print the command that solves them."""
     from .example import write_example
@@ -186,3 +207,9 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     app(prog_name="subcover")
+
+
+def marxan_main() -> None:
+    """`subcover-marxan`, for programs that start Marxan with no arguments."""
+    sys.argv.insert(1, "marxan")
+    main()

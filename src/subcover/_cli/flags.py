@@ -16,7 +16,7 @@ ProblemPath = Annotated[
     str | None,
     typer.Argument(
         metavar="[PROBLEM]",
-        help="A JSON, OR-Library or PACE file, a table of pairs, a folder or workbook of tables, "
+        help="A JSON, OR-Library, PACE or Marxan file, a table, a folder or workbook of tables, "
         "or - for standard input.",
         show_default=False,
     ),
@@ -25,7 +25,13 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and no
 
 READING: Group = {
     "target": (str, "SHARE", "The share of the profit to cover, as 0.9 or 90%."),
-    "requirement": (int, "R", "How many chosen sets every element needs."),
+    "requirement": (
+        str,
+        "R",
+        "How many chosen sets every element needs, or what amount, or a share of its total: 30%.",
+    ),
+    "partial_credit": (bool, "", "An element earns its profit in proportion until it is covered."),
+    "blm": (float, "B", "The cost of a unit of boundary length."),
     "radius": (
         str,
         "R",
@@ -45,7 +51,8 @@ READING: Group = {
         str,
         "NAME",
         (
-            "table, json, scp, rail, pace, lines or coverage-py. The default is to tell by the "
+            "table, json, scp, rail, pace, lines, coverage-py or marxan. The default is to tell "
+            "by the "
             "content."
         ),
     ),
@@ -66,6 +73,7 @@ RUNNING: Group = {
     "report": (str, "FILE.html", "Write a report that works offline."),
 }
 CURVE: Group = {
+    "blms": (str, "LIST", "Such as 0,0.1,1: cost against boundary length, in place of targets."),
     "targets": (
         str,
         "LIST",
@@ -76,6 +84,9 @@ ALTERNATIVES: Group = {
     "count": (int, "K", "How many selections to look for. The default is 5."),
     "within": (str, "SHARE", "How much more than the best they may cost. The default is 5%."),
 }
+MARXAN: Group = {
+    name: RUNNING[name] for name in ("time_limit", "work_limit", "threads", "seed")
+} | {"within": ALTERNATIVES["within"]}
 SOLVING: Group = {
     "budget": (float, "B", "In place of a target: cover the most at no more than this cost."),
     "method": (

@@ -4,7 +4,7 @@ import os
 import signal
 import warnings
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from typing import Any
 
 import typer
@@ -13,7 +13,7 @@ from .._api.files import read
 from .._formats.destination import check_destination
 from .._formats.write import result_json
 from .._model.errors import InputError, InputWarning, OutputWarning
-from .._model.problem import Problem
+from .._model.problem import Problem, data_of
 from .exits import ANSWER, FAULT, OF_STATUS
 from .flags import READING, Flags, column_names
 from .scheduler import dask_client
@@ -23,6 +23,8 @@ from .terminal import live_progress, say, tell
 
 def read_input(path: str | None, reading: Flags) -> Problem:
     keywords: Flags = reading | {"column": column_names(reading.get("column", [])), "strict": False}
+    with suppress(KeyError, ValueError):  # a share stays text
+        keywords["requirement"] = float(reading["requirement"])
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)  # the command shows those that bear on it
         return read(path, **keywords)
@@ -47,7 +49,10 @@ def run(
         check_destination(destination)
         refuse_to_replace(destination, inputs)
     problem = read_input(path, reading)
-    warm_up(lambda: tell("Compiling the search, which takes several seconds. This happens once."))
+    warm_up(
+        data_of(problem).possible_traits,
+        lambda: tell("Compiling the search, which takes several seconds. This happens once."),
+    )
     with ExitStack() as stack:
         if "scheduler" in keywords:
             keywords["executor"] = stack.enter_context(dask_client(keywords.pop("scheduler")))

@@ -9,7 +9,7 @@ from .._model.errors import InputError, show
 from .._model.options import available_cores
 from .context import POOL_SIZE, SearchContext
 from .incumbent import Incumbent, best_first
-from .remote import Order, Outline, Reply, play_round
+from .remote import Bulk, Order, Outline, Reply, play_round
 
 SHORTEST_ROUND, LONGEST_ROUND, ROUND_FRACTION = 0.5, 5.0, 0.25  # the last is of the run so far
 RETURN_TIME = 0.15  # left at the end of a run for the last replies to arrive
@@ -17,7 +17,7 @@ FAILURES_PER_WORKER = 3  # in a row, before the executor is given up
 
 
 class Cluster:
-    """Serves the runs of one problem, which may differ in their targets and forbidden sets."""
+    """Serves a series of runs. The pairs and costs go out again only when they change."""
 
     def __init__(self, executor: Any) -> None:
         if hasattr(executor, "get_executor"):  # a Dask client
@@ -29,7 +29,8 @@ class Cluster:
             )
         self.executor, self.key = executor, uuid.uuid4().hex
         self.orders = self.failures = 0
-        self._owed: int | None = None  # how many orders should still carry the bulk
+        self._owed = 0  # how many orders should still carry the bulk
+        self._bulk: Bulk | None = None
 
     def size(self) -> int:
         """Executors have no public way to tell, so this asks the kinds that it knows."""
@@ -43,7 +44,9 @@ class Cluster:
         pending: set[Future[Reply | None]] = set()
         try:
             size = self.size()
-            self._owed = size if self._owed is None else self._owed
+            whole = context.board.checker.whole
+            if not _is_same(self._bulk, bulk := (whole.pairs, whole.costs)):
+                self._bulk, self.key, self._owed = bulk, uuid.uuid4().hex, size
             while self.failures < FAILURES_PER_WORKER * size:
                 while len(pending) < size and worker.remaining > 2 * RETURN_TIME:
                     pending.add(self.executor.submit(play_round, self._order(context, outline)))
@@ -60,7 +63,7 @@ class Cluster:
                 future.cancel()
 
     def _order(self, context: SearchContext, outline: Outline) -> Order:
-        worker, whole, known = context.worker, context.board.checker.whole, context.board.incumbent
+        worker, known = context.worker, context.board.incumbent
         seconds = min(max(ROUND_FRACTION * worker.now, SHORTEST_ROUND), LONGEST_ROUND)
         if worker.remaining < 1.5 * seconds + RETURN_TIME:
             seconds = worker.remaining - RETURN_TIME
@@ -72,8 +75,8 @@ class Cluster:
         news = Incumbent(best, context.part.instance.objective(best), known.bound, known.source)
         annealing = {0: best_first(known.annealing)[:POOL_SIZE]}
         news = replace(news, lp=known.lp, elites={0: pool}, annealing=annealing)
-        bulk = (whole.pairs, whole.costs) if self._owed else None
-        self._owed, self.orders = max(0, (self._owed or 0) - 1), self.orders + 1
+        bulk = self._bulk if self._owed else None
+        self._owed, self.orders = max(0, self._owed - 1), self.orders + 1
         options = replace(worker.pool.options, seconds=seconds)
         return Order(self.key, bulk, outline, options, worker.index + self.orders, worker.now, news)
 
@@ -82,7 +85,7 @@ class Cluster:
     ) -> None:
         try:
             if (reply := future.result()) is None:
-                self._owed = (self._owed or 0) + 1
+                self._owed = self._owed + 1
                 return
             elites = [context.rated(context.part.expand(chosen)) for chosen in reply.selections]
         except Exception as error:
@@ -97,6 +100,10 @@ class Cluster:
         context.board.publish(
             Incumbent(elites={reply.number: pool}, annealing={reply.number: reply.annealing})
         )
+
+
+def _is_same(old: Bulk | None, new: Bulk) -> bool:
+    return old is not None and old[1] is new[1] and old[0].has_amounts == new[0].has_amounts
 
 
 def _note_failure(notes: list[str], error: Exception) -> None:

@@ -9,13 +9,14 @@ import numpy as np
 
 from .._clock import SET_UP_WORK
 from .._exact.tree import Tree
-from .._model.arrays import Mask
+from .._model.arrays import Floats, Mask
 from .._model.subproblem import Subproblem
 from .._presolve.rounds import reduced
 from .._relaxation.bounding import LpSolution
-from .._search.anneal import Schedule, anneal
+from .._search.anneal import anneal
 from .._search.bundles import with_whole_bundles
 from .._search.greedy import greedy
+from .._search.schedule import Schedule
 from .._search.state import Found, Space, merit
 from .board import Board
 from .incumbent import Elite, Incumbent, best_first
@@ -91,7 +92,7 @@ class SearchContext:
             yield
         finally:
             after = self.board.incumbent
-            improved = after.value < before.value or after.bound > before.bound
+            improved = bool(after.value < before.value or after.bound > before.bound)
             self.worker.pool.statistics[name].add_turn(self.worker.now - began, improved)
 
     def is_similar(self, first: Mask, second: Mask) -> bool:
@@ -130,11 +131,13 @@ class SearchContext:
         free = self.attractive(start, factor)
         return self.part if free.all() else self.part.restricted(free)
 
-    def prepared(self, part: Subproblem, start: Mask) -> tuple[Space, Mask]:
+    def prepared(
+        self, part: Subproblem, start: Mask, prices: Floats | None = None
+    ) -> tuple[Space, Mask]:
         """A subproblem's space, and a start completed within it."""
         space = self.space if part is self.part else Space(part.instance, self.space.bonus)
         self.worker.tick(2 * SET_UP_WORK + 20 * part.instance.pairs.pair_count)
-        return space, greedy(space, self.worker, part.project(start))
+        return space, greedy(space, self.worker, part.project(start), prices)
 
     def anneal(self, part: Subproblem, start: Mask, schedule: Schedule, seconds: float) -> Elite:
         space, begun = self.prepared(part, start)

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 
 from .._model.arrays import Mask
 from .._relaxation.bounding import LpSolution
-from .._search.anneal import Schedule
+from .._search.schedule import Schedule
 from .._search.weighting import TabuParameters
 
 

@@ -11,7 +11,7 @@ from .._model.arrays import Mask, accurate_sum
 from .._model.data import ProblemData
 from .._model.errors import show, show_some
 from .._model.instance import Instance
-from .._model.tolerances import COST_ERROR
+from .._model.tolerances import COST_ERROR, SUM_ERROR
 from .._present.numbers import counted, format_number, percent
 from .._relaxation.minimise import cheapest
 from .run import Run
@@ -54,14 +54,14 @@ def _over_budget(run: Run, chosen: Mask, bound: float) -> tuple[dict[str, Any], 
 def _out_of_reach(problem: ProblemData, whole: Instance) -> tuple[dict[str, Any], list[str]]:
     """The result's fields and notes for a target that even every allowed set misses."""
     allowed, pairs = ~problem.forbidden, problem.pairs
-    available = pairs.counts(allowed)
-    short = np.flatnonzero(available < problem.requirement)
+    available = pairs.held(allowed)
+    short = np.flatnonzero(available < problem.least_held)
     weightiest = short[np.argsort(-problem.profit[short], kind="stable")]
-    columns = (problem.requirement, available, pairs.frequency - available, problem.profit)
+    columns = (problem.requirement, available, pairs.held(~allowed), problem.profit)
     shortfalls = [
         {
             "element": id_,
-            "requirement": int(needs),
+            "requirement": int(needs) if needs % 1 == 0 else needs,
             "available": has,
             "forbidden": barred,
             "profit": profit,
@@ -75,13 +75,20 @@ def _out_of_reach(problem: ProblemData, whole: Instance) -> tuple[dict[str, Any]
     most = problem.coverage(allowed)
     notes = [f"{counted(len(short), 'element')} cannot be covered."]
     for fault in shortfalls[:ELEMENTS_EXPLAINED]:
-        barred = f", and {fault['forbidden']:,} forbidden" if fault["forbidden"] else ""
-        needs = counted(fault["requirement"], "set")
+        barred = (
+            f", and {format_number(fault['forbidden'])} forbidden" if fault["forbidden"] else ""
+        )
+        needs = (
+            format_number(fault["requirement"], "up")
+            if pairs.has_amounts
+            else counted(math.ceil(fault["requirement"] * (1 - SUM_ERROR)), "set")
+        )
         notes.append(
-            f"{show(fault['element'])} needs {needs} and has {fault['available']:,}{barred}."
+            f"{show(fault['element'])} needs {needs} and has "
+            f"{format_number(fault['available'], 'down')}{barred}."
         )
     if problem.forbidden.any():
-        useful = problem.forbidden & pairs.sets_of(available < problem.requirement)
+        useful = problem.forbidden & pairs.sets_of(available < problem.least_held)
         names = show_some(problem.sets.at(np.flatnonzero(useful)))
         is_cause = whole.objective(np.ones_like(allowed)) < math.inf
         notes.append(
@@ -94,7 +101,7 @@ def _out_of_reach(problem: ProblemData, whole: Instance) -> tuple[dict[str, Any]
     if problem.distances and radius is not None:
         length = format_number(radius, "up").replace(",", "") + problem.distances.radius.unit
         notes.append(f"A radius of {length} would reach the target.")
-    elif problem.distances:
+    elif problem.distances and _is_counted(problem, whole):
         notes.append("No radius would reach the target.")
     fields = {
         "status": "infeasible",
@@ -107,7 +114,7 @@ def _out_of_reach(problem: ProblemData, whole: Instance) -> tuple[dict[str, Any]
 
 
 def _least_radius(problem: ProblemData, whole: Instance) -> float | None:
-    if problem.distances is None:
+    if problem.distances is None or not _is_counted(problem, whole):
         return None
     radii = problem.distances.to_cover(whole.requirement, ~problem.forbidden)
     steps = np.unique(radii[np.isfinite(radii)]).tolist()
@@ -115,3 +122,10 @@ def _least_radius(problem: ProblemData, whole: Instance) -> float | None:
         steps, True, key=lambda step: accurate_sum(whole.profit[radii <= step]) >= whole.needed
     )
     return float(steps[at]) if at < len(steps) else None
+
+
+def _is_counted(problem: ProblemData, whole: Instance) -> bool:
+    """Whether each element needs a number of sets that stays the same as the radius grows."""
+    return not (problem.pairs.has_amounts or whole.has_amounts) and bool(
+        np.isnan(problem.shares).all()
+    )

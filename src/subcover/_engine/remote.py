@@ -14,6 +14,7 @@ from .._model.coverage import Incidence
 from .._model.instance import Instance
 from .._model.options import Options
 from .._model.subproblem import Subproblem
+from .._model.traits import Trait
 from .._search.state import search_space
 from .board import Board
 from .checker import SolutionChecker
@@ -34,11 +35,13 @@ class Outline:
 
     key: str
     hollow: Subproblem  # the reduced problem, less its pairs and costs
+    traits: Trait
 
     @classmethod
     def of(cls, key: str, part: Subproblem) -> "Outline":
         absent: Any = None
-        return cls(key, replace(part, instance=replace(part.instance, pairs=absent, costs=absent)))
+        hollow = replace(part, instance=replace(part.instance, pairs=absent, costs=absent))
+        return cls(key, hollow, part.instance.traits)
 
     def cut_from(self, pairs: Incidence, costs: CostTable) -> Instance:
         part = self.hollow
@@ -82,7 +85,7 @@ def play_round(order: Order) -> Reply | None:
             return None
     started = time.monotonic()
     if getattr(_seat, "key", None) != order.outline.key:
-        warm_up()
+        warm_up(order.outline.traits)
         _seat.scheduler, _seat.key = _new_scheduler(order, bulk), order.outline.key
     worker, pool = _seat.scheduler.worker, _seat.scheduler.worker.pool
     worker.started, worker.seconds = started - order.age, order.age + order.options.seconds

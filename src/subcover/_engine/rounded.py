@@ -28,6 +28,15 @@ MOST_COVERS = 1e4  # beyond this the cover program's rows are too ill-conditione
 RELAXATION_FRACTION, SHARE_BEFORE_POLISH = 0.85, 0.5
 
 
+def refuse_amounts(instance: Instance, what: str) -> None:
+    if instance.has_amounts:
+        trait = "partial credit" if instance.partial_credit else "amounts"
+        raise InputError(
+            f"{what} does not apply to {trait}: its proof needs every pair to count as 1. Use the "
+            "method auto."
+        )
+
+
 def check_assumptions(run: Run) -> None:
     run.options.epsilon_at(run.problem.target)
     requirement = run.allowed.instance.requirement

@@ -94,6 +94,8 @@ class Run:
             "cost_by_term": self._measure(chosen)[0],
             "history": [*self._history, now],
         }
+        if blm := self.problem.blm:
+            answer |= {"blm": blm.weight, "boundary_length": blm.length(chosen)}
         if now.cost is not None and now.lower_bound is not None:
             answer["gap"] = (now.cost - now.lower_bound) / now.cost if now.cost else 0.0
         elif now.coverage is not None and (most := now.coverage_bound) is not None:

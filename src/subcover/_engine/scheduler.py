@@ -9,6 +9,7 @@ from .heuristics.element_fixing import ElementFixing
 from .heuristics.maximum_levels import MaximumLevels
 from .heuristics.next_level import NextLevel
 from .heuristics.pool_annealing import PoolAnnealing
+from .heuristics.priced_annealing import PricedAnnealing
 from .heuristics.row_weighting import RowWeighting
 from .procedure import Procedure
 from .provers.branch_and_cut import BranchAndCut
@@ -19,6 +20,7 @@ HEURISTICS = (
     RowWeighting,
     MaximumLevels,
     CoreAnnealing,
+    PricedAnnealing,
     ElementFixing,
     PoolAnnealing,
     Crossover,

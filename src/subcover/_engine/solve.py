@@ -15,7 +15,7 @@ from .board import Board
 from .cluster import Cluster
 from .context import SearchContext
 from .infeasible import settle_feasibility
-from .rounded import solve_by_rounding
+from .rounded import refuse_amounts, solve_by_rounding
 from .run import Run, Watcher
 from .scheduler import SHORTEST_TURN, Scheduler
 from .warm_up import warm_up
@@ -31,11 +31,17 @@ def solve(
     watcher: Watcher,
     cluster: Cluster | None,
 ) -> Result:
-    return completed(Run(problem, options, time.monotonic() + warm_up(), watcher), starts, cluster)
+    return completed(
+        Run(problem, options, time.monotonic() + warm_up(problem.possible_traits), watcher),
+        starts,
+        cluster,
+    )
 
 
 def completed(run: Run, starts: Sequence[Mask], cluster: Cluster | None = None) -> Result:
     """Starts must respect the forced and forbidden sets."""
+    if run.options.method in ROUNDING_METHODS:
+        refuse_amounts(run.whole, f"the method {run.options.method}")
     fallback = settle_feasibility(run)
     try:
         if fallback is not None and run.options.method in ROUNDING_METHODS:

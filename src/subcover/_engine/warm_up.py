@@ -19,13 +19,15 @@ from .._model.instance import Instance
 from .._model.options import available_cores
 from .._model.problem import Problem, data_of
 from .._model.subproblem import Subproblem
+from .._model.traits import Trait
 from .._presolve.rounds import reduced
 from .._python import END_WITH_PARENT, start_python, stop
 from .._relaxation.bounding import Bounding
 from .._relaxation.formulation import Formulation
 from .._relaxation.mixing import MixingRows
-from .._search.anneal import Schedule, anneal
+from .._search.anneal import anneal
 from .._search.greedy import greedy
+from .._search.schedule import Schedule
 from .._search.state import Space
 from .._search.weighting import TabuParameters, WeightingSearch
 
@@ -45,7 +47,7 @@ class _Compilation(event.Listener):  # type: ignore[misc]
         pass
 
 
-def warm_up(announce: Callable[[], None] = lambda: None) -> float:
+def warm_up(traits: Trait = Trait.NONE, announce: Callable[[], None] = lambda: None) -> float:
     """Returns the seconds spent on compiling, which no time limit covers."""
     began = time.monotonic()
     helpers: list[subprocess.Popen[bytes]] = []
@@ -61,6 +63,8 @@ def warm_up(announce: Callable[[], None] = lambda: None) -> float:
     with _lock, event.install_listener("numba:compile", compilation):
         try:
             _run_search()
+            if Trait.AMOUNTS in traits:
+                _run_amounts()
             compilation.announce = announce
             for helper in helpers:
                 helper.wait()
@@ -84,6 +88,13 @@ def _run_search() -> None:
     list(WeightingSearch(space, start, TabuParameters(), clock).search(1e-6))
     reduced(Subproblem.whole(space.instance), None, clock)
     Bounding(space.instance, start).improve(clock)
+
+
+@cache
+def _run_amounts() -> None:
+    sets = {0: {0: 1, 1: 2}, 1: {0: 2, 1: 1}}
+    space, clock = Space(data_of(Problem(sets, requirement=2.5)).instance()), Clock(counted=True)
+    list(anneal(space, greedy(space, clock), Schedule(), 1e-6, clock))
 
 
 @cache

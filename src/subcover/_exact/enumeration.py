@@ -9,17 +9,24 @@ from .._model.arrays import Array, Floats, Mask
 from .._model.costs.table import CostTable
 from .._model.costs.term import LARGEST
 from .._model.instance import Instance
+from .._model.requirements import credit_for
 from .._model.subproblem import Subproblem
 from .._model.tolerances import SUM_ERROR
 
 MOST_CELLS = 2**24  # selections times elements, groups and edges: some hundredths of a second
 CELLS_AT_ONCE = 2**20
 MOST_SETS_WITH_ORACLE = 10
+MOST_RECOUNTS = 50
 
 
 def can_enumerate(instance: Instance, has_oracle: bool = False) -> bool:
     count, costs = instance.pairs.set_count, instance.costs
-    lines = 4 + instance.pairs.element_count + 4 * len(costs.groups) + len(costs.edges.weight)
+    lines = (
+        4
+        + (1 + 7 * instance.has_amounts) * instance.pairs.element_count
+        + 4 * len(costs.groups)
+        + 4 * len(costs.edges.weight)
+    )
     return count <= (MOST_SETS_WITH_ORACLE if has_oracle else 20) and lines << count <= MOST_CELLS
 
 
@@ -34,12 +41,18 @@ def best_of_all(
     else:
         value, strain, limit = -profit, cost, instance.budget * (1 + 2 * SUM_ERROR)
     waiting, best, least = np.flatnonzero(strain <= limit), None, math.inf
+    refused = 0
     while len(waiting) and value[number := waiting[value[waiting].argmin()]] < least:
         chosen = part.expand((number >> np.arange(len(part.sets))) & 1 > 0)
         if (recounted := recount(chosen)) == math.inf:
-            waiting = waiting[
-                strain[waiting] < strain[number]
-            ]  # it is within rounding of the limit
+            # It is within rounding of a limit, and after a few such all that are as near go too.
+            refused += 1
+            if refused > MOST_RECOUNTS and instance.has_amounts:
+                return None  # the limit may be an element's, which `strain` does not show
+            is_kept = (
+                waiting != number if refused < MOST_RECOUNTS else strain[waiting] < strain[number]
+            )
+            waiting = waiting[is_kept]
             continue
         if not has_oracle:
             return chosen
@@ -64,21 +77,37 @@ def _blocks(lines: int, count: int) -> Iterator[slice]:
 
 def _profits(instance: Instance) -> Floats:
     """Coarse and fine parts are added apart, as in `accurate_sum`."""
-    pairs, profit, shift = instance.pairs, instance.profit, 2 * instance.total
-    coarse = (profit + shift) - shift
-    parts, sums = np.stack([coarse, profit - coarse]), np.zeros((2, 1 << pairs.set_count))
+    pairs, shift = instance.pairs, 2 * instance.total
+    sums = np.zeros((2, 1 << pairs.set_count))
     for block in _blocks(pairs.element_count, pairs.set_count):
-        held = _subsets(pairs.by_element[block].toarray().astype(np.int8))
-        sums += np.einsum("pe,es->ps", parts[:, block], held >= instance.requirement[block, None])
+        rows, needs = pairs.by_element[block].toarray(), instance.requirement[block, None]
+        if instance.has_amounts:
+            parts = _parts(np.minimum(rows, needs), 2 * pairs.set_count * needs)
+            held = _subsets(parts[0]) + _subsets(parts[1])
+        else:
+            held = _subsets(rows.astype(np.int8))
+        if instance.partial_credit:
+            sums += _parts(instance.profit[block, None] * credit_for(held, needs, True), shift).sum(
+                axis=1
+            )
+        else:
+            sums += np.einsum("pe,es->ps", _parts(instance.profit[block], shift), held >= needs)
     return sums[0] + sums[1]
+
+
+def _parts(values: Floats, shift: Floats | float) -> Floats:
+    coarse = (values + shift) - shift
+    return np.stack([coarse, values - coarse])
 
 
 def _costs(table: CostTable) -> Floats:
     count = len(table.linear)
     if_chosen, if_left = _subsets(np.maximum([table.linear, -table.linear], 0))
     costs, numbers = table.base + if_chosen + if_left[::-1], np.arange(1 << count, dtype=np.int32)
-    for first, second, weight in zip(*table.edges, strict=True):
-        costs += weight * ((numbers >> first ^ numbers >> second) & 1)
+    for first, second, weight, back in zip(*table.edges, strict=True):
+        costs += np.array([0, back, weight, 0])[
+            2 * (numbers >> first & 1) + (numbers >> second & 1)
+        ]
     weights = np.zeros((len(table.groups), count))
     weights[table.links.group, table.links.member] = table.links.weight
     for block in _blocks(len(weights), count):

@@ -105,8 +105,10 @@ class IntegerProgram:
 
     def _solve(self, clock: Clock, seconds: float, behind: float | None) -> Reply:
         """The reply's bound allows for HiGHS's tolerances."""
-        formulation = self.formulation
-        program, is_coarse = on_grid(formulation.program, is_whole=not self.cost.oracle)
+        formulation, is_partial = self.formulation, self.instance.partial_credit
+        program, is_coarse = on_grid(
+            formulation.program, is_whole=not (self.cost.oracle or is_partial)
+        )
         savings = -float(program.cost[program.cost < 0].sum())
         room = self.value - program.offset + savings
         if not self.cost.oracle and room > 0:
@@ -115,6 +117,7 @@ class IntegerProgram:
         size = max(room, savings, float(program.cost.max(initial=0)))
         scale, error = power_of_two_scale(size, OBJECTIVE_SIZE), HIGHS_ERROR * size
         integer = mask_of(formulation.covered_column[formulation.optional], len(program.cost))
+        integer &= not is_partial
         integer[: self.cost.count] = True
         gap = max(0.98 * self.step - 2 * error, 0) * scale
         options = {"mip_rel_gap": 0.0, "mip_abs_gap": gap, **SETTINGS}
@@ -176,6 +179,11 @@ class IntegerProgram:
         formulation = self.formulation
         if not self.instance.has_budget and self.instance.objective(chosen) == math.inf:
             missed = formulation.covered_column[~self.instance.covered(chosen)]
+            if self.instance.has_amounts:  # nothing within it covers enough either
+                formulation.add_entries(
+                    formulation.add_rows(np.ones(1)), np.flatnonzero(~chosen), 1
+                )
+                return
             if len(missed) and (missed >= 0).all():
                 formulation.add_entries(formulation.add_rows(np.ones(1)), missed, 1)
                 return

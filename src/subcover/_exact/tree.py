@@ -35,6 +35,7 @@ class Tree:
         self.instance, self.offer, self.ceiling = instance, offer, ceiling
         self.best, self.value = start, instance.objective(start)
         self.bound = self.root_bound = instance.floor
+        assert not instance.partial_credit  # it branches on every column
         knots = first_knots(instance.costs).plus(instance.costs, start)
         formulation = Formulation(instance, with_chords(instance.costs, knots), tighten=True)
         program, starts = formulation.program, chain_starts(formulation)

@@ -1,8 +1,9 @@
 """The `subcover/1` problem file."""
 
 from collections.abc import Collection
-from dataclasses import MISSING, fields
-from itertools import chain
+from dataclasses import MISSING, fields, replace
+from decimal import Decimal
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
@@ -14,10 +15,21 @@ from .._model.data import ProblemData
 from .._model.errors import InputError, located, show, suggestion
 from .._model.ids import Ids
 from .._model.problem import Problem, data_of
-from .._model.values import one_of
+from .._model.values import number, one_of
 from .._results.result import FORMAT
 
-KEYS = ("format", "target", "sets", "elements", "cost", "forced", "forbidden", "positions")
+KEYS = (
+    "format",
+    "target",
+    "sets",
+    "elements",
+    "cost",
+    "forced",
+    "forbidden",
+    "positions",
+    "partial_credit",
+    "budget",
+)
 TERMS = {term.kind: public for public, term in KINDS.items()}
 
 
@@ -29,7 +41,10 @@ def problem_from_json(document: Any) -> ProblemData:
     _check_keys(document, "the problem", ("sets",), KEYS)
     sets = _object(document["sets"], "'sets'")
     if not set(map(type, sets.values())) <= {list} or not _all_text(chain(*sets.values())):
-        sets = {id_: text_ids(held, f"set {show(id_)}") for id_, held in sets.items()}
+        sets = {
+            id_: held if isinstance(held, dict) else text_ids(held, f"set {show(id_)}")
+            for id_, held in sets.items()
+        }
     elements = _object(document.get("elements", {}), "'elements'")
     keys = {"profit", "requirement"}
     for id_, given in elements.items():
@@ -49,8 +64,10 @@ def problem_from_json(document: Any) -> ProblemData:
         forced=text_ids(document.get("forced", []), "'forced'"),
         forbidden=text_ids(document.get("forbidden", []), "'forbidden'"),
         positions=document.get("positions"),
+        partial_credit=document.get("partial_credit", False),
     )
-    return data_of(problem)
+    budget = number(document["budget"], "the budget") if "budget" in document else None
+    return replace(data_of(problem), budget=budget)
 
 
 def check_format(document: dict[str, Any]) -> None:
@@ -131,7 +148,12 @@ def problem_to_json(problem: ProblemData) -> dict[str, Any]:
     columns = zip(
         elements.items,
         plain_numbers(problem.profit),
-        plain_numbers(problem.requirement),
+        [
+            need if share != share else percent_text(share)
+            for need, share in zip(
+                plain_numbers(problem.requirement), problem.shares.tolist(), strict=True
+            )
+        ],
         strict=True,
     )
     document = {
@@ -143,6 +165,14 @@ def problem_to_json(problem: ProblemData) -> dict[str, Any]:
         "forced": sets.at(np.flatnonzero(problem.forced)),
         "forbidden": sets.at(np.flatnonzero(problem.forbidden)),
     }
+    if problem.pairs.has_amounts:
+        amounts = plain_numbers(by_set.data)
+        spans = zip(sets.items, pairwise(starts), strict=True)
+        document["sets"] = {
+            id_: dict(zip(held[a:b], amounts[a:b], strict=True)) for id_, (a, b) in spans
+        }
+    document |= {"partial_credit": True} if problem.partial_credit else {}
+    document |= {} if problem.budget is None else {"budget": problem.budget}
     if positions := problem.positions:
         placed: dict[str, Any] = {"geographic": positions.geographic}
         for key, ids in (("sets", sets), ("elements", elements)):
@@ -151,6 +181,11 @@ def problem_to_json(problem: ProblemData) -> dict[str, Any]:
             placed[key] = dict(zip(ids.at(known), points[known].tolist(), strict=True))
         document["positions"] = placed
     return document
+
+
+def percent_text(share: float) -> str:
+    """With every digit, so that it reads back as the same number."""
+    return f"{(Decimal(repr(share)) * 100).normalize():f}%"
 
 
 def _as_text(ids: Ids) -> Ids:

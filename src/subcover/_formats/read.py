@@ -5,18 +5,34 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from .._model.data import ProblemData
-from .._model.errors import InputError, located
+from .._model.errors import InputError, located, show_some
+from .._model.remarks import Remarks
 from .forked import with_working_polars
+from .marxan.parameters import Parameters, is_parameter_file, parameter_file_in
 from .orlib import read_orlib
 from .pace import HEADER, read_pace
 from .problem_json import problem_from_json
 from .reading import Reading, Source
-from .source import is_coverage_json, is_database, is_parquet, is_workbook, name_of, read_bytes
+from .source import (
+    PathLike,
+    is_coverage_json,
+    is_database,
+    is_parquet,
+    is_workbook,
+    name_of,
+    read_bytes,
+)
 from .strict_json import parse_json
 from .text import as_utf8
 
+if TYPE_CHECKING:
+    from .marxan.project import Project
+
+MOST_PARAMETER_BYTES = 1_000_000
 _JSON = re.compile(rb'\s*(?:\{|\[\s*[\[\]{"\d])')
 _ORLIB = re.compile(rb"\s*\d+\s+\d+\s+[^\n,;]*(?:\n|$)")
 
@@ -36,16 +52,58 @@ def read_problem(path: Source, reading: Reading) -> ProblemData:
             "there is no input. Give a problem, or --sets and --elements with --radius."
         )
     data = None
+    if isinstance(path, str | os.PathLike) and os.path.isdir(path) and reading.format != "table":
+        path = _project_in(path) or path
     if isinstance(path, str | os.PathLike) and not os.path.isdir(path):
         with located(name_of(path)):
             data = read_bytes(path)
             if problem := _whole_problem(data, reading, str(path).lower().endswith(".json")):
                 return problem
+        if reading.format == "marxan" or (not reading.format and _is_project(data, reading)):
+            _refuse_table_flags(reading, f"{name_of(path)} was read as a Marxan project")
+            return with_working_polars(open_project, path, data, reading.encoding).problem
     elif reading.format not in (None, "table") and "coverage" not in reading.tables:
         raise InputError(
             f"--format {reading.format} is for one file. Give that file, or leave it out."
         )
     return with_working_polars(_from_tables, path, data, reading)
+
+
+def open_project(path: PathLike, data: bytes, encoding: str | None) -> "Project":
+    from .marxan.project import read_project
+
+    return read_project(Parameters(path, as_utf8(data, encoding), Remarks()), encoding)
+
+
+def _is_project(data: bytes, reading: Reading) -> bool:
+    is_text = len(data) < MOST_PARAMETER_BYTES and not (
+        is_workbook(data) or is_parquet(data) or is_database(data)
+    )
+    return is_text and is_parameter_file(as_utf8(data, reading.encoding))
+
+
+def _project_in(folder: PathLike) -> Path | None:
+    """Its parameter file. Where there are several under other names, the user must choose."""
+    if found := parameter_file_in(folder):
+        return found
+    names = sorted(
+        path for path in Path(folder).glob("input*.dat") if is_parameter_file(read_bytes(path))
+    )
+    if len(names) > 1:
+        raise InputError(
+            f"{folder} has several Marxan parameter files: "
+            f"{show_some([one.name for one in names])}. Give one of them."
+        )
+    return names[0] if names else None
+
+
+def _refuse_table_flags(reading: Reading, how: str) -> None:
+    extras = {"radius": reading.radius, "column": reading.column, "rows": reading.rows}
+    for flag in (flag for flag, value in (extras | reading.tables).items() if value is not None):
+        raise InputError(
+            f"{how}, a whole problem, so --{flag} does not apply. Leave it out, or name another "
+            "--format."
+        )
 
 
 def _from_tables(path: Source, data: bytes | None, reading: Reading) -> ProblemData:
@@ -72,12 +130,7 @@ def _whole_problem(data: bytes, reading: Reading, named_json: bool) -> ProblemDa
             f"{error} The file was taken for {title}. If each line lists one set's elements, give "
             "--format lines; if it is a table, --format table; if a matrix, --rows."
         ) from None
-    extras = {"radius": reading.radius, "column": reading.column, "rows": reading.rows}
-    for flag in (flag for flag, value in (extras | reading.tables).items() if value is not None):
-        raise InputError(
-            f"this file was read as {title}, a whole problem, so --{flag} does not apply. Leave it "
-            "out, or name another --format."
-        )
+    _refuse_table_flags(reading, f"this file was read as {title}")
     return replace(problem, notes=[f"The file is {note}" for note in notes])
 
 

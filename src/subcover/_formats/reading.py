@@ -11,7 +11,7 @@ from .._model.values import one_of
 
 Source = Any  # a path, or a pandas or Polars frame
 DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
-FORMATS = ("table", "json", "scp", "rail", "pace", "lines", "coverage-py")
+FORMATS = ("table", "json", "scp", "rail", "pace", "lines", "coverage-py", "marxan")
 TABLES = ("coverage", "sets", "elements", "groups", "discounts", "boundaries")
 
 
@@ -24,6 +24,7 @@ class Reading:
     decimal: str | None
     encoding: str | None
     format: str | None
+    has_requirement: bool  # in place of the input's own
 
     @classmethod
     def checked(cls, given: Mapping[str, Any]) -> "Reading":
@@ -36,6 +37,7 @@ class Reading:
             rows=None if rows is None else one_of(rows, "--rows", ("sets", "elements")),
             decimal=mark and DECIMAL_MARKS[one_of(mark, "--decimal", list(DECIMAL_MARKS))],
             encoding=given["encoding"],
+            has_requirement=given["requirement"] is not None,
             format=given["format"] and one_of(given["format"], "--format", FORMATS),
         )
 

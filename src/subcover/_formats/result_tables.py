@@ -21,6 +21,8 @@ SUMMARY_KEYS = (
     "gap",
     "budget",
     "coverage_bound",
+    "blm",
+    "boundary_length",
     "max_coverage",
     "least_radius",
     "method",
@@ -39,7 +41,7 @@ def chosen_sets(problem: ProblemData, result: Result) -> Mask:
 def element_states(problem: ProblemData, chosen: Mask) -> tuple[Array, Array]:
     """Each element's count, and its place in STATUSES."""
     counts = problem.pairs.counts(chosen)
-    return counts, (counts > 0).astype(np.int8) + (counts >= problem.requirement)
+    return counts, np.where(problem.pairs.held(chosen) >= problem.least_held, 2, counts > 0)
 
 
 def set_sheet(problem: ProblemData, result: Result) -> Sheet:
@@ -57,13 +59,17 @@ def set_sheet(problem: ProblemData, result: Result) -> Sheet:
 
 
 def element_sheet(problem: ProblemData, result: Result) -> Sheet:
-    counts, states = element_states(problem, chosen_sets(problem, result))
+    counts, states = element_states(problem, chosen := chosen_sets(problem, result))
+    amounts = (
+        {"amount": plain_numbers(problem.pairs.held(chosen))} if problem.pairs.has_amounts else {}
+    )
     return {
         "id": list(map(str, problem.elements.items)),
         "status": STATUSES[states].tolist(),
         "count": counts.tolist(),
         "requirement": plain_numbers(problem.requirement),
         "profit": plain_numbers(problem.profit),
+        **amounts,
     }
 
 
@@ -86,7 +92,8 @@ def result_sheet(problem: ProblemData, result: Result) -> Sheet:
     joined: dict[str, list[Any]] = {
         "kind": [kind for kind, part in parts.items() for _ in part["id"]]
     }
-    for header in {**parts["element"], **parts["set"]}:
+    headers = {**parts["element"], **parts["set"]}
+    for header in sorted(headers, key="amount".__eq__):
         joined[header] = [
             cell for part in parts.values() for cell in part.get(header, [None] * len(part["id"]))
         ]

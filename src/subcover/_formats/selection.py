@@ -70,7 +70,7 @@ def _from_table(text: str, known: set[str]) -> list[str] | None:
 
 
 def _from_list(text: bytes, problem: ProblemData, is_solution: bool) -> list[str]:
-    if re.match(rb'"?(?:target|alternative)"?[,;\t]"?status', text):
+    if re.match(rb'"?(?:target|alternative|blm)"?[,;\t]"?(?:status|cost)', text):
         raise InputError(
             "a curve or alternatives can be read back only from .json. Save it as that."
         )

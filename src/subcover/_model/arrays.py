@@ -82,7 +82,10 @@ def dot(left: Array, right: Array) -> float:
 
 def common_step(values: Floats) -> float:
     """The largest step of which every value is a whole multiple up to rounding, or 0."""
-    values = np.unique(values[values > 0])
+    values = values[values > 0]
+    if len(values) > 1000 and not common_step(values[:1000]):  # which spares most sorting
+        return 0.0
+    values = np.unique(values)
     if not len(values):
         return 0.0
     for unit in (*(10.0**-digits for digits in range(10)), float(values[0])):

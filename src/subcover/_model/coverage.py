@@ -1,22 +1,21 @@
-"""What covers an element: the pairs of a set and an element, and what a selection holds."""
+"""What a selection holds of each element: the pairs of a set and an element, and their amounts."""
 
-from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from .arrays import Floats, Indices, Mask, frozen
-from .errors import InputError, show
-from .ids import Ids
+from .arrays import Array, Floats, Indices, Mask, accurate_totals, owners, totals
+
+SMALL_PART = 1e-6
 
 
 class Incidence:
-    """Which set holds which element, in both orientations."""
+    """Which set holds which element, in both orientations. Its entries are bools or amounts."""
 
     def __init__(self, by_set: csr_array) -> None:
-        self.by_set = by_set
+        self.by_set, self.has_amounts = by_set, by_set.dtype != bool
         self.set_count, self.element_count = (int(size) for size in by_set.shape)
         self.pair_count = int(by_set.nnz)
 
@@ -25,10 +24,19 @@ class Incidence:
         return Incidence, (self.by_set,)
 
     @classmethod
-    def of_pairs(cls, sets: Indices, elements: Indices, shape: tuple[int, int]) -> "Incidence":
-        """A pair given twice counts once."""
+    def of_pairs(
+        cls, sets: Indices, elements: Indices, shape: tuple[int, int], amounts: Floats | None = None
+    ) -> "Incidence":
+        """A pair given twice counts once, but its amounts add up. An amount of 0 is no pair."""
         pairs = (sets.astype(np.int32, copy=False), elements.astype(np.int32, copy=False))
-        return cls(csr_array((np.ones(len(sets), bool), pairs), shape=shape))
+        by_set = csr_array((np.ones(len(sets), bool) if amounts is None else amounts, pairs), shape)
+        by_set.eliminate_zeros()
+        return cls(by_set)
+
+    def with_entries(self, entries: Array) -> "Incidence":
+        return Incidence(
+            csr_array((entries, self.by_set.indices, self.by_set.indptr), self.by_set.shape)
+        )
 
     @cached_property
     def by_element(self) -> csr_array:
@@ -50,6 +58,47 @@ class Incidence:
             self.by_set[np.flatnonzero(chosen)].indices, minlength=self.element_count
         )
 
+    def held(self, chosen: Mask) -> Array:
+        """How much of each element the chosen sets hold, with the error of one rounding."""
+        if not self.has_amounts:
+            return self.counts(chosen)
+        coarse, fine = self._parts
+        weights = chosen.astype(np.float64)
+        held = coarse @ weights + fine @ weights
+        # The split is for sums near the total, so a far smaller one is added up by itself.
+        if len(small := np.flatnonzero((held < SMALL_PART * self.totals) & (held != 0))):
+            rows = self.by_element[small]
+            held[small] = accurate_totals(
+                owners(rows.indptr), rows.data * chosen[rows.indices], len(small)
+            )
+        return held
+
+    @cached_property
+    def totals(self) -> Array:
+        """Each element's amount in all sets."""
+        if not self.has_amounts:
+            return self.frequency
+        return accurate_totals(self.by_set.indices, self.by_set.data, self.element_count)
+
+    @cached_property
+    def typical(self) -> Floats:
+        """Each element's mean amount, weighted by amount so that negligible ones do not count."""
+        rows = self.by_element
+        weights = rows.data / np.repeat(rows.sum(axis=1), self.frequency)
+        typical = totals(owners(rows.indptr), rows.data * weights, self.element_count)
+        return np.where(typical > 0, typical, 1)
+
+    @cached_property
+    def _parts(self) -> tuple[csr_array, csr_array]:
+        """The amounts as coarse parts, whose sums are exact, and the rest, as in `accurate_sum`."""
+        rows = self.by_element
+        shift = np.repeat(2 * rows.sum(axis=1), self.frequency)
+        coarse = (rows.data + shift) - shift
+        layout = rows.indices, rows.indptr
+        return csr_array((coarse, *layout), rows.shape), csr_array(
+            (rows.data - coarse, *layout), rows.shape
+        )
+
     def select(self, sets: Indices | None = None, elements: Indices | None = None) -> "Incidence":
         """The pairs of some sets and elements, given in rising order. None means all."""
         by_set = self.by_set
@@ -61,15 +110,4 @@ class Incidence:
 
     def sets_of(self, elements: Mask) -> Mask:
         """The sets that hold any of the elements."""
-        return self.by_set @ elements
-
-
-def check_requirement(given: Any, elements: Ids) -> Floats:
-    column = elements.column(given, "the requirement")
-    for at in np.flatnonzero((column < 1) | (column != np.rint(column)))[:1]:
-        whose = f" of element {show(elements.items[at])}" * isinstance(given, Iterable)
-        raise InputError(
-            f"the requirement{whose} is {column[at]:g}. Use a whole number, 1 or more; "
-            "to ignore an element, give it a profit of 0."
-        )
-    return frozen(column)
+        return self.by_set @ elements > 0

@@ -8,19 +8,22 @@ from typing import Any
 import numpy as np
 
 from .arrays import Floats, Mask, accurate_sum, frozen, mask_of
+from .costs.boundary import BoundaryWeight
 from .costs.kinds import check_cost
 from .costs.oracle import Oracle
 from .costs.table import CostTable
 from .costs.term import Term
-from .coverage import Incidence, check_requirement
+from .coverage import Incidence
 from .errors import InputError, show
 from .geometry import Distances
 from .ids import Ids
 from .instance import Instance, needed_profit
 from .positions import Positions, check_positions
 from .remarks import Doubt
-from .tolerances import EPSILON, rounding_error
-from .values import fraction
+from .requirements import as_counts, check_requirements, credit_for
+from .tolerances import EPSILON, SUM_ERROR, rounding_error
+from .traits import Trait
+from .values import fraction, number
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -31,27 +34,50 @@ class ProblemData:
     target: float
     profit: Floats
     requirement: Floats
+    shares: Floats  # NaN unless the requirement was given as a share of the element's total
+    partial_credit: bool
     forced: Mask
     forbidden: Mask
     terms: Sequence[Term]  # the built-in costs as given, from which results are counted
     oracles: Sequence[Oracle]
     costs: CostTable  # what the algorithms minimise. A search may add surcharges to it
     positions: Positions | None
+    budget: float | None = None  # the problem's own question, in place of its target
+    blm: BoundaryWeight | None = None
     distances: Distances | None = None  # if the pairs come from a radius
     notes: Sequence[str] = ()  # how the input was understood
     doubts: Sequence[Doubt] = ()
     is_pace: bool = False
 
-    def asking(self, target: float | str | None = None, requirement: Any = None) -> "ProblemData":
-        """The same problem with another target or requirement, if one is given."""
-        data = self if target is None else replace(self, target=fraction(target, "the target"))
+    def asking(
+        self,
+        target: float | str | None = None,
+        requirement: Any = None,
+        partial_credit: bool = False,
+    ) -> "ProblemData":
+        """The same problem with another question, as far as one is given."""
+        data = replace(self, partial_credit=True) if partial_credit else self
+        if target is not None:
+            data = replace(data, target=fraction(target, "the target"), budget=None)
         if requirement is None:
             return data
-        return replace(data, requirement=check_requirement(requirement, self.elements))
+        amounts, shares = check_requirements(requirement, self.elements, self.pairs)
+        return replace(data, requirement=amounts, shares=shares)
+
+    def with_blm(self, weight: float) -> "ProblemData":
+        """With the boundary at another weight."""
+        if self.blm is None:
+            raise InputError(
+                "a boundary weight needs boundary lengths, as in a Marxan project with a boundary "
+                "file, or a boundaries table. Add them, or leave --blm out."
+            )
+        blm = self.blm._replace(weight=number(weight, "the boundary weight"))
+        terms = blm.terms()
+        return replace(self, blm=blm, terms=terms, costs=CostTable.of_terms(terms, len(self.sets)))
 
     def warnings(self, may_leave_out: bool = False) -> list[str]:
         """The doubts that bear on the problem's target, or on a question that leaves more out."""
-        profit_counts = may_leave_out or self.target < 1
+        profit_counts = may_leave_out or self.target < 1 or self.budget is not None
         return [one.text for one in self.doubts if profit_counts or not one.is_about_profit]
 
     def mask(self, ids: Iterable[Hashable]) -> Mask:
@@ -59,21 +85,45 @@ class ProblemData:
 
     def instance(self, budget: float | None = None) -> Instance:
         """The arrays of the whole problem, before forced and forbidden sets are applied."""
-        requirement = np.minimum(self.requirement, len(self.sets) + 1).astype(np.int32)
-        whole = Instance(self.pairs, self.profit, requirement, self.costs)
+        needs, pairs = self.least_held, self.pairs
+        # With every element to be covered, partial credit changes nothing.
+        is_partial = self.partial_credit and (budget is not None or self.target < 1)
+        counts = as_counts(pairs, needs)
+        if counts is not None and not (is_partial and (counts > 1).any()):
+            pairs = (
+                pairs.with_entries(np.ones(pairs.pair_count, bool)) if pairs.has_amounts else pairs
+            )
+            needs, is_partial = np.minimum(counts, len(self.sets) + 1).astype(np.int32), False
+        elif not pairs.has_amounts:
+            pairs = pairs.with_entries(np.ones(pairs.pair_count))
+        whole = Instance(pairs, self.profit, needs, self.costs, partial_credit=is_partial)
         if budget is not None:
             return replace(whole, budget=budget + rounding_error(budget, self.costs.step))
         if self.target < 1:
-            return replace(whole, needed=needed_profit(self.profit, self.target))
+            return replace(whole, needed=needed_profit(self.profit, self.target, is_partial))
         counts = (self.profit > 0).astype(np.float64)  # so that no profit is too small to count
         return replace(whole, profit=counts, needed=float(counts.sum()))
 
     def coverage(self, chosen: Mask) -> float:
         """It is 1 only if no profit is missed, however little."""
-        covered = self.pairs.counts(chosen) >= self.requirement
-        if not self.profit[~covered].any():
+        credit = self.credit(chosen)
+        if not self.profit[credit < 1].any():
             return 1.0
-        return min(accurate_sum(self.profit[covered]) / accurate_sum(self.profit), 1 - EPSILON)
+        return min(accurate_sum(self.profit * credit) / accurate_sum(self.profit), 1 - EPSILON)
+
+    @property
+    def possible_traits(self) -> Trait:
+        """Those whose kernels some question about this problem may need."""
+        return Trait.AMOUNTS if self.pairs.has_amounts or self.partial_credit else Trait.NONE
+
+    @property
+    def least_held(self) -> Floats:
+        """What covers each element, allowing for the rounding of a sum or a share."""
+        return self.requirement * (1 - SUM_ERROR)
+
+    def credit(self, chosen: Mask) -> Floats:
+        """The fraction of its profit that each element earns."""
+        return credit_for(self.pairs.held(chosen), self.least_held, self.partial_credit)
 
     def cost_by_term(self, chosen: Mask, oracle_values: Sequence[float] = ()) -> dict[str, float]:
         """Terms of one name, or unnamed terms of one kind, share a line."""
@@ -97,6 +147,7 @@ def checked_data(
     forced: Any = (),
     forbidden: Any = (),
     positions: Any = None,
+    partial_credit: Any = False,
 ) -> ProblemData:
     """The keywords are those of `Problem`."""
     is_forced = frozen(mask_of(sets.find(forced, "'forced'"), len(sets)))
@@ -105,6 +156,9 @@ def checked_data(
         raise InputError(f"set {show(both)} is both forced and forbidden. Make it just one.")
     terms = check_cost(cost, sets)
     built_in = [term for term in terms if isinstance(term, Term)]
+    if not isinstance(partial_credit, bool):
+        raise InputError(f"'partial_credit' is {show(partial_credit)}. Use true or false.")
+    needs = check_requirements(requirement, elements, pairs)
     _ = pairs.frequency  # builds the second orientation, which every solve needs
     return ProblemData(
         sets=sets,
@@ -112,7 +166,9 @@ def checked_data(
         pairs=pairs,
         target=fraction(target, "the target"),
         profit=frozen(elements.column(profit, "the profit")),
-        requirement=check_requirement(requirement, elements),
+        requirement=needs.amounts,
+        shares=needs.shares,
+        partial_credit=partial_credit,
         forced=is_forced,
         forbidden=is_forbidden,
         terms=built_in,

@@ -6,9 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Floats, Indices, Mask, accurate_sum, common_step
+from .arrays import Array, Floats, Mask, accurate_sum, common_step
 from .costs.table import CostTable
 from .coverage import Incidence
+from .requirements import credit_for
 from .tolerances import COST_ERROR, DUAL_ERROR, SMALLEST_GAIN, SUM_ERROR
 from .traits import Trait
 
@@ -22,19 +23,38 @@ class Instance:
 
     pairs: Incidence
     profit: Floats
-    requirement: Indices
+    requirement: Array  # counts, or amounts that already allow for rounding
     costs: CostTable
     needed: float = 0.0
     budget: float = math.inf
     earned: float = 0.0  # the profit of elements that were left out as covered for certain
+    partial_credit: bool = False
 
     @property
     def has_budget(self) -> bool:
         return self.budget < math.inf
 
     @property
+    def has_amounts(self) -> bool:
+        return self.pairs.has_amounts
+
+    @property
     def traits(self) -> Trait:
-        return Trait.BUDGET if self.has_budget else Trait.NONE
+        has = {
+            Trait.BUDGET: self.has_budget,
+            Trait.AMOUNTS: self.has_amounts,
+            Trait.PARTIAL_CREDIT: self.partial_credit,
+        }
+        return Trait(sum(trait.value for trait in has if has[trait]))
+
+    @cached_property
+    def useful(self) -> Incidence:
+        """The pairs, with each amount cut to its element's requirement."""
+        if not self.has_amounts:
+            return self.pairs
+        by_set = self.pairs.by_set
+        cut = np.minimum(by_set.data, self.requirement[by_set.indices])
+        return self.pairs if np.array_equal(cut, by_set.data) else self.pairs.with_entries(cut)
 
     @cached_property
     def total(self) -> float:
@@ -43,6 +63,8 @@ class Instance:
     @cached_property
     def mandatory(self) -> Mask:
         """The elements without which the target is out of reach."""
+        if self.partial_credit:
+            return np.zeros(len(self.profit), bool)
         return self.total - self.profit < self.needed - 4 * SUM_ERROR * self.total
 
     @cached_property
@@ -52,7 +74,9 @@ class Instance:
     @cached_property
     def step(self) -> float:
         """The least difference between two values of the objective. Zero if unknown."""
-        return common_step(self.profit) if self.has_budget else self.costs.step
+        if not self.has_budget:
+            return self.costs.step
+        return 0.0 if self.partial_credit else common_step(self.profit)
 
     @property
     def base(self) -> float:
@@ -65,11 +89,17 @@ class Instance:
         return -(self.earned + self.total) if self.has_budget else 0.0
 
     def covered(self, chosen: Mask) -> Mask:
-        return self.pairs.counts(chosen) >= self.requirement
+        return self.pairs.held(chosen) >= self.requirement
+
+    def profit_of(self, held: Array) -> float:
+        """What these amounts of the elements earn."""
+        if self.partial_credit:
+            return accurate_sum(self.profit * credit_for(held, self.requirement, True))
+        return accurate_sum(self.profit[held >= self.requirement])
 
     def objective(self, chosen: Mask) -> float:
         """What is minimised, recounted from scratch. Infinite if the selection is not allowed."""
-        profit, cost = accurate_sum(self.profit[self.covered(chosen)]), self.costs.value(chosen)
+        profit, cost = self.profit_of(self.pairs.held(chosen)), self.costs.value(chosen)
         if profit < self.needed or cost > self.budget:
             return math.inf
         return -(self.earned + profit) if self.has_budget else cost
@@ -94,7 +124,9 @@ class Instance:
         return value - self.step + max(self.step / 1000, COST_ERROR * abs(value))
 
 
-def needed_profit(profit: Floats, target: float) -> float:
+def needed_profit(profit: Floats, target: float, is_partial: bool) -> float:
     """The least profit that meets a target, allowing for float rounding alone."""
     needed = target * accurate_sum(profit) * (1 - SUM_ERROR)
-    return float(math.ceil(needed)) if (profit == np.rint(profit)).all() else needed
+    return (
+        float(math.ceil(needed)) if not is_partial and (profit == np.rint(profit)).all() else needed
+    )

@@ -16,23 +16,25 @@ from .errors import InputError, show
 from .geometry import Coordinates, check_radius
 from .ids import Ids
 from .positions import Positions, check_points
-from .values import listed, one_of
+from .values import LARGEST_NUMBER, listed, numbers, one_of, widened
 
 
 class Problem:
     """Choose sets of least cost that cover a share of the elements' profit.
 
     Args:
-        sets: Each set's id and the elements that it holds. Ids are any hashable objects.
+        sets: Each set's id and the elements that it holds, or a mapping of those to amounts. Ids
+            are any hashable objects.
         cost: Cost terms, added with `+` or in a list. With none, every set costs 1.
         target: The share of the total profit to cover, such as `0.9` or `"90%"`.
-        requirement: How many chosen sets an element needs: one figure for all, or a mapping in
-            which the elements not named need 1.
+        requirement: How many chosen sets an element needs, or what amount, or a share of its total
+            such as `"30%"`: one for all, or a mapping in which the elements not named need 1.
         profit: What covering an element earns, given likewise.
         elements: Further elements that count in the total although no set holds them. So do the
             keys of `requirement` and `profit`.
         forced: Sets that must be chosen.
         forbidden: Sets that may not be chosen.
+        partial_credit: Whether an element earns its profit in proportion until it is covered.
         positions: For the map: `{"geographic": bool, "sets": {id: (x, y)}, "elements": {...}}`.
     """
 
@@ -42,19 +44,23 @@ class Problem:
         cost: Cost | Sequence[Cost] | None = None,
         *,
         target: float | str = 1.0,
-        requirement: int | Numbers = 1,
+        requirement: float | str | Numbers | Mapping[Any, float | str] = 1,
         profit: float | Numbers = 1.0,
         elements: Iterable[Hashable] = (),
         forced: Iterable[Hashable] = (),
         forbidden: Iterable[Hashable] = (),
         positions: Mapping[str, Any] | None = None,
+        partial_credit: bool = False,
     ) -> None:
         if not isinstance(sets, Mapping):
             raise InputError(
                 f"'sets' is {show(sets)}. Give a mapping of each set's id to its elements, "
                 "or use Problem.from_matrix."
             )
-        members = [listed(held, f"set {show(id_)}") for id_, held in sets.items()]
+        members: list[Any] = [
+            held if isinstance(held, Mapping) else listed(held, f"set {show(id_)}")
+            for id_, held in sets.items()
+        ]
         held = list(chain.from_iterable(members))
         named = [given.keys() for given in (profit, requirement) if hasattr(given, "keys")]
         try:
@@ -63,10 +69,27 @@ class Problem:
             raise InputError(f"an element is not usable as an id ({error}).") from None
         ids = Ids(sets, "set"), Ids(element_ids, "element")
         holders = owners(np.cumsum([0, *map(len, members)]))
-        pairs = Incidence.of_pairs(holders, ids[1].find(held, "a set"), (len(ids[0]), len(ids[1])))
+        amounts = None
+        if any(isinstance(one, Mapping) for one in members):
+            members = [
+                one if isinstance(one, Mapping) else dict.fromkeys(one, 1) for one in members
+            ]
+            held = list(chain.from_iterable(members))
+            holders = owners(np.cumsum([0, *map(len, members)]))
+            amounts = numbers(
+                list(chain.from_iterable(one.values() for one in members)),
+                lambda at: (
+                    f"the amount of {show(held[at])} in set {show(ids[0].items[holders[at]])}"
+                ),
+            )
+        pairs = Incidence.of_pairs(
+            holders, ids[1].find(held, "a set"), (len(ids[0]), len(ids[1])), amounts
+        )
         details: dict[str, Any] = {"target": target, "requirement": requirement, "profit": profit}
         details |= {"forced": forced, "forbidden": forbidden, "positions": positions}
-        self._data = checked_data(ids[0], ids[1], pairs, cost, **details)
+        self._data = checked_data(
+            ids[0], ids[1], pairs, cost, partial_credit=partial_credit, **details
+        )
 
     @classmethod
     def from_matrix(
@@ -75,14 +98,15 @@ class Problem:
         cost: Cost | Sequence[Cost] | None = None,
         *,
         rows: Literal["elements", "sets"] = "elements",
+        amounts: bool = False,
         set_ids: Iterable[Hashable] | None = None,
         element_ids: Iterable[Hashable] | None = None,
         **details: Any,
     ) -> Self:
         """Build from a SciPy sparse or NumPy matrix of 0 and 1, with a row for each element.
 
-        A masked entry is no pair. Ids default to 0, 1, 2 and so on. `details` are `target`,
-        `requirement`, `profit`, `forced`, `forbidden` and `positions`; figures may be arrays.
+        With `amounts` it may hold any numbers that are not negative. A masked entry is no pair.
+        Ids default to 0, 1, 2 and so on. `details` are the keywords of `Problem`, but `elements`.
         """
         one_of(rows, "'rows'", ("elements", "sets"))
         matrix = matrix if issparse(matrix) else np.asarray(np.ma.filled(matrix, 0))
@@ -91,10 +115,22 @@ class Problem:
         entries = csr_array(
             matrix.astype(np.float32) if matrix.dtype == np.float16 else matrix
         ).tocoo()
-        for at in np.flatnonzero((entries.data != 0) & (entries.data != 1))[:1]:
+        values = widened(entries.data) if amounts else entries.data
+        is_valid = (
+            (values >= 0) & (values <= LARGEST_NUMBER) if amounts else np.isin(values, (0, 1))
+        )
+        for at in np.flatnonzero(~is_valid)[:1]:
+            remedy = (
+                "Use finite numbers, zero or more."
+                if amounts
+                else (
+                    "Use 0 and 1, as from `matrix != 0` or `distances <= radius`, or pass "
+                    "amounts=True."
+                )
+            )
             raise InputError(
-                f"the matrix holds {show(entries.data[at])} in row {entries.row[at]}, column "
-                f"{entries.col[at]}. Use 0 and 1, as from `matrix != 0` or `distances <= radius`."
+                f"the matrix holds {show(values[at])} in row {entries.row[at]}, column "
+                f"{entries.col[at]}. {remedy}"
             )
         entries = entries.T if rows == "elements" else entries
         ids = []
@@ -108,7 +144,9 @@ class Problem:
                     f"{count:,} {noun}s. Correct the ids, or `rows`."
                 )
         held = entries.data != 0
-        pairs = Incidence.of_pairs(entries.row[held], entries.col[held], entries.shape)
+        pairs = Incidence.of_pairs(
+            entries.row[held], entries.col[held], entries.shape, values[held] if amounts else None
+        )
         return as_problem(checked_data(ids[0], ids[1], pairs, cost, **details), cls)
 
     @classmethod

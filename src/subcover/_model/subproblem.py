@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .arrays import Floats, Indices, Mask, accurate_sum
+from .arrays import Floats, Indices, Mask
 from .instance import Instance
 
 
@@ -47,14 +47,26 @@ class Subproblem:
         old = self.instance
         fixed = np.zeros_like(free) if fixed is None else fixed
         free = free & ~fixed
-        short = old.requirement - old.pairs.counts(fixed)
-        reachable = short <= old.pairs.counts(free)
-        kept = (short > 0) & reachable & (old.profit > 0)
-        earned = accurate_sum(old.profit[short <= 0])
+        held = old.pairs.held(fixed)
+        short, profit, earned = old.requirement - held, old.profit, old.profit_of(held)
+        if old.partial_credit:
+            profit = profit * np.divide(
+                short, old.requirement, out=np.zeros(len(short)), where=short > 0
+            )
+            reachable = old.pairs.counts(free) > 0
+        elif old.has_amounts:
+            # What is left must not ask for more than all that is left, by a rounding.
+            reachable = old.covered(free | fixed)
+            short = np.minimum(
+                short, np.where(reachable & (short > 0), old.pairs.held(free), short)
+            )
+        else:
+            reachable = short <= old.pairs.counts(free)
+        kept = (short > 0) & reachable & (profit > 0)
         instance = replace(
             old,
             pairs=old.pairs.select(np.flatnonzero(free), np.flatnonzero(kept)),
-            profit=old.profit[kept],
+            profit=profit[kept],
             requirement=short[kept],
             costs=old.costs.restricted(free, fixed),
             needed=old.needed - earned,

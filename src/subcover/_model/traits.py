@@ -9,3 +9,5 @@ from enum import Flag, auto
 class Trait(Flag):
     NONE = 0
     BUDGET = auto()  # the covered profit is maximised, and the cost is limited
+    AMOUNTS = auto()  # a set holds an amount of each element, in place of counting once
+    PARTIAL_CREDIT = auto()  # an element earns in proportion until it is covered. It has AMOUNTS

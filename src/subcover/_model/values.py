@@ -11,6 +11,7 @@ import numpy as np
 from .arrays import Array, Floats
 from .errors import InputError, show
 
+MOST_WIDENED = 200_000  # printing more takes seconds
 LARGEST_NUMBER = 1e100  # leaves room for sums and products
 
 
@@ -50,6 +51,8 @@ def numbers(values: Any, what: Callable[[int], str]) -> Floats:
 def widened(values: Array) -> Floats:
     """Narrow floats become the decimals that they print as, so that 0.1 stays 0.1."""
     if values.dtype not in (np.float16, np.float32):
+        return np.array(values, np.float64)
+    if len(values) > MOST_WIDENED:
         return np.array(values, np.float64)
     distinct, places = np.unique(np.asarray(values), return_inverse=True)
     return distinct.astype(str).astype(np.float64)[places]

@@ -12,6 +12,7 @@ from .._results.result import Progress, Result
 from .._results.studies import Alternatives
 from .ledger import Ledger
 from .series import Series
+from .variations import vary
 from .without import (
     enumerate_more,
     estimate_by_repair,
@@ -22,14 +23,26 @@ from .without import (
 
 # Each step's share of the time that is left when it starts.
 BEST_FRACTION, REPAIR_FRACTION, SPREAD_FRACTION = 0.35, 0.35, 0.8
+BEST_ALONE, VARIATION_FRACTION = 0.7, 0.6
 TRIES_PER_ALTERNATIVE = 4
 SHORTEST_TRY = 0.05
 
 
 class AlternativesSearch:
-    def __init__(self, series: Series, count: int, within: float, starts: Sequence[Mask]) -> None:
+    def __init__(
+        self,
+        series: Series,
+        count: int,
+        within: float,
+        starts: Sequence[Mask],
+        does_without: bool = True,
+    ) -> None:
+        """`does_without` also finds the cost of doing without each set of the best."""
         self.series, self.problem, self.starts = series, series.problem, starts
-        self.first = series.run(self.problem, BEST_FRACTION * series.remaining)
+        self.does_without = does_without
+        self.first = series.run(
+            self.problem, (BEST_FRACTION if does_without else BEST_ALONE) * series.remaining
+        )
         self.ledger = Ledger(self.first.checker, within, count)
 
     def search(self) -> None:
@@ -43,9 +56,13 @@ class AlternativesSearch:
         for elite in best_first(incumbent.elites):
             ledger.add(elite.chosen)
         mark_indispensable(self.problem, ledger)
-        estimate_by_repair(series, ledger, REPAIR_FRACTION * series.remaining)
+        if self.does_without:
+            estimate_by_repair(series, ledger, REPAIR_FRACTION * series.remaining)
+        if self.first.whole.has_amounts or not self.does_without:
+            vary(series, ledger, VARIATION_FRACTION * series.remaining)
         self._spread(SPREAD_FRACTION * series.remaining)
-        solve_without(series, ledger, incumbent.bound)
+        if self.does_without:
+            solve_without(series, ledger, incumbent.bound)
         enumerate_more(series, ledger, incumbent.bound)
 
     def _spread(self, seconds: float) -> None:
@@ -64,7 +81,7 @@ class AlternativesSearch:
                 replace(self.problem, costs=self.problem.costs.plus(extra)),
                 max(seconds / left, SHORTEST_TRY),
             )
-            series.finish(run, [ledger.best, ledger.selections[-1]])
+            series.finish(run, [ledger.best, ledger.selections[-1]], is_local=True)
             assert run.pool.incumbent.chosen is not None
             is_within = ledger.add(run.pool.incumbent.chosen) <= ledger.ceiling
             surcharge = min(surcharge * (1.7 if is_within else 0.5), 1e3)

@@ -8,7 +8,7 @@ from .._model.arrays import Mask
 from .._present.numbers import percent
 from .._results.result import Result
 from .._results.studies import Curve
-from .series import Series, with_bound
+from .series import Series, status_of, with_bound
 
 DEFAULT_TARGETS = (0.1, 0.25, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99, 1.0)
 SKETCH_FRACTION = 0.2  # of the time, at most, for a first answer at every target
@@ -81,15 +81,9 @@ class CurveSearch:
                     running, target=point.target, status="feasible", lower_bound=0.0, gap=1.0
                 )
             points[at] = with_bound(points[at], self._bound_at(at), self.problem.costs.step)
-        statuses = {point.status for point in points}
         notes = list(self.series.notes)
         if self.most < 1:
             notes.append(f"At most {percent(self.most)} can be covered.")
-        status = (
-            "feasible"
-            if "feasible" in statuses
-            else "optimal"
-            if "optimal" in statuses
-            else "infeasible"
+        return Curve(
+            points=points, status=status_of(points), notes=notes, **self.series.fields(True)
         )
-        return Curve(points=points, status=status, notes=notes, **self.series.fields(True))

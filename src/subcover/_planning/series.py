@@ -31,7 +31,7 @@ class Series:
         cluster: Cluster | None,
     ) -> None:
         self.problem, self.options, self.watcher, self.cluster = problem, options, watcher, cluster
-        self.started = time.monotonic() + warm_up()
+        self.started = time.monotonic() + warm_up(problem.possible_traits)
         self.notes: list[str] = []
         self.interrupted = False
         self.shown: Progress | None = None  # reported in place of the runs' own progress
@@ -59,12 +59,12 @@ class Series:
         self.current = Run(problem, options, time.monotonic(), self._watch)
         return self.current
 
-    def finish(self, run: Run, starts: Sequence[Mask] = (), bound: float = 0.0) -> Result:
+    def finish(
+        self, run: Run, starts: Sequence[Mask] = (), bound: float = 0.0, is_local: bool = False
+    ) -> Result:
         """Solve, given a bound that is already proved."""
         run.pool.accept(proved(bound, "an easier problem"))
-        result = completed(
-            run, starts, self.cluster if run.problem.costs is self.problem.costs else None
-        )
+        result = completed(run, starts, None if is_local else self.cluster)
         self.interrupted |= result.interrupted
         if result.status != "infeasible":
             self.notes += [note for note in result.notes if note not in self.notes]
@@ -91,3 +91,9 @@ def with_bound(result: Result, bound: float, step: float) -> Result:
     if is_proved(result.cost, bound, step):
         return replace(result, status="optimal", lower_bound=result.cost, gap=0.0)
     return replace(result, lower_bound=bound, gap=1 - bound / result.cost)
+
+
+def status_of(points: Sequence[Result]) -> str:
+    """A curve is `optimal` if every answer is, and `infeasible` only if every point is."""
+    statuses = {point.status for point in points}
+    return next(one for one in ("feasible", "optimal", "unknown", "infeasible") if one in statuses)

@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 
 from .._engine.threads import Worker
-from .._model.arrays import Mask, accurate_sum, mask_of
+from .._model.arrays import Mask, mask_of, owners, totals
 from .._model.data import ProblemData
-from .._model.tolerances import SMALLEST_GAIN, is_proved
-from .._search.anneal import Schedule, anneal
+from .._model.requirements import credit_for
+from .._model.tolerances import SMALLEST_GAIN, SUM_ERROR, is_proved
+from .._search.anneal import anneal
 from .._search.greedy import greedy
+from .._search.schedule import Schedule
 from .._search.state import Space
 from .ledger import Ledger
 from .series import Series
@@ -25,9 +27,14 @@ COOL = Schedule(hot=0.06, cold=0.015, first_partial=0.3)
 def mark_indispensable(problem: ProblemData, ledger: Ledger) -> None:
     """The sets that even all the others together cannot do without."""
     whole, allowed = ledger.whole, ~problem.forbidden
-    spare = whole.pairs.counts(allowed) - whole.requirement
-    reachable = accurate_sum(whole.profit[spare >= 0])
-    left = reachable - whole.pairs.by_set @ (whole.profit * (spare == 0))
+    held, pairs = whole.pairs.held(allowed), whole.pairs.by_set
+    needs, element = whole.requirement[pairs.indices], pairs.indices
+    # With amounts, what is left without a set is rounded up, so that no loss is overstated.
+    rest = held[element] * (1 + SUM_ERROR * whole.has_amounts) - pairs.data
+    before, after = (credit_for(one, needs, whole.partial_credit) for one in (held[element], rest))
+    reachable = whole.profit_of(held)
+    loss = totals(owners(pairs.indptr), whole.profit[element] * (before - after), len(allowed))
+    left = reachable - loss
     # Close calls are left to a run, which recounts.
     is_needed = left < whole.needed - SMALLEST_GAIN * reachable
     ledger.floor_without[problem.forced | is_needed] = math.inf

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING, Any, TypeGuard
 
 from .numbers import counted, format_number, percent
@@ -23,6 +24,15 @@ def results_of(study: Study) -> list[Result]:
     return vars(study)["alternatives" if _are_alternatives(study) else "points"]
 
 
+def _is_trade_off(study: Study) -> bool:
+    return not _are_alternatives(study) and vars(study)["varies"] == "blm"
+
+
+def _cost_without_boundary(result: Result) -> float | None:
+    rest = [cost for name, cost in result.cost_by_term.items() if name != "boundary"]
+    return None if result.cost is None else math.fsum(rest)
+
+
 def study_headline(study: Study) -> str:
     answers = [result for result in results_of(study) if result.cost is not None]
     if not answers:
@@ -37,6 +47,16 @@ def study_headline(study: Study) -> str:
             f"{counted(len(answers), 'selection')} within {percent(study.within, 'up')} of the "
             f"best cost found, {format_number(first.cost or 0)}."
         )
+    if _is_trade_off(study):
+        ends = [
+            (
+                f"a weight of {format_number(end.blm or 0)} gives a boundary of "
+                f"{format_number(end.boundary_length or 0)} at a cost of "
+                f"{format_number(_cost_without_boundary(end) or 0)}"
+            )
+            for end in (first, last)
+        ]
+        return f"{', and '.join(dict.fromkeys(ends))}.".capitalize()
     ends = [
         f"{percent(end.target or 0, 'up')} costs {format_number(end.cost or 0)}"
         for end in (first, last)
@@ -54,6 +74,10 @@ def study_tables(study: Study) -> dict[str, Table]:
         "coverage": [result.coverage for result in results],
         "sets": [len(result.selected) for result in results],
     }
+    if _is_trade_off(study):
+        parts: Table = {"cost without boundary": list(map(_cost_without_boundary, results))}
+        parts["boundary length"] = [result.boundary_length for result in results]
+        return {"trade-off": {"blm": [result.blm for result in results], **parts, **columns}}
     if not _are_alternatives(study):
         costs = columns["cost"]
         steps = [
@@ -91,6 +115,7 @@ def study_tables(study: Study) -> dict[str, Table]:
 
 
 CAPTIONS = {
+    "trade-off": "Cost against boundary length",
     "curve": "Cost against coverage",
     "alternatives": "The alternatives",
     "differences": "Sets in just one of two alternatives",

@@ -20,12 +20,11 @@ def dominated_sets(instance: Instance, clock: Clock, until: float) -> Mask:
     """
     pairs, costs = instance.pairs, instance.costs
     own = np.bincount(costs.links.member, minlength=pairs.set_count) + costs.edge_totals == 0
-    useless = (pairs.sizes == 0) & (costs.least_marginals >= 0)
     if not own.any():
-        return useless
+        return own
     # Only sets with a cost of their own take part, for which the two costs are the same.
     order = np.lexsort((-pairs.sizes, costs.linear, ~own))
     needs = reduce_rows(np.maximum, instance.requirement[pairs.by_set.indices], pairs.by_set)
     wanted = needs * (own & (costs.linear >= 0))
     outers, _ = containment(pairs.by_set, pairs.by_element, order, wanted, clock, until)
-    return useless | ((wanted > 0) & (outers >= wanted))
+    return (wanted > 0) & (outers >= wanted)

@@ -1,10 +1,17 @@
 """Sets that every allowed selection holds."""
 
-from .._model.arrays import Mask
+import numpy as np
+
+from .._model.arrays import Mask, mask_of, owners
 from .._model.instance import Instance
+from .._model.tolerances import SUM_ERROR
 
 
 def essential_sets(instance: Instance, free: Mask) -> Mask:
-    """An element that the target cannot do without, with no set to spare, needs them all."""
+    """An element that the target cannot do without needs each set that it cannot spare."""
+    if instance.has_amounts:
+        rows, held = instance.pairs.by_set, instance.pairs.held(free)
+        spare = np.where(instance.mandatory, held * (1 + SUM_ERROR) - instance.requirement, np.inf)
+        return free & mask_of(owners(rows.indptr)[rows.data > spare[rows.indices]], len(free))
     tight = instance.mandatory & (instance.pairs.counts(free) == instance.requirement)
     return free & instance.pairs.sets_of(tight) if tight.any() else free & False

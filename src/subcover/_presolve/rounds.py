@@ -7,6 +7,7 @@ from .affordable_sets import affordable_sets
 from .dominated_sets import DOMINATION_SUPPORTS, dominated_sets
 from .duplicate_elements import MERGING_SUPPORTS, merge_elements
 from .essential_sets import essential_sets
+from .idle_sets import idle_sets
 
 WORTHWHILE = 0.02  # another round follows only if this share of the pairs went
 
@@ -19,7 +20,7 @@ def reduced(part: Subproblem, keep: Mask | None, clock: Clock, seconds: float = 
         if part.instance.traits in MERGING_SUPPORTS:
             part = merge_elements(part, clock, until)
         instance = part.instance
-        free = affordable_sets(instance)
+        free = affordable_sets(instance) & ~idle_sets(instance)
         if instance.traits in DOMINATION_SUPPORTS:
             free &= ~dominated_sets(instance, clock, until)
         if keep is not None:

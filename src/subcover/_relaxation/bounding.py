@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._clock import Clock
-from .._model.arrays import Floats, Indices, Mask, dot
+from .._model.arrays import Floats, Indices, Mask, dot, mask_of
 from .._model.instance import Instance
 from .chords import first_knots, with_chords
 from .first_order import FirstOrder
@@ -17,7 +17,7 @@ from .separation import HullRows
 
 FIRST_STEPS, MOST_STEPS, GROWTH = 60, 1500, 1.25
 FAIR = 3e-3  # the error below which the point is worth cutting off, and the prices worth trusting
-FEWEST_WORKING = 100
+FEWEST_WORKING, SHRINKAGE = 100, 0.8
 WORKING_FACTOR = 3  # sets in the working program, per set in use
 
 
@@ -29,6 +29,7 @@ class LpSolution:
     chosen: Floats
     reduced_costs: Floats
     covered: Floats
+    prices: Floats  # of a unit of each element
 
 
 class Bounding:
@@ -52,16 +53,22 @@ class Bounding:
         self._least_scale = max(0.01 * scale, 1e-300)
         self._balance = self._first_balance()
         self._solver: FirstOrder | None = None
+        # Under a budget a slack also stands in the row of the cost.
+        count = 0 if instance.has_budget else None
+        self._soft = self.formulation.soft_rows[:count], self.formulation.slacks[:count]
 
     def _first_balance(self) -> float:
         """About the size of an element's price."""
         instance = self.instance
         if instance.has_budget:
-            return instance.total / max(1, len(instance.profit)) or 1.0
+            units = (
+                self.formulation.requirement.sum() if instance.has_amounts else len(instance.profit)
+            )
+            return instance.total / max(1, units) or 1.0
         costs = instance.costs
         paid = costs.value(self.feasible) - costs.constant
         if paid > 0:
-            return paid / max(1, int(instance.requirement.sum()))
+            return paid / max(1, float(self.formulation.requirement.sum()))
         sizes = costs.apportioned + costs.edge_totals
         return float(sizes.mean()) if sizes.any() else 1.0
 
@@ -81,12 +88,11 @@ class Bounding:
         if (
             solver is None
             or solver.program is not program
-            or len(working) != len(self.point)
-            or len(solver.working) != len(working)
+            or not np.array_equal(working, solver.working)
         ):
             self._solver = solver = None  # frees its arrays before the next are built
             self._solver = solver = FirstOrder(
-                program, working, self.point, self.duals, self._balance
+                program, working, self.point, self.duals, self._balance, self._soft
             )
         solver.advance(int(min(FIRST_STEPS * GROWTH ** min(self.rounds, 30), MOST_STEPS)), clock)
         self.rounds += 1
@@ -106,7 +112,12 @@ class Bounding:
             added += self._mixing.separate(self.point, clock, 0.005 + (clock.now - began) / 2)
         self.error += added / (10 * len(program.floor) + 1)
         covered = self.formulation.covered(self.point)
-        return LpSolution(self.bound, self.point[:count], reduced[:count], covered)
+        prices = self.duals[: len(covered)] * self.formulation.row_scale
+        if self.instance.has_budget:  # in units of cost, by the price of the budget itself
+            prices = prices / max(
+                self.duals[self.formulation.budget_row] / self.formulation.budget_unit, 1e-100
+            )
+        return LpSolution(self.bound, self.point[:count], reduced[:count], covered, prices)
 
     def _working(self) -> Indices:
         program, count = self.formulation.program, self.formulation.set_count
@@ -117,7 +128,10 @@ class Bounding:
             + min(self.instance.pairs.element_count, count // 8)
         )
         kept = np.ones(len(self.point), bool)
-        if wanted < 0.7 * count:
+        kept[self._soft[1]] = False
+        if self.instance.has_amounts:
+            kept[:count] = self._in_doubt()
+        elif wanted < 0.7 * count:
             if self.rounds:
                 merit = program.reduced_costs(self.duals)[:count]
             else:
@@ -127,3 +141,25 @@ class Bounding:
             kept[:count] = used
             kept[np.argpartition(merit, wanted)[:wanted]] = True
         return np.flatnonzero(kept)
+
+    def _in_doubt(self) -> Mask:
+        """With amounts most sets are soon at 0 or 1 for good, and only the rest are iterated."""
+        count, costs = self.formulation.set_count, self.instance.costs
+        if not self.rounds or len(costs.edges.weight) or len(costs.groups):
+            return np.ones(count, bool)
+        point, reduced = (
+            self.point[:count],
+            self.formulation.program.reduced_costs(self.duals)[:count],
+        )
+        doubt = ((point > 0) & (reduced > 0)) | ((point < 1) & (reduced < 0))
+        wanted = (
+            FEWEST_WORKING
+            + WORKING_FACTOR * int(doubt.sum())
+            + int(count * SHRINKAGE**self.rounds / 4)
+        )
+        closeness = np.abs(reduced) / (
+            np.abs(self.formulation.price[:count] - reduced) + costs.apportioned + 1e-100
+        )
+        return doubt | mask_of(
+            np.argpartition(closeness, min(wanted, count - 1))[: wanted + 1], count
+        )

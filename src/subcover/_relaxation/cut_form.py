@@ -24,10 +24,10 @@ class CutForm(NamedTuple):
 def cut_form(table: CostTable) -> CutForm:
     """Everything in the table but its constant and its power groups."""
     count, groups = len(table.linear), table.groups
-    first, second, length = table.edges
-    # |a − b| = 2·max(a − b, 0) + b − a
-    nodes = [table.linear + totals(second, length, count) - totals(first, length, count)]
-    arcs = [(first, second, 2 * length)]
+    first, second, forward, back = table.edges
+    # max(b − a, 0) = max(a − b, 0) + b − a
+    nodes = [table.linear + totals(second, back, count) - totals(first, back, count)]
+    arcs = [(first, second, forward + back)]
 
     # min(w·z, cap) = the least of cap·τ + Σ w·max(z − τ, 0)
     capped = groups["kind"] == CAPPED

@@ -7,7 +7,7 @@ from scipy.sparse import csc_array
 
 from .._clock import Clock
 from .._model.arrays import Floats, Indices, as_unsigned, dot
-from .first_order_kernel import Columns, Side, halpern_steps
+from .first_order_kernel import Columns, RowData, Side, halpern_steps
 from .program import Program
 
 STEPS_PER_CHECK = 20
@@ -15,13 +15,28 @@ WORK_PER_CALL = 2e7
 
 
 class FirstOrder:
-    """Columns outside the working set stay at zero. `balance` weighs dual against primal steps."""
+    """Columns outside the working set stay where they are, at a bound.
+
+    A `soft` row's slack column is not iterated: its price caps the row's dual instead. `balance`
+    weighs dual against primal steps.
+    """
 
     def __init__(
-        self, program: Program, working: Indices, point: Floats, duals: Floats, balance: float
+        self,
+        program: Program,
+        working: Indices,
+        point: Floats,
+        duals: Floats,
+        balance: float,
+        soft: tuple[Indices, Indices],
     ) -> None:
         self.program, self.working, self.balance = program, working, balance
         matrix = program.matrix if len(working) == len(point) else program.matrix[:, working]
+        self._soft, self._resting = soft, point.copy()
+        self._resting[working] = self._resting[soft[1]] = 0
+        floor = program.floor - (program.matrix @ self._resting if self._resting.any() else 0)
+        self.rows = RowData(floor, np.full(len(floor), np.inf), np.zeros(len(floor)))
+        self.rows.ceiling[soft[0]] = program.cost[soft[1]]
         values = matrix.data.astype(np.float32)
         start, row = matrix.indptr, matrix.indices
         bounds = (program.cost[working], program.lower[working], program.upper[working])
@@ -33,14 +48,15 @@ class FirstOrder:
         self.primal = Side(*(point[working] for _ in range(4)))
         self.dual = Side(*(duals.copy() for _ in range(4)))
         self.work_per_step = 10 + 1.3 * len(values) + 5 * sum(matrix.shape)
-        self._activity = np.zeros(len(duals))
         self.steps = 0
         self.restart()
 
     @property
     def point(self) -> Floats:
-        point = np.zeros(len(self.program.cost))
+        point, (rows, slacks) = self._resting.copy(), self._soft
         point[self.working] = self.primal.latest
+        if len(rows):
+            point[slacks] = np.clip((self.program.floor - self.program.matrix @ point)[rows], 0, 1)
         return point
 
     @property
@@ -56,7 +72,7 @@ class FirstOrder:
 
     def advance(self, steps: int, clock: Clock) -> None:
         batch = int(np.clip(WORK_PER_CALL / self.work_per_step, 1, STEPS_PER_CHECK))
-        arrays = (self.columns, self.program.floor, self._activity, self.primal, self.dual)
+        arrays = (self.columns, self.rows, self.primal, self.dual)
         until = self.steps + steps
         while self.steps < until:
             taken = batch if self._since_restart else 1

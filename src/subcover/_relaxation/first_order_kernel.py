@@ -15,6 +15,12 @@ class Columns(NamedTuple):
     upper: Array
 
 
+class RowData(NamedTuple):
+    floor: Array
+    ceiling: Array  # of the dual: the price at which the row may be violated
+    activity: Array  # scratch
+
+
 class Side(NamedTuple):
     """The primal or the dual variables."""
 
@@ -26,10 +32,10 @@ class Side(NamedTuple):
 
 @kernel
 def halpern_steps(
-    columns: Columns, floor: Array, activity: Array, primal: Side, dual: Side, done: int, steps: int
+    columns: Columns, rows: RowData, primal: Side, dual: Side, done: int, steps: int
 ) -> float:
     """Take steps after `done` since the anchor was set. Returns the last one's squared length."""
-    length = 0.0
+    floor, activity, length = rows.floor, rows.activity, 0.0
     for number in range(done, done + steps):
         kept = (number + 1) / (number + 2)
         length = 0.0
@@ -54,6 +60,7 @@ def halpern_steps(
             old = dual.iterate[row]
             new = old + dual.step[row] * (floor[row] - activity[row])
             new = new if new > 0 else 0.0
+            new = new if new < rows.ceiling[row] else rows.ceiling[row]
             activity[row] = 0.0
             dual.latest[row] = new
             dual.iterate[row] = kept * (2 * new - old) + (1 - kept) * dual.anchor[row]

@@ -37,27 +37,35 @@ class Formulation:
         form = cut_form(costs)
         self.add_columns(form.node_cost)
 
-        is_all = instance.needed >= instance.total
+        is_all = instance.needed >= instance.total and not instance.partial_credit
         certain = instance.mandatory if tighten else np.full(len(instance.profit), is_all)
         self.optional = np.flatnonzero(~certain)
         self.covered_column = np.full(len(certain), -1)
         self.covered_column[self.optional] = covered = self.add_columns(
             np.zeros(len(self.optional))
         )
-        self.add_rows(instance.requirement * certain)
-        self.add_entries(self.optional, covered, -instance.requirement[self.optional])
+        self.row_scale = _row_scale(instance)
+        self.requirement = instance.requirement * self.row_scale
+        self.add_rows(self.requirement * certain)
+        self.add_entries(self.optional, covered, -self.requirement[self.optional])
 
         arcs, finite = self.add_rows(np.zeros(len(form.tail))), np.isfinite(form.capacity)
         self.add_entries(arcs, form.head, 1)
         self.add_entries(arcs, form.tail, -1)
-        self.add_entries(arcs[finite], self.add_columns(form.capacity[finite]), 1)
+        # Each of these columns pays for the violation of one row.
+        self.soft_rows, self.slacks = arcs[finite], self.add_columns(form.capacity[finite])
+        self.add_entries(self.soft_rows, self.slacks, 1)
         if instance.has_budget:
             self._limit_cost(instance.budget)
         elif len(covered):
             needed = instance.needed - accurate_sum(instance.profit[certain]) * (1 + SUM_ERROR)
             profit = instance.profit[self.optional]
             if needed > 0:
-                profit = np.minimum(profit, needed) if tighten else profit
+                profit = (
+                    np.minimum(profit, needed)
+                    if tighten and not instance.partial_credit
+                    else profit
+                )
                 unit = power_of_two(max(min(profit.mean(), needed), 1e-9 * profit.max()))
                 row = self.add_rows(np.array([needed / unit]))
                 self.add_entries(row, covered, np.maximum(profit / unit, SMALLEST_ENTRY))
@@ -68,9 +76,11 @@ class Formulation:
         paying = np.flatnonzero(self.price)
         price = np.minimum(self.price[paying], 2 * room) if room > 0 else self.price[paying]
         unit = power_of_two(np.abs(price).mean()) if len(price) else 1.0
-        self.add_entries(
-            self.add_rows(np.array([(self.offset - budget) / unit])), paying, -price / unit
+        self.budget_row, self.budget_unit = (
+            self.add_rows(np.array([(self.offset - budget) / unit]))[0],
+            unit,
         )
+        self.add_entries(self.budget_row, paying, -price / unit)
 
     def add_columns(self, price: Floats) -> Indices:
         self.price, self._program = np.append(self.price, price), None
@@ -113,8 +123,17 @@ class Formulation:
         return self._program
 
     def _matrix(self) -> csc_array:
-        shape, by_set = (len(self.floor), len(self.price)), self.instance.pairs.by_set
+        shape, by_set = (len(self.floor), len(self.price)), self.instance.useful.by_set
         starts = np.pad(by_set.indptr, (0, shape[1] - self.set_count), mode="edge")
-        pairs = csc_array((np.ones(by_set.nnz), by_set.indices, starts), shape=shape)
+        pairs = csc_array(
+            (by_set.data * self.row_scale[by_set.indices], by_set.indices, starts), shape=shape
+        )
         rows, columns, values = (np.concatenate(part) for part in zip(*self._entries, strict=True))
         return pairs + csc_array((values, (rows, columns)), shape=shape) if len(rows) else pairs
+
+
+def _row_scale(instance: Instance) -> Floats:
+    """A power of two for each element that brings its amounts near 1."""
+    if not instance.has_amounts:
+        return np.ones(instance.pairs.element_count)
+    return np.exp2(-np.round(np.log2(instance.useful.typical)))

@@ -47,8 +47,8 @@ class SetFunction:
     def vertex(self, order: Indices) -> Floats:
         """The greedy vertex: each set's marginal cost when the sets are added in this order."""
         rank = ranks(order)
-        first, second, weight = self.table.edges
-        signed = np.where(rank[first] < rank[second], weight, -weight)
+        first, second, weight, back = self.table.edges
+        signed = np.where(rank[first] < rank[second], weight, -back)
         cut = totals(first, signed, self.count) - totals(second, signed, self.count)
         shared = totals(self.table.links.member, link_marginals(self.table, rank), self.count)
         return self.table.linear + shared + cut + self.oracle_vertex(order)

@@ -42,13 +42,13 @@ def cheapest(table: CostTable, clock: Clock) -> tuple[Mask, float]:
 
 def _network(table: CostTable) -> csr_array:
     """Capacities whose cuts are the costs less the base. The source and the sink come last."""
-    first, second, weight = table.edges
-    form = cut_form(replace(table, edges=Edges(first[:0], second[:0], weight[:0])))
+    first, second, weight, back = table.edges
+    form = cut_form(replace(table, edges=Edges(first[:0], second[:0], weight[:0], back[:0])))
     count = len(form.node_cost)
     source, sink, nodes, pays = count, count + 1, np.arange(count), form.node_cost > 0
     tail = np.concatenate([form.tail, first, second, np.where(pays, nodes, source)])
     head = np.concatenate([form.head, second, first, np.where(pays, sink, nodes)])
-    capacity = np.concatenate([form.capacity, weight, weight, np.abs(form.node_cost)])
+    capacity = np.concatenate([form.capacity, weight, back, np.abs(form.node_cost)])
     ends = tail.astype(np.int32), head.astype(np.int32)
     return csr_array((capacity, ends), shape=(count + 2, count + 2))
 

@@ -22,7 +22,7 @@ def chains_of(formulation: Formulation, support: Mask | None = None) -> Chains:
     return Chains._make(
         (
             *map(as_unsigned, layout),
-            formulation.instance.requirement.astype(np.int32),
+            np.minimum(formulation.instance.requirement, pairs.set_count + 1).astype(np.int32),
             formulation.covered_column.astype(np.int32),
             np.zeros(LONGEST, np.uint32),
             np.zeros(pairs.set_count),
@@ -39,7 +39,8 @@ def empty_rows(count: int, entries: int) -> Rows:
 
 
 def chain_starts(formulation: Formulation) -> np.ndarray:
-    optional = formulation.optional
+    """The inequalities count sets, so there are none for amounts."""
+    optional = formulation.optional[: 0 if formulation.instance.has_amounts else None]
     return optional[formulation.instance.requirement[optional] > 1].astype(np.uint32)
 
 

@@ -14,7 +14,7 @@ MOST_HULL_PAIRS = 1_000_000
 
 
 class HullRows:
-    """`Σ min(z, y) ≥ r·y`, as `Σ (z − v) ≥ r·y` with `v ≥ z − y` for the pairs that need it."""
+    """`Σ a·min(z, y) ≥ r·y`, as `Σ a·(z − v) ≥ r·y` with `v ≥ z − y` for the pairs that need it."""
 
     def __init__(self, formulation: Formulation) -> None:
         self.formulation = formulation
@@ -24,15 +24,17 @@ class HullRows:
         """Add the pairs that a point violates, and return how many."""
         formulation, instance = self.formulation, self.formulation.instance
         chosen, covered = point[: formulation.set_count], formulation.covered(point)
-        open_ = (instance.requirement > 1) & (covered < 1 - tolerance)
-        if not open_.any():
+        open_ = ((instance.requirement > 1) | instance.has_amounts) & (covered < 1 - tolerance)
+        if not open_.any() or instance.partial_credit:
             return 0
         support = np.flatnonzero(chosen > tolerance)
-        held = instance.pairs.by_set[support]
+        held = instance.useful.by_set[support]
         kept = open_[held.indices]
         element, holder = held.indices[kept], support[owners(held.indptr)[kept]]
-        counted = totals(element, np.minimum(chosen[holder], covered[element]), len(covered))
-        violated = counted < instance.requirement * covered - tolerance
+        counted = totals(
+            element, held.data[kept] * np.minimum(chosen[holder], covered[element]), len(covered)
+        )
+        violated = counted * formulation.row_scale < formulation.requirement * covered - tolerance
         wanted = violated[element] & (chosen[holder] > covered[element] + tolerance)
         return self.add(element[wanted], holder[wanted])
 
@@ -46,7 +48,10 @@ class HullRows:
             element, holder = np.divmod(keys, formulation.set_count)
             excess = formulation.add_columns(np.zeros(len(keys)))
             rows = formulation.add_rows(np.zeros(len(keys)))
-            formulation.add_entries(element, excess, -1)
+            amounts = (
+                formulation.instance.useful.by_set[holder, element] * formulation.row_scale[element]
+            )
+            formulation.add_entries(element, excess, -amounts)
             formulation.add_entries(rows, excess, 1)
             formulation.add_entries(rows, holder, -1)
             formulation.add_covered(rows, element, 1)

@@ -24,7 +24,7 @@ from .._present.numbers import counted, format_number, largest_terms, percent
 from .._present.studies import CAPTIONS, SHARES, results_of, study_headline
 from .._results.result import Result
 from .._results.studies import Curve, Study
-from .plots import MOST_POINTS, curve_plot, gap_plot, map_plot, sampled
+from .plots import MOST_POINTS, curve_plot, gap_plot, map_plot, sampled, trade_off_plot
 
 
 def page(problem: ProblemData, answer: Result | Study) -> bytes:
@@ -36,7 +36,9 @@ def page(problem: ProblemData, answer: Result | Study) -> bytes:
     sections = study_sheets(study) if study else {}
     if choices := sections.get("choices"):  # the page shows the answers' figures just once
         sections["choices"] = {header: choices[header] for header in (next(iter(choices)), "set")}
-    if isinstance(study, Curve):
+    if isinstance(study, Curve) and study.varies == "blm":
+        plots["trade-off"] = trade_off_plot(sections["trade-off"])
+    elif isinstance(study, Curve):
         plots["curve"] = curve_plot(study.points)
     environment = Environment(autoescape=True, undefined=StrictUndefined)
     environment.filters |= {"figure": format_number, "percent": percent}

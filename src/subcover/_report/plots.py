@@ -1,7 +1,7 @@
 """The report's plots, drawn by Bokeh on a canvas."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -60,21 +60,21 @@ def map_plot(problem: ProblemData, result: Result) -> Any:
     plot.xaxis.axis_label, plot.yaxis.axis_label = labels
     plot.legend.ncols, plot.legend.spacing = 2, 4
     chosen = chosen_sets(problem, result)
-    counts, states = element_states(problem, chosen)
+    _, states = element_states(problem, chosen)
     shown = np.flatnonzero(~np.isnan(elements[:, 0]))
     shown = shown[sampled(len(shown))]
     size = float(np.clip(220 / math.sqrt(len(shown) + 1), 2, 9))
     for state, colour, marker in ((2, PALE, "circle"), (1, AMBER, "square"), (0, RED, "x")):
         some = shown[states[shown] == state]
         columns = {
-            "count": counts[some],
+            "count": problem.pairs.held(chosen)[some],
             "needs": problem.requirement[some],
             "profit": problem.profit[some],
         }
         tips = [
             ("element", "@id"),
             ("status", STATUSES[state]),
-            ("sets", "@count of @needs"),
+            ("held", "@count of @needs"),
             ("profit", "@profit{0,0.[000]}"),
         ]
         source = _source(problem.elements.at(some), elements[some], columns)
@@ -175,4 +175,27 @@ def curve_plot(points: Sequence[Result]) -> Any:
         ("lower bound", "@lower_bound{0,0.[00]}"),
     ]
     plot.add_tools(HoverTool(renderers=[marks], tooltips=tips))
+    return plot
+
+
+def trade_off_plot(table: Mapping[str, Sequence[Any]]) -> Any:
+    columns = {"blm": "blm", "length": "boundary length", "cost": "cost without boundary"}
+    if None in table["cost"]:
+        return None
+    source = ColumnDataSource({key: list(table[header]) for key, header in columns.items()})
+    plot = _plot(360, "", x_axis_label=columns["length"], y_axis_label=columns["cost"])
+    plot.line("length", "cost", source=source, color=BLUE, line_width=2)
+    marks = plot.scatter(
+        "length", "cost", source=source, color=BLUE, size=8, legend_label="a boundary weight"
+    )
+    plot.add_tools(
+        HoverTool(
+            renderers=[marks],
+            tooltips=[
+                ("weight", "@blm"),
+                ("length", "@length{0,0.[00]}"),
+                ("cost", "@cost{0,0.[00]}"),
+            ],
+        )
+    )
     return plot

@@ -61,6 +61,8 @@ class Result:
     oracle_calls: int | None = None
     budget: float | None = None
     coverage_bound: float | None = None
+    blm: float | None = None
+    boundary_length: float | None = None
     max_coverage: float | None = None
     uncoverable: list[Any] | None = None
     shortfalls: list[dict[str, Any]] | None = None

@@ -27,9 +27,10 @@ class Study:
 
 @dataclass(frozen=True, kw_only=True)
 class Curve(Study):
-    """One result for each target, in rising order."""
+    """One result for each value of what it `varies`, in rising order."""
 
     points: list[Result]
+    varies: str = "target"  # or "blm"
 
 
 @dataclass(frozen=True, kw_only=True)

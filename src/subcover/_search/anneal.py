@@ -2,31 +2,21 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
 from .._clock import Clock, work_per_call
-from .._model.arrays import Mask
+from .._model.arrays import Floats, Mask
+from .amounts.anneal import cool_amounts
 from .anneal_kernel import ANNEALING_STATE, Annealing, anneal_steps, sweep_steps
 from .bundles import Bundles
 from .greedy import greedy
 from .random_kernel import random_state
+from .schedule import Schedule
 from .state import Found, Space, State
 
 STIFFNESS = 1.5
 STAGES = 12  # how often the partial credit changes, each time at the price of a recount
-
-
-@dataclass(frozen=True)
-class Schedule:
-    hot: float = 0.2  # temperatures, as fractions of the cost of a typical chosen set
-    cold: float = 0.02
-    first_partial: float = 0.6  # the credit for elements that are not yet covered
-    last_partial: float = 0.0
-    drift: float = 0.1  # how far the price moves while each chosen set is tried once
-    additions: float = 2.0
-    sweeps: bool = False  # single flips in turn, in place of exchanges
 
 
 def anneal(
@@ -36,8 +26,12 @@ def anneal(
     seconds: float,
     clock: Clock,
     bundles: Bundles | None = None,
+    prices: Floats | None = None,
 ) -> Iterator[Found]:
     """Cool from a selection, yielding each new best and at last the repaired end state."""
+    if space.instance.has_amounts:
+        yield from cool_amounts(space, start, schedule, seconds, clock, prices)
+        return
     inner = Space(bundles.instance, space.bonus) if bundles else space
     state = State(inner, bundles.packed(start) if bundles else start)
     for found in cool(inner, state, schedule, seconds, clock):

@@ -53,11 +53,12 @@ def empty_cost_state(table: CostTable) -> CostState:
     links = np.zeros(len(group), LINK)
     links["group"], links["weight"] = group, weight
     links["leaf"] = np.diff(starts)[group] + np.arange(len(group)) - starts[group]
-    first, second, length = table.edges
+    first, second, weight, back = table.edges
+    length = (weight + back) / 2
     ends = np.concatenate([first, second])
     by_end = np.argsort(ends, kind="stable")
     return CostState(
-        table.linear + table.edge_totals,
+        table.lone_costs,
         row_starts(member, count).astype(np.uint32),
         links[np.argsort(member, kind="stable")],
         groups,

@@ -6,19 +6,25 @@ import numpy as np
 
 from .._clock import Clock, work_per_call
 from .._model.arrays import Floats, Mask
+from .amounts.greedy import greedy_amounts, pruned_amounts
 from .greedy_kernel import SWEEP, add_greedily
+from .repair import fill_holes, fit_budget
 from .state import Space, State
 
 THRESHOLD_FALL = 0.93
-HOLE_ROUNDS = 5
 
 
-def greedy(space: Space, clock: Clock, start: Mask | None = None) -> Mask:
+def greedy(
+    space: Space, clock: Clock, start: Mask | None = None, prices: Floats | None = None
+) -> Mask:
     """Complete a selection until it meets the target or fills the budget, then prune it."""
     instance = space.instance
-    state = State(space, np.zeros(instance.pairs.set_count, bool) if start is None else start)
+    start = np.zeros(instance.pairs.set_count, bool) if start is None else start
+    if instance.has_amounts:
+        return greedy_amounts(space, clock, start, prices)
+    state = State(space, start)
     if instance.has_budget:
-        _fit_budget(state)
+        fit_budget(state, lambda: _drop_order(state))
         state.tally["needed"] = math.inf
     # Partial credit gives a first set a reason where no single set covers anything.
     worth = space.worth
@@ -27,16 +33,8 @@ def greedy(space: Space, clock: Clock, start: Mask | None = None) -> Mask:
         # Again, for elements whose worth was lost in the rounding of far larger ones.
         worth = space.worth * (state.selection.short > 0)
     if len(instance.costs.edges.weight) or instance.costs.linear.min(initial=0) < 0:
-        _fill_holes(state)
+        fill_holes(state)
     return _pruned(state)
-
-
-def _fill_holes(state: State) -> None:
-    """Add the sets that lower the cost. By submodularity they lower it together too."""
-    alone = np.diff(state.costs.link_start) == 0
-    for _ in range(HOLE_ROUNDS):
-        if (holes := alone & ~state.chosen & (state.costs.own < 0)).any():
-            state.move_to(state.chosen | holes)
 
 
 def _add(state: State, worth: Floats, clock: Clock) -> bool:
@@ -53,6 +51,8 @@ def _add(state: State, worth: Floats, clock: Clock) -> bool:
 
 def pruned(space: Space, chosen: Mask, locked: Mask | None = None) -> Mask:
     """The selection without sets that can go at no loss. Locked sets stay."""
+    if space.instance.has_amounts:
+        return pruned_amounts(space, chosen, locked)
     return _pruned(State(space, chosen), locked)
 
 
@@ -78,13 +78,3 @@ def _drop_order(state: State, locked: Mask | None = None) -> np.ndarray:
     loss = instance.pairs.by_set[members] @ (instance.profit * (state.selection.short == 0))
     share = instance.costs.apportioned[members]
     return members[np.lexsort((-share, loss / (share + 1e-150)))]
-
-
-def _fit_budget(state: State) -> None:
-    """Drop the least useful sets, more at a time, until the cost is within the budget."""
-    batch = 1
-    while state.tally["size"] and state.tally["cost"] > state.tally["ceiling"]:
-        kept = state.chosen.copy()
-        kept[_drop_order(state)[:batch]] = False
-        state.move_to(kept)
-        batch += 1 + batch // 4

@@ -15,6 +15,7 @@ SWEEP = np.dtype(
         ("best", "f8"),  # the best ratio passed over
         ("fall", "f8"),
         ("least_gain", "f8"),  # anything less is rounding left over from updates
+        ("least_cost", "f8"),  # stands in for a cost of zero or less, where sets hold amounts
         ("done", "i8"),
     ],
     align=True,

@@ -13,8 +13,9 @@ import numpy as np
 from .._clock import Clock
 from .._model.arrays import Floats, Mask
 from .._model.instance import Instance
-from .anneal import Schedule, anneal
+from .anneal import anneal
 from .greedy import greedy
+from .schedule import Schedule
 from .state import Found, Space
 
 Function = Callable[[Mask], float]

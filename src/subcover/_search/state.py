@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._model.arrays import Array, Floats, Mask, accurate_sum, as_unsigned
+from .._model.arrays import Array, Floats, Indices, Mask, accurate_sum, as_unsigned
 from .._model.instance import Instance
 from .bundles import Bundles
 from .cost_kernel import empty_cost_state
@@ -27,14 +27,19 @@ def tie_breaker(instance: Instance) -> float:
 
     Where costs move in coarse steps, spare profit is the only sign of nearing the next one.
     """
-    if instance.has_budget or instance.is_full_cover or instance.total <= instance.needed:
+    if (
+        instance.has_budget
+        or instance.has_amounts
+        or instance.is_full_cover
+        or instance.total <= instance.needed
+    ):
         return 0.0
     return 0.4 * instance.step / (instance.total - instance.needed)
 
 
 def merit(instance: Instance, chosen: Mask, bonus: float) -> float:
     """The objective, less the bonus for profit to spare."""
-    spare = instance.profit[instance.covered(chosen)].sum() - instance.needed if bonus else 0.0
+    spare = instance.profit_of(instance.pairs.held(chosen)) - instance.needed if bonus else 0.0
     return instance.objective(chosen) - bonus * float(spare)
 
 
@@ -50,8 +55,8 @@ class Space:
         self.pairs = Pairs(set_start, set_elements, element_start, element_sets, profit)
         self.empty_costs = empty_cost_state(instance.costs)
 
-    def without(self, barred: int) -> "Space":
-        """A space in which no search adds this set."""
+    def without(self, barred: int | Indices) -> "Space":
+        """A space in which no search adds these sets."""
         space = copy.copy(self)
         space.empty_costs = self.empty_costs.fresh()
         space.empty_costs.own[barred] = math.inf
@@ -62,7 +67,7 @@ class Space:
 
     @cached_property
     def bundles(self) -> Bundles | None:
-        return Bundles.of(self.instance)
+        return None if self.instance.has_amounts else Bundles.of(self.instance)
 
     @cached_property
     def worth(self) -> Floats:
@@ -88,7 +93,7 @@ class State:
             chosen=np.zeros(count, bool),
             members=np.zeros(count + 1, np.uint32),
             place=np.zeros(count, np.uint32),
-            short=instance.requirement.astype(np.int32),
+            short=instance.requirement.astype(np.float64 if instance.has_amounts else np.int32),
             best=np.zeros(count, bool),
             journal=np.zeros(count, np.uint32),
             journalled=np.zeros(count, bool),

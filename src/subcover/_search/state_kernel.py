@@ -48,30 +48,38 @@ class Selection(NamedTuple):
 @inlined
 def flip(pairs: Pairs, costs: CostState, selection: Selection, flipped: int) -> None:
     tally, short = selection.tally[0], selection.short
-    if selection.chosen[flipped]:
-        sign, turning = -1, 0
-        tally.size -= 1
-        last = selection.members[tally.size]
-        selection.members[selection.place[flipped]] = last
-        selection.place[last] = selection.place[flipped]
-    else:
-        sign, turning = 1, 1
-        selection.members[tally.size] = flipped
-        selection.place[flipped] = tally.size
-        tally.size += 1
-    selection.chosen[flipped] = sign > 0
-    turned = 0.0
+    sign, turned = toggle(costs, selection, flipped), 0.0
+    turning = (sign + 1) >> 1
     for at in range(pairs.set_start[flipped], pairs.set_start[flipped + 1]):
         element = pairs.set_elements[at]
         turned += pairs.profit[element] * (short[element] == turning)
         short[element] -= sign
     tally.covered += sign * turned
+
+
+@inlined
+def toggle(costs: CostState, selection: Selection, flipped: int) -> int:
+    """All of a flip but its coverage. Returns +1 if the set came, and -1 if it went."""
+    tally = selection.tally[0]
+    if selection.chosen[flipped]:
+        sign = -1
+        tally.size -= 1
+        last = selection.members[tally.size]
+        selection.members[selection.place[flipped]] = last
+        selection.place[last] = selection.place[flipped]
+    else:
+        sign = 1
+        selection.members[tally.size] = flipped
+        selection.place[flipped] = tally.size
+        tally.size += 1
+    selection.chosen[flipped] = sign > 0
     tally.cost += apply_cost(costs, flipped, sign)
     tally.moves += 1
     if not selection.journalled[flipped]:
         selection.journalled[flipped] = True
         selection.journal[tally.journal_size] = flipped
         tally.journal_size += 1
+    return sign
 
 
 @inlined

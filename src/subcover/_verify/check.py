@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 
-from .._model.arrays import Mask
+from .._model.arrays import Floats, Mask
 from .._model.data import ProblemData
 from .._model.errors import show, show_some
 from .._model.tolerances import STATED_ERROR, SUM_ERROR, rounding_error
@@ -41,13 +41,28 @@ def check_all(problem: ProblemData, stated: list[Stated]) -> Check:
     """A study's answers are each held to their own target. The figures are those of the first."""
     if not stated or not stated[0].is_part_of_study:
         return _check(problem, *(stated[0][:2] if stated else ([], {})))
-    checks = [
-        _check(problem.asking(one.claims.get("target")), one.ids, one.claims) for one in stated
-    ]
+    checks = [_check(_as_asked(problem, one.claims), one.ids, one.claims) for one in stated]
     faults = [
         f"Answer {number}: {fault}" for number, one in enumerate(checks, 1) for fault in one.faults
     ]
     return replace(checks[0], ok=not faults, faults=faults)
+
+
+def _as_asked(problem: ProblemData, claims: dict[str, Any]) -> ProblemData:
+    weighted = problem if claims.get("blm") is None else problem.with_blm(claims["blm"])
+    return weighted.asking(claims.get("target"))
+
+
+def _credit(problem: ProblemData, chosen: Mask) -> Floats:
+    """The fraction of its profit that each element earns."""
+    rows, needs = problem.pairs.by_element, problem.requirement
+    held = rows @ chosen.astype(np.float64)
+    if problem.pairs.has_amounts:
+        taken = rows[:, np.flatnonzero(chosen)]
+        amounts = taken.data.tolist()
+        held = np.array([math.fsum(amounts[a:b]) for a, b in pairwise(taken.indptr.tolist())])
+    is_covered = held >= needs * (1 - 2 * SUM_ERROR)
+    return np.where(is_covered, 1.0, problem.partial_credit * held / np.where(is_covered, 1, needs))
 
 
 def _check(problem: ProblemData, selected: list[Any], claims: dict[str, Any]) -> Check:
@@ -57,8 +72,8 @@ def _check(problem: ProblemData, selected: list[Any], claims: dict[str, Any]) ->
     parts = [_term_cost(term, chosen) for term in problem.terms]
     parts += [oracle.function(frozenset(selected) & frozenset(known)) for oracle in problem.oracles]
     cost = math.fsum(parts)
-    covered = problem.pairs.by_element @ chosen.astype(np.int32) >= problem.requirement
-    earned, total = math.fsum(problem.profit[covered]), math.fsum(problem.profit)
+    credit = _credit(problem, chosen)
+    earned, total = math.fsum(problem.profit * credit), math.fsum(problem.profit)
     coverage = earned / total if total else 1.0
 
     faults = []
@@ -70,10 +85,10 @@ def _check(problem: ProblemData, selected: list[Any], claims: dict[str, Any]) ->
     ):
         if broken.any():
             faults.append(f"{fault}: {show_some(problem.sets.at(np.flatnonzero(broken)))}.")
-    if (budget := claims.get("budget")) is not None:
+    if (budget := claims.get("budget", problem.budget)) is not None:
         if not _is_number(budget) or cost > budget + 2 * rounding_error(budget, problem.costs.step):
             faults.append(f"The cost {format_number(cost)} is over the budget of {show(budget)}.")
-    elif _misses(problem, covered, earned, total):
+    elif _misses(problem, credit == 1, earned, total):
         faults.append(
             f"The coverage {percent(coverage)} is short of the target of "
             f"{percent(problem.target, 'up')}."
@@ -87,9 +102,8 @@ def _check(problem: ProblemData, selected: list[Any], claims: dict[str, Any]) ->
 def _misses(problem: ProblemData, covered: Mask, earned: float, total: float) -> bool:
     if problem.target == 1:
         return bool(problem.profit[~covered].any())
-    return Fraction(earned) < Fraction(problem.target) * Fraction(total) * (
-        1 - 3 * Fraction(SUM_ERROR)
-    )
+    slack = (3 + 3 * problem.partial_credit) * Fraction(SUM_ERROR)
+    return Fraction(earned) < Fraction(problem.target) * Fraction(total) * (1 - slack)
 
 
 def _false_claims(claims: dict[str, Any], cost: float, coverage: float) -> list[str]:
@@ -127,6 +141,8 @@ def _term_cost(term: Any, chosen: Mask) -> float:
             return term.charge * bool(weights)
         case "max":
             return max(weights, default=0.0)
+        case "boundary" if term.directed:
+            return math.fsum(term.weights[chosen[term.sets] & ~chosen[term.other_ends]])
         case "boundary":
             return math.fsum(term.weights[chosen[term.sets] ^ chosen[term.other_ends]])
         case "concave" if term.points is None:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._model.traits import Trait
-from ..._search.anneal import Schedule
+from ..._search.schedule import Schedule
 from ..context import POOL_SIZE, SearchContext
 from ..incumbent import AnnealingParameters, Incumbent, best_first
 from ..procedure import Heuristic

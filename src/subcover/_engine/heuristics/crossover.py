@@ -22,7 +22,7 @@ QUICK_GROWTH, GROWTH, SHRINKAGE, LEAST_CAPACITY = 1.5, 1.1, 0.7, 20
 
 class Crossover(Heuristic):
     name = "crossover"
-    supports = Trait.BUDGET
+    supports = Trait.BUDGET | Trait.AMOUNTS
     weight, most_weight = 0.4, 1.5
     was_solved = True
     capacity = 200.0  # how many free sets the tree seems to manage in a try

@@ -14,7 +14,7 @@ from ..._model.arrays import Floats, Mask
 from ..._model.subproblem import Subproblem
 from ..._model.traits import Trait
 from ..._relaxation.bounding import Bounding, LpSolution
-from ..._search.anneal import Schedule
+from ..._search.schedule import Schedule
 from ..context import SearchContext
 from ..procedure import Heuristic
 

@@ -8,7 +8,7 @@ from ..._model.arrays import Indices, Mask
 from ..._model.costs.term import LARGEST
 from ..._model.subproblem import Subproblem
 from ..._model.traits import Trait
-from ..._search.anneal import Schedule
+from ..._search.schedule import Schedule
 from ..context import SearchContext
 from ..procedure import Heuristic
 

@@ -25,7 +25,7 @@ Turn = Callable[[], None]
 
 class NextLevel(Heuristic):
     name = "next level"
-    supports = Trait.BUDGET
+    supports = Trait.BUDGET | Trait.AMOUNTS
     weight = least_weight = most_weight = 25.0
 
     def __init__(self, context: SearchContext, schedule: Callable[[SearchContext], Turn]) -> None:

@@ -30,7 +30,7 @@ QUICK = 0.03  # seconds of a pass that are too few to judge by
 
 class BranchAndCut(Procedure):
     name = "branch and cut"
-    supports = Trait.BUDGET
+    supports = Trait.BUDGET | Trait.AMOUNTS
     weight = EAGER
 
     def __init__(self, context: SearchContext, bound: FirstOrderBound) -> None:

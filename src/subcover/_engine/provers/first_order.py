@@ -12,7 +12,7 @@ ROUGH_FRACTION, ROUGH_SECONDS = 0.4, 0.4  # the most that one turn may take whil
 
 class FirstOrderBound(Procedure):
     name = "first-order bound"
-    supports = Trait.BUDGET
+    supports = Trait.BUDGET | Trait.AMOUNTS | Trait.PARTIAL_CREDIT
     weight = ROUGH_WEIGHT
     bounding: Bounding | None = None
 

@@ -28,7 +28,7 @@ class HighsProof(Procedure):
     """Unless told to insist, it tries only where there is hope, and gives up if that fades."""
 
     name = "HiGHS"
-    supports = Trait.BUDGET
+    supports = Trait.BUDGET | Trait.AMOUNTS | Trait.PARTIAL_CREDIT
     weight = 1e3
 
     def __init__(
@@ -44,7 +44,7 @@ class HighsProof(Procedure):
         worker, is_tiny = self.worker, size_of(self.part) <= TINY_PAIRS
         if (
             not self.bound.bounding
-            or self.branch.is_promising
+            or (self.part.instance.traits in self.branch.supports and self.branch.is_promising)
             or worker.now < self.earliest
             or self.board.incumbent.value >= self.tried_at
         ):

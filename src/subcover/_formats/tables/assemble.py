@@ -5,6 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..._model.costs.boundary import BoundaryWeight
+from ..._model.coverage import Incidence
 from ..._model.data import ProblemData, checked_data
 from ..._model.errors import InputError
 from ..._model.geometry import Distances
@@ -15,7 +17,7 @@ from ..reading import Reading
 from .casting import Casting
 from .column import Column
 from .doubts import refuse_if_unsettled, warn_of_columns
-from .evidence import settle_id, settle_pairs, settle_sets
+from .evidence import settle_elements, settle_id, settle_pairs, settle_sets
 from .grid import Grid
 from .lists import spread_lists
 from .matrix import Matrix
@@ -65,12 +67,37 @@ def assemble(grids: Mapping[str, Grid], reading: Reading, remarks: Remarks) -> P
         pairs,
         cost_terms(tables, sets, status == EXISTING, remarks),
         profit=profit,
-        requirement=requirements(elements, remarks),
+        requirement=requirements(elements, pairs.has_amounts, remarks),
         forced=set_ids.at(np.flatnonzero((status == FORCED) | (status == EXISTING))),
         forbidden=set_ids.at(np.flatnonzero(status == FORBIDDEN)),
         positions=positions,
     )
-    return replace(data, distances=distances, notes=remarks.notes, doubts=remarks.doubts)
+    has_needs = reading.has_requirement or any(map(elements.table_with, ("requirement", "share")))
+    if pairs.has_amounts and not has_needs:
+        _question_amounts(main.place, pairs, matrix is not None, remarks)
+    lengths = [term for term in data.terms if term.kind == "boundary"]
+    blm = BoundaryWeight(1.0, lengths, [term for term in data.terms if term not in lengths])
+    return replace(
+        data,
+        blm=blm if lengths else None,
+        distances=distances,
+        notes=remarks.notes,
+        doubts=remarks.doubts,
+    )
+
+
+def _question_amounts(place: str, pairs: Incidence, is_matrix: bool, remarks: Remarks) -> None:
+    """Hit counts need no requirement. Other amounts do, and a full matrix may hold distances."""
+    amounts = pairs.by_set.data
+    is_full = pairs.pair_count >= pairs.set_count * pairs.element_count - min(pairs.by_set.shape)
+    if (amounts % 1).any() or (is_matrix and is_full):
+        remarks.warn(
+            f"{place} is read as amounts, and with no requirement each element needs an amount of "
+            "1. "
+            "Give --requirement, as a number or a share such as 30%."
+            + " If the cells are distances, give --radius."
+            * is_matrix
+        )
 
 
 def _cast(
@@ -116,6 +143,9 @@ def _cast(
         tables["elements"].roles.pop("qualifier", None)
     if groups := tables.get("groups"):
         settle_id(groups, tables["sets"].roles.get("group") if "sets" in tables else None)
+    if "elements" in tables:
+        is_counted = "coverage" not in tables or "amount" not in tables["coverage"].roles
+        settle_elements(tables["elements"], not is_counted or bool(matrix and not reading.radius))
     if "sets" in tables:
         settle_sets(
             tables["sets"], groups.roles.get("id") if groups else None, tables.get("coverage")

@@ -209,3 +209,18 @@ def settle_sets(sets: Casting, grouping: Column | None, pairs: Casting | None) -
 def _holds_statuses(column: Column) -> bool:
     meanings = [STATUS.get(plain(text)) for text in column.sample]
     return None not in meanings and any(meanings)
+
+
+def settle_elements(elements: Casting, has_amounts: bool) -> None:
+    """With amounts a requirement is any number, and may be headed `target`.
+
+    Without them, a `share` beside a population is more likely the element's share of that.
+    """
+    if has_amounts and elements.is_open("requirement"):
+        words = [*ROLES["elements"]["requirement"].words.split(), "target", "goal"]
+        elements.take(
+            "requirement",
+            [one for one in elements.unused if mentions(one.name, words) and one.is_numeric],
+        )
+    if not has_amounts and "share" not in elements.named and "profit" in elements.roles:
+        elements.roles.pop("share", None)

@@ -12,6 +12,7 @@ from ..._model.arrays import Floats, mask_of
 from ..._model.errors import InputError, show
 from ..._model.geometry import Radius
 from ..._model.remarks import Remarks
+from ..._model.values import LARGEST_NUMBER
 from .column import MISSING, YES_NO, Column, cell_text, is_mark
 from .distances import lengths_of
 from .grid import Grid
@@ -24,7 +25,7 @@ from .table import Table
 # The roles that a row or column of a matrix may have. `x` and `y` are more likely to be ids.
 MATRIX_ROLES = {
     "set": ("cost", "group", "status", "forced", "forbidden", "existing", "latitude", "longitude"),
-    "element": ("profit", "requirement", "latitude", "longitude"),
+    "element": ("profit", "requirement", "share", "latitude", "longitude"),
 }
 MOST_ATTRIBUTES = 12
 _FILLERS = frozenset(
@@ -165,6 +166,8 @@ class Matrix:
         column, row = np.nonzero(~np.isnan(cells) if radius else cells > 0)
         ends = {self.down: rows[row], self.across: columns[column]}
         listing = Listing(ends["set"], ends["element"], cells[column, row] if radius else None)
+        if not radius and (cells[column, row] != 1).any():
+            return listing._replace(amounts=cells[column, row])
         return with_routes(table.place, listing, self.remarks) if radius else listing
 
     @cached_property
@@ -221,6 +224,23 @@ class Matrix:
         """NaN for an empty cell."""
         if radius:
             return lengths_of(table, role, radius, self.unit)
+        if table.roles[role].is_numeric and not table.roles[role].is_yes_no:
+            values = table.readable(role)
+            is_none = (
+                table.roles[role]
+                .cells.cast(pl.String)
+                .str.strip_chars()
+                .str.to_lowercase()
+                .is_in(list(MISSING))
+                .fill_null(True)
+                .to_numpy()
+            )
+            table.refuse(
+                ~((values >= 0) & (values <= LARGEST_NUMBER)) & ~is_none,
+                role,
+                "is no amount. Correct it, or give --radius for a matrix of distances.",
+            )
+            return values
         marks = YES_NO | dict.fromkeys(MISSING, 0)
         remedy = "Use 0 and 1, or give --radius for a matrix of distances."
         return np.where(table.roles[role].empty, np.nan, table.keywords(role, marks, remedy))

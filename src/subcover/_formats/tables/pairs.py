@@ -23,14 +23,13 @@ class Listing(NamedTuple):
     sets: Indices
     elements: Indices
     lengths: Floats | None = None
+    amounts: Floats | None = None
 
     def where(self, kept: Mask) -> "Listing":
-        if kept.all():
-            return self
-        return Listing(
-            self.sets[kept],
-            self.elements[kept],
-            None if self.lengths is None else self.lengths[kept],
+        return (
+            self
+            if kept.all()
+            else Listing._make(None if one is None else one[kept] for one in self)
         )
 
 
@@ -51,6 +50,16 @@ def listed_pairs(
             if is_count
             else table.keywords("covered", YES_NO, "Use 0 and 1.")
         ) > 0
+    if "amount" in table:
+        listing = listing._replace(amounts=table.numbers("amount"))
+        if (
+            repeats := int(kept.sum())
+            - Incidence.of_pairs(*listing.where(kept)[:2], (len(sets), len(elements))).pair_count
+        ):
+            remarks.warn(
+                f"{table.place}: {repeats:,} rows repeat a pair, and their amounts are added up. "
+                "Keep one row for each."
+            )
     if "distance" not in table or not (radius or table.roles["distance"].is_numeric):
         return listing.where(kept)
     lengths = lengths_of(table, "distance", radius, table.roles["distance"].name.unit)
@@ -94,7 +103,7 @@ def with_routes(place: str, listing: Listing, remarks: Remarks) -> Listing:
 
 
 def _refuse_contradictions(table: Table, listing: Listing, near: Mask, lengths: Floats) -> None:
-    sets, elements, _ = listing
+    sets, elements = listing[:2]
     far = (lengths < np.inf) & ~near
     if not far.any():
         return
@@ -138,10 +147,11 @@ def _warn_of_missing_pairs(
 def within_radius(
     listing: Listing, shape: tuple[int, int], radius: Radius | None
 ) -> tuple[Incidence, ListedDistances | None]:
-    sets, elements, lengths = listing
+    sets, elements, lengths, amounts = listing
     if radius is None or lengths is None:
-        return Incidence.of_pairs(sets, elements, shape), None
+        return Incidence.of_pairs(sets, elements, shape, amounts), None
     near = lengths <= radius.length * AT_THE_RIM
-    return Incidence.of_pairs(sets[near], elements[near], shape), ListedDistances(
-        sets, elements, lengths, radius
+    pairs = Incidence.of_pairs(
+        sets[near], elements[near], shape, None if amounts is None else amounts[near]
     )
+    return pairs, ListedDistances(sets, elements, lengths, radius)

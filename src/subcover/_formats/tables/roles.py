@@ -68,6 +68,7 @@ ROLES: dict[str, dict[str, Role]] = {
         "covered": Role(
             "count", words="covered cover coverage reachable within range present executed hit"
         ),
+        "amount": Role("number", words="amount quantity abundance"),
         "qualifier": _FILE,
         "list": Role("text"),
         "cost": Role("number", words=COST_WORDS),
@@ -93,6 +94,7 @@ ROLES: dict[str, dict[str, Role]] = {
             "number", "profit | population pop people inhabitants | weight demand value", _PROFIT
         ),
         "requirement": Role("count", "requirement | required requires req backup", _REQUIREMENT),
+        "share": Role("number", "share prop proportion"),
         "qualifier": _FILE,
         **_PLACE,
     },
@@ -130,7 +132,7 @@ NOT_MODELLED = {
         "budget": "budget",
         "limit": "limit quota max maximum min minimum",
     },
-    "coverage": {"capacity": "capacity", "amount": "amount quantity probability fraction"},
+    "coverage": {"capacity": "capacity", "probability": "probability"},
 }
 FREE, FORCED, FORBIDDEN, EXISTING = range(4)
 _STATUS_WORDS = {

@@ -4,10 +4,12 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+import polars as pl
 
 from ..._model.arrays import Array, Floats, Indices, Mask, mask_of
 from ..._model.errors import InputError, show, show_some, suggestion
 from ..._model.remarks import Remarks
+from ..._model.requirements import Requirements
 from .column import SAMPLE_ROWS, YES_NO
 from .headers import parsed
 from .matching import Register, per_id
@@ -112,14 +114,31 @@ def statuses(sets: Side, remarks: Remarks) -> Indices:
     return status
 
 
-def requirements(elements: Side, remarks: Remarks) -> Floats:
-    def read(table: Table) -> Floats:
-        needs = table.numbers("requirement", may_be_empty=True)
-        if empty := int(np.isnan(needs).sum()):
-            remarks.note(f"{table.place}: {empty:,} empty requirements are taken as 1.")
-        needs = np.nan_to_num(needs, nan=1)
-        complaint = "is no requirement. Use a whole number, 1 or more."
-        table.refuse((needs < 1) | (needs % 1 != 0), "requirement", complaint)
-        return needs
+def requirements(elements: Side, has_amounts: bool, remarks: Remarks) -> Requirements:
+    """A cell with a percent sign is a share, in either column."""
 
-    return elements.by_id("requirement", read, 1)
+    def read(table: Table, role: str) -> Floats:
+        """Shares come back negated, so that one column holds both."""
+        values = table.numbers(role, may_be_empty=True)
+        cells = table.column(role).cells.cast(pl.String).str.strip_chars()
+        is_share = (role == "share") | cells.str.ends_with("%").fill_null(False).to_numpy()
+        table.refuse(is_share & (values > 1), role, "is no share. Use 0 to 1, or a percent sign.")
+        is_odd = values == 0 if has_amounts else (values < 1) | (np.nan_to_num(values) % 1 != 0)
+        remedy = "a number above 0" if has_amounts else "a whole number, 1 or more"
+        table.refuse(~is_share & is_odd, role, f"is no requirement. Use {remedy}.")
+        return np.where(is_share, -values, values)
+
+    needs, shares = (
+        elements.by_id(role, partial(read, role=role), np.nan) for role in ("requirement", "share")
+    )
+    table = elements.table_with("requirement") or elements.table_with("share")
+    for at in np.flatnonzero(~np.isnan(needs) & ~np.isnan(shares))[:1]:
+        raise InputError(
+            f"{table and table.place}: {show(list(elements.register.position)[at])} has both a "
+            "requirement and a "
+            "share. Empty one, or switch one off with --column elements.share=."
+        )
+    needs = np.where(np.isnan(needs), shares, needs)
+    if table and (empty := int(np.isnan(needs).sum())):
+        remarks.note(f"{table.place}: {empty:,} empty requirements are taken as 1.")
+    return Requirements(np.where(needs > 0, needs, 1), np.where(needs <= 0, np.abs(needs), np.nan))

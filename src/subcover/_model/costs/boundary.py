@@ -1,10 +1,13 @@
 """The edges that a selection cuts. It is the one built-in cost that is not monotone."""
 
+import math
 from collections.abc import Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass
-from typing import Any, Self
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any, NamedTuple, Self
 
-from ..arrays import Indices, Mask, accurate_sum, plain_numbers
+import numpy as np
+
+from ..arrays import Indices, Mask, accurate_sum, accurate_totals, plain_numbers
 from ..errors import InputError, show
 from ..ids import Ids
 from ..values import listed, numbers
@@ -13,10 +16,14 @@ from .term import Compiled, Cost, Edges, Term, keep_items
 
 @dataclass(frozen=True, eq=False)
 class Boundary(Cost):
-    """Pays for each edge `(set, set, cost)` that has just one end chosen."""
+    """Pays for each edge `(set, set, cost)` that has just one end chosen.
+
+    If `directed`, it pays only when the first set is chosen and the second is not.
+    """
 
     edges: Iterable[Sequence[Any]]
     _: KW_ONLY
+    directed: bool = False
     name: str | None = None
 
     def __post_init__(self) -> None:
@@ -27,6 +34,7 @@ class Boundary(Cost):
 class BoundaryTerm(Term):
     kind = "boundary"
     other_ends: Indices
+    directed: bool = False
 
     @classmethod
     def checked(cls, given: Boundary, sets: Ids) -> Self:
@@ -39,14 +47,46 @@ class BoundaryTerm(Term):
         ends, other_ends, costs = zip(*edges, strict=True) if edges else ((), (), ())
         first, second = sets.find(ends, "an edge"), sets.find(other_ends, "an edge")
         weights = numbers(costs, lambda at: f"the cost of edges[{at}] = {show(edges[at])}")
-        return cls(given.name, first, weights, second)
+        if not isinstance(given.directed, bool):
+            raise InputError(f"'directed' is {show(given.directed)}. Use true or false.")
+        return cls(given.name, first, weights, second, given.directed)
 
     def value(self, chosen: Mask) -> float:
-        return accurate_sum(self.weights[chosen[self.sets] != chosen[self.other_ends]])
+        first, second = chosen[self.sets], chosen[self.other_ends]
+        return accurate_sum(self.weights[first > second if self.directed else first != second])
 
     def compiled(self) -> Compiled:
-        return Compiled(edges=Edges(self.sets, self.other_ends, self.weights))
+        if not self.directed:
+            return Compiled(edges=Edges(self.sets, self.other_ends, self.weights, self.weights))
+        # Opposite arcs share one edge, which halves the work of a flip and the rows of a program.
+        ends = np.sort([self.sets, self.other_ends], axis=0).astype(np.int64)
+        _, first, edge = np.unique(ends[0] << 32 | ends[1], return_index=True, return_inverse=True)
+        is_forward = self.sets == ends[0]
+        weights = (
+            accurate_totals(edge, self.weights * way, len(first))
+            for way in (is_forward, ~is_forward)
+        )
+        return Compiled(
+            edges=Edges(ends[0, first].astype(np.int32), ends[1, first].astype(np.int32), *weights)
+        )
 
     def to_json(self, sets: Ids) -> dict[str, Any]:
         columns = sets.at(self.sets), sets.at(self.other_ends), plain_numbers(self.weights)
-        return {"edges": list(map(list, zip(*columns, strict=True)))}
+        return {"edges": list(map(list, zip(*columns, strict=True)))} | (
+            {"directed": True} if self.directed else {}
+        )
+
+
+class BoundaryWeight(NamedTuple):
+    """Marxan's boundary length modifier, with the terms that it does and does not multiply."""
+
+    weight: float
+    lengths: Sequence[Term]
+    others: Sequence[Term]
+
+    def terms(self) -> list[Term]:
+        weighted = (replace(term, weights=self.weight * term.weights) for term in self.lengths)
+        return [*self.others, *(weighted if self.weight else ())]
+
+    def length(self, chosen: Mask) -> float:
+        return math.fsum(term.value(chosen) for term in self.lengths)

@@ -55,7 +55,7 @@ class CostTable:
         linear = np.zeros(count)
         groups: list[tuple[int, float, float, float]] = []
         sharing: list[Term] = []
-        boundaries = [Edges(np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0))]
+        boundaries = [Edges(np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0), np.zeros(0))]
         for term in terms:
             factor, shared, edges = term.compiled()
             if factor:
@@ -86,12 +86,23 @@ class CostTable:
     @cached_property
     def least_marginals(self) -> Floats:
         """For each set, a floor on what adding it costs."""
-        return self.linear - self.edge_totals
+        return self.linear - self._by_end(self.edges.back, self.edges.weight)
+
+    @cached_property
+    def lone_costs(self) -> Floats:
+        """For each set, what it costs outside its groups if no neighbour is chosen."""
+        return self.linear + self._by_end(self.edges.weight, self.edges.back)
 
     @cached_property
     def edge_totals(self) -> Floats:
-        first, second, weight = self.edges
-        return totals(first, weight, len(self.linear)) + totals(second, weight, len(self.linear))
+        mean = (self.edges.weight + self.edges.back) / 2
+        return self._by_end(mean, mean)
+
+    def _by_end(self, at_first: Floats, at_second: Floats) -> Floats:
+        count = len(self.linear)
+        return totals(self.edges.first, at_first, count) + totals(
+            self.edges.second, at_second, count
+        )
 
     @cached_property
     def apportioned(self) -> Floats:
@@ -109,13 +120,16 @@ class CostTable:
         if (kind == POWER).any():
             return 0.0
         per_link = self.links.weight * scale[self.links.group]
-        values = (np.abs(self.linear), self.edges.weight, per_link, scale * shape)
+        values = (np.abs(self.linear), self.edges.weight, self.edges.back, per_link, scale * shape)
         return max(common_step(np.concatenate(values)), self.known_step)
 
     @property
     def noise(self) -> float:
         """The error of a cost that is found by adding and subtracting edges, as in a program."""
-        return COST_ERROR * float(self.edges.weight.sum() - self.linear[self.linear < 0].sum())
+        return COST_ERROR * float(
+            np.maximum(self.edges.weight, self.edges.back).sum()
+            - self.linear[self.linear < 0].sum()
+        )
 
     def loads(self, chosen: Mask) -> Floats:
         """Each group's sum of chosen weights, or their largest."""
@@ -136,9 +150,10 @@ class CostTable:
         return groups["scale"] * paid
 
     def value(self, chosen: Mask) -> float:
-        first, second, weight = self.edges
+        first, second, weight, back = self.edges
         paid = [np.abs(self.linear[chosen != (self.linear < 0)])]
-        paid.append(weight[chosen[first] != chosen[second]])
+        has_first, has_second = chosen[first], chosen[second]
+        paid += [weight[has_first > has_second], back[has_first < has_second]]
         if len(self.groups):
             paid.append(self.pay(self.loads(chosen)))
         return self.base + accurate_sum(np.concatenate(paid))
@@ -151,13 +166,15 @@ class CostTable:
     def restricted(self, free: Mask, fixed: Mask) -> "CostTable":
         """The cost of the free sets, given that the fixed ones are chosen and no others."""
         count, position = len(self.linear), renumbering(free)
-        first, second, weight = self.edges
+        first, second, weight, back = self.edges
         if_chosen, if_left = np.maximum(self.linear, 0), np.maximum(-self.linear, 0)
-        for end, other in ((first, second), (second, first)):
-            if_chosen += totals(end, weight * (free[end] & ~free[other] & ~fixed[other]), count)
-            if_left += totals(end, weight * (fixed[other] & ~fixed[end]), count)
-        inner = free[first] & free[second] & (first != second) & (weight > 0)
-        edges = Edges(position[first[inner]], position[second[inner]], weight[inner])
+        is_out = ~free & ~fixed
+        for tail, head, paid in ((first, second, weight), (second, first, back)):
+            leaving, entering = free[tail] & is_out[head], fixed[tail] & ~fixed[head]
+            if_chosen += totals(tail[leaving], paid[leaving], count)
+            if_left += totals(head[entering], paid[entering], count)
+        inner = free[first] & free[second] & (first != second) & (weight + back > 0)
+        edges = Edges(position[first[inner]], position[second[inner]], weight[inner], back[inner])
 
         groups, loads = self.groups.copy(), self.loads(fixed)
         kind, settled = groups["kind"], self.pay(loads)

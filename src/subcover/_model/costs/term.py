@@ -57,7 +57,8 @@ def keep_items(term: Cost, field: str) -> None:
 class Edges(NamedTuple):
     first: Indices
     second: Indices
-    weight: Floats
+    weight: Floats  # paid if just the first is chosen
+    back: Floats  # and if just the second is
 
 
 class Compiled(NamedTuple):

@@ -1,0 +1,1 @@
+"""Marxan projects: the parameter file, the input tables, and the output files."""

@@ -1,0 +1,86 @@
+"""The conservation features and their targets, from `spec.dat` and the block file."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._model.arrays import Floats
+from ..._model.errors import InputError
+from ..._model.remarks import Remarks
+from ..tables.grid import Grid
+from .cells import Numbering, by_name, settings
+
+# A column, the value above which it asks for something, and what that is.
+NOT_MODELLED = (
+    ("target2", 0, "a least clump size"),
+    ("sepnum", 1, "separated occurrences"),
+    ("ptarget1d", 0, "a probability target"),
+    ("ptarget2d", 0, "a probability target"),
+)
+
+
+class Features(NamedTuple):
+    numbering: Numbering
+    names: list[str]
+    shares: Floats  # NaN unless the target is a share of the total
+    amounts: Floats
+    occurrences: Floats
+    spf: Floats
+
+
+def read_features(spec: Grid, block: Grid | None, remarks: Remarks) -> Features:
+    table = by_name(spec, "id")
+    numbering, blocks = (
+        Numbering(table, "feature"),
+        None if block is None else by_name(block, "type"),
+    )
+    kinds = np.full(len(numbering), -1)
+    if blocks and len(blocks.grid) and "type" in table:
+        types = np.nan_to_num(settings(table, "type"), nan=-1).astype(np.int64)
+        kinds = Numbering(blocks, "type", "type").lookup(types)
+
+    def of_block(role: str) -> Floats:
+        values = np.append(settings(blocks, role) if blocks else [], np.nan)[kinds]
+        return np.where(values > 0, values, np.nan)
+
+    def filled(role: str) -> Floats:
+        own = settings(table, role)
+        return np.where(np.isnan(own), of_block(role), own)
+
+    for role, harmless, what in NOT_MODELLED:
+        for at in np.flatnonzero(filled(role) > harmless)[:1]:
+            raise InputError(
+                f"{table.place}, row {table.grid.row_number(at)}: feature {numbering.ids[at]} has "
+                "a "
+                f"{role} of {filled(role)[at]:g}, which asks for {what}. subcover does not model "
+                "that. Set it to 0."
+            )
+    # prioritizr's projects head the target `amount`.
+    role = "amount" if "amount" in table and "target" not in table else "target"
+    if role == "amount":
+        remarks.warn(
+            f"{table.place}: the column 'amount' is taken as the target, though Marxan ignores "
+            "it. Head it 'target'."
+        )
+    prop, target = settings(table, "prop"), settings(table, role)
+    shares = np.where(prop > 0, prop, np.where(np.isnan(target), of_block("prop"), np.nan))
+    for at in np.flatnonzero(shares > 1)[:1]:
+        raise InputError(
+            f"{table.place}, row {table.grid.row_number(at)}: feature {numbering.ids[at]} has a "
+            "prop of "
+            f"{shares[at]:g}. Use a share from 0 to 1, such as 0.3."
+        )
+    amounts = np.nan_to_num(np.where(np.isnan(target), of_block("target"), target))
+    names = (
+        table.column("name").cells.fill_null("").to_list()
+        if "name" in table
+        else [""] * len(numbering)
+    )
+    return Features(
+        numbering,
+        names,
+        shares,
+        amounts,
+        np.ceil(np.nan_to_num(filled("targetocc"))),
+        np.nan_to_num(filled("spf"), nan=1),
+    )

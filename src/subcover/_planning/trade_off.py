@@ -1,0 +1,63 @@
+"""Cost against boundary length. Each weight's answer is a start for every other weight."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from .._model.arrays import Mask
+from .._model.tolerances import COST_ERROR
+from .._results.result import Result
+from .._results.studies import Curve
+from .series import Series, status_of
+
+SKETCH_FRACTION = 0.1  # of the time, at most, for a first answer at every weight
+SEARCH_FRACTION = 0.9  # of what is then left; the rest is for swapping answers
+
+
+class TradeOffSearch:
+    def __init__(self, series: Series, weights: Sequence[float], starts: Sequence[Mask]) -> None:
+        self.series, self.weights, self.starts = series, weights, starts
+        self.problems = [series.problem.with_blm(weight) for weight in weights]
+        self.points: dict[int, Result] = {}
+
+    def search(self) -> None:
+        series, count = self.series, len(self.problems)
+        sketching = SKETCH_FRACTION * series.remaining / count
+        for at in range(count):
+            self._solve(at, sketching, "greedy")
+        for at in range(count):
+            self._solve(at, SEARCH_FRACTION * series.remaining / (count - at), "auto")
+        for at in range(count):
+            self._solve(at, 0, "greedy")
+
+    def _solve(self, at: int, seconds: float, method: str) -> None:
+        problem, known = self.problems[at], self.points.get(at)
+        if known and known.status != "feasible":
+            return
+        found = [
+            problem.mask(point.selected) for point in self.points.values() if point.cost is not None
+        ]
+        starts = sorted([*self.starts, *found], key=problem.costs.value)[:1]
+        if (
+            known
+            and method == "greedy"
+            and problem.costs.value(starts[0]) >= (known.cost or 0) * (1 - COST_ERROR)
+        ):
+            return
+        bound = (known.lower_bound or 0) if known else 0
+        self.points[at] = self.series.finish(
+            self.series.run(problem, seconds, method), starts, bound
+        )
+
+    @property
+    def has_answer(self) -> bool:
+        return len(self.points) == len(self.problems)
+
+    def study(self) -> Curve:
+        points = [replace(self.points[at], blm=weight) for at, weight in enumerate(self.weights)]
+        return Curve(
+            points=points,
+            varies="blm",
+            status=status_of(points),
+            notes=list(self.series.notes),
+            **self.series.fields(),
+        )

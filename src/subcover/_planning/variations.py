@@ -1,0 +1,67 @@
+"""Many selections within a margin, quickly: ruin and recreate under randomly changed costs."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._clock import SET_UP_WORK
+from .._engine.threads import Worker
+from .._exact.fixing import size_of
+from .._model.arrays import Mask, totals
+from .._model.instance import Instance
+from .._search.greedy import greedy
+from .._search.state import Space
+from .ledger import Ledger
+from .series import Series
+
+TRIES_PER_PICK, SMOOTHING = 8, 8
+FIRST_STRENGTH, GROWTH, SHRINKAGE = 0.2, 1.3, 0.6  # the fraction of a selection that is given up
+TIES = 1e-3  # of a typical cost, so that free sets vary too
+
+
+def vary(series: Series, ledger: Ledger, seconds: float) -> None:
+    """The strength floats, so that most variations land just inside the margin."""
+    run = series.run(series.problem, seconds)
+    part = run.allowed
+    instance, sizes = part.instance, part.instance.costs.apportioned
+
+    def job(worker: Worker) -> None:
+        rng, strength = worker.rng, FIRST_STRENGTH
+        for _ in range(TRIES_PER_PICK * ledger.count):
+            parent = part.project(
+                ledger.selections[rng.integers(len(ledger.selections))]
+                if rng.random() < 1 / 2
+                else ledger.best
+            )
+            dropped = parent & patches(instance, strength, rng)
+            surcharge = (sizes + TIES * sizes.mean()) * (
+                dropped + strength * rng.random(len(sizes))
+            )
+            space = Space(replace(instance, costs=instance.costs.plus(surcharge)))
+            is_within = (
+                ledger.add(part.expand(greedy(space, worker, parent & ~dropped))) <= ledger.ceiling
+            )
+            strength = next_strength(strength, is_within, parent)
+            worker.tick(2 * SET_UP_WORK + 50 * size_of(part))
+
+    if len(sizes):
+        run.pool.run(job, inline=True)
+    series.interrupted |= run.pool.interrupted
+
+
+def next_strength(strength: float, is_within: bool, chosen: Mask) -> float:
+    return min(max(strength * (GROWTH if is_within else SHRINKAGE), 1 / (1 + int(chosen.sum()))), 1)
+
+
+def patches(instance: Instance, fraction: float, rng: np.random.Generator) -> Mask:
+    """About this fraction of the sets. Under a boundary they lie together, as holes are dear."""
+    first, second, *_ = instance.costs.edges
+    field = rng.normal(size=instance.pairs.set_count)
+    degree = 1 + np.bincount(np.append(first, second), minlength=len(field))
+    for _ in range(SMOOTHING * bool(len(first))):
+        field = (
+            field
+            + totals(first, field[second], len(field))
+            + totals(second, field[first], len(field))
+        ) / degree
+    return field <= np.quantile(field, fraction)

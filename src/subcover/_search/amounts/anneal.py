@@ -1,0 +1,96 @@
+"""The schedule of one annealing run where sets hold amounts. It cools as it stiffens."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..._clock import Clock, work_per_call
+from ..._model.arrays import Array, Floats, Mask
+from ..random_kernel import random_state
+from ..schedule import Schedule
+from ..state import Found, Space
+from .anneal_kernel import COOLING, PENALTY, PricedRun, priced_steps
+from .greedy import greedy_amounts, unit_costs
+from .state import AmountState
+
+STAGES = 16  # each with a recount, and new penalties
+LEAST_PRICE = 0.1  # of an element's estimated price, in its stiffness
+RISE, LAST_FALL = 0.1, 0.05  # how fast multipliers follow; a surplus counts ever less
+PARTNERS = 12
+PRICE_RANGE = 1e4
+
+
+def cool_amounts(
+    space: Space,
+    start: Mask,
+    schedule: Schedule,
+    seconds: float,
+    clock: Clock,
+    prices: Floats | None,
+) -> Iterator[Found]:
+    """Yields each new best, and at last the repaired end state."""
+    instance, state = space.instance, AmountState(space, start)
+    costs, count = instance.costs, instance.pairs.set_count
+    run = PricedRun(
+        np.zeros(1, COOLING),
+        np.zeros(instance.pairs.element_count, PENALTY),
+        random_state(clock.rng),
+    )
+    cooling, penalties, estimate = run.cooling[0], run.penalties, unit_costs(instance)
+    penalties["multiplier"] = prices = estimate if prices is None else prices
+    penalties["grain"] = np.minimum(instance.useful.typical, instance.requirement)
+    scale = (prices + LEAST_PRICE * estimate) / penalties["grain"]
+    sizes = costs.apportioned + costs.edge_totals / 2
+    unit = float(np.median(sizes[sizes > 0])) if sizes.any() else 1.0
+    cooling["price"] = price = _price_of_profit(state, prices + LEAST_PRICE * estimate)
+    cooling["lowest_price"], cooling["highest_price"] = price / PRICE_RANGE, price * PRICE_RANGE
+    cooling["nudge"], cooling["rise"] = 1 + schedule.drift / 100, RISE
+    cooling["interval"] = max(count // 2, len(penalties) // 2, 1)
+    cooling["partners"], cooling["handicap"] = PARTNERS, math.log(PARTNERS)
+    cooling["exchange_chance"] = round(1024 * schedule.exchanges)
+    state.set_cutoff(math.inf)
+    began, stage = clock.now, -1
+    while (progress := (clock.now - began) / seconds) < 1:
+        if int(progress * STAGES) > stage:
+            stage = int(progress * STAGES)
+            part = stage / (STAGES - 1)
+            penalties["stiffness"] = (
+                scale * schedule.soft * (schedule.stiff / schedule.soft) ** part
+            )
+            penalties["softness"], cooling["fall"] = (
+                1 / penalties["stiffness"],
+                RISE * LAST_FALL**part,
+            )
+            _share_credit(
+                state,
+                penalties,
+                schedule.first_partial + part * (schedule.last_partial - schedule.first_partial),
+            )
+            state.resynchronise()
+        cooling["temperature"] = unit * schedule.hot * (schedule.cold / schedule.hot) ** progress
+        work = priced_steps(*state.arrays, state.amounts, run, work_per_call(seconds))
+        if found := state.new_best():
+            yield found
+        clock.tick(work)
+    repaired = greedy_amounts(space, clock, state.chosen, penalties["multiplier"].copy())
+    yield Found(repaired, space.merit(repaired))
+
+
+def _price_of_profit(state: AmountState, prices: Floats) -> float:
+    """That of the dearest elements that the start earns from."""
+    instance = state.instance
+    per_profit = prices * instance.requirement / instance.profit
+    is_held = state.selection.short < instance.requirement / 2
+    return float(np.quantile(per_profit[is_held] if is_held.any() else per_profit, 0.9))
+
+
+def _share_credit(state: AmountState, penalties: Array, partial: float) -> None:
+    """An element that may be given up earns `partial` of its profit on the way to being covered."""
+    instance = state.instance
+    partial = 1.0 if instance.partial_credit else max(partial, 0.01)
+    is_firm = instance.mandatory
+    penalties["slope"] = np.where(
+        is_firm, math.inf, partial * instance.profit / instance.requirement
+    )
+    penalties["jump"] = np.where(is_firm, 0, (1 - partial) * instance.profit)

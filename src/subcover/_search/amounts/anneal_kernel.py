@@ -1,0 +1,155 @@
+"""Annealing under an augmented Lagrangian, with a multiplier for each element.
+
+An element's energy is quadratic in its shortfall near zero, so that a flip there costs about its
+reduced cost and not its whole cost. Where the element may be given up, the energy's slope is
+capped at its worth, and a jump is added for what it earns only once it is covered.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._accelerate import inlined, kernel, signed
+from ..._model.arrays import Array
+from ..cost_kernel import CostState, cost_change
+from ..random_kernel import LOUDEST, below, noise
+from ..state_kernel import Pairs, Selection, note_best
+from .state_kernel import Amounts, flip_amounts
+
+PENALTY = np.dtype(
+    [
+        ("multiplier", "f8"),
+        ("stiffness", "f8"),
+        ("softness", "f8"),  # 1 / stiffness
+        ("slope", "f8"),  # the cap on the multiplier, per unit of the price of profit
+        ("jump", "f8"),  # likewise
+        ("grain", "f8"),  # a typical amount
+    ],
+    align=True,
+)
+COOLING = np.dtype(
+    [
+        ("temperature", "f8"),
+        ("price", "f8"),  # of profit
+        ("nudge", "f8"),  # the factor by which that moves at each update
+        ("lowest_price", "f8"),
+        ("highest_price", "f8"),
+        ("rise", "f8"),  # how fast a multiplier follows a shortfall
+        ("fall", "f8"),  # and a surplus
+        ("exchange_chance", "i8"),  # in 1024
+        ("handicap", "f8"),  # of each partner, so that many of them do not outvote staying put
+        ("partners", "i8"),  # how many sets are tried in an exchange
+        ("interval", "i8"),  # the steps between updates
+        ("steps", "i8"),
+        ("cursor", "i8"),
+    ],
+    align=True,
+)
+
+
+class PricedRun(NamedTuple):
+    cooling: Array
+    penalties: Array
+    random: Array
+
+
+@inlined
+def _energy(penalty: Any, short: float, price: float) -> float:
+    pull, cap = penalty.multiplier + penalty.stiffness * short, price * penalty.slope
+    pull = pull if pull > 0 else 0.0
+    capped = pull if pull < cap else cap
+    return capped * (pull - capped / 2) * penalty.softness + price * penalty.jump * (short > 0)
+
+
+@inlined
+def _change(
+    pairs: Pairs,
+    costs: CostState,
+    selection: Selection,
+    amounts: Amounts,
+    run: PricedRun,
+    flipped: int,
+) -> float:
+    sign, price = 1 - 2 * signed(selection.chosen[flipped]), run.cooling[0].price
+    change = cost_change(costs, flipped, sign)
+    for at in range(pairs.set_start[flipped], pairs.set_start[flipped + 1]):
+        element = pairs.set_elements[at]
+        penalty, short = run.penalties[element], selection.short[element]
+        change += _energy(penalty, short - sign * amounts.by_set[at], price) - _energy(
+            penalty, short, price
+        )
+    return change
+
+
+@inlined
+def _update_multipliers(selection: Selection, run: PricedRun) -> None:
+    tally, cooling = selection.tally[0], run.cooling[0]
+    is_wanting = tally.cost <= tally.ceiling if tally.budgeted else tally.covered < tally.needed
+    if is_wanting and cooling.price < cooling.highest_price:
+        cooling.price *= cooling.nudge
+    elif not is_wanting and cooling.price > cooling.lowest_price:
+        cooling.price /= cooling.nudge
+    for element in range(len(run.penalties)):
+        penalty, short = run.penalties[element], selection.short[element]
+        # Even the slightest shortfall must go, so it pulls like a part of a typical amount.
+        pull = cooling.rise * (short + penalty.grain / 4) if short > 0 else cooling.fall * short
+        moved, cap = penalty.multiplier + penalty.stiffness * pull, cooling.price * penalty.slope
+        penalty.multiplier = 0.0 if moved < 0 else moved if moved < cap else cap
+
+
+@inlined
+def _partner(pairs: Pairs, run: PricedRun, leaving: int) -> int:
+    """A random set that shares an element with one that leaves."""
+    start = pairs.set_start[leaving]
+    element = pairs.set_elements[start + below(run.random, pairs.set_start[leaving + 1] - start)]
+    start = pairs.element_start[element]
+    return signed(
+        pairs.element_sets[start + below(run.random, pairs.element_start[element + 1] - start)]
+    )
+
+
+@kernel
+def priced_steps(
+    pairs: Pairs,
+    costs: CostState,
+    selection: Selection,
+    amounts: Amounts,
+    run: PricedRun,
+    limit: int,
+) -> int:
+    """Offer each set in turn a flip, or an exchange with the best of a few. Returns the work."""
+    cooling, chosen, work = run.cooling[0], selection.chosen, 0
+    temperature = cooling.temperature
+    while work < limit:
+        cooling.steps += 1
+        if cooling.steps >= cooling.interval:
+            cooling.steps = 0
+            _update_multipliers(selection, run)
+            work += 4 * len(run.penalties)
+        cooling.cursor = first = cooling.cursor + 1 if cooling.cursor + 1 < len(chosen) else 0
+        size = signed(pairs.set_start[first + 1] - pairs.set_start[first])
+        work += 12 + 3 * size
+        change = _change(pairs, costs, selection, amounts, run, first)
+        is_taken = change < LOUDEST * temperature and change < temperature * noise(run.random)
+        if not is_taken and (
+            not size or change == np.inf or below(run.random, 1024) >= cooling.exchange_chance
+        ):
+            continue
+        flip_amounts(pairs, costs, selection, amounts, first)
+        work += 30 + 2 * size + 2 * signed(costs.edge_start[first + 1] - costs.edge_start[first])
+        if not is_taken:
+            second, least = first, -change - temperature * noise(run.random)
+            for _ in range(cooling.partners):
+                other = _partner(pairs, run, first)
+                work += 10
+                if chosen[other] == chosen[first] and other != first:
+                    value = _change(pairs, costs, selection, amounts, run, other)
+                    work += 10 + 3 * size
+                    if value < least + LOUDEST * temperature:
+                        value -= temperature * (noise(run.random) - cooling.handicap)
+                        if value < least:
+                            second, least = other, value
+            flip_amounts(pairs, costs, selection, amounts, second)
+            work += 30 + 2 * size
+        note_best(selection)
+    return work
