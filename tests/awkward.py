@@ -65,6 +65,53 @@ def give_amounts(rng, case, amount):
         given["requirement"] = share if is_share else some * (1 + hair)
 
 
+def give_rules(rng, case, label):
+    """Each bound is a hair from a sum that some sets or elements reach."""
+    names, elements = list(case["sets"]), case["elements"]
+    weight = rng.choice([lambda: 1, lambda: 1, amount_drawer(rng)])
+
+    def near(values):
+        hair = rng.choice([0, 0, 0, 1e-12, 1e-9, 1e-6, 0.3]) * rng.choice([-1, 1])
+        return math.fsum(rng.sample(values, rng.randint(0, len(values)))) * (1 + hair)
+
+    for at in range(rng.randint(0, 2)):
+        weights = {s: weight() for s in rng.sample(names, rng.randint(1, len(names)))}
+        keys = rng.choice([["at_least"], ["at_most"], ["at_most"], ["at_least", "at_most"]])
+        bounds = sorted(near(list(weights.values())) for _ in keys)
+        limit = {"name": f"{label}l{at}", "sets": weights} | dict(zip(keys, bounds, strict=True))
+        case["limits"].append(limit)
+    for at in range(rng.choice([0, 0, 1, 4])):
+        case["limits"].append({"name": f"{label}c{at}", "sets": rng.sample(names, 2), "at_most": 1})
+    for at in range(rng.randint(0, 2)):
+        members = rng.sample(list(elements), rng.randint(1, len(elements)))
+        profits = [elements[e]["profit"] for e in members]
+        target = min(near(profits) / (math.fsum(profits) or 1), 1) * rng.choice([1, 1, 0.3])
+        case["group_targets"].append(
+            {"name": f"{label}g{at}", "elements": members, "target": target}
+        )
+
+
+def broken_rules(case, chosen):
+    """Their names. Raises Ambiguous for a sum that may or may not count as within rounding."""
+    misses = []
+    for limit in case["limits"]:
+        weights = (
+            limit["sets"] if isinstance(limit["sets"], dict) else dict.fromkeys(limit["sets"], 1)
+        )
+        load = sum(Fraction(weight) for s, weight in weights.items() if s in chosen)
+        misses.append((limit["name"], load, Fraction(limit.get("at_least", 0))))
+        misses.append((limit["name"], Fraction(limit.get("at_most", load)), load))
+    for group in case["group_targets"]:
+        profits = {e: Fraction(case["elements"][e]["profit"]) for e in group["elements"]}
+        if group["target"] == 1:
+            profits = {e: Fraction(profit > 0) for e, profit in profits.items()}
+        earned = sum(profit * exact_credit(case, e, chosen) for e, profit in profits.items())
+        misses.append((group["name"], earned, Fraction(group["target"]) * sum(profits.values())))
+    if any(3e-16 * needs < needs - has < 8e-15 * needs for _, has, needs in misses):
+        raise Ambiguous
+    return {name for name, has, needs in misses if needs - has > 1e-15 * needs}
+
+
 def part(rng, label, size, kinds, price, profit):
     names, items = (
         [f"{label}s{i}" for i in range(size)],
@@ -101,6 +148,8 @@ def part(rng, label, size, kinds, price, profit):
         "sets": {s: [e for e in items if rng.random() < density] for s in names},
         "elements": {e: {"profit": profit(), "requirement": rng.randint(1, most)} for e in items},
         "cost": [term(kind) for kind in kinds],
+        "limits": [],
+        "group_targets": [],
         "forced": ruled[: rng.random() < 0.25],
         "forbidden": ruled[1 : 1 + (rng.random() < 0.2)],
     }
@@ -180,7 +229,10 @@ class Union:
             one["partial_credit"] = is_partial
             if amount:
                 give_amounts(rng, one, amount)
-        self.is_counted = not (amount or is_partial)
+        ruled = rng.sample(range(count), min(count, 2)) if rng.random() < 0.4 else []
+        for at in ruled:
+            give_rules(rng, self.parts[at], f"p{at}")
+        self.is_counted = not (amount or is_partial or ruled)
         self.case = (
             {"partial_credit": is_partial}
             | {
@@ -189,13 +241,18 @@ class Union:
             }
             | {
                 key: [v for one in self.parts for v in one[key]]
-                for key in ("cost", "forced", "forbidden")
+                for key in ("cost", "forced", "forbidden", "limits", "group_targets")
             }
         )
         self.total = sum(Fraction(given["profit"]) for given in self.case["elements"].values())
         self.outcomes = [
             [
-                (chosen, exact_cost(one, chosen), exact_profit(one, chosen))
+                (
+                    chosen,
+                    exact_cost(one, chosen),
+                    exact_profit(one, chosen),
+                    broken_rules(one, chosen),
+                )
                 for chosen in selections(one)
             ]
             for one in self.parts
@@ -211,28 +268,30 @@ class Union:
         # Partial credit is itself rounded, so a target within that of a selection goes either way.
         self.credit_error = Fraction(3, 10**15) * is_partial
 
-    def frontier_without(self, barred):
+    def frontier_without(self, barred, rules=None):
+        """Under the named rules, which by default are all."""
         merged = [(0, 0)]
         for outcomes in self.outcomes:
             own = frontier(
-                (cost, profit) for chosen, cost, profit in outcomes if barred not in chosen
+                (cost, profit)
+                for chosen, cost, profit, broken in outcomes
+                if barred not in chosen and not (broken if rules is None else broken & set(rules))
             )
             merged = frontier((a + c, b + d) for a, b in merged for c, d in own)
         return merged
 
-    def least_cost(self, target, barred=None):
-        points = self.frontier if barred is None else self.frontier_without(barred)
+    def least_cost(self, target, barred=None, rules=None):
+        points = self.frontier_without(barred, rules) if barred or rules else self.frontier
         needed = min(Fraction(target) * (1 + self.credit_error), 1) * self.total
         return next((c for c, profit in points if profit >= needed), math.inf)
 
-    def most_profit(self, budget):
+    def most_profit(self, budget, rules=None):
+        points = self.frontier_without(None, rules) if rules else self.frontier
         budget = Fraction(budget) * (1 - self.power_error)
-        return max(
-            (profit for cost, profit in self.frontier if cost <= Fraction(budget)), default=None
-        )
+        return max((profit for cost, profit in points if cost <= Fraction(budget)), default=None)
 
     def recount(self, selected):
-        assert is_allowed(self.case, selected)
+        assert is_allowed(self.case, selected) and not broken_rules(self.case, selected)
         return exact_cost(self.case, set(selected)), exact_profit(self.case, selected)
 
 

@@ -19,7 +19,10 @@ ROUNDING = Fraction(2, 10**14)
 def assert_true_result(union, result, must_prove):
     least = union.least_cost(result.target)
     if result.status == "infeasible":
-        assert least == math.inf
+        assert least == union.least_cost(result.target, rules=result.conflict) == math.inf
+        return
+    if result.status == "unknown":
+        assert not (must_prove or union.is_counted)
         return
     cost, profit = union.recount(result.selected)
     assert result.cost == pytest.approx(float(cost), rel=1e-14, abs=0)
@@ -49,19 +52,35 @@ def try_other_methods(union, problem, rng, options, must_prove):
 
 
 def try_budget(union, problem, rng, options, must_prove):
-    budget = a_hair_from(rng, rng.choice([union.frontier[0], *union.frontier])[0])
+    budget = a_hair_from(rng, rng.choice([*union.frontier[:1], *union.frontier] or [(5, 0)])[0])
     result = sc.solve(problem, budget=budget, method=rng.choice(["auto", "exact"]), **options)
+    assert_true_purchase(union, result, must_prove)
+    return result
+
+
+def assert_true_purchase(union, result, must_prove):
+    budget = result.budget
     most = union.most_profit(budget)
-    if result.cost is None:
-        assert (result.status, most) == ("infeasible", None)
-        return None
+    if result.status == "infeasible":
+        assert most is union.most_profit(budget, result.conflict) is None
+        return
+    if result.status == "unknown":
+        assert not (must_prove or union.is_counted)
+        return
     cost, profit = union.recount(result.selected)
     assert cost <= Fraction(budget) * (1 + ROUNDING)
     if most:
         assert result.coverage_bound >= most / union.total * (1 - union.profit_slack)
         assert result.status != "optimal" or profit >= most * (1 - union.profit_slack)
     assert result.status == "optimal" or not must_prove
-    return result
+
+
+def try_budgets(union, problem, rng, options, must_prove):
+    budgets = [a_hair_from(rng, rng.choice(union.frontier or [(5, 0)])[0]) for _ in range(2)]
+    curve = sc.curve(problem, budgets=budgets, **options)
+    for point in curve.points:
+        assert_true_purchase(union, point, must_prove)
+    return curve
 
 
 def try_curve(union, problem, rng, options, must_prove):
@@ -88,12 +107,16 @@ def try_alternatives(union, problem, rng, options, must_prove):
 
 
 def near_target(union, rng):
-    reached = rng.choice(union.frontier)[1] / union.total if union.total else 1
+    reached = rng.choice(union.frontier)[1] / union.total if union.total and union.frontier else 1
+    reached = rng.random() if not union.is_counted and rng.random() < 0.1 else reached
     return min(a_hair_from(rng, reached), 1)
 
 
 MODES = (
-    [try_target] * 8 + [try_budget] * 8 + [try_other_methods] * 2 + [try_curve, try_alternatives]
+    [try_target] * 8
+    + [try_budget] * 8
+    + [try_other_methods] * 2
+    + [try_curve, try_budgets, try_alternatives]
 )
 
 
@@ -119,7 +142,7 @@ def try_problem(seed):
                     "subcover._engine.provers.branch_and_cut.BranchAndCut.is_ready", False
                 )
         answer = rng.choice(MODES)(union, problem, rng, options, is_tiny)
-    if answer is not None and answer.status != "infeasible":
+    if answer is not None and answer.status not in ("infeasible", "unknown"):
         assert sc.check(problem, answer).faults == []
 
 

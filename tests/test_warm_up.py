@@ -30,6 +30,10 @@ for seed, kinds in enumerate([("linear", "boundary"), KINDS]):
     case = with_amounts(random_case(seed, kinds, sets=90, elements=25, most=6), seed)
     for more in ({"target": 0.7}, {"budget": 40}, {"budget": 40, "partial_credit": True}):
         sc.solve(build(case | {"forced": []}), work_limit=100, threads=2, **more)
+    pairs = [{"sets": [f"s{n}", f"s{n + 1}"], "at_most": 1} for n in range(9)]
+    groups = [{"elements": ["e1", "e2", "e3"], "target": 0.5}]
+    for one in (case, random_case(seed, kinds, sets=90, elements=25, most=6)):
+        sc.solve(build(one | {"limits": pairs, "group_targets": groups}), target=0.5, work_limit=99)
 assert versions() == ready, versions() - ready
 """
 

@@ -14,6 +14,8 @@ if _TYPE_CHECKING:
     from ._model.costs.oracle import Oracle, OracleError
     from ._model.costs.setup import Setup
     from ._model.errors import InputError, InputWarning
+    from ._model.group_targets import GroupTarget
+    from ._model.limits import Limit
     from ._model.problem import Problem
     from ._results.result import Guarantee, Progress, Relaxation, Result
     from ._results.studies import Alternatives, Curve
@@ -27,9 +29,11 @@ __all__ = [
     "Check",
     "Concave",
     "Curve",
+    "GroupTarget",
     "Guarantee",
     "InputError",
     "InputWarning",
+    "Limit",
     "Linear",
     "Max",
     "Oracle",

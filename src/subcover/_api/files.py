@@ -1,11 +1,12 @@
 """`read` and `write`."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Literal
 
 from .._formats.read import read_problem
 from .._formats.reading import Reading, Source
+from .._formats.rule_flags import with_spacing
 from .._formats.source import PathLike
 from .._formats.write import write_problem
 from .._model.errors import InputWarning
@@ -22,6 +23,8 @@ def read(
     groups: Source = None,
     discounts: Source = None,
     boundaries: Source = None,
+    targets: Source = None,
+    conflicts: Source = None,
     radius: float | str | None = None,
     column: Mapping[str, str] | None = None,
     rows: Literal["sets", "elements"] | None = None,
@@ -33,14 +36,17 @@ def read(
     requirement: float | str | None = None,
     partial_credit: bool = False,
     blm: float | None = None,
+    limit: str | Iterable[str] | None = None,
+    spacing: float | str | None = None,
+    group_target: float | str | None = None,
 ) -> Problem:
     """Read a problem from files or data frames. See docs/inputs.md.
 
     Args:
         path: A `subcover/1`, OR-Library, PACE or Marxan file, a table, or a folder or workbook
             of named tables. `"-"` is standard input.
-        coverage, sets, elements, groups, discounts, boundaries: One table each, as a path or as a
-            pandas or Polars frame.
+        coverage, sets, elements, groups, discounts, boundaries, targets, conflicts: One table each,
+            as a path or as a pandas or Polars frame.
         radius: Keep the pairs within this distance, or find them from the coordinates.
         column: The header for a role, as in `{"elements.profit": "POP2000"}`.
         rows: For a wide matrix, what its rows stand for.
@@ -50,10 +56,14 @@ def read(
         strict: Raise `InputError` in place of issuing `InputWarning`.
         target, requirement, partial_credit: In place of the input's own.
         blm: The cost of a unit of boundary length, in place of the input's own.
+        limit: Bounds such as `"area<=500"` on a column of the sets, or `"count<=20"`.
+        spacing: Keep the chosen sets further apart than this.
+        group_target: The share to cover of each group of elements.
     """
     data = read_problem(path, Reading.checked(locals()))
     data = data.asking(target, requirement, partial_credit)
     data = data if blm is None else data.with_blm(blm)
+    data = data if spacing is None else with_spacing(data, spacing)
     doubts = data.warnings(may_leave_out=target is None)
     refuse_if_strict(doubts, strict)
     for doubt in doubts:

@@ -14,6 +14,7 @@ from .._model.problem import Problem
 from .._model.remarks import refuse_if_strict
 from .._model.values import fraction, listed, number, whole
 from .._planning.alternatives import AlternativesSearch
+from .._planning.budgets import BudgetSearch
 from .._planning.curve import CurveSearch
 from .._planning.series import Series
 from .._planning.trade_off import TradeOffSearch
@@ -39,6 +40,7 @@ def curve(
     problem: Problem,
     *,
     targets: Iterable[float | str] | str | None = None,
+    budgets: Iterable[float] | str | None = None,
     blms: Iterable[float] | str | None = None,
     requirement: float | str | None = None,
     partial_credit: bool = False,
@@ -57,17 +59,28 @@ def curve(
     """The least cost found, and a lower bound, at each of several targets.
 
     `targets` default to about ten, up to the most that can be covered. The time limit is for the
-    whole curve. With `blms`, the points are at these boundary weights and the problem's own target.
-    The other keywords are those of `solve`.
+    whole curve. With `budgets`, each point is the most that a budget covers. With `blms`, the
+    points are at these boundary weights and the problem's own target. The other keywords are
+    those of `solve`.
     """
     arguments = dict(locals())
     data, shares = as_asked(problem, arguments), None
     refuse_if_strict(data.warnings(may_leave_out=blms is None), strict)
+    if budgets is not None:
+        if targets is not None or blms is not None:
+            raise InputError(
+                "--budgets does not go with --targets or --blms. Give just one of them."
+            )
+        require_built_in_costs(data, "a budget")
+        amounts = _rising(budgets, "budgets", "a budget")
+        return conduct(
+            data, arguments, lambda series, starts: BudgetSearch(series, amounts, starts)
+        )
     if blms is not None:
         if targets is not None or blm is not None:
             raise InputError("--blms does not go with --targets or --blm. Give just one of them.")
         _refuse_own_budget(data, "--blms")
-        weights = _boundary_weights(blms)
+        weights = _rising(blms, "blms", "a boundary weight")
         data.with_blm(weights[0])  # refuses a problem with no boundary
         return conduct(
             data, arguments, lambda series, starts: TradeOffSearch(series, weights, starts)
@@ -134,18 +147,18 @@ def _refuse_own_budget(data: ProblemData, what: str) -> None:
         )
 
 
-def _boundary_weights(given: Iterable[float] | str) -> list[float]:
+def _rising(given: Iterable[float] | str, keyword: str, what: str) -> list[float]:
     try:
         values = (
             list(map(float, given.split(",")))
             if isinstance(given, str)
-            else listed(given, "'blms'")
+            else listed(given, repr(keyword))
         )
     except ValueError:
         values = []
     if not values:
-        raise InputError(f"'blms' is {show(given)}. Give numbers, as in 0,0.1,1.")
-    return sorted({number(value, "a boundary weight") for value in values})
+        raise InputError(f"{keyword!r} is {show(given)}. Give numbers, as in 1,2.5,10.")
+    return sorted({number(value, what) for value in values})
 
 
 def conduct(

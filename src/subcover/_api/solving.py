@@ -8,10 +8,11 @@ from dataclasses import replace
 from .._engine.relaxed import relax as run_relax
 from .._engine.run import Run
 from .._engine.solve import solve as run_solve
+from .._engine.standing import broken_rules
 from .._formats.source import PathLike
 from .._model.arrays import Mask
 from .._model.data import ProblemData
-from .._model.errors import InputError
+from .._model.errors import InputError, show_some
 from .._model.options import ROUNDING_METHODS, Options
 from .._model.problem import Problem, data_of
 from .._model.remarks import refuse_if_strict
@@ -103,6 +104,8 @@ def _misfits(problem: ProblemData, budget: float | None, starts: list[Mask]) -> 
     whole = problem.instance(budget) if len(starts) == 1 else None
     if whole is None or whole.objective(starts[0]) < math.inf:
         return []
+    if broken := broken_rules(problem, starts[0], starts[0]):
+        return [f"The start breaks {show_some(list(broken))}, so the run repaired it."]
     if budget is None:
         return [
             f"The start covers only {percent(problem.coverage(starts[0]))}, so the run "

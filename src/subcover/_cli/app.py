@@ -16,6 +16,7 @@ from .exits import guarded
 from .flags import (
     ALTERNATIVES,
     CURVE,
+    CURVE_READING,
     MARXAN,
     READING,
     RUNNING,
@@ -77,7 +78,7 @@ def solve(reading: Flags, running: Flags, problem: ProblemPath = None, json: Jso
 
 @app.command()
 @guarded
-@with_flags(reading=READING, running=CURVE | RUNNING)
+@with_flags(reading=CURVE_READING, running=CURVE | RUNNING)
 def curve(reading: Flags, running: Flags, problem: ProblemPath = None, json: Json = False) -> None:
     """Show what each level of coverage costs. The time limit is for the whole curve.
 

@@ -37,12 +37,25 @@ READING: Group = {
         "R",
         "Keep the pairs within this distance, or find them from coordinates: 15km, 3mi, 20min.",
     ),
+    "limit": (
+        list[str],
+        "RULE",
+        "Such as 'area<=500' on a column of the sets, or 'count>=3'. May be repeated.",
+    ),
+    "spacing": (str, "R", "Keep the chosen sets further apart than this: 10km."),
+    "group_target": (str, "SHARE", "The share to cover in each group of elements."),
     "coverage": (str, "FILE", "The table of pairs: set, element, distance."),
     "sets": (str, "FILE", "The table of sets: id, cost, group, status, coordinates."),
-    "elements": (str, "FILE", "The table of elements: id, profit, requirement, coordinates."),
-    "groups": (str, "FILE", "The table of groups: id, setup, pay."),
+    "elements": (
+        str,
+        "FILE",
+        "The table of elements: id, profit, requirement, group, coordinates.",
+    ),
+    "groups": (str, "FILE", "The table of groups: id, setup, pay, at_least, at_most."),
     "discounts": (str, "FILE", "The table of discounts: group, above, rate."),
     "boundaries": (str, "FILE", "The table of boundaries: a, b, cost."),
+    "targets": (str, "FILE", "The table of group targets: group, target."),
+    "conflicts": (str, "FILE", "The table of sets that cannot both be chosen: a, b."),
     "column": (list[str], "TABLE.ROLE=HEADER", "Name a column. May be repeated."),
     "rows": (str, "sets|elements", "Read a wide matrix whose rows are these."),
     "decimal": (str, "point|comma", "The decimal mark, where the figures leave it open."),
@@ -73,6 +86,11 @@ RUNNING: Group = {
     "report": (str, "FILE.html", "Write a report that works offline."),
 }
 CURVE: Group = {
+    "budgets": (
+        str,
+        "LIST",
+        "Such as 100,200,500: the coverage that each buys, in place of targets.",
+    ),
     "blms": (str, "LIST", "Such as 0,0.1,1: cost against boundary length, in place of targets."),
     "targets": (
         str,
@@ -80,6 +98,8 @@ CURVE: Group = {
         "Such as 0.5,0.8,0.9. The default is about ten, up to the most possible.",
     ),
 }
+# A curve's --targets are its points, so its table of targets must come from a folder or workbook.
+CURVE_READING = {name: flag for name, flag in READING.items() if name not in CURVE}
 ALTERNATIVES: Group = {
     "count": (int, "K", "How many selections to look for. The default is 5."),
     "within": (str, "SHARE", "How much more than the best they may cost. The default is 5%."),

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 from .._present.headline import headline, main_lines
 from .._present.numbers import format_number, largest_terms, percent
-from .._present.studies import CAPTIONS, shown_rows, study_headline, study_tables
+from .._present.rules import rule_tables
+from .._present.studies import CAPTIONS, Table, shown_rows, study_headline, study_tables
 from .._results.result import Result
 from .._results.studies import Study
 from .._verify.check import Check
@@ -26,14 +27,17 @@ def summary(answer: Result | Study) -> str:
 def _study_parts(study: Study) -> list[str]:
     parts = [study_headline(study) + " The run was interrupted." * study.interrupted]
     for at, (name, table) in enumerate(study_tables(study).items()):
-        length = len(next(iter(table.values())))
-        rows = shown_rows(table, MOST_ROWS_SHOWN if at else None)
-        lines = [f"{CAPTIONS[name]}:", aligned([list(map(one_line, row)) for row in rows])]
-        lines += [f"and {length + 1 - len(rows):,} more (--output saves them all)"] * (
-            length >= len(rows)
-        )
-        parts += ["\n".join(lines)] * (length > 0 and len(table) <= MOST_ROWS_SHOWN)
+        if next(iter(table.values())) and len(table) <= MOST_ROWS_SHOWN:
+            parts.append(_table_text(name, table, MOST_ROWS_SHOWN if at else None))
     return [*parts, "--json, --output and --report give each answer's sets."]
+
+
+def _table_text(name: str, table: Table, most: int | None) -> str:
+    rows = shown_rows(table, most)
+    lines = [f"{CAPTIONS[name]}:", aligned([list(map(one_line, row)) for row in rows])]
+    if more := len(next(iter(table.values()))) + 1 - len(rows):
+        lines.append(f"and {more:,} more (--output saves them all)")
+    return "\n".join(lines)
 
 
 def _result_parts(result: Result) -> list[str]:
@@ -46,6 +50,8 @@ def _result_parts(result: Result) -> list[str]:
                 for name, cost in largest_terms(result.cost_by_term)
             ]
     parts = [headline(result), aligned(lines)]
+    if result.cost is not None:
+        parts += [_table_text(*table, MOST_ROWS_SHOWN) for table in rule_tables(result).items()]
     if result.selected:
         parts.append(f"Selected:\n{id_list(result.selected)}")
     return parts

@@ -28,11 +28,17 @@ class Board:
     def publish(self, news: Incumbent) -> None:
         self.worker.publish(news)
 
+    @property
+    def best_or_nearest(self) -> Mask:
+        """The best selection or, until there is one, the nearest miss."""
+        if (known := self.incumbent).chosen is not None:
+            return known.chosen
+        assert known.nearest is not None
+        return known.nearest.chosen
+
     def best(self, part: Subproblem) -> Mask:
-        """The best selection's sets among those of a subproblem."""
-        chosen = self.incumbent.chosen
-        assert chosen is not None
-        return part.project(chosen)
+        """Its sets among those of a subproblem."""
+        return part.project(self.best_or_nearest)
 
     def offer(self, part: Subproblem, chosen: Mask) -> float:
         """Publish a subproblem's selection, and return its objective."""
@@ -55,6 +61,8 @@ class Board:
             for found in search:
                 if found.value < (best.value if best else math.inf):
                     best, waiting = found, self.is_improvement(found.value)
+                elif found.value == self.incumbent.value == math.inf:
+                    self.offer(part, found.chosen)
                 if waiting and best and worker.now >= due:
                     self.offer(part, best.chosen)
                     waiting, due = False, worker.now + spacing
@@ -65,16 +73,21 @@ class Board:
 
     def prove(self, part: Subproblem, bound: float, source: str) -> None:
         """Publish a bound from a subproblem that is known to hold an optimum."""
-        self.publish(proved(part.instance.rounded_up(bound), source))
+        is_empty = bound == math.inf  # so only a selection at a tolerance's very edge can be known
+        bound = self.incumbent.value if is_empty else part.instance.rounded_up(bound)
+        self.publish(proved(bound, source))
 
     def settle(self, part: Subproblem) -> bool:
         """Prove the optimum by enumeration, if the subproblem that holds it is small enough."""
         checker, has_oracle = self.checker, bool(self.checker.oracle)
         if not can_enumerate(part.instance, has_oracle):
             return False
-        if (best := best_of_all(part, checker.objective, has_oracle)) is not None:
+        best, is_sure = best_of_all(part, checker.objective, has_oracle)
+        if best is not None:
             self.publish(checker.verdict(best))
             self.publish(proved(min(checker.objective(best), self.incumbent.value), "enumeration"))
+        elif is_sure and checker.whole.has_rules:
+            self.publish(proved(self.incumbent.value, "enumeration"))
         self.worker.tick(CALL_WORK + WORK_PER_SELECTION * 2 ** len(part.sets))
         return best is not None
 

@@ -10,7 +10,7 @@ from .._model.instance import Instance
 from .._model.tolerances import is_proved
 from .._search.greedy import pruned
 from .._search.state import Space
-from .incumbent import Incumbent
+from .incumbent import Elite, Incumbent
 
 
 class SolutionChecker:
@@ -32,4 +32,6 @@ class SolutionChecker:
             value = self.objective(chosen)
             if not is_proved(verdict.value, value, self.whole.step):
                 verdict = Incumbent(chosen, value)
-        return Incumbent().merged(verdict)
+        if verdict.value == math.inf:
+            return Incumbent(nearest=Elite(self.whole.miss(chosen), chosen))
+        return verdict

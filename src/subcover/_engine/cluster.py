@@ -1,5 +1,6 @@
 """Rounds of search on an executor's workers. Bounds stay here, and answers are recounted here."""
 
+import math
 import uuid
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import replace
@@ -41,6 +42,8 @@ class Cluster:
     def dispatch(self, context: SearchContext, notes: list[str]) -> None:
         """Keep every worker busy until the run ends. If the executor fails, the run goes on."""
         worker, outline = context.worker, Outline.of(uuid.uuid4().hex, context.part)
+        while context.best.value == math.inf:  # workers improve on a selection, and need one
+            worker.wait(SHORTEST_ROUND)
         pending: set[Future[Reply | None]] = set()
         try:
             size = self.size()

@@ -54,8 +54,11 @@ class SearchContext:
 
     @property
     def best(self) -> Elite:
-        """The best selection, made to agree with the reductions. That may cost more, or less."""
-        chosen = self.board.incumbent.chosen
+        """The best selection, made to agree with the reductions. That may cost more, or less.
+
+        Until there is one it is the nearest miss, with an infinite value.
+        """
+        chosen = self.board.best_or_nearest
         if self._best is None or self._best[0] is not chosen:
             given = self.board.best(self.part)
             rated = [
@@ -129,7 +132,9 @@ class SearchContext:
 
     def core(self, start: Mask, factor: float) -> Subproblem:
         free = self.attractive(start, factor)
-        return self.part if free.all() else self.part.restricted(free)
+        return (
+            self.part if free.all() or self.best.value == math.inf else self.part.restricted(free)
+        )
 
     def prepared(
         self, part: Subproblem, start: Mask, prices: Floats | None = None

@@ -28,20 +28,28 @@ class AnnealingParameters(NamedTuple):
 _Entry = TypeVar("_Entry", Elite, AnnealingParameters)
 
 
+def _value(entry: Elite | AnnealingParameters) -> float:
+    return entry.value
+
+
 def best_first(by_worker: Mapping[int, Sequence[_Entry]]) -> list[_Entry]:
     entries = (entry for worker in sorted(by_worker) for entry in by_worker[worker])
-    return sorted(entries, key=lambda entry: entry.value)
+    return sorted(entries, key=_value)
 
 
 @dataclass(frozen=True, eq=False)
 class Incumbent:
-    """The best selection of the whole problem, a lower bound, and what guides the search."""
+    """The best selection of the whole problem, a lower bound, and what guides the search.
+
+    An infinite bound proves that no selection is allowed.
+    """
 
     chosen: Mask | None = None
     value: float = math.inf
     bound: float = -math.inf
     source: str = ""  # what proved the bound
     _: KW_ONLY
+    nearest: Elite | None = None  # of those that are not allowed, by how far it misses
     lp: LpSolution | None = None
     tabu: TabuParameters | None = None  # the last to improve on the best selection
     elites: Mapping[int, Sequence[Elite]] = field(default_factory=dict)  # by worker
@@ -56,6 +64,7 @@ class Incumbent:
             better.value,
             higher.bound,
             higher.source,
+            nearest=min(filter(None, (self.nearest, news.nearest)), key=_value, default=None),
             lp=news.lp or self.lp,
             tabu=news.tabu or self.tabu,
             elites={**self.elites, **news.elites},

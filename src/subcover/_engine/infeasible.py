@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_left
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,31 +12,53 @@ from .._model.arrays import Mask, accurate_sum
 from .._model.data import ProblemData
 from .._model.errors import show, show_some
 from .._model.instance import Instance
+from .._model.rules import NO_RULES
 from .._model.tolerances import COST_ERROR, SUM_ERROR
 from .._present.numbers import counted, format_number, percent
 from .._relaxation.minimise import cheapest
 from .run import Run
+from .standing import broken_rules
 
 ELEMENTS_EXPLAINED = 5
 
 
 def settle_feasibility(run: Run) -> Mask | None:
-    """A selection that is allowed. If there is none, the run is told why."""
-    problem, whole, part = run.problem, run.whole, run.allowed
+    """A selection that is allowed but for the rules. If none can be, the run is told why."""
+    problem, part = run.problem, run.allowed
+    whole = replace(run.whole, limits=NO_RULES, group_targets=NO_RULES)
     chosen = ~problem.forbidden if not whole.has_budget else problem.forced
     least = math.inf
     if whole.has_budget and whole.objective(chosen) == math.inf:
         # With a boundary, further sets can lower the cost of the forced ones.
         added, least = cheapest(part.instance.costs, Clock())
         chosen = part.expand(added)
-    if whole.objective(chosen) < math.inf:
+    if whole.objective(chosen) == math.inf:
+        is_over = whole.has_budget
+        run.fields, notes = (
+            _over_budget(run, chosen, least) if is_over else _out_of_reach(problem, whole)
+        )
+        if problem.has_rules:
+            notes.append("This is so even without the limits and group targets.")
+    elif hopeless := broken_rules(problem, problem.forced, ~problem.forbidden):
+        run.fields = {"status": "infeasible", "conflict": list(hopeless)}
+        notes = [_hopeless(name, *breach) for name, breach in hopeless.items()][:ELEMENTS_EXPLAINED]
+    else:
         return chosen
-    explained = (
-        _out_of_reach(problem, whole) if not whole.has_budget else _over_budget(run, chosen, least)
-    )
-    run.fields = explained[0]
-    run.notes += explained[1]
+    run.notes += notes
     return None
+
+
+def _hopeless(name: str, kind: str, asked: float, reached: float) -> str:
+    if kind == "at_most":
+        return (
+            f"{show(name)}: at most {format_number(asked)} would need to be "
+            f"{format_number(reached, 'up')}, for the forced sets alone."
+        )
+    if kind == "at_least":
+        return (
+            f"{show(name)} can reach {format_number(reached, 'down')}, not {format_number(asked)}."
+        )
+    return f"{show(name)} can reach {percent(reached)}, not {percent(asked, 'up')}."
 
 
 def _over_budget(run: Run, chosen: Mask, bound: float) -> tuple[dict[str, Any], list[str]]:

@@ -17,7 +17,7 @@ from .._search.greedy import greedy
 from .._search.state import Space
 from .board import Board
 from .infeasible import settle_feasibility
-from .rounded import fractional_part, refuse_amounts
+from .rounded import fractional_part, refuse_traits
 from .run import Run
 from .warm_up import warm_up
 from .with_oracle import spot_check
@@ -28,7 +28,7 @@ MOST_COVERS = 1e9
 def relax(problem: ProblemData, kind: str, options: Options) -> Relaxation:
     one_of(kind, "the kind", KINDS)
     run = Run(problem, options, time.monotonic() + warm_up())
-    refuse_amounts(run.whole, "relax")
+    refuse_traits(run.problem, run.whole, "relax")
     if settle_feasibility(run) is None:
         most = percent(problem.coverage(~problem.forbidden))
         raise InputError(f"the target is out of reach: at most {most} can be covered. Lower it.")

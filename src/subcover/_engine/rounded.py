@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from .._model.arrays import Mask
+from .._model.data import ProblemData
 from .._model.errors import InputError, show
 from .._model.instance import Instance
 from .._model.subproblem import Subproblem
@@ -28,12 +29,21 @@ MOST_COVERS = 1e4  # beyond this the cover program's rows are too ill-conditione
 RELAXATION_FRACTION, SHARE_BEFORE_POLISH = 0.85, 0.5
 
 
-def refuse_amounts(instance: Instance, what: str) -> None:
+def refuse_traits(problem: ProblemData, instance: Instance, what: str) -> None:
+    refuse_rules(problem, what)
     if instance.has_amounts:
         trait = "partial credit" if instance.partial_credit else "amounts"
         raise InputError(
             f"{what} does not apply to {trait}: its proof needs every pair to count as 1. Use the "
             "method auto."
+        )
+
+
+def refuse_rules(problem: ProblemData, what: str) -> None:
+    if problem.has_rules:
+        rules = "limits" if problem.limits else "group targets"
+        raise InputError(
+            f"{what} does not apply to {rules}. Use the method auto, with built-in costs."
         )
 
 

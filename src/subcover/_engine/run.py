@@ -17,6 +17,7 @@ from .._results.result import Progress, Result
 from .board import Board
 from .checker import SolutionChecker
 from .incumbent import Incumbent, proved
+from .standing import rule_lines
 from .threads import ThreadPool, Worker
 
 WORK_PER_CALL = 3e4
@@ -73,6 +74,8 @@ class Run:
             "input_notes": list(self.problem.notes),
             "interrupted": self.pool.interrupted,
         }
+        known |= rule_lines(self.problem, incumbent.chosen)
+        known["status"] = "infeasible" if incumbent.bound == math.inf else "unknown"
         if incumbent.chosen is not None:
             known |= self._answer(incumbent, incumbent.chosen)
         if self.oracle:

@@ -1,5 +1,6 @@
 """From a problem and its options to a result."""
 
+import math
 import time
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,15 +8,18 @@ from dataclasses import replace
 from .._model.arrays import Mask
 from .._model.data import ProblemData
 from .._model.options import ROUNDING_METHODS, Options
+from .._model.tolerances import SUM_ERROR
+from .._presolve.cliques import with_cliques
 from .._presolve.rounds import reduced
 from .._results.result import Result
 from .._search.greedy import greedy
 from .._search.state import Space, search_space
 from .board import Board
 from .cluster import Cluster
+from .conflict import explain_rules
 from .context import SearchContext
 from .infeasible import settle_feasibility
-from .rounded import refuse_amounts, solve_by_rounding
+from .rounded import refuse_rules, refuse_traits, solve_by_rounding
 from .run import Run, Watcher
 from .scheduler import SHORTEST_TURN, Scheduler
 from .warm_up import warm_up
@@ -38,10 +42,14 @@ def solve(
     )
 
 
-def completed(run: Run, starts: Sequence[Mask], cluster: Cluster | None = None) -> Result:
+def completed(
+    run: Run, starts: Sequence[Mask], cluster: Cluster | None = None, explains: bool = True
+) -> Result:
     """Starts must respect the forced and forbidden sets."""
     if run.options.method in ROUNDING_METHODS:
-        refuse_amounts(run.whole, f"the method {run.options.method}")
+        refuse_traits(run.problem, run.whole, f"the method {run.options.method}")
+    if run.oracle:
+        refuse_rules(run.problem, "an Oracle")
     fallback = settle_feasibility(run)
     try:
         if fallback is not None and run.options.method in ROUNDING_METHODS:
@@ -55,6 +63,8 @@ def completed(run: Run, starts: Sequence[Mask], cluster: Cluster | None = None) 
         if run.pool.incumbent.chosen is None:
             raise
         run.pool.interrupted = True
+    if explains and run.pool.incumbent.chosen is None and not run.fields:
+        explain_rules(run, lambda trial: completed(trial, [], explains=False))
     return run.result()
 
 
@@ -84,9 +94,14 @@ def _improve(run: Run, keep: Mask | None, cluster: Cluster | None) -> None:
         nonlocal part
         if not board.settle(part):
             part = reduced(
-                part, keep, board.worker, PRESOLVE_FRACTION * board.worker.seconds + SHORTEST_TURN
+                with_cliques(part),
+                keep,
+                board.worker,
+                PRESOLVE_FRACTION * board.worker.seconds + SHORTEST_TURN,
             )
-            board.prove(part, part.instance.floor, "presolve")
+            rest = part.instance
+            is_lost = rest.needed - rest.total > 4 * SUM_ERROR * (rest.needed + rest.earned)
+            board.prove(part, math.inf if is_lost else rest.floor, "presolve")
             board.settle(part)
 
     def search(board: Board) -> None:

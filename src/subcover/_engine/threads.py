@@ -79,7 +79,8 @@ class ThreadPool:
         with self._lock:
             self.incumbent = self.incumbent.merged(news)
         best = self.incumbent
-        if is_proved(best.value, best.bound, self.step) or best.is_within(self.options.gap):
+        is_settled = best.bound == math.inf or is_proved(best.value, best.bound, self.step)
+        if is_settled or best.is_within(self.options.gap):
             self.over.set()
 
     def meet(self) -> None:

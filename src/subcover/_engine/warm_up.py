@@ -16,10 +16,12 @@ from .._clock import Clock
 from .._exact.tree import Tree
 from .._exact.tree_kernel import explore
 from .._model.instance import Instance
+from .._model.limits import Limit
 from .._model.options import available_cores
 from .._model.problem import Problem, data_of
 from .._model.subproblem import Subproblem
-from .._model.traits import Trait
+from .._model.traits import RULES, Trait
+from .._presolve.cliques import with_cliques
 from .._presolve.rounds import reduced
 from .._python import END_WITH_PARENT, start_python, stop
 from .._relaxation.bounding import Bounding
@@ -64,7 +66,11 @@ def warm_up(traits: Trait = Trait.NONE, announce: Callable[[], None] = lambda: N
         try:
             _run_search()
             if Trait.AMOUNTS in traits:
-                _run_amounts()
+                _run_amounts(False)
+            if traits & RULES:
+                _run_rules()
+            if traits & RULES and Trait.AMOUNTS in traits:
+                _run_amounts(True)
             compilation.announce = announce
             for helper in helpers:
                 helper.wait()
@@ -91,9 +97,22 @@ def _run_search() -> None:
 
 
 @cache
-def _run_amounts() -> None:
-    sets = {0: {0: 1, 1: 2}, 1: {0: 2, 1: 1}}
-    space, clock = Space(data_of(Problem(sets, requirement=2.5)).instance()), Clock(counted=True)
+def _run_rules() -> None:
+    limits = [Limit(pair, at_most=1) for pair in ([0, 1], [1, 2], [0, 2])]
+    problem = Problem({0: [0, 1], 1: [1, 2], 2: [0, 2]}, target=0.5, limits=limits)
+    part, clock = with_cliques(Subproblem.whole(data_of(problem).instance())), Clock(counted=True)
+    space = Space(part.instance)
+    start = greedy(space, clock, np.arange(3) < 2)
+    greedy(space, clock)
+    for sweeps in (False, True):
+        list(anneal(space, start, Schedule(sweeps=sweeps), 1e-6, clock))
+
+
+@cache
+def _run_amounts(has_rules: bool) -> None:
+    sets, limits = {0: {0: 1, 1: 2}, 1: {0: 2, 1: 1}}, [Limit([0], at_most=1)] * has_rules
+    problem = Problem(sets, requirement=2.5, limits=limits)
+    space, clock = Space(data_of(problem).instance()), Clock(counted=True)
     list(anneal(space, greedy(space, clock), Schedule(), 1e-6, clock))
 
 

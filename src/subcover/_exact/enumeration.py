@@ -24,7 +24,8 @@ def can_enumerate(instance: Instance, has_oracle: bool = False) -> bool:
     lines = (
         4
         + (1 + 7 * instance.has_amounts) * instance.pairs.element_count
-        + 4 * len(costs.groups)
+        + 4 * (len(costs.groups) + len(instance.limits))
+        + 4 * instance.pairs.element_count * len(instance.group_targets)
         + 4 * len(costs.edges.weight)
     )
     return count <= (MOST_SETS_WITH_ORACLE if has_oracle else 20) and lines << count <= MOST_CELLS
@@ -32,34 +33,49 @@ def can_enumerate(instance: Instance, has_oracle: bool = False) -> bool:
 
 def best_of_all(
     part: Subproblem, recount: Callable[[Mask], float], has_oracle: bool = False
-) -> Mask | None:
-    """The best selection of the whole problem that `recount` allows, if there is one."""
+) -> tuple[Mask | None, bool]:
+    """The best selection of the whole problem that `recount` allows, and whether that is sure."""
     instance = part.instance
-    cost, profit = _costs(instance.costs), _profits(instance)
+    cost, profit = _costs(instance.costs), _profits(instance, instance.profit)
     if not instance.has_budget:
         value, strain, limit = cost, -profit, -instance.needed
     else:
         value, strain, limit = -profit, cost, instance.budget * (1 + 2 * SUM_ERROR)
-    waiting, best, least = np.flatnonzero(strain <= limit), None, math.inf
+    waiting, best, least = np.flatnonzero((strain <= limit) & _keep_rules(instance)), None, math.inf
     refused = 0
     while len(waiting) and value[number := waiting[value[waiting].argmin()]] < least:
         chosen = part.expand((number >> np.arange(len(part.sets))) & 1 > 0)
         if (recounted := recount(chosen)) == math.inf:
             # It is within rounding of a limit, and after a few such all that are as near go too.
             refused += 1
-            if refused > MOST_RECOUNTS and instance.has_amounts:
-                return None  # the limit may be an element's, which `strain` does not show
+            if refused > MOST_RECOUNTS and (instance.has_amounts or instance.has_rules):
+                return (
+                    None,
+                    False,
+                )  # the limit may be an element's or a rule's, which `strain` does not show
             is_kept = (
                 waiting != number if refused < MOST_RECOUNTS else strain[waiting] < strain[number]
             )
             waiting = waiting[is_kept]
             continue
         if not has_oracle:
-            return chosen
+            return chosen, True
         # An oracle adds to the built-in cost, and never takes from it.
         best, least = (chosen, recounted) if recounted < least else (best, least)
         waiting = waiting[waiting != number]
-    return best
+    return best, True
+
+
+def _keep_rules(instance: Instance) -> Mask:
+    count, limits, groups = instance.pairs.set_count, instance.limits, instance.group_targets
+    keeps = np.ones(1 << count, bool)
+    for block in _blocks(len(limits), count):
+        weights, bound = limits.weights[block].toarray(), limits.bound[block, None]
+        coarse, fine = map(_subsets, _parts(weights, 2 * weights.sum(axis=1, keepdims=True)))
+        keeps &= (limits.signs[block, None] * (bound - (coarse + fine)) <= 0).all(axis=0)
+    for weights, needed in zip(groups.weights.toarray(), groups.bound, strict=True):
+        keeps &= _profits(instance, weights) >= needed
+    return keeps
 
 
 def _subsets(weights: Array, combine: np.ufunc = np.add) -> Array:
@@ -75,9 +91,9 @@ def _blocks(lines: int, count: int) -> Iterator[slice]:
     return (slice(start, start + size) for start in range(0, lines, size))
 
 
-def _profits(instance: Instance) -> Floats:
+def _profits(instance: Instance, profit: Floats) -> Floats:
     """Coarse and fine parts are added apart, as in `accurate_sum`."""
-    pairs, shift = instance.pairs, 2 * instance.total
+    pairs, shift = instance.pairs, 2 * profit.sum()
     sums = np.zeros((2, 1 << pairs.set_count))
     for block in _blocks(pairs.element_count, pairs.set_count):
         rows, needs = pairs.by_element[block].toarray(), instance.requirement[block, None]
@@ -87,11 +103,9 @@ def _profits(instance: Instance) -> Floats:
         else:
             held = _subsets(rows.astype(np.int8))
         if instance.partial_credit:
-            sums += _parts(instance.profit[block, None] * credit_for(held, needs, True), shift).sum(
-                axis=1
-            )
+            sums += _parts(profit[block, None] * credit_for(held, needs, True), shift).sum(axis=1)
         else:
-            sums += np.einsum("pe,es->ps", _parts(instance.profit[block], shift), held >= needs)
+            sums += np.einsum("pe,es->ps", _parts(profit[block], shift), held >= needs)
     return sums[0] + sums[1]
 
 

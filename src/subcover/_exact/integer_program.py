@@ -80,7 +80,8 @@ class IntegerProgram:
         Given the bound that is `behind` it, HiGHS gives up if it gains too slowly on `value`.
         """
         until = clock.now + seconds
-        while self.value < math.inf:  # rounding can tip a start over its limit
+        # Without rules a start is allowed, unless rounding has tipped it over its limit.
+        while self.value < math.inf or self.instance.has_rules:
             reply = self._solve(clock, until - clock.now, behind)
             chosen = None if reply.point is None else self._take(reply.point)
             bound = max(self.instance.floor, reply.bound)
@@ -110,7 +111,8 @@ class IntegerProgram:
             formulation.program, is_whole=not (self.cost.oracle or is_partial)
         )
         savings = -float(program.cost[program.cost < 0].sum())
-        room = self.value - program.offset + savings
+        has_start = self.value < math.inf
+        room = (self.value if has_start else self.instance.ceiling) - program.offset + savings
         if not self.cost.oracle and room > 0:
             # Every column is 0 or 1 here, and clipping keeps one huge cost from drowning the rest.
             program = replace(program, cost=np.minimum(program.cost, 2 * room))
@@ -120,7 +122,7 @@ class IntegerProgram:
         integer &= not is_partial
         integer[: self.cost.count] = True
         gap = max(0.98 * self.step - 2 * error, 0) * scale
-        options = {"mip_rel_gap": 0.0, "mip_abs_gap": gap, **SETTINGS}
+        options = {"mip_rel_gap": 0.0, "mip_abs_gap": gap} | (SETTINGS if has_start else {})
         if not is_coarse or self.step < COARSE_STEP * size:
             options |= FINE_SETTINGS
         with borrowed() as highs:
@@ -130,7 +132,7 @@ class IntegerProgram:
                 seconds,
                 scale,
                 integer=integer,
-                start=self._point(self.best),
+                start=self._point(self.best) if has_start else None,
                 options=options,
                 improved=self._take,
                 course=None if behind is None else (behind, self.value - self.step),
@@ -177,7 +179,8 @@ class IntegerProgram:
 
     def _cut_off(self, chosen: Mask) -> None:
         formulation = self.formulation
-        if not self.instance.has_budget and self.instance.objective(chosen) == math.inf:
+        is_refused = self.instance.objective(chosen) == math.inf
+        if is_refused and not (self.instance.has_budget or self.instance.has_rules):
             missed = formulation.covered_column[~self.instance.covered(chosen)]
             if self.instance.has_amounts:  # nothing within it covers enough either
                 formulation.add_entries(
@@ -187,6 +190,6 @@ class IntegerProgram:
             if len(missed) and (missed >= 0).all():
                 formulation.add_entries(formulation.add_rows(np.ones(1)), missed, 1)
                 return
-        if not np.array_equal(chosen, self.best):
+        if is_refused or not np.array_equal(chosen, self.best):
             row = formulation.add_rows(np.array([1 - chosen.sum()]))
             formulation.add_entries(row, np.arange(len(chosen)), np.where(chosen, -1, 1))

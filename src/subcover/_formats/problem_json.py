@@ -13,7 +13,9 @@ from .._model.costs.kinds import KINDS
 from .._model.costs.term import Cost, Term
 from .._model.data import ProblemData
 from .._model.errors import InputError, located, show, suggestion
+from .._model.group_targets import GroupTarget
 from .._model.ids import Ids
+from .._model.limits import Limit, Limits
 from .._model.problem import Problem, data_of
 from .._model.values import number, one_of
 from .._results.result import FORMAT
@@ -29,6 +31,8 @@ KEYS = (
     "positions",
     "partial_credit",
     "budget",
+    "limits",
+    "group_targets",
 )
 TERMS = {term.kind: public for public, term in KINDS.items()}
 
@@ -65,6 +69,8 @@ def problem_from_json(document: Any) -> ProblemData:
         forbidden=text_ids(document.get("forbidden", []), "'forbidden'"),
         positions=document.get("positions"),
         partial_credit=document.get("partial_credit", False),
+        limits=_rules(document, "limits", Limit, "sets"),
+        group_targets=_rules(document, "group_targets", GroupTarget, "elements"),
     )
     budget = number(document["budget"], "the budget") if "budget" in document else None
     return replace(data_of(problem), budget=budget)
@@ -111,6 +117,18 @@ def _term(given: Any, at: int) -> Cost:
             if not _all_text(end for edge in edges for end in edge[:2]):
                 term["edges"] = [text_ids(edge[:2], "an edge") + edge[2:] for edge in edges]
         return build(**term)
+
+
+def _rules(document: dict[str, Any], key: str, build: Any, members: str) -> list[Any]:
+    rules, allowed = [], [one.name for one in fields(build)]
+    required = [one.name for one in fields(build) if one.default is MISSING]
+    for at, given in enumerate(_array(document.get(key, []), repr(key))):
+        with located(f"{key}[{at}]"):
+            _check_keys(_object(given, "the entry"), "the entry", required, allowed)
+            has_weights = members == "sets" and isinstance(given[members], dict)
+            ids = given[members] if has_weights else text_ids(given[members], repr(members))
+            rules.append(build(**given | {members: ids}))
+    return rules
 
 
 def _check_keys(
@@ -167,12 +185,24 @@ def problem_to_json(problem: ProblemData) -> dict[str, Any]:
     }
     if problem.pairs.has_amounts:
         amounts = plain_numbers(by_set.data)
-        spans = zip(sets.items, pairwise(starts), strict=True)
+        rows = zip(sets.items, pairwise(starts), strict=True)
         document["sets"] = {
-            id_: dict(zip(held[a:b], amounts[a:b], strict=True)) for id_, (a, b) in spans
+            id_: dict(zip(held[a:b], amounts[a:b], strict=True)) for id_, (a, b) in rows
         }
     document |= {"partial_credit": True} if problem.partial_credit else {}
     document |= {} if problem.budget is None else {"budget": problem.budget}
+    document |= {"limits": _limits_to_json(problem.limits, sets)} if problem.limits else {}
+    if groups := problem.group_targets:
+        members, spans = (
+            elements.at(groups.members.indices),
+            pairwise(groups.members.indptr.tolist()),
+        )
+        document["group_targets"] = [
+            ({} if name is None else {"name": name}) | {"elements": members[a:b], "target": target}
+            for name, (a, b), target in zip(
+                groups.names, spans, groups.targets.tolist(), strict=True
+            )
+        ]
     if positions := problem.positions:
         placed: dict[str, Any] = {"geographic": positions.geographic}
         for key, ids in (("sets", sets), ("elements", elements)):
@@ -181,6 +211,18 @@ def problem_to_json(problem: ProblemData) -> dict[str, Any]:
             placed[key] = dict(zip(ids.at(known), points[known].tolist(), strict=True))
         document["positions"] = placed
     return document
+
+
+def _limits_to_json(limits: Limits, sets: Ids) -> list[dict[str, Any]]:
+    ids, weights, entries = sets.at(limits.weights.indices), plain_numbers(limits.weights.data), []
+    for at, (a, b) in enumerate(pairwise(limits.weights.indptr.tolist())):
+        members = (
+            ids[a:b] if set(weights[a:b]) <= {1} else dict(zip(ids[a:b], weights[a:b], strict=True))
+        )
+        entry: dict[str, Any] = {"name": limits.names[at], "sets": members}
+        entry |= {"at_least": float(limits.at_least[at]), "at_most": float(limits.at_most[at])}
+        entries.append({key: one for key, one in entry.items() if one is not None and one == one})
+    return entries
 
 
 def percent_text(share: float) -> str:

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from .._model.data import ProblemData
 from .._model.errors import InputError, located, show_some
@@ -17,6 +16,7 @@ from .orlib import read_orlib
 from .pace import HEADER, read_pace
 from .problem_json import problem_from_json
 from .reading import Reading, Source
+from .rule_flags import with_column_limits
 from .source import (
     PathLike,
     is_coverage_json,
@@ -28,9 +28,6 @@ from .source import (
 )
 from .strict_json import parse_json
 from .text import as_utf8
-
-if TYPE_CHECKING:
-    from .marxan.project import Project
 
 MOST_PARAMETER_BYTES = 1_000_000
 _JSON = re.compile(rb'\s*(?:\{|\[\s*[\[\]{"\d])')
@@ -58,10 +55,10 @@ def read_problem(path: Source, reading: Reading) -> ProblemData:
         with located(name_of(path)):
             data = read_bytes(path)
             if problem := _whole_problem(data, reading, str(path).lower().endswith(".json")):
-                return problem
+                return with_column_limits(problem, reading.limits)
         if reading.format == "marxan" or (not reading.format and _is_project(data, reading)):
             _refuse_table_flags(reading, f"{name_of(path)} was read as a Marxan project")
-            return with_working_polars(open_project, path, data, reading.encoding).problem
+            return with_working_polars(_from_project, path, data, reading)
     elif reading.format not in (None, "table") and "coverage" not in reading.tables:
         raise InputError(
             f"--format {reading.format} is for one file. Give that file, or leave it out."
@@ -69,10 +66,18 @@ def read_problem(path: Source, reading: Reading) -> ProblemData:
     return with_working_polars(_from_tables, path, data, reading)
 
 
-def open_project(path: PathLike, data: bytes, encoding: str | None) -> "Project":
+def _from_project(path: PathLike, data: bytes, reading: Reading) -> ProblemData:
     from .marxan.project import read_project
+    from .tables.rules import column_named
 
-    return read_project(Parameters(path, as_utf8(data, encoding), Remarks()), encoding)
+    parameters = Parameters(path, as_utf8(data, reading.encoding), Remarks())
+    project = read_project(parameters, reading.encoding)
+    grid = project.units.grid
+    return with_column_limits(
+        project.problem,
+        reading.limits,
+        lambda limit: project.units.numbers(column_named(grid, limit).header),
+    )
 
 
 def _is_project(data: bytes, reading: Reading) -> bool:
@@ -98,7 +103,12 @@ def _project_in(folder: PathLike) -> Path | None:
 
 
 def _refuse_table_flags(reading: Reading, how: str) -> None:
-    extras = {"radius": reading.radius, "column": reading.column, "rows": reading.rows}
+    extras: dict[str, object] = {
+        "radius": reading.radius,
+        "column": reading.column,
+        "rows": reading.rows,
+    }
+    extras["group-target"] = reading.group_target
     for flag in (flag for flag, value in (extras | reading.tables).items() if value is not None):
         raise InputError(
             f"{how}, a whole problem, so --{flag} does not apply. Leave it out, or name another "

@@ -7,12 +7,22 @@ from typing import Any
 
 from .._model.errors import InputError, show
 from .._model.geometry import Radius, check_radius
-from .._model.values import one_of
+from .._model.values import fraction, one_of
+from .rule_flags import ColumnLimit, check_limit_flags
 
 Source = Any  # a path, or a pandas or Polars frame
 DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 FORMATS = ("table", "json", "scp", "rail", "pace", "lines", "coverage-py", "marxan")
-TABLES = ("coverage", "sets", "elements", "groups", "discounts", "boundaries")
+TABLES = (
+    "coverage",
+    "sets",
+    "elements",
+    "groups",
+    "discounts",
+    "boundaries",
+    "targets",
+    "conflicts",
+)
 
 
 @dataclass(frozen=True)
@@ -24,11 +34,14 @@ class Reading:
     decimal: str | None
     encoding: str | None
     format: str | None
+    limits: list[ColumnLimit]
+    group_target: float | None
     has_requirement: bool  # in place of the input's own
 
     @classmethod
     def checked(cls, given: Mapping[str, Any]) -> "Reading":
         radius, rows, mark = given["radius"], given["rows"], given["decimal"]
+        share = given["group_target"]
         _check_encoding(given["encoding"])
         return cls(
             tables={name: given[name] for name in TABLES if given[name] is not None},
@@ -37,6 +50,8 @@ class Reading:
             rows=None if rows is None else one_of(rows, "--rows", ("sets", "elements")),
             decimal=mark and DECIMAL_MARKS[one_of(mark, "--decimal", list(DECIMAL_MARKS))],
             encoding=given["encoding"],
+            limits=check_limit_flags(given["limit"]),
+            group_target=None if share is None else fraction(share, "the group target"),
             has_requirement=given["requirement"] is not None,
             format=given["format"] and one_of(given["format"], "--format", FORMATS),
         )

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._model.arrays import Array, Mask, plain_numbers
 from .._model.data import ProblemData
+from .._present.rules import rule_tables
 from .._present.studies import results_of, study_tables
 from .._results.result import Result
 from .._results.studies import Study
@@ -83,6 +84,7 @@ def result_sheets(problem: ProblemData, result: Result) -> dict[str, Sheet]:
         "selected": set_sheet(problem, result),
         "elements": element_sheet(problem, result),
         "summary": {"key": keys, "value": values},
+        **rule_tables(result),
     }
 
 

@@ -70,7 +70,7 @@ def _from_table(text: str, known: set[str]) -> list[str] | None:
 
 
 def _from_list(text: bytes, problem: ProblemData, is_solution: bool) -> list[str]:
-    if re.match(rb'"?(?:target|alternative|blm)"?[,;\t]"?(?:status|cost)', text):
+    if re.match(rb'"?(?:target|alternative|blm|budget)"?[,;\t]"?(?:status|cost)', text):
         raise InputError(
             "a curve or alternatives can be read back only from .json. Save it as that."
         )
@@ -106,7 +106,7 @@ def _from_json(document: Any) -> list[Stated]:
     return [
         Stated(text_ids(result["selected"], "'selected'"), result, result is not document)
         for result in results
-        if result is document or result.get("status") != "infeasible"
+        if result is document or result.get("status") not in ("infeasible", "unknown")
     ]
 
 

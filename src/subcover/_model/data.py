@@ -16,13 +16,15 @@ from .costs.term import Term
 from .coverage import Incidence
 from .errors import InputError, show
 from .geometry import Distances
+from .group_targets import GroupTargets
 from .ids import Ids
 from .instance import Instance, needed_profit
+from .limits import Limits
 from .positions import Positions, check_positions
 from .remarks import Doubt
 from .requirements import as_counts, check_requirements, credit_for
 from .tolerances import EPSILON, SUM_ERROR, rounding_error
-from .traits import Trait
+from .traits import RULES, Trait
 from .values import fraction, number
 
 
@@ -41,6 +43,8 @@ class ProblemData:
     terms: Sequence[Term]  # the built-in costs as given, from which results are counted
     oracles: Sequence[Oracle]
     costs: CostTable  # what the algorithms minimise. A search may add surcharges to it
+    limits: Limits
+    group_targets: GroupTargets
     positions: Positions | None
     budget: float | None = None  # the problem's own question, in place of its target
     blm: BoundaryWeight | None = None
@@ -97,6 +101,9 @@ class ProblemData:
         elif not pairs.has_amounts:
             pairs = pairs.with_entries(np.ones(pairs.pair_count))
         whole = Instance(pairs, self.profit, needs, self.costs, partial_credit=is_partial)
+        whole = replace(whole, limits=self.limits.rules())
+        if budget is not None or self.target < 1:
+            whole = replace(whole, group_targets=self.group_targets.rules(self.profit))
         if budget is not None:
             return replace(whole, budget=budget + rounding_error(budget, self.costs.step))
         if self.target < 1:
@@ -114,7 +121,15 @@ class ProblemData:
     @property
     def possible_traits(self) -> Trait:
         """Those whose kernels some question about this problem may need."""
-        return Trait.AMOUNTS if self.pairs.has_amounts or self.partial_credit else Trait.NONE
+        traits = Trait.AMOUNTS if self.pairs.has_amounts or self.partial_credit else Trait.NONE
+        return traits | RULES if self.has_rules else traits
+
+    @property
+    def has_rules(self) -> bool:
+        return bool(self.limits or self.group_targets)
+
+    def group_coverage(self, chosen: Mask) -> Floats:
+        return self.group_targets.coverage(self.profit, self.credit(chosen))
 
     @property
     def least_held(self) -> Floats:
@@ -148,6 +163,8 @@ def checked_data(
     forbidden: Any = (),
     positions: Any = None,
     partial_credit: Any = False,
+    limits: Any = (),
+    group_targets: Any = (),
 ) -> ProblemData:
     """The keywords are those of `Problem`."""
     is_forced = frozen(mask_of(sets.find(forced, "'forced'"), len(sets)))
@@ -174,5 +191,7 @@ def checked_data(
         terms=built_in,
         oracles=[term for term in terms if isinstance(term, Oracle)],
         costs=CostTable.of_terms(built_in, len(sets)),
+        limits=Limits.checked(limits, sets),
+        group_targets=GroupTargets.checked(group_targets, elements),
         positions=check_positions(positions, sets, elements),
     )

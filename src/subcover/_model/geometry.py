@@ -67,8 +67,8 @@ class ListedDistances:
 class Coordinates:
     """Points on the globe are kept in 3-D, where the date line and the poles are no edge."""
 
-    def __init__(self, positions: Positions, radius: Radius, unit: str = "") -> None:
-        """`unit` is that of coordinates on the plane, if it is known."""
+    def __init__(self, positions: Positions, radius: Radius) -> None:
+        unit = positions.unit
         if radius.unit in SECONDS:
             raise InputError(
                 "the radius is a time, but coordinates give only lengths. Give a length, or a "

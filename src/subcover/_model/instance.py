@@ -10,13 +10,14 @@ from .arrays import Array, Floats, Mask, accurate_sum, common_step
 from .costs.table import CostTable
 from .coverage import Incidence
 from .requirements import credit_for
+from .rules import NO_RULES, Rules
 from .tolerances import COST_ERROR, DUAL_ERROR, SMALLEST_GAIN, SUM_ERROR
 from .traits import Trait
 
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """A selection is allowed if it covers `needed` profit and costs at most `budget`.
+    """A selection is allowed if it covers `needed` profit, costs at most `budget`, and keeps rules.
 
     With a finite budget the objective is the covered profit, negated. Otherwise it is the cost.
     """
@@ -29,6 +30,8 @@ class Instance:
     budget: float = math.inf
     earned: float = 0.0  # the profit of elements that were left out as covered for certain
     partial_credit: bool = False
+    limits: Rules = NO_RULES
+    group_targets: Rules = NO_RULES
 
     @property
     def has_budget(self) -> bool:
@@ -39,11 +42,17 @@ class Instance:
         return self.pairs.has_amounts
 
     @property
+    def has_rules(self) -> bool:
+        return bool(self.limits or self.group_targets)
+
+    @property
     def traits(self) -> Trait:
         has = {
             Trait.BUDGET: self.has_budget,
             Trait.AMOUNTS: self.has_amounts,
             Trait.PARTIAL_CREDIT: self.partial_credit,
+            Trait.LIMITS: bool(self.limits),
+            Trait.GROUP_TARGETS: bool(self.group_targets),
         }
         return Trait(sum(trait.value for trait in has if has[trait]))
 
@@ -62,10 +71,14 @@ class Instance:
 
     @cached_property
     def mandatory(self) -> Mask:
-        """The elements without which the target is out of reach."""
+        """The elements without which a target is out of reach."""
         if self.partial_credit:
             return np.zeros(len(self.profit), bool)
-        return self.total - self.profit < self.needed - 4 * SUM_ERROR * self.total
+        needed = self.total - self.profit < self.needed - 4 * SUM_ERROR * self.total
+        if groups := self.group_targets:
+            spare = groups.loads(np.ones(len(needed))) * (1 + 4 * SUM_ERROR) - groups.bound
+            needed[groups.weights.indices[groups.weights.data > spare[groups.rows]]] = True
+        return needed
 
     @cached_property
     def is_full_cover(self) -> bool:
@@ -88,21 +101,42 @@ class Instance:
         """A lower bound on the objective that needs no proof."""
         return -(self.earned + self.total) if self.has_budget else 0.0
 
+    @property
+    def ceiling(self) -> float:
+        """Well above the objective of any selection."""
+        return self.total + 1 if self.has_budget else 2 * self.costs.highest or 1.0
+
+    def credit(self, held: Array) -> Floats:
+        return credit_for(held, self.requirement, self.partial_credit)
+
     def covered(self, chosen: Mask) -> Mask:
         return self.pairs.held(chosen) >= self.requirement
 
     def profit_of(self, held: Array) -> float:
         """What these amounts of the elements earn."""
         if self.partial_credit:
-            return accurate_sum(self.profit * credit_for(held, self.requirement, True))
+            return accurate_sum(self.profit * self.credit(held))
         return accurate_sum(self.profit[held >= self.requirement])
 
     def objective(self, chosen: Mask) -> float:
         """What is minimised, recounted from scratch. Infinite if the selection is not allowed."""
-        profit, cost = self.profit_of(self.pairs.held(chosen)), self.costs.value(chosen)
-        if profit < self.needed or cost > self.budget:
+        held = self.pairs.held(chosen)
+        profit, cost = self.profit_of(held), self.costs.value(chosen)
+        if profit < self.needed or cost > self.budget or self._rules_miss(chosen, held):
             return math.inf
         return -(self.earned + profit) if self.has_budget else cost
+
+    def _rules_miss(self, chosen: Mask, held: Array) -> float:
+        if not self.has_rules:
+            return 0.0
+        return self.limits.miss(chosen) + self.group_targets.miss(self.credit(held))
+
+    def miss(self, chosen: Mask) -> float:
+        """How far a selection is from being allowed, as a sum of fractions."""
+        held, cost = self.pairs.held(chosen), self.costs.value(chosen)
+        short = 1 - self.profit_of(held) / self.needed if self.needed > 0 else 0.0
+        over = 1 - self.budget / cost if cost > self.budget else 0.0
+        return max(short, 0) + over + self._rules_miss(chosen, held)
 
     def rounded_up(self, bound: float) -> float:
         """A lower bound on the objective, raised to the next value that the objective can take."""

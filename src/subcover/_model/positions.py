@@ -20,6 +20,7 @@ class Positions:
     geographic: bool
     sets: Floats
     elements: Floats
+    unit: str = ""  # of coordinates on the plane, if it is known
 
 
 def check_positions(given: Any, sets: Ids, elements: Ids) -> Positions | None:
@@ -46,7 +47,7 @@ def check_positions(given: Any, sets: Ids, elements: Ids) -> Positions | None:
             points, ids.noun, geographic
         )
         tables.append(table)
-    return Positions(geographic, *tables)
+    return Positions(geographic, tables[0], tables[1])
 
 
 def check_points(points: Mapping[Any, Any], noun: str, geographic: bool) -> Floats:

@@ -14,7 +14,9 @@ from .coverage import Incidence
 from .data import ProblemData, checked_data
 from .errors import InputError, show
 from .geometry import Coordinates, check_radius
+from .group_targets import GroupTarget
 from .ids import Ids
+from .limits import Limit
 from .positions import Positions, check_points
 from .values import LARGEST_NUMBER, listed, numbers, one_of, widened
 
@@ -35,6 +37,8 @@ class Problem:
         forced: Sets that must be chosen.
         forbidden: Sets that may not be chosen.
         partial_credit: Whether an element earns its profit in proportion until it is covered.
+        limits: Bounds on the chosen sets, each a `Limit`.
+        group_targets: Shares to cover of some elements' own profit, each a `GroupTarget`.
         positions: For the map: `{"geographic": bool, "sets": {id: (x, y)}, "elements": {...}}`.
     """
 
@@ -51,6 +55,8 @@ class Problem:
         forbidden: Iterable[Hashable] = (),
         positions: Mapping[str, Any] | None = None,
         partial_credit: bool = False,
+        limits: Iterable[Limit] = (),
+        group_targets: Iterable[GroupTarget] = (),
     ) -> None:
         if not isinstance(sets, Mapping):
             raise InputError(
@@ -87,6 +93,7 @@ class Problem:
         )
         details: dict[str, Any] = {"target": target, "requirement": requirement, "profit": profit}
         details |= {"forced": forced, "forbidden": forbidden, "positions": positions}
+        details |= {"limits": limits, "group_targets": group_targets}
         self._data = checked_data(
             ids[0], ids[1], pairs, cost, partial_credit=partial_credit, **details
         )
@@ -171,7 +178,7 @@ class Problem:
             by_id = given if isinstance(given, Mapping) else dict(enumerate(listed(given, noun)))
             ids.append(Ids(by_id, noun))
             points.append(check_points(by_id, noun, geographic))
-        positions = Positions(geographic, *points)
+        positions = Positions(geographic, points[0], points[1])
         distances = Coordinates(positions, check_radius(radius))
         data = checked_data(ids[0], ids[1], distances.pairs(), cost, **details)
         return as_problem(replace(data, positions=positions, distances=distances), cls)

@@ -33,6 +33,7 @@ class Subproblem:
     def with_elements(self, kept: Mask, profit: Floats, needed: float) -> "Subproblem":
         """The same sets, for some of the elements at new profits."""
         old = self.instance
+        assert not old.group_targets
         pairs = old.pairs.select(elements=np.flatnonzero(kept))
         requirement = old.requirement[kept]
         instance = replace(old, pairs=pairs, profit=profit, requirement=requirement, needed=needed)
@@ -63,8 +64,14 @@ class Subproblem:
         else:
             reachable = short <= old.pairs.counts(free)
         kept = (short > 0) & reachable & (profit > 0)
+        groups = old.group_targets
+        if groups:
+            open_part = profit / np.where(kept, old.profit, 1) if old.partial_credit else None
+            groups = groups.restricted(kept, old.credit(held), open_part)
         instance = replace(
             old,
+            limits=old.limits.restricted(free, fixed),
+            group_targets=groups,
             pairs=old.pairs.select(np.flatnonzero(free), np.flatnonzero(kept)),
             profit=profit[kept],
             requirement=short[kept],

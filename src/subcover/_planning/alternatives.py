@@ -82,8 +82,8 @@ class AlternativesSearch:
                 max(seconds / left, SHORTEST_TRY),
             )
             series.finish(run, [ledger.best, ledger.selections[-1]], is_local=True)
-            assert run.pool.incumbent.chosen is not None
-            is_within = ledger.add(run.pool.incumbent.chosen) <= ledger.ceiling
+            chosen = run.pool.incumbent.chosen
+            is_within = chosen is not None and ledger.add(chosen) <= ledger.ceiling
             surcharge = min(surcharge * (1.7 if is_within else 0.5), 1e3)
 
     @property
@@ -99,7 +99,7 @@ class AlternativesSearch:
         if not ledger.costs:
             notes += self.first.notes
             return Alternatives(
-                status="infeasible",
+                status=self.first.result().status,
                 alternatives=[],
                 differences=[],
                 frequency=[],

@@ -8,7 +8,7 @@ from .._model.arrays import Mask
 from .._present.numbers import percent
 from .._results.result import Result
 from .._results.studies import Curve
-from .series import Series, status_of, with_bound
+from .series import Series, is_open, notes_on_gaps, status_of, with_bound
 
 DEFAULT_TARGETS = (0.1, 0.25, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99, 1.0)
 SKETCH_FRACTION = 0.2  # of the time, at most, for a first answer at every target
@@ -43,7 +43,7 @@ class CurveSearch:
                 nearest[:1],
             )
         for _ in range(2):  # the second pass has the time that proofs left over
-            unproved = [at for at in range(count) if self.points[at].status == "feasible"]
+            unproved = [at for at in range(count) if is_open(self.points[at])]
             for done, at in enumerate(unproved):
                 if series.remaining > 0.02:
                     self._solve(at, series.remaining / (len(unproved) - done), "auto")
@@ -54,10 +54,13 @@ class CurveSearch:
             *starts,
             *(self.problem.mask(point.selected) for point in near if point.cost is not None),
         ]
+        if (below := self.points.get(at - 1)) and below.conflict:  # what is harder fails too
+            self.points[at] = replace(below, target=self.targets[at], notes=[])
+            return
         run = self.series.run(self.problem.asking(target=self.targets[at]), seconds, method)
         self.points[at] = self.series.finish(run, starts, self._bound_at(at))
-        cost, below = self.points[at].cost, self.points.get(at - 1)
-        if cost is not None and below and cost < (below.cost or 0):
+        cost = self.points[at].cost
+        if cost is not None and below and (below.cost is None or cost < below.cost):
             self._solve(at - 1, 0, "greedy")
 
     def _bound_at(self, at: int) -> float:
@@ -81,7 +84,9 @@ class CurveSearch:
                     running, target=point.target, status="feasible", lower_bound=0.0, gap=1.0
                 )
             points[at] = with_bound(points[at], self._bound_at(at), self.problem.costs.step)
-        notes = list(self.series.notes)
+        notes = self.series.notes + notes_on_gaps(
+            points, lambda one: percent(one.target or 0, "up")
+        )
         if self.most < 1:
             notes.append(f"At most {percent(self.most)} can be covered.")
         return Curve(

@@ -15,6 +15,7 @@ from .._engine.threads import WORK_UNIT
 from .._engine.warm_up import warm_up
 from .._model.arrays import Mask
 from .._model.data import ProblemData
+from .._model.errors import show_some
 from .._model.options import Options
 from .._model.tolerances import is_proved
 from .._results.result import Progress, Result
@@ -48,10 +49,17 @@ class Series:
         on_the_clock = 0.0 if self.interrupted else max(0.0, self.options.seconds - self.elapsed)
         return self._counted_left if self.options.work_limit and on_the_clock else on_the_clock
 
-    def run(self, problem: ProblemData, seconds: float, method: str = "auto") -> Run:
+    def run(
+        self,
+        problem: ProblemData,
+        seconds: float,
+        method: str = "auto",
+        budget: float | None = None,
+    ) -> Run:
         """A run that has yet to start."""
         seconds = min(seconds, self.remaining)
         options = replace(self.options, method=method, seconds=seconds)
+        options = options if budget is None else replace(options, budget=budget)
         if options.work_limit and seconds > 0:
             self._counted_left -= seconds  # all of it, since an early end need not repeat
             left = self.options.seconds - self.elapsed
@@ -60,13 +68,18 @@ class Series:
         return self.current
 
     def finish(
-        self, run: Run, starts: Sequence[Mask] = (), bound: float = 0.0, is_local: bool = False
+        self,
+        run: Run,
+        starts: Sequence[Mask] = (),
+        bound: float = -math.inf,
+        is_local: bool = False,
+        explains: bool = True,
     ) -> Result:
         """Solve, given a bound that is already proved."""
         run.pool.accept(proved(bound, "an easier problem"))
-        result = completed(run, starts, None if is_local else self.cluster)
+        result = completed(run, starts, None if is_local else self.cluster, explains)
         self.interrupted |= result.interrupted
-        if result.status != "infeasible":
+        if result.cost is not None:
             self.notes += [note for note in result.notes if note not in self.notes]
         return result
 
@@ -97,3 +110,21 @@ def status_of(points: Sequence[Result]) -> str:
     """A curve is `optimal` if every answer is, and `infeasible` only if every point is."""
     statuses = {point.status for point in points}
     return next(one for one in ("feasible", "optimal", "unknown", "infeasible") if one in statuses)
+
+
+def is_open(point: Result) -> bool:
+    """Whether more time could change it."""
+    return point.status in ("feasible", "unknown")
+
+
+def notes_on_gaps(points: Sequence[Result], label: Callable[[Result], str]) -> list[str]:
+    """Which points the rules put out of reach, and which have no answer for want of time."""
+    ruled_out = [point for point in points if point.conflict]
+    notes = []
+    if ruled_out:
+        names = list(dict.fromkeys(name for point in ruled_out for name in point.conflict or ()))
+        listed = ", ".join(map(label, ruled_out))
+        notes.append(f"Out of reach under the rules {show_some(names)}: {listed}.")
+    if unknown := [label(point) for point in points if point.status == "unknown"]:
+        notes.append(f"Neither an answer nor a proof turned up for: {', '.join(unknown)}.")
+    return notes

@@ -5,9 +5,10 @@ from dataclasses import replace
 
 from .._model.arrays import Mask
 from .._model.tolerances import COST_ERROR
+from .._present.numbers import format_number
 from .._results.result import Result
 from .._results.studies import Curve
-from .series import Series, status_of
+from .series import Series, is_open, notes_on_gaps, status_of
 
 SKETCH_FRACTION = 0.1  # of the time, at most, for a first answer at every weight
 SEARCH_FRACTION = 0.9  # of what is then left; the rest is for swapping answers
@@ -31,16 +32,22 @@ class TradeOffSearch:
 
     def _solve(self, at: int, seconds: float, method: str) -> None:
         problem, known = self.problems[at], self.points.get(at)
-        if known and known.status != "feasible":
+        if known and not is_open(known):
             return
         found = [
             problem.mask(point.selected) for point in self.points.values() if point.cost is not None
         ]
-        starts = sorted([*self.starts, *found], key=problem.costs.value)[:1]
+        starts = sorted(found or self.starts, key=problem.costs.value)[:1]
         if (
             known
             and method == "greedy"
-            and problem.costs.value(starts[0]) >= (known.cost or 0) * (1 - COST_ERROR)
+            and (
+                not found
+                or (
+                    known.cost is not None
+                    and problem.costs.value(starts[0]) >= known.cost * (1 - COST_ERROR)
+                )
+            )
         ):
             return
         bound = (known.lower_bound or 0) if known else 0
@@ -58,6 +65,7 @@ class TradeOffSearch:
             points=points,
             varies="blm",
             status=status_of(points),
-            notes=list(self.series.notes),
+            notes=self.series.notes
+            + notes_on_gaps(points, lambda one: format_number(one.blm or 0)),
             **self.series.fields(),
         )

@@ -101,10 +101,10 @@ def _solve(
     """The best selection found without some sets, and a proved floor on any."""
     mask = mask_of(np.array(list(barred), np.int64), len(ledger.without))
     run = series.run(replace(series.problem, forbidden=series.problem.forbidden | mask), seconds)
-    series.finish(run, [ledger.best & ~mask], bound)
+    result = series.finish(run, [ledger.best & ~mask], bound, explains=False)
     incumbent = run.pool.incumbent
     if incumbent.chosen is None:
-        return None, math.inf
+        return None, math.inf if result.status == "infeasible" else incumbent.bound
     ledger.add(incumbent.chosen)
     return incumbent.chosen, incumbent.bound
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from .._model.errors import show_some
 from .numbers import counted, format_number, percent
 
 if TYPE_CHECKING:
@@ -14,6 +15,8 @@ def headline(result: Result) -> str:
     if result.cost is None or result.coverage is None:
         if result.status == "unknown":
             return "No selection was found, and there is no proof that none exists."
+        if result.conflict:
+            return f"No selection can keep to {show_some(result.conflict)}."
         if result.budget is not None:
             return f"No selection fits the budget of {format_number(result.budget)}."
         return (

@@ -12,8 +12,9 @@ if TYPE_CHECKING:
     from .._results.studies import Alternatives, Study
 
 Table = dict[str, list[Any]]  # columns by header
-SHARES = ("target", "coverage", "share", "above the best")
-ROUNDED_UP, ROUNDED_DOWN = ("target", "above the best"), ("lower bound", "coverage", "share")
+SHARES = ("target", "coverage", "coverage bound", "share", "above the best")
+ROUNDED_UP = ("target", "above the best", "coverage bound")
+ROUNDED_DOWN = ("lower bound", "coverage", "share")
 
 
 def _are_alternatives(study: Study) -> TypeGuard[Alternatives]:
@@ -24,8 +25,8 @@ def results_of(study: Study) -> list[Result]:
     return vars(study)["alternatives" if _are_alternatives(study) else "points"]
 
 
-def _is_trade_off(study: Study) -> bool:
-    return not _are_alternatives(study) and vars(study)["varies"] == "blm"
+def _varies(study: Study) -> str | None:
+    return vars(study).get("varies")
 
 
 def _cost_without_boundary(result: Result) -> float | None:
@@ -35,6 +36,10 @@ def _cost_without_boundary(result: Result) -> float | None:
 
 def study_headline(study: Study) -> str:
     answers = [result for result in results_of(study) if result.cost is not None]
+    if study.status == "unknown":
+        return "No selection was found, and there is no proof that none exists."
+    if not answers and _varies(study) == "budget":
+        return "No selection fits any of the budgets."
     if not answers:
         return (
             "The target is out of reach."
@@ -47,7 +52,7 @@ def study_headline(study: Study) -> str:
             f"{counted(len(answers), 'selection')} within {percent(study.within, 'up')} of the "
             f"best cost found, {format_number(first.cost or 0)}."
         )
-    if _is_trade_off(study):
+    if _varies(study) == "blm":
         ends = [
             (
                 f"a weight of {format_number(end.blm or 0)} gives a boundary of "
@@ -57,6 +62,12 @@ def study_headline(study: Study) -> str:
             for end in (first, last)
         ]
         return f"{', and '.join(dict.fromkeys(ends))}.".capitalize()
+    if _varies(study) == "budget":
+        ends = [
+            f"{format_number(end.budget or 0)} covers {percent(end.coverage or 0)}"
+            for end in (first, last)
+        ]
+        return f"A budget of {', and '.join(dict.fromkeys(ends))}."
     ends = [
         f"{percent(end.target or 0, 'up')} costs {format_number(end.cost or 0)}"
         for end in (first, last)
@@ -74,10 +85,14 @@ def study_tables(study: Study) -> dict[str, Table]:
         "coverage": [result.coverage for result in results],
         "sets": [len(result.selected) for result in results],
     }
-    if _is_trade_off(study):
+    if _varies(study) == "blm":
         parts: Table = {"cost without boundary": list(map(_cost_without_boundary, results))}
         parts["boundary length"] = [result.boundary_length for result in results]
         return {"trade-off": {"blm": [result.blm for result in results], **parts, **columns}}
+    if _varies(study) == "budget":
+        del columns["lower bound"]
+        columns["coverage bound"] = [result.coverage_bound for result in results]
+        return {"budgets": {"budget": [result.budget for result in results], **columns}}
     if not _are_alternatives(study):
         costs = columns["cost"]
         steps = [
@@ -116,11 +131,14 @@ def study_tables(study: Study) -> dict[str, Table]:
 
 CAPTIONS = {
     "trade-off": "Cost against boundary length",
+    "budgets": "What each budget buys",
     "curve": "Cost against coverage",
     "alternatives": "The alternatives",
     "differences": "Sets in just one of two alternatives",
     "frequency": "How often each set is chosen",
     "without": "The cost of doing without each set of the best answer",
+    "limits": "Limits",
+    "group targets": "Group targets",
     "choices": "The sets of each answer",
 }
 

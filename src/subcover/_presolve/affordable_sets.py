@@ -1,8 +1,8 @@
-"""Sets that a budget can pay for."""
+"""Sets that a budget can pay for, and that the caps have room for."""
 
 import numpy as np
 
-from .._model.arrays import Mask, totals
+from .._model.arrays import Mask, mask_of, totals
 from .._model.instance import Instance
 from .._model.tolerances import COST_ERROR
 
@@ -12,4 +12,7 @@ def affordable_sets(instance: Instance) -> Mask:
     costs, budget = instance.costs, instance.budget
     group, member, weight = costs.links
     shared = totals(member, costs.pay(weight, group), len(costs.linear))
-    return costs.base + np.maximum(costs.linear, 0) + shared <= budget * (1 + COST_ERROR)
+    limits = instance.limits
+    too_heavy = limits.is_cap[limits.rows] & (limits.weights.data > limits.bound[limits.rows])
+    fits = ~mask_of(limits.weights.indices[too_heavy], len(shared))
+    return fits & (costs.base + np.maximum(costs.linear, 0) + shared <= budget * (1 + COST_ERROR))

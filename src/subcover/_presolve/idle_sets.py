@@ -1,8 +1,10 @@
-"""Sets that hold nothing, and cannot lower a cost."""
+"""Sets that hold nothing, fill no quota, and cannot lower a cost."""
 
 from .._model.arrays import Mask
 from .._model.instance import Instance
 
 
 def idle_sets(instance: Instance) -> Mask:
-    return (instance.pairs.sizes == 0) & (instance.costs.least_marginals >= 0)
+    limits = instance.limits
+    fills_quota = limits.items_of(~limits.is_cap, instance.pairs.set_count)
+    return (instance.pairs.sizes == 0) & ~fills_quota & (instance.costs.least_marginals >= 0)

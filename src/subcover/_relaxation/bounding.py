@@ -48,7 +48,9 @@ class Bounding:
         self.error = 1.0  # a guess at how far the bound is from the relaxation's value, as a share
         self.rounds, self.is_fair = 0, False
         # Where the relaxation's value is zero, an error as a share of it would never fall.
-        if (scale := instance.objective(feasible) - instance.floor) == math.inf:
+        scale = instance.objective(feasible) - instance.floor
+        self._may_be_empty = scale == math.inf and instance.has_rules
+        if scale == math.inf:
             scale = instance.costs.value(feasible) if not instance.has_budget else instance.total
         self._least_scale = max(0.01 * scale, 1e-300)
         self._balance = self._first_balance()
@@ -96,6 +98,10 @@ class Bounding:
             )
         solver.advance(int(min(FIRST_STEPS * GROWTH ** min(self.rounds, 30), MOST_STEPS)), clock)
         self.rounds += 1
+        # With no feasible point the duals grow without end, and their direction is the proof.
+        rays = solver.duals, np.maximum(solver.duals - self.duals, 0)
+        if self._may_be_empty and any(map(program.is_refuted_by, rays)):
+            self.bound = math.inf
         self.point, self.duals, self._balance = solver.point, solver.duals, solver.balance
         reduced = program.reduced_costs(self.duals)
         bound = program.bound(self.duals, reduced)

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csc_array
 
-from .._model.arrays import Array, Floats, Indices, accurate_sum, power_of_two
+from .._model.arrays import Array, Floats, Indices, accurate_sum, power_of_two, totals
 from .._model.costs.table import CostTable
 from .._model.instance import Instance
+from .._model.rules import Rules
 from .._model.tolerances import SUM_ERROR
 from .cut_form import cut_form
 from .program import Program
@@ -69,6 +70,27 @@ class Formulation:
                 unit = power_of_two(max(min(profit.mean(), needed), 1e-9 * profit.max()))
                 row = self.add_rows(np.array([needed / unit]))
                 self.add_entries(row, covered, np.maximum(profit / unit, SMALLEST_ENTRY))
+        if instance.limits:
+            self._add_rules(instance.limits, np.arange(self.set_count), tighten)
+        if instance.group_targets:
+            self._add_rules(
+                instance.group_targets, self.covered_column, tighten and not instance.partial_credit
+            )
+
+    def _add_rules(self, rules: Rules, columns: Indices, are_whole: bool) -> None:
+        """An item with no column counts for certain. Of whole ones, no more counts than the
+        bound."""
+        bound = rules.bound - rules.loads(columns < 0) * (1 + SUM_ERROR)
+        column, most = columns[rules.weights.indices], bound * (1 + rules.is_cap)
+        kept = (column >= 0) & (rules.is_cap | (bound > 0))[rules.rows]
+        row, weight = rules.rows[kept], rules.weights.data[kept]
+        if are_whole:
+            weight = np.where(most[row] > 0, np.minimum(weight, most[row]), weight)
+        mean = totals(row, weight, len(rules)) / np.maximum(
+            np.bincount(row, minlength=len(rules)), 1
+        )
+        scale = rules.signs * np.exp2(-np.round(np.log2(np.where(mean > 0, mean, 1))))
+        self.add_entries(self.add_rows(bound * scale)[row], column[kept], weight * scale[row])
 
     def _limit_cost(self, budget: float) -> None:
         # Every column is 0 or 1 in a whole selection, so a price beyond all room can be clipped.
@@ -117,7 +139,8 @@ class Formulation:
             cost, offset, instance = self.price, self.offset, self.instance
             if instance.has_budget:
                 cost, offset = np.zeros(len(cost)), instance.base
-                cost[self.covered_column] = -instance.profit
+                cost[self.covered_column[self.optional]] = -instance.profit[self.optional]
+                offset -= accurate_sum(instance.profit[self.covered_column < 0])
             lower = np.zeros(len(cost))
             self._program = Program(cost, offset, self._matrix(), self.floor, lower, self.upper)
         return self._program

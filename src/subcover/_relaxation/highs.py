@@ -106,6 +106,8 @@ class Highs:
         clock.work += min(work, seconds * STEPS_PER_SECOND)
         duals = None if reply["duals"] is None else np.maximum(reply["duals"], 0) / scale
         bound = reply["bound"] / scale if reply["outcome"] in BOUNDED_OUTCOMES else -math.inf
+        if reply["outcome"] == "kInfeasible" and integer is not None and start is None:
+            bound = math.inf
         return Reply(reply["outcome"] == "kOptimal", reply["point"], duals, program.offset + bound)
 
     def _messages(self, request: Message, clock: Clock) -> Iterator[Message]:

@@ -1,6 +1,6 @@
 """A linear program, and the bound that any multipliers prove for it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -41,6 +41,10 @@ class Program:
         size = abs(self.offset) + dot(np.abs(self.floor), duals) + dot(np.abs(reduced), at)
         bound = self.offset + dot(self.floor, duals) + dot(reduced, at) - COST_ERROR * size
         return bound if np.isfinite(bound) else -np.inf
+
+    def is_refuted_by(self, ray: Floats) -> bool:
+        """Whether these multipliers prove that no point meets the rows, by Farkas's lemma."""
+        return replace(self, cost=np.zeros(len(self.cost)), offset=0.0).bound(ray) > 0
 
 
 def padded(values: Floats, length: int) -> Floats:

@@ -63,6 +63,9 @@ class Result:
     coverage_bound: float | None = None
     blm: float | None = None
     boundary_length: float | None = None
+    limits: list[dict[str, Any]] = field(default_factory=list, repr=False)
+    group_coverage: list[dict[str, Any]] = field(default_factory=list, repr=False)
+    conflict: list[str] | None = None
     max_coverage: float | None = None
     uncoverable: list[Any] | None = None
     shortfalls: list[dict[str, Any]] | None = None

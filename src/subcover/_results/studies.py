@@ -30,7 +30,7 @@ class Curve(Study):
     """One result for each value of what it `varies`, in rising order."""
 
     points: list[Result]
-    varies: str = "target"  # or "blm"
+    varies: str = "target"  # or "budget" or "blm"
 
 
 @dataclass(frozen=True, kw_only=True)

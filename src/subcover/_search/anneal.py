@@ -12,10 +12,12 @@ from .anneal_kernel import ANNEALING_STATE, Annealing, anneal_steps, sweep_steps
 from .bundles import Bundles
 from .greedy import greedy
 from .random_kernel import random_state
+from .rules import LEAST_GROUP_PRICE, tighten_rules
 from .schedule import Schedule
 from .state import Found, Space, State
 
 STIFFNESS = 1.5
+RULES_PER_STEP, FEWEST_STEPS = 20, 10  # which set how often the rules are priced anew
 STAGES = 12  # how often the partial credit changes, each time at the price of a recount
 
 
@@ -65,6 +67,10 @@ def cool(
     cooling["stiffness"] = STIFFNESS / unit / size**0.5
     cooling["nudge"] = 1 + schedule.drift / max(size, 20)
     cooling["additions"] = max(1, round(schedule.additions * count / size))
+    if rules := state.rules:
+        pricing = rules.pricing[0]
+        pricing["unit"], pricing["least_price"] = unit, LEAST_GROUP_PRICE * cooling["price"]
+        pricing["interval"] = max(size // 2, len(rules.rows) // RULES_PER_STEP, FEWEST_STEPS)
     state.set_cutoff(space.merit(start))
     began, stage = clock.now, -1
     while (progress := (clock.now - began) / seconds) < 1:
@@ -73,6 +79,8 @@ def cool(
             fall = (schedule.first_partial - schedule.last_partial) * stage / (STAGES - 1)
             credit = state.credit(worth, schedule.first_partial - fall)
             state.resynchronise()
+            if rules:
+                tighten_rules(rules, stage / (STAGES - 1))
             if stage >= STAGES / 2 > before:
                 state.set_cutoff(math.inf)
         cooling["temperature"] = unit * schedule.hot * (schedule.cold / schedule.hot) ** progress

@@ -7,8 +7,9 @@ import numpy as np
 from .._accelerate import inlined, kernel, signed, unsigned
 from .._model.arrays import Array
 from .cost_kernel import CostState, apply_cost, cost_change
-from .credit_kernel import Credit, next_step, update_gains
+from .credit_kernel import Credit, next_step, recount_gains, update_gains
 from .random_kernel import LOUDEST, below, noise
+from .rule_kernel import RuleState, boost_change, limit_change, quota_relief, reprice, shift_limits
 from .state_kernel import Pairs, Selection, flip, note_best
 
 ANNEALING_STATE = np.dtype(
@@ -75,7 +76,9 @@ def _choose_exchange(
     """Draw what takes a set's place: itself, nothing (-1) or any set that overlaps it."""
     temperature, price = run.cooling[0].temperature, run.cooling[0].felt_price
     loss, count, work = _gather_overlaps(pairs, selection, credit, run, leaving)
-    saved = -apply_cost(costs, leaving, -1)
+    rules = selection.rules
+    saved = -apply_cost(costs, leaving, -1) - limit_change(rules, leaving, -1)
+    shift_limits(rules, leaving, -1)
     entering, best = signed(leaving), saved - price * loss - temperature * noise(run.random)
     without = -temperature * noise(run.random)
     if without < best:
@@ -86,12 +89,15 @@ def _choose_exchange(
         run.overlap[other] = 0.0
         run.is_touched[other] = 0
         # Groups never pay less for one more member, so `own` is a floor on the cost.
-        if costs.own[other] - earned < best + LOUDEST * temperature and not selection.chosen[other]:
+        least = costs.own[other] - earned - quota_relief(rules, other)
+        if least < best + LOUDEST * temperature and not selection.chosen[other]:
             value = cost_change(costs, other, 1) - earned - temperature * noise(run.random)
+            value += limit_change(rules, other, 1)
             work += 8
             if value < best:
                 entering, best = signed(other), value
     apply_cost(costs, leaving, 1)
+    shift_limits(rules, leaving, 1)
     return entering, work + 2 * count
 
 
@@ -112,15 +118,63 @@ def _adjust_price(selection: Selection, run: Annealing) -> None:
     cooling.felt_price = cooling.price * (1 + (rise if rise > -0.5 else -0.5))
 
 
+@inlined
+def _reprice_if_due(
+    pairs: Pairs, selection: Selection, rules: RuleState | None, credit: Credit, price: float
+) -> int:
+    """Move the rules' prices, and with them the groups' credit. Returns the work."""
+    if rules is None:
+        return 0
+    pricing = rules.pricing[0]
+    pricing.steps += 1
+    if pricing.steps < pricing.interval:
+        return 20
+    pricing.steps = 0
+    reprice(rules, price)
+    if not len(rules.element_rows):
+        return 8 * len(rules.rows)
+    for element in range(len(rules.boost)):
+        factor = boost_change(rules, element, price * pairs.profit[element])
+        credit.steps[element, 1] *= factor
+        credit.steps[element, 2] *= factor
+    recount_gains(pairs, selection, credit)
+    return 8 * (len(rules.rows) + len(rules.boost)) + len(pairs.set_elements) // 3
+
+
+@inlined
+def _do_groups_object(
+    pairs: Pairs,
+    costs: CostState,
+    selection: Selection,
+    rules: RuleState | None,
+    run: Annealing,
+    move: tuple[int, int],
+) -> bool:
+    """Credit is linear in a group's coverage, so the rest of its energy gets a test of its own."""
+    if rules is None:
+        return False
+    if not len(rules.element_rows):
+        return False
+    rules.pricing[0].bend = bend = 0.0
+    for at, flipped in enumerate((move[0], move[1], move[1], move[0])):
+        if flipped >= 0:
+            flip(pairs, costs, selection, flipped)
+        bend = rules.pricing[0].bend if at == 1 else bend
+    return bend > 1e-9 * rules.pricing[0].unit and bend > run.cooling[0].temperature * noise(
+        run.random
+    )
+
+
 @kernel
 def anneal_steps(
     pairs: Pairs, costs: CostState, selection: Selection, credit: Credit, run: Annealing, limit: int
 ) -> int:
     """Each step reconsiders one chosen set, and offers a few others a place. Returns the work."""
     tally, cooling, work = selection.tally[0], run.cooling[0], 0
-    count = len(selection.chosen)
+    count, rules = len(selection.chosen), selection.rules
     while work < limit:
         _adjust_price(selection, run)
+        work += _reprice_if_due(pairs, selection, rules, credit, cooling.price)
         leaving = entering = -1
         if tally.size:
             leaving = signed(selection.members[below(run.random, tally.size)])
@@ -136,15 +190,19 @@ def anneal_steps(
                 candidate = candidate + 1 if candidate + 1 < count else 0
                 work += 1
                 earned = cooling.felt_price * credit.gain[candidate]
-                if costs.own[candidate] - earned > LOUDEST * cooling.temperature:
+                least = costs.own[candidate] - earned - quota_relief(rules, candidate)
+                if least > LOUDEST * cooling.temperature:
                     continue
                 work += 8
                 if not selection.chosen[candidate]:
                     luck = cooling.temperature * (noise(run.random) - noise(run.random))
+                    luck -= limit_change(rules, candidate, 1)
                     if cost_change(costs, candidate, 1) - earned < luck:
                         added = candidate
                         break
             cooling.cursor = candidate
+        if _do_groups_object(pairs, costs, selection, rules, run, (leaving, max(entering, added))):
+            continue
         for flipped in (leaving, entering, added):
             if flipped >= 0:
                 flip(pairs, costs, selection, flipped)
@@ -174,8 +232,10 @@ def sweep_steps(
         work += 8 + 2 * signed(stop - start)
         if is_chosen:
             _adjust_price(selection, run)
+            work += _reprice_if_due(pairs, selection, selection.rules, credit, cooling.price)
         sign = 1 - 2 * is_chosen
         change = cost_change(costs, candidate, sign) - sign * cooling.felt_price * earned
+        change += limit_change(selection.rules, candidate, sign)
         if change < LOUDEST * temperature and change < temperature * noise(run.random):
             flip(pairs, costs, selection, candidate)
             note_best(selection)

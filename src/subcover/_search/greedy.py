@@ -8,7 +8,7 @@ from .._clock import Clock, work_per_call
 from .._model.arrays import Floats, Mask
 from .amounts.greedy import greedy_amounts, pruned_amounts
 from .greedy_kernel import SWEEP, add_greedily
-from .repair import fill_holes, fit_budget
+from .repair import fill_holes, fit_budget, fit_limits, for_groups_alone
 from .state import Space, State
 
 THRESHOLD_FALL = 0.93
@@ -17,7 +17,10 @@ THRESHOLD_FALL = 0.93
 def greedy(
     space: Space, clock: Clock, start: Mask | None = None, prices: Floats | None = None
 ) -> Mask:
-    """Complete a selection until it meets the target or fills the budget, then prune it."""
+    """Complete a selection until it meets the target or fills the budget, then prune it.
+
+    Under rules it may fail.
+    """
     instance = space.instance
     start = np.zeros(instance.pairs.set_count, bool) if start is None else start
     if instance.has_amounts:
@@ -26,6 +29,11 @@ def greedy(
     if instance.has_budget:
         fit_budget(state, lambda: _drop_order(state))
         state.tally["needed"] = math.inf
+    fit_limits(state, lambda: _drop_order(state))
+    if state.has_short_group:
+        wanted = instance.group_targets.items_of(state.group_shortfalls > 0, len(space.worth))
+        with for_groups_alone(state):
+            _add(state, space.worth * wanted, clock)
     # Partial credit gives a first set a reason where no single set covers anything.
     worth = space.worth
     while _add(state, worth, clock):
@@ -38,7 +46,7 @@ def greedy(
 
 
 def _add(state: State, worth: Floats, clock: Clock) -> bool:
-    if state.tally["covered"] >= state.tally["needed"]:
+    if state.is_complete:
         return False
     size, credit = int(state.tally["size"]), state.credit(worth, partial=1)
     sweep = np.zeros(1, SWEEP)

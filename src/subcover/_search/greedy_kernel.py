@@ -6,7 +6,7 @@ from .._accelerate import kernel
 from .._model.arrays import Array
 from .cost_kernel import CostState, cost_change
 from .credit_kernel import Credit, update_gains
-from .state_kernel import Pairs, Selection, flip
+from .state_kernel import Pairs, Selection, flip, is_complete, may_add
 
 SWEEP = np.dtype(
     [
@@ -34,7 +34,7 @@ def add_greedily(
                 sweep.done = 1
                 break
             sweep.position, sweep.threshold, sweep.best = 0, sweep.best * sweep.fall, 0.0
-        if tally.covered >= tally.needed:
+        if is_complete(selection):
             sweep.done = 1
             break
         candidate = sweep.position
@@ -43,7 +43,9 @@ def add_greedily(
         if selection.chosen[candidate] or credit.gain[candidate] <= sweep.least_gain:
             continue
         cost = cost_change(costs, candidate, 1)
-        if tally.budgeted and tally.cost + cost > tally.ceiling:
+        if (tally.budgeted and tally.cost + cost > tally.ceiling) or not may_add(
+            pairs, selection, candidate
+        ):
             continue
         ratio = credit.gain[candidate] / (cost if cost > 1e-150 else 1e-150)
         if ratio >= sweep.threshold:

@@ -9,9 +9,12 @@ import numpy as np
 
 from .._model.arrays import Array, Floats, Indices, Mask, accurate_sum, as_unsigned
 from .._model.instance import Instance
+from .._model.traits import Trait
 from .bundles import Bundles
 from .cost_kernel import empty_cost_state
 from .credit_kernel import Credit, recount_gains
+from .rule_kernel import GROUP_TARGET
+from .rules import empty_rule_state, recount_rules
 from .state_kernel import TALLY, Pairs, Selection, drop_spare, move_to
 
 
@@ -54,6 +57,7 @@ class Space:
         profit = instance.profit.copy()
         self.pairs = Pairs(set_start, set_elements, element_start, element_sets, profit)
         self.empty_costs = empty_cost_state(instance.costs)
+        self.empty_rules = empty_rule_state(instance)
 
     def without(self, barred: int | Indices) -> "Space":
         """A space in which no search adds these sets."""
@@ -67,14 +71,14 @@ class Space:
 
     @cached_property
     def bundles(self) -> Bundles | None:
-        return None if self.instance.has_amounts else Bundles.of(self.instance)
+        return None if self.instance.traits not in Trait.BUDGET else Bundles.of(self.instance)
 
     @cached_property
     def worth(self) -> Floats:
         """Each element's profit, but no more than the target can use."""
         if self.instance.is_full_cover:
             return np.ones(len(self.instance.profit))
-        if self.instance.needed <= 0:
+        if self.instance.needed <= 0 or self.instance.group_targets:
             return self.instance.profit
         return np.minimum(self.instance.profit, self.instance.needed)
 
@@ -89,6 +93,7 @@ class State:
     def __init__(self, space: Space, start: Mask) -> None:
         self.instance = instance = space.instance
         count = instance.pairs.set_count
+        self.rules = space.empty_rules and space.empty_rules.fresh()
         self.selection = Selection(
             chosen=np.zeros(count, bool),
             members=np.zeros(count + 1, np.uint32),
@@ -98,6 +103,7 @@ class State:
             journal=np.zeros(count, np.uint32),
             journalled=np.zeros(count, bool),
             tally=np.zeros(1, TALLY),
+            rules=self.rules,
         )
         self.costs = space.empty_costs.fresh()
         self.arrays = (space.pairs, self.costs, self.selection)
@@ -141,6 +147,22 @@ class State:
         if not self.instance.costs.step or self.instance.costs.step % 1:
             self.tally["cost"] = self.instance.costs.value(self.chosen)
         self.tally["covered"] = accurate_sum(self.instance.profit[self.selection.short <= 0])
+        if self.rules:
+            recount_rules(self.rules, self.instance, self.chosen, self.selection.short <= 0)
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether it covers enough, overall and in each group."""
+        return bool(self.tally["covered"] >= self.tally["needed"]) and not self.has_short_group
+
+    @property
+    def has_short_group(self) -> bool:
+        return bool(self.rules and self.rules.broken[GROUP_TARGET])
+
+    @property
+    def group_shortfalls(self) -> Floats:
+        assert self.rules
+        return self.rules.rows["short"][len(self.instance.limits) :]
 
     def credit(self, worth: Floats, partial: float) -> Credit:
         """An element earns `partial * count / requirement` of its worth until it is covered."""

@@ -7,6 +7,15 @@ import numpy as np
 from .._accelerate import inlined, kernel
 from .._model.arrays import Array, Mask
 from .cost_kernel import CostState, apply_cost, cost_change
+from .rule_kernel import (
+    RuleState,
+    fits,
+    has_short_group,
+    is_broken,
+    serves_short_group,
+    shift_groups,
+    shift_limits,
+)
 
 TALLY = np.dtype(
     [
@@ -43,6 +52,7 @@ class Selection(NamedTuple):
     journal: Array  # the sets flipped since then, so that a new best costs no full copy
     journalled: Array
     tally: Array
+    rules: RuleState | None
 
 
 @inlined
@@ -53,6 +63,7 @@ def flip(pairs: Pairs, costs: CostState, selection: Selection, flipped: int) -> 
     for at in range(pairs.set_start[flipped], pairs.set_start[flipped + 1]):
         element = pairs.set_elements[at]
         turned += pairs.profit[element] * (short[element] == turning)
+        shift_groups(selection.rules, element, sign * (short[element] == turning))
         short[element] -= sign
     tally.covered += sign * turned
 
@@ -74,6 +85,7 @@ def toggle(costs: CostState, selection: Selection, flipped: int) -> int:
         tally.size += 1
     selection.chosen[flipped] = sign > 0
     tally.cost += apply_cost(costs, flipped, sign)
+    shift_limits(selection.rules, flipped, sign)
     tally.moves += 1
     if not selection.journalled[flipped]:
         selection.journalled[flipped] = True
@@ -86,7 +98,7 @@ def toggle(costs: CostState, selection: Selection, flipped: int) -> int:
 def note_best(selection: Selection) -> None:
     """Keep the selection if it is allowed and beats the best so far."""
     tally = selection.tally[0]
-    if tally.covered < tally.needed:
+    if tally.covered < tally.needed or is_broken(selection.rules):
         return
     cost = tally.cost - (tally.bonus * (tally.covered - tally.needed) if tally.bonus else 0.0)
     if cost > tally.ceiling:
@@ -101,6 +113,23 @@ def note_best(selection: Selection) -> None:
         tally.needed = tally.covered + tally.margin
     else:
         tally.ceiling = cost - tally.margin
+
+
+@inlined
+def is_complete(selection: Selection) -> bool:
+    """Whether it covers enough, overall and in each group."""
+    tally = selection.tally[0]
+    return tally.covered >= tally.needed and not has_short_group(selection.rules)
+
+
+@inlined
+def may_add(pairs: Pairs, selection: Selection, candidate: int) -> bool:
+    """Whether the rules let greedy add a set to a selection that is not complete."""
+    if not fits(selection.rules, candidate):
+        return False
+    elements = pairs.set_elements[pairs.set_start[candidate] : pairs.set_start[candidate + 1]]
+    is_short = selection.tally[0].covered < selection.tally[0].needed
+    return is_short or serves_short_group(selection.rules, elements, selection.short)
 
 
 @kernel
@@ -124,7 +153,9 @@ def drop_spare(
             element = pairs.set_elements[at]
             loss += pairs.profit[element] * (selection.short[element] == 0)
         if loss <= spare and cost_change(costs, candidate, -1) <= 0:
-            spare -= loss
-            dropped += 1
             flip(pairs, costs, selection, candidate)
+            if is_broken(selection.rules):
+                flip(pairs, costs, selection, candidate)
+            else:
+                spare, dropped = spare - loss, dropped + 1
     return dropped

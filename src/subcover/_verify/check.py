@@ -14,6 +14,8 @@ from .._model.errors import show, show_some
 from .._model.tolerances import STATED_ERROR, SUM_ERROR, rounding_error
 from .._present.numbers import format_number, percent
 
+MOST_FAULTS = 20  # of one kind
+
 
 @dataclass(frozen=True)
 class Check:
@@ -88,22 +90,55 @@ def _check(problem: ProblemData, selected: list[Any], claims: dict[str, Any]) ->
     if (budget := claims.get("budget", problem.budget)) is not None:
         if not _is_number(budget) or cost > budget + 2 * rounding_error(budget, problem.costs.step):
             faults.append(f"The cost {format_number(cost)} is over the budget of {show(budget)}.")
-    elif _misses(problem, credit == 1, earned, total):
+    elif _misses(problem, problem.target, problem.profit, credit):
         faults.append(
             f"The coverage {percent(coverage)} is short of the target of "
             f"{percent(problem.target, 'up')}."
         )
         if _is_number(solved_for := claims.get("target")) and solved_for < problem.target:
             faults[-1] += f" The result was found for {solved_for:g}; to check that, give --target."
+    faults += _broken_limits(problem, chosen) + _missed_groups(problem, credit)
     faults += _false_claims(claims, cost, coverage)
     return Check(not faults, cost, coverage, faults, problem.warnings(may_leave_out=coverage < 1))
 
 
-def _misses(problem: ProblemData, covered: Mask, earned: float, total: float) -> bool:
-    if problem.target == 1:
-        return bool(problem.profit[~covered].any())
+def _misses(problem: ProblemData, target: float, profit: Floats, credit: Floats) -> bool:
+    if target == 1 and not problem.partial_credit:
+        return bool(profit[credit < 1].any())
+    if target == 1:
+        return math.fsum((profit > 0) * (1 - credit)) > 3 * SUM_ERROR * len(profit)
     slack = (3 + 3 * problem.partial_credit) * Fraction(SUM_ERROR)
-    return Fraction(earned) < Fraction(problem.target) * Fraction(total) * (1 - slack)
+    earned, total = Fraction(math.fsum(profit * credit)), Fraction(math.fsum(profit))
+    return earned < Fraction(target) * total * (1 - slack)
+
+
+def _broken_limits(problem: ProblemData, chosen: Mask) -> list[str]:
+    limits, faults = problem.limits, []
+    weights = (limits.weights.data * chosen[limits.weights.indices]).tolist()
+    for at, (start, stop) in enumerate(pairwise(limits.weights.indptr.tolist())):
+        load, least, most = math.fsum(weights[start:stop]), limits.at_least[at], limits.at_most[at]
+        if (is_low := load < least * (1 - 2 * SUM_ERROR)) or load > most * (1 + 2 * SUM_ERROR):
+            bound = f"at least {least:.12g}" if is_low else f"at most {most:.12g}"
+            faults.append(f"The limit {show(limits.labels[at])} is {bound}, but has {load:.12g}.")
+    return _some(faults, "limits are broken")
+
+
+def _missed_groups(problem: ProblemData, credit: Floats) -> list[str]:
+    groups, faults = problem.group_targets, []
+    for at, (start, stop) in enumerate(pairwise(groups.members.indptr.tolist())):
+        members, target = groups.members.indices[start:stop], groups.targets[at]
+        if _misses(problem, target, profit := problem.profit[members], credit[members]):
+            share = math.fsum(profit * credit[members]) / math.fsum(profit)
+            faults.append(
+                f"The group {show(groups.labels[at])} has {percent(share)}, short of its target of "
+                f"{percent(target, 'up')}."
+            )
+    return _some(faults, "groups are short")
+
+
+def _some(faults: list[str], what: str) -> list[str]:
+    more = len(faults) - MOST_FAULTS
+    return faults[:MOST_FAULTS] + [f"{more:,} more {what}."] * (more > 0)
 
 
 def _false_claims(claims: dict[str, Any], cost: float, coverage: float) -> list[str]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._model.traits import Trait
+from ..._model.traits import RULES, Trait
 from ..._search.schedule import Schedule
 from ..context import POOL_SIZE, SearchContext
 from ..incumbent import AnnealingParameters, Incumbent, best_first
@@ -62,7 +62,7 @@ def good_parameters(context: SearchContext) -> AnnealingParameters:
 
 class CoreAnnealing(Heuristic):
     name = "annealing"
-    supports = Trait.BUDGET
+    supports = Trait.BUDGET | RULES
     least_weight = 0.8
 
     def __init__(self, context: SearchContext) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from ..._clock import SET_UP_WORK
 from ..._model.arrays import Mask
 from ..._model.subproblem import Subproblem
-from ..._model.traits import Trait
+from ..._model.traits import RULES, Trait
 from ..._relaxation.bounding import Bounding, LpSolution
 from ..._search.weighting import TabuParameters, WeightingSearch
 from ..context import SearchContext, core_of
@@ -26,7 +26,7 @@ PRICED = 1e-3  # the relative error at which prices are good enough
 
 class CoreRefinement(Heuristic):
     name = "core refinement"
-    supports = Trait.BUDGET
+    supports = Trait.BUDGET | RULES
     weight, least_weight = 0.8, 0.4
 
     def __init__(self, context: SearchContext) -> None:
@@ -90,7 +90,7 @@ class CoreRefinement(Heuristic):
     def _search(self, rest: Subproblem, lp: LpSolution, start: Mask, seconds: float) -> None:
         context, core = self.context, rest.restricted(core_of(lp, rest.project(start), NARROW_CORE))
         seconds = min(seconds, SECONDS_PER_SET * (1 + core.project(start).sum()))
-        if core.instance.is_full_cover:
+        if core.instance.is_full_cover and not core.instance.has_rules:
             search = WeightingSearch(*context.prepared(core, start), TabuParameters(), self.worker)
             found = context.follow(core, search.search(seconds))
         else:

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..._model.arrays import Mask
-from ..._model.traits import Trait
+from ..._model.traits import RULES, Trait
 from ..._search.neighbourhood import neighbourhood
 from ..context import IN_USE
 from ..procedure import Heuristic
@@ -22,7 +22,7 @@ QUICK_GROWTH, GROWTH, SHRINKAGE, LEAST_CAPACITY = 1.5, 1.1, 0.7, 20
 
 class Crossover(Heuristic):
     name = "crossover"
-    supports = Trait.BUDGET | Trait.AMOUNTS
+    supports = Trait.BUDGET | Trait.AMOUNTS | RULES
     weight, most_weight = 0.4, 1.5
     was_solved = True
     capacity = 200.0  # how many free sets the tree seems to manage in a try

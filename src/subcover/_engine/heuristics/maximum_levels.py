@@ -7,7 +7,7 @@ import numpy as np
 from ..._model.arrays import Indices, Mask
 from ..._model.costs.term import LARGEST
 from ..._model.subproblem import Subproblem
-from ..._model.traits import Trait
+from ..._model.traits import RULES, Trait
 from ..._search.schedule import Schedule
 from ..context import SearchContext
 from ..procedure import Heuristic
@@ -22,7 +22,7 @@ class MaximumLevels(Heuristic):
     """Levels are compared by greedy answers, since none would beat a polished one at first."""
 
     name = "maximum levels"
-    supports = Trait.BUDGET
+    supports = Trait.BUDGET | RULES
 
     def __init__(self, context: SearchContext) -> None:
         super().__init__(context)

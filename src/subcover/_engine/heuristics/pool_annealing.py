@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._model.traits import Trait
+from ..._model.traits import RULES, Trait
 from ..._search.bundles import with_whole_bundles
 from ..procedure import Heuristic
 from .annealing import good_parameters
@@ -13,7 +13,7 @@ LENGTHS = 0.1, 0.5  # as fractions of the turn
 
 class PoolAnnealing(Heuristic):
     name = "pool annealing"
-    supports = Trait.BUDGET
+    supports = Trait.BUDGET | RULES
     weight, least_weight, most_weight = 0.3, 0.15, 1.5
 
     @property

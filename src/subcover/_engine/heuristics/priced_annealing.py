@@ -11,7 +11,7 @@ from ..._exact.fixing import size_of
 from ..._model.arrays import Mask, mask_of, totals
 from ..._model.instance import Instance
 from ..._model.subproblem import Subproblem
-from ..._model.traits import Trait
+from ..._model.traits import RULES, Trait
 from ..._relaxation.bounding import LpSolution
 from ..._search.anneal import anneal
 from ..._search.greedy import greedy
@@ -114,7 +114,7 @@ class PricedAnnealing(Heuristic):
     """Its parameters evolve, like those of the annealing that counts sets."""
 
     name = "priced annealing"
-    supports = Trait.BUDGET | Trait.AMOUNTS | Trait.PARTIAL_CREDIT
+    supports = Trait.BUDGET | Trait.AMOUNTS | Trait.PARTIAL_CREDIT | RULES
     least_weight = 0.8
 
     def __init__(self, context: SearchContext) -> None:

@@ -8,7 +8,7 @@ from ..._exact.fixing import size_of, undecided
 from ..._exact.tree import Tree
 from ..._model.costs.term import POWER
 from ..._model.subproblem import Subproblem
-from ..._model.traits import Trait
+from ..._model.traits import RULES, Trait
 from ..context import SearchContext
 from ..procedure import Procedure
 from .first_order import FirstOrderBound
@@ -30,7 +30,7 @@ QUICK = 0.03  # seconds of a pass that are too few to judge by
 
 class BranchAndCut(Procedure):
     name = "branch and cut"
-    supports = Trait.BUDGET | Trait.AMOUNTS
+    supports = Trait.BUDGET | Trait.AMOUNTS | RULES
     weight = EAGER
 
     def __init__(self, context: SearchContext, bound: FirstOrderBound) -> None:

@@ -1,6 +1,8 @@
 """The first-order bound, whose solution also guides the search."""
 
-from ..._model.traits import Trait
+import math
+
+from ..._model.traits import RULES, Trait
 from ..._relaxation.bounding import Bounding
 from ..incumbent import Incumbent
 from ..procedure import Procedure
@@ -12,13 +14,15 @@ ROUGH_FRACTION, ROUGH_SECONDS = 0.4, 0.4  # the most that one turn may take whil
 
 class FirstOrderBound(Procedure):
     name = "first-order bound"
-    supports = Trait.BUDGET | Trait.AMOUNTS | Trait.PARTIAL_CREDIT
+    supports = Trait.BUDGET | Trait.AMOUNTS | Trait.PARTIAL_CREDIT | RULES
     weight = ROUGH_WEIGHT
     bounding: Bounding | None = None
 
     @property
     def is_ready(self) -> bool:
-        return self.bounding is None or self.bounding.error > CONVERGED
+        return self.bounding is None or (
+            self.bounding.error > CONVERGED and self.bounding.bound < math.inf
+        )
 
     def act(self, seconds: float) -> None:
         context, worker = self.context, self.worker

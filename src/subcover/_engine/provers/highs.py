@@ -9,7 +9,7 @@ from ..._exact.fixing import size_of, undecided
 from ..._exact.integer_program import IntegerProgram
 from ..._model.arrays import Indices, Mask
 from ..._model.subproblem import Subproblem
-from ..._model.traits import Trait
+from ..._model.traits import RULES, Trait
 from ..._relaxation.lovasz import SetFunction
 from ..context import SearchContext
 from ..procedure import Procedure
@@ -28,7 +28,7 @@ class HighsProof(Procedure):
     """Unless told to insist, it tries only where there is hope, and gives up if that fades."""
 
     name = "HiGHS"
-    supports = Trait.BUDGET | Trait.AMOUNTS | Trait.PARTIAL_CREDIT
+    supports = Trait.BUDGET | Trait.AMOUNTS | Trait.PARTIAL_CREDIT | RULES
     weight = 1e3
 
     def __init__(
@@ -37,11 +37,17 @@ class HighsProof(Procedure):
         super().__init__(context)
         self.bound, self.branch = bound, branch
         self.insist = self.worker.pool.options.method == "exact"
-        self.earliest, self.tried_at = 0.0, math.inf
+        self.earliest, self.next_try, self.tried_at = 0.0, 0.0, math.inf
 
     @property
     def is_ready(self) -> bool:
         worker, is_tiny = self.worker, size_of(self.part) <= TINY_PAIRS
+        if self.board.incumbent.chosen is None:
+            is_small = self.insist or size_of(self.part) <= SMALL_PAIRS
+            head_start = 0 if is_tiny else min(SEARCH_FRACTION * worker.seconds, SEARCH_SECONDS)
+            return bool(
+                self.bound.bounding and is_small and worker.now >= max(self.next_try, head_start)
+            )
         if (
             not self.bound.bounding
             or (self.part.instance.traits in self.branch.supports and self.branch.is_promising)
@@ -57,6 +63,12 @@ class HighsProof(Procedure):
     def act(self, seconds: float) -> None:
         context, worker, part, best = self.context, self.worker, self.part, self.context.best.chosen
         assert self.bound.bounding is not None
+        if (
+            self.board.incumbent.chosen is None
+        ):  # it may find a first one, or prove that there is none
+            self._solve(part, best, min(max(FIRST_TRY, worker.now), worker.remaining), patient=True)
+            self.next_try = BACK_OFF * worker.now
+            return
         value = self.board.offer(part, chosen := part.project(best))
         rest = undecided(part, self.bound.bounding, chosen, part.instance.objective(chosen))
         if self.board.settle(rest):

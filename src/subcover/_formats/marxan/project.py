@@ -41,6 +41,7 @@ ZONE_KEYS = (
 class Project:
     parameters: Parameters
     problem: ProblemData
+    units: Table
     features: Features
     amounts: Incidence  # of every feature, also those with no target
     targets: Floats  # as the files state them, before any is lowered
@@ -121,7 +122,7 @@ def read_project(parameters: Parameters, encoding: str | None) -> Project:
         notes=remarks.notes,
         doubts=remarks.doubts,
     )
-    return Project(parameters, problem, features, amounts, targets, lengths)
+    return Project(parameters, problem, units, features, amounts, targets, lengths)
 
 
 def _refuse_other_problems(parameters: Parameters) -> None:

@@ -2,28 +2,40 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ..._model.costs.boundary import BoundaryWeight
 from ..._model.coverage import Incidence
 from ..._model.data import ProblemData, checked_data
-from ..._model.errors import InputError
+from ..._model.errors import InputError, show
 from ..._model.geometry import Distances
 from ..._model.ids import Ids
 from ..._model.positions import Positions
 from ..._model.remarks import Remarks
 from ..reading import Reading
+from ..rule_flags import COUNT, with_column_limits
 from .casting import Casting
 from .column import Column
 from .doubts import refuse_if_unsettled, warn_of_columns
-from .evidence import settle_elements, settle_id, settle_pairs, settle_sets
+from .evidence import (
+    settle_conflicts,
+    settle_counts,
+    settle_element_groups,
+    settle_elements,
+    settle_id,
+    settle_pairs,
+    settle_sets,
+)
 from .grid import Grid
+from .headers import plain
 from .lists import spread_lists
 from .matrix import Matrix
 from .pairs import listed_pairs, within_radius
 from .places import GLOBE, PLANE, pairs_within, positions_of
 from .roles import ATTRIBUTES, EXISTING, FORBIDDEN, FORCED, SIDES, check_columns
+from .rules import column_named, column_weights, group_targets_of, limits_of
 from .shared_costs import cost_terms
 from .sides import Side, requirements, statuses
 from .table import Table
@@ -71,6 +83,13 @@ def assemble(grids: Mapping[str, Grid], reading: Reading, remarks: Remarks) -> P
         forced=set_ids.at(np.flatnonzero((status == FORCED) | (status == EXISTING))),
         forbidden=set_ids.at(np.flatnonzero(status == FORBIDDEN)),
         positions=positions,
+        limits=limits_of(tables, sets, remarks),
+        group_targets=group_targets_of(
+            tables.get("targets"), elements, reading.group_target, remarks
+        ),
+    )
+    data = with_column_limits(
+        data, reading.limits, partial(column_weights, sets) if "sets" in tables else None
     )
     has_needs = reading.has_requirement or any(map(elements.table_with, ("requirement", "share")))
     if pairs.has_amounts and not has_needs:
@@ -143,13 +162,25 @@ def _cast(
         tables["elements"].roles.pop("qualifier", None)
     if groups := tables.get("groups"):
         settle_id(groups, tables["sets"].roles.get("group") if "sets" in tables else None)
+        settle_counts(groups)
+    if "conflicts" in tables:
+        settle_conflicts(tables["conflicts"])
     if "elements" in tables:
         is_counted = "coverage" not in tables or "amount" not in tables["coverage"].roles
         settle_elements(tables["elements"], not is_counted or bool(matrix and not reading.radius))
+        settle_element_groups(tables["elements"], tables.get("targets"))
     if "sets" in tables:
         settle_sets(
             tables["sets"], groups.roles.get("id") if groups else None, tables.get("coverage")
         )
+        for limit in reading.limits:
+            if limit.column.casefold() != COUNT:
+                tables["sets"].roles[limit.text] = column_named(tables["sets"].grid, limit)
+            elif COUNT in map(plain, tables["sets"].grid.headers):
+                remarks.warn(
+                    f"--limit {show(limit.text)} bounds the number of sets. To bound the column "
+                    "of that name, rename it."
+                )
     refuse_if_unsettled(tables, reading.radius)
     warn_of_columns(tables, remarks)
     return tables, matrix

@@ -25,6 +25,10 @@ STATUS_HINTS = (
     "open closed active selected chosen include included use keep available locked current "
     "built feasible suitable"
 ).split()
+ELSEWHERE = {
+    "setup": " here: set-up charges go in a groups table",
+    "limit": " but on a group's number of sets, which --column groups.at_most=HEADER gives",
+}
 PLACE_WORDS = (
     "file filename path module class state county province country region district".split()
 )
@@ -144,7 +148,7 @@ def _without_unmodelled(table: Casting, spare: list[Column], remarks: Remarks) -
         asking = [one for one in spare if mentions(one.name, words.split()) and one.is_numeric]
         spare = [column for column in spare if column not in asking]
         if asking and what not in table.named:
-            where = " here: set-up charges go in a groups table" * (what == "setup")
+            where = ELSEWHERE.get(what, "")
             remarks.warn(
                 f"{table.grid.place}: the answer ignores the column {show(asking[0].header)}, "
                 "since "

@@ -7,8 +7,18 @@ from ..._model.geometry import Radius
 from ..._model.units import SECONDS, are_alike
 from .casting import Casting, could_be_a_number, fits
 from .column import Column
-from .headers import ID_WORDS, plain
-from .roles import ATTRIBUTES, ROLES, SIDES, STATUS, mentions
+from .headers import ID_WORDS, plain, singular, spelt_out
+from .roles import (
+    ATTRIBUTES,
+    MORE_SET_NOUNS,
+    ROLES,
+    SET_NOUNS,
+    SIDES,
+    STATUS,
+    mentions,
+    name_rank,
+    word_rank,
+)
 
 JOINS = 0.5  # the least fraction of a column's values that another must hold to be its table
 ORIGINS, DESTINATIONS = (
@@ -183,17 +193,55 @@ def _is_headed_as_id(column: Column) -> bool:
     return bool(words) and (words[-1] in ID_WORDS or words[-1].endswith("id"))
 
 
-def settle_sets(sets: Casting, grouping: Column | None, pairs: Casting | None) -> None:
+def _join_groups(table: Casting, grouping: Column | None) -> None:
     """`grouping` is the column of groups in another table."""
-    if grouping and "group" not in sets.roles and "group" not in sets.named:
-        same = [column for column in sets.unused if column.name.whole == grouping.name.whole]
-        sets.take(
-            "group",
-            same
-            or [
-                one for one in sets.unused if not one.is_numeric and one.found_in(grouping) >= JOINS
-            ],
-        )
+    if grouping and "group" not in table.roles and "group" not in table.named:
+        same = [column for column in table.unused if column.name.whole == grouping.name.whole]
+        joined = [
+            one for one in table.unused if not one.is_numeric and one.found_in(grouping) >= JOINS
+        ]
+        table.take("group", same or joined)
+
+
+def settle_element_groups(elements: Casting, targets: Casting | None) -> None:
+    """It comes after the id, since the elements may themselves be regions."""
+    if targets and targets.is_open("group"):
+        targets.take("group", [one for one in targets.unused if not one.is_numeric])
+    if targets and targets.is_open("target"):
+        targets.take("target", [one for one in targets.unused if one.is_numeric])
+    _join_groups(elements, targets.roles.get("group") if targets else None)
+    for rank in (name_rank, word_rank):
+        if elements.is_open("group"):
+            elements.take_best(
+                "group", lambda one, rank=rank: rank(ROLES["sets"]["group"], one.name)
+            )
+    elements.by_words.add("group")
+
+
+def settle_counts(groups: Casting) -> None:
+    """`max stations` bounds a count, and `max spend` does not."""
+    neutral = {"at", "of", "count", "number", "no", "chosen", "selected", "open", "allowed"}
+    neutral |= {*SET_NOUNS.split(), *MORE_SET_NOUNS.split()}
+    for role, words in (
+        ("at_least", {"least", "min", "minimum"}),
+        ("at_most", {"most", "max", "maximum"}),
+    ):
+        if groups.is_open(role):
+            spelt = {
+                one: set(map(singular, spelt_out(one.header))) - neutral for one in groups.unused
+            }
+            found = [one for one, own in spelt.items() if own and own <= words]
+            groups.take(role, [one for one in found if one.is_whole])
+
+
+def settle_conflicts(conflicts: Casting) -> None:
+    """Two columns need no known headers, as long as they have some."""
+    if len(conflicts.unused) == len(conflicts.grid.columns) == 2 and not conflicts.named:
+        conflicts.roles = dict(zip("ab", conflicts.unused, strict=True))
+
+
+def settle_sets(sets: Casting, grouping: Column | None, pairs: Casting | None) -> None:
+    _join_groups(sets, grouping)
     if sets.is_open("status"):
         sets.take("status", [column for column in sets.unused if _holds_statuses(column)])
     ids = [table.roles.get(role) for table, role in ((sets, "id"), (pairs, "set")) if table]

@@ -24,11 +24,15 @@ class Header(NamedTuple):
     unit: str  # of length or time
 
 
-@lru_cache(4096)
-def parsed(header: str) -> Header:
+def spelt_out(header: str) -> list[str]:
     letters = unicodedata.normalize("NFKD", re.sub(r"(?<=[A-Z]{2})s\b", "", header))
     letters = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    words = [word.casefold() for word in _WORD.findall(letters.replace("%", " percent "))]
+    return [word.casefold() for word in _WORD.findall(letters.replace("%", " percent "))]
+
+
+@lru_cache(4096)
+def parsed(header: str) -> Header:
+    words = spelt_out(header)
     if "per" in words[:-1] and words[(at := words.index("per")) + 1] in _PER_WHOLE:
         del words[at : at + 2]
     words = [word for word in words if not word.isdigit()]

@@ -92,7 +92,7 @@ def per_id(
         (positions >= 0) & (first != values) & ((first == first) | (values == values))
     )[:1]:
         earlier = table.grid.row_number(np.argmax(positions == positions[at]))
-        key = "id" if "id" in table else ATTRIBUTES[role]
+        key = next(one for one in ("id", ATTRIBUTES.get(role), "group") if one in table.roles)
         id_ = show(table.roles[key].cells[int(at)])
         raise table.error(
             at,

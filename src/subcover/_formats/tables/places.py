@@ -24,10 +24,15 @@ def positions_of(sets: Side, elements: Side, needed: bool) -> Positions | None:
     for enough in (all,) if needed else (all, any):
         for roles in (GLOBE, PLANE):
             if enough(all(map(side.table_with, roles)) for side in (sets, elements)):
-                return Positions(
-                    roles == GLOBE, *(_points(side, roles, needed) for side in (sets, elements))
-                )
+                own, held = (_points(side, roles, needed) for side in (sets, elements))
+                units = _units(sets, elements) & METRES.keys() if roles == PLANE else set()
+                return Positions(roles == GLOBE, own, held, units.pop() if len(units) == 1 else "")
     return None
+
+
+def _units(*sides: Side) -> set[str]:
+    found = ((side.table_with(role), role) for side in sides for role in PLANE)
+    return {table.roles[role].name.unit for table, role in found if table} - {""}
 
 
 def _points(side: Side, roles: tuple[str, str], needed: bool) -> Floats:
@@ -59,26 +64,21 @@ def pairs_within(
             "--radius, with latitude and longitude (or x and y) in both --sets and --elements."
         )
     tables = [side.sources[0][0] for side in (sets, elements)]
-    units = (
-        set()
-        if positions.geographic
-        else {one.roles[role].name.unit for one in tables for role in PLANE}
-    )
-    if len(units - {""}) > 1:
+    units = _units(sets, elements) if not positions.geographic else set()
+    if len(units) > 1:
         raise InputError(
             f"{tables[0].place} and {tables[1].place} have coordinates in "
-            f"{' and '.join(sorted(units - {''}))}. Use one unit."
+            f"{' and '.join(sorted(units))}. Use one unit."
         )
-    unit = max(units & METRES.keys(), default="")
-    if not positions.geographic and not unit:
+    if not positions.geographic and not positions.unit:
         _question_degrees(tables, positions, radius, remarks)
-    distances = Coordinates(positions, radius, unit)
+    distances = Coordinates(positions, radius)
     pairs = distances.pairs()
     if not pairs.pair_count and len(sets) and len(elements):
         swapped = replace(positions, sets=positions.sets[:, ::-1])
         if (
-            Coordinates(swapped, radius, unit).pairs().pair_count
-            or Coordinates(replace(positions, elements=positions.elements[:, ::-1]), radius, unit)
+            Coordinates(swapped, radius).pairs().pair_count
+            or Coordinates(replace(positions, elements=positions.elements[:, ::-1]), radius)
             .pairs()
             .pair_count
         ):

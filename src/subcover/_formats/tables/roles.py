@@ -94,6 +94,7 @@ ROLES: dict[str, dict[str, Role]] = {
             "number", "profit | population pop people inhabitants | weight demand value", _PROFIT
         ),
         "requirement": Role("count", "requirement | required requires req backup", _REQUIREMENT),
+        "group": Role("id"),
         "share": Role("number", "share prop proportion"),
         "qualifier": _FILE,
         **_PLACE,
@@ -106,6 +107,8 @@ ROLES: dict[str, dict[str, Role]] = {
             f"setup | {COST_WORDS} charge",
         ),
         "pay": Role("text", "pay"),
+        "at_least": Role("count", "atleast"),
+        "at_most": Role("count", "atmost"),
     },
     "discounts": {
         "group": Role("id", "group | region supplier | id", "group region supplier"),
@@ -116,6 +119,14 @@ ROLES: dict[str, dict[str, Role]] = {
         "a": Role("text", "a | id1 set1 seta site1 from"),
         "b": Role("text", "b | id2 set2 setb site2 to"),
         "cost": Role("number", "cost | boundary length weight", f"{COST_WORDS} | boundary length"),
+    },
+    "targets": {
+        "group": Role("id", "group | region | id name", "group region"),
+        "target": Role("number", "target | share goal", "target goal"),
+    },
+    "conflicts": {
+        "a": Role("text", "a | id1 set1 seta site1 sitea from first"),
+        "b": Role("text", "b | id2 set2 setb site2 siteb to second"),
     },
 }
 # What we do not model, by table. Each is a role only so that --column can switch its warning off.
@@ -151,6 +162,8 @@ REQUIRED = {
     "groups": ("id",),
     "discounts": ("group", "above", "rate"),
     "boundaries": ("a", "b", "cost"),
+    "targets": ("group", "target"),
+    "conflicts": ("a", "b"),
 }
 
 

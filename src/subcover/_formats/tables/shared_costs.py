@@ -14,6 +14,7 @@ from ..._model.costs.term import Term
 from ..._model.errors import InputError, show_some
 from ..._model.remarks import Remarks
 from .matching import Register, per_id
+from .rules import grouped
 from .sides import Side
 from .table import Table
 
@@ -33,12 +34,9 @@ def cost_terms(
                 "'group' column, or name it with --column sets.group=HEADER."
             )
     if table and tables.keys() & {"groups", "discounts"}:
-        groups = Register("group")
-        named = groups.enter(table, "group", table.labels("group", may_be_empty=True))
+        groups, group_of = grouped(sets)
         groups.warn_of_twins(remarks)
-        terms = _group_terms(
-            tables, groups, sets.by_id("group", lambda _: named, -1), costs, remarks
-        )
+        terms = _group_terms(tables, groups, group_of, costs, remarks)
         for term in terms:
             alone[term.sets] &= term.kind == "setup"
     if "boundaries" in tables:
@@ -77,7 +75,8 @@ def _group_terms(
             # With rows left over too, the two are probably the same groups by other names.
             say = remarks.warn if total > count else remarks.note
             say(
-                f"{table.place} has no row for {listed}, which so pay no set-up charge. Add a row "
+                f"{table.place} has no row for {listed}, which so have no set-up charge or limit. "
+                f"Add a row "
                 "for each, spelt as in the sets."
             )
         if total > count:

@@ -79,6 +79,13 @@ class CostTable:
         return self.base + accurate_sum(-self.linear[self.linear < 0])
 
     @cached_property
+    def highest(self) -> float:
+        """No selection costs more."""
+        shared = self.pay(self.loads(np.ones(len(self.linear), bool)))
+        edges = np.maximum(self.edges.weight, self.edges.back)
+        return self.base + accurate_sum(np.concatenate([np.abs(self.linear), shared, edges]))
+
+    @cached_property
     def is_monotone(self) -> bool:
         """Whether adding a set is sure never to lower the cost."""
         return bool((self.least_marginals >= 0).all())

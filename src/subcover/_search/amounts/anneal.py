@@ -8,6 +8,7 @@ import numpy as np
 from ..._clock import Clock, work_per_call
 from ..._model.arrays import Array, Floats, Mask
 from ..random_kernel import random_state
+from ..rules import LEAST_GROUP_PRICE, tighten_rules
 from ..schedule import Schedule
 from ..state import Found, Space
 from .anneal_kernel import COOLING, PENALTY, PricedRun, priced_steps
@@ -49,6 +50,9 @@ def cool_amounts(
     cooling["interval"] = max(count // 2, len(penalties) // 2, 1)
     cooling["partners"], cooling["handicap"] = PARTNERS, math.log(PARTNERS)
     cooling["exchange_chance"] = round(1024 * schedule.exchanges)
+    if rules := state.rules:
+        rules.pricing["unit"], rules.pricing["least_price"] = unit, LEAST_GROUP_PRICE * price
+        cooling["interval"] = max(cooling["interval"], len(rules.rows) // 2)
     state.set_cutoff(math.inf)
     began, stage = clock.now, -1
     while (progress := (clock.now - began) / seconds) < 1:
@@ -68,6 +72,8 @@ def cool_amounts(
                 schedule.first_partial + part * (schedule.last_partial - schedule.first_partial),
             )
             state.resynchronise()
+            if rules:
+                tighten_rules(rules, part)
         cooling["temperature"] = unit * schedule.hot * (schedule.cold / schedule.hot) ** progress
         work = priced_steps(*state.arrays, state.amounts, run, work_per_call(seconds))
         if found := state.new_best():

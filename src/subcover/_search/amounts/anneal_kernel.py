@@ -13,6 +13,7 @@ from ..._accelerate import inlined, kernel, signed
 from ..._model.arrays import Array
 from ..cost_kernel import CostState, cost_change
 from ..random_kernel import LOUDEST, below, noise
+from ..rule_kernel import RuleState, boost_change, limit_change, reprice
 from ..state_kernel import Pairs, Selection, note_best
 from .state_kernel import Amounts, flip_amounts
 
@@ -71,7 +72,7 @@ def _change(
     flipped: int,
 ) -> float:
     sign, price = 1 - 2 * signed(selection.chosen[flipped]), run.cooling[0].price
-    change = cost_change(costs, flipped, sign)
+    change = cost_change(costs, flipped, sign) + limit_change(selection.rules, flipped, sign)
     for at in range(pairs.set_start[flipped], pairs.set_start[flipped + 1]):
         element = pairs.set_elements[at]
         penalty, short = run.penalties[element], selection.short[element]
@@ -95,6 +96,20 @@ def _update_multipliers(selection: Selection, run: PricedRun) -> None:
         pull = cooling.rise * (short + penalty.grain / 4) if short > 0 else cooling.fall * short
         moved, cap = penalty.multiplier + penalty.stiffness * pull, cooling.price * penalty.slope
         penalty.multiplier = 0.0 if moved < 0 else moved if moved < cap else cap
+
+
+@inlined
+def _reprice(pairs: Pairs, rules: RuleState | None, run: PricedRun) -> int:
+    """A group's price adds to that of profit for its elements. Returns the work."""
+    if rules is None:
+        return 0
+    price = run.cooling[0].price
+    reprice(rules, price)
+    for element in range(len(run.penalties)):
+        factor = boost_change(rules, element, price * pairs.profit[element])
+        run.penalties[element].slope *= factor
+        run.penalties[element].jump *= factor
+    return 8 * (len(rules.rows) + len(run.penalties))
 
 
 @inlined
@@ -125,7 +140,7 @@ def priced_steps(
         if cooling.steps >= cooling.interval:
             cooling.steps = 0
             _update_multipliers(selection, run)
-            work += 4 * len(run.penalties)
+            work += 4 * len(run.penalties) + _reprice(pairs, selection.rules, run)
         cooling.cursor = first = cooling.cursor + 1 if cooling.cursor + 1 < len(chosen) else 0
         size = signed(pairs.set_start[first + 1] - pairs.set_start[first])
         work += 12 + 3 * size

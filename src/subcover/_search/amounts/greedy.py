@@ -9,7 +9,7 @@ from ..._model.arrays import Floats, Indices, Mask, mask_of
 from ..._model.instance import Instance
 from ..credit_kernel import Credit
 from ..greedy_kernel import SWEEP
-from ..repair import fill_holes, fit_budget
+from ..repair import fill_holes, fit_budget, fit_limits, for_groups_alone
 from ..state import Space
 from .state import AmountState
 from .state_kernel import add_by_worth
@@ -37,6 +37,10 @@ def greedy_amounts(space: Space, clock: Clock, start: Mask, prices: Floats | Non
     if instance.has_budget:
         fit_budget(state, lambda: _drop_order(state))
         state.tally["needed"] = math.inf
+    fit_limits(state, lambda: _drop_order(state))
+    if state.has_short_group:
+        with for_groups_alone(state):
+            _serve_groups(state, clock)
     if instance.partial_credit:
         _add(state, state.amounts.slope, clock)
     elif state.tally["covered"] < state.tally["needed"]:
@@ -45,6 +49,22 @@ def greedy_amounts(space: Space, clock: Clock, start: Mask, prices: Floats | Non
     if not instance.costs.is_monotone:
         fill_holes(state)
     return _pruned(state)
+
+
+def _serve_groups(state: AmountState, clock: Clock) -> None:
+    """Cover each group's elements of least effort, and then any."""
+    instance, short, groups = state.instance, state.selection.short, state.instance.group_targets
+    if instance.partial_credit:
+        return _add(state, state.amounts.slope, clock)
+    worth, items = unit_costs(instance), groups.weights.indices
+    is_open = (short > 0) & (instance.pairs.totals >= instance.requirement)
+    order = np.lexsort(((worth * short)[items] / groups.weights.data, groups.rows))
+    gains = (groups.weights.data * is_open[items])[order]
+    earlier = np.cumsum(gains) - gains
+    earlier -= earlier[groups.weights.indptr[groups.rows]]
+    taken = items[order][(earlier < state.group_shortfalls[groups.rows]) & (gains > 0)]
+    _add(state, worth * mask_of(taken, len(short)), clock)
+    return _add(state, worth * is_open, clock)
 
 
 def _cover_elements(state: AmountState, worth: Floats, clock: Clock) -> None:
@@ -75,7 +95,7 @@ def _add(state: AmountState, worth: Floats, clock: Clock) -> None:
     """It goes on after each recount, since running sums may stop a rounding short."""
     costs, size = state.instance.costs, -1
     sizes = costs.apportioned + costs.edge_totals
-    while state.tally["covered"] < state.tally["needed"] and state.tally["size"] > size:
+    while not state.is_complete and state.tally["size"] > size:
         size, credit = state.tally["size"], Credit(worth, np.full(len(state.chosen), math.inf))
         sweep = np.zeros(1, SWEEP)
         sweep["threshold"], sweep["fall"] = math.inf, THRESHOLD_FALL

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..._model.arrays import Array, Mask
+from ..rules import recount_rules
 from ..state import Space, State
 from .state_kernel import Amounts, drop_amounts, move_amounts
 
@@ -28,6 +29,8 @@ class AmountState(State):
             instance.costs.value(self.chosen),
             instance.profit_of(held),
         )
+        if self.rules:
+            recount_rules(self.rules, instance, self.chosen, instance.credit(held))
 
     def drop(self, order: Array, spare: float) -> int:
         return drop_amounts(*self.arrays, self.amounts, order.astype(np.int64), float(spare))

@@ -8,7 +8,8 @@ from ..._accelerate import inlined, kernel, signed
 from ..._model.arrays import Array, Mask
 from ..cost_kernel import CostState, cost_change
 from ..credit_kernel import Credit
-from ..state_kernel import Pairs, Selection, toggle
+from ..rule_kernel import is_broken, shift_groups
+from ..state_kernel import Pairs, Selection, is_complete, may_add, toggle
 
 
 class Amounts(NamedTuple):
@@ -36,7 +37,9 @@ def flip_amounts(
         before = short[element]
         short[element] = after = before - sign * amounts.by_set[at]
         if before > 0 or after > 0:
-            gained += _gain(amounts, element, before, after)
+            gain = _gain(amounts, element, before, after)
+            gained += gain
+            shift_groups(selection.rules, element, gain / pairs.profit[element] if gain else 0.0)
     selection.tally[0].covered += gained
 
 
@@ -67,7 +70,7 @@ def add_by_worth(
     while work < limit:
         if sweep.position == len(selection.chosen) and sweep.best > 0:
             sweep.position, sweep.threshold, sweep.best = 0, sweep.best * sweep.fall, 0.0
-        if sweep.position == len(selection.chosen) or tally.covered >= tally.needed:
+        if sweep.position == len(selection.chosen) or is_complete(selection):
             sweep.done = 1
             break
         candidate = sweep.position
@@ -77,6 +80,8 @@ def add_by_worth(
             continue
         cost = cost_change(costs, candidate, 1)
         if cost == np.inf or (tally.budgeted and tally.cost + cost > tally.ceiling):
+            continue
+        if not may_add(pairs, selection, candidate):
             continue
         cost = cost if cost > sweep.least_cost else sweep.least_cost
         if credit.gain[candidate] >= sweep.threshold * cost or credit.gain[candidate] == np.inf:
@@ -118,7 +123,9 @@ def drop_amounts(
             if loss > spare:
                 break
         if loss <= spare:
-            spare -= loss
-            dropped += 1
             flip_amounts(pairs, costs, selection, amounts, candidate)
+            if is_broken(selection.rules):
+                flip_amounts(pairs, costs, selection, amounts, candidate)
+            else:
+                spare, dropped = spare - loss, dropped + 1
     return dropped

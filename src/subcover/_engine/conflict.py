@@ -1,0 +1,203 @@
+"""Why the rules leave no selection: a few that cannot all hold, and values at which they would.
+
+The few come from a deletion filter (Chinneck and Dravnieks, 1991), and the values from bisection.
+Each step is a short run that stops at its first selection or at a proof.
+"""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from .._model.arrays import Mask
+from .._model.data import ProblemData
+from .._model.errors import show, show_some
+from .._present.numbers import format_number, percent
+from .._results.result import Result
+from .run import Run
+from .standing import broken_rules
+
+TRIAL_FRACTION = 0.12  # of the time that is left
+FILTER_FRACTION = 0.6  # of the time, and of the trials
+MOST_TRIALS, SHORTEST_TRIAL = 150, 0.01
+MOST_NAMED, MOST_EASED, BISECTIONS = 20, 3, 10
+
+
+def explain_rules(run: Run, solve: Callable[[Run], Result]) -> None:
+    """For a run that has ended with no selection."""
+    incumbent = run.pool.incumbent
+    if incumbent.bound < math.inf:
+        if incumbent.nearest:
+            run.notes.append(_nearest_miss(run, incumbent.nearest.chosen))
+        return
+    trials = Trials(run, solve)
+    names = trials.conflict()
+    run.fields["conflict"] = names
+    budget, problem = run.options.budget, _only(run.problem, names)
+    goal = "" if budget is None else f"a budget of {format_number(budget)}"
+    is_free = problem.target == 0 or (budget is None and trials.is_ruled_out(problem.asking(0)))
+    if budget is None and not is_free:
+        goal = f"a target of {percent(problem.target, 'up')}"
+    run.notes.append(
+        f"{'This cannot' if len(names) == 1 else 'These cannot all'} hold"
+        f"{goal and ' with ' + goal}: {show_some(names, MOST_NAMED)}."
+    )
+    eased = [note for name in names[:MOST_EASED] for note in trials.eased(name, problem)]
+    run.notes += eased + (trials.lowered_target() if goal and budget is None else [])
+
+
+def _nearest_miss(run: Run, chosen: Mask) -> str:
+    problem, budget, misses = run.problem, run.options.budget, []
+    if budget is not None and (cost := problem.costs.value(chosen)) > budget:
+        misses.append(f"costs {format_number(cost)}, not {format_number(budget)}")
+    if budget is None and (coverage := problem.coverage(chosen)) < problem.target:
+        misses.append(f"covers {percent(coverage)}, not {percent(problem.target, 'up')}")
+    broken = broken_rules(problem, chosen, chosen)
+    for name, (kind, asked, reached) in islice(broken.items(), MOST_EASED):
+        shown = percent if kind == "target" else format_number
+        misses.append(f"gives {show(name)} {shown(reached)}, not {shown(asked)}")
+    misses += [f"breaks {len(broken) - MOST_EASED:,} more rules"] * (len(broken) > MOST_EASED)
+    return f"The nearest miss {'; '.join(misses)}. Allow more time, or ease a rule."
+
+
+def _only(problem: ProblemData, names: Sequence[str]) -> ProblemData:
+    kept, limits, groups = set(names), problem.limits, problem.group_targets
+    return replace(
+        problem,
+        limits=limits.where(np.flatnonzero([name in kept for name in limits.labels])),
+        group_targets=groups.where(np.flatnonzero([name in kept for name in groups.labels])),
+    )
+
+
+class Trials:
+    """Short runs on variants of a problem, within what is left of its run's time."""
+
+    def __init__(self, run: Run, solve: Callable[[Run], Result]) -> None:
+        self.run, self.solve, self.count = run, solve, 0
+        self.began = time.monotonic()
+
+    @property
+    def spent(self) -> float:
+        """The fraction of the time or of the trials."""
+        allowed = max(self.run.pool.deadline - self.began, SHORTEST_TRIAL)
+        spent = max((time.monotonic() - self.began) / allowed, self.count / MOST_TRIALS)
+        return 1.0 if self.run.pool.interrupted else spent
+
+    def attempt(self, problem: ProblemData) -> tuple[Mask | None, bool]:
+        """A selection if one turns up, and whether it is proved that there is none."""
+        if self.spent >= 1:
+            return None, False
+        self.count += 1
+        options, now = replace(self.run.options, gap=1.0, method="auto"), time.monotonic()
+        seconds = max(TRIAL_FRACTION * (self.run.pool.deadline - now), SHORTEST_TRIAL)
+        work = options.work_limit and TRIAL_FRACTION * options.work_limit
+        trial = Run(problem, replace(options, seconds=seconds, work_limit=work), now)
+        result = self.solve(trial)
+        self.run.pool.interrupted |= result.interrupted
+        return trial.pool.incumbent.chosen, result.status == "infeasible"
+
+    def is_ruled_out(self, problem: ProblemData) -> bool:
+        return self.attempt(problem)[1]
+
+    def conflict(self) -> list[str]:
+        """Rules go in ever smaller batches, whenever the rest are still proved infeasible."""
+        problem = self.run.problem
+        names = list(dict.fromkeys([*problem.limits.labels, *problem.group_targets.labels]))
+        size = len(names)
+        while size > 1 and self.spent < FILTER_FRACTION:
+            size, at = (min(size, len(names)) + 1) // 2, 0
+            while at < len(names) and self.spent < FILTER_FRACTION:
+                rest = names[:at] + names[at + size :]
+                if rest and self.is_ruled_out(_only(problem, rest)):
+                    names = rest
+                else:
+                    at += size
+        return names
+
+    def eased(self, name: str, conflicting: ProblemData) -> list[str]:
+        """Beside all other rules if that can be enough, and else beside the conflicting ones."""
+        for problem, proviso in (
+            (self.run.problem, ""),
+            (conflicting, " Other rules conflict too."),
+        ):
+            limits, groups = problem.limits, problem.group_targets
+            if [*limits.labels, *groups.labels].count(name) > 1:
+                return []
+            if name in groups.labels:
+                note = self._eased_group(problem, groups.labels.index(name))
+            else:
+                at = limits.labels.index(name)
+                note = self._eased_limit(problem, at, "at_most") or self._eased_limit(
+                    problem, at, "at_least"
+                )
+            if note:
+                return [f"{show(name)}{note}{proviso}"]
+        return []
+
+    def _eased_limit(self, problem: ProblemData, at: int, kind: str) -> str | None:
+        limits, is_cap = problem.limits, kind == "at_most"
+        bounds, is_whole = getattr(limits, kind), bool(limits.are_whole[at])
+        if math.isnan(asked := bounds[at]):
+            return None
+
+        def asking(value: float) -> ProblemData:
+            changed = {kind: np.where(np.arange(len(bounds)) == at, value, bounds)}
+            return replace(problem, limits=replace(limits, **changed))  # type: ignore[arg-type]
+
+        failing = (math.floor if is_cap else math.ceil)(asked) if is_whole else asked
+        found = self._nearest(
+            asking, lambda chosen: limits.loads(chosen)[at], failing, math.nan, is_whole
+        )
+        if found is None:
+            return None
+        value = format_number(found[0], "up" if is_cap else "down")
+        verb = "would need to be" if found[1] and is_whole else "would hold if it were"
+        return f": {kind.replace('_', ' ')} {format_number(asked)} {verb} {value}."
+
+    def _eased_group(self, problem: ProblemData, at: int) -> str | None:
+        groups = problem.group_targets
+
+        def asking(share: float) -> ProblemData:
+            targets = np.where(np.arange(len(groups)) == at, share, groups.targets)
+            return replace(problem, group_targets=replace(groups, targets=targets))
+
+        found = self._nearest(
+            asking, lambda chosen: problem.group_coverage(chosen)[at], groups.targets[at]
+        )
+        return found and f" can reach {_share(*found)}, not {percent(groups.targets[at], 'up')}."
+
+    def lowered_target(self) -> list[str]:
+        problem = self.run.problem
+        found = self._nearest(problem.asking, problem.coverage, problem.target)
+        return [f"With every rule as it is, {_share(*found)} can be covered."] if found else []
+
+    def _nearest(
+        self,
+        asking: Callable[[float], ProblemData],
+        reached: Callable[[Mask], float],
+        failing: float,
+        loosest: float = 0.0,
+        is_whole: bool = False,
+    ) -> tuple[float, bool] | None:
+        """The value nearest to a failing one that a selection reaches, and whether that is
+        proved."""
+        if (chosen := self.attempt(asking(loosest))[0]) is None:
+            return None
+        best, is_proved = float(reached(chosen)), True
+        for _ in range(BISECTIONS):
+            if is_whole and abs(best - failing) <= 1:
+                return best, is_proved
+            middle = (best + failing) // 2 if is_whole else (best + failing) / 2
+            chosen, is_ruled_out = self.attempt(asking(middle))
+            if chosen is None:
+                failing, is_proved = middle, is_ruled_out
+            else:
+                best = float(reached(chosen))
+        return best, is_proved and not is_whole
+
+
+def _share(share: float, is_nearest: bool) -> str:
+    return percent(share) if is_nearest else f"at least {percent(share)}"
