@@ -5,6 +5,7 @@ import tomllib
 from pathlib import Path
 
 project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
-for requirement in [*project["dependencies"], *project["optional-dependencies"]["dev"]]:
+extras = project["optional-dependencies"]
+for requirement in [*project["dependencies"], *extras["dask"], *extras["gis"]]:
     if lowest := re.fullmatch(r"([\w-]+)(?:\[.*\])?>=(.+)", requirement):
         print(f"{lowest[1]}=={lowest[2]}")

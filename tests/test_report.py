@@ -1,22 +1,21 @@
 import shlex
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import subcover as sc
+from subcover._present.question import advice
 
 HOSTILE = "</script><b>=1+1 [red] @x $$y$$ <img src=x onerror=alert(1)>"
-INKED = """() => {
-  const canvases = [], walk = (node) => {
-    if (node.tagName === "CANVAS") canvases.push(node);
-    for (const child of [...node.children, ...(node.shadowRoot?.children ?? [])]) walk(child);
-  };
-  walk(document.getElementById("plot-map"));
-  const [canvas] = canvases;
+INKED = """([red, green, blue]) => {
+  const canvas = document.querySelector(".frame canvas");
   const {data} = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
-  return data.filter((red, at) => at % 4 == 0 && red == 0x8f && data[at + 2] == 0xdf).length;
+  return data.filter((_, at) => at % 4 == 0 && data[at] == red && data[at + 1] == green
+    && data[at + 2] == blue).length;
 }"""
+RED, GREEN = [0xD7, 0x19, 0x1C], [0x2E, 0x9E, 0x5B]
 
 
 @pytest.fixture(scope="module")
@@ -36,10 +35,7 @@ def visit(browser):
     page, troubles = browser.new_page(), []
     page.on("console", lambda message: message.type == "error" and troubles.append(message.text))
     page.on("pageerror", lambda error: troubles.append(error))
-    page.on(
-        "request",
-        lambda request: request.url.startswith(("file:", "data:")) or troubles.append(request.url),
-    )
+    page.route("http*://**/*", lambda route: (troubles.append(route.request.url), route.abort()))
 
     def open_(path):
         page.goto(Path(path).resolve().as_uri())
@@ -51,35 +47,77 @@ def visit(browser):
     assert troubles == []
 
 
-def test_the_examples_command_draws_a_map(command, visit):
-    words = shlex.split(command("example", "my demo").out.splitlines()[-1])
-    ran = command(*words[1:], "--time-limit", "0.5")
-    page = visit("my demo/plan.html")
-    assert page.inner_text("h1") in ran.out
-    page.wait_for_function(f"({INKED})() > 3000")
-    page.click("#table-elements th button:text('profit')", click_count=2)
-    assert page.inner_text("#table-elements td") == "Zürich"
+def solve_example(command, *flags):
+    words = shlex.split(command("example", "my demo", *flags).out.splitlines()[-1])
+    return command(*words[1:], "--time-limit", "0.5")
+
+
+def test_the_siting_example_can_be_shown(command, visit):
+    ran, page = solve_example(command), visit("my demo/plan.html")
+    assert ran.out.startswith(page.inner_text("h1"))
+    assert "95% of population with 2 sites within 15 km" in page.inner_text("#question")
+    titles = page.locator("h2").all_inner_texts()
+    assert (titles[0], titles[-1]) == ("Map", "How the search went")
+    assert {"Who is left out", "Where the money goes"} <= set(titles)
+    assert "profit" not in page.inner_text("header") + page.inner_text("#table-sets")
+    assert page.evaluate(INKED, RED) > 1000
+    assert "Zürich" in page.get_attribute(".frame canvas", "aria-description")
+
+    page.click("#table-elements th button:text('population')", click_count=2)
+    assert page.inner_text("#table-elements tbody td") == "Zürich"
     page.set_viewport_size({"width": 360, "height": 700})
     page.wait_for_function("document.documentElement.scrollWidth <= 360")
+
+    page.emulate_media(media="print")
+    rows = page.locator("#table-sets tbody tr:visible").all_inner_texts()
+    assert len(rows) == int(ran.out.split()[1]) > 15
+    terminal = [line.split() for line in ran.out.splitlines()]
+    assert all(row.split() in terminal for row in rows)
+
+
+def test_the_reserve_example_has_shapes_and_features(command, visit):
+    assert solve_example(command, "--reserve").code == 0
+    page = visit("my demo/plan.html")
+    assert page.evaluate(INKED, GREEN) > 50_000
+    assert "8 of 8 features" in page.inner_text("#table-features")
+
+
+def test_the_scale_bar_and_the_tiles_are_true_to_the_ground(command, write, visit):
+    write("places.csv", "id,lat,lon\nWest,60,179.5\nEast,60,-179.5\n")
+    command("solve", "places.csv", "--radius", "1km", "--report", "r.html")
+    page = visit("r.html")
+    apart, bar = page.evaluate(
+        """() => {
+          const map = new PlanMap(mapData, document.querySelector(".legend"));
+          const canvas = document.querySelector(".frame canvas"), {width, height} = canvas;
+          const camera = map.fit(new Camera(new OffscreenCanvas(1, 1), width / 2, height / 2, 1));
+          const [west, east] = [0, 1].map((at) => map.sets.place(camera, at)[0]);
+          return [east - west, {...canvas.dataset}];
+        }"""
+    )
+    metres = apart * float(bar["scaleLength"]) / float(bar["scalePixels"])
+    assert metres == pytest.approx(55_597, rel=0.01)
+
+    asked = []
+    page.route(
+        "https://tile.*/**", lambda route: (asked.append(route.request.url), route.fulfill())
+    )
+    with page.expect_response("https://tile.*/**"):
+        page.check("#tiles")
+    level, x, y = map(int, asked[0].removesuffix(".png").split("/")[-3:])
+    assert min(x, 2**level - x) < 8
+    assert y / 2**level == pytest.approx(0.2904, abs=0.01)
 
 
 def test_hostile_ids_stay_text(tmp_path, visit):
     points, cost = {HOSTILE: (0, 0)}, sc.Linear([2], name=HOSTILE)
-    result = sc.solve(
-        sc.Problem.from_coordinates(points, points, 1, cost), report=tmp_path / "r.html"
-    )
+    problem = sc.Problem.from_coordinates(points, points, 1, cost)
+    result = sc.solve(problem, report=tmp_path / "r.html")
     page = visit(tmp_path / "r.html")
-    assert page.inner_text("#table-sets td") == page.inner_text(".bars th") == HOSTILE
-    page.locator("#plot-map .bk-events").scroll_into_view_if_needed()
-    x, y = page.evaluate(
-        """() => {
-          const view = Object.values(Bokeh.index).find((one) => one.el?.closest("#plot-map"));
-          const {left, top} = view.canvas_view.el.getBoundingClientRect();
-          return [left + view.frame.x_scale.compute(0), top + view.frame.y_scale.compute(0)];
-        }"""
-    )
-    page.mouse.move(x, y, steps=3)
-    page.locator(".bk-tooltip-content", has_text=HOSTILE).first.wait_for()
+    assert page.inner_text("#table-sets tbody td") == HOSTILE
+    assert page.inner_text("#table-money tbody td") == HOSTILE
+    page.hover(".frame canvas")
+    assert HOSTILE in page.inner_text("#tip")
     assert page.locator("b, img").count() == 0
     assert "<b>" not in result._repr_html_()
     assert "&lt;b&gt;" in result._repr_html_()
@@ -87,7 +125,30 @@ def test_hostile_ids_stay_text(tmp_path, visit):
 
 def test_an_infeasible_problem_has_a_report_too(tmp_path, visit):
     sc.solve(sc.Problem({"A": ["x"]}, elements=["y"]), report=tmp_path / "r.html")
-    assert "out of reach" in visit(tmp_path / "r.html").inner_text("h1")
+    page = visit(tmp_path / "r.html")
+    assert "out of reach" in page.inner_text("h1")
+    assert page.inner_text("#table-left-out tbody td") == "y"
+
+
+def test_limits_and_groups_stand_against_their_targets(tmp_path, visit):
+    limits = [sc.Limit(["A", "B"], at_most=1, name="tight"), sc.Limit(["C"], at_most=5, name="lax")]
+    groups = [sc.GroupTarget(0.5, ["y", "z"], name="south")]
+    sets = {"A": ["x"], "B": ["y"], "C": ["z"]}
+    sc.solve(
+        sc.Problem(sets, target=0.6, limits=limits, group_targets=groups),
+        report=tmp_path / "r.html",
+    )
+    page = visit(tmp_path / "r.html")
+    rows = [row.split() for row in page.locator("#table-limits tbody tr").all_inner_texts()]
+    assert [(row[0], row[-1]) for row in rows] == [("tight", "yes"), ("lax", "1")]
+    assert page.inner_text("#table-group-targets tbody tr").split()[:2] == ["south", "50%"]
+
+
+def test_more_time_is_advised_only_after_a_late_gain():
+    steps = [sc.Progress(0.1, 12, 1, 5), sc.Progress(9, 10, 1, 5)]
+    late = sc.Result(status="feasible", cost=10, method="auto", seed=0, seconds=10, history=steps)
+    assert "--time-limit" in advice(late)
+    assert advice(replace(late, seconds=60)) == advice(replace(late, status="optimal")) == ""
 
 
 def test_the_example_replaces_no_changed_file(command):
@@ -98,17 +159,22 @@ def test_the_example_replaces_no_changed_file(command):
 
 
 @pytest.mark.parametrize(
-    ("words", "heading", "selector"),
+    ("words", "heading", "views"),
     [
-        (["curve"], "Cost against coverage", "#plot-curve canvas"),
-        (["alternatives"], "How often each set is chosen", "#table-frequency td"),
-        (["solve", "--budget", "1"], "What the budget buys", "#table-sets td"),
+        (["curve", "--targets", "30%,100%"], "Cost against coverage", 2),
+        (["curve", "--budgets", "0,1,2"], "What each budget buys", 3),
+        (["alternatives"], "How often each site is chosen", 3),
     ],
 )
-def test_each_question_has_its_section(command, write, visit, words, heading, selector):
-    path = write("p.json", {"sets": {HOSTILE: ["x", "y"], "B": ["y"], "C": ["z"]}})
-    command(*words, path, "--report", "r.html")
+def test_each_answer_of_a_study_has_its_map(command, write, visit, words, heading, views):
+    write("places.csv", f'id,x,y\n"{HOSTILE}",0,0\nB,1,0\nC,9,0\n')
+    command(*words, "places.csv", "--radius", 2, "--report", "r.html")
     page = visit("r.html")
     assert heading in page.locator("h2").all_inner_texts()
-    assert page.locator(selector).count() > 0
+    pictures = set()
+    for button in page.locator("#views button").all():
+        button.click()
+        assert page.inner_text("#map-title") == button.inner_text()
+        pictures.add(page.evaluate("document.querySelector('.frame canvas').toDataURL()"))
+    assert len(pictures) == views
     assert page.locator("b, img").count() == 0

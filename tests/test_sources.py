@@ -28,7 +28,7 @@ def test_a_doubt_is_a_warning_everywhere_and_an_error_if_strict(write, command):
         problem = sc.read(folder)
     for function in (sc.solve, sc.curve, sc.alternatives):
         assert "capex" in function(problem, report="r.html").warnings[0]
-        assert "sets.cost=capex" in Path("r.html").read_text("utf-8").partition("<h1>")[0]
+        assert "sets.cost=capex" in Path("r.html").read_text("utf-8").partition("<section")[0]
     for words in (
         ["solve"],
         ["curve"],
@@ -178,3 +178,9 @@ def test_a_suite_is_shrunk_from_a_real_run(command, write, flags, file, wanted):
     assert ["test_nothing" in warning for warning in done.data["warnings"]] == [True]
     assert command("check", file, "tests.txt").code == 0
     assert f" {len(wanted)} passed" in run("pytest", "@tests.txt")
+
+
+def test_packed_lines_that_end_in_a_space_are_read(write):
+    line = " ".join(map(str, range(100, 140)))
+    path = write("suite.txt.gz", gzip.compress(f"{line} \n7 \n".encode()))
+    assert sc.solve(sc.read(path, format="lines")).cost == 2

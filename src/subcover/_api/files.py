@@ -25,6 +25,8 @@ def read(
     boundaries: Source = None,
     targets: Source = None,
     conflicts: Source = None,
+    forced: Source = None,
+    forbidden: Source = None,
     radius: float | str | None = None,
     column: Mapping[str, str] | None = None,
     rows: Literal["sets", "elements"] | None = None,
@@ -46,7 +48,9 @@ def read(
         path: A `subcover/1`, OR-Library, PACE or Marxan file, a table, or a folder or workbook
             of named tables. `"-"` is standard input.
         coverage, sets, elements, groups, discounts, boundaries, targets, conflicts: One table each,
-            as a path or as a pandas or Polars frame.
+            as a path or as a pandas or Polars frame. The sets and elements may be map layers,
+            GeoDataFrames or rasters.
+        forced, forbidden: Masks, each a raster or a layer of polygons.
         radius: Keep the pairs within this distance, or find them from the coordinates.
         column: The header for a role, as in `{"elements.profit": "POP2000"}`.
         rows: For a wide matrix, what its rows stand for.

@@ -163,7 +163,10 @@ def convert(
     doubts = data_of(problem).warnings(may_leave_out=True)
     refuse_if_strict(doubts, "strict" in reading)
     write(problem, paths[-1])
-    say("\n".join([*data_of(problem).notes, f"Wrote {paths[-1]}: {problem!r}"]))
+    notes = [*data_of(problem).notes, f"Wrote {paths[-1]}: {problem!r}"]
+    if data_of(problem).layers:
+        notes.append("The file holds the centres of the shapes and cells, and not their outlines.")
+    say("\n".join(notes))
     warn(doubts)
 
 
@@ -189,11 +192,16 @@ def marxan(
 
 @app.command()
 @guarded
-def example(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
-    """Write the demo's tables into a folder, and print the command that solves them."""
-    from .example import write_example
+def example(
+    folder: Annotated[Path, typer.Argument(metavar="DIR")],
+    reserve: Annotated[
+        bool, typer.Option("--reserve", help="A Marxan project in place of the siting demo.")
+    ] = False,
+) -> None:
+    """Write an example into a folder, and print the command that solves it."""
+    from .example import write_example, write_reserve_example
 
-    say(write_example(folder))
+    say(write_reserve_example(folder) if reserve else write_example(folder))
 
 
 def _problem_of(paths: list[str]) -> str | None:

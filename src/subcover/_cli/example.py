@@ -10,13 +10,43 @@ FLAGS = "--radius 15km --target 95% --time-limit 3"
 
 
 def write_example(folder: Path) -> str:
-    """Returns what to tell the user. A file that they have changed is not replaced."""
-    wanted = {
-        folder / file.name: file.read_bytes()
-        for file in files("subcover").joinpath("_example").iterdir()
-    }
+    """Returns what to tell the user."""
+    shipped = files("subcover").joinpath("_example").iterdir()
+    _write(folder, {file.name: file.read_bytes() for file in shipped})
+    return (
+        "The example asks for stations so that 95% of the people of Switzerland's towns have two\n"
+        "within 15 km, with a set-up charge for each canton used. The towns are from GeoNames\n"
+        "(CC BY 4.0), and the costs are illustrative. To solve it, run:\n\n"
+        + _command(folder, FLAGS)
+    )
+
+
+def write_reserve_example(folder: Path) -> str:
+    from .._formats.maps.kinds import has_gis
+    from .example_reserve import reserve_files
+
+    _write(folder, reserve_files())
+    layer = f"--sets {quoted_for_shell(str(folder / 'units.geojson'))}"
+    return (
+        "The example is a Marxan project for a made-up island. It asks for a compact reserve that\n"
+        "holds 30% of each of eight features."
+        + f" For a map, install the extra gis and add {layer}." * (not has_gis())
+        + " To solve it, run:\n\n"
+        + _command(folder, f"{layer} " * has_gis() + "--time-limit 3")
+    )
+
+
+def _command(folder: Path, flags: str) -> str:
+    quoted, report = quoted_for_shell(str(folder)), quoted_for_shell(str(folder / "plan.html"))
+    return f"subcover solve {quoted} {flags} --report {report}"
+
+
+def _write(folder: Path, contents: dict[str, bytes]) -> None:
+    """A file that the user has changed is not replaced."""
+    wanted = {folder / name: content for name, content in contents.items()}
     try:
-        folder.mkdir(parents=True, exist_ok=True)
+        for path in wanted:
+            path.parent.mkdir(parents=True, exist_ok=True)
         changed = [
             path
             for path, content in wanted.items()
@@ -32,10 +62,3 @@ def write_example(folder: Path) -> str:
         )
     for path, content in wanted.items():
         replace_file(path, content)
-    quoted, report = quoted_for_shell(str(folder)), quoted_for_shell(str(folder / "plan.html"))
-    return (
-        "The example asks for stations so that 95% of the people of Switzerland's towns have two\n"
-        "within 15 km, with a set-up charge for each canton used. The towns are from GeoNames\n"
-        "(CC BY 4.0), and the costs are illustrative. To solve it, run:\n\n"
-        f"subcover solve {quoted} {FLAGS} --report {report}"
-    )

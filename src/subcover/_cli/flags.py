@@ -45,17 +45,23 @@ READING: Group = {
     "spacing": (str, "R", "Keep the chosen sets further apart than this: 10km."),
     "group_target": (str, "SHARE", "The share to cover in each group of elements."),
     "coverage": (str, "FILE", "The table of pairs: set, element, distance."),
-    "sets": (str, "FILE", "The table of sets: id, cost, group, status, coordinates."),
+    "sets": (
+        str,
+        "FILE",
+        "The table, layer or raster of sets: id, cost, group, status, coordinates.",
+    ),
     "elements": (
         str,
         "FILE",
-        "The table of elements: id, profit, requirement, group, coordinates.",
+        "The table, layer or raster of elements: id, profit, requirement, group, coordinates.",
     ),
     "groups": (str, "FILE", "The table of groups: id, setup, pay, at_least, at_most."),
     "discounts": (str, "FILE", "The table of discounts: group, above, rate."),
     "boundaries": (str, "FILE", "The table of boundaries: a, b, cost."),
     "targets": (str, "FILE", "The table of group targets: group, target."),
     "conflicts": (str, "FILE", "The table of sets that cannot both be chosen: a, b."),
+    "forced": (str, "FILE", "A raster or polygons: the sets within must be chosen."),
+    "forbidden": (str, "FILE", "A raster or polygons: the sets within may not be chosen."),
     "column": (list[str], "TABLE.ROLE=HEADER", "Name a column. May be repeated."),
     "rows": (str, "sets|elements", "Read a wide matrix whose rows are these."),
     "decimal": (str, "point|comma", "The decimal mark, where the figures leave it open."),
@@ -82,7 +88,12 @@ RUNNING: Group = {
     "seed": (int, "N", "The seed of the random choices. The default is 0."),
     "start": (str, "RESULT", "Begin from a saved result or a list of sets."),
     "scheduler": (str, "ADDRESS", "Add the workers of a Dask cluster. `local` starts one here."),
-    "output": (str, "FILE", "Save the answer as .json, .csv, .xlsx or .txt, also as the run goes."),
+    "output": (
+        str,
+        "FILE",
+        "Save the answer as .json, .csv, .xlsx, .txt, .gpkg, .geojson or .tif, also as the run "
+        "goes.",
+    ),
     "report": (str, "FILE.html", "Write a report that works offline."),
 }
 CURVE: Group = {

@@ -11,6 +11,7 @@ import typer
 
 from .._api.files import read
 from .._formats.destination import check_destination
+from .._formats.maps.kinds import located_source
 from .._formats.write import result_json
 from .._model.errors import InputError, InputWarning, OutputWarning
 from .._model.problem import Problem, data_of
@@ -18,14 +19,14 @@ from .exits import ANSWER, FAULT, OF_STATUS
 from .flags import READING, Flags, column_names
 from .scheduler import dask_client
 from .summary import summary
-from .terminal import live_progress, say, tell
+from .terminal import live_progress, reading_progress, say, tell
 
 
 def read_input(path: str | None, reading: Flags) -> Problem:
     keywords: Flags = reading | {"column": column_names(reading.get("column", [])), "strict": False}
     with suppress(KeyError, ValueError):  # a share stays text
         keywords["requirement"] = float(reading["requirement"])
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), reading_progress():
         warnings.simplefilter("ignore", InputWarning)  # the command shows those that bear on it
         return read(path, **keywords)
 
@@ -62,7 +63,7 @@ def run(
         with live_progress() as progress, warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", OutputWarning)
             answer = function(problem, **keywords, strict="strict" in reading, progress=progress)
-        say(result_json(answer) if json else summary(answer))
+        say(result_json(answer) if json else summary(data_of(problem), answer))
     warn(answer.warnings)
     is_unsaved = any(warning.category is OutputWarning for warning in caught)
     raise typer.Exit(FAULT if is_unsaved else OF_STATUS.get(answer.status, ANSWER))
@@ -75,6 +76,7 @@ def refuse_to_replace(destination: str, inputs: list[str | None]) -> None:
         return
     folder, name = os.path.split(os.path.abspath(destination))
     is_table = name.lower().partition(".")[0] in ROLES
-    for given in (given for given in inputs if given and os.path.exists(given)):
+    paths = [path for given in inputs if given for path in (given, located_source(given)[0])]
+    for given in filter(os.path.exists, paths):
         if os.path.samefile(given, destination) or (is_table and os.path.samefile(given, folder)):
             raise InputError(f"{destination} is an input, and would be lost. Use another name.")

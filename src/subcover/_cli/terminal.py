@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from .._formats.stages import listening
 from .._present.numbers import format_number, percent
 from .._results.result import Progress
 
@@ -35,6 +36,35 @@ def live_progress() -> Iterator[Callable[[Progress], None] | None]:
 
     with Live(console=Console(stderr=True), transient=True, auto_refresh=False) as live:
         yield lambda now: live.update(Text(progress_line(now)), refresh=True)
+
+
+@contextmanager
+def reading_progress() -> Iterator[None]:
+    """A bar, which shows only once a long read reports a stage."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, TextColumn
+    from rich.progress import Progress as Bars
+
+    bars = Bars(
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        console=Console(stderr=True),
+        transient=True,
+    )
+    task = bars.add_task("", total=1)
+
+    def advance(what: str, fraction: float) -> None:
+        bars.update(task, description=printable(what), completed=fraction)
+        bars.start()
+
+    try:
+        with listening(advance):
+            yield
+    finally:
+        bars.stop()
 
 
 def progress_line(now: Progress) -> str:

@@ -11,11 +11,12 @@ from .._model.data import ProblemData
 from .._model.errors import InputError, located, show_some
 from .._model.remarks import Remarks
 from .forked import with_working_polars
+from .maps.kinds import MapFile, kind_of, located_source, require_gis
 from .marxan.parameters import Parameters, is_parameter_file, parameter_file_in
 from .orlib import read_orlib
 from .pace import HEADER, read_pace
 from .problem_json import problem_from_json
-from .reading import Reading, Source
+from .reading import Reading, Source, refuse_table_flags
 from .rule_flags import with_column_limits
 from .source import (
     PathLike,
@@ -44,6 +45,17 @@ READERS: dict[str, tuple[str, Callable[[bytes], ProblemData]]] = {
 
 
 def read_problem(path: Source, reading: Reading) -> ProblemData:
+    problem = _unmasked(path, reading)
+    return with_working_polars(_masked, problem, reading) if reading.masks else problem
+
+
+def _masked(problem: ProblemData, reading: Reading) -> ProblemData:
+    from .tables.gather import read_masks
+
+    return read_masks(problem, reading.masks, reading)
+
+
+def _unmasked(path: Source, reading: Reading) -> ProblemData:
     if path is None and not reading.tables:
         raise InputError(
             "there is no input. Give a problem, or --sets and --elements with --radius."
@@ -53,11 +65,14 @@ def read_problem(path: Source, reading: Reading) -> ProblemData:
         path = _project_in(path) or path
     if isinstance(path, str | os.PathLike) and not os.path.isdir(path):
         with located(name_of(path)):
-            data = read_bytes(path)
+            data = read_bytes(located_source(path)[0])
             if problem := _whole_problem(data, reading, str(path).lower().endswith(".json")):
                 return with_column_limits(problem, reading.limits)
         if reading.format == "marxan" or (not reading.format and _is_project(data, reading)):
-            _refuse_table_flags(reading, f"{name_of(path)} was read as a Marxan project")
+            others = {name: one for name, one in reading.tables.items() if name != "sets"}
+            is_joined = "sets" in reading.tables and set(reading.column or ()) <= {"sets.id"}
+            rest = replace(reading, tables=others, column=None) if is_joined else reading
+            refuse_table_flags(rest, f"{name_of(path)} was read as a Marxan project")
             return with_working_polars(_from_project, path, data, reading)
     elif reading.format not in (None, "table") and "coverage" not in reading.tables:
         raise InputError(
@@ -73,8 +88,19 @@ def _from_project(path: PathLike, data: bytes, reading: Reading) -> ProblemData:
     parameters = Parameters(path, as_utf8(data, reading.encoding), Remarks())
     project = read_project(parameters, reading.encoding)
     grid = project.units.grid
+    problem = project.problem
+    if "sets" in reading.tables:
+        require_gis("a planning-unit layer")
+        from .maps.units import with_unit_layer
+        from .tables.gather import read_shapes
+
+        if isinstance(layer := read_shapes(reading.tables["sets"], reading), MapFile):
+            raise InputError(
+                f"{layer.place} is a raster. Give the planning units as polygons or points."
+            )
+        problem = with_unit_layer(problem, layer, (reading.column or {}).get("sets.id"))
     return with_column_limits(
-        project.problem,
+        problem,
         reading.limits,
         lambda limit: project.units.numbers(column_named(grid, limit).header),
     )
@@ -82,7 +108,7 @@ def _from_project(path: PathLike, data: bytes, reading: Reading) -> ProblemData:
 
 def _is_project(data: bytes, reading: Reading) -> bool:
     is_text = len(data) < MOST_PARAMETER_BYTES and not (
-        is_workbook(data) or is_parquet(data) or is_database(data)
+        is_workbook(data) or is_parquet(data) or is_database(data) or kind_of(data)
     )
     return is_text and is_parameter_file(as_utf8(data, reading.encoding))
 
@@ -102,20 +128,6 @@ def _project_in(folder: PathLike) -> Path | None:
     return names[0] if names else None
 
 
-def _refuse_table_flags(reading: Reading, how: str) -> None:
-    extras: dict[str, object] = {
-        "radius": reading.radius,
-        "column": reading.column,
-        "rows": reading.rows,
-    }
-    extras["group-target"] = reading.group_target
-    for flag in (flag for flag, value in (extras | reading.tables).items() if value is not None):
-        raise InputError(
-            f"{how}, a whole problem, so --{flag} does not apply. Leave it out, or name another "
-            "--format."
-        )
-
-
 def _from_tables(path: Source, data: bytes | None, reading: Reading) -> ProblemData:
     from .tables.gather import read_tables
 
@@ -123,7 +135,7 @@ def _from_tables(path: Source, data: bytes | None, reading: Reading) -> ProblemD
 
 
 def _whole_problem(data: bytes, reading: Reading, named_json: bool) -> ProblemData | None:
-    if is_workbook(data) or is_parquet(data) or is_database(data):
+    if is_workbook(data) or is_parquet(data) or is_database(data) or kind_of(data):
         return None
     notes: list[str] = []
     text = as_utf8(data, reading.encoding, notes.append)
@@ -140,7 +152,7 @@ def _whole_problem(data: bytes, reading: Reading, named_json: bool) -> ProblemDa
             f"{error} The file was taken for {title}. If each line lists one set's elements, give "
             "--format lines; if it is a table, --format table; if a matrix, --rows."
         ) from None
-    _refuse_table_flags(reading, f"this file was read as {title}")
+    refuse_table_flags(reading, f"this file was read as {title}")
     return replace(problem, notes=[f"The file is {note}" for note in notes])
 
 

@@ -34,6 +34,7 @@ class Reading:
     decimal: str | None
     encoding: str | None
     format: str | None
+    masks: dict[str, Source]
     limits: list[ColumnLimit]
     group_target: float | None
     has_requirement: bool  # in place of the input's own
@@ -50,10 +51,23 @@ class Reading:
             rows=None if rows is None else one_of(rows, "--rows", ("sets", "elements")),
             decimal=mark and DECIMAL_MARKS[one_of(mark, "--decimal", list(DECIMAL_MARKS))],
             encoding=given["encoding"],
+            masks={
+                name: given[name] for name in ("forced", "forbidden") if given[name] is not None
+            },
             limits=check_limit_flags(given["limit"]),
             group_target=None if share is None else fraction(share, "the group target"),
             has_requirement=given["requirement"] is not None,
             format=given["format"] and one_of(given["format"], "--format", FORMATS),
+        )
+
+
+def refuse_table_flags(reading: Reading, how: str) -> None:
+    extras = {"radius": reading.radius, "column": reading.column, "rows": reading.rows}
+    given = {**extras, "group-target": reading.group_target, **reading.tables}
+    for flag in (flag for flag, value in given.items() if value is not None):
+        raise InputError(
+            f"{how}, a whole problem, so --{flag} does not apply. Leave it out, or name another "
+            "--format."
         )
 
 

@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from .._model.arrays import Array, Mask, plain_numbers
+from .._model.arrays import Array, Floats, Indices, Mask, mask_of, owners, plain_numbers, totals
 from .._model.data import ProblemData
+from .._model.requirements import credit_for
 from .._present.rules import rule_tables
 from .._present.studies import results_of, study_tables
 from .._results.result import Result
@@ -56,6 +57,63 @@ def set_sheet(problem: ProblemData, result: Result) -> Sheet:
         "status": np.where(problem.forced[members], "forced", "chosen").tolist(),
         "count": problem.pairs.sizes[members].tolist(),
         "linear cost": plain_numbers(own[members]),
+        **_worth(problem, members),
+        **_described(problem, 0, members),
+    }
+
+
+def _worth(problem: ProblemData, members: Indices) -> Sheet:
+    """The profit that each chosen set reaches, and what would be lost without it."""
+    rows, held = (
+        problem.pairs.by_set[members],
+        problem.pairs.held(mask_of(members, len(problem.sets))),
+    )
+    element, owner = rows.indices, owners(rows.indptr)
+    before, after = (
+        credit_for(amount, problem.least_held[element], problem.partial_credit)
+        for amount in (held[element], held[element] - rows.data)
+    )
+    profit = problem.profit[element]
+    return {
+        "profit reached": plain_numbers(totals(owner, profit, len(members))),
+        "profit lost without": plain_numbers(
+            totals(owner, profit * (before - after), len(members))
+        ),
+    }
+
+
+def _described(problem: ProblemData, side: int, members: Indices) -> Sheet:
+    """The names, groups and coordinates that the input gave the sets (0) or the elements (1)."""
+    words, positions = problem.wording, problem.positions
+    texts = {
+        "name": (words.set_names, words.element_names)[side],
+        "group": (words.set_groups, words.element_groups)[side],
+    }
+    sheet: dict[str, list[Any]] = {
+        header: [cells[at] for at in members] for header, cells in texts.items() if cells
+    }
+    if positions:
+        points, is_geographic = (positions.sets, positions.elements)[side], positions.geographic
+        if layer := problem.layers and problem.layers[1:][side]:
+            points, is_geographic = layer.centres, layer.crs is not None and layer.crs.is_geographic
+        if not np.isnan(points).all():
+            headers = ("longitude", "latitude") if is_geographic else ("x", "y")
+            sheet |= dict(zip(headers, map(_known, points[members].T), strict=True))
+    return sheet
+
+
+def _known(values: Floats) -> list[float | None]:
+    return [None if value != value else value for value in values.tolist()]
+
+
+def _nearest(problem: ProblemData, chosen: Mask) -> Sheet:
+    if problem.distances is None:
+        return {}
+    sets, lengths = problem.distances.nearest(chosen, len(problem.elements))
+    ids, unit = problem.sets.items, problem.distances.radius.unit
+    return {
+        "nearest set": [None if at < 0 else str(ids[at]) for at in sets.tolist()],
+        f"distance ({unit})" if unit else "distance": _known(lengths),
     }
 
 
@@ -71,6 +129,8 @@ def element_sheet(problem: ProblemData, result: Result) -> Sheet:
         "requirement": plain_numbers(problem.requirement),
         "profit": plain_numbers(problem.profit),
         **amounts,
+        **_described(problem, 1, np.arange(len(counts))),
+        **_nearest(problem, chosen),
     }
 
 
@@ -94,22 +154,30 @@ def result_sheet(problem: ProblemData, result: Result) -> Sheet:
     joined: dict[str, list[Any]] = {
         "kind": [kind for kind, part in parts.items() for _ in part["id"]]
     }
-    headers = {**parts["element"], **parts["set"]}
-    for header in sorted(headers, key="amount".__eq__):
+    first = ["id", "status", "count", "requirement", "profit", "linear cost"]
+    for header in dict.fromkeys([*first, *parts["element"], *parts["set"]]):
         joined[header] = [
             cell for part in parts.values() for cell in part.get(header, [None] * len(part["id"]))
         ]
     return joined
 
 
-def study_sheets(study: Study) -> dict[str, Sheet]:
-    """The overview comes first, and the last has a row for each chosen set of each answer."""
+def study_sheets(problem: ProblemData, study: Study, has_blanks: bool = True) -> dict[str, Sheet]:
+    """The overview comes first, and the last has a row for each chosen set of each answer.
+
+    With `has_blanks` an answer that chooses nothing has a row too.
+    """
     tables: dict[str, Sheet] = {**study_tables(study)}
     overview = next(iter(tables.values()))
     rows = [
-        (at, str(id_))
+        (at, id_)
         for at, result in enumerate(results_of(study))
-        for id_ in result.selected or [""]
+        for id_ in result.selected or [None] * has_blanks
     ]
     choices = {header: [cells[at] for at, _ in rows] for header, cells in overview.items()}
-    return tables | {"choices": choices | {"set": [id_ for _, id_ in rows]}}
+    choices["set"] = ["" if id_ is None else str(id_) for _, id_ in rows]
+    members = problem.sets.find([id_ for _, id_ in rows if id_ is not None], "the result")
+    for header, cells in _described(problem, 0, members).items():
+        waiting = iter(cells)
+        choices[header] = [None if id_ is None else next(waiting) for _, id_ in rows]
+    return tables | {"choices": choices}

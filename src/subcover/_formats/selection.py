@@ -9,6 +9,7 @@ from typing import Any
 from .._model.data import ProblemData
 from .._model.errors import InputError, located
 from .._verify.check import Stated
+from .maps.kinds import MapFile, kind_of, require_gis
 from .problem_json import check_format, text_ids
 from .sheets import unguarded
 from .source import PathLike, is_workbook, name_of, read_bytes
@@ -23,7 +24,9 @@ def read_selections(path: PathLike, problem: ProblemData) -> list[Stated]:
     """The ids are the problem's own objects where it has them."""
     with located(name_of(path)):
         data = read_bytes(path)
-        if is_workbook(data):
+        if kind := kind_of(data):
+            stated = [Stated(_from_map(MapFile(kind, str(path), None, data), problem), {})]
+        elif is_workbook(data):
             stated = _from_workbook(data)
         elif re.match(rb'\s*(?:\{|\[\s*[\]"\d-])', text := as_utf8(data)):
             stated = _from_json(parse_json(text))
@@ -33,6 +36,13 @@ def read_selections(path: PathLike, problem: ProblemData) -> list[Stated]:
             stated = [Stated(_from_list(text, problem, Path(path).suffix == ".sol"), {})]
     by_text = {str(id_): id_ for id_ in problem.sets.items}
     return [one._replace(ids=[by_text.get(id_, id_) for id_ in one.ids]) for one in stated]
+
+
+def _from_map(file: MapFile, problem: ProblemData) -> list[str]:
+    require_gis("this is a map. Reading it")
+    from .maps.outputs import selection_in
+
+    return selection_in(file, problem)
 
 
 def _rows(text: str, separator: str) -> list[list[str]]:

@@ -73,7 +73,7 @@ def _pair_marks(opening: bytes) -> list[tuple[bytes, int]]:
         return []
     return [
         (b"\n", 1),
-        *[(b" ", 3)] * bool(re.fullmatch(rb"(?:p hs)?(?: ?[\d.]+|\r?\n)* ?", head[:200])),
+        *[(b" ", 3)] * bool(re.fullmatch(rb"(?:p hs)?(?: ?[\d.]++|\r?\n)*+ ?", head[:200])),
     ]
 
 

@@ -13,13 +13,15 @@ from .._model.errors import InputError, located, show
 from .._results.result import Result
 from .._results.studies import Study
 from .destination import check_destination, replace_file
+from .maps.kinds import require_gis
 from .numbered_files import dominating_set_text, hitting_set_text, orlib_text
 from .problem_json import problem_to_json
 from .result_tables import result_sheet, result_sheets, study_sheets
 from .sheets import csv_bytes, xlsx_bytes
 from .source import PathLike
 
-RESULT_EXTENSIONS = (".json", ".csv", ".xlsx")
+MAP_OUTPUTS = (".gpkg", ".geojson", ".tif", ".tiff")
+RESULT_EXTENSIONS = (".json", ".csv", ".xlsx", *MAP_OUTPUTS)
 PROBLEM_WRITERS: dict[str, Callable[[ProblemData], str]] = {
     ".json": lambda problem: to_json(problem_to_json(problem)) + "\n",
     ".hgr": hitting_set_text,
@@ -69,11 +71,15 @@ def write_result(problem: ProblemData, answer: Result | Study, path: PathLike) -
             case ".csv", Result() as result:
                 content = csv_bytes(result_sheet(problem, result))
             case ".csv", Study() as study:
-                content = csv_bytes(study_sheets(study)["choices"])
+                content = csv_bytes(study_sheets(problem, study)["choices"])
             case ".xlsx", Result() as result:
                 content = xlsx_bytes(result_sheets(problem, result))
             case ".xlsx", Study() as study:
-                content = xlsx_bytes(study_sheets(study))
+                content = xlsx_bytes(study_sheets(problem, study))
+            case extension, _ if extension in MAP_OUTPUTS:
+                from .maps.outputs import map_bytes
+
+                content = map_bytes(problem, answer, extension)
             case ".sol", Result(selected=selected):
                 content = "".join(f"{line}\n" for line in [len(selected), *selected]).encode()
             case ".txt", Result(selected=selected):
@@ -85,7 +91,13 @@ def write_result(problem: ProblemData, answer: Result | Study, path: PathLike) -
 
 def check_result_destination(problem: ProblemData, path: PathLike, is_study: bool) -> None:
     check_destination(path, RESULT_EXTENSIONS if is_study else (*RESULT_EXTENSIONS, ".txt", ".sol"))
-    if Path(path).suffix.lower() == ".txt":
+    if (extension := Path(path).suffix.lower()) in MAP_OUTPUTS:
+        require_gis(f"{path} is a map. Writing it")
+        has_cells = problem.layers and problem.layers.sets and problem.layers.sets.raster
+        if not (has_cells if extension.startswith(".tif") else problem.positions):
+            needed = "a raster's cells" if extension.startswith(".tif") else "shapes or coordinates"
+            raise InputError(f"{path}: the sets of this format are {needed}. Write .csv or .xlsx.")
+    if extension == ".txt":
         for id_ in (
             id_ for id_ in map(str, problem.sets.items) if id_.splitlines() != [id_.strip()]
         ):

@@ -102,3 +102,8 @@ def plain_numbers(values: Floats) -> list[float]:
     """For files and pages: whole numbers without a decimal point."""
     whole = (values == np.rint(values)).all() and values.max(initial=0) < 2**53
     return (values.astype(np.int64) if whole else values).tolist()
+
+
+def sampled(count: int, most: int) -> Indices:
+    """All positions, or an even sample of them."""
+    return np.arange(count) if count <= most else np.linspace(0, count - 1, most).astype(int)

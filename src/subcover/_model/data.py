@@ -19,6 +19,7 @@ from .geometry import Distances
 from .group_targets import GroupTargets
 from .ids import Ids
 from .instance import Instance, needed_profit
+from .layers import Layers, Outline
 from .limits import Limits
 from .positions import Positions, check_positions
 from .remarks import Doubt
@@ -26,6 +27,7 @@ from .requirements import as_counts, check_requirements, credit_for
 from .tolerances import EPSILON, SUM_ERROR, rounding_error
 from .traits import RULES, Trait
 from .values import fraction, number
+from .wording import PLAIN_WORDING, Wording
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -48,6 +50,9 @@ class ProblemData:
     positions: Positions | None
     budget: float | None = None  # the problem's own question, in place of its target
     blm: BoundaryWeight | None = None
+    outline: Outline | None = None  # in place of `blm`, until a weight is given
+    layers: Layers | None = None
+    wording: Wording = PLAIN_WORDING
     distances: Distances | None = None  # if the pairs come from a radius
     notes: Sequence[str] = ()  # how the input was understood
     doubts: Sequence[Doubt] = ()
@@ -70,12 +75,16 @@ class ProblemData:
 
     def with_blm(self, weight: float) -> "ProblemData":
         """With the boundary at another weight."""
-        if self.blm is None:
+        known = self.blm
+        if known is None and self.outline is not None:
+            known = BoundaryWeight(0.0, self.outline.lengths, self.terms)
+        if known is None:
             raise InputError(
                 "a boundary weight needs boundary lengths, as in a Marxan project with a boundary "
-                "file, or a boundaries table. Add them, or leave --blm out."
+                "file, a boundaries table, or sets that are polygons or cells. Add them, or "
+                "leave --blm out."
             )
-        blm = self.blm._replace(weight=number(weight, "the boundary weight"))
+        blm = known._replace(weight=number(weight, "the boundary weight"))
         terms = blm.terms()
         return replace(self, blm=blm, terms=terms, costs=CostTable.of_terms(terms, len(self.sets)))
 

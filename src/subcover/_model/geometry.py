@@ -18,6 +18,7 @@ from .values import number
 
 EARTH_METRES = 6_371_008.8
 AT_THE_RIM = 1 + 1e-12  # a point at just the radius is inside, however its distance rounds
+NOWHERE = 1e120  # stands for a missing coordinate, and is beyond any radius
 PAIRS_PER_BATCH = 2_000_000
 
 
@@ -45,6 +46,9 @@ class Distances(Protocol):
     def to_cover(self, requirement: Indices, allowed: Mask) -> Floats:
         """The radius at which each element is covered, in the radius's unit. Infinite if never."""
 
+    def nearest(self, chosen: Mask, count: int) -> tuple[Indices, Floats]:
+        """For each of `count` elements its nearest chosen set, or -1, and the distance, or NaN."""
+
 
 @dataclass(frozen=True, eq=False)
 class ListedDistances:
@@ -62,6 +66,16 @@ class ListedDistances:
         radii, enough = np.full(len(requirement), np.inf), np.diff(starts) >= requirement
         radii[enough] = self.lengths[order[(starts[:-1] + requirement - 1)[enough]]]
         return radii
+
+    def nearest(self, chosen: Mask, count: int) -> tuple[Indices, Floats]:
+        order = np.flatnonzero(chosen[self.sets])
+        order = order[np.argsort(-self.lengths[order], kind="stable")]
+        sets, lengths = np.full(count, -1), np.full(count, np.nan)
+        sets[self.elements[order]], lengths[self.elements[order]] = (
+            self.sets[order],
+            self.lengths[order],
+        )
+        return sets, lengths
 
 
 class Coordinates:
@@ -93,6 +107,8 @@ class Coordinates:
             self.sets, self.elements = _on_unit_sphere(self.sets), _on_unit_sphere(self.elements)
             self._earth = EARTH_METRES / METRES[radius.unit]
             self._reach = 2 * math.sin(min(self._reach / self._earth, math.pi) / 2) + 1e-15
+        self.sets = np.nan_to_num(self.sets, nan=NOWHERE)
+        self.elements = np.nan_to_num(self.elements, nan=-NOWHERE)
 
     def pairs(self) -> Incidence:
         from scipy.spatial import KDTree
@@ -114,10 +130,20 @@ class Coordinates:
         sets, radii = KDTree(self.sets[allowed]), np.full(len(requirement), np.inf)
         for needs in np.unique(requirement[requirement <= sets.n]).tolist():
             lengths = sets.query(self.elements[requirement == needs], [needs])[0][:, 0]
-            if self._earth:
-                lengths = 2 * self._earth * np.arcsin(np.minimum(lengths / 2, 1))
-            radii[requirement == needs] = lengths
+            radii[requirement == needs] = self._along_the_ground(lengths)
         return radii
+
+    def nearest(self, chosen: Mask, count: int) -> tuple[Indices, Floats]:
+        from scipy.spatial import KDTree
+
+        lengths, found = KDTree(self.sets[chosen]).query(self.elements)
+        lengths, members = self._along_the_ground(lengths), np.append(np.flatnonzero(chosen), -1)
+        is_known = np.isfinite(lengths)
+        return np.where(is_known, members[found], -1), np.where(is_known, lengths, np.nan)
+
+    def _along_the_ground(self, lengths: Floats) -> Floats:
+        arcs = 2 * self._earth * np.arcsin(np.minimum(lengths / 2, 1)) if self._earth else lengths
+        return np.where(lengths < NOWHERE / 2, arcs, np.inf)
 
 
 def _on_unit_sphere(points: Floats) -> Floats:

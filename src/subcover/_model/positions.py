@@ -78,6 +78,12 @@ def off_the_globe(points: Floats) -> tuple[int, str] | None:
     return None
 
 
+def western_edge(longitudes: Floats) -> float:
+    """The end of the widest empty stretch, so that a map across the date line stays whole."""
+    around = np.unique((longitudes + 180) % 360 - 180)
+    return float(around[np.diff(around, prepend=around[-1] - 360).argmax()]) - 1e-6
+
+
 def _is_coordinate(value: Any) -> bool:
     is_number = isinstance(value, Real) and not isinstance(value, bool)
     return is_number and abs(value) < LARGEST_NUMBER

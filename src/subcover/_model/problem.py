@@ -19,6 +19,7 @@ from .ids import Ids
 from .limits import Limit
 from .positions import Positions, check_points
 from .values import LARGEST_NUMBER, listed, numbers, one_of, widened
+from .wording import Wording
 
 
 class Problem:
@@ -181,7 +182,8 @@ class Problem:
         positions = Positions(geographic, points[0], points[1])
         distances = Coordinates(positions, check_radius(radius))
         data = checked_data(ids[0], ids[1], distances.pairs(), cost, **details)
-        return as_problem(replace(data, positions=positions, distances=distances), cls)
+        placed = replace(data, positions=positions, distances=distances)
+        return as_problem(replace(placed, wording=Wording("site", "place")), cls)
 
     @property
     def set_ids(self) -> tuple[Any, ...]:

@@ -5,13 +5,14 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from .._model.errors import show_some
+from .._model.wording import PLAIN_WORDING, Wording
 from .numbers import counted, format_number, percent
 
 if TYPE_CHECKING:
     from .._results.result import Result
 
 
-def headline(result: Result) -> str:
+def headline(result: Result, words: Wording = PLAIN_WORDING) -> str:
     if result.cost is None or result.coverage is None:
         if result.status == "unknown":
             return "No selection was found, and there is no proof that none exists."
@@ -24,8 +25,10 @@ def headline(result: Result) -> str:
             f"at most {percent(result.max_coverage or 0)} can be covered."
         )
     answer = (
-        f"Choose {counted(len(result.selected), 'set')} at a cost of {format_number(result.cost)} "
-        f"to cover {percent(result.coverage)}"
+        f"Choose {counted(len(result.selected), words.set_noun)} at a cost of "
+        f"{format_number(result.cost)} to cover {percent(result.coverage)}"
+        + f" of {words.profit}"
+        * bool(words.profit)
     )
     if result.budget is not None:
         most = (

@@ -1,67 +1,88 @@
-"""One HTML file that works offline."""
+"""One HTML file that works offline: the question, the answer, the map, and then the detail."""
 
+import re
+from collections.abc import Iterator
 from importlib.metadata import version
 from importlib.resources import files
-from typing import Any
 
-import numpy as np
-from bokeh.embed import json_item
-from bokeh.resources import Resources
 from jinja2 import Environment, StrictUndefined
 
-from .._formats.result_tables import (
-    STATUSES,
-    chosen_sets,
-    element_sheet,
-    element_states,
-    set_sheet,
-    study_sheets,
-)
-from .._formats.sheets import Sheet
+from .._formats.result_tables import study_sheets
+from .._formats.shown_tables import own_words
 from .._model.data import ProblemData
 from .._present.headline import headline, main_lines
-from .._present.numbers import counted, format_number, largest_terms, percent
-from .._present.studies import CAPTIONS, SHARES, results_of, study_headline
+from .._present.numbers import counted, format_number, percent
+from .._present.question import advice, profit_word, proof, question
+from .._present.studies import CAPTIONS, results_of, shown_rows, study_headline, study_tables
 from .._results.result import Result
-from .._results.studies import Curve, Study
-from .plots import MOST_POINTS, curve_plot, gap_plot, map_plot, sampled, trade_off_plot
+from .._results.studies import Alternatives, Curve, Study
+from .charts import progress_chart
+from .map_data import map_data
+from .sections import Section, answer_sections, section
+
+SCRIPTS = ("tables.js", "ground.js", "marks.js", "map.js")
 
 
 def page(problem: ProblemData, answer: Result | Study) -> bytes:
-    """A study is shown with one of its results, which has the map."""
+    """A study is shown with one of its results in detail."""
     study = answer if isinstance(answer, Study) else None
     result = answer if isinstance(answer, Result) else _representative(problem, answer)
-    plots = {"map": map_plot(problem, result), "gap": gap_plot([] if study else result.history)}
-    tables = {"sets": set_sheet(problem, result), "elements": element_sheet(problem, result)}
-    sections = study_sheets(study) if study else {}
-    if choices := sections.get("choices"):  # the page shows the answers' figures just once
-        sections["choices"] = {header: choices[header] for header in (next(iter(choices)), "set")}
-    if isinstance(study, Curve) and study.varies == "blm":
-        plots["trade-off"] = trade_off_plot(sections["trade-off"])
-    elif isinstance(study, Curve):
-        plots["curve"] = curve_plot(study.points)
-    environment = Environment(autoescape=True, undefined=StrictUndefined)
-    environment.filters |= {"figure": format_number, "percent": percent}
+    views = _views(study) if study else {}
+    if not views and (result.cost is not None or result.max_coverage is not None):
+        views = {"": result}
+    drawn = map_data(problem, views) if views else None
+    if drawn:
+        drawn["hasFrequency"] = isinstance(study, Alternatives) and len(views) > 1
+        drawn["first"] = next((at for at, one in enumerate(views.values()) if one is result), 0)
+    words = problem.wording
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
     html = environment.from_string(_asset("page.html")).render(
-        title=study_headline(study) if study else headline(result),
-        headline=headline(result),
+        question=question(problem, answer),
+        title=study_headline(study) if study else headline(result, words),
+        headline=headline(result, words),
+        remarks=[*filter(None, (proof(result), advice(result)))],
         answer=answer,
-        sections={name: CAPTIONS[name] for name in sections},
+        study_sections=list(_study_sections(problem, study)) if study else None,
         figures=main_lines(result),
-        result=result,
-        terms=largest_terms(result.cost_by_term),
-        coverage=_coverage(problem, result),
-        sizes=(counted(len(problem.sets), "set"), counted(len(problem.elements), "element")),
-        is_sampled=len(problem.elements) > MOST_POINTS or len(result.selected) > MOST_POINTS // 4,
-        plots={name: json_item(plot) for name, plot in plots.items() if plot is not None},
-        tables={name: _table(sheet) for name, sheet in (tables | sections).items()},
-        library=Resources(mode="inline", components=["bokeh"], log_level="warn").render_js(),
+        sections=list(answer_sections(problem, result)),
+        map=drawn,
+        chosen=("chosen " if result.max_coverage is None else "allowed ") + words.set_noun,
+        profit=profit_word(problem),
+        progress=None if study else progress_chart(result.history),
+        sizes=(
+            counted(len(problem.sets), words.set_noun),
+            counted(len(problem.elements), words.element_noun),
+        ),
         style=_asset("page.css"),
-        script=_asset("page.js"),
+        script="\n".join(map(_asset, SCRIPTS)),
         version=version("subcover"),
     )
     return html.encode(errors="backslashreplace")
+
+
+def _views(study: Study) -> dict[str, Result]:
+    """The answers that get a map, by title."""
+    overview, views = shown_rows(next(iter(study_tables(study).values()))), {}
+    varied = overview[0][0].replace("blm", "boundary weight").capitalize()
+    for row, result in zip(overview[1:], results_of(study), strict=True):
+        if result.cost is not None:
+            figures = f"costs {format_number(result.cost)}, covers {percent(result.coverage or 0)}"
+            views[f"{varied} {row[0]}: {figures}"] = result
+    return views
+
+
+def _study_sections(problem: ProblemData, study: Study) -> Iterator[Section]:
+    sheets, words = study_sheets(problem, study), own_words(problem)
+    choices = sheets["choices"]  # the page shows the answers' figures just once
+    kept = (next(iter(choices)), "set", "name", "group")
+    sheets["choices"] = {header: choices[header] for header in kept if header in choices}
+    for name, sheet in sheets.items():
+        if len(next(iter(sheet.values()))):
+            caption = re.sub(
+                r"(?i)\bsets?\b", lambda found: words[found[0].lower()], CAPTIONS[name]
+            )
+            yield section(name, caption[0].upper() + caption[1:], sheet, words=words)
 
 
 def _representative(problem: ProblemData, study: Study) -> Result:
@@ -85,23 +106,3 @@ def _representative(problem: ProblemData, study: Study) -> Result:
 
 def _asset(name: str) -> str:
     return files(__package__).joinpath(name).read_text("utf-8")
-
-
-def _coverage(problem: ProblemData, result: Result) -> list[tuple[str, int, float]]:
-    """For each status: its name, its elements, and their share of the profit."""
-    _, states = element_states(problem, chosen_sets(problem, result))
-    counts, profits = np.bincount(states, minlength=3), np.bincount(states, problem.profit, 3)
-    shares = profits / (profits.sum() or 1)
-    return list(zip(STATUSES, counts.tolist(), shares.tolist(), strict=True))[::-1]
-
-
-def _table(sheet: Sheet) -> dict[str, Any]:
-    length = max(map(len, sheet.values()))
-    rows, columns = sampled(length).tolist(), []
-    for header, cells in sheet.items():
-        column: dict[str, Any] = {"header": header, "cells": [cells[row] for row in rows]}
-        if header == "status":  # a few words, many times over
-            words, codes = np.unique(column["cells"], return_inverse=True)
-            column |= {"words": words.tolist(), "cells": codes.tolist()}
-        columns.append(column | {"is_share": header in SHARES})
-    return {"columns": columns, "length": length}

@@ -17,6 +17,7 @@ from ..._model.positions import Positions
 from ..._model.remarks import Remarks
 from ..._model.requirements import Requirements
 from ..._model.tolerances import SUM_ERROR
+from ..._model.wording import Wording
 from ..._present.numbers import counted
 from ..tables.grid import Grid
 from ..tables.table import Table
@@ -118,11 +119,22 @@ def read_project(parameters: Parameters, encoding: str | None) -> Project:
     problem = replace(
         problem,
         budget=budget,
+        wording=Wording("planning unit", "feature", element_names=_names(features, elements)),
         blm=blm if lengths else None,
         notes=remarks.notes,
         doubts=remarks.doubts,
     )
     return Project(parameters, problem, units, features, amounts, targets, lengths)
+
+
+def _names(features: Features, elements: Ids) -> list[str] | None:
+    names = dict(zip(map(str, features.numbering.ids.tolist()), features.names, strict=True))
+    parts = (id_.partition(" ") for id_ in elements.items)
+    return (
+        [(names[id_] or id_) + space + rest for id_, space, rest in parts]
+        if any(features.names)
+        else None
+    )
 
 
 def _refuse_other_problems(parameters: Parameters) -> None:

@@ -10,8 +10,9 @@ from ..._model.costs.boundary import BoundaryWeight
 from ..._model.coverage import Incidence
 from ..._model.data import ProblemData, checked_data
 from ..._model.errors import InputError, show
-from ..._model.geometry import Distances
+from ..._model.geometry import Distances, Radius
 from ..._model.ids import Ids
+from ..._model.layers import Layers, Outline
 from ..._model.positions import Positions
 from ..._model.remarks import Remarks
 from ..reading import Reading
@@ -36,9 +37,11 @@ from .pairs import listed_pairs, within_radius
 from .places import GLOBE, PLANE, pairs_within, positions_of
 from .roles import ATTRIBUTES, EXISTING, FORBIDDEN, FORCED, SIDES, check_columns
 from .rules import column_named, column_weights, group_targets_of, limits_of
+from .shapes import are_areas, settle_features, settle_shapes
 from .shared_costs import cost_terms
 from .sides import Side, requirements, statuses
 from .table import Table
+from .wording import wording_of
 
 
 def assemble(grids: Mapping[str, Grid], reading: Reading, remarks: Remarks) -> ProblemData:
@@ -55,6 +58,7 @@ def assemble(grids: Mapping[str, Grid], reading: Reading, remarks: Remarks) -> P
     )
     distances: Distances | None
     positions: Positions | None
+    layers, has_shapes = None, bool(sets.table_with("shape") or elements.table_with("shape"))
     if matrix or "coverage" in tables:
         if matrix:
             listing = matrix.listing({"set": sets, "element": elements}, radius)
@@ -62,6 +66,13 @@ def assemble(grids: Mapping[str, Grid], reading: Reading, remarks: Remarks) -> P
             listing = listed_pairs(tables["coverage"], sets, elements, radius, remarks)
         pairs, distances = within_radius(listing, (len(sets), len(elements)), radius)
         positions = positions_of(sets, elements, needed=False)
+        if has_shapes:  # for the map alone, so that nothing about them can change the answer
+            layers, positions = _placed(sets, elements, None, Remarks(remarks.notes))
+    elif has_shapes:
+        from ..maps.overlay import pairs_of
+
+        layers, positions = _placed(sets, elements, radius, remarks)
+        pairs, distances = pairs_of(layers, positions, radius, remarks)
     else:
         pairs, distances, positions = pairs_within(sets, elements, radius, remarks)
     main = grids.get("coverage", grids.get("elements"))
@@ -93,23 +104,48 @@ def assemble(grids: Mapping[str, Grid], reading: Reading, remarks: Remarks) -> P
     )
     has_needs = reading.has_requirement or any(map(elements.table_with, ("requirement", "share")))
     if pairs.has_amounts and not has_needs:
-        _question_amounts(main.place, pairs, matrix is not None, remarks)
+        _question_amounts(main.place, pairs, matrix is not None, layers is not None, remarks)
     lengths = [term for term in data.terms if term.kind == "boundary"]
     blm = BoundaryWeight(1.0, lengths, [term for term in data.terms if term not in lengths])
     return replace(
         data,
         blm=blm if lengths else None,
         distances=distances,
+        layers=layers,
+        outline=layers and _outline(layers, set_ids),
+        wording=wording_of(
+            sets, elements, bool(positions or distances), bool(layers and pairs.has_amounts)
+        ),
         notes=remarks.notes,
         doubts=remarks.doubts,
     )
 
 
-def _question_amounts(place: str, pairs: Incidence, is_matrix: bool, remarks: Remarks) -> None:
+def _placed(
+    sets: Side, elements: Side, radius: Radius | None, remarks: Remarks
+) -> tuple[Layers, Positions]:
+    from ..maps.overlay import layers_of, positions_in
+
+    layers = layers_of(sets, elements, radius, remarks)
+    return layers, positions_in(layers, (len(sets), len(elements)))
+
+
+def _outline(layers: Layers, ids: Ids) -> Outline | None:
+    from ..maps.outline import polygon_outline
+    from ..maps.overlay import has_polygons
+
+    if not (layers.sets and layers.sets.placed is not None and has_polygons(layers.sets)):
+        return None
+    return Outline(partial(polygon_outline, layers.sets.placed, layers.plane, ids))
+
+
+def _question_amounts(
+    place: str, pairs: Incidence, is_matrix: bool, are_areas: bool, remarks: Remarks
+) -> None:
     """Hit counts need no requirement. Other amounts do, and a full matrix may hold distances."""
     amounts = pairs.by_set.data
     is_full = pairs.pair_count >= pairs.set_count * pairs.element_count - min(pairs.by_set.shape)
-    if (amounts % 1).any() or (is_matrix and is_full):
+    if are_areas or (amounts % 1).any() or (is_matrix and is_full):
         remarks.warn(
             f"{place} is read as amounts, and with no requirement each element needs an amount of "
             "1. "
@@ -139,6 +175,8 @@ def _cast(
         if name != "coverage" or coverage is None:
             _name_among_pairs(name, named, coverage is not None and not reading.rows)
     tables = {name: Casting(name, grid, named[name]) for name, grid in grids.items()}
+    settle_shapes(tables, reading.radius)
+    has_areas = coverage is None and are_areas(tables)
     used: dict[str, Column | None] = {"sets": None, "elements": None}
     if coverage is not None and reading.rows:
         known = {noun: _texts(tables.get(name)) for noun, name in SIDES.items()}
@@ -153,7 +191,10 @@ def _cast(
         used = {name: pairs.roles.get(noun) for noun, name in SIDES.items()}
         tables["coverage"] = pairs
     for name in used.keys() & tables.keys():
-        settle_id(tables[name], used[name])
+        if name == "elements" and has_areas:
+            settle_features(tables[name], remarks)
+        else:
+            settle_id(tables[name], used[name])
     if (
         "elements" in tables
         and ("coverage" not in tables or "qualifier" not in tables["coverage"].roles)
@@ -167,7 +208,9 @@ def _cast(
         settle_conflicts(tables["conflicts"])
     if "elements" in tables:
         is_counted = "coverage" not in tables or "amount" not in tables["coverage"].roles
-        settle_elements(tables["elements"], not is_counted or bool(matrix and not reading.radius))
+        settle_elements(
+            tables["elements"], has_areas or not is_counted or bool(matrix and not reading.radius)
+        )
         settle_element_groups(tables["elements"], tables.get("targets"))
     if "sets" in tables:
         settle_sets(
@@ -183,6 +226,9 @@ def _cast(
                 )
     refuse_if_unsettled(tables, reading.radius)
     warn_of_columns(tables, remarks)
+    for table in (tables[name] for name in SIDES.values() if name in tables):
+        names = [one for one in table.unused if "name" in one.name.words and one.is_plain]
+        table.take("name", [one for one in names if one.name.words == ("name",)][:1] or names)
     return tables, matrix
 
 
@@ -207,6 +253,8 @@ def _is_list_of_places(
     """Then it stands for the sets, the elements or both: whichever have no table."""
     if named["coverage"] or {"sets", "elements"} <= others.keys():
         return False
+    if grid.geometry and grid.geometry.is_layer:
+        return True
     name = "elements" if "sets" in others else "sets"
     try:
         roles = Casting(name, grid, named[name]).roles
@@ -214,4 +262,4 @@ def _is_list_of_places(
         return False
     as_pairs = Casting("coverage", grid, {}).roles
     is_pairs = SIDES.keys() <= as_pairs.keys() and ("distance" in as_pairs or not reading.radius)
-    return not is_pairs and any(set(pair) <= roles.keys() for pair in (GLOBE, PLANE))
+    return not is_pairs and any(set(pair) <= roles.keys() for pair in (GLOBE, PLANE, ["shape"]))

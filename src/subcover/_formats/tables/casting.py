@@ -17,6 +17,7 @@ class Casting:
     def __init__(self, name: str, grid: Grid, named: Mapping[str, str]) -> None:
         self.name, self.grid, self.named = name, grid.filled(grid.columns), named
         self.roles = {role: self._named(role, header) for role, header in named.items() if header}
+        self.roles |= {"shape": self.grid.columns[-1]} if grid.geometry else {}
         self.ties: dict[str, list[Column]] = {}
         self.by_words: set[str] = set()  # the roles that no whole header names
         for role in filter(self.is_open, ROLES[name]):

@@ -11,7 +11,8 @@ from typing import Any
 from ..._model.data import ProblemData
 from ..._model.errors import InputError, located, show, show_some
 from ..._model.remarks import Remarks
-from ..reading import Reading, Source
+from ..maps.kinds import MAP_EXTENSIONS, MapFile, has_gis, kind_of, map_file, require_gis
+from ..reading import Reading, Source, refuse_table_flags
 from ..source import (
     PathLike,
     is_coverage_json,
@@ -19,16 +20,17 @@ from ..source import (
     is_parquet,
     is_workbook,
     name_of,
-    read_bytes,
 )
 from ..text import as_utf8
 from .assemble import assemble
+from .casting import Casting
 from .delimited import read_delimited
 from .frames import read_frame, read_parquet
 from .grid import Grid, Score, first_matrix_row, header_row
 from .headers import plain
 from .lines import read_lines
 from .roles import ROLES, check_columns, recognised
+from .shapes import has_coordinates, has_geometry, read_geo_frame, with_embedded_shapes
 from .suites import (
     read_coverage_database,
     read_coverage_json,
@@ -45,16 +47,21 @@ class Gathering:
     def __init__(self, reading: Reading, remarks: Remarks) -> None:
         self.reading, self.remarks, self.named = reading, remarks, check_columns(reading.column)
         self.grids: dict[str, Grid] = {}
+        self.rasters: dict[str, MapFile] = {}
+        self.contents: dict[str, bytes] = {}  # of the Parquet files, which may describe shapes
 
     def add(self, name: str, source: Any, data: bytes | None = None) -> None:
         """Open a file or a frame as the named table."""
         if not isinstance(source, str | os.PathLike):
             with located(f"the {name} frame"):
-                self.grids[name] = replace(read_frame(source), place=f"the {name} frame")
+                read = read_geo_frame if has_geometry(source) and name != "coverage" else read_frame
+                self.grids[name] = replace(read(source), place=f"the {name} frame")
             return None
-        place = name_of(source)
+        place, content = name_of(source), map_file(source, data)
+        if isinstance(content, MapFile):
+            return self._add_map(name, content)
         with located(place):
-            data = read_bytes(source) if data is None else data
+            self.contents |= {name: data} if is_parquet(data := content) else {}
             if not is_workbook(data):
                 self.grids[name] = replace(self._grid(name, place, data), place=place)
                 return None
@@ -68,6 +75,35 @@ class Gathering:
                     f"{name!r}."
                 )
         return self._add_sheet(name, place, book, sheets[0])
+
+    def _add_map(self, name: str, file: MapFile) -> None:
+        from ..maps.vectors import read_layer
+
+        if file.kind == "raster":
+            self.rasters[name] = file
+        else:
+            self.grids[name] = read_layer(file, name, self.reading.encoding, self.remarks)
+
+    def add_geopackage(self, file: MapFile) -> None:
+        """Its layers may be named for tables, like a workbook's sheets."""
+        from ..maps.vectors import layer_names
+
+        found = self._choose(file.path, {layer: plain(layer) for layer in layer_names(file)})
+        for name, layer in ({"coverage": None} if found is None else found).items():
+            self._add_map(name, file._replace(layer=layer))
+
+    def find_shapes(self) -> None:
+        """In the tables that hold them as text or as GeoParquet."""
+        grids = self.grids
+        lone = ["coverage"] * (not {"sets", "elements"} & grids.keys() and not self.reading.rows)
+        for name in (name for name in ("sets", "elements", *lone) if name in grids):
+            are_needed = "coverage" not in grids
+            if are_needed and not grids[name].geometry and not has_gis():
+                are_needed = not has_coordinates(
+                    Casting(name, grids[name], self.named[name]), self.reading.radius
+                )
+            if name != "coverage" or (self.reading.radius and not self.named[name]):
+                grids[name] = with_embedded_shapes(grids[name], self.contents.get(name), are_needed)
 
     def add_workbook(self, path: PathLike, data: bytes) -> None:
         with located(name_of(path)):
@@ -94,6 +130,12 @@ class Gathering:
             for file, path in sorted(files.items())
             if path.suffix in EXTENSIONS and file[0] not in ".~"
         }
+        stems |= {
+            file: path.stem
+            for file, path in sorted(files.items())
+            if path.suffix in MAP_EXTENSIONS
+            and path.stem in {"sets", "elements"} - {*stems.values()}
+        }
         found = self._choose(folder, stems)
         if found is None:
             raise InputError(
@@ -115,7 +157,11 @@ class Gathering:
         if found and (others := [entry for entry, name in names.items() if name not in ROLES]):
             self.remarks.note(f"{place}: not named for a table, so not used: {show_some(others)}")
         return (
-            {name: entry for name, entry in found.items() if name not in self.grids}
+            {
+                name: entry
+                for name, entry in found.items()
+                if name not in {*self.grids, *self.rasters}
+            }
             if found
             else None
         )
@@ -164,13 +210,23 @@ def read_tables(path: Source, data: bytes | None, reading: Reading) -> ProblemDa
         gathering.add(name, source)
     if data is None and isinstance(path, str | os.PathLike):
         gathering.add_folder(path)
-    elif data is not None and is_workbook(data):
+    elif (
+        data
+        and isinstance(file := map_file(path, data), MapFile)
+        and file.kind == "geopackage"
+        and not file.layer
+    ):
+        gathering.add_geopackage(file)
+    elif data is not None and is_workbook(data) and not kind_of(data):
         gathering.add_workbook(path, data)
     elif path is not None:
         if "coverage" in reading.tables:
             raise InputError("two tables of pairs are given. Leave out the problem or --coverage.")
         gathering.add("coverage", path, data)
     grids = gathering.grids
+    if gathering.rasters:
+        return _from_rasters(gathering)
+    gathering.find_shapes()
     if "sets" in grids and grids["sets"].is_exact and "coverage" in grids:
         grids["sets"] = under_node_ids(grids["sets"], grids["coverage"])
     for grid in [
@@ -178,3 +234,36 @@ def read_tables(path: Source, data: bytes | None, reading: Reading) -> ProblemDa
     ][:1]:
         warn_of_idle(grid, remarks)
     return assemble(grids, reading, remarks)
+
+
+def _from_rasters(gathering: Gathering) -> ProblemData:
+    from ..maps.rasters import read_rasters
+
+    rasters, reading = gathering.rasters, gathering.reading
+    if rasters.keys() != {"sets", "elements"} or gathering.grids:
+        raise InputError(
+            f"{next(iter(rasters.values())).place} is a raster. Give one of costs as --sets and "
+            f"one "
+            "of features on the same grid as --elements, with no other table or layer."
+        )
+    refuse_table_flags(replace(reading, tables={}), "the input is rasters")
+    return read_rasters(rasters["sets"], rasters["elements"], reading)
+
+
+def read_masks(
+    problem: ProblemData, sources: Mapping[str, Source], reading: Reading
+) -> ProblemData:
+    require_gis(f"--{next(iter(sources))} is a mask. Reading it")
+    from ..maps.masks import with_masks
+
+    masks = {name: read_shapes(source, reading) for name, source in sources.items()}
+    return with_masks(problem, masks)
+
+
+def read_shapes(source: Source, reading: Reading) -> Grid | MapFile:
+    """One layer or raster, outside the problem's tables."""
+    gathering = Gathering(reading, Remarks())
+    gathering.add("sets", source)
+    if raster := gathering.rasters.get("sets"):
+        return raster
+    return with_embedded_shapes(gathering.grids["sets"], gathering.contents.get("sets"), True)

@@ -4,17 +4,25 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import polars as pl
 
-from ..._model.arrays import Indices
+from ..._model.arrays import Array, Indices
 from ..._model.errors import InputError
 from .column import Column
 
 Score = Callable[[Sequence[str]], int]
 ROWS_SEARCHED = 60
+
+
+class Geometry(NamedTuple):
+    """The shapes of a table whose last column says which is each row's."""
+
+    shapes: Array
+    crs: Any
+    is_layer: bool  # or else a table that happens to have shapes, and may have coordinates too
 
 
 @dataclass
@@ -26,6 +34,7 @@ class Grid:
     place: str = ""
     origins: Indices | None = None  # each row's place under the header, once rows come or go
     index: Column | None = None  # a pandas frame's, if it is unnamed and holds whole numbers
+    geometry: Geometry | None = None
     is_frame: bool = False  # so its headers are never data
     is_exact: bool = False  # a program wrote it, so nothing about its shape or ids is in doubt
     idle: Sequence[str] = ()  # tests that it names, but that cover nothing

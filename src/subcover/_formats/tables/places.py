@@ -24,7 +24,7 @@ def positions_of(sets: Side, elements: Side, needed: bool) -> Positions | None:
     for enough in (all,) if needed else (all, any):
         for roles in (GLOBE, PLANE):
             if enough(all(map(side.table_with, roles)) for side in (sets, elements)):
-                own, held = (_points(side, roles, needed) for side in (sets, elements))
+                own, held = (points_of(side, roles, needed) for side in (sets, elements))
                 units = _units(sets, elements) & METRES.keys() if roles == PLANE else set()
                 return Positions(roles == GLOBE, own, held, units.pop() if len(units) == 1 else "")
     return None
@@ -35,7 +35,7 @@ def _units(*sides: Side) -> set[str]:
     return {table.roles[role].name.unit for table, role in found if table} - {""}
 
 
-def _points(side: Side, roles: tuple[str, str], needed: bool) -> Floats:
+def points_of(side: Side, roles: tuple[str, str], needed: bool) -> Floats:
     if not all(map(side.table_with, roles)):
         return np.full((len(side), 2), np.nan)
     table = side.table_with(roles[0])

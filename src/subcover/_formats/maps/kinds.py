@@ -1,0 +1,84 @@
+"""Tell a map's file by its content, with none of the libraries that reading it needs."""
+
+import io
+import os
+import re
+import zipfile
+from contextlib import suppress
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..._model.errors import InputError, located, quoted_for_shell, show
+from ..source import PathLike, is_database, is_workbook, name_of, read_bytes
+
+LIBRARIES = ("pyogrio", "shapely", "pyproj", "rasterio")
+MAP_EXTENSIONS = (".gpkg", ".shp", ".geojson", ".tif", ".tiff")
+WKT = re.compile(
+    r"(?i)\s*(?:SRID=(\d+);)?\s*(?:MULTI)?(?:POINT|POLYGON)\s*(?:Z|M|ZM)?\s*(?:\(|EMPTY)"
+)
+_GEOJSON = re.compile(rb'"type"\s*:\s*"Feature(?:Collection)?"')
+
+
+class MapFile(NamedTuple):
+    kind: str
+    path: str
+    layer: str | None
+    data: bytes
+
+    @property
+    def place(self) -> str:
+        return name_of(self.path) + f":{self.layer}" * bool(self.layer)
+
+
+def has_gis() -> bool:
+    return all(map(find_spec, LIBRARIES))
+
+
+def require_gis(what: object) -> None:
+    if not has_gis():
+        raise InputError(
+            f"{what} needs the extra gis. Install it with: pip install "
+            f"{quoted_for_shell('subcover[gis]')}"
+        )
+
+
+def kind_of(data: bytes) -> str | None:
+    if data[:4] in (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"):
+        return "raster"
+    if data.startswith(b"\0\0\x27\x0a"):
+        return "shapefile"
+    if is_database(data) and data[68:70] == b"GP":
+        return "geopackage"
+    if re.match(rb"\W{0,20}\{", data) and _GEOJSON.search(data[:5000] + data[-500:]):
+        return "geojson"
+    if is_workbook(data):
+        with suppress(zipfile.BadZipFile, ValueError, NotImplementedError):
+            names = zipfile.ZipFile(io.BytesIO(data)).namelist()
+            return "zip" if any(name.lower().endswith(".shp") for name in names) else None
+    return None
+
+
+def located_source(source: PathLike) -> tuple[str, str | None]:
+    """The file and the layer in `FILE.gpkg:LAYER`. A folder stands for its one shapefile."""
+    path = str(source)
+    if not os.path.exists(path) and (named := re.fullmatch(r"(?is)(.*\.(?:gpkg|zip)):(.+)", path)):
+        return named[1], named[2]
+    if os.path.isdir(path) and len(found := list(Path(path).glob("*.[sS][hH][pP]"))) == 1:
+        return str(found[0]), None
+    return path, None
+
+
+def map_file(source: Any, data: bytes | None = None) -> MapFile | bytes:
+    """Or just the bytes, if they are no map."""
+    path, layer = located_source(source)
+    with located(name_of(path)):
+        data = read_bytes(path) if data is None else data
+        if (kind := kind_of(data)) is None and layer:
+            raise InputError(
+                f"this is no GeoPackage, so it has no layer {show(layer)}. Leave that out."
+            )
+    if kind is None:
+        return data
+    require_gis(f"{name_of(path)} is a map. Reading it")
+    return MapFile(kind, path, layer, data)

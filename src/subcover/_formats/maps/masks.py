@@ -1,0 +1,85 @@
+"""`--forced` and `--forbidden`: a raster's nonzero cells, or polygons that hold a set's centre."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ..._model.arrays import Floats, Mask, frozen, mask_of
+from ..._model.data import ProblemData
+from ..._model.errors import InputError, show_some
+from ..._model.remarks import Remarks
+from ..._present.numbers import counted
+from ..tables.grid import Grid
+from .kinds import MapFile
+from .overlay import Given, plane_for, with_systems
+from .plane import converted
+from .rasters import opened
+from .vectors import DEGREES
+
+
+def with_masks(problem: ProblemData, masks: dict[str, Grid | MapFile]) -> ProblemData:
+    remarks = Remarks(list(problem.notes), list(problem.doubts))
+    centres, crs = _centres(problem)
+    found = {"forced": problem.forced, "forbidden": problem.forbidden}
+    for name, mask in masks.items():
+        if isinstance(mask, MapFile):
+            inside = _in_cells(mask, problem, centres, crs)
+        else:
+            inside = _in_polygons(mask, centres, crs, remarks)
+        found[name] = found[name] | inside
+        if inside.any():
+            remarks.note(f"{mask.place} makes {counted(int(inside.sum()), 'set')} {name}.")
+        else:
+            remarks.warn(
+                f"{mask.place} holds no set's centre, so --{name} does nothing. Check that it is "
+                f"the right layer."
+            )
+    if len(both := np.flatnonzero(found["forced"] & found["forbidden"])):
+        remarks.warn(
+            f"{show_some(problem.sets.at(both))} is both forced and forbidden, and is taken as "
+            "forced. If that is wrong, cut it out of what is forced."
+        )
+    forced, forbidden = frozen(found["forced"]), frozen(found["forbidden"] & ~found["forced"])
+    return replace(
+        problem, forced=forced, forbidden=forbidden, notes=remarks.notes, doubts=remarks.doubts
+    )
+
+
+def _centres(problem: ProblemData) -> tuple[Floats, Any]:
+    if problem.layers and (layer := problem.layers.sets):
+        return layer.centres, layer.crs
+    if problem.positions is None or np.isnan(problem.positions.sets).all():
+        raise InputError("a mask needs the sets' places. Give them coordinates or a layer.")
+    return problem.positions.sets, DEGREES if problem.positions.geographic else None
+
+
+def _in_cells(file: MapFile, problem: ProblemData, centres: Floats, crs: Any) -> Mask:
+    raster = problem.layers and problem.layers.sets and problem.layers.sets.raster
+    with opened(file) as bands:
+        bands.require_one_band()
+        is_set = np.nan_to_num(bands.values()) != 0
+        if raster:
+            bands.require_grid(raster, crs, "the sets")
+            return is_set[raster.cells]
+        column, row = np.floor(
+            ~bands.dataset.transform * tuple(converted(centres, crs, bands.crs).T)
+        )
+        _, height, width, _ = bands.grid
+    within = (row >= 0) & (row < height) & (column >= 0) & (column < width)
+    return within & is_set[np.where(within, row * width + column, 0).astype(np.int64)]
+
+
+def _in_polygons(grid: Grid, centres: Floats, crs: Any, remarks: Remarks) -> Mask:
+    if not grid.geometry or (shapely.get_dimensions(grid.geometry.shapes) % 3 < 2).any():
+        raise InputError(f"{grid.place} is no mask. Give a raster, or a layer of polygons.")
+    placed, no_rows = np.flatnonzero(~np.isnan(centres[:, 0])), np.zeros(0, int)
+    points = Given("the sets", shapely.points(centres[placed]), no_rows, crs)
+    polygons = Given(grid.place, grid.geometry.shapes, no_rows, grid.geometry.crs)
+    both = [one for one in with_systems([polygons, points], None, remarks) if one]
+    plane = plane_for(both)
+    areas, spots = (plane.placed(one.shapes, one.crs) for one in both)
+    return mask_of(
+        placed[shapely.STRtree(spots).query(areas, predicate="intersects")[1]], len(centres)
+    )

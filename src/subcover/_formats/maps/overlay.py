@@ -1,0 +1,244 @@
+"""The sets' and the elements' shapes in one plane, and the pairs that they make."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+from ..._model.arrays import Array, Indices, row_starts, sampled
+from ..._model.coverage import Incidence
+from ..._model.errors import InputError, show_some
+from ..._model.geometry import Coordinates, Radius
+from ..._model.layers import Layer, Layers
+from ..._model.positions import Positions, off_the_globe
+from ..._model.remarks import Remarks
+from ..._model.size_limits import PAIRS
+from ..._present.numbers import counted
+from ..stages import in_batches
+from ..tables.places import GLOBE, PLANE, points_of
+from ..tables.sides import Side
+from .plane import Plane, centres_of, converted
+from .vectors import DEGREES
+
+BATCH = 2000
+MOST_VERTICES, MOST_HALVINGS = 200, 24
+SLIVER = 1e-9  # of a set's area: a smaller overlap is the rounding of a shared edge
+
+
+class Given(NamedTuple):
+    place: str
+    shapes: Array  # by row
+    rows: Indices  # each row's position among the ids
+    crs: Any
+
+
+def layers_of(sets: Side, elements: Side, radius: Radius | None, remarks: Remarks) -> Layers:
+    given = with_systems([_given(sets), _given(elements)], radius, remarks)
+    plane = plane_for([one for one in given if one])
+    first, second = (
+        one and layer_of(one, list(side.register.position), plane, remarks)
+        for one, side in zip(given, (sets, elements), strict=True)
+    )
+    return Layers(plane, first, second)
+
+
+def _given(side: Side) -> Given | None:
+    if table := side.table_with("shape"):
+        assert table.grid.geometry
+        shapes, crs, _ = table.grid.geometry
+        return Given(
+            table.place, shapes[table.roles["shape"].cells.to_numpy()], side.sources[0][1], crs
+        )
+    for roles, crs in ((GLOBE, DEGREES), (PLANE, None)):
+        if all(map(side.table_with, roles)):
+            points = points_of(side, roles, needed=False)
+            shapes = np.where(np.isnan(points[:, 0]), np.array(None), shapely.points(points))
+            return Given(side.sources[0][0].place, shapes, np.arange(len(side)), crs)
+    return None
+
+
+def with_systems(
+    given: list[Given | None], radius: Radius | None, remarks: Remarks
+) -> list[Given | None]:
+    """A layer that names no coordinate system is given the likeliest, with a warning."""
+    known = next((one for one in given if one and one.crs is not None), None)
+    points = [shapely.get_coordinates(one.shapes if one else []) for one in given]
+    is_bare = known is None and radius is not None and not radius.unit
+    settled = list(given)
+    for at, one in enumerate(given):
+        own = points[at] if known else np.concatenate(points)
+        if (
+            one
+            and one.crs is not None
+            and one.crs.is_geographic
+            and (fault := off_the_globe(points[at]))
+        ):
+            raise InputError(
+                f"{one.place} is said to be in degrees, but {fault[1].partition('. ')[0]}. Save it "
+                "with its true coordinate system, and with longitude first."
+            )
+        if one and one.crs is None and not is_bare:
+            are_degrees = not off_the_globe(own) and bool((own % 1).any())
+            crs, guess = None, "metres on a plane"
+            if known and known.crs.is_geographic == are_degrees:
+                crs, guess = known.crs, f"those of {known.place}"
+            elif are_degrees:
+                crs, guess = DEGREES, "longitude and latitude"
+            elif known and known.crs.is_geographic and not off_the_globe(own):
+                crs, guess = known.crs, f"those of {known.place}"
+            elif known:
+                raise InputError(
+                    f"{one.place} names no coordinate system, and is not in degrees as "
+                    f"{known.place} is. Save it with one: a shapefile needs its .prj."
+                )
+            remarks.warn(
+                f"{one.place} names no coordinate system, so its coordinates are taken as {guess}. "
+                "If they are not, save it with one: a shapefile needs its .prj, and WKT an SRID=."
+            )
+            settled[at] = one._replace(crs=crs)
+    return settled
+
+
+def plane_for(given: list[Given]) -> Plane:
+    crs = given[0].crs
+    points = [shapely.get_coordinates(one.shapes) for one in given]
+    samples = [
+        converted(own[sampled(len(own), 5000)], one.crs, crs)
+        for own, one in zip(points, given, strict=True)
+    ]
+    return Plane(crs, (joined := np.concatenate(samples))[~np.isnan(joined).any(axis=1)])
+
+
+def layer_of(given: Given, ids: list[str], plane: Plane, remarks: Remarks) -> Layer:
+    kinds = set(shapely.get_dimensions(given.shapes[~shapely.is_empty(given.shapes)]).tolist()) - {
+        -1
+    }
+    if 1 in kinds or len(kinds) > 1:
+        held = "lines" if 1 in kinds else "both points and polygons"
+        raise InputError(f"{given.place} holds {held}. Give points alone, or polygons alone.")
+    if invalid := int((~shapely.is_valid(given.shapes) & ~shapely.is_missing(given.shapes)).sum()):
+        remarks.note(f"{given.place}: {counted(invalid, 'invalid shape')} had to be repaired.")
+    placed = _by_id(plane.placed(given.shapes, given.crs), given.rows, len(ids))
+    if len(missing := np.flatnonzero(shapely.is_missing(placed))):
+        remarks.warn(
+            f"{given.place} has no usable shape for {show_some([ids[at] for at in missing])}, so "
+            "no place. Give each a shape, or delete its row."
+        )
+    if kinds == {0} and len(spread := np.flatnonzero(shapely.get_num_coordinates(placed) > 1)):
+        remarks.warn(
+            f"{given.place}: {show_some([ids[at] for at in spread])} has several points, and "
+            "stands at their centre. If they are different places, give each its own id."
+        )
+        placed = shapely.centroid(placed)
+    shapes, centres = _by_id(given.shapes, given.rows, len(ids)), centres_of(placed)
+    if plane.west is not None:
+        centres[:, 0] = (centres[:, 0] + 180) % 360 - 180
+    is_point = shapely.get_type_id(shapes) == 0
+    centres = converted(centres, plane.crs, given.crs)
+    centres[is_point] = centres_of(shapes[is_point])
+    return Layer(given.crs, centres, shapes, placed)
+
+
+def _by_id(shapes: Array, rows: Indices, count: int) -> Array:
+    """Shapes with one id are one."""
+    joined = np.full(count, None, object)
+    joined[rows] = shapes
+    order, starts = np.argsort(rows, kind="stable"), row_starts(rows, count)
+    for at in np.flatnonzero(np.diff(starts) > 1):
+        parts = shapes[order[starts[at] : starts[at + 1]]]
+        joined[at] = shapely.union_all(shapely.make_valid(parts, method="structure"))
+    return joined
+
+
+def has_polygons(layer: Layer | None) -> bool:
+    return bool(
+        layer and layer.placed is not None and (shapely.get_dimensions(layer.placed) == 2).any()
+    )
+
+
+def positions_in(layers: Layers, counts: tuple[int, int]) -> Positions:
+    first, second = (
+        centres_of(layer.placed)
+        if layer and layer.placed is not None
+        else np.full((count, 2), np.nan)
+        for layer, count in zip(layers[1:], counts, strict=True)
+    )
+    return layers.plane.positions(first, second)
+
+
+def pairs_of(
+    layers: Layers, positions: Positions, radius: Radius | None, remarks: Remarks
+) -> tuple[Incidence, Coordinates | None]:
+    plane, sets, elements = layers
+    if not (sets and elements):
+        raise InputError(
+            "nothing says which sets cover which elements. Give a table of pairs, or shapes or "
+            "coordinates in both --sets and --elements."
+        )
+    if has_polygons(sets) and radius:
+        raise InputError(
+            "the sets are polygons, which cover what lies in them, so --radius does not apply. "
+            "Leave it out, or give the sets as points."
+        )
+    if not (has_polygons(sets) or radius):
+        raise InputError("the sets are points, so give --radius, such as 15km or 200m.")
+    if radius and not radius.unit and plane.unit != 1:
+        raise InputError(
+            f"the layers are not in metres, so the radius needs a unit, as in {radius.length:g}ft."
+        )
+    if radius and not radius.unit and plane.crs is not None and plane.crs.is_projected:
+        radius = Radius(radius.length, "m")
+    distances = Coordinates(positions, radius) if radius else None
+    pairs = distances.pairs() if distances else _overlaps(sets, elements, plane)
+    if not pairs.pair_count:
+        remarks.warn(
+            "No set meets any element. Check that each layer names its true coordinate system."
+        )
+    return pairs, distances
+
+
+def _overlaps(sets: Layer, elements: Layer, plane: Plane) -> Incidence:
+    assert sets.placed is not None and elements.placed is not None
+    shape, has_areas = (len(sets.placed), len(elements.placed)), has_polygons(elements)
+    pieces, owner = (
+        _small_pieces(elements.placed) if has_areas else (elements.placed, np.arange(shape[1]))
+    )
+    tree, found, count = shapely.STRtree(pieces), [], 0
+    shapely.prepare(pieces if has_areas else [])
+    for batch in in_batches("Finding the pairs", shape[0], BATCH):
+        holder, piece = tree.query(sets.placed[batch], predicate="intersects")
+        PAIRS.check(count := count + len(holder), "the layers make at least")
+        holder, amounts = holder + batch.start, np.ones(len(holder))
+        if has_areas:
+            common = (own := sets.placed[holder]).copy()
+            cut = ~shapely.contains_properly(pieces[piece], own)
+            common[cut] = shapely.intersection(own[cut], pieces[piece[cut]])
+            is_real = shapely.area(common) > SLIVER * np.minimum(
+                shapely.area(own), shapely.area(pieces[piece])
+            )
+            amounts = plane.areas(common) * is_real
+        found.append((holder, owner[piece], amounts))
+    holder, held, amounts = map(np.concatenate, zip(*found, strict=True))
+    return Incidence.of_pairs(holder, held, shape, amounts if has_areas else None)
+
+
+def _small_pieces(shapes: Array) -> tuple[Array, Indices]:
+    """An overlap takes time by the vertices of both shapes, so large ones are cut up first."""
+    pieces, owner = shapely.get_parts(shapes, return_index=True)
+    for _ in range(MOST_HALVINGS):
+        if not (large := shapely.get_num_coordinates(pieces) > MOST_VERTICES).any():
+            break
+        low, high = np.hsplit(shapely.bounds(pieces[large]), 2)
+        is_cut = np.arange(2) == (high - low).argmax(axis=1)[:, None]
+        middle = (low + high) / 2
+        boxes = [
+            shapely.box(*low.T, *np.where(is_cut, middle, high).T),
+            shapely.box(*np.where(is_cut, middle, low).T, *high.T),
+        ]
+        halves, whole = shapely.get_parts(
+            shapely.intersection(pieces[large], boxes).ravel(), return_index=True
+        )
+        is_area = shapely.get_dimensions(halves) == 2
+        pieces = np.append(pieces[~large], halves[is_area])
+        owner = np.append(owner[~large], np.tile(owner[large], 2)[whole[is_area]])
+    return pieces, owner

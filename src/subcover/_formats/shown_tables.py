@@ -1,0 +1,45 @@
+"""The chosen sets for people to read, in the input's own words: for the terminal and the report."""
+
+from typing import Any
+
+from .._model.arrays import Indices
+from .._model.data import ProblemData
+from .._present.numbers import plural
+from .._present.question import profit_word
+from .._results.result import Result
+from .result_tables import set_sheet
+
+
+def own_words(problem: ProblemData) -> dict[str, str]:
+    """For the headers that use ours."""
+    words, profit = problem.wording, profit_word(problem) or plural(problem.wording.element_noun)
+    return {
+        "set": words.set_noun,
+        "sets": plural(words.set_noun),
+        "element": words.element_noun,
+        "elements": plural(words.element_noun),
+        "profit": profit,
+        "profit reached": f"{profit} reached",
+        "profit lost without": "lost without it",
+    }
+
+
+def labels(problem: ProblemData, side: int, members: Indices) -> list[str]:
+    """Of the sets (0) or the elements (1): each one's name, or else its id."""
+    names = (problem.wording.set_names, problem.wording.element_names)[side]
+    ids = map(str, (problem.sets, problem.elements)[side].at(members))
+    return [(names and names[at]) or id_ for at, id_ in zip(members.tolist(), ids, strict=True)]
+
+
+def chosen_table(problem: ProblemData, result: Result) -> dict[str, list[Any]]:
+    sheet = set_sheet(problem, result)
+    table = {"set": sheet["id"]} | {key: sheet[key] for key in ("name", "group") if key in sheet}
+    if "forced" in sheet["status"]:
+        table["status"] = sheet["status"]
+    if any(sheet["linear cost"]):
+        table["own cost"] = sheet["linear cost"]
+    if problem.pairs.has_amounts:
+        table["elements"] = sheet["count"]
+    else:
+        table |= {key: sheet[key] for key in ("profit reached", "profit lost without")}
+    return {header: list(cells) for header, cells in table.items()}

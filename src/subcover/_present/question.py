@@ -1,0 +1,108 @@
+"""The question in the input's own words, and what the proof says in plain ones."""
+
+from __future__ import annotations
+
+import math
+import re
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._model.data import ProblemData
+from .numbers import counted, format_number, percent, plural
+
+if TYPE_CHECKING:
+    from .._results.result import Result
+    from .._results.studies import Study
+
+LATE = 0.7  # a gain after this fraction of the run means that it was still improving
+WORTH_WAITING_FOR = 1e-3  # the least such gain, as a fraction
+
+
+def question(problem: ProblemData, answer: Result | Study) -> str:
+    sets, facts = plural(problem.wording.set_noun), vars(answer)
+    whole, need, rules = _whole(problem), _need(problem), _rules(problem)
+    goal = f"{percent(facts.get('target') or problem.target, 'up')} of {whole}{need}"
+    if facts.get("target") == 0:
+        goal = "none of it"
+    goal = re.sub("^100% of", "all", goal)
+    if (budget := facts.get("budget")) is not None:
+        most = f"the most {whole.removeprefix('the ')}{need}"
+        return f"Which {sets} cover {most}, on a budget of {format_number(budget)}{rules}?"
+    match facts.get("varies"):
+        case "target":
+            return f"What does it cost to cover each share of {whole}{need}{rules}?"
+        case "budget":
+            return f"How much of {whole} can each budget cover{need}{rules}?"
+        case "blm":
+            return f"What does a shorter boundary cost, if {sets} cover {goal}{rules}?"
+    least = "nearly the least" if "alternatives" in facts else "the least"
+    return f"Which {sets} cover {goal}, at {least} cost{rules}?"
+
+
+def profit_word(problem: ProblemData) -> str:
+    """Empty where all elements count alike."""
+    is_even = not len(problem.profit) or problem.profit.min() == problem.profit.max()
+    return problem.wording.profit or ("" if is_even else "profit")
+
+
+def _whole(problem: ProblemData) -> str:
+    return (
+        problem.wording.profit
+        or f"the {profit_word(problem) or plural(problem.wording.element_noun)}"
+    )
+
+
+def _need(problem: ProblemData) -> str:
+    """What it takes to cover an element."""
+    noun, radius = problem.wording.set_noun, problem.distances and problem.distances.radius
+    within = f" within {format_number(radius.length)} {radius.unit}".rstrip() if radius else ""
+    shares, needs = np.unique(problem.shares), np.unique(problem.requirement)
+    if len(shares) == 1 and not np.isnan(shares[0]):
+        part = "amount" if problem.pairs.has_amounts else plural(noun)
+        text = f" with {percent(shares[0], 'up')} of each one's {part}{within}"
+    elif problem.pairs.has_amounts:
+        amount = f"an amount of {format_number(needs[0])}" if len(needs) == 1 else "the amount"
+        text = f" with {amount}{within}" + " that each needs" * (len(needs) > 1)
+    elif len(needs) > 1:
+        text = f" with the {plural(noun)} that each needs{within}"
+    else:
+        count = math.ceil(problem.least_held[0]) if len(needs) else 1
+        text = f" with {counted(count, noun)}{within}" if within or count > 1 else ""
+    return text + " (a part counts)" * problem.partial_credit
+
+
+def _rules(problem: ProblemData) -> str:
+    counts = {"limit": len(set(problem.limits.labels)), "group target": len(problem.group_targets)}
+    parts = [counted(count, noun) for noun, count in counts.items() if count]
+    return f", keeping to {' and '.join(parts)}" if parts else ""
+
+
+def proof(result: Result) -> str:
+    """How good an answer that is not proved optimal is known to be."""
+    if result.status != "feasible" or result.cost is None:
+        return ""
+    if result.coverage_bound is not None:
+        low, high = percent(result.coverage or 0), percent(result.coverage_bound, "up")
+        known = f"The best possible plan covers between {low} and {high}"
+    elif result.lower_bound:
+        low, high = format_number(result.lower_bound, "down"), format_number(result.cost)
+        known = f"The best possible plan costs between {low} and {high}"
+    else:
+        return ""
+    return f"{known}. That range is proved, and this plan may already be the best."
+
+
+def advice(result: Result) -> str:
+    """To run for longer, if the answer improved late."""
+    if result.status != "feasible":
+        return ""
+    key = "cost" if result.budget is None else "coverage"
+    found = [(one.seconds, getattr(one, key)) for one in result.history if one.cost is not None]
+    early = [value for seconds, value in found if seconds <= LATE * result.seconds]
+    if not found or (early and math.isclose(early[-1], found[-1][1], rel_tol=WORTH_WAITING_FOR)):
+        return ""
+    return (
+        f"The answer was still improving when the run ended, after {result.seconds:.1f} s. "
+        "A longer --time-limit may find a better one."
+    )

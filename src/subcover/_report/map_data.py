@@ -1,0 +1,201 @@
+"""What `map.js` draws: shapes, cells or points, the ground under them, and each answer's view."""
+
+import base64
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .._formats.result_tables import chosen_sets, element_states
+from .._formats.shown_tables import labels
+from .._model.arrays import Array, Floats, Indices, row_starts, sampled
+from .._model.data import ProblemData
+from .._model.geometry import Coordinates
+from .._model.layers import Raster
+from .._model.units import METRES
+from .._present.numbers import format_number
+from .._present.question import profit_word
+from .._results.result import Result
+from .outlines import Rings, outlines_in
+from .projection import Projection
+
+MOST_MARKS = 250_000
+MOST_DESCRIBED = 20_000  # beyond this a mark's tip has just its name
+MOST_NAMED = 400
+MOST_VERTICES, FINEST = 400_000, 4000  # more vertices are thinned to this part of the extent
+MARGIN = 1.5  # of ground on each side, in extents
+# The narrowest maps, in degrees, on which the outlines are true enough to show.
+LEAST_FOR_COASTS, LEAST_FOR_LAKES = 0.5, 2.0
+LOCATOR_DEGREES = 11.0
+NODES = 33  # along each side of the grid that ties the map to the globe
+
+
+def map_data(problem: ProblemData, views: Mapping[str, Result]) -> dict[str, Any] | None:
+    positions = problem.positions
+    if positions is None or (np.isnan(positions.sets).all() and np.isnan(positions.elements).all()):
+        return None
+    return _Map(problem, Projection(positions, problem.layers)).data(views)
+
+
+def _packed(values: Array, dtype: str) -> str:
+    return base64.b64encode(np.ascontiguousarray(values, dtype).tobytes()).decode()
+
+
+class _Map:
+    def __init__(self, problem: ProblemData, projection: Projection) -> None:
+        self.problem, self.projection = problem, projection
+        self.layers = problem.layers[1:] if problem.layers else (None, None)
+        self.centres = [projection.centres(side) for side in (0, 1)]
+        points = np.concatenate([*self.centres, *map(self._corners, (0, 1))])
+        self.low, self.high = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
+        self.origin = (self.low + self.high) / 2
+        self.extent = float((self.high - self.low).max()) or self._lone_extent()
+
+    def _lone_extent(self) -> float:
+        return float(self.projection.stretch(self.origin[None]).max()) * (
+            1000 if self.projection.is_on_globe else 1
+        )
+
+    def _scaled(self, points: Floats) -> Floats:
+        """The page's plane: the map is centred, and its longer side is 1."""
+        return (points - self.origin) / self.extent
+
+    def _polygons(self, side: int) -> Array | None:
+        layer = self.layers[side]
+        if layer is None or layer.placed is None:
+            return None
+        from .._formats.maps.overlay import has_polygons
+
+        return layer.placed if has_polygons(layer) else None
+
+    def _corners(self, side: int) -> Floats:
+        if (shapes := self._polygons(side)) is None:
+            return np.zeros((0, 2))
+        import shapely
+
+        boxes = shapely.bounds(shapes)
+        return self.projection.from_plane(boxes.reshape(-1, 2), np.repeat(boxes[:, :2], 2, axis=0))
+
+    def data(self, views: Mapping[str, Result]) -> dict[str, Any]:
+        problem = self.problem
+        masks = [chosen_sets(problem, result) for result in views.values()]
+        raster = self.layers[0] and self.layers[0].raster
+        is_shown = ~np.isnan(self.centres[0][:, 0])
+        if not raster and self._polygons(0) is None:
+            is_shown &= np.any(masks, axis=0)
+        sets, elements = np.flatnonzero(is_shown), np.flatnonzero(~np.isnan(self.centres[1][:, 0]))
+        is_sampled = len(elements) > MOST_MARKS
+        elements = elements[sampled(len(elements), MOST_MARKS)]
+        return {
+            "size": np.maximum((self.high - self.low) / self.extent, 0.05).tolist(),
+            "unit": self.projection.unit,
+            "isSampled": is_sampled,
+            "sets": (self._cells(raster) if raster else self._marks(0, sets) | self._reach(sets))
+            | {"locks": _packed((problem.forced + 2 * problem.forbidden)[sets], "u1")},
+            "elements": self._marks(1, elements) | self._sizes(elements),
+            "views": [
+                {
+                    "title": title,
+                    "chosen": _packed(np.packbits(chosen[sets], bitorder="little"), "u1"),
+                    "states": _packed(element_states(problem, chosen)[1][elements], "u1"),
+                }
+                for title, chosen in zip(views, masks, strict=True)
+            ],
+            "ground": self._ground() if self.projection.is_on_globe else None,
+            "stretch": 1 / self.extent,
+        }
+
+    def _marks(self, side: int, members: Indices) -> dict[str, Any]:
+        marks = {
+            "points": _packed(self._scaled(self.centres[side][members]), "<f4"),
+            "labels": labels(self.problem, side, members),
+        }
+        shapes = self._polygons(side)
+        return marks if shapes is None else marks | self._rings(shapes[members])
+
+    def _rings(self, shapes: Array) -> dict[str, Any]:
+        import shapely
+
+        if shapely.get_num_coordinates(shapes).sum() > MOST_VERTICES:
+            west, south, east, north = shapely.total_bounds(shapes)
+            shapes = shapely.simplify(shapes, max(east - west, north - south) / FINEST)
+        parts, shape_of = shapely.get_parts(shapes, return_index=True)
+        rings, part_of = shapely.get_rings(shapely.orient_polygons(parts), return_index=True)
+        points, ring_of = shapely.get_coordinates(rings, return_index=True)
+        anchors = shapely.bounds(parts)[part_of[ring_of], :2]
+        return {
+            "vertices": _packed(self._scaled(self.projection.from_plane(points, anchors)), "<f4"),
+            "ringStarts": _packed(row_starts(ring_of, len(rings)), "<i4"),
+            "shapeStarts": _packed(row_starts(shape_of[part_of], len(shapes)), "<i4"),
+        }
+
+    def _cells(self, raster: Raster) -> dict[str, Any]:
+        corners = raster.at(np.array([0, 1, 0]), np.array([0, 0, 1]))
+        middle = raster.at(np.full(3, raster.width / 2), np.full(3, raster.height / 2))
+        corner, right, down = self._scaled(self.projection.from_plane(corners, middle))
+        return {
+            "cells": _packed(raster.cells, "<i4"),
+            "grid": [raster.width, raster.height],
+            "transform": np.concatenate([right - corner, down - corner, corner]).tolist(),
+        }
+
+    def _reach(self, sets: Indices) -> dict[str, Any]:
+        """Each set's radius, across and up the map. Listed distances make no circles."""
+        if not isinstance(distances := self.problem.distances, Coordinates) or not len(sets):
+            return {}
+        radius, unit = distances.radius, self.projection.unit
+        length = radius.length * (METRES[radius.unit] / METRES[unit] if radius.unit and unit else 1)
+        radii = length * self.projection.stretch(self.centres[0][sets]) / self.extent
+        return {"reach": _packed(radii, "<f4")}
+
+    def _sizes(self, elements: Indices) -> dict[str, Any]:
+        profit, word = self.problem.profit[elements], profit_word(self.problem)
+        named = np.argsort(-profit, kind="stable")[:MOST_NAMED]
+        names = labels(self.problem, 1, elements[named])
+        is_described = word and len(elements) <= MOST_DESCRIBED
+        return {
+            "weights": _packed(profit / (profit.max(initial=0) or 1), "<f4") if word else None,
+            "named": [at for at, name in zip(named.tolist(), names, strict=True) if _is_name(name)],
+            "notes": [f"{word} {format_number(one)}" for one in profit] if is_described else None,
+        }
+
+    def _ground(self) -> dict[str, Any] | None:
+        steps = np.linspace(-0.5, 0.5, 9)
+        frame = self.origin + self.extent * np.stack(np.meshgrid(steps, steps), -1).reshape(-1, 2)
+        on_globe = self.projection.to_globe(frame)
+        if np.isnan(on_globe).all():
+            return None
+        low, high = np.nanmin(on_globe, axis=0), np.nanmax(on_globe, axis=0)
+        middle, span = (low + high) / 2, high - low
+        low, high = _box(middle, (0.5 + MARGIN) * span)
+        nodes = np.stack(np.meshgrid(*np.linspace(low, high, NODES).T), -1).reshape(-1, 2)
+        placed = self.projection.from_globe(nodes)
+        ground: dict[str, Any] = {
+            "box": [*low.tolist(), *high.tolist()],
+            "nodes": _packed(self._scaled(placed), "<f4"),
+            "stretch": _packed(self.projection.stretch(placed)[:, 0] / self.extent, "<f4"),
+        }
+        for name, least in (("land", LEAST_FOR_COASTS), ("lakes", LEAST_FOR_LAKES)):
+            if span[1] >= least:
+                rings = outlines_in(low, high, name == "lakes")
+                ground[name] = _paths(self._scaled(self.projection.from_globe(rings.points)), rings)
+        if span[1] < LOCATOR_DEGREES / 3:
+            half = LOCATOR_DEGREES / np.array([self.projection.squeeze, 1])
+            rings = outlines_in(middle - 1.1 * half, middle + 1.1 * half)
+            ground["locator"] = _paths((rings.points - middle) / half, rings)
+        return ground
+
+
+def _box(middle: Floats, half: Floats) -> tuple[Floats, Floats]:
+    half = np.minimum(half, [179.99, 180])
+    return np.maximum(middle - half, [-np.inf, -85]), np.minimum(middle + half, [np.inf, 85])
+
+
+def _paths(points: Floats, rings: Rings) -> dict[str, str]:
+    starts = np.append(0, np.cumsum(rings.sizes))
+    return {"vertices": _packed(points, "<f4"), "ringStarts": _packed(starts, "<i4")}
+
+
+def _is_name(text: str) -> bool:
+    """A code would clutter the map, and tell its reader nothing."""
+    return sum(map(str.isalpha, text)) > sum(map(str.isdigit, text))

@@ -1,0 +1,202 @@
+"""The report's tables about one answer: who is left out, what binds, and where the money goes."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from .._formats.result_tables import STATUSES, chosen_sets, element_states, set_sheet
+from .._formats.shown_tables import chosen_table, labels, own_words
+from .._model.arrays import Indices, Mask, totals
+from .._model.data import ProblemData
+from .._present.numbers import counted, largest_terms
+from .._present.question import profit_word
+from .._present.rules import rule_tables
+from .._present.studies import shown_rows
+from .._results.result import Result
+from .charts import Chart, study_chart
+
+MOST_ROWS = 5000
+BAR = "bar"  # the header of a column of fractions that are drawn
+
+# For the costs that the input gave no name.
+ITEMS = {
+    "linear": "own costs",
+    "setup": "set-up charges",
+    "concave": "costs with a volume discount",
+    "max": "costs set by the largest",
+}
+
+
+@dataclass(frozen=True)
+class Section:
+    name: str
+    title: str
+    lead: str
+    headers: list[str]
+    rows: list[list[str]]
+    keys: list[list[Any]]  # the same cells as they sort
+    is_number: list[bool]
+    bars: list[float] | None
+    more: int  # rows that are left out
+    chart: Chart | None = None
+
+
+def section(
+    name: str, title: str, table: Mapping[str, Any], lead: str = "", words: Mapping[str, str] = {}
+) -> Section:
+    """`words` gives the input's own words for some headers."""
+    length = len(next(iter(table.values())))
+    columns = {header: list(cells[:MOST_ROWS]) for header, cells in table.items()}
+    bars = columns.pop(BAR, None)
+    headers, *rows = shown_rows(columns)
+    return Section(
+        name,
+        title,
+        lead,
+        [words.get(header, header) for header in headers],
+        rows,
+        list(map(list, zip(*columns.values(), strict=True))),
+        [any(isinstance(cell, int | float) for cell in cells) for cells in columns.values()],
+        bars and [min(max(fraction or 0, 0), 1) for fraction in bars],
+        length - len(rows),
+        study_chart(name, columns),
+    )
+
+
+def answer_sections(problem: ProblemData, result: Result) -> Iterator[Section]:
+    if result.cost is None and result.max_coverage is None:
+        yield from _rules(problem, result)
+        return
+    chosen = chosen_sets(problem, result)
+    states = element_states(problem, chosen)[1]
+    yield _coverage(problem, result, states)
+    if problem.pairs.has_amounts:
+        yield _features(problem, chosen)
+    elif (states < 2).any():
+        yield _elements(problem, chosen, np.flatnonzero(states < 2), "left-out", "Who is left out")
+    if problem.wording.element_groups and not result.group_coverage:
+        yield _coverage_by_group(problem, chosen)
+    yield from _rules(problem, result)
+    if result.cost is not None:
+        yield from _money(problem, result)
+    if result.selected:
+        title = f"The {counted(len(result.selected), problem.wording.set_noun)} chosen"
+        yield section("sets", title, chosen_table(problem, result), words=own_words(problem))
+    if not problem.pairs.has_amounts and len(states):
+        title = f"Look up any {problem.wording.element_noun}"
+        yield _elements(problem, chosen, np.arange(len(states)), "elements", title)
+
+
+def _coverage(problem: ProblemData, result: Result, states: Indices) -> Section:
+    profits = np.bincount(states, problem.profit, 3)[::-1]
+    shares = (profits / (profits.sum() or 1)).tolist()
+    table: dict[str, Any] = {
+        "status": STATUSES[::-1],
+        "elements": np.bincount(states, minlength=3)[::-1].tolist(),
+    }
+    if profit_word(problem):
+        table["profit"] = profits.tolist()
+    lead = "Partly covered means reached, but by less than it needs." * bool((states == 1).any())
+    title = "What is covered"
+    if result.max_coverage is not None:
+        title += f" with every allowed {problem.wording.set_noun}"
+    table |= {"share": shares, BAR: shares}
+    return section("coverage", title, table, lead, own_words(problem))
+
+
+def _elements(
+    problem: ProblemData, chosen: Mask, members: Indices, name: str, title: str
+) -> Section:
+    members = members[np.argsort(-problem.profit[members], kind="stable")]
+    shown, words = members[:MOST_ROWS], problem.wording
+    counts, states = element_states(problem, chosen)
+    table: dict[str, Any] = {"element": labels(problem, 1, shown)}
+    if words.element_groups:
+        table["group"] = [words.element_groups[at] for at in shown]
+    if profit_word(problem):
+        table["profit"] = problem.profit[shown].tolist()
+    table |= {
+        "status": STATUSES[states[shown]],
+        "has": counts[shown].tolist(),
+        "needs": problem.requirement[shown].tolist(),
+    }
+    if problem.distances is not None:
+        sets, lengths = problem.distances.nearest(chosen, len(counts))
+        sets, lengths = sets[shown], lengths[shown]
+        names, unit = iter(labels(problem, 0, sets[sets >= 0])), problem.distances.radius.unit
+        table[f"nearest {words.set_noun}"] = [None if at < 0 else next(names) for at in sets]
+        table[f"distance ({unit})" if unit else "distance"] = [
+            None if at < 0 else float(f"{length:.4g}")
+            for at, length in zip(sets, lengths.tolist(), strict=True)
+        ]
+    found = section(name, title, table, words=own_words(problem))
+    return replace(found, more=len(members) - len(shown))
+
+
+def _features(problem: ProblemData, chosen: Mask) -> Section:
+    held, needs = problem.pairs.held(chosen), problem.requirement
+    is_met = held >= problem.least_held
+    ratio = np.divide(held, needs, out=np.ones(len(needs)), where=needs > 0)
+    ratio[is_met] = np.maximum(ratio[is_met], 1)
+    order = np.argsort(ratio, kind="stable")
+    table = {
+        "element": labels(problem, 1, order),
+        "needs": needs[order].tolist(),
+        "has": held[order].tolist(),
+        "met": np.where(is_met[order], "yes", "no").tolist(),
+        "share": ratio[order].tolist(),
+        BAR: ratio[order].tolist(),
+    }
+    noun = problem.wording.element_noun
+    lead = f"{is_met.sum():,} of {counted(len(needs), noun)} have what they need."
+    words = own_words(problem) | {"share": "of its need"}
+    return section("features", f"Each {noun} against its target", table, lead, words)
+
+
+def _coverage_by_group(problem: ProblemData, chosen: Mask) -> Section:
+    names, group = np.unique(problem.wording.element_groups or [], return_inverse=True)
+    whole = totals(group, problem.profit, len(names))
+    missed = totals(group, problem.profit * (1 - problem.credit(chosen)), len(names))
+    shares = 1 - missed / np.where(whole > 0, whole, 1)
+    order = np.argsort(shares, kind="stable")
+    table = {"group": names[order].tolist(), "coverage": shares[order].tolist()}
+    return section("groups", "Each group's coverage", table | {BAR: table["coverage"]})
+
+
+def _rules(problem: ProblemData, result: Result) -> Iterator[Section]:
+    for name, table in rule_tables(result).items():
+        if name == "limits":
+            lead = "A limit binds if the plan is at it, or within 1%. The tightest come first."
+            yield section(name, "Which limits bind", table, lead)
+        else:
+            drawn = table | {BAR: table["coverage"]}
+            yield section("group-targets", "Each group against its target", drawn)
+
+
+def _money(problem: ProblemData, result: Result) -> Iterator[Section]:
+    paid = {name: cost for name, cost in result.cost_by_term.items() if cost}
+    if terms := largest_terms(paid):
+        names, costs = zip(*terms, strict=True)
+        shares = [cost / (result.cost or 1) for cost in costs]
+        table = {
+            "item": [ITEMS.get(name, name) for name in names],
+            "cost": costs,
+            "share": shares,
+            BAR: shares,
+        }
+        yield section("money", "Where the money goes", table)
+    sheet = set_sheet(problem, result) if problem.wording.set_groups else {}
+    if sheet.get("group"):
+        groups, group = np.unique(sheet["group"], return_inverse=True)
+        spent = totals(group, np.array(sheet["linear cost"], float), len(groups))
+        order = np.argsort(-spent, kind="stable")
+        by_group = {
+            "group": groups[order].tolist(),
+            "sets": np.bincount(group)[order].tolist(),
+            "own cost": spent[order].tolist(),
+            BAR: (spent[order] / (spent.max() or 1)).tolist(),
+        }
+        lead = "Costs that are shared, such as set-up charges, are not in this table."
+        yield section("spending", "Spending by group", by_group, lead, own_words(problem))
