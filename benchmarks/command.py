@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from .cases import GENERATED, data_cases
+from .real_cases import real_cases
 from .runs import Runs
 
 
@@ -14,7 +15,9 @@ def arguments(
     """The parsed arguments, and the chosen cases by name."""
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument(
-        "names", nargs="*", help="the cases; `all` adds the generated ones to those of --data"
+        "names",
+        nargs="*",
+        help="cases, or `reserve` or `rules`; `all` adds the generated ones to the usual 16",
     )
     parser.add_argument(
         "--data", type=Path, help="the folder of public data; without one, cases are generated"
@@ -23,8 +26,12 @@ def arguments(
     add(parser)
     given = parser.parse_args()
     usual = data_cases(given.data) if given.data else GENERATED
-    cases = usual | GENERATED
-    given.names = list(cases) if given.names == ["all"] else given.names
+    cases = usual | GENERATED | (real_cases(given.data) if given.data else {})
+    families = {"all": [*usual | GENERATED]} | {
+        family: [name for name in cases if name.startswith(f"{family}-")] or [family]
+        for family in ("reserve", "rules")
+    }
+    given.names = [name for word in given.names for name in families.get(word, [word])]
     if unknown := set(given.names) - set(cases):
         parser.error(f"there is no case {min(unknown)}. The cases are: {', '.join(cases)}")
     try:

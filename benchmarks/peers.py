@@ -16,7 +16,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from .referee import cost_if_feasible, curve
+from .referee import cost_if_feasible, curve, elements_of, weighted
 
 OVERRUN = 1.05
 
@@ -28,6 +28,7 @@ class Program:
         self.cost, self.upper, self.integer, self.rows = [], [], [], []
         self.sets = {name: self.column(0) for name in case["sets"]}
         self.add_coverage(case)
+        self.add_limits(case)
         for term in case["cost"]:
             getattr(self, f"add_{term['kind']}")(term)
 
@@ -38,18 +39,35 @@ class Program:
         return len(self.cost) - 1
 
     def add_coverage(self, case: dict[str, Any]) -> None:
-        holders, profits = defaultdict(dict), {}
+        """Rows of amounts are scaled to their requirements, without which the peers go astray."""
+        holders, elements, covered = defaultdict(dict), elements_of(case), {}
         for name, held in case["sets"].items():
-            for element in held:
-                holders[element][self.sets[name]] = 1
-        for name, element in case["elements"].items():
+            for element, amount in weighted(held).items():
+                holders[element][self.sets[name]] = amount
+        has_amounts = any(isinstance(held, dict) for held in case["sets"].values())
+        for name, (_, needs) in elements.items():
+            row = holders[name]
+            if has_amounts and needs:
+                row, needs = {at: min(amount / needs, 1) for at, amount in row.items()}, 1
             if case["target"] == 1:
-                self.rows.append((holders[name], element["requirement"]))
+                self.rows.append((row, needs))
             else:
-                profits[covered := self.column(0)] = element["profit"]
-                self.rows.append((holders[name] | {covered: -element["requirement"]}, 0))
-        if profits:
-            self.rows.append((profits, math.ceil(case["target"] * sum(profits.values()) - 1e-6)))
+                covered[name] = self.column(0)
+                self.rows.append((row | {covered[name]: -needs}, 0))
+        goals = [{"elements": elements, "target": case["target"]}, *case.get("group_targets", [])]
+        for goal in goals if covered else []:
+            profits = {covered[name]: elements[name][0] for name in goal["elements"]}
+            self.rows.append((profits, math.ceil(goal["target"] * sum(profits.values()) - 1e-6)))
+
+    def add_limits(self, case: dict[str, Any]) -> None:
+        self.rows += [({self.sets[name]: 1}, 1) for name in case.get("forced", [])]
+        for name in case.get("forbidden", []):
+            self.upper[self.sets[name]] = 0
+        for limit in case.get("limits", []):
+            for key, sign in (("at_least", 1), ("at_most", -1)):
+                if key in limit:
+                    row = {self.sets[name]: sign * w for name, w in weighted(limit["sets"]).items()}
+                    self.rows.append((row, sign * limit[key]))
 
     def add_linear(self, term: dict[str, Any]) -> None:
         for name, cost in term["costs"].items():
@@ -67,7 +85,8 @@ class Program:
     def add_boundary(self, term: dict[str, Any]) -> None:
         for first, second, length in term["edges"]:
             cut, a, b = self.column(length, integer=False), self.sets[first], self.sets[second]
-            self.rows += [({cut: 1, a: -1, b: 1}, 0), ({cut: 1, a: 1, b: -1}, 0)]
+            both = [({cut: 1, a: -1, b: 1}, 0), ({cut: 1, a: 1, b: -1}, 0)]
+            self.rows += both[:1] if term.get("directed") else both
 
     def add_concave(self, term: dict[str, Any]) -> None:
         """Choose one segment of the curve and put the whole load on it. Weights are integers."""
@@ -155,16 +174,15 @@ def scip(log: Log) -> None:
 def cpsat(log: Log) -> None:
     from ortools.sat.python import cp_model
 
-    program, model, weighted = (
-        Program(log.case),
-        cp_model.CpModel(),
-        cp_model.LinearExpr.weighted_sum,
-    )
+    if any(isinstance(held, dict) for held in log.case["sets"].values()):
+        return  # its rows must be whole numbers
+    program, model = Program(log.case), cp_model.CpModel()
+    total = cp_model.LinearExpr.weighted_sum
     x = [model.new_int_var(0, upper, "") for upper in program.upper]
     for row, low in program.rows:
-        model.add(weighted([x[at] for at in row], list(row.values())) >= low)
+        model.add(total([x[at] for at in row], list(row.values())) >= low)
     whole = all(cost == int(cost) for cost in program.cost)
-    model.minimize(weighted(x, list(map(int, program.cost)) if whole else program.cost))
+    model.minimize(total(x, list(map(int, program.cost)) if whole else program.cost))
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = log.seconds
     solver.parameters.num_workers = 8  # its full portfolio, however few the cores

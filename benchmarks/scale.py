@@ -21,7 +21,8 @@ import subcover as sc
 
 from .command import print_table
 
-SECONDS = 10
+SECONDS, LONGER = 10, {"window-100M": 60}
+INPUTS: list[csr_array] = []  # kept, so that the peak counts them as it would a caller's
 
 
 def random_matrix(pairs: int, size: int = 50) -> csr_array:
@@ -60,6 +61,19 @@ def geometric_problem(pairs: int) -> sc.Problem:
     return sc.Problem.from_coordinates(points, points, (50 / np.pi) ** 0.5, cost, **details)
 
 
+def window_problem(pairs: int, size: int = 50) -> sc.Problem:
+    """Each set's elements are from a window of about 1,000 that moves round a ring."""
+    count, rng = pairs // size, np.random.default_rng(0)
+    elements = rng.integers(1, 40, (count, size), np.int32)
+    np.cumsum(elements, axis=1, out=elements)
+    elements += np.arange(count, dtype=np.int32)[:, None] // 2
+    elements %= count // 2
+    starts = np.arange(0, pairs + 1, size, dtype=np.int32)
+    INPUTS.append(matrix := csr_array((np.ones(pairs, bool), elements.ravel(), starts)))
+    cost = sc.Linear(rng.integers(10, 30, count))
+    return sc.Problem.from_matrix(matrix, cost, rows="sets", requirement=2, target=0.9)
+
+
 def with_full_set() -> sc.Problem:
     matrix = random_matrix(10**6)
     return random_problem(0, vstack([matrix, np.ones((1, matrix.shape[1]), bool)], "csr"))
@@ -87,6 +101,9 @@ PROBLEMS: dict[str, Callable[[], sc.Problem]] = {
     "random-10M": partial(random_problem, 10**7),
     "geometric-1M": partial(geometric_problem, 10**6),
     "geometric-10M": partial(geometric_problem, 10**7),
+    "window-1M": partial(window_problem, 10**6),
+    "window-10M": partial(window_problem, 10**7),
+    "window-100M": partial(window_problem, 10**8),
     "one-set-holds-all": with_full_set,
     "one-element-in-all": with_common_element,
     "max-over-100000": with_wide_max,
@@ -104,7 +121,7 @@ def solving(name: str) -> list[str]:
     problem = PROBLEMS[name]()
     sc.solve(sc.Problem({0: [0]}))  # loads the kernels
     began = time.monotonic()
-    result = sc.solve(problem, time_limit=SECONDS, threads=2)
+    result = sc.solve(problem, time_limit=LONGER.get(name, SECONDS), threads=2)
     seconds, megabytes, first = time.monotonic() - began, peak_megabytes(), result.history[0]
     if faults := sc.check(problem, result).faults:
         sys.exit(f"{name}: {faults}")
@@ -113,6 +130,7 @@ def solving(name: str) -> list[str]:
         f"{first.seconds:.2f}",
         f"{seconds:.2f}",
         f"{megabytes:.0f}",
+        f"{result.cost:,.0f}",
         f"{gain:.1%}",
         f"{result.gap:.1%}",
     ]
@@ -135,6 +153,7 @@ def main(names: list[str]) -> None:
         "First answer, s",
         "Whole run, s",
         "Peak, MB",
+        "Cost",
         "Saved on the first",
         "Gap",
     ]

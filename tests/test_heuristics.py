@@ -38,7 +38,19 @@ def with_amounts(rng):
     return sc.Problem.from_matrix(matrix, cost, amounts=True, requirement="30%")
 
 
+def unicost(rng):
+    return sc.Problem.from_matrix(rng.random((300, 400)) < 0.03)
+
+
+def along_a_line(rng):
+    elements = np.arange(9000)[:, None] // 2 + rng.integers(40, size=(9000, 6))
+    cost = sc.Linear(rng.integers(10, 30, 9000))
+    return sc.Problem(dict(enumerate(elements.tolist())), cost, target=0.9)
+
+
 PROBLEMS = {
+    "swap search": unicost,
+    "regions": along_a_line,
     "priced annealing": with_amounts,
     "row weighting": scattered,
     "maximum levels": with_wide_maximum,

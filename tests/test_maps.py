@@ -231,5 +231,5 @@ def test_tasmanias_locked_in_outline():
     table = pd.read_csv(DATA / "marxan_projects/tasmania/input/pu.dat", sep=None, engine="python")
     bare = gp.GeoDataFrame({"id": units["PU_ID"].astype(int), "cost": 0}, geometry=units.geometry)
     problem = sc.read(sets=bare, elements=gp.GeoDataFrame(geometry=units.centroid[:1]), blm=0.001)
-    locked = table["id"][table["status"] == 2].astype(str).tolist()
+    locked = table["id"][table["status"] == 2].tolist()
     assert sc.check(problem, locked).cost == pytest.approx(2174, abs=1)

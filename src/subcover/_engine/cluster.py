@@ -6,6 +6,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import replace
 from typing import Any
 
+from .._model.arrays import Mask
 from .._model.errors import InputError, show
 from .._model.options import available_cores
 from .context import POOL_SIZE, SearchContext
@@ -44,7 +45,7 @@ class Cluster:
         worker, outline = context.worker, Outline.of(uuid.uuid4().hex, context.part)
         while context.best.value == math.inf:  # workers improve on a selection, and need one
             worker.wait(SHORTEST_ROUND)
-        pending: set[Future[Reply | None]] = set()
+        pending: dict[Future[Reply | None], Mask] = {}  # with the selection that each began from
         try:
             size = self.size()
             whole = context.board.checker.whole
@@ -52,12 +53,12 @@ class Cluster:
                 self._bulk, self.key, self._owed = bulk, uuid.uuid4().hex, size
             while self.failures < FAILURES_PER_WORKER * size:
                 while len(pending) < size and worker.remaining > 2 * RETURN_TIME:
-                    pending.add(self.executor.submit(play_round, self._order(context, outline)))
+                    base, order = context.best.chosen, self._order(context, outline)
+                    pending[self.executor.submit(play_round, order)] = base
                 if not pending:
                     return
-                done, pending = wait(pending, 0.02, FIRST_COMPLETED)
-                for future in done:
-                    self._collect(context, future, notes)
+                for future in wait(pending, 0.02, FIRST_COMPLETED).done:
+                    self._collect(context, future, pending.pop(future), notes)
                 worker.tick()
         except Exception as error:
             _note_failure(notes, error)
@@ -77,14 +78,16 @@ class Cluster:
         best = context.part.project(context.best.chosen)
         news = Incumbent(best, context.part.instance.objective(best), known.bound, known.source)
         annealing = {0: best_first(known.annealing)[:POOL_SIZE]}
-        news = replace(news, lp=known.lp, elites={0: pool}, annealing=annealing)
+        news = replace(
+            news, lp=known.lp, leaves=known.leaves, elites={0: pool}, annealing=annealing
+        )
         bulk = self._bulk if self._owed else None
         self._owed, self.orders = max(0, self._owed - 1), self.orders + 1
         options = replace(worker.pool.options, seconds=seconds)
         return Order(self.key, bulk, outline, options, worker.index + self.orders, worker.now, news)
 
     def _collect(
-        self, context: SearchContext, future: Future[Reply | None], notes: list[str]
+        self, context: SearchContext, future: Future[Reply | None], base: Mask, notes: list[str]
     ) -> None:
         try:
             if (reply := future.result()) is None:
@@ -95,10 +98,7 @@ class Cluster:
             self.failures += 1
             return _note_failure(notes, error)
         self.failures = 0
-        context.board.offer(
-            context.part,
-            context.part.project(min(elites, key=lambda elite: elite.value).chosen),
-        )
+        context.graft(base, min(elites, key=lambda elite: elite.value).chosen)
         pool = [elite for elite in elites[1:] if elite.value < float("inf")]
         context.board.publish(
             Incumbent(elites={reply.number: pool}, annealing={reply.number: reply.annealing})

@@ -25,6 +25,7 @@ POOL_SIZE = 8  # per worker
 SIMILAR = 0.1  # the fraction of their sets in which two answers may differ and count as one
 CLOSE_COST, CLOSE_COVERAGE = 0.05, 0.025  # gaps
 HIGH_REQUIREMENT = 5
+SETS_PER_ELEMENT = 3  # with more elements than this allows, too few choices of them can be tried
 FEWEST_CHOSEN, LARGEST_CORE = 10, 0.8  # the second is a fraction of all sets
 IN_USE = 1e-3  # the least value in the LP solution that counts
 
@@ -85,6 +86,12 @@ class SearchContext:
         is_high = instance.requirement.max(initial=0) >= HIGH_REQUIREMENT
         return bool(is_high or len(instance.costs.edges.weight))
 
+    @cached_property
+    def has_few_large_elements(self) -> bool:
+        pairs = self.part.instance.pairs
+        are_few = 0 < SETS_PER_ELEMENT * pairs.element_count <= pairs.set_count
+        return are_few and (pairs.has_amounts or self.has_high_requirements)
+
     def uses(self, name: str) -> bool:
         return name not in self.worker.pool.options.switched_off
 
@@ -122,6 +129,16 @@ class SearchContext:
 
     def adopt(self, part: Subproblem, chosen: Mask) -> None:
         self.keep(self.rated(part.expand(chosen)))
+
+    def graft(self, base: Mask, found: Mask) -> None:
+        """Keep an improvement on `base`, and make the same changes to what is now the best."""
+        if np.array_equal(base, found):
+            return
+        candidates = [self.rated(found)]
+        if not np.array_equal(best := self.best.chosen, base):
+            both = self.part.project(np.where(base != found, found, best))
+            candidates.append(self.rated(self.part.expand(greedy(self.space, self.worker, both))))
+        self.keep(min(candidates, key=lambda elite: elite.value))
 
     def attractive(self, start: Mask, factor: float) -> Mask:
         """A core, as a mask of the reduced problem. With no LP solution yet, it is every set."""

@@ -51,6 +51,8 @@ class Incumbent:
     _: KW_ONLY
     nearest: Elite | None = None  # of those that are not allowed, by how far it misses
     lp: LpSolution | None = None
+    leaves: Sequence[Mask] = ()  # choices of elements that the bound cannot rule out, as found
+    division: int = 0  # the seed of the territories that the threads now have
     tabu: TabuParameters | None = None  # the last to improve on the best selection
     elites: Mapping[int, Sequence[Elite]] = field(default_factory=dict)  # by worker
     annealing: Mapping[int, Sequence[AnnealingParameters]] = field(default_factory=dict)
@@ -66,6 +68,8 @@ class Incumbent:
             higher.source,
             nearest=min(filter(None, (self.nearest, news.nearest)), key=_value, default=None),
             lp=news.lp or self.lp,
+            leaves=max(news.leaves, self.leaves, key=len),
+            division=max(news.division, self.division),
             tabu=news.tabu or self.tabu,
             elites={**self.elites, **news.elites},
             annealing={**self.annealing, **news.annealing},

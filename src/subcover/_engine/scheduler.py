@@ -6,20 +6,28 @@ from .heuristics.annealing import CoreAnnealing
 from .heuristics.core_refinement import CoreRefinement
 from .heuristics.crossover import Crossover
 from .heuristics.element_fixing import ElementFixing
+from .heuristics.lp_fixing import LpFixing
 from .heuristics.maximum_levels import MaximumLevels
 from .heuristics.next_level import NextLevel
 from .heuristics.pool_annealing import PoolAnnealing
 from .heuristics.priced_annealing import PricedAnnealing
+from .heuristics.regions import Regions
 from .heuristics.row_weighting import RowWeighting
+from .heuristics.swap_search import SwapSearch
 from .procedure import Procedure
 from .provers.branch_and_cut import BranchAndCut
+from .provers.counting import Counting
+from .provers.element_branching import ElementBranching
 from .provers.first_order import FirstOrderBound
 from .provers.highs import HighsProof
 
 HEURISTICS = (
+    SwapSearch,
     RowWeighting,
+    Regions,
     MaximumLevels,
     CoreAnnealing,
+    LpFixing,
     PricedAnnealing,
     ElementFixing,
     PoolAnnealing,
@@ -41,10 +49,20 @@ class Scheduler:
         procedures.append(NextLevel(context, lambda inner: Scheduler(inner).take_turn))
         if self.worker.index == 0:
             tree = BranchAndCut(context, bound := FirstOrderBound(context))
-            procedures[1:1] = [bound, tree, HighsProof(context, bound, tree)]
+            procedures[1:1] = [
+                bound,
+                Counting(context),
+                ElementBranching(context, bound),
+                tree,
+                HighsProof(context, bound, tree),
+            ]
         traits = context.part.instance.traits
         usable = (one for one in procedures if traits in one.supports and context.uses(one.name))
         self._due = dict.fromkeys(usable, 0.0)
+        if any(isinstance(one, Regions) and one.works_alone for one in self._due):
+            self._due = {
+                one: 0.0 for one in self._due if isinstance(one, Regions | FirstOrderBound)
+            }
         self._virtual_time = self._going_rate = 0.0
 
     def take_turn(self) -> None:

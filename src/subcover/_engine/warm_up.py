@@ -26,8 +26,10 @@ from .._presolve.rounds import reduced
 from .._python import END_WITH_PARENT, start_python, stop
 from .._relaxation.bounding import Bounding
 from .._relaxation.formulation import Formulation
+from .._relaxation.group_cuts import GroupRows
 from .._relaxation.mixing import MixingRows
 from .._search.anneal import anneal
+from .._search.division import in_regions
 from .._search.greedy import greedy
 from .._search.schedule import Schedule
 from .._search.state import Space
@@ -92,8 +94,11 @@ def _run_search() -> None:
     for sweeps in (False, True):
         list(anneal(space, start, Schedule(sweeps=sweeps), 1e-6, clock))
     list(WeightingSearch(space, start, TabuParameters(), clock).search(1e-6))
+    in_regions(space, start, 1, clock.rng, clock)
     reduced(Subproblem.whole(space.instance), None, clock)
     Bounding(space.instance, start).improve(clock)
+    formulation = Formulation(space.instance, space.instance.costs, tighten=True)
+    GroupRows(formulation).separate(np.ones(len(formulation.price)), clock)
 
 
 @cache

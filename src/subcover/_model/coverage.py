@@ -1,6 +1,6 @@
 """What a selection holds of each element: the pairs of a set and an element, and their amounts."""
 
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 from .arrays import Array, Floats, Indices, Mask, accurate_totals, owners, totals
 
 SMALL_PART = 1e-6
+BATCH = 4_000_000  # pairs that are counted at a time, to spare memory
 
 
 class Incidence:
@@ -52,11 +53,14 @@ class Incidence:
 
     def counts(self, chosen: Mask) -> Indices:
         """How many of the chosen sets hold each element."""
-        if 2 * self.sizes[chosen].sum() > self.pair_count:
+        if 2 * (size := int(self.sizes[chosen].sum())) > self.pair_count:
             return self.frequency - self.counts(~chosen)
-        return np.bincount(
-            self.by_set[np.flatnonzero(chosen)].indices, minlength=self.element_count
-        )
+        members, count = np.flatnonzero(chosen), self.element_count
+        if size <= BATCH:
+            return np.bincount(self.by_set[members].indices, minlength=count)
+        batches = np.array_split(members, 1 + size // BATCH)
+        parts = (np.bincount(self.by_set[batch].indices, minlength=count) for batch in batches)
+        return reduce(np.add, parts)
 
     def held(self, chosen: Mask) -> Array:
         """How much of each element the chosen sets hold, with the error of one rounding."""

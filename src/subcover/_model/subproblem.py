@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .arrays import Floats, Indices, Mask
+from .coverage import Incidence
 from .instance import Instance
 
 
@@ -42,6 +43,22 @@ class Subproblem:
     def covering(self, kept: Mask) -> "Subproblem":
         """The full cover of just these elements."""
         return self.with_elements(kept, np.ones(kept.sum()), float(kept.sum()))
+
+    def reordered(self, order: Indices) -> "Subproblem":
+        """The sets in this order, and the elements as they first meet one. For linear costs."""
+        old = self.instance
+        assert not (old.has_rules or len(old.costs.groups) or len(old.costs.edges.weight))
+        by_set = old.pairs.by_set[order]
+        by_element = by_set.T.tocsr()
+        elements = np.argsort(by_element.indices[by_element.indptr[:-1]], kind="stable")
+        instance = replace(
+            old,
+            pairs=Incidence(by_element[elements].T.tocsr()),
+            profit=old.profit[elements],
+            requirement=old.requirement[elements],
+            costs=replace(old.costs, linear=old.costs.linear[order]),
+        )
+        return Subproblem(instance, self.sets[order], self.elements[elements], self.fixed)
 
     def restricted(self, free: Mask, fixed: Mask | None = None) -> "Subproblem":
         """Choose the fixed sets, keep the free ones open, and drop the settled elements."""

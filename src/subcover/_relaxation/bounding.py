@@ -11,11 +11,13 @@ from .._model.instance import Instance
 from .chords import first_knots, with_chords
 from .first_order import FirstOrder
 from .formulation import Formulation
+from .group_cuts import GroupRows
 from .mixing import MixingRows
 from .program import padded
 from .separation import HullRows
 
 FIRST_STEPS, MOST_STEPS, GROWTH = 60, 1500, 1.25
+ROUNDS_BEFORE_CUTS, STEPS_BETWEEN_CUTS = 3, 300
 FAIR = 3e-3  # the error below which the point is worth cutting off, and the prices worth trusting
 FEWEST_WORKING, SHRINKAGE = 100, 0.8
 WORKING_FACTOR = 3  # sets in the working program, per set in use
@@ -41,6 +43,7 @@ class Bounding:
         self.formulation = Formulation(instance, costs, tighten)
         self.hull, self._own_columns = HullRows(self.formulation), len(self.formulation.price)
         self._mixing = MixingRows(self.formulation) if tighten else None
+        self._groups: GroupRows | None = None
         self.point: Floats = np.zeros(len(self.formulation.price))
         self.duals: Floats = np.zeros(len(self.formulation.floor))
         self.bound = self.formulation.program.bound(self.duals)
@@ -53,11 +56,19 @@ class Bounding:
         if scale == math.inf:
             scale = instance.costs.value(feasible) if not instance.has_budget else instance.total
         self._least_scale = max(0.01 * scale, 1e-300)
-        self._balance = self._first_balance()
+        self.balance = self._first_balance()
         self._solver: FirstOrder | None = None
         # Under a budget a slack also stands in the row of the cost.
         count = 0 if instance.has_budget else None
-        self._soft = self.formulation.soft_rows[:count], self.formulation.slacks[:count]
+        self.soft = self.formulation.soft_rows[:count], self.formulation.slacks[:count]
+
+    def use_group_cuts(self) -> bool:
+        """Returns whether there are groups for them."""
+        if len(slacks := self.formulation.group_arcs[2]):
+            self._groups = GroupRows(self.formulation)
+            is_soft = ~np.isin(self.soft[1], slacks)  # the others are about to stand in cuts
+            self.soft = self.soft[0][is_soft], self.soft[1][is_soft]
+        return self._groups is not None
 
     def _first_balance(self) -> float:
         """About the size of an element's price."""
@@ -80,6 +91,8 @@ class Bounding:
         return int(np.count_nonzero(np.abs(self.point[: self._own_columns] - 0.5) < 0.499))
 
     def improve(self, clock: Clock) -> LpSolution:
+        if self._solver and self._solver.program.floor is not self.formulation.floor:
+            self._solver = None  # frees the old program before the new one is built
         count, program, began = self.formulation.set_count, self.formulation.program, clock.now
         self.point, self.duals = (
             padded(self.point, len(program.cost)),
@@ -94,15 +107,16 @@ class Bounding:
         ):
             self._solver = solver = None  # frees its arrays before the next are built
             self._solver = solver = FirstOrder(
-                program, working, self.point, self.duals, self._balance, self._soft
+                program, working, self.point, self.duals, self.balance, self.soft
             )
-        solver.advance(int(min(FIRST_STEPS * GROWTH ** min(self.rounds, 30), MOST_STEPS)), clock)
+        most = STEPS_BETWEEN_CUTS if self._groups and len(self._groups.rows) else MOST_STEPS
+        solver.advance(int(min(FIRST_STEPS * GROWTH ** min(self.rounds, 30), most)), clock)
         self.rounds += 1
         # With no feasible point the duals grow without end, and their direction is the proof.
         rays = solver.duals, np.maximum(solver.duals - self.duals, 0)
         if self._may_be_empty and any(map(program.is_refuted_by, rays)):
             self.bound = math.inf
-        self.point, self.duals, self._balance = solver.point, solver.duals, solver.balance
+        self.point, self.duals, self.balance = solver.point, solver.duals, solver.balance
         reduced = program.reduced_costs(self.duals)
         bound = program.bound(self.duals, reduced)
         if bound > self.bound:
@@ -111,14 +125,18 @@ class Bounding:
         value = program.offset + dot(program.cost, self.point)
         doubt = abs(value - bound) + dot(violation, self.duals)
         self.error = doubt / max(abs(value - self.instance.floor), self._least_scale)
-        added = self.hull.separate(self.point, 1e-3)
+        added, prices = 0, self.duals[: len(self.instance.profit)] * self.formulation.row_scale
+        if self._groups and self.rounds >= ROUNDS_BEFORE_CUTS:
+            prices += self._groups.prices(self.duals)
+            self.duals = self._groups.drop_idle(self.duals)
+            added += self._groups.separate(self.point, clock)
+        added += self.hull.separate(self.point, 1e-3)
         is_fair = self.error < FAIR and added < 0.05 * len(program.floor)
         self.is_fair |= is_fair
         if self._mixing and is_fair:
             added += self._mixing.separate(self.point, clock, 0.005 + (clock.now - began) / 2)
         self.error += added / (10 * len(program.floor) + 1)
         covered = self.formulation.covered(self.point)
-        prices = self.duals[: len(covered)] * self.formulation.row_scale
         if self.instance.has_budget:  # in units of cost, by the price of the budget itself
             prices = prices / max(
                 self.duals[self.formulation.budget_row] / self.formulation.budget_unit, 1e-100
@@ -134,7 +152,7 @@ class Bounding:
             + min(self.instance.pairs.element_count, count // 8)
         )
         kept = np.ones(len(self.point), bool)
-        kept[self._soft[1]] = False
+        kept[self.soft[1]] = False
         if self.instance.has_amounts:
             kept[:count] = self._in_doubt()
         elif wanted < 0.7 * count:

@@ -38,16 +38,17 @@ class FirstOrder:
         self.rows = RowData(floor, np.full(len(floor), np.inf), np.zeros(len(floor)))
         self.rows.ceiling[soft[0]] = program.cost[soft[1]]
         values = matrix.data.astype(np.float32)
-        start, row = matrix.indptr, matrix.indices
+        start, row, shape = matrix.indptr, matrix.indices, matrix.shape
+        del matrix  # on a large program its copy of the values counts
         bounds = (program.cost[working], program.lower[working], program.upper[working])
         self.columns = Columns(as_unsigned(start), as_unsigned(row), values, *bounds)
         # Pock and Chambolle's diagonal steps, which need no estimate of the matrix's norm.
-        sizes = csc_array((np.abs(values), row, start), shape=matrix.shape)
+        sizes = csc_array((np.abs(values), row, start), shape=shape)
         self._column_size = np.maximum(sizes.sum(axis=0), 1e-6).astype(np.float64)
         self._row_size = np.maximum(sizes.sum(axis=1), 1e-6).astype(np.float64)
         self.primal = Side(*(point[working] for _ in range(4)))
         self.dual = Side(*(duals.copy() for _ in range(4)))
-        self.work_per_step = 10 + 1.3 * len(values) + 5 * sum(matrix.shape)
+        self.work_per_step = 10 + 1.3 * len(values) + 5 * sum(shape)
         self.steps = 0
         self.restart()
 

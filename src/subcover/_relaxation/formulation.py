@@ -4,12 +4,24 @@ The first columns are the sets and the first rows the elements. Later ones are o
 appended, so an earlier solution stays a warm start.
 """
 
+import copy
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csc_array
 
-from .._model.arrays import Array, Floats, Indices, accurate_sum, power_of_two, totals
+from .._model.arrays import (
+    Array,
+    Floats,
+    Indices,
+    Mask,
+    accurate_sum,
+    mask_of,
+    owners,
+    power_of_two,
+    renumbering,
+    totals,
+)
 from .._model.costs.table import CostTable
 from .._model.instance import Instance
 from .._model.rules import Rules
@@ -56,6 +68,11 @@ class Formulation:
         # Each of these columns pays for the violation of one row.
         self.soft_rows, self.slacks = arcs[finite], self.add_columns(form.capacity[finite])
         self.add_entries(self.soft_rows, self.slacks, 1)
+        slack = np.full(len(arcs), -1)
+        slack[finite] = self.slacks
+        is_shared = (form.tail < self.set_count) & (form.head >= self.set_count)
+        # Each set's ties to its groups' nodes, with the slack column or -1.
+        self.group_arcs = form.tail[is_shared], form.head[is_shared], slack[is_shared]
         if instance.has_budget:
             self._limit_cost(instance.budget)
         elif len(covered):
@@ -104,6 +121,12 @@ class Formulation:
         )
         self.add_entries(self.budget_row, paying, -price / unit)
 
+    def copy(self) -> "Formulation":
+        """One that grows apart from this."""
+        twin = copy.copy(self)
+        vars(twin)["_entries"] = list(self._entries)
+        return twin
+
     def add_columns(self, price: Floats) -> Indices:
         self.price, self._program = np.append(self.price, price), None
         self.upper = np.append(self.upper, np.ones(len(price)))
@@ -112,6 +135,13 @@ class Formulation:
     def add_rows(self, floor: Array) -> Indices:
         self.floor, self._program = np.append(self.floor, floor), None
         return np.arange(len(self.floor) - len(floor), len(self.floor))
+
+    def keep_rows(self, kept: Mask) -> None:
+        """Only cuts may go, so that the first rows keep their numbers."""
+        rows, columns, values = (np.concatenate(part) for part in zip(*self._entries, strict=True))
+        stays = kept[rows]
+        self._entries, self.floor = [], self.floor[kept]
+        self.add_entries(renumbering(kept)[rows[stays]], columns[stays], values[stays])
 
     def add_entries(self, rows: Any, columns: Any, values: Any) -> None:
         parts = (
@@ -148,11 +178,17 @@ class Formulation:
     def _matrix(self) -> csc_array:
         shape, by_set = (len(self.floor), len(self.price)), self.instance.useful.by_set
         starts = np.pad(by_set.indptr, (0, shape[1] - self.set_count), mode="edge")
-        pairs = csc_array(
-            (by_set.data * self.row_scale[by_set.indices], by_set.indices, starts), shape=shape
-        )
         rows, columns, values = (np.concatenate(part) for part in zip(*self._entries, strict=True))
-        return pairs + csc_array((values, (rows, columns)), shape=shape) if len(rows) else pairs
+        others = csc_array((values, (rows, columns)), shape=shape)
+        others.eliminate_zeros()
+        # In each column the pairs come first. Placing them by hand spares a copy of them all.
+        places = starts[1:][owners(others.indptr)] + np.arange(others.nnz)
+        is_pair = ~mask_of(places, by_set.nnz + others.nnz)
+        entries, row = np.ones(len(is_pair)), np.empty(len(is_pair), np.int32)
+        if self.instance.has_amounts:
+            entries[is_pair] = by_set.data * self.row_scale[by_set.indices]
+        entries[places], row[places], row[is_pair] = others.data, others.indices, by_set.indices
+        return csc_array((entries, row, (starts + others.indptr).astype(np.int32)), shape=shape)
 
 
 def _row_scale(instance: Instance) -> Floats:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._clock import Clock, work_per_call
-from .._model.arrays import Floats, Mask, as_unsigned, owners
+from .._model.arrays import Floats, Indices, Mask, as_unsigned, owners
 from .formulation import Formulation
 from .mixing_kernel import LONGEST, TINY, Chains, Rows, find_cuts
 
@@ -38,6 +38,13 @@ def empty_rows(count: int, entries: int) -> Rows:
     return Rows(start, column, np.empty(entries), np.zeros(count))
 
 
+def add_found(formulation: Formulation, rows: Rows, count: int) -> Indices:
+    added, starts = formulation.add_rows(rows.floor[:count]), rows.start[: count + 1].astype(int)
+    entries = rows.column[: starts[-1]], rows.value[: starts[-1]].copy()
+    formulation.add_entries(added[owners(starts)], *entries)
+    return added
+
+
 def chain_starts(formulation: Formulation) -> np.ndarray:
     """The inequalities count sets, so there are none for amounts."""
     optional = formulation.optional[: 0 if formulation.instance.has_amounts else None]
@@ -68,10 +75,6 @@ class MixingRows:
             batch += batch * (work < work_per_call(0.2))
             clock.tick(work)
         if count:
-            used = int(rows.start[count])
-            added = formulation.add_rows(rows.floor[:count])[
-                owners(rows.start[: count + 1].astype(np.int64))
-            ]
-            formulation.add_entries(added, rows.column[:used], rows.value[:used].copy())
-            self.room, self.rounds_left = self.room - used, self.rounds_left - 1
+            add_found(formulation, rows, count)
+            self.room, self.rounds_left = self.room - int(rows.start[count]), self.rounds_left - 1
         return count

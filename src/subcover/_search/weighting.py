@@ -7,6 +7,7 @@ import numpy as np
 
 from .._clock import Clock, work_per_call
 from .._model.arrays import Mask, owners
+from .._model.instance import Instance
 from .anneal import typical_cost
 from .heap_kernel import ENTRY, Heap
 from .random_kernel import random_state
@@ -18,6 +19,18 @@ from .weighting_kernel import COUNTERS, Weighting, weighting_steps
 class TabuParameters:
     tenure: int = 3  # a dropped set stays out for up to this many steps
     first_weight: float = 1.0  # the larger, the slower the weights move apart
+    swaps: bool = False  # whether to score swaps jointly, if the instance `suits_swaps`
+
+
+def suits_swaps(instance: Instance) -> bool:
+    """Whether each element needs one set, and each set costs the same."""
+    costs = instance.costs
+    is_linear = not len(costs.groups) and not len(costs.edges.weight) and len(costs.linear) > 0
+    return bool(
+        is_linear
+        and 0 < costs.linear.min() == costs.linear.max()
+        and (instance.requirement == 1).all()
+    )
 
 
 class WeightingSearch:
@@ -52,6 +65,7 @@ def _first_weighting(state: State, tabu: TabuParameters, clock: Clock) -> Weight
     open_place[open_first] = np.arange(len(open_first))
     counters = np.zeros(1, COUNTERS)
     counters["step"], counters["tenure"], counters["last_added"] = tabu.tenure + 1, tabu.tenure, -1
+    counters["swaps"], counters["leaving"] = tabu.swaps and suits_swaps(instance), -1
     counters["open_count"] = (short > 0).sum()
     counters["stale_count"] = len(members)
     drops = Heap(np.zeros(pairs.set_count + 1, ENTRY), np.zeros(pairs.set_count, np.uint32))
@@ -65,7 +79,7 @@ def _first_weighting(state: State, tabu: TabuParameters, clock: Clock) -> Weight
         counters=counters,
         random=random_state(clock.rng),
         weight=weight,
-        raise_by=np.ones(pairs.element_count),
+        overlap=np.zeros(pairs.set_count),
         score=score,
         flipped_at=np.zeros(pairs.set_count, np.int64),
         holders=holders,

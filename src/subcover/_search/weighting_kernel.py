@@ -1,6 +1,8 @@
 """Weighting search for a full cover, after RWLS (Gao, Yao, Weise and Li, 2015).
 
-It stays just under the best cost, and raises the weight of whatever remains uncovered.
+It stays just under the best cost, and raises the weight of whatever remains uncovered. Where all
+sets cost alike it scores both halves of a swap together, and raises one weight at a time, after
+Wang, Lü, Glover and Su (2021).
 """
 
 from typing import NamedTuple
@@ -14,6 +16,8 @@ from .heap_kernel import Heap, precedes, remove, settle
 from .random_kernel import below
 from .state_kernel import Pairs, Selection, flip, note_best
 
+CALM = 20  # with more elements uncovered than this, a search by swaps raises weights less often
+
 COUNTERS = np.dtype(
     [
         ("step", "i8"),
@@ -21,6 +25,8 @@ COUNTERS = np.dtype(
         ("stale_count", "i8"),
         ("tenure", "i8"),
         ("last_added", "i8"),
+        ("swaps", "i8"),  # whether swaps are scored jointly
+        ("leaving", "i8"),  # the second half of a swap, or -1
         ("least_cost", "f8"),  # stands in for a cost of zero or less in a ratio
     ],
     align=True,
@@ -31,7 +37,7 @@ class Weighting(NamedTuple):
     counters: Array
     random: Array
     weight: Array
-    raise_by: Array
+    overlap: Array  # scratch, by set
     score: Array  # the weight that a set would gain if added or, if it is chosen, lose if dropped
     flipped_at: Array
     holders: Array  # by element: the exclusive-or of its chosen sets, which names a lone one
@@ -150,15 +156,52 @@ def _choose_addition(
 
 
 @inlined
+def _choose_swap(
+    pairs: Pairs, selection: Selection, run: Weighting, element: int, cheapest: int
+) -> tuple[int, int]:
+    """The best of an element's sets to add, and the work. It notes the set that then leaves:
+    `cheapest`, or one that the newcomer makes nearly spare."""
+    counters, score, flipped_at = run.counters[0], run.score, run.flipped_at
+    recent = counters.step - 1 - signed(below(run.random, counters.tenure))
+    best, most, oldest, work = -1, -np.inf, 0, 0
+    for at in range(pairs.element_start[element], pairs.element_start[element + 1]):
+        candidate = pairs.element_sets[at]
+        if flipped_at[candidate] >= recent and best >= 0:
+            continue
+        leaving, loss = unsigned(cheapest), score[unsigned(cheapest)]
+        start, stop = pairs.set_start[candidate], pairs.set_start[candidate + 1]
+        for pair in range(start, stop):
+            shared = pairs.set_elements[pair]
+            if selection.short[shared] == 0:
+                holder = run.holders[shared]
+                run.overlap[holder] += run.weight[shared]
+                rest = score[holder] - run.overlap[holder]
+                is_less = rest < loss or (rest == loss and flipped_at[holder] < flipped_at[leaving])
+                if is_less and holder != counters.last_added:
+                    leaving, loss = unsigned(holder), rest
+        for pair in range(start, stop):
+            if selection.short[pairs.set_elements[pair]] == 0:
+                run.overlap[run.holders[pairs.set_elements[pair]]] = 0.0
+        gain = score[candidate] - loss if flipped_at[candidate] < recent else -1e300
+        age = flipped_at[candidate] + flipped_at[leaving]
+        if gain > most or (gain == most and age < oldest):
+            best, most, oldest, counters.leaving = signed(candidate), gain, age, signed(leaving)
+        work += 20 + 8 * signed(stop - start)
+    return best, work
+
+
+@inlined
 def _raise_weights(pairs: Pairs, selection: Selection, run: Weighting) -> int:
-    work = 0
-    for place in range(run.counters[0].open_count):
+    work, first, last = 0, 0, run.counters[0].open_count
+    if run.counters[0].swaps:
+        first = signed(below(run.random, last))
+        last = first + (below(run.random, last) < CALM)
+    for place in range(first, last):
         element = run.open_elements[place]
-        step = run.raise_by[element]
-        run.weight[element] += step
+        run.weight[element] += 1
         start, stop = pairs.element_start[element], pairs.element_start[element + 1]
         for at in range(start, stop):
-            run.score[pairs.element_sets[at]] += step
+            run.score[pairs.element_sets[at]] += 1
         if not run.single[element]:
             for at in range(start, stop):
                 if selection.chosen[pairs.element_sets[at]]:
@@ -176,17 +219,24 @@ def weighting_steps(
     while work < limit:
         if not counters.open_count:
             note_best(selection)
-        if tally.size and (not counters.open_count or tally.cost > tally.ceiling):
+        is_over = tally.size and (not counters.open_count or tally.cost > tally.ceiling)
+        flipped = counters.leaving if is_over else -1
+        counters.leaving = -1
+        if flipped < 0 and tally.size and (is_over or counters.swaps):
             work += 30 * counters.stale_count + 100
             flipped = _choose_drop(costs, selection, run)
-        elif counters.open_count:
+        if not is_over:
+            if not counters.open_count:
+                return limit
             counters.step += 1
             work += _raise_weights(pairs, selection, run)
             element = run.open_elements[below(run.random, counters.open_count)]
-            flipped = counters.last_added = _choose_addition(pairs, costs, selection, run, element)
-            work += 4 * (int(pairs.element_start[element + 1]) - int(pairs.element_start[element]))
-        else:
-            return limit
+            if flipped >= 0:
+                flipped, done = _choose_swap(pairs, selection, run, element, flipped)
+            else:
+                flipped = _choose_addition(pairs, costs, selection, run, element)
+                done = 4 * signed(pairs.element_start[element + 1] - pairs.element_start[element])
+            counters.last_added, work = flipped, work + done
         flip(pairs, costs, selection, flipped)
         work += _update_scores(pairs, selection, run, flipped)
     return work

@@ -17,8 +17,8 @@ from ..._relaxation.bounding import Bounding, LpSolution
 from ..._search.schedule import Schedule
 from ..context import SearchContext
 from ..procedure import Heuristic
+from .priced_annealing import FIRST, anneal_in_doubt
 
-SETS_PER_ELEMENT = 3  # with more elements than this allows, too few choices of them can be tried
 CONVERGED, MOST_ROUNDS = 5e-4, 25
 NEAR = 0.15  # a plan is rounded if its bound is this near the least, on the way to the best answer
 SECONDS_PER_SET, OVERHEAD_IN_SETS, DRAWS = 1.5e-4, 30, 20
@@ -42,7 +42,7 @@ class Plan:
 
 class ElementFixing(Heuristic):
     name = "element fixing"
-    supports = Trait.NONE
+    supports = Trait.AMOUNTS
     weight, least_weight, most_weight = 1.5, 0.3, 4.0
 
     def __init__(self, context: SearchContext) -> None:
@@ -50,13 +50,14 @@ class ElementFixing(Heuristic):
         self.plan: Plan | None = None  # being priced
         self.favourite: Plan | None = None  # of least bound
         self.tried: set[bytes] = set()
-        self.has_followed_lp = False
+        self.has_followed_lp, self.leaves_seen = False, 0
 
     @property
     def is_ready(self) -> bool:
         instance = self.part.instance
-        are_few = 0 < SETS_PER_ELEMENT * instance.pairs.element_count <= instance.pairs.set_count
-        return are_few and instance.needed > 0 and self.context.has_high_requirements
+        if instance.has_amounts and not self.board.incumbent.leaves:
+            return False
+        return instance.needed > 0 and self.context.has_few_large_elements
 
     def act(self, seconds: float) -> None:
         worker, until = self.worker, self.worker.now + seconds
@@ -104,6 +105,9 @@ class ElementFixing(Heuristic):
         """Elements to cover: the relaxation's, a good answer's, or a variation."""
         context, rng, draw = self.context, self.rng, self.rng.random()
         instance, elites = self.part.instance, context.elites
+        if self.leaves_seen < len(leaves := self.board.incumbent.leaves):
+            self.leaves_seen += 1
+            return self._enough(np.where(leaves[self.leaves_seen - 1], 0.0, 1.0))
         if context.lp and (draw < FROM_LP or not self.has_followed_lp):
             spread, self.has_followed_lp = rng.uniform(0, LP_NOISE) * self.has_followed_lp, True
             return self._enough(rng.normal(-context.lp.covered, spread))
@@ -148,8 +152,12 @@ class ElementFixing(Heuristic):
         """Anneal on the fractional sets."""
         assert plan.lp is not None
         context, level, margin = self.context, plan.lp.chosen, self.rng.uniform(*MARGINS)
+        if plan.part.instance.has_amounts:
+            parameters = FIRST[self.rng.integers(len(FIRST))]
+            found = anneal_in_doubt(context, plan.part, plan.lp, parameters, seconds / 4)
+            return context.adopt(self.part, self.part.project(found.chosen))
         rest = plan.part.restricted(level > margin, level > 1 - margin)
         schedule = SWEEPING if self.rng.random() < 1 / 2 else EXCHANGING
         length = min(seconds, SECONDS_PER_SET * (OVERHEAD_IN_SETS + len(rest.sets)))
         found = context.anneal(rest, plan.part.expand(level > 1 / 2), schedule, length)
-        context.adopt(self.part, context.prepared(self.part, found.chosen)[1])
+        return context.adopt(self.part, context.prepared(self.part, found.chosen)[1])

@@ -1,14 +1,16 @@
 """Row weighting search for a full cover (Gao, Yao, Weise and Li, 2015). It keeps its weights."""
 
 import math
+from functools import cached_property
 
 from ..._model.subproblem import Subproblem
 from ..._model.traits import Trait
 from ..._search.greedy import greedy
 from ..._search.state import Space
-from ..._search.weighting import TabuParameters, WeightingSearch
+from ..._search.weighting import TabuParameters, WeightingSearch, suits_swaps
 from ..incumbent import Incumbent
 from ..procedure import Heuristic
+from .swap_search import SwapSearch
 
 TABU_PARAMETERS = (
     TabuParameters(3, 1),
@@ -32,7 +34,12 @@ class RowWeighting(Heuristic):
     @property
     def is_ready(self) -> bool:
         instance = self.part.instance
-        return instance.is_full_cover and instance.pairs.element_count > 0
+        is_left_to_swaps = self.context.uses(SwapSearch.name) and self._suits_swaps
+        return instance.is_full_cover and instance.pairs.element_count > 0 and not is_left_to_swaps
+
+    @cached_property
+    def _suits_swaps(self) -> bool:
+        return suits_swaps(self.part.instance)
 
     def act(self, seconds: float) -> None:
         context, is_new = self.context, self.current is None

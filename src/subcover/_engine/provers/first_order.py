@@ -9,6 +9,7 @@ from ..procedure import Procedure
 
 ROUGH, CONVERGED = 1e-2, 2e-4  # relative errors
 ROUGH_WEIGHT, FINE_WEIGHT = 4.0, 1.0
+RISING = 0.04  # a turn that closes this part of the gap earns the weight of a rough bound
 ROUGH_FRACTION, ROUGH_SECONDS = 0.4, 0.4  # the most that one turn may take while it is rough
 
 
@@ -17,6 +18,7 @@ class FirstOrderBound(Procedure):
     supports = Trait.BUDGET | Trait.AMOUNTS | Trait.PARTIAL_CREDIT | RULES
     weight = ROUGH_WEIGHT
     bounding: Bounding | None = None
+    is_rising = True
 
     @property
     def is_ready(self) -> bool:
@@ -31,15 +33,22 @@ class FirstOrderBound(Procedure):
             worker.now + 2 * seconds,
             worker.now + min(ROUGH_FRACTION * worker.seconds, ROUGH_SECONDS),
         )
-        self.bounding = self.bounding or Bounding(
-            self.part.instance, self.part.project(context.best.chosen)
-        )
-        while self.is_ready and worker.now < (
-            max(until, at_latest) if self.bounding.error > ROUGH else until
+        if is_first := self.bounding is None:
+            self.bounding = Bounding(self.part.instance, self.part.project(context.best.chosen))
+            if context.uses("group cuts") and self.bounding.use_group_cuts():
+                worker.pool.statistics["group cuts"].add_turn(0.0, False)
+        assert self.bounding
+        before = self.bounding.bound
+        while is_first or (
+            self.is_ready
+            and worker.now < (max(until, at_latest) if self.bounding.error > ROUGH else until)
         ):
-            lp = self.bounding.improve(worker)
+            lp, is_first = self.bounding.improve(worker), False
             self.board.publish(Incumbent(lp=lp))
             self.board.prove(self.part, lp.bound, self.name)
+        gap = self.board.incumbent.value - before
+        self.is_rising = self.bounding.bound - before > RISING * gap
 
     def learn(self, improved: bool) -> None:
-        self.weight = ROUGH_WEIGHT if self.bounding and self.bounding.error > ROUGH else FINE_WEIGHT
+        is_rough = self.bounding and self.bounding.error > ROUGH
+        self.weight = ROUGH_WEIGHT if is_rough or self.is_rising else FINE_WEIGHT
