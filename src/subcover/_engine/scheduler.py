@@ -43,10 +43,12 @@ NOTABLE, RATE_MEMORY = 0.15, 0.6  # a gain counts if it comes at this part of th
 class Scheduler:
     """Stride scheduling: a turn puts a procedure's next one off by its length over its weight."""
 
-    def __init__(self, context: SearchContext) -> None:
-        self.worker, self.context = context.worker, context
+    def __init__(self, context: SearchContext, born: float = 0.0) -> None:
+        self.worker, self.context, self.born = context.worker, context, born
         procedures: list[Procedure] = [heuristic(context) for heuristic in HEURISTICS]
-        procedures.append(NextLevel(context, lambda inner: Scheduler(inner).take_turn))
+        procedures.append(
+            NextLevel(context, lambda inner: Scheduler(inner, self.worker.now).take_turn)
+        )
         if self.worker.index == 0:
             tree = BranchAndCut(context, bound := FirstOrderBound(context))
             procedures[1:1] = [
@@ -69,7 +71,7 @@ class Scheduler:
         context, worker, due = self.context, self.worker, self._due
         procedure = min((each for each in due if each.is_ready), key=due.__getitem__)
         began, before = worker.now, context.gained
-        seconds = min(TURN_FRACTION * began, LAST_TURN_FRACTION * worker.remaining)
+        seconds = min(TURN_FRACTION * (began - self.born), LAST_TURN_FRACTION * worker.remaining)
         with context.counted_as(procedure.name):
             procedure.act(max(seconds, SHORTEST_TURN))
         worker.tick(CALL_WORK)

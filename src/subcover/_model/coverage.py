@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from .arrays import Array, Floats, Indices, Mask, accurate_totals, owners, totals
 
 SMALL_PART = 1e-6
-BATCH = 4_000_000  # pairs that are counted at a time, to spare memory
+BATCH = 4_000_000  # pairs that are handled at a time, to spare memory
 
 
 class Incidence:

@@ -19,6 +19,7 @@ from .separation import HullRows
 FIRST_STEPS, MOST_STEPS, GROWTH = 60, 1500, 1.25
 ROUNDS_BEFORE_CUTS, STEPS_BETWEEN_CUTS = 3, 300
 FAIR = 3e-3  # the error below which the point is worth cutting off, and the prices worth trusting
+MOST_WORKING_PAIRS = 1e7  # for the sake of memory
 FEWEST_WORKING, SHRINKAGE = 100, 0.8
 WORKING_FACTOR = 3  # sets in the working program, per set in use
 
@@ -155,15 +156,19 @@ class Bounding:
         kept[self.soft[1]] = False
         if self.instance.has_amounts:
             kept[:count] = self._in_doubt()
-        elif wanted < 0.7 * count:
+        elif wanted < 0.7 * count or self.instance.pairs.pair_count > 2 * MOST_WORKING_PAIRS:
             if self.rounds:
                 merit = program.reduced_costs(self.duals)[:count]
             else:
                 merit = self.instance.costs.apportioned / np.maximum(
                     self.instance.pairs.sizes, 1e-9
                 )
+            most = int(MOST_WORKING_PAIRS * count / max(self.instance.pairs.pair_count, 1))
+            if wanted > most:
+                wanted, used = most, self.feasible
             kept[:count] = used
             kept[np.argpartition(merit, wanted)[:wanted]] = True
+            self.point = np.append(self.point[:count] * kept[:count], self.point[count:])
         return np.flatnonzero(kept)
 
     def _in_doubt(self) -> Mask:

@@ -1,17 +1,37 @@
 """A restarted first-order solver for a linear program, on a working subset of its columns."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 from scipy.sparse import csc_array
 
 from .._clock import Clock
-from .._model.arrays import Floats, Indices, as_unsigned, dot
+from .._model.arrays import Array, Floats, Indices, as_unsigned, dot
+from .._model.coverage import BATCH
 from .first_order_kernel import Columns, RowData, Side, halpern_steps
 from .program import Program
 
 STEPS_PER_CHECK = 20
 WORK_PER_CALL = 2e7
+
+
+def _gathered(matrix: csc_array, columns: Indices) -> tuple[Array, Array, Array, Floats, Floats]:
+    """These columns in single precision, and each column's and row's sum of magnitudes.
+
+    The sums give Pock and Chambolle's diagonal steps, which need no estimate of the matrix's norm.
+    """
+    start = np.append(0, np.cumsum(np.diff(matrix.indptr)[columns])).astype(np.int32)
+    row, values = np.empty(start[-1], np.int32), np.empty(start[-1], np.float32)
+    column_size, row_size = np.zeros(len(columns)), np.zeros(matrix.shape[0])
+    cuts = np.linspace(0, len(columns), 2 + len(row) // BATCH).astype(int)
+    for first, last in pairwise(cuts.tolist()):
+        part, entries = matrix[:, columns[first:last]], slice(start[first], start[last])
+        row[entries], values[entries] = part.indices, part.data
+        np.abs(part.data, out=part.data)
+        column_size[first:last] = part.T @ np.ones(len(row_size))
+        row_size += part @ np.ones(last - first)
+    return start, row, values, np.maximum(column_size, 1e-6), np.maximum(row_size, 1e-6)
 
 
 class FirstOrder:
@@ -31,24 +51,17 @@ class FirstOrder:
         soft: tuple[Indices, Indices],
     ) -> None:
         self.program, self.working, self.balance = program, working, balance
-        matrix = program.matrix if len(working) == len(point) else program.matrix[:, working]
         self._soft, self._resting = soft, point.copy()
         self._resting[working] = self._resting[soft[1]] = 0
         floor = program.floor - (program.matrix @ self._resting if self._resting.any() else 0)
         self.rows = RowData(floor, np.full(len(floor), np.inf), np.zeros(len(floor)))
         self.rows.ceiling[soft[0]] = program.cost[soft[1]]
-        values = matrix.data.astype(np.float32)
-        start, row, shape = matrix.indptr, matrix.indices, matrix.shape
-        del matrix  # on a large program its copy of the values counts
+        start, row, values, self._column_size, self._row_size = _gathered(program.matrix, working)
         bounds = (program.cost[working], program.lower[working], program.upper[working])
         self.columns = Columns(as_unsigned(start), as_unsigned(row), values, *bounds)
-        # Pock and Chambolle's diagonal steps, which need no estimate of the matrix's norm.
-        sizes = csc_array((np.abs(values), row, start), shape=shape)
-        self._column_size = np.maximum(sizes.sum(axis=0), 1e-6).astype(np.float64)
-        self._row_size = np.maximum(sizes.sum(axis=1), 1e-6).astype(np.float64)
         self.primal = Side(*(point[working] for _ in range(4)))
         self.dual = Side(*(duals.copy() for _ in range(4)))
-        self.work_per_step = 10 + 1.3 * len(values) + 5 * sum(shape)
+        self.work_per_step = 10 + 1.3 * len(values) + 5 * (len(floor) + len(working))
         self.steps = 0
         self.restart()
 

@@ -22,14 +22,19 @@ from .priced_annealing import FIRST, anneal_in_doubt
 CONVERGED, MOST_ROUNDS = 5e-4, 25
 NEAR = 0.15  # a plan is rounded if its bound is this near the least, on the way to the best answer
 SECONDS_PER_SET, OVERHEAD_IN_SETS, DRAWS = 1.5e-4, 30, 20
-REPEAT_CHANCE = 0.04  # of rounding the best plan again
+# Of rounding the best plan again. It is higher once branching has named the plans that matter.
+REPEAT_CHANCE, GUIDED_REPEAT_CHANCE = 0.04, 0.5
 # A uniform draw up to each of these takes a plan from the LP solution, the best selection, the
 # pool, or a variation on the best plan. The rest vary the best selection.
 FROM_LP, FROM_BEST, FROM_POOL, FROM_PLAN = 0.3, 0.45, 0.55, 0.85
 LP_NOISE, PRICE_NOISE, SINGLE_DROP_CHANCE = 0.15, 0.7, 0.7
+TREE_CHANCE, UNSOLVED = 0.6, 0.3  # of an exact solve, and its factor after one that timed out
 MARGINS = 0.005, 0.05  # values this near to 0 or 1 are fixed
 EXCHANGING = Schedule(hot=0.3, cold=0.04, first_partial=1, last_partial=1, drift=0.02)
 SWEEPING = replace(EXCHANGING, hot=0.7, sweeps=True)
+# The best plan is annealed for longer, together with a few rings of its neighbours.
+POLISHING = Schedule(hot=0.25, cold=0.025, first_partial=0.8, last_partial=0.5)
+POLISHING_FACTOR, RINGS = 2.5, (2, 6)
 
 
 @dataclass
@@ -51,6 +56,7 @@ class ElementFixing(Heuristic):
         self.favourite: Plan | None = None  # of least bound
         self.tried: set[bytes] = set()
         self.has_followed_lp, self.leaves_seen = False, 0
+        self.tree_chance = TREE_CHANCE * context.uses("own tree")
 
     @property
     def is_ready(self) -> bool:
@@ -89,7 +95,9 @@ class ElementFixing(Heuristic):
         part, best = self.part, self.context.best
         pair_count, chosen = part.instance.pairs.pair_count, part.project(best.chosen)
         has_room = self.favourite and self.favourite.bounding.bound < best.value
-        if has_room and self.rng.random() < REPEAT_CHANCE:
+        leaves = self.board.incumbent.leaves
+        is_guided = leaves and self.leaves_seen == len(leaves)
+        if has_room and self.rng.random() < (GUIDED_REPEAT_CHANCE if is_guided else REPEAT_CHANCE):
             return None
         for _ in range(DRAWS):
             self.worker.tick(CALL_WORK + 2 * pair_count)
@@ -152,12 +160,39 @@ class ElementFixing(Heuristic):
         """Anneal on the fractional sets."""
         assert plan.lp is not None
         context, level, margin = self.context, plan.lp.chosen, self.rng.uniform(*MARGINS)
+        if plan is self.favourite and self.rng.random() < self.tree_chance:
+            return self._branch(plan, level, seconds)
         if plan.part.instance.has_amounts:
             parameters = FIRST[self.rng.integers(len(FIRST))]
             found = anneal_in_doubt(context, plan.part, plan.lp, parameters, seconds / 4)
             return context.adopt(self.part, self.part.project(found.chosen))
-        rest = plan.part.restricted(level > margin, level > 1 - margin)
+        free = (level > margin) & (level < 1 - margin)
+        is_repeat = plan is self.favourite and self.leaves_seen
+        free = self._widened(free, self.rng.integers(*RINGS) if is_repeat else 0)
+        rest = plan.part.restricted(free, (level > 1 / 2) & ~free)
         schedule = SWEEPING if self.rng.random() < 1 / 2 else EXCHANGING
-        length = min(seconds, SECONDS_PER_SET * (OVERHEAD_IN_SETS + len(rest.sets)))
+        schedule = POLISHING if is_repeat else schedule
+        length = SECONDS_PER_SET * (OVERHEAD_IN_SETS + len(rest.sets))
+        length = min(seconds, length * (POLISHING_FACTOR if is_repeat else 1))
         found = context.anneal(rest, plan.part.expand(level > 1 / 2), schedule, length)
         return context.adopt(self.part, context.prepared(self.part, found.chosen)[1])
+
+    def _branch(self, plan: Plan, level: Floats, seconds: float) -> None:
+        """Solve exactly the fractional sets, those that the best disputes, and some beside."""
+        context = self.context
+        best, start = plan.part.project(context.best.chosen), level > 1 / 2
+        free = np.abs(level - start) > MARGINS[0]
+        if np.count_nonzero(best != start) <= 2 * free.sum() + OVERHEAD_IN_SETS:
+            free, start = free | (best != start), best
+        free = self._widened(free, self.rng.integers(2))
+        rest = plan.part.restricted(free, start & ~free)
+        found, is_solved = context.branch(rest, plan.part.expand(start), seconds / 2)
+        context.adopt(self.part, context.prepared(self.part, found.chosen)[1])
+        self.tree_chance *= 1 if is_solved else UNSOLVED
+
+    def _widened(self, free: Mask, rings: int | np.integer) -> Mask:
+        """With so many rings of neighbours along the boundary."""
+        edges, free = self.part.instance.costs.edges, free.copy()
+        for _ in range(rings):
+            free[np.append(edges.first[free[edges.second]], edges.second[free[edges.first]])] = True
+        return free

@@ -18,6 +18,7 @@ from ..context import SearchContext
 from ..procedure import Heuristic
 
 FEW_ELEMENTS, NEARLY_ALL = 200, 0.97
+NEARLY_ONE = 0.999  # of a step of profit: less would only loosen the sub-solver's relaxation
 HEAD_START, LONGEST_HEAD_START = 0.03, 0.3  # of the budget's own search: a fraction, and seconds
 
 Turn = Callable[[], None]
@@ -26,7 +27,7 @@ Turn = Callable[[], None]
 class NextLevel(Heuristic):
     name = "next level"
     supports = Trait.BUDGET | Trait.AMOUNTS
-    weight = least_weight = most_weight = 25.0
+    weight = least_weight = most_weight = 60.0
 
     def __init__(self, context: SearchContext, schedule: Callable[[SearchContext], Turn]) -> None:
         super().__init__(context)
@@ -48,7 +49,7 @@ class NextLevel(Heuristic):
             return total - float(instance.profit.min()) / 2
         if len(instance.profit) > FEW_ELEMENTS:
             return math.inf
-        return min(covered + max(instance.step / 2, SMALLEST_GAIN * total), total)
+        return min(covered + max(NEARLY_ONE * instance.step, SMALLEST_GAIN * total), total)
 
     def act(self, seconds: float) -> None:
         context, instance = self.context, self.part.instance

@@ -146,7 +146,7 @@ class Regions(Heuristic):
         """By the whole problem's LP solution or, where that is late, a rough one of its own."""
         chosen, lp = rest.project(start), self.context.lp
         if lp is None or self.is_huge:
-            lp = Bounding(rest.instance, chosen).improve(self.worker)
+            lp = Bounding(rest.instance, chosen, tighten=False).improve(self.worker)
             lp = replace(lp, chosen=np.zeros(len(chosen)))
         else:
             at = np.searchsorted(self.part.sets, rest.sets)
