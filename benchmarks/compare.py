@@ -24,8 +24,10 @@ class Comparison:
         self.ours = [runs.ours(given.seconds, 2, seed) for seed in self.seeds]
         self.best_peer = min(peer["cost"] or math.inf for peer in self.peers.values())
         self.cost = median(run["cost"] for run in self.ours)
+        if self.best_peer == math.inf:  # no peer has an answer, so there is no ratio
+            self.best_peer = math.nan
         cheapest = min(
-            self.best_peer, self.pycft["cost"] or math.inf, *(run["cost"] for run in self.ours)
+            run["cost"] or math.inf for run in (*self.peers.values(), self.pycft, *self.ours)
         )
         if any(run["bound"] > cheapest * (1 + 1e-9) for run in self.ours):
             sys.exit(f"{name}: a bound is above the known cost of {cheapest}.")
@@ -39,9 +41,9 @@ class Comparison:
             *(shown(peer["cost"]) for peer in (*self.peers.values(), self.pycft)),
             f"**{shown(self.cost)}**",
             f"{shown(costs[0])}–{shown(costs[-1])}" if costs[0] < costs[-1] else "",
-            f"{self.cost / self.best_peer:.3f}",
+            f"{self.cost / self.best_peer:.4f}",
             f"{bound / peer_bound:.3f}",
-            "proved" if all(run["proved"] for run in self.ours) else f"{1 - bound / self.cost:.1%}",
+            "proved" if all(run["proved"] for run in self.ours) else f"{1 - bound / self.cost:.2%}",
         ]
 
     def ratio(self, seconds: float, threads: int, seeds: int) -> float:
@@ -52,7 +54,7 @@ class Comparison:
 
 
 def shown(cost: float | None) -> str:
-    return "" if cost is None else f"{cost:,.0f}"
+    return "" if cost is None else f"{cost:,.{0 if cost % 1 == 0 or cost > 1000 else 2}f}"
 
 
 def plot(comparisons: list[Comparison], until: float, path: Path) -> None:
@@ -85,6 +87,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seconds", type=float, default=10.0)
     parser.add_argument("--peer-seconds", type=float, default=60.0)
     parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--more", action="store_true", help="also one thread, and the peers' time")
 
 
 def main() -> None:
@@ -102,16 +105,13 @@ def main() -> None:
     ]
     print_table(headers, [one.row() for one in comparisons])
     plot(comparisons, given.peer_seconds, given.out / "cost-against-time.png")
-    settings = [
-        (given.seconds / 10, 2, given.seeds),
-        (given.seconds, 1, 1),
-        (given.seconds, 2, given.seeds),
-        (given.peer_seconds, 2, 1),
-    ]
+    settings = [(given.seconds / 10, 2, given.seeds), (given.seconds, 2, given.seeds)]
+    settings += [(given.seconds, 1, 1), (given.peer_seconds, 2, 1)] * given.more
     rows = []
     for seconds, threads, seeds in settings:
         ratios = {one.name: one.ratio(seconds, threads, seeds) for one in comparisons}
-        lost = [f"{name} ({ratio:.3f})" for name, ratio in ratios.items() if ratio > 1 + 1e-9]
+        ratios = {name: ratio for name, ratio in ratios.items() if not math.isnan(ratio)}
+        lost = [f"{name} ({ratio:.4f})" for name, ratio in ratios.items() if ratio > 1 + 1e-9]
         rows.append(
             [
                 f"{seconds:g} s",

@@ -4,7 +4,7 @@ import argparse
 import json
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
-from statistics import geometric_mean, mean
+from statistics import geometric_mean, mean, median
 
 import subcover as sc
 
@@ -69,7 +69,18 @@ def workers(cases: dict[str, Runs]) -> None:
     )
 
 
-QUESTIONS = {"budget": budget, "curve": curve, "workers": workers}
+def threads(cases: dict[str, Runs]) -> None:
+    """Whether two threads reach in 6 s what one reaches in 10. Medians of three seeds."""
+
+    def row(name: str, runs: Runs) -> list[str]:
+        ways = ((SECONDS, 1), (0.6 * SECONDS, 2))
+        costs = (median(runs.ours(*way, seed)["cost"] for seed in range(3)) for way in ways)
+        return [name, *(f"{cost:,.0f}" for cost in costs)]
+
+    print_table(["Case", "1 thread, 10 s", "2 threads, 6 s"], (row(*one) for one in cases.items()))
+
+
+QUESTIONS = {"budget": budget, "curve": curve, "threads": threads, "workers": workers}
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:

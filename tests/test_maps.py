@@ -133,6 +133,15 @@ def test_every_format_reads_alike(command, ending):
     assert (ran.data["selected"], ran.data["coverage"]) == (["near"], pytest.approx(5 / 9))
 
 
+def test_blank_rows_and_a_broken_shape_in_a_wkt_column(command, write):
+    rows = 'id,wkt\n\na,"POINT (0 0)"\n,\nb,"POINT (9 0)"\n\n'
+    words = ["solve", "--sets", "t.csv", "--elements", "t.csv", "--radius", 1, "--json"]
+    write("t.csv", rows)
+    assert command(*words).data["selected"] == ["a", "b"]
+    write("t.csv", rows.replace("POINT (0", "PIONT (0"))
+    assert "row 3, column 'wkt'" in command(*words).err
+
+
 def test_missing_parts_and_layers(command):
     files = ["--sets", save(sites(), "a.shp"), "--elements", save(homes(), "b.shp")]
     Path("a.shx").unlink()

@@ -154,6 +154,23 @@ def test_files_saved_in_format_1_open_whole():
     assert result.keys() >= saved.keys()
 
 
+@pytest.mark.parametrize(
+    ("problem", "result"),
+    [
+        *(("problem-1.json", f"result-1.{ending}") for ending in ("csv", "xlsx")),
+        *(
+            ("problem-1.json.gz", f"{study}-1.json")
+            for study in ("curve", "alternatives", "budget")
+        ),
+        *((f"problem-1.{ending}", "result-1.sol") for ending in ("hgr", "gr", "scp")),
+    ],
+)
+def test_every_kind_of_file_from_the_first_format_opens(problem, result):
+    check = sc.check(sc.read(SAVED / problem), SAVED / result)
+    assert check.faults == []
+    assert check.cost == (1 if result.endswith("sol") else 7 + 10 + 9 + 4 + 6 + 1.5)
+
+
 @pytest.mark.parametrize("name", ["json", "hitting", "graph", "scp", "result"])
 def test_mutated_files_give_an_answer_or_a_clear_error(write, name):
     content = {

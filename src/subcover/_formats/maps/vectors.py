@@ -38,7 +38,11 @@ DEGREES = pyproj.CRS(4326)
 
 def with_shapes(grid: Grid, shapes: Array, crs: Any, is_layer: bool) -> Grid:
     """The last column holds each row's place among the shapes, so that it follows any filter."""
-    numbers = Column("geometry", pl.Series(np.arange(len(shapes))))
+    is_blank = np.logical_and.reduce(
+        [shapely.is_missing(shapes), *(one.empty for one in grid.columns)]
+    )
+    places = pl.Series(np.arange(len(shapes))).scatter(np.flatnonzero(is_blank), None)
+    numbers = Column("geometry", places)
     with damage_explained("coordinate system"):
         crs = None if crs is None else pyproj.CRS(crs).to_2d()
     crs = crs if crs is not None and (crs.is_geographic or crs.is_projected) else None

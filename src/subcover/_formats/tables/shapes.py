@@ -20,6 +20,7 @@ from .grid import Grid
 from .places import GLOBE, PLANE
 from .roles import flag
 
+WKT_ROWS = 20  # in which a column must show a shape
 KIND_WORDS = "feature species habitat ecosystem vegetation type class name category".split()
 
 
@@ -41,9 +42,7 @@ def with_embedded_shapes(grid: Grid, data: bytes | None, are_needed: bool) -> Gr
         pl.read_parquet_metadata(io.BytesIO(data)).get("geo") if data and is_parquet(data) else None
     )
     texts = (one for one in grid.columns if one.cells.dtype == pl.String)
-    wkt = [
-        one for one in texts if WKT.match(one.cells.drop_nulls().head(1).str.join().item() or "")
-    ]
+    wkt = [one for one in texts if any(map(WKT.match, one.cells.drop_nulls().head(WKT_ROWS)))]
     if grid.geometry or not (metadata or wkt) or not (are_needed or has_gis()):
         return grid
     require_gis(f"{grid.place} has shapes. Reading them")
