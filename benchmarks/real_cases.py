@@ -12,6 +12,7 @@ from typing import Any
 import subcover as sc
 
 from .cases import Case, Data, Towns
+from .referee import elements_of, holdings, weighted
 
 
 def converted(*source: Path, **keywords: Any) -> Case:
@@ -19,6 +20,18 @@ def converted(*source: Path, **keywords: Any) -> Case:
         warnings.simplefilter("ignore", sc.InputWarning)
         sc.write(sc.read(*source, **keywords), path := Path(folder, "case.json"))
         return json.loads(path.read_text("utf-8"))
+
+
+def within_reach(case: Case) -> Case:
+    """As for a Marxan project, a need above what the allowed sets hold is lowered to that."""
+    most = holdings(case, case["sets"].keys() - set(case["forbidden"]))
+    needs = {name: min(one, most.get(name, 0)) for name, (_, one) in elements_of(case).items()}
+    sets = {
+        name: {e: a for e, a in weighted(held).items() if needs[e]}
+        for name, held in case["sets"].items()
+    }
+    elements = {name: {"requirement": one} for name, one in needs.items() if one}
+    return case | {"sets": sets, "elements": elements}
 
 
 def by_region(towns: Towns, ids: Iterable[str]) -> list[list[str]]:
@@ -70,7 +83,7 @@ def real_cases(folder: Path) -> dict[str, Callable[[], Case]]:
         "reserve-coral-edge": project("coral_triangle", blm=0.7),
         "reserve-coral-partial": project("coral_triangle", blm=0.7, target=0.8),
         "reserve-salt-edge": cells("salt", requirement="17%", blm=0.002),
-        "reserve-washington": cells("wa", requirement="20%", **locks),
+        "reserve-washington": lambda: within_reach(cells("wa", requirement="20%", **locks)()),
         "rules-fair-france": lambda: with_fair_shares(data.towns("FR")),
         "rules-spaced-britain": lambda: with_spacing(data.towns("GB")),
         "rules-quota-germany": lambda: with_quotas(data.towns("DE")),

@@ -12,11 +12,10 @@ import pytest
 import rasterio
 import shapely
 from shapely import Point, box
+from truth import shared
 
 import subcover as sc
 
-DATA = Path(__file__).parents[2] / "shared/data"
-needs_data = pytest.mark.skipif(not DATA.exists(), reason="the public data is absent")
 UTM, X, Y = 32633, 500_000, 6_600_000  # at 59.5 degrees north, where Mercator doubles lengths
 SYSTEMS = [UTM, 4326, 3857, "+proj=utm +zone=33 +datum=WGS84 +units=us-ft"]
 
@@ -220,24 +219,25 @@ def test_the_pair_limit_holds_for_layers(monkeypatch):
         sc.read(sets=layer([box(-9e3, -9e3, 9e3, 9e3)] * 2), elements=homes())
 
 
-@needs_data
 def test_published_answers():
     york = sc.read(
-        sets=DATA / "york/york_facility_subset_1821.shp",
-        elements=DATA / "york/york_crime_subset_591.shp",
+        sets=shared("data/york/york_facility_subset_1821.shp"),
+        elements=shared("data/york/york_crime_subset_591.shp"),
         radius="200m",
     )
     assert sc.solve(york).cost == 23
     utah = sc.read(
-        sets=DATA / "utah/facility_service_areas.shp", elements=DATA / "utah/demand_point.shp"
+        sets=shared("data/utah/facility_service_areas.shp"),
+        elements=shared("data/utah/demand_point.shp"),
     )
     assert sc.solve(utah, budget=5).coverage == pytest.approx(0.52797, abs=1e-5)
 
 
-@needs_data
 def test_tasmanias_locked_in_outline():
-    units = gp.read_file(DATA / "marxan_projects/tasmania/pulayer/pulayer.shp")
-    table = pd.read_csv(DATA / "marxan_projects/tasmania/input/pu.dat", sep=None, engine="python")
+    units = gp.read_file(shared("data/marxan_projects/tasmania/pulayer/pulayer.shp"))
+    table = pd.read_csv(
+        shared("data/marxan_projects/tasmania/input/pu.dat"), sep=None, engine="python"
+    )
     bare = gp.GeoDataFrame({"id": units["PU_ID"].astype(int), "cost": 0}, geometry=units.geometry)
     problem = sc.read(sets=bare, elements=gp.GeoDataFrame(geometry=units.centroid[:1]), blm=0.001)
     locked = table["id"][table["status"] == 2].tolist()

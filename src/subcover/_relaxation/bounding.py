@@ -19,7 +19,7 @@ from .separation import HullRows
 FIRST_STEPS, MOST_STEPS, GROWTH = 60, 1500, 1.25
 ROUNDS_BEFORE_CUTS, STEPS_BETWEEN_CUTS = 3, 300
 FAIR = 3e-3  # the error below which the point is worth cutting off, and the prices worth trusting
-MOST_WORKING_PAIRS = 1e7  # for the sake of memory
+MOST_WORKING_PAIRS = 2e7  # for the sake of memory
 FEWEST_WORKING, SHRINKAGE = 100, 0.8
 WORKING_FACTOR = 3  # sets in the working program, per set in use
 

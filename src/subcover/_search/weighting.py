@@ -20,6 +20,7 @@ class TabuParameters:
     tenure: int = 3  # a dropped set stays out for up to this many steps
     first_weight: float = 1.0  # the larger, the slower the weights move apart
     swaps: bool = False  # whether to score swaps jointly, if the instance `suits_swaps`
+    memory: float = 0.0  # with swaps: the steps, per element, after which a raise is undone
 
 
 def suits_swaps(instance: Instance) -> bool:
@@ -80,6 +81,7 @@ def _first_weighting(state: State, tabu: TabuParameters, clock: Clock) -> Weight
         random=random_state(clock.rng),
         weight=weight,
         overlap=np.zeros(pairs.set_count),
+        raised=np.full(int(tabu.memory * pairs.element_count), -1, np.int64),
         score=score,
         flipped_at=np.zeros(pairs.set_count, np.int64),
         holders=holders,

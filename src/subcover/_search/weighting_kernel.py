@@ -38,6 +38,7 @@ class Weighting(NamedTuple):
     random: Array
     weight: Array
     overlap: Array  # scratch, by set
+    raised: Array  # a ring of the elements whose last raises are yet to be undone, or -1
     score: Array  # the weight that a set would gain if added or, if it is chosen, lose if dropped
     flipped_at: Array
     holders: Array  # by element: the exclusive-or of its chosen sets, which names a lone one
@@ -191,11 +192,29 @@ def _choose_swap(
 
 
 @inlined
+def _forget(pairs: Pairs, selection: Selection, run: Weighting, latest: int) -> None:
+    """Undo the oldest raise, and remember the latest in its place."""
+    slot = run.counters[0].step % len(run.raised)
+    element, run.raised[slot] = run.raised[slot], latest
+    if element < 0:
+        return
+    run.weight[element] -= 1
+    if selection.short[element] > 0:
+        for at in range(pairs.element_start[element], pairs.element_start[element + 1]):
+            run.score[pairs.element_sets[at]] -= 1
+    elif selection.short[element] == 0:
+        run.score[run.holders[element]] -= 1
+        _mark_stale(run, run.holders[element])
+
+
+@inlined
 def _raise_weights(pairs: Pairs, selection: Selection, run: Weighting) -> int:
     work, first, last = 0, 0, run.counters[0].open_count
     if run.counters[0].swaps:
         first = signed(below(run.random, last))
         last = first + (below(run.random, last) < CALM)
+        if len(run.raised):
+            _forget(pairs, selection, run, signed(run.open_elements[first]) if last > first else -1)
     for place in range(first, last):
         element = run.open_elements[place]
         run.weight[element] += 1

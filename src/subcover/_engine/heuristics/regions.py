@@ -31,6 +31,7 @@ FEWEST_CHOSEN = 150  # in a region
 REGION_PAIRS = 1_000_000
 HUGE = 3 * REGION_PAIRS  # beyond this no search of the whole gets far, so this one works alone
 WEIGHT_IF_HUGE = 8.0  # against the bound's
+BLOCK = 8  # regions that are cut out of the whole together
 LOCAL = 0.6  # the least `inner_fraction` of a region that is worth searching
 SECONDS_PER_PAIR = 5e-7  # for a huge problem's first sweep. Each later one takes twice the last
 TURN_SECONDS_PER_PAIR = 8e-8  # the least, since a turn ends in a recount of the whole
@@ -93,14 +94,19 @@ class Regions(Heuristic):
             count = max(1, int(min(seconds, SWEEP_FRACTION * worker.remaining) / each))
             regions, each = regions[:count], min(each, SWEEP_FRACTION * worker.remaining)
         self.waiting = self.waiting[len(regions) :]
-        base = context.best.chosen
+        base = chosen = context.best.chosen
+        for first in range(0, len(regions), BLOCK):
+            chosen = self._swept(regions[first : first + BLOCK], chosen, max(each, SHORTEST_SEARCH))
+        context.graft(base, chosen)
+
+    def _swept(self, regions: list[Indices], chosen: Mask, seconds: float) -> Mask:
         free = mask_of(np.concatenate(regions), self.pairs.set_count)
-        block, chosen = self.part.restricted(free, self.part.project(base) & ~free), base
+        block = self.part.restricted(free, self.part.project(chosen) & ~free)
         for region in regions:
             free = mask_of(np.searchsorted(block.sets, self.part.sets[region]), len(block.sets))
             rest = block.restricted(free, block.project(chosen) & ~free)
-            chosen = self._improved(rest, chosen, max(each, SHORTEST_SEARCH))
-        context.graft(base, chosen)
+            chosen = self._improved(rest, chosen, seconds)
+        return chosen
 
     def _divided(self) -> list[Indices]:
         worker, space, division = self.worker, self.context.space, self.board.incumbent.division

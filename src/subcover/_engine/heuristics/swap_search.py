@@ -18,10 +18,14 @@ from ..context import SearchContext
 from ..procedure import Heuristic
 
 LONG_RUN = TabuParameters(1, 10, swaps=True)
-SHORT_RUNS = tuple(
-    TabuParameters(*pair, swaps=True) for pair in ((3, 100), (6, 10), (2, 10), (6, 100), (1, 10))
+SHORT_RUNS = (
+    TabuParameters(2, 10, swaps=True, memory=0.2),
+    TabuParameters(6, 10, swaps=True, memory=0.2),
+    TabuParameters(3, 100, swaps=True, memory=2),
+    TabuParameters(3, 100, swaps=True),
+    TabuParameters(2, 10, swaps=True),
 )
-PATIENCE = 200  # flips per element without a gain, before a new run starts
+PATIENCE = 120  # flips per element without a gain, before a new run starts
 LARGE = 20_000  # elements, from which a run is long and the arrays outgrow the processor's cache
 FROM_BEST_CHANCE = 0.3
 FIRST_SECONDS_PER_ELEMENT = 5e-6  # a run gains little until its weights have moved apart
@@ -31,7 +35,7 @@ SLICE = 0.1  # seconds between looks at a run's progress
 class SwapSearch(Heuristic):
     name = "swap search"
     supports = Trait.BUDGET
-    weight, least_weight, most_weight = 20.0, 8.0, 30.0
+    weight, least_weight, most_weight = 30.0, 20.0, 40.0
 
     def __init__(self, context: SearchContext) -> None:
         super().__init__(context)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from ..._model.arrays import Floats, Indices, Mask
+from ..._model.arrays import Floats, Indices, Mask, frozen
 from .headers import Header, parsed
 from .typed_numbers import measures, readings
 
@@ -79,11 +79,11 @@ class Column:
         """Whether it holds text or numbers."""
         return not (self.cells.dtype.is_nested() or self.cells.dtype in (pl.Binary, pl.Object))
 
-    @property
+    @cached_property
     def empty(self) -> Mask:
         if self.cells.dtype != pl.String:
-            return self.cells.is_null().to_numpy()
-        return ~self.cells.str.contains(r"\S").fill_null(False).to_numpy()
+            return frozen(self.cells.is_null().to_numpy())
+        return frozen(~self.cells.str.contains(r"\S").fill_null(False).to_numpy())
 
     @cached_property
     def labels(self) -> Labels:
@@ -141,6 +141,8 @@ class Column:
 
     @property
     def is_unique(self) -> bool:
+        if self.head is not self and not self.head.is_unique:
+            return False
         return self.is_plain and self.cells.n_unique() == len(self.cells) and not self.empty.any()
 
     def is_constant_for(self, key: "Column") -> bool:
