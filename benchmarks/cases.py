@@ -261,6 +261,7 @@ def quorums(elements: int, count: int, size: int, part: float, target: float) ->
 
 GENERATED: dict[str, Callable[[], Case]] = {
     "classic-random": lambda: document(*random_sets(1000, 8000, 15)),
+    "classic-dense": lambda: document(random_sets(130, 780, 36)[0]),
     "multi-random": lambda: multicover(random_sets(800, 6000, 12), 0.85, 4),
     "setup-random": lambda: with_setups(multicover(random_sets(600, 5000, 12), 0.95, 2), 120),
     "power-random": lambda: with_powers(multicover(random_sets(400, 3000, 8), 0.7, 3), 40, 0.7, 25),

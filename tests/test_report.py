@@ -63,7 +63,8 @@ def test_the_siting_example_can_be_shown(command, visit):
     assert page.evaluate(INKED, RED) > 1000
     assert "Zürich" in page.get_attribute(".frame canvas", "aria-description")
 
-    page.click("#table-elements th button:text('population')", click_count=2)
+    for _ in ("rising", "falling"):
+        page.click("#table-elements th button:text('population')")
     assert page.inner_text("#table-elements tbody td") == "Zürich"
     page.set_viewport_size({"width": 360, "height": 700})
     page.wait_for_function("document.documentElement.scrollWidth <= 360")
