@@ -69,7 +69,10 @@ class Scheduler:
 
     def take_turn(self) -> None:
         context, worker, due = self.context, self.worker, self._due
-        procedure = min((each for each in due if each.is_ready), key=due.__getitem__)
+        procedure = min((each for each in due if each.is_ready), key=due.__getitem__, default=None)
+        if procedure is None:  # only if some are switched off
+            worker.wait(SHORTEST_TURN)
+            return
         began, before = worker.now, context.gained
         seconds = min(TURN_FRACTION * (began - self.born), LAST_TURN_FRACTION * worker.remaining)
         with context.counted_as(procedure.name):
