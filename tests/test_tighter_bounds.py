@@ -134,3 +134,17 @@ def test_regions_alone_improve_a_huge_problem_repeatably(monkeypatch, budget):
     assert runs[0].selected == runs[1].selected
     assert sc.check(problem, runs[0]).ok
     assert runs[0].coverage / runs[0].cost > 1.02 * first.coverage / first.cost
+
+
+def test_a_thread_whose_territory_is_empty_skips_its_turn(monkeypatch):
+    monkeypatch.setattr(regions, "HUGE", 20_000)
+    monkeypatch.setattr(regions, "REGION_PAIRS", 10_000)
+
+    def none_for_the_first(space, index, *rest):
+        return territory(space, index, *rest) & (index > 0)
+
+    monkeypatch.setattr(regions, "territory", none_for_the_first)
+    problem = on_a_line()
+    result = sc.solve(problem, work_limit=400, threads=2)
+    assert sc.check(problem, result).ok
+    assert result.cost < sc.solve(problem, method="greedy").cost

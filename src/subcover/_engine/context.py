@@ -14,7 +14,7 @@ from .._model.subproblem import Subproblem
 from .._presolve.rounds import reduced
 from .._relaxation.bounding import LpSolution
 from .._search.anneal import anneal
-from .._search.bundles import with_whole_bundles
+from .._search.bundles import Bundles, with_whole_bundles
 from .._search.greedy import greedy
 from .._search.schedule import Schedule
 from .._search.state import Found, Space, merit
@@ -161,11 +161,14 @@ class SearchContext:
         self.worker.tick(2 * SET_UP_WORK + 20 * part.instance.pairs.pair_count)
         return space, greedy(space, self.worker, part.project(start), prices)
 
+    def bundles(self, space: Space) -> Bundles | None:
+        return space.bundles if self.uses("bundles") else None
+
     def anneal(self, part: Subproblem, start: Mask, schedule: Schedule, seconds: float) -> Elite:
         space, begun = self.prepared(part, start)
         if not part.instance.pairs.element_count:
             return self.follow(part, [Found(begun, space.merit(begun))])
-        bundles = space.bundles if self.uses("bundles") else None
+        bundles = self.bundles(space)
         with ExitStack() as counts:
             for name in ["bundles"] * bool(bundles) + ["sweeps"] * schedule.sweeps:
                 counts.enter_context(self.counted_as(name))

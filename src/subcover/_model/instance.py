@@ -85,6 +85,14 @@ class Instance:
         return bool(self.mandatory.all())
 
     @cached_property
+    def is_plain_set_cover(self) -> bool:
+        """Whether every element must be covered, once, by sets that each have a price above 0."""
+        costs = self.costs
+        is_priced = costs.is_linear and len(costs.linear) > 0 and costs.linear.min() > 0
+        is_once = self.traits == Trait.NONE and (self.requirement == 1).all()
+        return bool(is_priced and is_once and self.is_full_cover)
+
+    @cached_property
     def step(self) -> float:
         """The least difference between two values of the objective. Zero if unknown."""
         if not self.has_budget:

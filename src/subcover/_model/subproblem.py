@@ -47,7 +47,7 @@ class Subproblem:
     def reordered(self, order: Indices) -> "Subproblem":
         """The sets in this order, and the elements as they first meet one. For linear costs."""
         old = self.instance
-        assert not (old.has_rules or len(old.costs.groups) or len(old.costs.edges.weight))
+        assert old.costs.is_linear and not old.has_rules
         by_set = old.pairs.by_set[order]
         by_element = by_set.T.tocsr()
         elements = np.argsort(by_element.indices[by_element.indptr[:-1]], kind="stable")

@@ -13,6 +13,10 @@ EPSILON = 2.0**-52  # the spacing of floats near 1
 SUM_ERROR = 1e-15
 # A cost also takes products, powers and slopes, and each subproblem adds it in another order.
 COST_ERROR = 1e-14
+# A group cut lowers what an element still needs by this fraction of its requirement, which covers
+# the rounding of the few amounts that were subtracted.
+AMOUNT_ERROR = 1e-14
+
 # Where values have no common step, branching does not seek a gain of less than this fraction of
 # what is still to be decided. Without it, ties would all have to be enumerated.
 SMALLEST_GAIN = 1e-9

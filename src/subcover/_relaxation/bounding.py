@@ -174,7 +174,7 @@ class Bounding:
     def _in_doubt(self) -> Mask:
         """With amounts most sets are soon at 0 or 1 for good, and only the rest are iterated."""
         count, costs = self.formulation.set_count, self.instance.costs
-        if not self.rounds or len(costs.edges.weight) or len(costs.groups):
+        if not self.rounds or not costs.is_linear:
             return np.ones(count, bool)
         point, reduced = (
             self.point[:count],

@@ -19,7 +19,6 @@ from .program import padded
 from .separation import HullRows
 
 STEPS, MOST_ROUNDS = 40, 60  # of the first-order method on one node: in a round, and rounds
-FEWEST_ROUNDS = 2
 SLOW = 0.05  # a node is branched once a round raises it by less than this part of its gap
 WHOLE = 0.02  # a value this near to 0 or 1 counts as whole
 MOST_NUMBERS = 5e7  # in the open nodes' warm starts
@@ -86,13 +85,11 @@ class ElementTree:
         solver = FirstOrder(program, working, point, duals, node.balance, soft)
         clock.tick(SET_UP_WORK + 10 * program.matrix.nnz)
         last = -math.inf
-        for rounds in range(1, MOST_ROUNDS + 1):
+        for _ in range(MOST_ROUNDS):
             solver.advance(STEPS, clock)
             node.bound = max(node.bound, bound := program.bound(solver.duals))
             is_slow = abs(bound - last) < SLOW * (value - node.bound)
-            if self.instance.rounded_up(node.bound) >= value or (
-                is_slow and rounds >= FEWEST_ROUNDS
-            ):
+            if self.instance.rounded_up(node.bound) >= value or is_slow:
                 break
             last = bound
         node.point, node.duals, node.balance = solver.point, solver.duals, solver.balance

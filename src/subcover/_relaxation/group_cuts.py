@@ -16,8 +16,9 @@ from .._model.arrays import (
     row_starts,
     totals,
 )
+from .._model.tolerances import AMOUNT_ERROR
 from .formulation import Formulation
-from .group_cuts_kernel import MOST_ASIDE, ROUNDING, Arcs, Elements, Scratch, find_group_cuts
+from .group_cuts_kernel import MOST_ASIDE, Arcs, Elements, Scratch, find_group_cuts
 from .mixing import add_found, empty_rows
 
 LEAST_VIOLATION = 0.01
@@ -41,7 +42,7 @@ class GroupRows:
             instance.requirement.astype(np.float64),
             formulation.covered_column.astype(np.int64),
             0 if instance.partial_credit else MOST_ASIDE,
-            ROUNDING * instance.has_amounts,
+            AMOUNT_ERROR * instance.has_amounts,
         )
         nodes, most = int(node.max(initial=0)) + 1, int(instance.pairs.frequency.max(initial=0))
         self.scratch = Scratch(

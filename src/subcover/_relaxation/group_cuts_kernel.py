@@ -11,11 +11,9 @@ import numpy as np
 
 from .._accelerate import inlined, kernel, signed
 from .._model.arrays import Array
-from .mixing_kernel import Rows
+from .mixing_kernel import TINY, Rows
 
 MOST_ASIDE = 3
-TINY = 1e-6
-ROUNDING = 1e-14  # of a requirement, by which the rest is lowered to allow for its subtraction
 
 
 class Arcs(NamedTuple):

@@ -23,15 +23,14 @@ class TabuParameters:
     memory: float = 0.0  # with swaps: the steps, per element, after which a raise is undone
 
 
+def suits_weighting(instance: Instance) -> bool:
+    return instance.is_full_cover and not (instance.has_rules or instance.has_budget)
+
+
 def suits_swaps(instance: Instance) -> bool:
-    """Whether each element needs one set, and each set costs the same."""
-    costs = instance.costs
-    is_linear = not len(costs.groups) and not len(costs.edges.weight) and len(costs.linear) > 0
-    return bool(
-        is_linear
-        and 0 < costs.linear.min() == costs.linear.max()
-        and (instance.requirement == 1).all()
-    )
+    """Whether it is plain set cover, and each set costs the same."""
+    linear = instance.costs.linear
+    return instance.is_plain_set_cover and bool(linear.min() == linear.max())
 
 
 class WeightingSearch:

@@ -10,7 +10,7 @@ from ..._model.arrays import Mask
 from ..._model.subproblem import Subproblem
 from ..._model.traits import RULES, Trait
 from ..._relaxation.bounding import Bounding, LpSolution
-from ..._search.weighting import TabuParameters, WeightingSearch
+from ..._search.weighting import TabuParameters, WeightingSearch, suits_weighting
 from ..context import SearchContext, core_of
 from ..procedure import Heuristic
 from .annealing import good_parameters
@@ -90,7 +90,7 @@ class CoreRefinement(Heuristic):
     def _search(self, rest: Subproblem, lp: LpSolution, start: Mask, seconds: float) -> None:
         context, core = self.context, rest.restricted(core_of(lp, rest.project(start), NARROW_CORE))
         seconds = min(seconds, SECONDS_PER_SET * (1 + core.project(start).sum()))
-        if core.instance.is_full_cover and not core.instance.has_rules:
+        if suits_weighting(core.instance):
             search = WeightingSearch(*context.prepared(core, start), TabuParameters(), self.worker)
             found = context.follow(core, search.search(seconds))
         else:

@@ -4,9 +4,7 @@ This is RENS (Berthold, 2014), with annealing in place of a tree.
 """
 
 from ..._model.traits import RULES, Trait
-from ..._search.bundles import with_whole_bundles
 from ..._search.schedule import Schedule
-from ..context import core_of
 from ..procedure import Heuristic
 
 SURE = 0.7, 0.9  # the range of the level above which a set is kept
@@ -26,8 +24,7 @@ class LpFixing(Heuristic):
     def act(self, seconds: float) -> None:
         context, lp = self.context, self.context.lp
         assert lp is not None
-        start, costs = lp.chosen > 1 / 2, self.part.instance.costs
-        free = with_whole_bundles(costs, core_of(lp, self.board.best(self.part), CORE))
+        start, free = lp.chosen > 1 / 2, context.attractive(self.board.best_or_nearest, CORE)
         rest = self.part.restricted(free, lp.chosen > self.rng.uniform(*SURE))
         schedule = Schedule(hot=self.rng.uniform(*HOT), cold=COLD)
         found = context.anneal(rest, self.part.expand(start), schedule, RUN_FRACTION * seconds)

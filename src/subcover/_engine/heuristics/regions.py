@@ -20,7 +20,7 @@ from ..._search.bundles import with_whole_bundles
 from ..._search.division import in_regions, inner_fraction, territory
 from ..._search.schedule import Schedule
 from ..._search.state import Space
-from ..._search.weighting import TabuParameters, WeightingSearch, suits_swaps
+from ..._search.weighting import TabuParameters, WeightingSearch, suits_swaps, suits_weighting
 from ..context import SearchContext, core_of
 from ..incumbent import Incumbent
 from ..procedure import Heuristic
@@ -82,13 +82,12 @@ class Regions(Heuristic):
     def act(self, seconds: float) -> None:
         context, worker = self.context, self.worker
         regions = self.waiting = self.waiting or self._divided()
+        if not regions:  # with very many threads, a territory can be all border
+            return worker.wait(seconds)
         each = seconds / len(regions)
         if self.is_huge:
-            usual = (
-                SECONDS_PER_PAIR
-                * self.pairs.sizes[regions[0]].sum()
-                * 2 ** min(self.sweeps - 1, 20)
-            )
+            first_sweep = SECONDS_PER_PAIR * max(self.pairs.sizes[regions[0]].sum(), 1)
+            usual = first_sweep * 2 ** min(self.sweeps - 1, 20)
             each = max(min(usual, SWEEP_FRACTION * worker.remaining / len(regions)), usual / 10)
             seconds = max(seconds, TURN_SECONDS_PER_PAIR * self.pairs.pair_count)
             count = max(1, int(min(seconds, SWEEP_FRACTION * worker.remaining) / each))
@@ -115,13 +114,15 @@ class Regions(Heuristic):
             self.board.publish(Incumbent(division=(division := division + (self.sweeps > 0))))
         rng = np.random.default_rng([worker.pool.options.seed, division])
         own = territory(space, worker.index % threads, threads, rng, worker)
+        if not own.any():
+            return []
         count: int = 2 ** int(self.rng.integers(threads == 1, 4))
         if self.is_huge:
             count = -(-int(self.pairs.sizes[own].sum()) // REGION_PAIRS)
         size = -(-int(own.sum()) // int(max(1, min(count, self._most_regions // threads))))
-        order = in_regions(space, own, max(size, 1), self.rng, worker)
+        order = in_regions(space, own, size, self.rng, worker)
         self.sweeps += 1
-        return np.split(order, np.arange(size, len(order), max(size, 1)))
+        return np.split(order, np.arange(size, len(order), size))
 
     def _improved(self, rest: Subproblem, start: Mask, seconds: float) -> Mask:
         context, instance, until = self.context, rest.instance, self.worker.now + seconds
@@ -133,16 +134,14 @@ class Regions(Heuristic):
         if not len(core.elements):
             return start
         seconds = max(until - self.worker.now, seconds / 2)
-        if core.instance.is_full_cover and not (
-            core.instance.has_rules or core.instance.has_budget
-        ):
+        if suits_weighting(core.instance):
             tabu = LONG_RUN if suits_swaps(core.instance) else TabuParameters()
             search = WeightingSearch(space, best, tabu, self.worker).search(seconds)
         else:
             schedule = good_parameters(context).schedule
             if self.is_huge:
                 schedule = Schedule(hot=self.rng.uniform(*HOT))
-            search = anneal(space, best, schedule, seconds, self.worker, space.bundles)
+            search = anneal(space, best, schedule, seconds, self.worker, context.bundles(space))
         found = min(search, key=lambda one: one.value, default=None)
         if found and space.merit(found.chosen) <= space.merit(best):
             return core.expand(found.chosen)

@@ -39,8 +39,7 @@ class SwapSearch(Heuristic):
 
     def __init__(self, context: SearchContext) -> None:
         super().__init__(context)
-        instance = self.part.instance
-        self.is_suited = instance.is_full_cover and suits_swaps(instance)
+        self.is_suited = suits_swaps(self.part.instance)
         self.is_large = len(self.part.elements) >= LARGE
         self.search: WeightingSearch | None = None
         self.flips_at_best = 0

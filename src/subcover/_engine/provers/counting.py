@@ -27,14 +27,11 @@ class Counting(Procedure):
     def __init__(self, context: SearchContext) -> None:
         super().__init__(context)
         instance = self.part.instance
-        costs, pairs = instance.costs, instance.pairs
+        pairs = instance.pairs
         self.is_suited = bool(
             0 < pairs.element_count * pairs.set_count <= MOST_CELLS
             and pairs.set_count * int(pairs.frequency.max()) <= MOST_TRIED
-            and instance.is_full_cover
-            and (instance.requirement == 1).all()
-            and not (len(costs.groups) or len(costs.edges.weight))
-            and costs.linear.min() > 0
+            and instance.is_plain_set_cover
         )
         self.search: Iterator[list[int] | None] | None = None
         self.count = 0

@@ -90,6 +90,10 @@ class CostTable:
         """Whether adding a set is sure never to lower the cost."""
         return bool((self.least_marginals >= 0).all())
 
+    @property
+    def is_linear(self) -> bool:
+        return not (len(self.groups) or len(self.edges.weight))
+
     @cached_property
     def least_marginals(self) -> Floats:
         """For each set, a floor on what adding it costs."""
