@@ -1,17 +1,23 @@
 """Each heuristic by itself, from a greedy answer that more greedy steps cannot improve."""
 
+from itertools import combinations
+
 import numpy as np
 import pytest
 from truth import KINDS, build, optimum, random_case
 
 import subcover as sc
+from subcover._clock import Clock
 from subcover._engine.context import SearchContext
 from subcover._engine.run import Run
 from subcover._engine.scheduler import HEURISTICS, Scheduler
 from subcover._model.options import Options
 from subcover._model.problem import data_of
 from subcover._search.greedy import greedy
+from subcover._search.recombination import recombined
 from subcover._search.state import search_space
+
+LARGE = "subcover._engine.heuristics.recombination.LARGE"
 
 
 def scattered(rng, cost=None, elements=120, sets=240, **details):
@@ -50,6 +56,7 @@ def along_a_line(rng):
 
 PROBLEMS = {
     "swap search": unicost,
+    "recombination": unicost,
     "regions": along_a_line,
     "priced annealing": with_amounts,
     "row weighting": scattered,
@@ -85,7 +92,10 @@ def greedy_and_final_values(name, seed):
 
 
 @pytest.mark.parametrize("name", [*(one.name for one in HEURISTICS), "next level"])
-def test_a_heuristic_improves_where_greedy_does_not(name):
+def test_a_heuristic_improves_where_greedy_does_not(name, monkeypatch):
+    if name == "recombination":
+        monkeypatch.setattr(LARGE, 100)
+
     def improves(seed):
         before, after = greedy_and_final_values(name, seed)
         return after <= before - 1
@@ -102,3 +112,35 @@ def test_the_search_reaches_the_optimum_without_a_proof(seed, monkeypatch):
     result = sc.solve(build(case), work_limit=150, seed=seed)
     assert result.lower_bound <= optimum(case) * (1 + 1e-9)
     assert result.cost == pytest.approx(optimum(case))
+
+
+def minimal_cover(matrix, rng):
+    chosen = np.ones(matrix.shape[1], bool)
+    for one in rng.permutation(len(chosen)):
+        chosen[one] = False
+        chosen[one] = not matrix[:, chosen].any(axis=1).all()
+    return chosen
+
+
+@pytest.mark.parametrize("holders", [2, 3])
+@pytest.mark.parametrize("seed", range(20))
+def test_a_child_is_a_cover_and_on_a_graph_the_least_that_its_parents_allow(seed, holders):
+    rng = np.random.default_rng(seed)
+    matrix = rng.permuted(np.tile(np.arange(16) < holders, (18, 1)), axis=1)
+    first, second = minimal_cover(matrix, rng), minimal_cover(matrix, rng)
+    pairs = data_of(sc.Problem.from_matrix(matrix)).instance().pairs
+    child = recombined(pairs, first, second, Clock(seed=seed))
+    assert matrix[:, child].any(axis=1).all()
+    assert child.sum() <= min(first.sum(), second.sum())
+    shared, others = np.flatnonzero(first & second), np.flatnonzero(first ^ second)
+    if holders == 2:
+        for fewer in combinations(others, max(child.sum() - len(shared) - 1, 0)):
+            assert not (len(others) and matrix[:, [*shared, *fewer]].any(axis=1).all())
+
+
+def test_threads_that_share_their_weights_repeat_under_a_work_limit(monkeypatch):
+    monkeypatch.setattr(LARGE, 100)
+    problem = unicost(np.random.default_rng(0))
+    first, second = (sc.solve(problem, work_limit=100, threads=2) for _ in range(2))
+    assert first.selected == second.selected
+    assert sc.check(problem, first).ok

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import NamedTuple, TypeVar
 
-from .._model.arrays import Mask
+from .._model.arrays import Floats, Mask
 from .._relaxation.bounding import LpSolution
 from .._search.schedule import Schedule
 from .._search.weighting import TabuParameters
@@ -55,6 +55,7 @@ class Incumbent:
     division: int = 0  # the seed of the territories that the threads now have
     tabu: TabuParameters | None = None  # the last to improve on the best selection
     elites: Mapping[int, Sequence[Elite]] = field(default_factory=dict)  # by worker
+    raises: Mapping[int, Floats] = field(default_factory=dict)  # of the elements' weights, likewise
     annealing: Mapping[int, Sequence[AnnealingParameters]] = field(default_factory=dict)
     sub_solvers: Mapping[tuple[float, int], "Incumbent"] = field(default_factory=dict)
 
@@ -72,6 +73,7 @@ class Incumbent:
             division=max(news.division, self.division),
             tabu=news.tabu or self.tabu,
             elites={**self.elites, **news.elites},
+            raises={**self.raises, **news.raises},
             annealing={**self.annealing, **news.annealing},
             sub_solvers={**self.sub_solvers, **news.sub_solvers},
         )

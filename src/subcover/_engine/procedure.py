@@ -22,6 +22,11 @@ class Procedure(ABC):
     def is_ready(self) -> bool:
         return True
 
+    @property
+    def is_leading(self) -> bool:
+        """Whether it gains so fast that every other heuristic should wait."""
+        return False
+
     @abstractmethod
     def act(self, seconds: float) -> None:
         """Take a turn of about this length."""

@@ -11,10 +11,11 @@ from .heuristics.maximum_levels import MaximumLevels
 from .heuristics.next_level import NextLevel
 from .heuristics.pool_annealing import PoolAnnealing
 from .heuristics.priced_annealing import PricedAnnealing
+from .heuristics.recombination import Recombination
 from .heuristics.regions import Regions
 from .heuristics.row_weighting import RowWeighting
 from .heuristics.swap_search import SwapSearch
-from .procedure import Procedure
+from .procedure import Heuristic, Procedure
 from .provers.branch_and_cut import BranchAndCut
 from .provers.counting import Counting
 from .provers.element_branching import ElementBranching
@@ -23,6 +24,7 @@ from .provers.highs import HighsProof
 
 HEURISTICS = (
     SwapSearch,
+    Recombination,
     RowWeighting,
     Regions,
     MaximumLevels,
@@ -67,9 +69,15 @@ class Scheduler:
             }
         self._virtual_time = self._going_rate = 0.0
 
+    def _candidates(self) -> list[Procedure]:
+        ready = [one for one in self._due if one.is_ready]
+        if any(one.is_leading for one in ready):
+            return [one for one in ready if one.is_leading or not isinstance(one, Heuristic)]
+        return ready
+
     def take_turn(self) -> None:
         context, worker, due = self.context, self.worker, self._due
-        procedure = min((each for each in due if each.is_ready), key=due.__getitem__, default=None)
+        procedure = min(self._candidates(), key=due.__getitem__, default=None)
         if procedure is None:  # only if some are switched off
             worker.wait(SHORTEST_TURN)
             return

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._clock import Clock, work_per_call
-from .._model.arrays import Mask, owners
+from .._model.arrays import Floats, Mask, owners
 from .._model.instance import Instance
 from .anneal import typical_cost
 from .heap_kernel import ENTRY, Heap
@@ -36,9 +36,18 @@ def suits_swaps(instance: Instance) -> bool:
 class WeightingSearch:
     """A search for ever cheaper covers of every element. It can pause, and keeps its weights."""
 
-    def __init__(self, space: Space, start: Mask, tabu: TabuParameters, clock: Clock) -> None:
+    def __init__(
+        self,
+        space: Space,
+        start: Mask,
+        tabu: TabuParameters,
+        clock: Clock,
+        weight: Floats | None = None,
+    ) -> None:
         self.state, self.clock = State(space, start), clock
-        self.run = _first_weighting(self.state, tabu, clock)
+        if weight is None:
+            weight = np.full(space.instance.pairs.element_count, tabu.first_weight)
+        self.run = _first_weighting(self.state, weight.astype(np.float64), tabu, clock)
 
     def search(self, seconds: float) -> Iterator[Found]:
         """Yields each new best."""
@@ -51,10 +60,9 @@ class WeightingSearch:
             self.clock.tick(work)
 
 
-def _first_weighting(state: State, tabu: TabuParameters, clock: Clock) -> Weighting:
+def _first_weighting(state: State, weight: Floats, tabu: TabuParameters, clock: Clock) -> Weighting:
     instance, short = state.instance, state.selection.short
     pairs, members = instance.pairs, np.flatnonzero(state.chosen)
-    weight = np.full(pairs.element_count, tabu.first_weight, np.float64)
     score = state.credit(weight * instance.requirement, partial=1).gain.round()
     held = pairs.by_set[members]
     score[members] = held @ (weight * (short >= 0))

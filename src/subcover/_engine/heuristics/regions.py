@@ -25,7 +25,6 @@ from ..context import SearchContext, core_of
 from ..incumbent import Incumbent
 from ..procedure import Heuristic
 from .annealing import good_parameters
-from .swap_search import LONG_RUN
 
 FEWEST_CHOSEN = 150  # in a region
 REGION_PAIRS = 1_000_000
@@ -37,6 +36,7 @@ SECONDS_PER_PAIR = 5e-7  # for a huge problem's first sweep. Each later one take
 TURN_SECONDS_PER_PAIR = 8e-8  # the least, since a turn ends in a recount of the whole
 SWEEP_FRACTION = 0.75  # of the time that is left, at most
 SHORTEST_SEARCH = 0.002
+SWAPS = TabuParameters(1, 10, swaps=True)
 CORES, HOT = (4, 8), (0.07, 0.15)
 
 
@@ -135,7 +135,7 @@ class Regions(Heuristic):
             return start
         seconds = max(until - self.worker.now, seconds / 2)
         if suits_weighting(core.instance):
-            tabu = LONG_RUN if suits_swaps(core.instance) else TabuParameters()
+            tabu = SWAPS if suits_swaps(core.instance) else TabuParameters()
             search = WeightingSearch(space, best, tabu, self.worker).search(seconds)
         else:
             schedule = good_parameters(context).schedule
