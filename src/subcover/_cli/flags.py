@@ -70,9 +70,8 @@ READING: Group = {
         str,
         "NAME",
         (
-            "table, json, scp, rail, pace, lines, coverage-py or marxan. The default is to tell "
-            "by the "
-            "content."
+            "table, json, scp, rail, pace, lines, coverage-py or marxan. The default is to tell by "
+            "the content."
         ),
     ),
     "strict": (bool, "", "Make a warning about the input an error."),

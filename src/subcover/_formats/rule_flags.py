@@ -55,8 +55,7 @@ def with_column_limits(
         else:
             raise InputError(
                 f"--limit {show(limit.text)} needs a table of sets with that column. This input "
-                f"has "
-                "none, so only 'count' can be bounded; a problem file takes 'limits'."
+                "has none, so only 'count' can be bounded; a problem file takes 'limits'."
             )
         least, most = np.array([[np.nan], [limit.bound]])[:: 1 if limit.is_cap else -1]
         added = Limits([limit.text], csr_array(weights[None]), least, most)

@@ -109,9 +109,8 @@ class AlternativesSearch:
         picks = sorted(ledger.most_different(ledger.count), key=ledger.costs.__getitem__)
         if len(picks) < ledger.count:
             notes.append(
-                f"Only {counted(len(picks), 'selection')} of the {ledger.count} asked for "
-                "turned up "
-                f"within {percent(ledger.within, 'up')}. A wider margin may give more."
+                f"Only {counted(len(picks), 'selection')} of the {ledger.count} asked for turned "
+                f"up within {percent(ledger.within, 'up')}. A wider margin may give more."
             )
         counts = np.sum([ledger.selections[at] for at in picks], axis=0)
         used = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]

@@ -34,7 +34,7 @@ def with_masks(problem: ProblemData, masks: dict[str, Grid | MapFile]) -> Proble
         else:
             remarks.warn(
                 f"{mask.place} holds no set's centre, so --{name} does nothing. Check that it is "
-                f"the right layer."
+                "the right layer."
             )
     if len(both := np.flatnonzero(found["forced"] & found["forbidden"])):
         remarks.warn(

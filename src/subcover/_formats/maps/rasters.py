@@ -108,7 +108,7 @@ def read_rasters(sets: MapFile, elements: MapFile, reading: Reading) -> ProblemD
     if crs is None:
         remarks.warn(
             f"{sets.place} names no coordinate system, so its units are taken as metres. Save it "
-            f"with one."
+            "with one."
         )
     if not reading.has_requirement:
         remarks.warn(

@@ -21,7 +21,7 @@ def with_unit_layer(problem: ProblemData, grid: Grid, header: str | None) -> Pro
     if grid.geometry is None:
         raise InputError(
             f"{grid.place} has no shapes. Beside a Marxan project, --sets is its planning-unit "
-            f"layer."
+            "layer."
         )
     remarks, known = Remarks(list(problem.notes), list(problem.doubts)), problem.sets.position
     column = _id_column(grid, known, header)
@@ -30,7 +30,7 @@ def with_unit_layer(problem: ProblemData, grid: Grid, header: str | None) -> Pro
     if strays := int((rows < 0).sum()):
         remarks.warn(
             f"{grid.place}: {counted(strays, 'shape')} with no unit of that id cannot be chosen. "
-            f"Check the layer."
+            "Check the layer."
         )
     shapes, crs, _ = grid.geometry
     # The shapes serve the map alone, so a guess at their system cannot change the answer.
@@ -59,7 +59,7 @@ def _id_column(grid: Grid, known: dict[str, int], header: str | None) -> Column:
     if len(joining) != 1:
         raise InputError(
             f"{grid.place}: {len(joining) or 'no'} columns hold the project's unit ids; the "
-            f"headers "
-            f"are {show_some(grid.headers[:-1], 20)}. Name the one with --column sets.id=HEADER."
+            f"headers are {show_some(grid.headers[:-1], 20)}. Name the one with --column "
+            "sets.id=HEADER."
         )
     return joining[0]

@@ -46,9 +46,8 @@ def read_cells(path: Path, encoding: str | None, remarks: Remarks) -> Grid:
         beyond = cells.list.slice(len(first)).list.join("").str.contains(r'[^\s,;"]').to_numpy()
         for at in np.flatnonzero(beyond)[:1]:
             raise InputError(
-                f"{path}, row {grid.row_number(at)}: there are more cells than the {len(first)} "
-                "of the "
-                "first row. Put quotes around a name that holds a space or a comma."
+                f"{path}, row {grid.row_number(at)}: there are more cells than the {len(first)} of "
+                "the first row. Put quotes around a name that holds a space or a comma."
             )
     return grid
 

@@ -51,8 +51,7 @@ def read_features(spec: Grid, block: Grid | None, remarks: Remarks) -> Features:
         for at in np.flatnonzero(filled(role) > harmless)[:1]:
             raise InputError(
                 f"{table.place}, row {table.grid.row_number(at)}: feature {numbering.ids[at]} has "
-                "a "
-                f"{role} of {filled(role)[at]:g}, which asks for {what}. subcover does not model "
+                f"a {role} of {filled(role)[at]:g}, which asks for {what}. subcover does not model "
                 "that. Set it to 0."
             )
     # prioritizr's projects head the target `amount`.
@@ -67,8 +66,7 @@ def read_features(spec: Grid, block: Grid | None, remarks: Remarks) -> Features:
     for at in np.flatnonzero(shares > 1)[:1]:
         raise InputError(
             f"{table.place}, row {table.grid.row_number(at)}: feature {numbering.ids[at]} has a "
-            "prop of "
-            f"{shares[at]:g}. Use a share from 0 to 1, such as 0.3."
+            f"prop of {shares[at]:g}. Use a share from 0 to 1, such as 0.3."
         )
     amounts = np.nan_to_num(np.where(np.isnan(target), of_block("target"), target))
     names = (

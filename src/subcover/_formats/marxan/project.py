@@ -251,8 +251,8 @@ def _boundary(
     if differing := int((~is_own & ~np.isclose(length, length[earliest][edge])).sum()):
         remarks.warn(
             f"{grid.place}: {counted(differing, 'row')} give a pair of units another length than "
-            "its first row, "
-            "which counts, as in Marxan. For one length each way, set ASYMMETRICCONNECTIVITY 1."
+            "its first row, which counts, as in Marxan. For one length each way, set "
+            "ASYMMETRICCONNECTIVITY 1."
         )
     kept = np.sort(earliest[~is_own[earliest]])
     own = accurate_totals(first[is_own], length[is_own], len(units))
@@ -274,8 +274,7 @@ def _elements(
     if len(lowered := np.unique(np.flatnonzero(is_lowered) % len(ids))):
         remarks.warn(
             "The units that are not locked out hold less than the target of "
-            f"{counted(len(lowered), 'feature')}, so "
-            "each is lowered to all that they hold: "
+            f"{counted(len(lowered), 'feature')}, so each is lowered to all that they hold: "
             f"{show_some([labels[at] for at in lowered], 50)}. Lower those targets, or unlock "
             "units."
         )

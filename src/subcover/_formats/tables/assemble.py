@@ -148,8 +148,7 @@ def _question_amounts(
     if are_areas or (amounts % 1).any() or (is_matrix and is_full):
         remarks.warn(
             f"{place} is read as amounts, and with no requirement each element needs an amount of "
-            "1. "
-            "Give --requirement, as a number or a share such as 30%."
+            "1. Give --requirement, as a number or a share such as 30%."
             + " If the cells are distances, give --radius."
             * is_matrix
         )

@@ -151,8 +151,8 @@ def _without_unmodelled(table: Casting, spare: list[Column], remarks: Remarks) -
             where = ELSEWHERE.get(what, "")
             remarks.warn(
                 f"{table.grid.place}: the answer ignores the column {show(asking[0].header)}, "
-                "since "
-                f"no {what} is modelled{where}. If that is right, {flag(table.name, what)} says so."
+                f"since no {what} is modelled{where}. If that is right, {flag(table.name, what)} "
+                "says so."
             )
     return spare
 
@@ -168,9 +168,8 @@ def _warn_of_statuses(sets: Casting, spare: Sequence[Column], remarks: Remarks) 
         flags = ", ".join(flag("sets", role, column.header) for role in roles[1:])
         remarks.warn(
             f"{sets.grid.place}: the column {show(column.header)} is not used. If a yes there "
-            "rules "
-            f"a set in or out, add the one that fits: {flags}. If not, {flag('sets', 'status')} "
-            "says so."
+            f"rules a set in or out, add the one that fits: {flags}. If not, "
+            f"{flag('sets', 'status')} says so."
         )
 
 
@@ -202,8 +201,6 @@ def _warn_of_pair_columns(pairs: Casting, spare: Sequence[Column], remarks: Rema
         ):
             remarks.warn(
                 f"{place}: one {show(element.header)} stands with several of {show(header)}, and "
-                "is "
-                "taken as one element. If they differ, add "
-                f"{flag('coverage', 'qualifier', header)}; "
-                f"if not, {flag('coverage', 'qualifier')}."
+                "is taken as one element. If they differ, add "
+                f"{flag('coverage', 'qualifier', header)}; if not, {flag('coverage', 'qualifier')}."
             )

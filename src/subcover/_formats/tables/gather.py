@@ -243,8 +243,7 @@ def _from_rasters(gathering: Gathering) -> ProblemData:
     if rasters.keys() != {"sets", "elements"} or gathering.grids:
         raise InputError(
             f"{next(iter(rasters.values())).place} is a raster. Give one of costs as --sets and "
-            f"one "
-            "of features on the same grid as --elements, with no other table or layer."
+            "one of features on the same grid as --elements, with no other table or layer."
         )
     refuse_table_flags(replace(reading, tables={}), "the input is rasters")
     return read_rasters(rasters["sets"], rasters["elements"], reading)

@@ -122,9 +122,8 @@ class Matrix:
         ):
             self.remarks.warn(
                 f"{place}: the column {show(header)} is left out, as it seems to be no "
-                f"{self.across}. "
-                f"Check that the rows are the {self.down}s, as --rows says; then rename or delete "
-                "it."
+                f"{self.across}. Check that the rows are the {self.down}s, as --rows says; then "
+                "rename or delete it."
             )
         elif (
             any(_holds_cells(Column("", pl.Series([text]))) for text in column.sample[:1])

@@ -83,7 +83,7 @@ def pairs_within(
             .pair_count
         ):
             remarks.warn(
-                f"No set is within the radius of any element, but some would be if the coordinates "
+                "No set is within the radius of any element, but some would be if the coordinates "
                 f"of {tables[0].place} or of {tables[1].place} were swapped. Check their headers."
             )
     return pairs, distances, positions

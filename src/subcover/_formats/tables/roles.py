@@ -27,11 +27,9 @@ OTHER_MEANINGS = ID_WORDS | frozenset(
 # Numbers under these could fill no role.
 SPARE_WORDS = (OTHER_MEANINGS - {"per"}) | frozenset(
     "year yr month built founded opened postcode postal zip zipcode plz fips geoid fid objectid "
-    "oid gid "
-    "uid phone telephone tel fax elevation altitude alt height floor street house x y z lat "
-    "latitude lon "
-    "lng long longitude easting northing row order version grade rating unnamed line region "
-    "group state "
+    "oid gid uid phone telephone tel fax elevation altitude alt height floor street house x y z "
+    "lat latitude lon lng long longitude easting northing row order version grade rating unnamed "
+    "line region group state "
     "county district zone area".split()
 )
 WORD_RANK, BARE_ID_RANK = 100, 200  # a whole name has a lower rank than either

@@ -61,7 +61,7 @@ def _counts(table: Table, sets: Side, remarks: Remarks) -> Limits:
     if empty := [names[at] for at in kept[kept >= known]]:
         remarks.warn(
             f"{table.place}: no set is in {show_some(empty)}, which has a limit. Spell it as the "
-            f"sets do."
+            "sets do."
         )
     return Limits(names, _members(group_of, len(names)), *bounds).where(kept)
 

@@ -76,8 +76,7 @@ def _group_terms(
             say = remarks.warn if total > count else remarks.note
             say(
                 f"{table.place} has no row for {listed}, which so have no set-up charge or limit. "
-                f"Add a row "
-                "for each, spelt as in the sets."
+                "Add a row for each, spelt as in the sets."
             )
         if total > count:
             remarks.note(f"{table.place}: no set is in {show_some(names[count:])}.")
@@ -131,8 +130,8 @@ def _curves(table: Table, groups: Register) -> dict[int, Floats]:
                 at,
                 "rate",
                 f"is above the rate before it, {steps[-1][1]:g}, so it is no discount. Give the "
-                "share "
-                "that is still paid, such as 0.9 or 90%, and let it fall as the amounts rise.",
+                "share that is still paid, such as 0.9 or 90%, and let it fall as the amounts "
+                "rise.",
             )
         steps.append((above[at], rate[at]))
     curves = {}

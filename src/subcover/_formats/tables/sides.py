@@ -135,8 +135,7 @@ def requirements(elements: Side, has_amounts: bool, remarks: Remarks) -> Require
     for at in np.flatnonzero(~np.isnan(needs) & ~np.isnan(shares))[:1]:
         raise InputError(
             f"{table and table.place}: {show(list(elements.register.position)[at])} has both a "
-            "requirement and a "
-            "share. Empty one, or switch one off with --column elements.share=."
+            "requirement and a share. Empty one, or switch one off with --column elements.share=."
         )
     needs = np.where(np.isnan(needs), shares, needs)
     if table and (empty := int(np.isnan(needs).sum())):

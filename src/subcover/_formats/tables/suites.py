@@ -120,9 +120,8 @@ def warn_of_idle(grid: Grid, remarks: Remarks) -> None:
     if idle := grid.idle:
         remarks.warn(
             f"{grid.place}: no coverage is recorded for {show_some(idle, 20)}, so the selection "
-            "will "
-            "not "
-            "hold them. Add them by hand if they test what is not measured, such as a subprocess."
+            "will not hold them. Add them by hand if they test what is not measured, such as a "
+            "subprocess."
         )
 
 

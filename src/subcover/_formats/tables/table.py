@@ -60,8 +60,7 @@ class Table:
         if value == NEVER_COMPUTED:
             return InputError(
                 f"{self.where(at, role)}: the formula has never been computed. Open the workbook "
-                "in "
-                "a spreadsheet, and save it."
+                "in a spreadsheet, and save it."
             )
         return InputError(
             f"{self.where(at, role)}: {show(value) if value else 'the empty cell'} {complaint}"
