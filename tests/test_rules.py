@@ -115,6 +115,16 @@ def test_a_conflict_is_named_with_the_values_that_would_hold():
     assert "'north' can reach 42.85%, not 70%." in result.notes
 
 
+@pytest.mark.parametrize(
+    ("headers", "spacing", "nearest"),
+    [("x,y", "5", "2"), ("longitude,latitude", "500km", "222.39km")],  # two degrees of the equator
+)
+def test_a_spacing_too_wide_is_given_the_widest_that_holds(plan, headers, spacing, nearest):
+    result = plan("--spacing", spacing, sets=SITES.replace("x,y", headers)).data
+    assert result["conflict"] == [f"spacing {spacing}"]
+    assert f"'spacing {spacing}' would hold if it were under {nearest}." in result["notes"]
+
+
 def test_a_curve_marks_what_the_limits_put_out_of_reach(plan):
     curve = plan("--limit", "count<=2", "--targets", "0.5,0.8,0.9,1", verb="curve").data
     assert [point["cost"] for point in curve["points"]] == [1, 3, None, None]

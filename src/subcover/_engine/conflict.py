@@ -15,6 +15,7 @@ import numpy as np
 from .._model.arrays import Mask
 from .._model.data import ProblemData
 from .._model.errors import show, show_some
+from .._model.geometry import Coordinates
 from .._present.numbers import format_number, percent
 from .._results.result import Result
 from .run import Run
@@ -124,9 +125,11 @@ class Trials:
             (conflicting, " Other rules conflict too."),
         ):
             limits, groups = problem.limits, problem.group_targets
-            if [*limits.labels, *groups.labels].count(name) > 1:
+            if problem.spacing and name == f"spacing {problem.spacing}":
+                note = self._eased_spacing(problem, name)
+            elif [*limits.labels, *groups.labels].count(name) > 1:
                 return []
-            if name in groups.labels:
+            elif name in groups.labels:
                 note = self._eased_group(problem, groups.labels.index(name))
             else:
                 at = limits.labels.index(name)
@@ -156,6 +159,26 @@ class Trials:
         value = format_number(found[0], "up" if is_cap else "down")
         verb = "would need to be" if found[1] and is_whole else "would hold if it were"
         return f": {kind.replace('_', ' ')} {format_number(asked)} {verb} {value}."
+
+    def _eased_spacing(self, problem: ProblemData, name: str) -> str | None:
+        limits, spacing = problem.limits, problem.spacing
+        assert spacing and problem.positions
+        is_pair = np.diff(limits.weights.indptr) == 2
+        rows = np.flatnonzero(is_pair & (np.array(limits.labels) == name))
+        first, second = limits.weights[rows].indices.reshape(-1, 2).T
+        lengths = Coordinates(problem.positions, spacing).between_sets(first, second)
+
+        def asking(length: float) -> ProblemData:
+            kept = np.setdiff1d(np.arange(len(limits)), rows[lengths > length])
+            return replace(problem, limits=limits.where(kept))
+
+        def closest(chosen: Mask) -> float:
+            return float(lengths[chosen[first] & chosen[second]].min(initial=spacing.length))
+
+        found = self._nearest(asking, closest, spacing.length, loosest=-1)
+        if not (found and found[0]):
+            return None
+        return f" would hold if it were under {format_number(found[0], 'down')}{spacing.unit}."
 
     def _eased_group(self, problem: ProblemData, at: int) -> str | None:
         groups = problem.group_targets

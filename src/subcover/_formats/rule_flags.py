@@ -80,7 +80,8 @@ def with_spacing(problem: ProblemData, given: float | str) -> ProblemData:
         near = Coordinates(replace(positions, sets=points, elements=points), spacing).pairs()
     first, second = (allowed[ends] for ends in triu(near.by_set, 1).nonzero())
     kept = ~(problem.forced[first] & problem.forced[second])
-    name = f"spacing {spacing.length:g}{spacing.unit}"
+    name = f"spacing {spacing}"
     added = Limits.of_conflicts(name, first[kept], second[kept], len(problem.sets))
     note = f"The {name} keeps {counted(len(added), 'pair')} of sets from both being chosen."
-    return replace(problem, limits=problem.limits + added, notes=[*problem.notes, note])
+    limits, notes = problem.limits + added, [*problem.notes, note]
+    return replace(problem, limits=limits, spacing=spacing, notes=notes)

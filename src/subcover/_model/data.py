@@ -15,7 +15,7 @@ from .costs.table import CostTable
 from .costs.term import Term
 from .coverage import Incidence
 from .errors import InputError, show
-from .geometry import Distances
+from .geometry import Distances, Radius
 from .group_targets import GroupTargets
 from .ids import Ids
 from .instance import Instance, needed_profit
@@ -54,6 +54,7 @@ class ProblemData:
     layers: Layers | None = None
     wording: Wording = PLAIN_WORDING
     distances: Distances | None = None  # if the pairs come from a radius
+    spacing: Radius | None = None  # if some of the limits come from one
     notes: Sequence[str] = ()  # how the input was understood
     doubts: Sequence[Doubt] = ()
     is_pace: bool = False

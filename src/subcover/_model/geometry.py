@@ -27,6 +27,9 @@ class Radius:
     length: float
     unit: str  # empty for the unit of the data
 
+    def __str__(self) -> str:
+        return f"{self.length:g}{self.unit}"
+
 
 def check_radius(given: Any) -> Radius:
     if not isinstance(given, str):
@@ -115,7 +118,7 @@ class Coordinates:
 
         elements, count = KDTree(self.elements), len(self.sets)
         total = int(KDTree(self.sets).count_neighbors(elements, self._reach))
-        PAIRS.check(total, f"a radius of {self.radius.length:g}{self.radius.unit} gives")
+        PAIRS.check(total, f"a radius of {self.radius} gives")
         blocks = []
         for batch in np.array_split(self.sets, min(max(count, 1), 1 + total // PAIRS_PER_BATCH)):
             near = KDTree(batch).sparse_distance_matrix(
@@ -140,6 +143,9 @@ class Coordinates:
         lengths, members = self._along_the_ground(lengths), np.append(np.flatnonzero(chosen), -1)
         is_known = np.isfinite(lengths)
         return np.where(is_known, members[found], -1), np.where(is_known, lengths, np.nan)
+
+    def between_sets(self, first: Indices, second: Indices) -> Floats:
+        return self._along_the_ground(np.linalg.norm(self.sets[first] - self.sets[second], axis=1))
 
     def _along_the_ground(self, lengths: Floats) -> Floats:
         arcs = 2 * self._earth * np.arcsin(np.minimum(lengths / 2, 1)) if self._earth else lengths
