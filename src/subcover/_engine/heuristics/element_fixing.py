@@ -1,7 +1,7 @@
 """Settle which elements to cover, and round the relaxation of that full cover.
 
 With high requirements most of a relaxation's slack lies in covering elements by halves. Without
-that it is nearly whole, and shifts entire patches where annealing could only nibble at them.
+that it is nearly whole, and moves entire patches, which annealing changes only at their edges.
 """
 
 import math
