@@ -86,9 +86,10 @@ def _update_scores(pairs: Pairs, selection: Selection, run: Weighting, flipped: 
                     score[member] += change
                     _mark_stale(run, member)
             continue
+        is_single = run.single[element]  # then none of its other sets is chosen
         for holder in range(start, stop):
             other = pairs.element_sets[holder]
-            score[other] += change * (not chosen[other])
+            score[other] += change if is_single else change * (not chosen[other])
         if adding:
             counters.open_count -= 1
             last = run.open_elements[counters.open_count]
