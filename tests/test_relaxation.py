@@ -135,3 +135,20 @@ def test_the_error_is_a_share_of_the_cost_even_from_a_start_that_falls_short():
     bounding = Bounding(data_of(problem).instance(), np.arange(60) == 0)
     bounding.improve(Clock(counted=True))
     assert bounding.error > 1e-12
+
+
+def test_pairs_taken_in_batches_give_the_same_counts_and_bound(monkeypatch):
+    rng = np.random.default_rng(0)
+    matrix, cost = rng.random((40, 60)) < 0.1, sc.Linear(rng.integers(1, 30, 60))
+    instance = data_of(sc.Problem.from_matrix(matrix, cost, requirement=3, target=0.5)).instance()
+
+    def bound_and_hull():
+        bounding = Bounding(instance, np.ones(60, bool))
+        bounds = [bounding.improve(Clock(counted=True)).bound for _ in range(3)]
+        return bounds[-1], bounding.hull.present.tolist()
+
+    bound, hull = bound_and_hull()
+    monkeypatch.setattr("subcover._model.coverage.BATCH", 20)
+    assert hull and bound_and_hull() == (pytest.approx(bound), hull)
+    for chosen in rng.random((5, 60)) < 0.5:
+        assert (instance.pairs.counts(chosen) == matrix[:, chosen].sum(axis=1)).all()

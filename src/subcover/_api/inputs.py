@@ -62,8 +62,10 @@ def selections(problem: ProblemData, given: Selection) -> list[Stated]:
 
 def starts_of(problem: ProblemData, given: Selection | None) -> tuple[list[Mask], list[str]]:
     """Selections that respect the problem's sets as they now are, and notes on what that took."""
+    if given is None:
+        return [], []
     masks, notes, known = [], [], problem.sets.position
-    for stated in [] if given is None else selections(problem, given):
+    for stated in selections(problem, given):
         chosen = problem.mask(
             [id_ for id_ in stated.ids if not isinstance(id_, Hashable) or id_ in known]
         )

@@ -53,14 +53,15 @@ class Incidence:
 
     def counts(self, chosen: Mask) -> Indices:
         """How many of the chosen sets hold each element."""
-        if 2 * (size := int(self.sizes[chosen].sum())) > self.pair_count:
+        if 2 * int(self.sizes[chosen].sum()) > self.pair_count:
             return self.frequency - self.counts(~chosen)
-        members, count = np.flatnonzero(chosen), self.element_count
-        if size <= BATCH:
-            return np.bincount(self.by_set[members].indices, minlength=count)
-        batches = np.array_split(members, 1 + size // BATCH)
-        parts = (np.bincount(self.by_set[batch].indices, minlength=count) for batch in batches)
-        return reduce(np.add, parts)
+        held = (self.by_set[batch].indices for batch in self.in_batches(chosen))
+        return reduce(np.add, (np.bincount(one, minlength=self.element_count) for one in held))
+
+    def in_batches(self, sets: Mask) -> list[Indices]:
+        if self.pair_count <= BATCH:
+            return [np.flatnonzero(sets)]
+        return np.array_split(np.flatnonzero(sets), 1 + int(self.sizes[sets].sum()) // BATCH)
 
     def held(self, chosen: Mask) -> Array:
         """How much of each element the chosen sets hold, with the error of one rounding."""

@@ -1,6 +1,7 @@
 """The ids of sets and elements, and the numbers that users give by id."""
 
 from collections.abc import Hashable, Iterable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,13 +17,19 @@ class Ids:
     def __init__(self, ids: Iterable[Hashable], noun: str) -> None:
         self.items: tuple[Any, ...] = tuple(ids)
         self.noun = noun
-        try:
-            self.position = dict(zip(self.items, range(len(self.items)), strict=True))
-        except TypeError as error:
-            raise InputError(f"a {noun} id is not usable ({error}). Use text or numbers.") from None
-        if len(self.position) < len(self.items):
+        # A range has no repeats, and millions of numbered sets may never need looking up.
+        if not isinstance(ids, range) and len(self.position) < len(self.items):
             twice = next(id_ for at, id_ in enumerate(self.items) if self.position[id_] != at)
             raise InputError(f"the {noun} id {show(twice)} is given twice. Make the ids distinct.")
+
+    @cached_property
+    def position(self) -> dict[Any, int]:
+        try:
+            return dict(zip(self.items, range(len(self.items)), strict=True))
+        except TypeError as error:
+            raise InputError(
+                f"a {self.noun} id is not usable ({error}). Use text or numbers."
+            ) from None
 
     def __len__(self) -> int:
         return len(self.items)
@@ -31,7 +38,8 @@ class Ids:
         return list(map(self.items.__getitem__, positions.tolist()))
 
     def find(self, ids: Any, what: str) -> Indices:
-        ids = listed(ids, what)
+        if not len(ids := listed(ids, what)):
+            return np.zeros(0, np.int32)
         try:
             return np.fromiter(map(self.position.__getitem__, ids), np.int32, len(ids))
         except KeyError as error:

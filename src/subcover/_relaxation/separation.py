@@ -27,16 +27,18 @@ class HullRows:
         open_ = ((instance.requirement > 1) | instance.has_amounts) & (covered < 1 - tolerance)
         if not open_.any() or instance.partial_credit:
             return 0
-        support = np.flatnonzero(chosen > tolerance)
-        held = instance.useful.by_set[support]
-        kept = open_[held.indices]
-        element, holder = held.indices[kept], support[owners(held.indptr)[kept]]
-        counted = totals(
-            element, held.data[kept] * np.minimum(chosen[holder], covered[element]), len(covered)
-        )
+        counted, above = np.zeros(len(covered)), []
+        for batch in instance.pairs.in_batches(chosen > tolerance):
+            held = instance.useful.by_set[batch]
+            kept = open_[held.indices]
+            element, holder = held.indices[kept], batch[owners(held.indptr)[kept]]
+            counts = held.data[kept] * np.minimum(chosen[holder], covered[element])
+            counted += totals(element, counts, len(covered))
+            is_above = chosen[holder] > covered[element] + tolerance
+            above.append((element[is_above], holder[is_above]))
+        element, holder = map(np.concatenate, zip(*above, strict=True))
         violated = counted * formulation.row_scale < formulation.requirement * covered - tolerance
-        wanted = violated[element] & (chosen[holder] > covered[element] + tolerance)
-        return self.add(element[wanted], holder[wanted])
+        return self.add(element[violated[element]], holder[violated[element]])
 
     def add(self, element: Indices, holder: Indices) -> int:
         formulation = self.formulation
