@@ -155,3 +155,19 @@ def test_no_claim_is_wrong(batch):
         except Exception as error:
             wrong[seed] = f"{type(error).__name__}: {error}"[:200]
     assert wrong == {}
+
+
+@pytest.mark.parametrize("count", [1, 3, 7])
+@pytest.mark.parametrize("seed", range(8))
+def test_solve_and_check_agree_on_each_float_across_the_tolerance(seed, count):
+    amount = 10 ** random.Random(seed).uniform(-9, 9)
+    sets, needs, coverages = {n: {"x": amount} for n in range(count)}, count * amount, []
+    for _ in range(24):
+        problem = sc.Problem(sets, requirement=needs, forced=list(sets))
+        bought, solved = sc.solve(problem, budget=count), sc.solve(problem)
+        verdict = sc.check(problem, bought)
+        assert (verdict.faults, verdict.coverage) == ([], bought.coverage)
+        assert (solved.status == "optimal") == (bought.coverage == 1)
+        coverages.append(bought.coverage)
+        needs = math.nextafter(needs, math.inf)
+    assert (coverages[0], coverages[-1]) == (1, 0)

@@ -78,7 +78,9 @@ def as_counts(pairs: Incidence, needs: Floats) -> Floats | None:
     each[pairs.frequency > 0] = useful[rows.indptr[:-1][pairs.frequency > 0]]
     if (useful != np.repeat(each, pairs.frequency)).any():
         return None
-    return np.ceil(np.divide(needs, each, out=np.zeros(len(needs)), where=needs > 0))
+    counts = np.ceil(np.divide(needs, each, out=np.zeros(len(needs)), where=needs > 0))
+    # A quotient can round to the other side of a whole number than the sum of the amounts does.
+    return counts + (counts * each < needs) - (((counts - 1) * each >= needs) & (counts > 0))
 
 
 def credit_for(held: Array, requirement: Array, is_partial: bool) -> Floats:

@@ -55,16 +55,25 @@ def _as_asked(problem: ProblemData, claims: dict[str, Any]) -> ProblemData:
     return weighted.asking(claims.get("target"))
 
 
-def _credit(problem: ProblemData, chosen: Mask) -> Floats:
+def _held(problem: ProblemData, chosen: Mask) -> Floats:
+    rows = problem.pairs.by_element
+    if not problem.pairs.has_amounts:
+        return rows @ chosen.astype(np.float64)
+    taken = rows[:, np.flatnonzero(chosen)]
+    amounts = taken.data.tolist()
+    return np.array([math.fsum(amounts[a:b]) for a, b in pairwise(taken.indptr.tolist())])
+
+
+def _credit(problem: ProblemData, held: Floats, slack: float) -> Floats:
     """The fraction of its profit that each element earns."""
-    rows, needs = problem.pairs.by_element, problem.requirement
-    held = rows @ chosen.astype(np.float64)
-    if problem.pairs.has_amounts:
-        taken = rows[:, np.flatnonzero(chosen)]
-        amounts = taken.data.tolist()
-        held = np.array([math.fsum(amounts[a:b]) for a, b in pairwise(taken.indptr.tolist())])
-    is_covered = held >= needs * (1 - 2 * SUM_ERROR)
+    needs = problem.requirement
+    is_covered = held >= needs * (1 - slack)
     return np.where(is_covered, 1.0, problem.partial_credit * held / np.where(is_covered, 1, needs))
+
+
+def _coverage(problem: ProblemData, credit: Floats) -> float:
+    total = math.fsum(problem.profit)
+    return math.fsum(problem.profit * credit) / total if total else 1.0
 
 
 def _check(problem: ProblemData, selected: list[Any], claims: dict[str, Any]) -> Check:
@@ -74,9 +83,10 @@ def _check(problem: ProblemData, selected: list[Any], claims: dict[str, Any]) ->
     parts = [_term_cost(term, chosen) for term in problem.terms]
     parts += [oracle.function(frozenset(selected) & frozenset(known)) for oracle in problem.oracles]
     cost = math.fsum(parts)
-    credit = _credit(problem, chosen)
-    earned, total = math.fsum(problem.profit * credit), math.fsum(problem.profit)
-    coverage = earned / total if total else 1.0
+    # At the tolerance's very edge, two correct sums can disagree on whether an element is covered.
+    held = _held(problem, chosen)
+    strict, usual, credit = (_credit(problem, held, SUM_ERROR * part) for part in (0.5, 1, 2))
+    least, coverage, most = (_coverage(problem, one) for one in (strict, usual, credit))
 
     faults = []
     if unknown := [id_ for id_ in selected if id_ not in known]:
@@ -98,7 +108,9 @@ def _check(problem: ProblemData, selected: list[Any], claims: dict[str, Any]) ->
         if _is_number(solved_for := claims.get("target")) and solved_for < problem.target:
             faults[-1] += f" The result was found for {solved_for:g}; to check that, give --target."
     faults += _broken_limits(problem, chosen) + _missed_groups(problem, credit)
-    faults += _false_claims(claims, cost, coverage)
+    stated = claims.get("coverage")
+    nearest = min(max(stated, least), most) if _is_number(stated) else coverage
+    faults += _false_claims(claims, cost, nearest)
     return Check(not faults, cost, coverage, faults, problem.warnings(may_leave_out=coverage < 1))
 
 
