@@ -44,6 +44,13 @@ def with_amounts(rng):
     return sc.Problem.from_matrix(matrix, cost, amounts=True, requirement="30%")
 
 
+def with_large_sets_and_a_boundary(rng):
+    matrix = rng.lognormal(size=(60, 240)) * (rng.random((60, 240)) < 0.6)
+    edges = [(one, (one + step) % 240, 10) for one in range(240) for step in (1, 16)]
+    cost = sc.Linear(rng.integers(10, 30, 240)) + sc.Boundary(edges)
+    return sc.Problem.from_matrix(matrix, cost, amounts=True, requirement="20%")
+
+
 def unicost(rng):
     return sc.Problem.from_matrix(rng.random((300, 400)) < 0.03)
 
@@ -66,9 +73,9 @@ PROBLEMS = {
 }
 
 
-def greedy_and_final_values(name, seed):
+def greedy_and_final_values(name, seed, make=None):
     rng, values = np.random.default_rng(seed), []
-    problem = PROBLEMS.get(name, partial_cover)(rng)
+    problem = (make or PROBLEMS.get(name, partial_cover))(rng)
     budget = 300 if name == "next level" else None
     run = Run(data_of(problem), Options.checked({"work_limit": 1e6, "budget": budget}), 0)
 
@@ -101,6 +108,13 @@ def test_a_heuristic_improves_where_greedy_does_not(name, monkeypatch):
         return after <= before - 1
 
     assert sum(map(improves, range(4))) >= 3
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_priced_annealing_improves_while_it_skips_hopeless_flips(seed):
+    name, make = "priced annealing", with_large_sets_and_a_boundary
+    before, after = greedy_and_final_values(name, seed, make)
+    assert after <= 0.98 * before
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -17,6 +17,8 @@ from .rule_kernel import GROUP_TARGET
 from .rules import empty_rule_state, recount_rules
 from .state_kernel import TALLY, Pairs, Selection, drop_spare, move_to
 
+LEAST_COST = 1e-3  # of the mean, in the ratio of a set that is free or lowers the cost
+
 
 class Found(NamedTuple):
     """A selection and its merit by the running tally, which a recount must confirm."""
@@ -81,6 +83,16 @@ class Space:
         if self.instance.needed <= 0 or self.instance.group_targets:
             return self.instance.profit
         return np.minimum(self.instance.profit, self.instance.needed)
+
+    @cached_property
+    def unit_costs(self) -> Floats:
+        """For each element, about what a unit of it costs if its sets also serve their others."""
+        instance = self.instance
+        rows, costs = instance.useful.by_element, instance.costs
+        each = (costs.apportioned + costs.edge_totals / 4) / np.maximum(instance.pairs.sizes, 1)
+        each += LEAST_COST * (each.mean() if each.any() else 1)
+        paid = np.diff(np.append(0, np.cumsum(each[rows.indices]))[rows.indptr])
+        return np.maximum(paid, each.min(initial=1)) / np.maximum(rows.sum(axis=1), 1e-300)
 
 
 def search_space(instance: Instance) -> Space:

@@ -17,7 +17,7 @@ from ..._search.anneal import anneal
 from ..._search.greedy import greedy
 from ..._search.schedule import Schedule
 from ..._search.state import Space
-from ..context import IN_USE, POOL_SIZE, SearchContext
+from ..context import IN_USE, LARGEST_CORE, POOL_SIZE, SearchContext
 from ..incumbent import AnnealingParameters, Elite, Incumbent
 from ..procedure import Heuristic
 from .annealing import Mutation, good_parameters
@@ -30,9 +30,8 @@ FIRST = (
     AnnealingParameters(
         Schedule(hot=0.01, cold=0.001, soft=0.3, exchanges=0.5), core=2, from_lp=True
     ),
-    AnnealingParameters(
-        Schedule(hot=0.5, cold=0.02, soft=0.01, exchanges=0.0), core=20, from_lp=True
-    ),
+    # Patches melt and set in this range, which matters where the boundary is much of the cost.
+    AnnealingParameters(Schedule(hot=0.45, cold=0.07, exchanges=0.0), core=20, from_lp=True),
 )
 MUTATIONS = {
     "hot": Mutation(0, 0.5, 0.001, 2),
@@ -57,7 +56,7 @@ def in_doubt(
     """The fractional sets, those where the start differs from the LP, and the next least sure."""
     free, costs = np.abs(lp.chosen - start) > IN_USE, instance.costs
     wanted = int(factor * max(int(free.sum()), FEWEST_FRACTIONAL))
-    if wanted >= len(start):
+    if wanted >= LARGEST_CORE * len(start):
         return np.ones_like(start)
     first, second, weight, back = costs.edges
     if not len(weight):
@@ -89,14 +88,14 @@ def anneal_in_doubt(
     if parameters.from_lp:
         start = lp.chosen > worker.rng.uniform(*LEVELS)
     free = in_doubt(part.instance, lp, start, parameters.core, worker.rng)
-    rest = part.restricted(free, start & ~free)
+    rest = part if free.all() else part.restricted(free, start & ~free)
     worker.tick(2 * SET_UP_WORK + 20 * size_of(part))
     prices, start = lp.prices[np.searchsorted(part.elements, rest.elements)], start[free]
+    space = context.space if rest is context.part else Space(rest.instance)
     if not len(rest.elements):
-        return context.rated(rest.expand(greedy(Space(rest.instance), worker, start)))
+        return context.rated(rest.expand(greedy(space, worker, start)))
     return context.follow(
-        rest,
-        anneal(Space(rest.instance), start, parameters.schedule, seconds, worker, prices=prices),
+        rest, anneal(space, start, parameters.schedule, seconds, worker, prices=prices)
     )
 
 

@@ -12,10 +12,11 @@ from ..rules import LEAST_GROUP_PRICE, tighten_rules
 from ..schedule import Schedule
 from ..state import Found, Space
 from .anneal_kernel import COOLING, PENALTY, PricedRun, priced_steps
-from .greedy import greedy_amounts, unit_costs
+from .greedy import greedy_amounts
 from .state import AmountState
 
-STAGES = 16  # each with a recount, and new penalties
+STAGES = 16  # each with new penalties
+WORK_PER_RECOUNT = 100  # per pair, so that undoing the running sums' drift takes little of the time
 LEAST_PRICE = 0.1  # of an element's estimated price, in its stiffness
 RISE, LAST_FALL = 0.1, 0.05  # how fast multipliers follow; a surplus counts ever less
 PARTNERS = 12
@@ -36,9 +37,10 @@ def cool_amounts(
     run = PricedRun(
         np.zeros(1, COOLING),
         np.zeros(instance.pairs.element_count, PENALTY),
+        np.full(count, -math.inf),
         random_state(clock.rng),
     )
-    cooling, penalties, estimate = run.cooling[0], run.penalties, unit_costs(instance)
+    cooling, penalties, estimate = run.cooling[0], run.penalties, space.unit_costs
     penalties["multiplier"] = prices = estimate if prices is None else prices
     penalties["grain"] = np.minimum(instance.useful.typical, instance.requirement)
     scale = (prices + LEAST_PRICE * estimate) / penalties["grain"]
@@ -54,7 +56,7 @@ def cool_amounts(
         rules.pricing["unit"], rules.pricing["least_price"] = unit, LEAST_GROUP_PRICE * price
         cooling["interval"] = max(cooling["interval"], len(rules.rows) // 2)
     state.set_cutoff(math.inf)
-    began, stage = clock.now, -1
+    began, stage, uncounted = clock.now, -1, 0
     while (progress := (clock.now - began) / seconds) < 1:
         if int(progress * STAGES) > stage:
             stage = int(progress * STAGES)
@@ -71,13 +73,16 @@ def cool_amounts(
                 penalties,
                 schedule.first_partial + part * (schedule.last_partial - schedule.first_partial),
             )
-            state.resynchronise()
+            if uncounted > WORK_PER_RECOUNT * instance.pairs.pair_count:
+                state.resynchronise()
+                uncounted = 0
             if rules:
                 tighten_rules(rules, part)
         cooling["temperature"] = unit * schedule.hot * (schedule.cold / schedule.hot) ** progress
         work = priced_steps(*state.arrays, state.amounts, run, work_per_call(seconds))
         if found := state.new_best():
             yield found
+        uncounted += work
         clock.tick(work)
     repaired = greedy_amounts(space, clock, state.chosen, penalties["multiplier"].copy())
     yield Found(repaired, space.merit(repaired))

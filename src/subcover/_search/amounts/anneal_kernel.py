@@ -17,6 +17,10 @@ from ..rule_kernel import RuleState, boost_change, limit_change, reprice
 from ..state_kernel import Pairs, Selection, note_best
 from .state_kernel import Amounts, flip_amounts
 
+# Weighing a large set's flip is slow, and most are hopeless, as in the middle of a patch. One that
+# seems to cost so many temperatures is weighed only with this chance in 1024.
+LARGE_SET, HOPELESS, RECHECK_CHANCE = 16, 4.0, 50
+
 PENALTY = np.dtype(
     [
         ("multiplier", "f8"),
@@ -51,6 +55,7 @@ COOLING = np.dtype(
 class PricedRun(NamedTuple):
     cooling: Array
     penalties: Array
+    last_change: Array  # by set: its flip's change in all but cost, when last weighed
     random: Array
 
 
@@ -143,14 +148,24 @@ def priced_steps(
             work += 4 * len(run.penalties) + _reprice(pairs, selection.rules, run)
         cooling.cursor = first = cooling.cursor + 1 if cooling.cursor + 1 < len(chosen) else 0
         size = signed(pairs.set_start[first + 1] - pairs.set_start[first])
+        own = cost_change(costs, first, 1 - 2 * signed(chosen[first]))
+        if (
+            size >= LARGE_SET
+            and own + run.last_change[first] > HOPELESS * temperature
+            and below(run.random, 1024) >= RECHECK_CHANCE
+        ):
+            work += 12
+            continue
         work += 12 + 3 * size
         change = _change(pairs, costs, selection, amounts, run, first)
+        run.last_change[first] = change - own
         is_taken = change < LOUDEST * temperature and change < temperature * noise(run.random)
         if not is_taken and (
             not size or change == np.inf or below(run.random, 1024) >= cooling.exchange_chance
         ):
             continue
         flip_amounts(pairs, costs, selection, amounts, first)
+        run.last_change[first] = own - change
         work += 30 + 2 * size + 2 * signed(costs.edge_start[first + 1] - costs.edge_start[first])
         if not is_taken:
             second, least = first, -change - temperature * noise(run.random)

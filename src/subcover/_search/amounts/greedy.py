@@ -6,29 +6,16 @@ import numpy as np
 
 from ..._clock import Clock, work_per_call
 from ..._model.arrays import Floats, Indices, Mask, mask_of
-from ..._model.instance import Instance
 from ..credit_kernel import Credit
 from ..greedy_kernel import SWEEP
 from ..repair import fill_holes, fit_budget, fit_limits, for_groups_alone
-from ..state import Space
+from ..state import LEAST_COST, Space
 from .state import AmountState
 from .state_kernel import add_by_worth
 
 THRESHOLD_FALL = 0.93
-LEAST_COST = 1e-3  # of the mean, in the ratio of a set that is free or lowers the cost
 LEAST_PRICE = 0.05  # of an element's estimated price, added to that of the LP solution
 MOST_ROUNDS = 12
-
-
-def unit_costs(instance: Instance) -> Floats:
-    """For each element, about what a unit of it costs if its sets also serve their others."""
-    rows, costs = instance.useful.by_element, instance.costs
-    each = (costs.apportioned + costs.edge_totals / 4) / np.maximum(instance.pairs.sizes, 1)
-    each += LEAST_COST * (each.mean() if each.any() else 1)
-    paid = np.append(0, np.cumsum(each[rows.indices]))
-    return np.maximum(np.diff(paid[rows.indptr]), each.min(initial=1)) / np.maximum(
-        rows.sum(axis=1), 1e-300
-    )
 
 
 def greedy_amounts(space: Space, clock: Clock, start: Mask, prices: Floats | None) -> Mask:
@@ -40,23 +27,23 @@ def greedy_amounts(space: Space, clock: Clock, start: Mask, prices: Floats | Non
     fit_limits(state, lambda: _drop_order(state))
     if state.has_short_group:
         with for_groups_alone(state):
-            _serve_groups(state, clock)
+            _serve_groups(state, space.unit_costs, clock)
     if instance.partial_credit:
         _add(state, state.amounts.slope, clock)
     elif state.tally["covered"] < state.tally["needed"]:
-        worth = unit_costs(instance)
+        worth = space.unit_costs
         _cover_elements(state, worth if prices is None else prices + LEAST_PRICE * worth, clock)
     if not instance.costs.is_monotone:
         fill_holes(state)
     return _pruned(state)
 
 
-def _serve_groups(state: AmountState, clock: Clock) -> None:
+def _serve_groups(state: AmountState, worth: Floats, clock: Clock) -> None:
     """Cover each group's elements of least effort, and then any."""
     instance, short, groups = state.instance, state.selection.short, state.instance.group_targets
     if instance.partial_credit:
         return _add(state, state.amounts.slope, clock)
-    worth, items = unit_costs(instance), groups.weights.indices
+    items = groups.weights.indices
     is_open = (short > 0) & (instance.pairs.totals >= instance.requirement)
     order = np.lexsort(((worth * short)[items] / groups.weights.data, groups.rows))
     gains = (groups.weights.data * is_open[items])[order]
