@@ -153,11 +153,14 @@ class SearchContext:
             self.part if free.all() or self.best.value == math.inf else self.part.restricted(free)
         )
 
+    def space_of(self, part: Subproblem) -> Space:
+        return self.space if part is self.part else Space(part.instance, self.space.bonus)
+
     def prepared(
         self, part: Subproblem, start: Mask, prices: Floats | None = None
     ) -> tuple[Space, Mask]:
         """A subproblem's space, and a start completed within it."""
-        space = self.space if part is self.part else Space(part.instance, self.space.bonus)
+        space = self.space_of(part)
         self.worker.tick(2 * SET_UP_WORK + 20 * part.instance.pairs.pair_count)
         return space, greedy(space, self.worker, part.project(start), prices)
 

@@ -16,7 +16,6 @@ from ..._relaxation.bounding import LpSolution
 from ..._search.anneal import anneal
 from ..._search.greedy import greedy
 from ..._search.schedule import Schedule
-from ..._search.state import Space
 from ..context import IN_USE, LARGEST_CORE, POOL_SIZE, SearchContext
 from ..incumbent import AnnealingParameters, Elite, Incumbent
 from ..procedure import Heuristic
@@ -91,7 +90,7 @@ def anneal_in_doubt(
     rest = part if free.all() else part.restricted(free, start & ~free)
     worker.tick(2 * SET_UP_WORK + 20 * size_of(part))
     prices, start = lp.prices[np.searchsorted(part.elements, rest.elements)], start[free]
-    space = context.space if rest is context.part else Space(rest.instance)
+    space = context.space_of(rest)
     if not len(rest.elements):
         return context.rated(rest.expand(greedy(space, worker, start)))
     return context.follow(

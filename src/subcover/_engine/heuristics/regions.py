@@ -19,7 +19,6 @@ from ..._search.anneal import anneal
 from ..._search.bundles import with_whole_bundles
 from ..._search.division import in_regions, inner_fraction, territory
 from ..._search.schedule import Schedule
-from ..._search.state import Space
 from ..._search.weighting import TabuParameters, WeightingSearch, suits_swaps, suits_weighting
 from ..context import SearchContext, core_of
 from ..incumbent import Incumbent
@@ -130,7 +129,7 @@ class Regions(Heuristic):
         if not len(rest.elements):
             return start
         core = rest.restricted(with_whole_bundles(instance.costs, self._core(rest, start)))
-        space, best = Space(core.instance, context.space.bonus), core.project(start)
+        space, best = context.space_of(core), core.project(start)
         if not len(core.elements):
             return start
         seconds = max(until - self.worker.now, seconds / 2)

@@ -55,7 +55,7 @@ COOLING = np.dtype(
 class PricedRun(NamedTuple):
     cooling: Array
     penalties: Array
-    last_change: Array  # by set: its flip's change in all but cost, when last weighed
+    last_change: Array  # by set: its flip's change in the penalties, when last weighed
     random: Array
 
 
@@ -68,16 +68,11 @@ def _energy(penalty: Any, short: float, price: float) -> float:
 
 
 @inlined
-def _change(
-    pairs: Pairs,
-    costs: CostState,
-    selection: Selection,
-    amounts: Amounts,
-    run: PricedRun,
-    flipped: int,
+def _penalty_change(
+    pairs: Pairs, selection: Selection, amounts: Amounts, run: PricedRun, flipped: int
 ) -> float:
     sign, price = 1 - 2 * signed(selection.chosen[flipped]), run.cooling[0].price
-    change = cost_change(costs, flipped, sign) + limit_change(selection.rules, flipped, sign)
+    change = limit_change(selection.rules, flipped, sign)
     for at in range(pairs.set_start[flipped], pairs.set_start[flipped + 1]):
         element = pairs.set_elements[at]
         penalty, short = run.penalties[element], selection.short[element]
@@ -157,15 +152,15 @@ def priced_steps(
             work += 12
             continue
         work += 12 + 3 * size
-        change = _change(pairs, costs, selection, amounts, run, first)
-        run.last_change[first] = change - own
+        run.last_change[first] = penalty = _penalty_change(pairs, selection, amounts, run, first)
+        change = own + penalty
         is_taken = change < LOUDEST * temperature and change < temperature * noise(run.random)
         if not is_taken and (
             not size or change == np.inf or below(run.random, 1024) >= cooling.exchange_chance
         ):
             continue
         flip_amounts(pairs, costs, selection, amounts, first)
-        run.last_change[first] = own - change
+        run.last_change[first] = -penalty
         work += 30 + 2 * size + 2 * signed(costs.edge_start[first + 1] - costs.edge_start[first])
         if not is_taken:
             second, least = first, -change - temperature * noise(run.random)
@@ -173,7 +168,8 @@ def priced_steps(
                 other = _partner(pairs, run, first)
                 work += 10
                 if chosen[other] == chosen[first] and other != first:
-                    value = _change(pairs, costs, selection, amounts, run, other)
+                    value = cost_change(costs, other, 1 - 2 * signed(chosen[other]))
+                    value += _penalty_change(pairs, selection, amounts, run, other)
                     work += 10 + 3 * size
                     if value < least + LOUDEST * temperature:
                         value -= temperature * (noise(run.random) - cooling.handicap)
