@@ -12,6 +12,7 @@ import pytest
 
 import subcover as sc
 from subcover import _python
+from subcover._engine import warm_up
 from subcover._relaxation import highs, highs_hosts
 
 TRIANGLE = {"sets": {"A": ["x", "y"], "B": ["y", "z"], "C": ["x", "z"]}}
@@ -58,6 +59,28 @@ def test_a_child_ends_with_its_parent():
     )
     child.stdin.close()  # as the system does for a parent that is killed
     assert child.wait() == 0
+
+
+def test_a_child_waits_on_no_standard_input_while_numpy_loads():
+    code = f"{_python.END_WITH_PARENT}; import numpy; print(os.read(0, 1))"
+    child = _python.start_python(["-c", code], subprocess.PIPE)
+    assert child.stdout.readline().strip() == b"b''"
+    _python.stop(child)
+
+
+def test_a_helper_that_hangs_is_not_waited_for():
+    child = _python.start_python(["-c", "import time; time.sleep(600)"], subprocess.DEVNULL)
+    warm_up._wait_for(child, 0.1)
+    assert child.poll() is None
+    _python.stop(child)
+
+
+def test_a_solver_that_hangs_at_its_start_is_replaced(monkeypatch, no_idle_solver, write):
+    monkeypatch.setattr(highs_hosts, "SCRIPT", write("hangs.py", "import time; time.sleep(600)"))
+    monkeypatch.setattr(highs, "STARTING_SECONDS", 0.2)
+    result = sc.solve(sc.Problem(TRIANGLE["sets"]), method="threshold", work_limit=100)
+    assert result.lower_bound == 2
+    assert "could not start" in result.notes[0]
 
 
 def test_a_work_limit_stops_highs(monkeypatch):

@@ -9,9 +9,22 @@ import sys
 _PYTHON = re.compile(r"(?:python|pypy)[\d.]*[dmtw]*(?:_d)?(?:\.exe)?", re.IGNORECASE)
 # Run first by a child that reads no input: its pipe closes when the parent ends, even if killed.
 END_WITH_PARENT = (
-    "import os, threading; "
-    "threading.Thread(target=lambda: (os.read(0, 1), os._exit(0)), daemon=True).start()"
+    f"import os, threading, {__name__} as python; pipe = python.detached_input(); "
+    "threading.Thread(target=lambda: (os.read(pipe, 1), os._exit(0)), daemon=True).start()"
 )
+KILL_SECONDS = 5
+
+
+def detached_input() -> int:
+    """Standard input under a new descriptor, with the null device in its place.
+
+    On Windows a thread that blocks on descriptor 0 deadlocks the loading of NumPy's libraries
+    (numpy/numpy#24290).
+    """
+    duplicate, null = os.dup(0), os.open(os.devnull, os.O_RDONLY)
+    os.dup2(null, 0)
+    os.close(null)
+    return duplicate
 
 
 def has_interpreter() -> bool:
@@ -41,7 +54,8 @@ def start_python(arguments: list[str], stdout: int) -> subprocess.Popen[bytes] |
 
 def stop(child: subprocess.Popen[bytes]) -> None:
     child.kill()
-    child.wait()
+    with contextlib.suppress(subprocess.TimeoutExpired):
+        child.wait(KILL_SECONDS)
     with contextlib.suppress(OSError):
         assert child.stdin is not None
         child.stdin.close()

@@ -35,6 +35,7 @@ from .._search.schedule import Schedule
 from .._search.state import Space
 from .._search.weighting import TabuParameters, WeightingSearch
 
+HELPER_PATIENCE = 3  # times as long as this process compiled. Then it compiles the tree itself
 _lock = threading.Lock()
 
 
@@ -75,12 +76,18 @@ def warm_up(traits: Trait = Trait.NONE, announce: Callable[[], None] = lambda: N
                 _run_amounts(True)
             compilation.announce = announce
             for helper in helpers:
-                helper.wait()
+                _wait_for(helper, HELPER_PATIENCE * (time.monotonic() - began))
             _run_tree()
         finally:
             for helper in helpers:
                 stop(helper)
     return time.monotonic() - began if compilation.happened else 0.0
+
+
+def _wait_for(helper: subprocess.Popen[bytes], seconds: float) -> None:
+    until = time.monotonic() + seconds
+    while helper.poll() is None and time.monotonic() < until:
+        time.sleep(0.02)
 
 
 def _triangle() -> Instance:

@@ -4,12 +4,16 @@ import errno
 import os
 import secrets
 import shutil
+import sys
+import time
 from collections.abc import Collection
 from itertools import chain, count
 from pathlib import Path
 
 from .._model.errors import InputError, MachineError, located
 from .source import PathLike
+
+PAUSES = (0.01, 0.05, 0.1, 0.2, 0.4)  # seconds
 
 
 def check_destination(path: PathLike, extensions: Collection[str] = ("",)) -> None:
@@ -39,13 +43,23 @@ def replace_file(path: PathLike, content: bytes) -> None:
             os.fsync(file.fileno())
         if target.exists():
             shutil.copymode(target, draft)
-        os.replace(draft, target)
+        _move(draft, target)
     except OSError as error:
         with located(path):
             raise _unwritable(error) from None
     finally:
         if os.path.exists(draft):
             draft.unlink()
+
+
+def _move(draft: Path, target: Path) -> None:
+    """Windows replaces no file that is open, as it is for a moment to a reader or a scanner."""
+    for pause in PAUSES if sys.platform == "win32" else ():
+        try:
+            return os.replace(draft, target)
+        except PermissionError:
+            time.sleep(pause)
+    return os.replace(draft, target)
 
 
 def _draft_of(target: Path) -> Path:

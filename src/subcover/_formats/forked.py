@@ -6,12 +6,14 @@ import pickle
 import subprocess
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar
 
 from .._model.errors import InputError, MachineError
-from .._python import start_python
+from .._python import start_python, stop
 
 _Value = TypeVar("_Value")
+LONGEST_READ = 3600  # seconds
 _ERRAND = f"import {__name__} as module; module._serve()"
 
 
@@ -54,7 +56,13 @@ def with_working_polars(function: Callable[..., _Value], *arguments: Any) -> _Va
         return function(*arguments)
     _Pickler(request := io.BytesIO()).dump((function, arguments))
     child = start_python(["-c", _ERRAND], subprocess.PIPE)
-    reply = child.communicate(request.getvalue())[0] if child else b""
+    reply = b""
+    if child:
+        try:
+            with suppress(subprocess.TimeoutExpired):
+                reply = child.communicate(request.getvalue(), LONGEST_READ)[0]
+        finally:
+            stop(child)
     if not reply:
         raise MachineError(
             "tables cannot be read in this forked process, where Polars would hang. Read them "

@@ -6,6 +6,7 @@ import math
 import os
 import queue
 import threading
+import time
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
@@ -21,6 +22,9 @@ WORK_PER_SOLVE, WORK_PER_ITERATION, WORK_PER_ROUND, WORK_PER_ROW_AND_ENTRY = 2e6
 FEWEST_ROUNDS = 5  # the first relaxation cannot be cut short, and takes about this many
 GRACE = 0.3  # seconds beyond its limit after which HiGHS is killed
 LAST_WORD = 0.03  # seconds before the end of a run in which to hand in a bound
+# A child is given up after this many seconds with no word: before its first, and after that. A
+# work limit has no clock of its own, so nothing else would end the wait for one that hangs.
+STARTING_SECONDS, SILENT_SECONDS = 30.0, 600.0
 BOUNDED_OUTCOMES = ("kOptimal", "kTimeLimit", "kInterrupt")
 
 
@@ -113,19 +117,23 @@ class Highs:
     def _messages(self, request: Message, clock: Clock) -> Iterator[Message]:
         """Until HiGHS ends, with an empty one whenever it has been silent for a moment."""
         self.host.submit(request)
-        reason = "its process ended"
+        reason, heard = "its process ended", time.monotonic()
         while True:
             try:
                 message = self.host.replies.get(timeout=0.01)
             except queue.Empty:
-                yield {}
-                clock.tick()
-                continue
+                is_starting = isinstance(self.host, Child) and not self._has_answered
+                if time.monotonic() - heard < (STARTING_SECONDS if is_starting else SILENT_SECONDS):
+                    yield {}
+                    clock.tick()
+                    continue
+                message, reason = {}, "it stopped answering"
+            heard = time.monotonic()
             if message:
                 self._has_answered, reason = True, message.get("error", reason)
                 yield message
                 clock.tick()
-            elif self._has_answered:
+            elif self._has_answered or isinstance(self.host, InProcess):
                 clock.note(f"HiGHS failed ({reason}), so the bound may be weaker than it could be.")
                 return
             else:

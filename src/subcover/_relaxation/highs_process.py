@@ -6,7 +6,6 @@ Requests and replies are then pickled dictionaries on standard input and output.
 import os
 import pickle
 import queue
-import sys
 import threading
 from collections.abc import Callable
 from typing import Any
@@ -21,12 +20,15 @@ ROUNDS_PER_NODE_CALL = 0.3  # a call from the tree follows less work than one fr
 def serve() -> None:
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # nothing that HiGHS prints may reach the replies
+    # This script imports nothing of ours. See `detached_input` for why it leaves descriptor 0.
+    pipe = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     requests: queue.SimpleQueue[Message] = queue.SimpleQueue()
 
     def listen() -> None:
         try:
             while True:
-                requests.put(pickle.load(sys.stdin.buffer))
+                requests.put(pickle.load(pipe))
         finally:
             os._exit(0)  # the caller has gone, perhaps killed in the middle of a solve
 
