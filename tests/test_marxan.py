@@ -2,6 +2,8 @@
 
 import csv
 import shutil
+import subprocess
+import sys
 import warnings
 
 import pytest
@@ -168,11 +170,46 @@ def test_names_stay_in_the_folder_and_give_no_signal(command, project, tmp_path)
     out = project({"spec.dat": spec}, SCENNAME="../../up").parent / "output"
     before = set(tmp_path.rglob("*"))
     ran = command("marxan", "p/input.dat", "--work-limit", 100)
-    assert {path.parent for path in set(tmp_path.rglob("*")) - before - {out}} == {out}
+    made = set(tmp_path.rglob("*")) - before - {out, out.with_name("MarOptTotalAreas.csv")}
+    assert {path.parent for path in made} == {out}
     said = next(out.glob("*_log.dat")).read_text() + ran.out + ran.err
     assert (
         "lowered" in said and "species cannot meet" not in said and "Aborting Program" not in said
     )
+
+
+def test_what_qmarxan_needs_to_calibrate(command, project):
+    spec = "id,prop,name\n1,0.5,heath\n2,0.9,Warning bell\n3,0,abortive orchid\n"
+    path = project({"spec.dat": spec})
+    ran = command("marxan", path, "--work-limit", 100)
+    for said in (ran.out + ran.err, (path.parent / "output/out_log.dat").read_text()):
+        assert "lowered" in said and "3 species read in" in said.splitlines()
+        assert "warning" not in said.lower() and "abort" not in said.lower()
+    totals = csv.DictReader(path.with_name("MarOptTotalAreas.csv").read_text().splitlines())
+    assert [list(map(float, row.values())) for row in totals][:2] == [
+        [1, 0, 10, 3, 0, 5, 3, 1, 0, 0],
+        [2, 1, 10, 0, 5, 9, 3, 0, 1, 0],
+    ]
+
+
+def test_a_front_end_may_keep_the_log_open(command, project, write):
+    path = project()
+    with write("p/output/out_log.dat", "An earlier run\nThe End\n").open() as log:
+        assert command("marxan", path, "--work-limit", 100).code == 0
+        assert (said := log.read()).startswith("subcover") and said.count("The End") == 1
+
+
+READS_FIRST = """
+import sys
+from subcover._cli import app, marxan
+marxan._solve = lambda *_: print({"numpy", "polars", "scipy"} & set(sys.modules))
+app.marxan_main()
+"""
+
+
+def test_the_parameters_are_read_before_the_slow_imports(project):
+    ran = subprocess.check_output([sys.executable, "-c", READS_FIRST], cwd=project().parent)
+    assert ran.strip() == b"set()"
 
 
 def test_a_curve_of_boundary_weights(command, project):

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Mapping
+from threading import Event
 from typing import Literal
 
 from .._formats.read import read_problem
@@ -9,6 +10,8 @@ from .._formats.reading import Reading, Source
 from .._formats.rule_flags import with_spacing
 from .._formats.source import PathLike
 from .._formats.write import write_problem
+from .._host import READING, stage, stopping_on, until_stopped
+from .._model.data import ProblemData
 from .._model.errors import InputWarning
 from .._model.problem import Problem, as_problem, data_of
 from .._model.remarks import refuse_if_strict
@@ -41,6 +44,7 @@ def read(
     limit: str | Iterable[str] | None = None,
     spacing: float | str | None = None,
     group_target: float | str | None = None,
+    stop: Event | None = None,
 ) -> Problem:
     """Read a problem from files or data frames. See docs/inputs.md.
 
@@ -63,11 +67,18 @@ def read(
         limit: Bounds such as `"area<=500"` on a column of the sets, or `"count<=20"`.
         spacing: Keep the chosen sets further apart than this.
         group_target: The share to cover of each group of elements.
+        stop: Once it is set, the call raises `KeyboardInterrupt`, as on Ctrl-C.
     """
-    data = read_problem(path, Reading.checked(locals()))
-    data = data.asking(target, requirement, partial_credit)
-    data = data if blm is None else data.with_blm(blm)
-    data = data if spacing is None else with_spacing(data, spacing)
+    reading = Reading.checked(locals())
+
+    def whole_read() -> ProblemData:
+        stage(READING, 0)
+        data = read_problem(path, reading).asking(target, requirement, partial_credit)
+        data = data if blm is None else data.with_blm(blm)
+        return data if spacing is None else with_spacing(data, spacing)
+
+    with stopping_on(stop):
+        data = until_stopped(whole_read)
     doubts = data.warnings(may_leave_out=target is None)
     refuse_if_strict(doubts, strict)
     for doubt in doubts:

@@ -3,9 +3,11 @@
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import replace
+from threading import Event
 from typing import Any, Protocol, TypeVar
 
 from .._formats.source import PathLike
+from .._host import stopping_on
 from .._model.arrays import Mask
 from .._model.data import ProblemData
 from .._model.errors import InputError, show
@@ -55,6 +57,7 @@ def curve(
     output: PathLike | None = None,
     report: PathLike | None = None,
     progress: Callable[[Progress], object] | None = None,
+    stop: Event | None = None,
 ) -> Curve:
     """The least cost found, and a lower bound, at each of several targets.
 
@@ -120,6 +123,7 @@ def alternatives(
     output: PathLike | None = None,
     report: PathLike | None = None,
     progress: Callable[[Progress], object] | None = None,
+    stop: Event | None = None,
 ) -> Alternatives:
     """Up to `count` very different selections that cost at most `within` more than the best found.
 
@@ -179,13 +183,14 @@ def conduct(
             progress(now)
 
     starts, notes = starts_of(problem, given["start"])
-    series = Series(problem, options, watch, cluster_of(problem, given["executor"]))
-    series.notes += notes
-    search = plan(series, starts)
-    try:
-        search.search()
-    except KeyboardInterrupt:  # between two runs
-        if not search.has_answer:
-            raise
-        series.interrupted = True
+    with stopping_on(given["stop"]):
+        series = Series(problem, options, watch, cluster_of(problem, given["executor"]))
+        series.notes += notes
+        search = plan(series, starts)
+        try:
+            search.search()
+        except KeyboardInterrupt:  # between two runs
+            if not search.has_answer:
+                raise
+            series.interrupted = True
     return outputs.finish(search.study())

@@ -4,12 +4,14 @@ import math
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import replace
+from threading import Event
 
 from .._engine.relaxed import relax as run_relax
 from .._engine.run import Run
 from .._engine.solve import solve as run_solve
 from .._engine.standing import broken_rules
 from .._formats.source import PathLike
+from .._host import stopping_on
 from .._model.arrays import Mask
 from .._model.data import ProblemData
 from .._model.errors import InputError, show_some
@@ -46,6 +48,7 @@ def solve(
     output: PathLike | None = None,
     report: PathLike | None = None,
     progress: Callable[[Progress], object] | None = None,
+    stop: Event | None = None,
 ) -> Result:
     """Find the cheapest selection that meets the target. Ctrl-C returns the best so far.
 
@@ -67,6 +70,7 @@ def solve(
         output: Save the result as `.json`, `.csv`, `.xlsx` or `.sol`, also as the run goes.
         report: Write an HTML report.
         progress: Called about twenty times a second, on the caller's thread.
+        stop: Once it is set, the run ends as on Ctrl-C.
     """
     data = as_asked(problem, locals())
     budget = data.budget if budget is None else budget
@@ -89,7 +93,8 @@ def solve(
         if progress:
             progress(now)
 
-    result = run_solve(data, options, starts, watch, cluster)
+    with stopping_on(stop):
+        result = run_solve(data, options, starts, watch, cluster)
     if result.cost is not None:
         notes += repairs
     return outputs.finish(replace(result, notes=notes + result.notes))

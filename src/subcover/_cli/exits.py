@@ -10,8 +10,9 @@ from typing import Any
 
 import typer
 
+from .._host import Abandoned
 from .._model.errors import InputError, MachineError
-from .terminal import tell
+from .terminal import tell, telling_through
 
 ANSWER, INFEASIBLE, BAD_INPUT, UNKNOWN, FAULT, INTERRUPTED = 0, 1, 2, 3, 4, 130
 OF_STATUS = {"infeasible": INFEASIBLE, "unknown": UNKNOWN}
@@ -22,14 +23,18 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(*arguments: Any, **keywords: Any) -> None:
+        telling_through(None)
         try:
             return command(*arguments, **keywords)
         except typer.Exit:
             raise
         except (Exception, KeyboardInterrupt) as error:
             status, message = _explained(error)
+            is_abandoned = isinstance(error, Abandoned)
         with suppress(OSError):
-            tell(message)
+            tell(message, "error")
+        if is_abandoned:  # Python must not shut down under a thread that is in a library
+            os._exit(status)
         try:
             sys.stdout.flush()
         except OSError:  # or Python would fail again as it ends
@@ -46,7 +51,10 @@ def _explained(error: BaseException) -> tuple[int, str]:
         case InputError():
             return FAULT if isinstance(error, MachineError) else BAD_INPUT, f"Error: {error}"
         case MemoryError():
-            return FAULT, "Error: there is not enough memory. Use a smaller radius or problem."
+            return (
+                FAULT,
+                "Error: the memory ran out. Close other programs, or use a smaller problem.",
+            )
         case OSError():
             return FAULT, f"Error: the system failed ({error}). Check the disk and the output."
     place = traceback.extract_tb(error.__traceback__)[-1]

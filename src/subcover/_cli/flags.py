@@ -93,6 +93,12 @@ RUNNING: Group = {
         "Save the answer as .json, .csv, .xlsx, .txt, .gpkg, .geojson or .tif, also as the run "
         "goes.",
     ),
+    "progress": (
+        str,
+        "json",
+        "For a program: write progress and messages to standard error as lines of JSON, and end "
+        "the run when standard input says `stop`.",
+    ),
     "report": (str, "FILE.html", "Write a report that works offline."),
 }
 CURVE: Group = {
@@ -115,7 +121,7 @@ ALTERNATIVES: Group = {
     "within": (str, "SHARE", "How much more than the best they may cost. The default is 5%."),
 }
 MARXAN: Group = {
-    name: RUNNING[name] for name in ("time_limit", "work_limit", "threads", "seed")
+    name: RUNNING[name] for name in ("time_limit", "work_limit", "threads", "seed", "progress")
 } | {"within": ALTERNATIVES["within"]}
 SOLVING: Group = {
     "budget": (float, "B", "In place of a target: cover the most at no more than this cost."),

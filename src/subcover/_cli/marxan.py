@@ -6,13 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from .. import __version__
-from .._formats.marxan.outputs import (
-    SAVE_KEYS,
-    OutputFolder,
-    run_count,
-    without_signals,
-    write_runs,
-)
+from .._formats.marxan.folder import OutputFolder, without_signals
 from .._formats.marxan.parameters import (
     PARAMETER_FILE,
     Parameters,
@@ -21,20 +15,25 @@ from .._formats.marxan.parameters import (
 )
 from .._formats.source import read_bytes
 from .._formats.text import as_utf8
+from .._host import stopping_on, until_stopped
 from .._model.errors import InputError, located
-from .._model.options import Options
 from .._model.remarks import Remarks
-from .._model.values import fraction
 from .._present.headline import headline
 from .exits import ANSWER, OF_STATUS
 from .flags import Flags
-from .terminal import live_progress, say, tell
+from .terminal import say, tell
+from .watching import Person, Program, watcher_for
 
 DEFAULT_MARGIN = 0.05
 
 
 def run_marxan(given: str, running: Flags) -> int:
-    """Returns the exit status. The log is written first, since the front ends wait for it."""
+    """Returns the exit status.
+
+    The parameters are read and the log is begun before any slow import: CLUZ rewrites the one
+    after two seconds, and QMarxan waits five for the other.
+    """
+    watcher = watcher_for(running.pop("progress", None))
     path = (
         (parameter_file_in(given) or Path(given, PARAMETER_FILE))
         if os.path.isdir(given)
@@ -50,7 +49,7 @@ def run_marxan(given: str, running: Flags) -> int:
     out = OutputFolder(parameters := Parameters(path, text, Remarks()))
     out.log(f"subcover {__version__} is solving {path}.")
     try:
-        return _solve(out, parameters, running)
+        return _solve(out, parameters, running, watcher)
     except BaseException as error:
         with suppress(InputError):
             out.log(f"Error: {error or type(error).__name__}", "Aborting Program")
@@ -61,17 +60,34 @@ def _beside(path: Path) -> Path:
     return (parameter_file_in(path.parent) if path.name == PARAMETER_FILE else None) or path
 
 
-def _solve(out: OutputFolder, parameters: Parameters, running: Flags) -> int:
+def _solve(
+    out: OutputFolder, parameters: Parameters, running: Flags, watcher: Person | Program
+) -> int:
+    from .._formats.marxan.outputs import SAVE_KEYS, run_count, write_runs, write_totals
     from .._formats.marxan.project import read_project
+    from .._model.options import Options
+    from .._model.values import fraction
     from .._planning.runs import different_runs
+    from .session import compile_for
 
-    project, count = read_project(parameters, None), run_count(parameters)
+    with stopping_on(watcher.stop):
+        project = until_stopped(lambda: read_project(parameters, None))
+    count = run_count(parameters)
     for key in SAVE_KEYS:
         out.form(key)
     seed = int(parameters.number("RANDSEED", 0, least=-math.inf))
     options = Options.checked({"seed": max(seed, 0), "budget": project.problem.budget} | running)
     margin = fraction(running.get("within", DEFAULT_MARGIN), "the margin")
-    with live_progress() as progress:
+    features = f"{len(project.targets)} species read in"  # QMarxan looks for these very words
+    out.log("", features)
+    say(features)
+    try:
+        write_totals(project)
+    except InputError as error:
+        out.log(f"Caution: {error}")
+        tell(without_signals(f"Caution: {error}"), "warning")
+    compile_for(project.problem, watcher)
+    with watcher.progress() as progress, stopping_on(watcher.stop):
         best, runs = different_runs(
             project.problem, options, count, margin, progress or (lambda _: None)
         )
@@ -80,7 +96,7 @@ def _solve(out: OutputFolder, parameters: Parameters, running: Flags) -> int:
         lines.append(
             f"Only {len(runs):,} different runs turned up, so they are repeated to make {count:,}."
         )
-    warnings = [f"Warning: {text}" for text in best.warnings]
+    warnings = [f"Caution: {text}" for text in best.warnings]  # QMarxan fails a run on "Warning"
     report = "\n".join([*lines, f"The files are in {out.folder}."] if runs else lines)
     out.log("\n".join([report, *warnings]), "" if runs else "Aborting Program")
     if runs:
@@ -89,5 +105,5 @@ def _solve(out: OutputFolder, parameters: Parameters, running: Flags) -> int:
         out.touch_best()
     say(without_signals(report))
     for warning in warnings:
-        tell(without_signals(warning))
+        tell(without_signals(warning), "warning")
     return OF_STATUS.get(best.status, ANSWER)

@@ -13,56 +13,66 @@ from .._api.files import read
 from .._formats.destination import check_destination
 from .._formats.maps.kinds import located_source
 from .._formats.write import result_json
+from .._host import stopping_on, until_stopped
+from .._model.data import ProblemData
 from .._model.errors import InputError, InputWarning, OutputWarning
 from .._model.problem import Problem, data_of
 from .exits import ANSWER, FAULT, OF_STATUS
 from .flags import READING, Flags, column_names
 from .scheduler import dask_client
 from .summary import summary
-from .terminal import live_progress, reading_progress, say, tell
+from .terminal import say, tell
+from .watching import Person, Program, watcher_for
 
 
-def read_input(path: str | None, reading: Flags) -> Problem:
+def read_input(
+    path: str | None, reading: Flags, watcher: Person | Program | None = None
+) -> Problem:
+    watcher = watcher or Person()
     keywords: Flags = reading | {"column": column_names(reading.get("column", [])), "strict": False}
     with suppress(KeyError, ValueError):  # a share stays text
         keywords["requirement"] = float(reading["requirement"])
-    with warnings.catch_warnings(), reading_progress():
+    with warnings.catch_warnings(), watcher.stages():
         warnings.simplefilter("ignore", InputWarning)  # the command shows those that bear on it
-        return read(path, **keywords)
+        return read(path, **keywords, stop=watcher.stop)
 
 
 def warn(texts: Sequence[str]) -> None:
     """Last, and on standard error, so that they neither scroll away nor spoil the JSON."""
     for text in texts:
-        tell(f"Warning: {text}")
+        tell(f"Warning: {text}", "warning")
+
+
+def compile_for(problem: ProblemData, watcher: Person | Program) -> None:
+    from .._engine.warm_up import warm_up
+
+    with watcher.stages(), stopping_on(watcher.stop):
+        until_stopped(lambda: warm_up(problem.possible_traits))
 
 
 def run(
     function: Callable[..., Any], path: str | None, reading: Flags, keywords: Flags, json: bool
 ) -> None:
-    from .._engine.warm_up import warm_up
-
     inputs = [
         path,
         *(reading.get(name) for name, details in READING.items() if details[1] == "FILE"),
     ]
+    watcher = watcher_for(keywords.pop("progress", None), "-" in [*inputs, keywords.get("start")])
     for destination in filter(None, (keywords.get("output"), keywords.get("report"))):
         check_destination(destination)
         refuse_to_replace(destination, inputs)
-    problem = read_input(path, reading)
-    warm_up(
-        data_of(problem).possible_traits,
-        lambda: tell("Compiling the search, which takes several seconds. This happens once."),
-    )
+    problem = read_input(path, reading, watcher)
+    compile_for(data_of(problem), watcher)
     with ExitStack() as stack:
         if "scheduler" in keywords:
             keywords["executor"] = stack.enter_context(dask_client(keywords.pop("scheduler")))
         stack.callback(
             signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler)
         )
-        with live_progress() as progress, warnings.catch_warnings(record=True) as caught:
+        with watcher.progress() as progress, warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", OutputWarning)
-            answer = function(problem, **keywords, strict="strict" in reading, progress=progress)
+            keywords |= {"strict": "strict" in reading, "progress": progress, "stop": watcher.stop}
+            answer = function(problem, **keywords)
         say(result_json(answer) if json else summary(data_of(problem), answer))
     warn(answer.warnings)
     is_unsaved = any(warning.category is OutputWarning for warning in caught)

@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable
 
 from .._clock import STEPS_PER_SECOND, Clock, Stopped
+from .._host import check_stop
 from .._model.options import Options
 from .._model.tolerances import is_proved
 from .incumbent import Incumbent
@@ -90,6 +91,8 @@ class ThreadPool:
             raise Stopped from None
 
     def look(self) -> None:
+        """On the calling thread, which is the one that knows of a request to stop."""
+        check_stop()
         if time.monotonic() - self._watched >= WATCH_INTERVAL:
             self._watched = time.monotonic()
             self._watch()
@@ -105,6 +108,7 @@ class ThreadPool:
         workers = [Worker(self, index, count, inline) for index in range(count)]
         self._barrier = threading.Barrier(count, lambda: self._share(workers))
         try:
+            check_stop()
             if inline:
                 self._work(job, workers[0])
             else:

@@ -15,6 +15,7 @@ from .._accelerate import is_cached
 from .._clock import Clock
 from .._exact.tree import Tree
 from .._exact.tree_kernel import explore
+from .._host import COMPILING, check_stop, stage
 from .._model.instance import Instance
 from .._model.limits import Limit
 from .._model.options import available_cores
@@ -44,6 +45,7 @@ class _Compilation(event.Listener):  # type: ignore[misc]
         self.announce, self.happened = announce, False
 
     def on_start(self, _: Any) -> None:
+        check_stop()
         if not self.happened:
             self.happened = True
             self.announce()
@@ -52,10 +54,13 @@ class _Compilation(event.Listener):  # type: ignore[misc]
         pass
 
 
-def warm_up(traits: Trait = Trait.NONE, announce: Callable[[], None] = lambda: None) -> float:
+def warm_up(traits: Trait = Trait.NONE) -> float:
     """Returns the seconds spent on compiling, which no time limit covers."""
     began = time.monotonic()
     helpers: list[subprocess.Popen[bytes]] = []
+
+    def announce() -> None:
+        stage(COMPILING, 0)
 
     def share_the_work() -> None:
         announce()
@@ -65,7 +70,7 @@ def warm_up(traits: Trait = Trait.NONE, announce: Callable[[], None] = lambda: N
             helpers.extend(filter(None, [start_python(["-c", code], subprocess.DEVNULL)]))
 
     compilation = _Compilation(share_the_work)
-    with _lock, event.install_listener("numba:compile", compilation):
+    with _lock, event.install_listener("numba:run_pass", compilation):
         try:
             _run_search()
             if Trait.AMOUNTS in traits:
@@ -87,6 +92,7 @@ def warm_up(traits: Trait = Trait.NONE, announce: Callable[[], None] = lambda: N
 def _wait_for(helper: subprocess.Popen[bytes], seconds: float) -> None:
     until = time.monotonic() + seconds
     while helper.poll() is None and time.monotonic() < until:
+        check_stop()
         time.sleep(0.02)
 
 

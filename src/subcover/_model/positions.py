@@ -10,7 +10,7 @@ import numpy as np
 from .arrays import Floats
 from .errors import InputError, show, suggestion
 from .ids import Ids
-from .values import LARGEST_NUMBER
+from .tolerances import LARGEST_NUMBER
 
 
 @dataclass(frozen=True, eq=False)

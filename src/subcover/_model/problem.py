@@ -18,7 +18,8 @@ from .group_targets import GroupTarget
 from .ids import Ids
 from .limits import Limit
 from .positions import Positions, check_points
-from .values import LARGEST_NUMBER, listed, numbers, one_of, widened
+from .tolerances import LARGEST_NUMBER
+from .values import listed, numbers, one_of, widened
 from .wording import Wording
 
 

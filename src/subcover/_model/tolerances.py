@@ -8,6 +8,7 @@ Heuristics have margins of their own, which cannot affect a claim.
 import math
 
 EPSILON = 2.0**-52  # the spacing of floats near 1
+LARGEST_NUMBER = 1e100  # in any input, which leaves room for sums and products
 
 # An accurate sum times a target takes a few roundings. This keeps 3 of 10 at a target of 0.3.
 SUM_ERROR = 1e-15

@@ -10,9 +10,9 @@ import numpy as np
 
 from .arrays import Array, Floats
 from .errors import InputError, show
+from .tolerances import LARGEST_NUMBER
 
 MOST_WIDENED = 200_000  # printing more takes seconds
-LARGEST_NUMBER = 1e100  # leaves room for sums and products
 
 
 def number(value: Any, what: str, most: float = LARGEST_NUMBER) -> float:

@@ -3,6 +3,7 @@
 import numpy as np
 import shapely
 
+from ..._host import in_batches, stage
 from ..._model.arrays import Array, Floats, Indices, mask_of, totals
 from ..._model.costs.boundary import BoundaryTerm
 from ..._model.costs.linear import LinearTerm
@@ -10,7 +11,6 @@ from ..._model.costs.term import Term
 from ..._model.errors import InputError, show_some
 from ..._model.ids import Ids
 from ..._model.layers import Raster
-from ..stages import in_batches, stage
 from .plane import Plane
 
 GAP = 0.005  # edges this close count as one, as a fraction of a typical polygon's width

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
+from ..._host import in_batches
 from ..._model.arrays import Array, Indices, row_starts, sampled
 from ..._model.coverage import Incidence
 from ..._model.errors import InputError, show_some
@@ -14,7 +15,6 @@ from ..._model.positions import Positions, off_the_globe
 from ..._model.remarks import Remarks
 from ..._model.size_limits import PAIRS
 from ..._present.numbers import counted
-from ..stages import in_batches
 from ..tables.places import GLOBE, PLANE, points_of
 from ..tables.sides import Side
 from .plane import Plane, centres_of, converted

@@ -11,6 +11,7 @@ import numpy as np
 import pyproj
 import rasterio
 
+from ..._host import stage
 from ..._model.arrays import Floats, Indices
 from ..._model.costs.linear import LinearTerm
 from ..._model.coverage import Incidence
@@ -20,13 +21,12 @@ from ..._model.ids import Ids
 from ..._model.layers import Layer, Layers, Outline, Raster
 from ..._model.remarks import Remarks
 from ..._model.size_limits import BYTES, PAIRS
-from ..._model.values import LARGEST_NUMBER
+from ..._model.tolerances import LARGEST_NUMBER
 from ..._model.wording import Wording
 from ..._present.numbers import counted
 from ..reading import Reading
 from ..rule_flags import ColumnLimit, with_column_limits
 from ..source import damage_explained
-from ..stages import stage
 from .kinds import MapFile
 from .outline import cell_outline
 from .plane import Plane, converted

@@ -22,12 +22,12 @@ import pyogrio
 import pyproj
 import shapely
 
+from ..._host import stage
 from ..._model.arrays import Array
 from ..._model.errors import InputError, located, show, show_some
 from ..._model.remarks import Remarks
 from ..._model.size_limits import BYTES, PAIRS
 from ..source import damage_explained, read_bytes
-from ..stages import stage
 from ..tables.column import Column, cell_text
 from ..tables.grid import Geometry, Grid
 from .kinds import WKT, MapFile, kind_of

@@ -11,7 +11,7 @@ from ..._model.arrays import Floats, Indices, mask_of
 from ..._model.errors import InputError, located, show, show_some
 from ..._model.remarks import Remarks
 from ..._model.size_limits import PAIRS
-from ..._model.values import LARGEST_NUMBER
+from ..._model.tolerances import LARGEST_NUMBER
 from ..source import read_bytes
 from ..tables.column import MISSING, Column
 from ..tables.grid import Grid

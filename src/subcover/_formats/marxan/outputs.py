@@ -4,22 +4,20 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from itertools import chain
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..._model.arrays import Floats, Indices, Mask
 from ..._model.costs.boundary import BoundaryTerm
-from ..._model.errors import InputError
 from ..._model.requirements import credit_for
 from ..._model.tolerances import SUM_ERROR
 from ..destination import replace_file
 from ..sheets import guarded
+from .folder import OutputFolder, without_signals
 from .parameters import Parameters
 from .project import Project
 
-EXTENSIONS = {1: ".dat", 2: ".txt", 3: ".csv"}
 SAVE_KEYS = (
     "SAVEBEST",
     "SAVERUN",
@@ -30,15 +28,15 @@ SAVE_KEYS = (
     "SAVESCEN",
 )
 MOST_RUNS = 1000
-_OURS = (
-    r"_(?:best|ssoln|sum|mvbest|solutionsmatrix|r\d{5}|mv\d{5})\.(?:dat|txt|csv)|_(?:log|sen)\.dat"
-)
-# The front ends search the log for these, so neither a name nor a message may hold one.
-_SIGNALS = re.compile(r"(The) (End)|(Aborting) (Program)|(species) (cannot meet)", re.IGNORECASE)
 SUMMARY = (
     "Run_Number Score Cost Planning_Units Connectivity Connectivity_Total Connectivity_In "
     "Connectivity_Edge Connectivity_Out Connectivity_In_Fraction Penalty Shortfall "
     "Missing_Values MPM"
+).split()
+TOTALS_FILE = "MarOptTotalAreas.csv"
+TOTALS = (
+    "spname spindex totalarea reservedarea excludedarea targetarea totalocc reservedocc "
+    "excludedocc targetocc"
 ).split()
 TARGETS_MET = (
     "Conservation Feature|Feature Name|Target|Amount Held|Occurrence Target |Occurrences Held|"
@@ -46,70 +44,27 @@ TARGETS_MET = (
 ).split("|")
 
 
-def without_signals(text: str) -> str:
-    return _SIGNALS.sub(lambda found: "_".join(filter(None, found.groups())), text)
-
-
-class OutputFolder:
-    """Every file is a scenario's name and a known ending, directly inside the folder."""
-
-    def __init__(self, parameters: Parameters) -> None:
-        self.parameters, self.folder, self._log = parameters, parameters.directory("OUTPUTDIR"), ""
-        given = parameters.text("SCENNAME", "temp")
-        self.scenario = re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", given)[:150]
-        if self.scenario != given:
-            parameters.remarks.note(
-                f"SCENNAME is no plain file name, so the files start with {self.scenario}."
-            )
-        try:
-            self.folder.mkdir(parents=True, exist_ok=True)
-            # A front end would take an earlier run's files for this run's.
-            for path in self.folder.iterdir():
-                if re.fullmatch(f"{re.escape(self.scenario)}(?:{_OURS})", path.name):
-                    path.unlink()
-        except OSError as error:
-            raise InputError(
-                f"{self.folder}: cannot be written ({error.strerror}). Correct OUTPUTDIR."
-            ) from None
-
-    def form(self, key: str) -> int:
-        """0 for no file, and otherwise a key of EXTENSIONS."""
-        if (form := self.parameters.number(key)) not in (0, *EXTENSIONS):
-            raise self.parameters.error(key, "which is no format. Use 0, 1, 2 or 3.")
-        return int(form)
-
-    def path(self, ending: str) -> Path:
-        return self.folder / f"{self.scenario}{ending}"
-
-    def log(self, text: str, signal: str = "") -> None:
-        self._log += "".join(f"{line}\n" for line in (without_signals(text), signal) if line)
-        if self.parameters.text("SAVELOG", "0") != "0":
-            replace_file(self.path("_log.dat"), self._log.encode(errors="backslashreplace"))
-
-    def touch_best(self) -> None:
-        """The log's last word must follow the best run's file, which must still be the newest."""
-        if form := self.form("SAVEBEST"):
-            self.path("_best" + EXTENSIONS[form]).touch()
-
-    def write(
-        self, ending: str, form: int, header: Sequence[str], rows: Iterable[Sequence[Any]]
-    ) -> None:
-        if form:
-            separator = "\t" if form == 1 else ","
-            lines = (
-                separator.join(map(str, row)) + "\n"
-                for row in chain([header] if header else [], rows)
-            )
-            replace_file(
-                self.path(ending + EXTENSIONS[form]),
-                "".join(lines).encode(errors="backslashreplace"),
-            )
-
-
 def run_count(parameters: Parameters) -> int:
     if (count := int(parameters.number("NUMREPS", 1))) > MOST_RUNS:
         raise parameters.error("NUMREPS", f"which is too many. Use at most {MOST_RUNS:,}.")
     return max(count, 1)
+
+
+def write_totals(project: Project) -> None:
+    """Each feature's amounts in all, locked-in and locked-out units, beside the parameter file."""
+    problem, amounts, features = project.problem, project.amounts, project.features
+    parts = (np.ones_like(problem.forced), problem.forced, problem.forbidden)
+    columns = (
+        features.numbering.ids,
+        np.arange(len(project.targets)),
+        *map(amounts.held, parts),
+        project.targets,
+        *map(amounts.counts, parts),
+        features.occurrences.astype(np.int64),
+    )
+    rows = zip(*(column.tolist() for column in columns), strict=True)
+    lines = (",".join(map(str, row)) + "\n" for row in chain([TOTALS], rows))
+    replace_file(project.parameters.folder / TOTALS_FILE, "".join(lines).encode())
 
 
 def write_runs(out: OutputFolder, project: Project, runs: Sequence[Mask], description: str) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..._model.errors import InputError, show
 from ..._model.remarks import Remarks
-from ..._model.values import LARGEST_NUMBER
+from ..._model.tolerances import LARGEST_NUMBER
 from ..source import PathLike, name_of
 
 PARAMETER_FILE = "input.dat"

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from ..._host import check_stop
 from ..._model.costs.boundary import BoundaryWeight
 from ..._model.coverage import Incidence
 from ..._model.data import ProblemData, checked_data
@@ -45,6 +46,7 @@ from .wording import wording_of
 
 
 def assemble(grids: Mapping[str, Grid], reading: Reading, remarks: Remarks) -> ProblemData:
+    check_stop()
     castings, matrix = _cast(dict(grids), reading, remarks)
     tables = {
         name: Table(name, one.grid, one.roles, reading.decimal) for name, one in castings.items()

@@ -12,7 +12,7 @@ from ..._model.arrays import Floats, mask_of
 from ..._model.errors import InputError, show
 from ..._model.geometry import Radius
 from ..._model.remarks import Remarks
-from ..._model.values import LARGEST_NUMBER
+from ..._model.tolerances import LARGEST_NUMBER
 from .column import MISSING, YES_NO, Column, cell_text, is_mark
 from .distances import lengths_of
 from .grid import Grid

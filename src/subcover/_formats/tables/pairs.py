@@ -8,7 +8,7 @@ from ..._model.arrays import Floats, Indices, Mask
 from ..._model.coverage import Incidence
 from ..._model.geometry import AT_THE_RIM, ListedDistances, Radius
 from ..._model.remarks import Remarks
-from ..._model.values import LARGEST_NUMBER
+from ..._model.tolerances import LARGEST_NUMBER
 from .column import YES_NO
 from .distances import lengths_of
 from .roles import flag

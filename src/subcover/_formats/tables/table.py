@@ -10,7 +10,8 @@ import polars as pl
 
 from ..._model.arrays import Floats, Indices, Mask
 from ..._model.errors import InputError, show, show_some
-from ..._model.values import LARGEST_NUMBER, widened
+from ..._model.tolerances import LARGEST_NUMBER
+from ..._model.values import widened
 from .column import CELL_ERRORS, NEVER_COMPUTED, Column, Labels, cell_text, is_mark
 from .grid import Grid
 from .headers import plain
