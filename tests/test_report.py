@@ -99,13 +99,16 @@ def test_the_scale_bar_and_the_tiles_are_true_to_the_ground(command, write, visi
     metres = apart * float(bar["scaleLength"]) / float(bar["scalePixels"])
     assert metres == pytest.approx(55_597, rel=0.01)
 
-    asked = []
-    page.route(
-        "https://tile.*/**", lambda route: (asked.append(route.request.url), route.fulfill())
-    )
+    assert not page.is_visible("#tiles")
+    asked, served = [], "http://127.0.0.1:1/"  # the browser's requests are answered here
+    page.route(served, lambda route: route.fulfill(path="r.html"))
+    page.route("https://tile.*/**", lambda route: (asked.append(route.request), route.fulfill()))
+    page.goto(served)
     with page.expect_response("https://tile.*/**"):
         page.check("#tiles")
-    level, x, y = map(int, asked[0].removesuffix(".png").split("/")[-3:])
+    assert asked[0].headers["referer"] == served
+    assert page.is_visible(".frame a[href='https://www.openstreetmap.org/copyright']")
+    level, x, y = map(int, asked[0].url.removesuffix(".png").split("/")[-3:])
     assert min(x, 2**level - x) < 8
     assert y / 2**level == pytest.approx(0.2904, abs=0.01)
 

@@ -121,7 +121,7 @@ class Ground {
     for (let x = left; x <= right; x++) {
       for (let y = top; y <= bottom; y++) {
         const address = `https://tile.openstreetmap.org/${level}/${((x % count) + count) % count}/${y}.png`;
-        if (!this.tiles.has(address)) this.tiles.set(address, Object.assign(new Image(), { onload: onLoad, src: address }));
+        if (!this.tiles.has(address)) this.tiles.set(address, Object.assign(new Image(), { onload: onLoad, referrerPolicy: "origin", src: address }));
         const tile = this.tiles.get(address), [origin, across, down] = [place(x, y), place(x + 1, y), place(x, y + 1)];
         if (!tile.naturalWidth) continue;
         camera.inMapUnits().transform(across[0] - origin[0], across[1] - origin[1], down[0] - origin[0], down[1] - origin[1], ...origin);

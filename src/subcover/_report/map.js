@@ -224,6 +224,8 @@ function showMap(data) {
   byId("zoom-in").onclick = () => zoom(2);
   byId("zoom-out").onclick = () => zoom(0.5);
   byId("zoom-all").onclick = () => { map.fit(camera); draw(); };
+  // OpenStreetMap's policy asks for a Referer, which a page that is opened as a file cannot send.
+  if (tiles) tiles.parentNode.hidden = !location.protocol.startsWith("http");
   if (tiles) tiles.onchange = () => { byId("tile-credit").hidden = !tiles.checked; draw(); };
   canvas.ondblclick = (event) => zoom(2, event.offsetX, event.offsetY);
   canvas.onwheel = (event) => {
