@@ -13,6 +13,7 @@ from .._model.data import ProblemData
 from .._model.errors import InputError, located, show, show_some
 from .._model.geometry import Coordinates, check_radius
 from .._model.limits import Limits
+from .._model.size_limits import CONFLICTS
 from .._model.values import listed, number
 from .._present.numbers import counted
 
@@ -77,7 +78,13 @@ def with_spacing(problem: ProblemData, given: float | str) -> ProblemData:
         )
     with located("--spacing is taken as a radius around each set"):
         spacing = check_radius(given)
-        near = Coordinates(replace(positions, sets=points, elements=points), spacing).pairs()
+        among = Coordinates(replace(positions, sets=points, elements=points), spacing)
+    near = among.pairs(
+        lambda total: CONFLICTS.check(
+            (total - len(points)) // 2,
+            f"--spacing {spacing} needs to be smaller, or the sets fewer: it makes",
+        )
+    )
     first, second = (allowed[ends] for ends in triu(near.by_set, 1).nonzero())
     kept = ~(problem.forced[first] & problem.forced[second])
     name = f"spacing {spacing}"

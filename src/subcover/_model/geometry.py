@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -113,11 +114,14 @@ class Coordinates:
         self.sets = np.nan_to_num(self.sets, nan=NOWHERE)
         self.elements = np.nan_to_num(self.elements, nan=-NOWHERE)
 
-    def pairs(self) -> Incidence:
+    def pairs(self, check: Callable[[int], None] | None = None) -> Incidence:
+        """`check` may refuse their number, before they are listed."""
         from scipy.spatial import KDTree
 
         elements, count = KDTree(self.elements), len(self.sets)
         total = int(KDTree(self.sets).count_neighbors(elements, self._reach))
+        if check:
+            check(total)
         PAIRS.check(total, f"a radius of {self.radius} gives")
         blocks = []
         for batch in np.array_split(self.sets, min(max(count, 1), 1 + total // PAIRS_PER_BATCH)):

@@ -31,3 +31,6 @@ class SizeLimit:
 PAIRS = SizeLimit("SUBCOVER_MAX_PAIRS", 200_000_000, "pairs")
 BYTES = SizeLimit("SUBCOVER_MAX_BYTES", 4_000_000_000, "bytes")
 DEPTH = SizeLimit("SUBCOVER_MAX_DEPTH", 32, "levels")
+OVERLAPS = SizeLimit("SUBCOVER_MAX_OVERLAPS", 20_000_000, "overlaps")
+CONFLICTS = SizeLimit("SUBCOVER_MAX_CONFLICTS", 10_000_000, "conflicts")
+CELLS = SizeLimit("SUBCOVER_MAX_CELLS", 20_000_000_000, "cells")
