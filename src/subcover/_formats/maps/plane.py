@@ -4,6 +4,8 @@ A projection's own metres are used where they are true to half a percent for the
 as in a national grid. Otherwise lengths and areas are taken on the ellipsoid.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
@@ -24,9 +26,22 @@ PIECES = 200  # a layer's extent over its longest edge, where straight edges are
 def converted(points: Floats, source: Any, target: Any) -> Floats:
     if source is None or target is None or source == target:
         return points
-    transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
-    moved = np.column_stack(transformer.transform(points[:, 0].copy(), points[:, 1].copy()))
+    with _offline():
+        transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
+        moved = np.column_stack(transformer.transform(points[:, 0].copy(), points[:, 1].copy()))
     return np.where(np.isfinite(moved), moved, np.nan)
+
+
+@contextmanager
+def _offline() -> Iterator[None]:
+    """With PROJ_NETWORK=ON, which conda sets, PROJ fetches grids, and fails if it gets none."""
+    network: Any = pyproj.network
+    was_online = network.is_network_enabled()
+    network.set_network_enabled(False)
+    try:
+        yield
+    finally:
+        network.set_network_enabled(was_online)
 
 
 class Plane:
