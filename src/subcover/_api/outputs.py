@@ -9,10 +9,10 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
-from .._formats.destination import check_destination, free_name_beside, replace_file
+from .._formats.destination import check_destination, free_name_beside, refuse_input, replace_file
 from .._formats.selection import read_selections
 from .._formats.source import PathLike, read_bytes
-from .._formats.write import check_result_destination, write_result
+from .._formats.write import check_result_destination, holds_other_work, notes_on, write_result
 from .._model.data import ProblemData
 from .._model.errors import InputError, OutputWarning
 from .._results.result import Result
@@ -36,6 +36,7 @@ class Outputs:
             check_result_destination(problem, output, is_study)
         if report is not None:
             check_destination(report, (".html", ".htm"))
+            refuse_input(report, problem.sources)
         self._due = self._took = 0.0
         self._saved: object = None
 
@@ -62,6 +63,7 @@ class Outputs:
         if self.output is not None and answer.status in ("infeasible", "unknown"):
             answer = _warned(answer, self._set_aside(self.output))
         if self.output is not None:
+            answer = replace(answer, notes=answer.notes + notes_on(self.problem, self.output))
             answer = _saved(answer, self.output, partial(write_result, self.problem, answer))
         if self.report is not None:
             from .._report.page import page
@@ -75,7 +77,9 @@ class Outputs:
         if not os.path.isfile(path) or not os.path.getsize(path):
             return None
         with suppress(InputError):  # what cannot be read back may still be an answer
-            if not any(stated.ids for stated in read_selections(path, self.problem)):
+            if holds_other_work(path) or not any(
+                stated.ids for stated in read_selections(path, self.problem)
+            ):
                 return None
         kept = free_name_beside(path, "previous")
         try:
@@ -83,7 +87,7 @@ class Outputs:
         except InputError as error:
             self.output = None
             return f"{path} still holds an earlier answer, and not this result: {error}"
-        return f"This run has no answer, so the earlier one in {path} was moved to {kept}."
+        return f"This run has no answer, so the earlier one in {path} is kept as {kept}."
 
 
 def _saved(answer: _Answer, path: PathLike, write: Callable[[PathLike], None]) -> _Answer:

@@ -160,6 +160,7 @@ def convert(
     check_problem_destination(paths[-1])
     refuse_to_replace(paths[-1], [_problem_of(paths)])
     problem = read_input(_problem_of(paths), reading)
+    refuse_to_replace(paths[-1], [*data_of(problem).sources])
     doubts = data_of(problem).warnings(may_leave_out=True)
     refuse_if_strict(doubts, "strict" in reading)
     write(problem, paths[-1])

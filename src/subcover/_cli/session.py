@@ -1,6 +1,5 @@
 """What every solving command does around its function: check, read, compile, run and print."""
 
-import os
 import signal
 import warnings
 from collections.abc import Callable, Sequence
@@ -10,12 +9,12 @@ from typing import Any
 import typer
 
 from .._api.files import read
-from .._formats.destination import check_destination
+from .._formats.destination import check_destination, refuse_input
 from .._formats.maps.kinds import located_source
 from .._formats.write import result_json
 from .._host import stopping_on, until_stopped
 from .._model.data import ProblemData
-from .._model.errors import InputError, InputWarning, OutputWarning
+from .._model.errors import InputWarning, OutputWarning
 from .._model.problem import Problem, data_of
 from .exits import ANSWER, FAULT, OF_STATUS
 from .flags import READING, Flags, column_names
@@ -80,13 +79,5 @@ def run(
 
 
 def refuse_to_replace(destination: str, inputs: list[str | None]) -> None:
-    from .._formats.tables.roles import ROLES
-
-    if not os.path.exists(destination):
-        return
-    folder, name = os.path.split(os.path.abspath(destination))
-    is_table = name.lower().partition(".")[0] in ROLES
-    paths = [path for given in inputs if given for path in (given, located_source(given)[0])]
-    for given in filter(os.path.exists, paths):
-        if os.path.samefile(given, destination) or (is_table and os.path.samefile(given, folder)):
-            raise InputError(f"{destination} is an input, and would be lost. Use another name.")
+    """Before a long read. The files that the inputs lead to are known only after it."""
+    refuse_input(destination, [located_source(given)[0] for given in inputs if given])

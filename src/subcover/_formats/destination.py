@@ -6,7 +6,7 @@ import secrets
 import shutil
 import sys
 import time
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from itertools import chain, count
 from pathlib import Path
 
@@ -31,6 +31,13 @@ def check_destination(path: PathLike, extensions: Collection[str] = ("",)) -> No
             draft.unlink()
         except OSError as error:
             raise _unwritable(error) from None
+
+
+def refuse_input(path: PathLike, inputs: Iterable[PathLike]) -> None:
+    if os.path.exists(path) and any(
+        os.path.exists(one) and os.path.samefile(one, path) for one in inputs
+    ):
+        raise InputError(f"{path} is an input, and would be lost. Use another name.")
 
 
 def replace_file(path: PathLike, content: bytes) -> None:

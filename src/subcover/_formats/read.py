@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from .._model.data import ProblemData
 from .._model.errors import InputError, located, show_some
@@ -26,6 +27,7 @@ from .source import (
     is_workbook,
     name_of,
     read_bytes,
+    recording,
 )
 from .strict_json import parse_json
 from .text import as_utf8
@@ -45,8 +47,17 @@ READERS: dict[str, tuple[str, Callable[[bytes], ProblemData]]] = {
 
 
 def read_problem(path: Source, reading: Reading) -> ProblemData:
-    problem = _unmasked(path, reading)
-    return with_working_polars(_masked, problem, reading) if reading.masks else problem
+    problem = _recorded(_unmasked, path, reading)
+    return _with_polars(_masked, problem, reading) if reading.masks else problem
+
+
+def _recorded(read: Callable[..., ProblemData], *arguments: Any) -> ProblemData:
+    with recording() as paths:
+        problem = read(*arguments)
+    return replace(problem, sources=list(dict.fromkeys([*problem.sources, *paths])))
+
+
+_with_polars = partial(with_working_polars, _recorded)
 
 
 def _masked(problem: ProblemData, reading: Reading) -> ProblemData:
@@ -73,12 +84,12 @@ def _unmasked(path: Source, reading: Reading) -> ProblemData:
             is_joined = "sets" in reading.tables and set(reading.column or ()) <= {"sets.id"}
             rest = replace(reading, tables=others, column=None) if is_joined else reading
             refuse_table_flags(rest, f"{name_of(path)} was read as a Marxan project")
-            return with_working_polars(_from_project, path, data, reading)
+            return _with_polars(_from_project, path, data, reading)
     elif reading.format not in (None, "table") and "coverage" not in reading.tables:
         raise InputError(
             f"--format {reading.format} is for one file. Give that file, or leave it out."
         )
-    return with_working_polars(_from_tables, path, data, reading)
+    return _with_polars(_from_tables, path, data, reading)
 
 
 def _from_project(path: PathLike, data: bytes, reading: Reading) -> ProblemData:

@@ -99,6 +99,8 @@ def _described(problem: ProblemData, side: int, members: Indices) -> Sheet:
         if not np.isnan(points).all():
             headers = ("longitude", "latitude") if is_geographic else ("x", "y")
             sheet |= dict(zip(headers, map(_known, points[members].T), strict=True))
+        if layer and layer.feature_ids is not None:
+            sheet["feature id"] = layer.feature_ids[members].tolist()
     return sheet
 
 

@@ -3,10 +3,11 @@
 import csv
 import io
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from .._model.errors import InputError, show
+from .._model.errors import InputError, show, show_some
+from .source import PathLike
 
 Sheet = Mapping[str, Sequence[Any]]  # columns by header
 ROWS_PER_SHEET, LONGEST_CELL = 1_048_575, 32_767
@@ -47,6 +48,29 @@ def xlsx_bytes(sheets: Mapping[str, Sheet]) -> bytes:
                     for row, cell in enumerate(cells[first : first + ROWS_PER_SHEET], 1):
                         _write_cell(page, row, column, cell)
     return content.getvalue()
+
+
+def refuse_other_sheets(path: PathLike, own: Collection[str]) -> None:
+    """A workbook is written whole, so an earlier one may hold nothing but an answer."""
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        with open(path, "rb") as file, CalamineWorkbook.from_filelike(file) as book:
+            names = book.sheet_names
+            is_answer = {"selected", "summary"} <= {*names} or names[-1].startswith("choices")
+            others = [
+                name
+                for name in names
+                if not (is_answer and re.sub(r" \d+$", "", name) in own)
+                and book.get_sheet_by_name(name).height
+            ]
+    except (CalamineError, OSError):
+        return
+    if others:
+        raise InputError(
+            f"its sheets {show_some(others)} are not part of an answer, and would be lost. Use "
+            "another name."
+        )
 
 
 def _write_cell(page: Any, row: int, column: int, cell: Any) -> None:

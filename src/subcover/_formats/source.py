@@ -4,10 +4,13 @@ import gzip
 import io
 import os
 import re
+import sqlite3
 import sys
+import tempfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import IO
 
@@ -17,19 +20,34 @@ from .._model.size_limits import BYTES, PAIRS
 PathLike = str | os.PathLike[str]
 CHUNK = 1 << 24
 SPARE_LINES = 100  # for titles and headers
+_opened: ContextVar[list[str] | None] = ContextVar("opened", default=None)
 
 
 def name_of(path: PathLike) -> str:
     return "standard input" if str(path) == "-" else str(path)
 
 
+@contextmanager
+def recording() -> Iterator[list[str]]:
+    """The files that are read meanwhile."""
+    paths: list[str] = []
+    token = _opened.set(paths)
+    try:
+        yield paths
+    finally:
+        _opened.reset(token)
+
+
 def read_bytes(path: PathLike) -> bytes:
+    if (paths := _opened.get()) is not None and str(path) != "-":
+        paths.append(os.path.realpath(path))
     try:
         if str(path) == "-":
             data = _read_stream(sys.stdin.buffer)
         elif Path(path).is_file():
             BYTES.check(Path(path).stat().st_size, "the file has")
             data = Path(path).read_bytes()
+            data = _with_logged_edits(path, data) if is_database(data) else data
         else:
             with open(path, "rb") as stream:
                 data = _read_stream(stream)
@@ -40,6 +58,23 @@ def read_bytes(path: PathLike) -> bytes:
             "this is an old or password-protected Excel file. Save it as .xlsx or CSV."
         )
     return _unpacked(data) if data.startswith(b"\x1f\x8b") else data
+
+
+def _with_logged_edits(path: PathLike, data: bytes) -> bytes:
+    """While a program has a database open, its saved edits may be in a write-ahead log.
+
+    SQLite merges copies, so the user's folder is neither locked nor written to.
+    """
+    log = Path(f"{os.path.realpath(path)}-wal")
+    if not log.is_file() or not log.stat().st_size:
+        return data
+    BYTES.check(len(data) + log.stat().st_size, "the file and its -wal have")
+    with tempfile.TemporaryDirectory() as folder, damage_explained("database"):
+        Path(folder, "copy-wal").write_bytes(log.read_bytes())
+        (copy := Path(folder, "copy")).write_bytes(Path(path).read_bytes())
+        with closing(sqlite3.connect(copy)) as database:
+            database.execute("pragma journal_mode = delete")
+        return copy.read_bytes()
 
 
 def is_workbook(data: bytes) -> bool:

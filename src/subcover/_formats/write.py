@@ -2,7 +2,9 @@
 
 import gzip
 import json
+import os
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -10,15 +12,17 @@ import numpy as np
 
 from .._model.data import ProblemData
 from .._model.errors import InputError, located, show
+from .._present.studies import CAPTIONS
 from .._results.result import Result
 from .._results.studies import Study
-from .destination import check_destination, replace_file
-from .maps.kinds import require_gis
+from .destination import check_destination, refuse_input, replace_file
+from .maps.geopackage import has_answer, refuse_other_layers
+from .maps.kinds import kind_of, require_gis
 from .numbered_files import dominating_set_text, hitting_set_text, orlib_text
 from .problem_json import problem_to_json
 from .result_tables import result_sheet, result_sheets, study_sheets
-from .sheets import csv_bytes, xlsx_bytes
-from .source import PathLike
+from .sheets import csv_bytes, refuse_other_sheets, xlsx_bytes
+from .source import PathLike, is_coverage_json
 
 MAP_OUTPUTS = (".gpkg", ".geojson", ".tif", ".tiff")
 RESULT_EXTENSIONS = (".json", ".csv", ".xlsx", *MAP_OUTPUTS)
@@ -55,6 +59,10 @@ def _with_plain_ids(value: Any, key: str = "") -> Any:
 
 def write_problem(problem: ProblemData, path: PathLike) -> None:
     check_problem_destination(path)
+    if os.path.isfile(path):  # a problem file may be saved over itself, but no other input
+        with suppress(OSError), open(path, "rb") as file:
+            if is_coverage_json(opening := file.read(5000)) or kind_of(opening):
+                refuse_input(path, problem.sources)
     name = Path(path).name.lower()
     with located(path):
         content = PROBLEM_WRITERS[Path(name.removesuffix(".gz")).suffix](problem).encode()
@@ -66,6 +74,11 @@ def check_problem_destination(path: PathLike) -> None:
 
 
 def write_result(problem: ProblemData, answer: Result | Study, path: PathLike) -> None:
+    _refuse_to_lose(path, isinstance(answer, Study))
+    if Path(path).suffix.lower() == ".gpkg":
+        from .maps.outputs import write_geopackage
+
+        return write_geopackage(problem, answer, path)
     with located(path):
         match Path(path).suffix.lower(), answer:
             case ".csv", Result() as result:
@@ -86,11 +99,36 @@ def write_result(problem: ProblemData, answer: Result | Study, path: PathLike) -
                 content = "".join(f"{id_}\n" for id_ in selected).encode(errors="backslashreplace")
             case _:
                 content = (result_json(answer) + "\n").encode()
-    replace_file(path, content)
+    return replace_file(path, content)
+
+
+def _refuse_to_lose(path: PathLike, is_study: bool) -> None:
+    """What the user keeps in the file beside our answer."""
+    if os.path.isfile(path):
+        with located(path):
+            if Path(path).suffix.lower() == ".xlsx":
+                refuse_other_sheets(path, [*CAPTIONS, "selected", "elements", "summary", "choices"])
+            elif Path(path).suffix.lower() == ".gpkg":
+                refuse_other_layers(path, ["choices"] if is_study else ["selected", "elements"])
+
+
+def holds_other_work(path: PathLike) -> bool:
+    """Whether it is a GeoPackage with just the user's own layers, which are kept."""
+    return Path(path).suffix.lower() == ".gpkg" and has_answer(path) is False
+
+
+def notes_on(problem: ProblemData, path: PathLike) -> list[str]:
+    if Path(path).suffix.lower() != ".geojson":
+        return []
+    from .maps.outputs import geojson_notes
+
+    return geojson_notes(problem, path)
 
 
 def check_result_destination(problem: ProblemData, path: PathLike, is_study: bool) -> None:
     check_destination(path, RESULT_EXTENSIONS if is_study else (*RESULT_EXTENSIONS, ".txt", ".sol"))
+    refuse_input(path, problem.sources)
+    _refuse_to_lose(path, is_study)
     if (extension := Path(path).suffix.lower()) in MAP_OUTPUTS:
         require_gis(f"{path} is a map. Writing it")
         has_cells = problem.layers and problem.layers.sets and problem.layers.sets.raster

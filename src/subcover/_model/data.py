@@ -57,6 +57,7 @@ class ProblemData:
     spacing: Radius | None = None  # if some of the limits come from one
     notes: Sequence[str] = ()  # how the input was understood
     doubts: Sequence[Doubt] = ()
+    sources: Sequence[str] = ()  # the files that it was read from
     is_pace: bool = False
 
     def asking(

@@ -21,6 +21,15 @@ class Raster(NamedTuple):
         a, b, c, d, e, f = self.transform
         return np.column_stack([a * column + b * row + c, d * column + e * row + f])
 
+    def find(self, column: Array, row: Array) -> Indices:
+        """Each one's place among the cells, or -1."""
+        within = (row >= 0) & (row < self.height) & (column >= 0) & (column < self.width)
+        return self.places(np.where(within, row * self.width + column, -1).astype(np.int64))
+
+    def places(self, cells: Indices) -> Indices:
+        at = np.searchsorted(self.cells, cells)
+        return np.where(np.append(self.cells, -2)[at] == cells, at, -1)
+
 
 @dataclass(frozen=True, eq=False)
 class Layer:
@@ -31,6 +40,7 @@ class Layer:
     shapes: Array | None = None  # Shapely geometries, as they were given
     placed: Array | None = None  # and made valid, in the common plane
     raster: Raster | None = None
+    feature_ids: Array | None = None  # of each one's first row in a layer
 
 
 class Layers(NamedTuple):

@@ -13,6 +13,7 @@ class Wording:
     element_names: Sequence[str] | None = None
     set_groups: Sequence[str] | None = None
     element_groups: Sequence[str] | None = None
+    has_text_ids: tuple[bool, bool] = (False, False)  # typed so, for the sets and the elements
 
 
 PLAIN_WORDING = Wording()

@@ -19,7 +19,7 @@ from .._results.result import Result
 from .outlines import Rings, outlines_in
 from .projection import Projection
 
-MOST_MARKS = 250_000
+MOST_MARKS, MOST_CELLS = 250_000, 50_000_000
 MOST_DESCRIBED = 20_000  # beyond this a mark's tip has just its name
 MOST_NAMED = 400
 MOST_VERTICES, FINEST = 400_000, 4000  # more vertices are thinned to this part of the extent
@@ -80,6 +80,8 @@ class _Map:
         problem = self.problem
         masks = [chosen_sets(problem, result) for result in views.values()]
         raster = self.layers[0] and self.layers[0].raster
+        if raster and raster.width * raster.height > MOST_CELLS:
+            raster = None  # its chosen cells are drawn as points
         is_shown = ~np.isnan(self.centres[0][:, 0])
         if not raster and self._polygons(0) is None:
             is_shown &= np.any(masks, axis=0)

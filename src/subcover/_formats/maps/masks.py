@@ -12,10 +12,10 @@ from ..._model.errors import InputError, show_some
 from ..._model.remarks import Remarks
 from ..._present.numbers import counted
 from ..tables.grid import Grid
+from .geotiff import opened
 from .kinds import MapFile
 from .overlay import Given, plane_for, with_systems
 from .plane import converted
-from .rasters import opened
 from .vectors import DEGREES
 
 
@@ -59,16 +59,14 @@ def _in_cells(file: MapFile, problem: ProblemData, centres: Floats, crs: Any) ->
     raster = problem.layers and problem.layers.sets and problem.layers.sets.raster
     with opened(file) as bands:
         bands.require_one_band()
-        is_set = np.nan_to_num(bands.values()) != 0
+        nonzero = bands.grid._replace(cells=bands.filled(has_zeros=False)[0].cells)
         if raster:
             bands.require_grid(raster, crs, "the sets")
-            return is_set[raster.cells]
+            return nonzero.places(raster.cells) >= 0
         column, row = np.floor(
             ~bands.dataset.transform * tuple(converted(centres, crs, bands.crs).T)
         )
-        _, height, width, _ = bands.grid
-    within = (row >= 0) & (row < height) & (column >= 0) & (column < width)
-    return within & is_set[np.where(within, row * width + column, 0).astype(np.int64)]
+    return nonzero.find(column, row) >= 0
 
 
 def _in_polygons(grid: Grid, centres: Floats, crs: Any, remarks: Remarks) -> Mask:

@@ -24,25 +24,25 @@ def _terms(first: Indices, second: Indices, shared: Floats, own: Floats) -> list
 
 
 def cell_outline(raster: Raster, plane: Plane) -> list[Term]:
-    number = np.full((raster.height + 2, raster.width + 2), -1, np.int32)
     row, column = np.divmod(raster.cells, raster.width)
-    number[row + 1, column + 1] = np.arange(len(row))
-    sides = []
+    a, b, _, d, e, _ = raster.transform
+    own, shared = np.zeros(len(row)), []
     for down, right in ((0, 1), (1, 0)):
         stage("Measuring the boundaries", down / 2)
-        before, after = number[: raster.height + 1, : raster.width + 1], number[down:, right:]
-        after = after[: raster.height + 1, : raster.width + 1]
-        row, column = np.nonzero((before >= 0) | (after >= 0))
-        if plane.keeps_outlines:
-            a, b, _, d, e, _ = raster.transform
-            lengths = np.full(len(row), plane.unit * (np.hypot(b, e) if right else np.hypot(a, d)))
-        else:
-            lengths = plane.lengths(raster.at(column - down, row - right), raster.at(column, row))
-        sides.append((before[row, column], after[row, column], lengths))
-    first, second, lengths = map(np.concatenate, zip(*sides, strict=True))
-    inner = (first >= 0) & (second >= 0)
-    own = totals(np.maximum(first, second)[~inner], lengths[~inner], len(raster.cells))
-    return _terms(first[inner], second[inner], lengths[inner], own)
+        for step in (0, 1):  # the side before each cell, and the one after it
+            across, below = column + step * right, row + step * down
+            if plane.keeps_outlines:
+                lengths = np.full(len(row), plane.unit * np.hypot(*((b, e) if right else (a, d))))
+            else:
+                lengths = plane.lengths(
+                    raster.at(across, below), raster.at(across + down, below + right)
+                )
+            way = 2 * step - 1
+            beside = raster.find(column + way * right, row + way * down)
+            own += lengths * (beside < 0)
+        shared.append((np.flatnonzero(beside >= 0), beside[beside >= 0], lengths[beside >= 0]))
+    first, second, lengths = map(np.concatenate, zip(*shared, strict=True))
+    return _terms(first, second, lengths, own)
 
 
 def polygon_outline(shapes: Array, plane: Plane, ids: Ids) -> list[Term]:
@@ -74,7 +74,11 @@ def _refuse_overlaps(shapes: Array, gap: float, ids: Ids) -> None:
         shapely.simplify(shapes, gap / 2, preserve_topology=False), -2 * gap, quad_segs=1
     )
     tree = shapely.STRtree(cores)
-    for batch in in_batches("Looking for overlaps", len(cores), BATCH // 10):
+    stage("Looking for overlaps", 0)
+    # The batches grow, since shapes that all overlap would make pairs without end.
+    for batch in (
+        slice(2**power - 1, 2 ** (power + 1) - 1) for power in range(len(cores).bit_length())
+    ):
         first, second = tree.query(cores[batch], predicate="intersects")
         for at in np.flatnonzero(first + batch.start != second)[:1]:
             both = show_some(ids.at(np.array([first[at] + batch.start, second[at]])))

@@ -1,7 +1,7 @@
 """Answers as GeoPackage, GeoJSON or GeoTIFF, in the input's coordinate system, and back."""
 
 import json
-import tempfile
+import re
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyogrio
-import rasterio
 import shapely
 
 from ..._model.arrays import Array, Indices
@@ -21,11 +20,16 @@ from ..._results.result import Result
 from ..._results.studies import Study
 from ..result_tables import element_sheet, set_sheet, study_sheets
 from ..sheets import Sheet
+from ..source import PathLike
 from ..tables.column import cell_text
+from .geopackage import replace_layers
+from .geotiff import geotiff, opened
 from .kinds import MapFile
 from .plane import converted
-from .rasters import opened
+from .styles import add_styles
 from .vectors import DEGREES, read_layer
+
+_WHOLE = re.compile(r"0|-?[1-9][0-9]{0,17}")
 
 
 class Features(NamedTuple):
@@ -36,7 +40,13 @@ class Features(NamedTuple):
 
 def map_bytes(problem: ProblemData, answer: Result | Study, extension: str) -> bytes:
     if extension in (".tif", ".tiff"):
-        return _geotiff(problem, results_of(answer) if isinstance(answer, Study) else [answer])
+        results = results_of(answer) if isinstance(answer, Study) else [answer]
+        assert problem.layers and problem.layers.sets
+        return geotiff(problem.layers.sets, [problem.mask(one.selected) for one in results])
+    return _geojson(_layers(problem, answer))
+
+
+def _layers(problem: ProblemData, answer: Result | Study) -> dict[str, Features]:
     if isinstance(answer, Study):
         members = [
             at
@@ -52,7 +62,7 @@ def map_bytes(problem: ProblemData, answer: Result | Study, extension: str) -> b
             "selected": Features(set_sheet(problem, answer), *_shapes(problem, 0, chosen)),
             "elements": Features(element_sheet(problem, answer), *_shapes(problem, 1, every)),
         }
-    return _geopackage(layers) if extension == ".gpkg" else _geojson(layers)
+    return layers
 
 
 def _shapes(problem: ProblemData, side: int, members: Indices) -> tuple[Array, Any]:
@@ -72,43 +82,21 @@ def _shapes(problem: ProblemData, side: int, members: Indices) -> tuple[Array, A
     return shapes, DEGREES if positions.geographic else None
 
 
-def _geotiff(problem: ProblemData, results: Sequence[Result]) -> bytes:
-    """A band for each answer."""
-    assert problem.layers and problem.layers.sets and problem.layers.sets.raster
-    layer, raster = problem.layers.sets, problem.layers.sets.raster
-    bands = np.zeros((max(len(results), 1), raster.height * raster.width), np.uint8)
-    for band, result in zip(bands, results, strict=False):
-        band[raster.cells] = problem.mask(result.selected)
-    profile = {
-        "height": raster.height,
-        "width": raster.width,
-        "count": len(bands),
-        "dtype": "uint8",
-    }
-    profile |= {
-        "crs": layer.crs and layer.crs.to_wkt(),
-        "transform": rasterio.Affine(*raster.transform),
-    }
-    with rasterio.MemoryFile() as memory, warnings.catch_warnings():
-        warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-        with memory.open(driver="GTiff", compress="deflate", **profile) as dataset:
-            dataset.write(bands.reshape(-1, raster.height, raster.width))
-        return bytes(memory.read())
+def write_geopackage(problem: ProblemData, answer: Result | Study, path: PathLike) -> None:
+    layers = _layers(problem, answer)
 
-
-def _geopackage(layers: dict[str, Features]) -> bytes:
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # of a missing coordinate system, which was said before
-        path = Path(folder, "plan.gpkg")
+    def add_layers(draft: Path) -> None:
+        are_points: dict[str, bool] = {}
         for name, (sheet, shapes, crs) in layers.items():
             types = set(shapely.get_type_id(shapes).tolist()) - {-1}
             kind = {(0,): "Point", (3,): "Polygon", (6,): "MultiPolygon", (3, 6): "MultiPolygon"}
             has_shapes = bool(types) or not len(shapes)
             geometry_type = kind.get(tuple(sorted(types)), "Unknown") if has_shapes else None
+            are_points |= {name: types <= {0, 4}} if types else {}
             pyogrio.raw.write(
-                path,
+                draft,
                 shapely.to_wkb(shapes) if has_shapes else None,
-                list(map(_field, sheet.values())),
+                [_field(cells) for cells in _joinable(problem, name, sheet).values()],
                 list(sheet),
                 layer=name,
                 driver="GPKG",
@@ -116,7 +104,20 @@ def _geopackage(layers: dict[str, Features]) -> bytes:
                 crs=crs and crs.to_wkt(),
                 promote_to_multi=geometry_type == "MultiPolygon",
             )
-        return path.read_bytes()
+        add_styles(draft, are_points)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # of a missing coordinate system, which was said before
+        replace_layers(path, add_layers)
+
+
+def _joinable(problem: ProblemData, layer: str, sheet: Sheet) -> Sheet:
+    """Ids that are all plain whole numbers go back as such, unless the input typed them as text."""
+    side, header = int(layer == "elements"), "set" if layer == "choices" else "id"
+    ids = (problem.sets, problem.elements)[side].items
+    if problem.wording.has_text_ids[side] or not all(_WHOLE.fullmatch(str(id_)) for id_ in ids):
+        return sheet
+    return {**sheet, header: list(map(int, sheet[header]))}
 
 
 def _field(cells: Sequence[Any]) -> Array:
@@ -134,7 +135,9 @@ def _geojson(layers: dict[str, Features]) -> bytes:
     for name, (sheet, shapes, own) in layers.items():
         moved = shapely.transform(shapes, lambda points, own=own: converted(points, own, crs))
         rows = zip(*sheet.values(), strict=True)
-        for row, geometry in zip(rows, shapely.to_geojson(moved).tolist(), strict=True):
+        for row, geometry in zip(
+            rows, shapely.to_geojson(shapely.orient_polygons(moved)).tolist(), strict=True
+        ):
             properties = {"kind": "element" if name == "elements" else "set"} | dict(
                 zip(sheet, row, strict=True)
             )
@@ -148,6 +151,16 @@ def _geojson(layers: dict[str, Features]) -> bytes:
     return (json.dumps(head)[:-1] + ', "features": [\n' + ",\n".join(lines) + "\n]}\n").encode()
 
 
+def geojson_notes(problem: ProblemData, path: PathLike) -> list[str]:
+    crs = _shapes(problem, 0, np.zeros(0, int))[1]
+    if crs is not None and crs.equals(DEGREES, ignore_axis_order=True):
+        return []
+    return [
+        f"{path} is in the input's coordinate system ({crs.name if crs else 'unnamed'}). Programs "
+        "that expect GeoJSON in longitude and latitude will misplace it; give them a .gpkg."
+    ]
+
+
 def selection_in(file: MapFile, problem: ProblemData) -> list[str]:
     """From a file that holds one answer."""
     if file.kind == "raster":
@@ -157,7 +170,7 @@ def selection_in(file: MapFile, problem: ProblemData) -> list[str]:
         with opened(file) as bands:
             bands.require_one_band()
             bands.require_grid(layer.raster, layer.crs, "the sets")
-            return list(map(str, np.flatnonzero(np.nan_to_num(bands.values())).tolist()))
+            return list(map(str, bands.filled(has_zeros=False)[0].cells.tolist()))
     grid = read_layer(file, "selected", None, Remarks())
     cells = {column.header: list(map(cell_text, column.cells)) for column in grid.columns}
     if len(grid) and "id" not in cells:

@@ -1,5 +1,6 @@
 """The sets' and the elements' shapes in one plane, and the pairs that they make."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,14 +14,14 @@ from ..._model.geometry import Coordinates, Radius
 from ..._model.layers import Layer, Layers
 from ..._model.positions import Positions, off_the_globe
 from ..._model.remarks import Remarks
-from ..._model.size_limits import PAIRS
+from ..._model.size_limits import OVERLAPS, PAIRS
 from ..._present.numbers import counted
 from ..tables.places import GLOBE, PLANE, points_of
 from ..tables.sides import Side
 from .plane import Plane, centres_of, converted
 from .vectors import DEGREES
 
-BATCH = 2000
+BATCH, PAIRS_PER_BATCH, SAMPLE = 2000, 100_000, 50
 MOST_VERTICES, MOST_HALVINGS = 200, 24
 SLIVER = 1e-9  # of a set's area: a smaller overlap is the rounding of a shared edge
 
@@ -30,6 +31,7 @@ class Given(NamedTuple):
     shapes: Array  # by row
     rows: Indices  # each row's position among the ids
     crs: Any
+    feature_ids: Array | None = None  # by row
 
 
 def layers_of(sets: Side, elements: Side, radius: Radius | None, remarks: Remarks) -> Layers:
@@ -45,10 +47,9 @@ def layers_of(sets: Side, elements: Side, radius: Radius | None, remarks: Remark
 def _given(side: Side) -> Given | None:
     if table := side.table_with("shape"):
         assert table.grid.geometry
-        shapes, crs, _ = table.grid.geometry
-        return Given(
-            table.place, shapes[table.roles["shape"].cells.to_numpy()], side.sources[0][1], crs
-        )
+        (shapes, crs, _, fids), kept = table.grid.geometry, table.roles["shape"].cells.to_numpy()
+        fids = None if fids is None else fids[kept]
+        return Given(table.place, shapes[kept], side.sources[0][1], crs, fids)
     for roles, crs in ((GLOBE, DEGREES), (PLANE, None)):
         if all(map(side.table_with, roles)):
             points = points_of(side, roles, needed=False)
@@ -136,7 +137,10 @@ def layer_of(given: Given, ids: list[str], plane: Plane, remarks: Remarks) -> La
     is_point = shapely.get_type_id(shapes) == 0
     centres = converted(centres, plane.crs, given.crs)
     centres[is_point] = centres_of(shapes[is_point])
-    return Layer(given.crs, centres, shapes, placed)
+    fids = None if given.feature_ids is None else np.full(len(ids), None, object)
+    if fids is not None and given.feature_ids is not None:
+        fids[given.rows[::-1]] = given.feature_ids[::-1].tolist()
+    return Layer(given.crs, centres, shapes, placed, feature_ids=fids)
 
 
 def _by_id(shapes: Array, rows: Indices, count: int) -> Array:
@@ -205,7 +209,7 @@ def _overlaps(sets: Layer, elements: Layer, plane: Plane) -> Incidence:
     )
     tree, found, count = shapely.STRtree(pieces), [], 0
     shapely.prepare(pieces if has_areas else [])
-    for batch in in_batches("Finding the pairs", shape[0], BATCH):
+    for batch in batches_for(tree, sets.placed, "Finding the pairs", has_areas):
         holder, piece = tree.query(sets.placed[batch], predicate="intersects")
         PAIRS.check(count := count + len(holder), "the layers make at least")
         holder, amounts = holder + batch.start, np.ones(len(holder))
@@ -220,6 +224,20 @@ def _overlaps(sets: Layer, elements: Layer, plane: Plane) -> Incidence:
         found.append((holder, owner[piece], amounts))
     holder, held, amounts = map(np.concatenate, zip(*found, strict=True))
     return Incidence.of_pairs(holder, held, shape, amounts if has_areas else None)
+
+
+def batches_for(
+    tree: shapely.STRtree, shapes: Array, what: str, are_measured: bool
+) -> Iterator[slice]:
+    """Too many pairs are refused from a sample, before they take minutes or fill the memory."""
+    sample = shapes[np.random.default_rng(0).permutation(len(shapes))[:SAMPLE]]
+    counts = np.array([len(tree.query(one, predicate="intersects")) for one in sample])
+    # The largest is left out, as one shape may cover a whole country.
+    typical = float(np.sort(counts)[:-1].sum()) / max(len(sample), 1)
+    (OVERLAPS if are_measured else PAIRS).check(
+        int(typical * len(shapes)), "the shapes lie over one another so much that they make about"
+    )
+    return in_batches(what, len(shapes), int(np.clip(PAIRS_PER_BATCH / (typical + 1), 1, BATCH)))
 
 
 def _small_pieces(shapes: Array) -> tuple[Array, Indices]:

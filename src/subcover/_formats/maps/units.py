@@ -32,7 +32,7 @@ def with_unit_layer(problem: ProblemData, grid: Grid, header: str | None) -> Pro
             f"{grid.place}: {counted(strays, 'shape')} with no unit of that id cannot be chosen. "
             "Check the layer."
         )
-    shapes, crs, _ = grid.geometry
+    shapes, crs, *_ = grid.geometry
     # The shapes serve the map alone, so a guess at their system cannot change the answer.
     given = with_systems(
         [Given(grid.place, shapes[rows >= 0], rows[rows >= 0], crs)], None, Remarks()

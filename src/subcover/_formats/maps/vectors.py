@@ -36,7 +36,9 @@ SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 DEGREES = pyproj.CRS(4326)
 
 
-def with_shapes(grid: Grid, shapes: Array, crs: Any, is_layer: bool) -> Grid:
+def with_shapes(
+    grid: Grid, shapes: Array, crs: Any, is_layer: bool, feature_ids: Array | None = None
+) -> Grid:
     """The last column holds each row's place among the shapes, so that it follows any filter."""
     is_blank = np.logical_and.reduce(
         [shapely.is_missing(shapes), *(one.empty for one in grid.columns)]
@@ -46,7 +48,7 @@ def with_shapes(grid: Grid, shapes: Array, crs: Any, is_layer: bool) -> Grid:
     with damage_explained("coordinate system"):
         crs = None if crs is None else pyproj.CRS(crs).to_2d()
     crs = crs if crs is not None and (crs.is_geographic or crs.is_projected) else None
-    geometry = Geometry(shapely.force_2d(shapes), crs, is_layer)
+    geometry = Geometry(shapely.force_2d(shapes), crs, is_layer, feature_ids)
     return replace(grid, columns=[*grid.columns, numbers], geometry=geometry)
 
 
@@ -155,7 +157,7 @@ def _read_with_gdal(path: Path, layer: str | None, encoding: str | None) -> Grid
     )
     if wkb is None:
         return grid
-    return with_shapes(grid, shapely.from_wkb(wkb, on_invalid="fix"), meta["crs"], True)
+    return with_shapes(grid, shapely.from_wkb(wkb, on_invalid="fix"), meta["crs"], True, fids)
 
 
 def _cells(values: Array) -> pl.Series:
@@ -188,11 +190,16 @@ def _read_geojson(data: bytes) -> Grid:
         raise InputError(
             "its coordinate system is a link, which is not followed. Save it with a named one."
         )
-    return with_shapes(Grid(columns, 1, is_frame=True), shapes, stated["name"], True)
+    own = [feature.get("id") for feature in features]
+    fids = np.array(own) if {*map(type, own)} == {int} else np.arange(len(own))
+    return with_shapes(Grid(columns, 1, is_frame=True), shapes, stated["name"], True, fids)
 
 
 def _json_column(key: str, rows: list[dict[str, Any]]) -> Column:
-    return Column(key, pl.Series([cell_text(row.get(key)) for row in rows], dtype=pl.String))
+    values = [row.get(key) for row in rows]
+    if all(type(value) is int and abs(value) < 2**63 for value in values):
+        return Column(key, pl.Series(values, dtype=pl.Int64))
+    return Column(key, pl.Series(list(map(cell_text, values)), dtype=pl.String))
 
 
 def with_wkt_shapes(grid: Grid, column: Column) -> Grid:

@@ -23,6 +23,7 @@ class Geometry(NamedTuple):
     shapes: Array
     crs: Any
     is_layer: bool  # or else a table that happens to have shapes, and may have coordinates too
+    feature_ids: Array | None = None  # as a GIS numbers them
 
 
 @dataclass

@@ -1,6 +1,7 @@
 """The words that a table's headers give, and its rows' names and groups."""
 
 import numpy as np
+import polars as pl
 
 from ..._model.errors import InputError
 from ..._model.wording import Wording
@@ -28,7 +29,13 @@ def wording_of(sets: Side, elements: Side, are_places: bool, are_areas: bool) ->
         _names(elements),
         _groups(sets),
         _groups(elements),
+        (_has_text_ids(sets), _has_text_ids(elements)),
     )
+
+
+def _has_text_ids(side: Side) -> bool:
+    table = side.table_with("id")
+    return bool(table and table.grid.is_frame and table.roles["id"].cells.dtype == pl.String)
 
 
 def _noun(side: Side, nouns: str) -> str | None:
