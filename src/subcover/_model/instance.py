@@ -69,6 +69,11 @@ class Instance:
     def total(self) -> float:
         return accurate_sum(self.profit)
 
+    @property
+    def is_out_of_reach(self) -> bool:
+        """Whether the elements that are left earn too little, by more than a rounding."""
+        return self.needed - self.total > 4 * SUM_ERROR * (self.needed + self.earned)
+
     @cached_property
     def mandatory(self) -> Mask:
         """The elements without which a target is out of reach."""

@@ -15,7 +15,8 @@ WORTHWHILE = 0.02  # another round follows only if this share of the pairs went
 def reduced(part: Subproblem, keep: Mask | None, clock: Clock, seconds: float = 1) -> Subproblem:
     """Apply the rules in rounds. The whole problem's sets in `keep` are not dropped."""
     until = clock.now + seconds
-    while clock.now < until:
+    # Merging takes the target to be within reach, and would hide that it is not.
+    while clock.now < until and not part.instance.is_out_of_reach:
         before = part.instance.pairs.pair_count
         if part.instance.traits in MERGING_SUPPORTS:
             part = merge_elements(part, clock, until)
