@@ -5,7 +5,6 @@ Each step is a short run that stops at its first selection or at a proof.
 """
 
 import math
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import islice
@@ -17,37 +16,44 @@ from .._model.data import ProblemData
 from .._model.errors import show, show_some
 from .._model.geometry import Coordinates
 from .._present.numbers import format_number, percent
-from .._results.result import Result
+from .remedies import offer_remedies
 from .run import Run
 from .standing import broken_rules
+from .trials import Trials
 
-TRIAL_FRACTION = 0.12  # of the time that is left
-FILTER_FRACTION = 0.6  # of the time, and of the trials
-MOST_TRIALS, SHORTEST_TRIAL = 150, 0.01
+FILTER_FRACTION = 0.6  # of what the trials may spend
 MOST_NAMED, MOST_EASED, BISECTIONS = 20, 3, 10
 
 
-def explain_rules(run: Run, solve: Callable[[Run], Result]) -> None:
+def explain(trials: Trials) -> None:
     """For a run that has ended with no selection."""
-    incumbent = run.pool.incumbent
-    if incumbent.bound < math.inf:
-        if incumbent.nearest:
-            run.notes.append(_nearest_miss(run, incumbent.nearest.chosen))
-        return
-    trials = Trials(run, solve)
-    names = trials.conflict()
-    run.fields["conflict"] = names
+    run, conflict = trials.run, Conflict(trials)
+    if names := run.fields.get("conflict"):
+        run.notes += conflict.eased(names)
+    elif run.fields:
+        offer_remedies(trials)
+    elif run.pool.incumbent.bound == math.inf:
+        _explain_conflict(conflict)
+    elif nearest := run.pool.incumbent.nearest:
+        run.notes.append(_nearest_miss(run, nearest.chosen))
+
+
+def _explain_conflict(conflict: "Conflict") -> None:
+    run, trials, names = conflict.run, conflict.trials, conflict.names()
     budget, problem = run.options.budget, _only(run.problem, names)
-    goal = "" if budget is None else f"a budget of {format_number(budget)}"
-    is_free = problem.target == 0 or (budget is None and trials.is_ruled_out(problem.asking(0)))
-    if budget is None and not is_free:
-        goal = f"a target of {percent(problem.target, 'up')}"
-    run.notes.append(
-        f"{'This cannot' if len(names) == 1 else 'These cannot all'} hold"
-        f"{goal and ' with ' + goal}: {show_some(names, MOST_NAMED)}."
-    )
-    eased = [note for name in names[:MOST_EASED] for note in trials.eased(name, problem)]
-    run.notes += eased + (trials.lowered_target() if goal and budget is None else [])
+    is_free = budget is None and problem.target == 0
+    if is_free or trials.is_ruled_out(problem.asking(0), budget=None):
+        other, goal = None, ""
+    elif budget is None:
+        other, goal = "target", f" with a target of {percent(problem.target, 'up')}"
+    else:
+        other, goal = "budget", f" with a budget of {format_number(budget)}"
+    run.fields |= {"conflict": names, "conflict_with": other}
+    subject = "This cannot" if len(names) == 1 else "These cannot all"
+    run.notes.append(f"{subject} hold{goal}: {show_some(names, MOST_NAMED)}.")
+    if other:
+        offer_remedies(trials)
+    run.notes += conflict.eased(names)
 
 
 def _nearest_miss(run: Run, chosen: Mask) -> str:
@@ -64,6 +70,10 @@ def _nearest_miss(run: Run, chosen: Mask) -> str:
     return f"The nearest miss {'; '.join(misses)}. Allow more time, or ease a rule."
 
 
+def _labels(problem: ProblemData) -> list[str]:
+    return list(dict.fromkeys([*problem.limits.labels, *problem.group_targets.labels]))
+
+
 def _only(problem: ProblemData, names: Sequence[str]) -> ProblemData:
     kept, limits, groups = set(names), problem.limits, problem.group_targets
     return replace(
@@ -73,72 +83,46 @@ def _only(problem: ProblemData, names: Sequence[str]) -> ProblemData:
     )
 
 
-class Trials:
-    """Short runs on variants of a problem, within what is left of its run's time."""
+class Conflict:
+    def __init__(self, trials: Trials) -> None:
+        self.trials, self.run = trials, trials.run
 
-    def __init__(self, run: Run, solve: Callable[[Run], Result]) -> None:
-        self.run, self.solve, self.count = run, solve, 0
-        self.began = time.monotonic()
-
-    @property
-    def spent(self) -> float:
-        """The fraction of the time or of the trials."""
-        allowed = max(self.run.pool.deadline - self.began, SHORTEST_TRIAL)
-        spent = max((time.monotonic() - self.began) / allowed, self.count / MOST_TRIALS)
-        return 1.0 if self.run.pool.interrupted else spent
-
-    def attempt(self, problem: ProblemData) -> tuple[Mask | None, bool]:
-        """A selection if one turns up, and whether it is proved that there is none."""
-        if self.spent >= 1:
-            return None, False
-        self.count += 1
-        options, now = replace(self.run.options, gap=1.0, method="auto"), time.monotonic()
-        seconds = max(TRIAL_FRACTION * (self.run.pool.deadline - now), SHORTEST_TRIAL)
-        work = options.work_limit and TRIAL_FRACTION * options.work_limit
-        trial = Run(problem, replace(options, seconds=seconds, work_limit=work), now)
-        result = self.solve(trial)
-        self.run.pool.interrupted |= result.interrupted
-        return trial.pool.incumbent.chosen, result.status == "infeasible"
-
-    def is_ruled_out(self, problem: ProblemData) -> bool:
-        return self.attempt(problem)[1]
-
-    def conflict(self) -> list[str]:
+    def names(self) -> list[str]:
         """Rules go in ever smaller batches, whenever the rest are still proved infeasible."""
         problem = self.run.problem
-        names = list(dict.fromkeys([*problem.limits.labels, *problem.group_targets.labels]))
+        names = _labels(problem)
         size = len(names)
-        while size > 1 and self.spent < FILTER_FRACTION:
+        while size > 1 and self.trials.spent < FILTER_FRACTION:
             size, at = (min(size, len(names)) + 1) // 2, 0
-            while at < len(names) and self.spent < FILTER_FRACTION:
+            while at < len(names) and self.trials.spent < FILTER_FRACTION:
                 rest = names[:at] + names[at + size :]
-                if rest and self.is_ruled_out(_only(problem, rest)):
+                if rest and self.trials.is_ruled_out(_only(problem, rest)):
                     names = rest
                 else:
                     at += size
         return names
 
-    def eased(self, name: str, conflicting: ProblemData) -> list[str]:
-        """Beside all other rules if that can be enough, and else beside the conflicting ones."""
-        for problem, proviso in (
-            (self.run.problem, ""),
-            (conflicting, " Other rules conflict too."),
-        ):
-            limits, groups = problem.limits, problem.group_targets
-            if problem.spacing and name == f"spacing {problem.spacing}":
-                note = self._eased_spacing(problem, name)
-            elif [*limits.labels, *groups.labels].count(name) > 1:
-                return []
-            elif name in groups.labels:
-                note = self._eased_group(problem, groups.labels.index(name))
-            else:
-                at = limits.labels.index(name)
-                note = self._eased_limit(problem, at, "at_most") or self._eased_limit(
-                    problem, at, "at_least"
-                )
-            if note:
-                return [f"{show(name)}{note}{proviso}"]
-        return []
+    def eased(self, names: Sequence[str]) -> list[str]:
+        """Changes to one rule, each of which is enough beside all the others."""
+        notes = {name: self._eased(self.run.problem, name) for name in names[:MOST_EASED]}
+        found = [f"{show(name)}{note}" for name, note in notes.items() if note]
+        others = [name for name in _labels(self.run.problem) if name not in names]
+        if not found and others and self.trials.is_ruled_out(_only(self.run.problem, others)):
+            return ["Other rules conflict too."]
+        return found
+
+    def _eased(self, problem: ProblemData, name: str) -> str | None:
+        limits, groups = problem.limits, problem.group_targets
+        if problem.spacing and name == f"spacing {problem.spacing}":
+            return self._eased_spacing(problem, name)
+        if [*limits.labels, *groups.labels].count(name) > 1:
+            return None
+        if name in groups.labels:
+            return self._eased_group(problem, groups.labels.index(name))
+        at = limits.labels.index(name)
+        return self._eased_limit(problem, at, "at_most") or self._eased_limit(
+            problem, at, "at_least"
+        )
 
     def _eased_limit(self, problem: ProblemData, at: int, kind: str) -> str | None:
         limits, is_cap = problem.limits, kind == "at_most"
@@ -192,11 +176,6 @@ class Trials:
         )
         return found and f" can reach {_share(*found)}, not {percent(groups.targets[at], 'up')}."
 
-    def lowered_target(self) -> list[str]:
-        problem = self.run.problem
-        found = self._nearest(problem.asking, problem.coverage, problem.target)
-        return [f"With every rule as it is, {_share(*found)} can be covered."] if found else []
-
     def _nearest(
         self,
         asking: Callable[[float], ProblemData],
@@ -207,14 +186,14 @@ class Trials:
     ) -> tuple[float, bool] | None:
         """The value nearest to a failing one that a selection reaches, and whether that is
         proved."""
-        if (chosen := self.attempt(asking(loosest))[0]) is None:
+        if (chosen := self.trials.attempt(asking(loosest))[0]) is None:
             return None
         best, is_proved = float(reached(chosen)), True
         for _ in range(BISECTIONS):
             if is_whole and abs(best - failing) <= 1:
                 return best, is_proved
             middle = (best + failing) // 2 if is_whole else (best + failing) / 2
-            chosen, is_ruled_out = self.attempt(asking(middle))
+            chosen, is_ruled_out = self.trials.attempt(asking(middle))
             if chosen is None:
                 failing, is_proved = middle, is_ruled_out
             else:

@@ -1,17 +1,15 @@
-"""Why a target is out of reach, and what would bring it within reach."""
+"""What shows without a search that no selection is allowed. `remedies.py` says what would help."""
 
 import math
-from bisect import bisect_left
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .._clock import Clock
-from .._model.arrays import Mask, accurate_sum
+from .._model.arrays import Mask
 from .._model.data import ProblemData
 from .._model.errors import show, show_some
-from .._model.instance import Instance
 from .._model.rules import NO_RULES
 from .._model.tolerances import COST_ERROR, SUM_ERROR
 from .._present.numbers import counted, format_number, percent
@@ -34,10 +32,8 @@ def settle_feasibility(run: Run) -> Mask | None:
         chosen = part.expand(added)
     if whole.objective(chosen) == math.inf:
         is_over = whole.has_budget
-        run.fields, notes = (
-            _over_budget(run, chosen, least) if is_over else _out_of_reach(problem, whole)
-        )
-        if problem.has_rules:
+        run.fields, notes = _over_budget(run, chosen, least) if is_over else _out_of_reach(problem)
+        if problem.has_rules and run.fields["status"] == "infeasible":
             notes.append("This is so even without the limits and group targets.")
     elif hopeless := broken_rules(problem, problem.forced, ~problem.forbidden):
         run.fields = {"status": "infeasible", "conflict": list(hopeless)}
@@ -51,14 +47,17 @@ def settle_feasibility(run: Run) -> Mask | None:
 def _hopeless(name: str, kind: str, asked: float, reached: float) -> str:
     if kind == "at_most":
         return (
-            f"{show(name)}: at most {format_number(asked)} would need to be "
-            f"{format_number(reached, 'up')}, for the forced sets alone."
+            f"{show(name)} is {format_number(reached, 'up')} for the forced sets alone, and may "
+            f"be at most {format_number(asked)}."
         )
     if kind == "at_least":
         return (
-            f"{show(name)} can reach {format_number(reached, 'down')}, not {format_number(asked)}."
+            f"{show(name)} is {format_number(reached, 'down')} with every allowed set, and must be "
+            f"at least {format_number(asked)}."
         )
-    return f"{show(name)} can reach {percent(reached)}, not {percent(asked, 'up')}."
+    return (
+        f"{show(name)} is at {percent(reached)} with every allowed set, not {percent(asked, 'up')}."
+    )
 
 
 def _over_budget(run: Run, chosen: Mask, bound: float) -> tuple[dict[str, Any], list[str]]:
@@ -66,15 +65,14 @@ def _over_budget(run: Run, chosen: Mask, bound: float) -> tuple[dict[str, Any], 
     problem, budget = run.problem, run.options.budget or 0
     forced, cost = problem.sets.at(np.flatnonzero(problem.forced)), problem.costs.value(chosen)
     least = min(cost, bound * (1 + COST_ERROR))
-    note = (
-        f"The forced sets ({show_some(forced)}) cost at least {format_number(least, 'down')}. "
-        f"Raise the budget to {format_number(cost, 'up')}, or force fewer sets."
-    )
+    note = f"The forced sets ({show_some(forced)}) cost at least {format_number(least, 'down')}."
+    if not problem.has_rules:
+        note += f" Raise the budget to {format_number(cost, 'up')}, or force fewer sets."
     is_proved = bound > budget or run.allowed.instance.costs.is_monotone
     return {"status": "infeasible" if is_proved else "unknown"}, [note]
 
 
-def _out_of_reach(problem: ProblemData, whole: Instance) -> tuple[dict[str, Any], list[str]]:
+def _out_of_reach(problem: ProblemData) -> tuple[dict[str, Any], list[str]]:
     """The result's fields and notes for a target that even every allowed set misses."""
     allowed, pairs = ~problem.forbidden, problem.pairs
     available = pairs.held(allowed)
@@ -95,7 +93,6 @@ def _out_of_reach(problem: ProblemData, whole: Instance) -> tuple[dict[str, Any]
             strict=True,
         )
     ]
-    most = problem.coverage(allowed)
     notes = [f"{counted(len(short), 'element')} cannot be covered."]
     for fault in shortfalls[:ELEMENTS_EXPLAINED]:
         barred = (
@@ -110,45 +107,5 @@ def _out_of_reach(problem: ProblemData, whole: Instance) -> tuple[dict[str, Any]
             f"{show(fault['element'])} needs {needs} and has "
             f"{format_number(fault['available'], 'down')}{barred}."
         )
-    if problem.forbidden.any():
-        useful = problem.forbidden & pairs.sets_of(available < problem.least_held)
-        names = show_some(problem.sets.at(np.flatnonzero(useful)))
-        is_cause = whole.objective(np.ones_like(allowed)) < math.inf
-        notes.append(
-            f"The forbidden sets are the cause: allowing {names} would reach the target."
-            if is_cause
-            else "Allowing the forbidden sets would not reach the target either."
-        )
-    notes.append(f"The best reachable target is {percent(most)}.")
-    radius = _least_radius(problem, whole)
-    if problem.distances and radius is not None:
-        length = format_number(radius, "up").replace(",", "") + problem.distances.radius.unit
-        notes.append(f"A radius of {length} would reach the target.")
-    elif problem.distances and _is_counted(problem, whole):
-        notes.append("No radius would reach the target.")
-    fields = {
-        "status": "infeasible",
-        "max_coverage": most,
-        "uncoverable": problem.elements.at(short),
-        "shortfalls": shortfalls,
-        "least_radius": radius,
-    }
-    return fields, notes
-
-
-def _least_radius(problem: ProblemData, whole: Instance) -> float | None:
-    if problem.distances is None or not _is_counted(problem, whole):
-        return None
-    radii = problem.distances.to_cover(whole.requirement, ~problem.forbidden)
-    steps = np.unique(radii[np.isfinite(radii)]).tolist()
-    at = bisect_left(
-        steps, True, key=lambda step: accurate_sum(whole.profit[radii <= step]) >= whole.needed
-    )
-    return float(steps[at]) if at < len(steps) else None
-
-
-def _is_counted(problem: ProblemData, whole: Instance) -> bool:
-    """Whether each element needs a number of sets that stays the same as the radius grows."""
-    return not (problem.pairs.has_amounts or whole.has_amounts) and bool(
-        np.isnan(problem.shares).all()
-    )
+    fields = {"uncoverable": problem.elements.at(short), "shortfalls": shortfalls}
+    return {"status": "infeasible", **fields}, notes

@@ -5,23 +5,28 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from .._model.arrays import Mask
 from .._model.data import ProblemData
+from .._model.instance import Instance
 from .._model.options import ROUNDING_METHODS, Options
-from .._model.tolerances import SUM_ERROR
+from .._model.tolerances import COST_ERROR
 from .._presolve.cliques import with_cliques
 from .._presolve.rounds import reduced
+from .._relaxation.minimise import cheapest
 from .._results.result import Result
 from .._search.greedy import greedy
 from .._search.state import Space, search_space
 from .board import Board
 from .cluster import Cluster
-from .conflict import explain_rules
+from .conflict import explain
 from .context import SearchContext
 from .infeasible import settle_feasibility
 from .rounded import refuse_rules, refuse_traits, solve_by_rounding
 from .run import Run, Watcher
 from .scheduler import SHORTEST_TURN, Scheduler
+from .trials import Trials
 from .warm_up import warm_up
 from .with_oracle import solve_with_oracle
 
@@ -63,8 +68,8 @@ def completed(
         if run.pool.incumbent.chosen is None:
             raise
         run.pool.interrupted = True
-    if explains and run.pool.incumbent.chosen is None and not run.fields:
-        explain_rules(run, lambda trial: completed(trial, [], explains=False))
+    if explains and run.pool.incumbent.chosen is None:
+        explain(Trials(run, lambda trial: completed(trial, [], explains=False)))
     return run.result()
 
 
@@ -100,7 +105,7 @@ def _improve(run: Run, keep: Mask | None, cluster: Cluster | None) -> None:
                 PRESOLVE_FRACTION * board.worker.seconds + SHORTEST_TURN,
             )
             rest = part.instance
-            is_lost = rest.needed - rest.total > 4 * SUM_ERROR * (rest.needed + rest.earned)
+            is_lost = rest.is_out_of_reach or _is_over_budget(rest, board)
             board.prove(part, math.inf if is_lost else rest.floor, "presolve")
             board.settle(part)
 
@@ -115,6 +120,13 @@ def _improve(run: Run, keep: Mask | None, cluster: Cluster | None) -> None:
     run.work(prepare)
     space = search_space(part.instance)
     run.work(search, threads + bool(cluster))
+
+
+def _is_over_budget(rest: Instance, board: Board) -> bool:
+    """With a boundary, further sets can lower the cost of those that presolve has fixed."""
+    if not rest.has_budget or rest.costs.value(np.zeros(rest.pairs.set_count, bool)) <= rest.budget:
+        return False
+    return cheapest(rest.costs, board.worker)[1] > rest.budget * (1 + COST_ERROR)
 
 
 def _polish(run: Run) -> None:

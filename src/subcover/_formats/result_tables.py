@@ -35,7 +35,7 @@ SUMMARY_KEYS = (
 
 def chosen_sets(problem: ProblemData, result: Result) -> Mask:
     """The selection or, where there is none, the most that could be chosen."""
-    if result.max_coverage is not None:
+    if result.uncoverable is not None:
         return ~problem.forbidden
     return problem.mask(result.selected)
 

@@ -22,6 +22,8 @@ AT_THE_RIM = 1 + 1e-12  # a point at just the radius is inside, however its dist
 NOWHERE = 1e120  # stands for a missing coordinate, and is beyond any radius
 PAIRS_PER_BATCH = 2_000_000
 
+Check = Callable[[int], None]  # may refuse a number of pairs, before they are listed
+
 
 @dataclass(frozen=True)
 class Radius:
@@ -47,6 +49,9 @@ class Distances(Protocol):
     @property
     def radius(self) -> Radius: ...
 
+    def within(self, length: float, shape: tuple[int, int], check: Check) -> Incidence:
+        """The pairs at another radius, in the same unit."""
+
     def to_cover(self, requirement: Indices, allowed: Mask) -> Floats:
         """The radius at which each element is covered, in the radius's unit. Infinite if never."""
 
@@ -60,6 +65,10 @@ class ListedDistances:
     elements: Indices
     lengths: Floats
     radius: Radius
+
+    def within(self, length: float, shape: tuple[int, int], check: Check) -> Incidence:
+        check(int((kept := self.lengths <= length).sum()))
+        return Incidence.of_pairs(self.sets[kept], self.elements[kept], shape)
 
     def to_cover(self, requirement: Indices, allowed: Mask) -> Floats:
         order = np.flatnonzero(allowed[self.sets])
@@ -86,7 +95,7 @@ class Coordinates:
     """Points on the globe are kept in 3-D, where the date line and the poles are no edge."""
 
     def __init__(self, positions: Positions, radius: Radius) -> None:
-        unit = positions.unit
+        unit, self._positions = positions.unit, positions
         if radius.unit in SECONDS:
             raise InputError(
                 "the radius is a time, but coordinates give only lengths. Give a length, or a "
@@ -114,8 +123,10 @@ class Coordinates:
         self.sets = np.nan_to_num(self.sets, nan=NOWHERE)
         self.elements = np.nan_to_num(self.elements, nan=-NOWHERE)
 
-    def pairs(self, check: Callable[[int], None] | None = None) -> Incidence:
-        """`check` may refuse their number, before they are listed."""
+    def within(self, length: float, shape: tuple[int, int], check: Check) -> Incidence:
+        return Coordinates(self._positions, Radius(length, self.radius.unit)).pairs(check)
+
+    def pairs(self, check: Check | None = None) -> Incidence:
         from scipy.spatial import KDTree
 
         elements, count = KDTree(self.elements), len(self.sets)

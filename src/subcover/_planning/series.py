@@ -107,8 +107,10 @@ def with_bound(result: Result, bound: float, step: float) -> Result:
 
 
 def status_of(points: Sequence[Result]) -> str:
-    """A curve is `optimal` if every answer is, and `infeasible` only if every point is."""
+    """A curve is `optimal` if every point is settled, and `infeasible` only if every point is."""
     statuses = {point.status for point in points}
+    if {"optimal", "unknown"} <= statuses:
+        return "feasible"
     return next(one for one in ("feasible", "optimal", "unknown", "infeasible") if one in statuses)
 
 

@@ -17,13 +17,16 @@ def headline(result: Result, words: Wording = PLAIN_WORDING) -> str:
         if result.status == "unknown":
             return "No selection was found, and there is no proof that none exists."
         if result.conflict:
-            return f"No selection can keep to {show_some(result.conflict)}."
+            goal = {
+                "target": f" and reach the target of {percent(result.target or 0, 'up')}",
+                "budget": f" within the budget of {format_number(result.budget or 0)}",
+            }.get(result.conflict_with or "", "")
+            return f"No selection can keep to {show_some(result.conflict)}{goal}."
         if result.budget is not None:
             return f"No selection fits the budget of {format_number(result.budget)}."
-        return (
-            f"The target of {percent(result.target or 0, 'up')} is out of reach: "
-            f"at most {percent(result.max_coverage or 0)} can be covered."
-        )
+        best = result.max_coverage
+        limit = "" if best is None else f": at most {percent(best)} can be covered"
+        return f"The target of {percent(result.target or 0, 'up')} is out of reach{limit}."
     answer = (
         f"Choose {counted(len(result.selected), words.set_noun)} at a cost of "
         f"{format_number(result.cost)} to cover {percent(result.coverage)}"

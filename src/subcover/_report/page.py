@@ -28,7 +28,7 @@ def page(problem: ProblemData, answer: Result | Study) -> bytes:
     study = answer if isinstance(answer, Study) else None
     result = answer if isinstance(answer, Result) else _representative(problem, answer)
     views = _views(study) if study else {}
-    if not views and (result.cost is not None or result.max_coverage is not None):
+    if not views and (result.cost is not None or result.uncoverable is not None):
         views = {"": result}
     drawn = map_data(problem, views) if views else None
     if drawn:
@@ -47,7 +47,7 @@ def page(problem: ProblemData, answer: Result | Study) -> bytes:
         figures=main_lines(result),
         sections=list(answer_sections(problem, result)),
         map=drawn,
-        chosen=("chosen " if result.max_coverage is None else "allowed ") + words.set_noun,
+        chosen=("chosen " if result.uncoverable is None else "allowed ") + words.set_noun,
         profit=profit_word(problem),
         progress=None if study else progress_chart(result.history),
         sizes=(
@@ -93,10 +93,12 @@ def _representative(problem: ProblemData, study: Study) -> Result:
     reached = [result for result in results if result.cost is not None] or results
     if not reached:
         most = problem.coverage(~problem.forbidden)
+        is_short = most < problem.target
         return Result(
-            status="infeasible",
+            status=study.status,
             target=problem.target,
-            max_coverage=most,
+            max_coverage=most if is_short and not problem.has_rules else None,
+            uncoverable=[] if is_short else None,
             method="auto",
             seed=study.seed,
             seconds=study.seconds,

@@ -66,7 +66,7 @@ def section(
 
 
 def answer_sections(problem: ProblemData, result: Result) -> Iterator[Section]:
-    if result.cost is None and result.max_coverage is None:
+    if result.cost is None and result.uncoverable is None:
         yield from _rules(problem, result)
         return
     chosen = chosen_sets(problem, result)
@@ -100,7 +100,7 @@ def _coverage(problem: ProblemData, result: Result, states: Indices) -> Section:
         table["profit"] = profits.tolist()
     lead = "Partly covered means reached, but by less than it needs." * bool((states == 1).any())
     title = "What is covered"
-    if result.max_coverage is not None:
+    if result.uncoverable is not None:
         title += f" with every allowed {problem.wording.set_noun}"
     table |= {"share": shares, BAR: shares}
     return section("coverage", title, table, lead, own_words(problem))

@@ -66,6 +66,7 @@ class Result:
     limits: list[dict[str, Any]] = field(default_factory=list, repr=False)
     group_coverage: list[dict[str, Any]] = field(default_factory=list, repr=False)
     conflict: list[str] | None = None
+    conflict_with: str | None = None
     max_coverage: float | None = None
     uncoverable: list[Any] | None = None
     shortfalls: list[dict[str, Any]] | None = None
