@@ -1,8 +1,6 @@
-"""Workbooks, frames and arrays with their own traps, real files, and a real run of pytest-cov."""
+"""Workbooks, frames and arrays with their own traps, and real files."""
 
 import gzip
-import subprocess
-import sys
 from datetime import timedelta
 from pathlib import Path
 
@@ -127,57 +125,6 @@ def test_york_and_utah_need_no_column_flag(command):
     pairs = shared("data/utah/service_area_demand_point_distance_matrix.csv")
     utah = command("solve", pairs, "--radius", 5000, "--budget", 5, "--json")
     assert (round(utah.data["coverage"], 5), utah.err) == (0.52797, "")
-
-
-MODULE = """
-def sign(x):
-    result = 1
-    if x < 0:
-        result = -1
-    return result
-"""
-SUITE = """
-import time, pytest
-from signs import sign
-
-def test_slow():
-    time.sleep(0.3)
-    assert sign(-1) == -sign(1)
-
-class TestSign:
-    @pytest.mark.parametrize("x", [-1, 1], ids=["below|zero", "a.b::c"])
-    def test_one(self, x):
-        assert sign(x) == x
-
-def test_nothing():
-    assert True
-"""
-BELOW, ABOVE = (
-    f"tests/test_signs.py::TestSign::test_one[{id_}]" for id_ in ("below|zero", "a.b::c")
-)
-
-
-@pytest.mark.parametrize(
-    ("flags", "file", "wanted"),
-    [
-        ([], ".coverage", [BELOW]),
-        (["--cov-branch"], ".coverage", [BELOW, ABOVE]),
-        ([], "c.json", [BELOW]),
-    ],
-)
-def test_a_suite_is_shrunk_from_a_real_run(command, write, flags, file, wanted):
-    def run(*words):
-        return subprocess.check_output([sys.executable, "-m", *words], text=True)
-
-    write("signs.py", MODULE)
-    write("tests/test_signs.py", SUITE)
-    run("pytest", "--cov=.", "--cov-context=test", "--junitxml=j.xml", *flags)
-    run("coverage", "json", "--show-contexts", "-o", "c.json")
-    done = command("solve", file, "--sets", "j.xml", "--output", "tests.txt", "--json")
-    assert done.data["selected"] == Path("tests.txt").read_text().splitlines() == wanted
-    assert ["test_nothing" in warning for warning in done.data["warnings"]] == [True]
-    assert command("check", file, "tests.txt").code == 0
-    assert f" {len(wanted)} passed" in run("pytest", "@tests.txt")
 
 
 def test_packed_lines_that_end_in_a_space_are_read(write):

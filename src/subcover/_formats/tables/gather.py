@@ -189,7 +189,7 @@ class Gathering:
         if told == "coverage-py" or (told is None and is_coverage_json(text)):
             return read_coverage_json(text, place, self.remarks)
         if name == "sets" and re.match(rb"\s*<(?:\?xml|testsuite)", text):
-            return read_junit(text)
+            return read_junit(text, place, self.remarks)
         return read_delimited(text, self._score(name), self._is_matrix(name))
 
     def _is_matrix(self, name: str) -> bool:

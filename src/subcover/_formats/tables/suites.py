@@ -1,5 +1,6 @@
 """What each test runs, from coverage.py's contexts, and how long it takes, from JUnit XML."""
 
+import os
 import re
 import sqlite3
 from collections import defaultdict
@@ -7,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import closing
 from dataclasses import replace
 from itertools import chain
+from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
@@ -23,8 +25,14 @@ from .column import Column
 from .grid import Grid
 
 _PHASE = re.compile(r"\|(?:run|setup|teardown)$")
+_STATIC = re.compile(r"^(?:[^|:]*\|)+(?=[^|]*::)")  # what `context=` puts before a test's id
 _TEST_FILE = re.compile(r"(?:^|/)(?:test_[^/]*|[^/]*_test|tests?)\.py$")
 RECORD = "Record them with: pytest --cov=PACKAGE --cov-context=test"
+FEW_VISITS = 1.2  # tests per line. A record of first visits can still name two for a loop's head
+CORE = (
+    "From Python 3.14 on, coverage.py records only the first test to reach a line, unless the "
+    "environment variable COVERAGE_CORE=ctrace is set. Record them again with it."
+)
 
 Runs = Iterable[tuple[str, str, Sequence[Any]]]  # a context, a file, and its lines or branches
 
@@ -78,14 +86,17 @@ def read_coverage_json(text: bytes, place: str, remarks: Remarks) -> Grid:
 
 def _grid(given: Runs, place: str, remarks: Remarks) -> Grid:
     """What runs outside any test, as imports do, runs whichever are chosen, and is left out."""
+    given = list(given)
+    outside = {"", *(found[0][:-1] for one, _, _ in given if (found := _STATIC.match(one)))}
     runs = [
-        (_PHASE.sub("", context), path.replace("\\", "/"), items)
+        (_STATIC.sub("", context), path.replace("\\", "/"), items)
         for context, path, items in given
-        if context
+        if context not in outside
     ]
     if not runs:
         raise InputError(f"no test is named in it. {RECORD}")
-    tests = list(dict.fromkeys(test for test, _, _ in runs))
+    tests = list(dict.fromkeys(_PHASE.sub("", context) for context, _, _ in runs))
+    _warn_of_rootdir(tests[0], place, remarks)
     if not any("::" in test for test in tests):
         remarks.warn(
             f"{place}: contexts such as {show(tests[0])} are not pytest's ids, so pytest cannot "
@@ -111,9 +122,48 @@ def _grid(given: Runs, place: str, remarks: Remarks) -> Grid:
         if isinstance(items[0][0], str)
         else pl.Series(np.concatenate(items))
     )
-    names = [pl.Series([run[at] for run in runs]).gather(owner) for at in (0, 1)]
-    idle = sorted(set(tests) - {test for test, _, _ in runs})
-    return replace(Grid.of(["test", "file", "line"], [*names, lines], 1), is_exact=True, idle=idle)
+    test, file, is_call = (
+        pl.Series(values).gather(owner)
+        for values in (
+            [_PHASE.sub("", context) for context, _, _ in runs],
+            [path for _, path, _ in runs],
+            [not context.endswith(("|setup", "|teardown")) for context, _, _ in runs],
+        )
+    )
+    pairs = pl.DataFrame({"test": test, "file": file, "line": lines, "is_call": is_call})
+    pairs = _without_shared_fixtures(pairs, place, remarks).drop("is_call")
+    idle = sorted(set(tests) - set(pairs["test"].unique()))
+    return replace(Grid.of(pairs.columns, pairs.get_columns(), 1), is_exact=True, idle=idle)
+
+
+def _without_shared_fixtures(pairs: pl.DataFrame, place: str, remarks: Remarks) -> pl.DataFrame:
+    """A fixture of a session or module runs once, and is booked to whichever test came first."""
+    is_lone = pl.col("test").n_unique().over("file", "line") == 1
+    if pairs.n_unique(["test", "file", "line"]) < FEW_VISITS * pairs.n_unique(["file", "line"]):
+        remarks.warn(f"{place}: hardly any line is recorded for more than one test. {CORE}")
+    is_fixture = pairs.select(is_lone & ~pl.col("is_call").any().over("file", "line")).to_series()
+    if not is_fixture.any() or is_fixture.all():
+        return pairs
+    hosts = pairs.filter(is_fixture)["test"].unique(maintain_order=True).to_list()
+    remarks.warn(
+        f"{place}: what runs only in the setup or teardown of {show_some(hosts)} is left out, as "
+        "a session's fixture runs for whichever test comes first. To keep its time off that "
+        "test too, record with: -o junit_duration_report=call"
+    )
+    return pairs.filter(~is_fixture)
+
+
+def _warn_of_rootdir(test: str, place: str, remarks: Remarks) -> None:
+    """pytest's ids start from its rootdir, but it looks for them from where it is run."""
+    file, folder = test.partition("::")[0], Path(place).absolute().parent
+    if not file.endswith(".py") or os.path.exists(folder / file):
+        return
+    roots = chain(folder.parents, folder.glob("*/"), folder.glob("*/*/"))
+    if root := next((one for one in roots if os.path.exists(one / file)), None):
+        remarks.warn(
+            f"{place}: ids such as {show(test)} start from {root}. Run a list of them from there, "
+            "or record them with --rootdir=."
+        )
 
 
 def warn_of_idle(grid: Grid, remarks: Remarks) -> None:
@@ -125,10 +175,11 @@ def warn_of_idle(grid: Grid, remarks: Remarks) -> None:
         )
 
 
-def read_junit(text: bytes) -> Grid:
+def read_junit(text: bytes, place: str, remarks: Remarks) -> Grid:
     if b"<!DOCTYPE" in text:
         raise InputError("a JUnit file has no DOCTYPE. Write it with: pytest --junitxml=FILE")
     seconds: dict[str, float] = defaultdict(float)
+    failed = []
     with damage_explained("JUnit file"):
         for case in ElementTree.fromstring(text.decode()).iter("testcase"):
             name = ".".join(filter(None, (case.get("classname"), case.get("name"))))
@@ -138,6 +189,12 @@ def read_junit(text: bytes) -> Grid:
                     "--junitxml=FILE"
                 )
             seconds[name] += float(case.attrib["time"])
+            failed += [name] * any(one.tag in ("failure", "error") for one in case)
+    if failed:
+        remarks.warn(
+            f"{place}: {show_some(failed, 20)} failed, and may be chosen for what ran before "
+            "that. Mend them, or deselect them and record again."
+        )
     cells = [
         pl.Series(list(seconds), dtype=pl.String),
         pl.Series(list(seconds.values()), dtype=pl.Float64),
@@ -150,6 +207,10 @@ def under_node_ids(junit: Grid, coverage: Grid) -> Grid:
     holders = Casting("coverage", coverage, {}).roles.get("set", coverage.columns[0])
     names, seconds = (column.cells.to_list() for column in junit.columns)
     known, durations = dict(zip(names, seconds, strict=True)), {}
+    by_ending = defaultdict(list)  # for names that --junit-prefix has lengthened
+    for name in names:
+        for dot in re.finditer(r"\.", name.partition("[")[0]):
+            by_ending[name[dot.end() :]].append(name)
     for test in holders.labels.texts:
         address, bracket, parameters = test.partition("[")
         dotted = (
@@ -157,7 +218,8 @@ def under_node_ids(junit: Grid, coverage: Grid) -> Grid:
             + bracket
             + parameters
         )
-        name = next((one for one in (test, dotted) if one in known), None)
+        longer = sorted(by_ending.get(dotted, []), key=len)[:1]
+        name = next((one for one in (test, dotted, *longer) if one in known), None)
         if name is None:
             raise InputError(
                 f"{junit.place} has no duration for {show(test)}. Write both files in one run of "
