@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-claims test-lowest lint dev
+.PHONY: demo test test-claims test-lowest test-windows lint dev
 
 demo: .venv/user
 	$(BIN)/subcover example demo
@@ -20,6 +20,9 @@ test-lowest:
 	.venv/lowest/bin/python -m pip install --quiet --disable-pip-version-check \
 		--constraint .venv/lowest/constraints.txt --editable '.[dev]'
 	.venv/lowest/bin/python -m pytest -n 2
+
+test-windows:
+	bash scripts/test_windows.sh "$${WINDOWS_FOLDER:-$${TMPDIR:-/tmp}/subcover-windows}"
 
 lint: dev
 	$(BIN)/ruff check .

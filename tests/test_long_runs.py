@@ -2,22 +2,18 @@
 
 import json
 import signal
+import sys
 import time
 
 import pytest
 
 import subcover as sc
 
+# Windows has no gentle signal. There a host writes `stop`.
+GENTLE = [] if sys.platform == "win32" else [("solve", signal.SIGTERM), ("solve", signal.SIGINT)]
 
-@pytest.mark.parametrize(
-    ("name", "sent"),
-    [
-        ("solve", signal.SIGKILL),
-        ("solve", signal.SIGTERM),
-        ("solve", signal.SIGINT),
-        ("curve", signal.SIGKILL),
-    ],
-)
+
+@pytest.mark.parametrize(("name", "sent"), [("solve", None), ("curve", None), *GENTLE])
 def test_a_stopped_run_leaves_an_answer_to_resume_from(hard, spawn, command, tmp_path, name, sent):
     sc.write(hard, tmp_path / "p.json")
     process = spawn(name, "p.json", "--time-limit", 600, "--output", "out.json", "--json")
@@ -25,11 +21,11 @@ def test_a_stopped_run_leaves_an_answer_to_resume_from(hard, spawn, command, tmp
         assert process.poll() is None
         time.sleep(0.05)
     time.sleep(0.2)
-    process.send_signal(sent)
+    process.send_signal(sent) if sent else process.kill()
     out, _ = process.communicate()
     saved = json.loads((tmp_path / "out.json").read_text())
     assert saved["interrupted"]
-    if sent != signal.SIGKILL:
+    if sent:
         assert (process.returncode, json.loads(out)) == (0, saved)
     assert command("check", "p.json", "out.json").code == 0
     resumed = command(name, "p.json", "--start", "out.json", "--work-limit", 1, "--json").data
