@@ -6,7 +6,7 @@ from threading import Event
 from typing import Literal
 
 from .._formats.read import read_problem
-from .._formats.reading import Reading, Source
+from .._formats.request import Request, Source
 from .._formats.rule_flags import with_spacing
 from .._formats.source import PathLike
 from .._formats.write import write_problem
@@ -69,11 +69,11 @@ def read(
         group_target: The share to cover of each group of elements.
         stop: Once it is set, the call raises `KeyboardInterrupt`, as on Ctrl-C.
     """
-    reading = Reading.checked(locals())
+    request = Request.checked(locals())
 
     def whole_read() -> ProblemData:
         stage(READING, 0)
-        data = read_problem(path, reading).asking(target, requirement, partial_credit)
+        data = read_problem(path, request).asking(target, requirement, partial_credit)
         data = data if blm is None else data.with_blm(blm)
         return data if spacing is None else with_spacing(data, spacing)
 

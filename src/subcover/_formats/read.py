@@ -17,7 +17,7 @@ from .marxan.parameters import Parameters, is_parameter_file, parameter_file_in
 from .orlib import read_orlib
 from .pace import HEADER, read_pace
 from .problem_json import problem_from_json
-from .reading import Reading, Source, refuse_table_flags
+from .request import Request, Source, refuse_table_flags
 from .rule_flags import with_column_limits
 from .source import (
     PathLike,
@@ -46,9 +46,9 @@ READERS: dict[str, tuple[str, Callable[[bytes], ProblemData]]] = {
 }
 
 
-def read_problem(path: Source, reading: Reading) -> ProblemData:
-    problem = _recorded(_unmasked, path, reading)
-    return _with_polars(_masked, problem, reading) if reading.masks else problem
+def read_problem(path: Source, request: Request) -> ProblemData:
+    problem = _recorded(_unmasked, path, request)
+    return _with_polars(_masked, problem, request) if request.masks else problem
 
 
 def _recorded(read: Callable[..., ProblemData], *arguments: Any) -> ProblemData:
@@ -60,68 +60,68 @@ def _recorded(read: Callable[..., ProblemData], *arguments: Any) -> ProblemData:
 _with_polars = partial(with_working_polars, _recorded)
 
 
-def _masked(problem: ProblemData, reading: Reading) -> ProblemData:
+def _masked(problem: ProblemData, request: Request) -> ProblemData:
     from .tables.gather import read_masks
 
-    return read_masks(problem, reading.masks, reading)
+    return read_masks(problem, request.masks, request)
 
 
-def _unmasked(path: Source, reading: Reading) -> ProblemData:
-    if path is None and not reading.tables:
+def _unmasked(path: Source, request: Request) -> ProblemData:
+    if path is None and not request.tables:
         raise InputError(
             "there is no input. Give a problem, or --sets and --elements with --radius."
         )
     data = None
-    if isinstance(path, str | os.PathLike) and os.path.isdir(path) and reading.format != "table":
+    if isinstance(path, str | os.PathLike) and os.path.isdir(path) and request.format != "table":
         path = _project_in(path) or path
     if isinstance(path, str | os.PathLike) and not os.path.isdir(path):
         with located(name_of(path)):
             data = read_bytes(located_source(path)[0])
-            if problem := _whole_problem(data, reading, str(path).lower().endswith(".json")):
-                return with_column_limits(problem, reading.limits)
-        if reading.format == "marxan" or (not reading.format and _is_project(data, reading)):
-            others = {name: one for name, one in reading.tables.items() if name != "sets"}
-            is_joined = "sets" in reading.tables and set(reading.column or ()) <= {"sets.id"}
-            rest = replace(reading, tables=others, column=None) if is_joined else reading
+            if problem := _whole_problem(data, request, str(path).lower().endswith(".json")):
+                return with_column_limits(problem, request.limits)
+        if request.format == "marxan" or (not request.format and _is_project(data, request)):
+            others = {name: one for name, one in request.tables.items() if name != "sets"}
+            is_joined = "sets" in request.tables and set(request.column or ()) <= {"sets.id"}
+            rest = replace(request, tables=others, column=None) if is_joined else request
             refuse_table_flags(rest, f"{name_of(path)} was read as a Marxan project")
-            return _with_polars(_from_project, path, data, reading)
-    elif reading.format not in (None, "table") and "coverage" not in reading.tables:
+            return _with_polars(_from_project, path, data, request)
+    elif request.format not in (None, "table") and "coverage" not in request.tables:
         raise InputError(
-            f"--format {reading.format} is for one file. Give that file, or leave it out."
+            f"--format {request.format} is for one file. Give that file, or leave it out."
         )
-    return _with_polars(_from_tables, path, data, reading)
+    return _with_polars(_from_tables, path, data, request)
 
 
-def _from_project(path: PathLike, data: bytes, reading: Reading) -> ProblemData:
+def _from_project(path: PathLike, data: bytes, request: Request) -> ProblemData:
     from .marxan.project import read_project
     from .tables.rules import column_named
 
-    parameters = Parameters(path, as_utf8(data, reading.encoding), Remarks())
-    project = read_project(parameters, reading.encoding)
+    parameters = Parameters(path, as_utf8(data, request.encoding), Remarks())
+    project = read_project(parameters, request.encoding)
     grid = project.units.grid
     problem = project.problem
-    if "sets" in reading.tables:
+    if "sets" in request.tables:
         require_gis("a planning-unit layer")
         from .maps.units import with_unit_layer
         from .tables.gather import read_shapes
 
-        if isinstance(layer := read_shapes(reading.tables["sets"], reading), MapFile):
+        if isinstance(layer := read_shapes(request.tables["sets"], request), MapFile):
             raise InputError(
                 f"{layer.place} is a raster. Give the planning units as polygons or points."
             )
-        problem = with_unit_layer(problem, layer, (reading.column or {}).get("sets.id"))
+        problem = with_unit_layer(problem, layer, (request.column or {}).get("sets.id"))
     return with_column_limits(
         problem,
-        reading.limits,
+        request.limits,
         lambda limit: project.units.numbers(column_named(grid, limit).header),
     )
 
 
-def _is_project(data: bytes, reading: Reading) -> bool:
+def _is_project(data: bytes, request: Request) -> bool:
     is_text = len(data) < MOST_PARAMETER_BYTES and not (
         is_workbook(data) or is_parquet(data) or is_database(data) or kind_of(data)
     )
-    return is_text and is_parameter_file(as_utf8(data, reading.encoding))
+    return is_text and is_parameter_file(as_utf8(data, request.encoding))
 
 
 def _project_in(folder: PathLike) -> Path | None:
@@ -139,31 +139,31 @@ def _project_in(folder: PathLike) -> Path | None:
     return names[0] if names else None
 
 
-def _from_tables(path: Source, data: bytes | None, reading: Reading) -> ProblemData:
+def _from_tables(path: Source, data: bytes | None, request: Request) -> ProblemData:
     from .tables.gather import read_tables
 
-    return read_tables(path, data, reading)
+    return read_tables(path, data, request)
 
 
-def _whole_problem(data: bytes, reading: Reading, named_json: bool) -> ProblemData | None:
+def _whole_problem(data: bytes, request: Request, named_json: bool) -> ProblemData | None:
     if is_workbook(data) or is_parquet(data) or is_database(data) or kind_of(data):
         return None
     notes: list[str] = []
-    text = as_utf8(data, reading.encoding, notes.append)
-    name = reading.format or _format_of(text, named_json, reading.rows is not None)
+    text = as_utf8(data, request.encoding, notes.append)
+    name = request.format or _format_of(text, named_json, request.rows is not None)
     if name not in READERS:
         return None
     title, reader = READERS[name]
     try:
         problem = reader(text)
     except InputError as error:
-        if reading.format or name == "json":
+        if request.format or name == "json":
             raise
         raise InputError(
             f"{error} The file was taken for {title}. If each line lists one set's elements, give "
             "--format lines; if it is a table, --format table; if a matrix, --rows."
         ) from None
-    refuse_table_flags(reading, f"this file was read as {title}")
+    refuse_table_flags(request, f"this file was read as {title}")
     return replace(problem, notes=[f"The file is {note}" for note in notes])
 
 

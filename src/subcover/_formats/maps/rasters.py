@@ -16,7 +16,7 @@ from ..._model.remarks import Remarks
 from ..._model.size_limits import PAIRS
 from ..._model.wording import Wording
 from ..._present.numbers import counted
-from ..reading import Reading
+from ..request import Request
 from ..rule_flags import ColumnLimit, with_column_limits
 from .geotiff import Bands, opened
 from .kinds import MapFile
@@ -24,7 +24,7 @@ from .outline import cell_outline
 from .plane import Plane
 
 
-def read_rasters(sets: MapFile, elements: MapFile, reading: Reading) -> ProblemData:
+def read_rasters(sets: MapFile, elements: MapFile, request: Request) -> ProblemData:
     remarks = Remarks()
     with opened(sets) as bands:
         bands.require_one_band()
@@ -41,7 +41,7 @@ def read_rasters(sets: MapFile, elements: MapFile, reading: Reading) -> ProblemD
             f"{sets.place} names no coordinate system, so its units are taken as metres. Save it "
             "with one."
         )
-    if not reading.has_requirement:
+    if not request.has_requirement:
         remarks.warn(
             "With no requirement each band needs an amount of 1. Give --requirement, such as 30%."
         )
@@ -74,7 +74,7 @@ def read_rasters(sets: MapFile, elements: MapFile, reading: Reading) -> ProblemD
             )
         return costs
 
-    return with_column_limits(problem, reading.limits, weights)
+    return with_column_limits(problem, request.limits, weights)
 
 
 def _band_names(bands: Bands) -> list[str]:

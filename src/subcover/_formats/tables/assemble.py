@@ -16,7 +16,7 @@ from ..._model.ids import Ids
 from ..._model.layers import Layers, Outline
 from ..._model.positions import Positions
 from ..._model.remarks import Remarks
-from ..reading import Reading
+from ..request import Request
 from ..rule_flags import COUNT, with_column_limits
 from .casting import Casting
 from .column import Column
@@ -45,18 +45,18 @@ from .table import Table
 from .wording import wording_of
 
 
-def assemble(grids: Mapping[str, Grid], reading: Reading, remarks: Remarks) -> ProblemData:
+def assemble(grids: Mapping[str, Grid], request: Request, remarks: Remarks) -> ProblemData:
     check_stop()
-    castings, matrix = _cast(dict(grids), reading, remarks)
+    castings, matrix = _cast(dict(grids), request, remarks)
     tables = {
-        name: Table(name, one.grid, one.roles, reading.decimal) for name, one in castings.items()
+        name: Table(name, one.grid, one.roles, request.decimal) for name, one in castings.items()
     }
     for table in tables.values():
         remarks.note(table.describe())
     sets, elements, radius = (
         Side("set", tables.get("sets")),
         Side("element", tables.get("elements")),
-        reading.radius,
+        request.radius,
     )
     distances: Distances | None
     positions: Positions | None
@@ -98,13 +98,13 @@ def assemble(grids: Mapping[str, Grid], reading: Reading, remarks: Remarks) -> P
         positions=positions,
         limits=limits_of(tables, sets, remarks),
         group_targets=group_targets_of(
-            tables.get("targets"), elements, reading.group_target, remarks
+            tables.get("targets"), elements, request.group_target, remarks
         ),
     )
     data = with_column_limits(
-        data, reading.limits, partial(column_weights, sets) if "sets" in tables else None
+        data, request.limits, partial(column_weights, sets) if "sets" in tables else None
     )
-    has_needs = reading.has_requirement or any(map(elements.table_with, ("requirement", "share")))
+    has_needs = request.has_requirement or any(map(elements.table_with, ("requirement", "share")))
     if pairs.has_amounts and not has_needs:
         _question_amounts(main.place, pairs, matrix is not None, layers is not None, remarks)
     lengths = [term for term in data.terms if term.kind == "boundary"]
@@ -157,35 +157,35 @@ def _question_amounts(
 
 
 def _cast(
-    grids: dict[str, Grid], reading: Reading, remarks: Remarks
+    grids: dict[str, Grid], request: Request, remarks: Remarks
 ) -> tuple[dict[str, Casting], Matrix | None]:
-    named, coverage, matrix = check_columns(reading.column), grids.pop("coverage", None), None
-    if reading.rows and coverage is None:
+    named, coverage, matrix = check_columns(request.column), grids.pop("coverage", None), None
+    if request.rows and coverage is None:
         raise InputError(
             "--rows is for a wide matrix, but there is none. Give one, or leave it out."
         )
-    if reading.rows and named["coverage"]:
+    if request.rows and named["coverage"]:
         raise InputError("--column coverage.ROLE does not go with --rows. Leave one of them out.")
     if (
         coverage is not None
-        and not reading.rows
-        and _is_list_of_places(coverage, grids, named, reading)
+        and not request.rows
+        and _is_list_of_places(coverage, grids, named, request)
     ):
         grids, coverage = {"sets": coverage, "elements": coverage} | grids, None
     for name in (name for name in named if named[name] and name not in grids):
         if name != "coverage" or coverage is None:
-            _name_among_pairs(name, named, coverage is not None and not reading.rows)
+            _name_among_pairs(name, named, coverage is not None and not request.rows)
     tables = {name: Casting(name, grid, named[name]) for name, grid in grids.items()}
-    settle_shapes(tables, reading.radius)
+    settle_shapes(tables, request.radius)
     has_areas = coverage is None and are_areas(tables)
     used: dict[str, Column | None] = {"sets": None, "elements": None}
-    if coverage is not None and reading.rows:
+    if coverage is not None and request.rows:
         known = {noun: _texts(tables.get(name)) for noun, name in SIDES.items()}
-        matrix = Matrix(coverage, reading.rows, known, reading.decimal, remarks)
+        matrix = Matrix(coverage, request.rows, known, request.decimal, remarks)
         used = {SIDES[matrix.down]: matrix.ids, SIDES[matrix.across]: matrix.headers}
     elif coverage is not None:
         settle_pairs(
-            pairs := Casting("coverage", coverage, named["coverage"]), tables, reading.radius
+            pairs := Casting("coverage", coverage, named["coverage"]), tables, request.radius
         )
         if SIDES.keys() <= pairs.roles.keys():
             spread_lists(pairs, tables, remarks)
@@ -210,14 +210,14 @@ def _cast(
     if "elements" in tables:
         is_counted = "coverage" not in tables or "amount" not in tables["coverage"].roles
         settle_elements(
-            tables["elements"], has_areas or not is_counted or bool(matrix and not reading.radius)
+            tables["elements"], has_areas or not is_counted or bool(matrix and not request.radius)
         )
         settle_element_groups(tables["elements"], tables.get("targets"))
     if "sets" in tables:
         settle_sets(
             tables["sets"], groups.roles.get("id") if groups else None, tables.get("coverage")
         )
-        for limit in reading.limits:
+        for limit in request.limits:
             if limit.column.casefold() != COUNT:
                 tables["sets"].roles[limit.text] = column_named(tables["sets"].grid, limit)
             elif COUNT in map(plain, tables["sets"].grid.headers):
@@ -225,7 +225,7 @@ def _cast(
                     f"--limit {show(limit.text)} bounds the number of sets. To bound the column "
                     "of that name, rename it."
                 )
-    refuse_if_unsettled(tables, reading.radius)
+    refuse_if_unsettled(tables, request.radius)
     warn_of_columns(tables, remarks)
     for table in (tables[name] for name in SIDES.values() if name in tables):
         names = [one for one in table.unused if "name" in one.name.words and one.is_plain]
@@ -249,7 +249,7 @@ def _texts(table: Casting | None) -> set[str]:
 
 
 def _is_list_of_places(
-    grid: Grid, others: Mapping[str, Grid], named: Mapping[str, Mapping[str, str]], reading: Reading
+    grid: Grid, others: Mapping[str, Grid], named: Mapping[str, Mapping[str, str]], request: Request
 ) -> bool:
     """Then it stands for the sets, the elements or both: whichever have no table."""
     if named["coverage"] or {"sets", "elements"} <= others.keys():
@@ -262,5 +262,5 @@ def _is_list_of_places(
     except InputError:
         return False
     as_pairs = Casting("coverage", grid, {}).roles
-    is_pairs = SIDES.keys() <= as_pairs.keys() and ("distance" in as_pairs or not reading.radius)
+    is_pairs = SIDES.keys() <= as_pairs.keys() and ("distance" in as_pairs or not request.radius)
     return not is_pairs and any(set(pair) <= roles.keys() for pair in (GLOBE, PLANE, ["shape"]))

@@ -12,7 +12,7 @@ from ..._model.data import ProblemData
 from ..._model.errors import InputError, located, show, show_some
 from ..._model.remarks import Remarks
 from ..maps.kinds import MAP_EXTENSIONS, MapFile, has_gis, kind_of, map_file, require_gis
-from ..reading import Reading, Source, refuse_table_flags
+from ..request import Request, Source, refuse_table_flags
 from ..source import (
     PathLike,
     is_coverage_json,
@@ -44,8 +44,8 @@ EXTENSIONS = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".parquet")
 
 
 class Gathering:
-    def __init__(self, reading: Reading, remarks: Remarks) -> None:
-        self.reading, self.remarks, self.named = reading, remarks, check_columns(reading.column)
+    def __init__(self, request: Request, remarks: Remarks) -> None:
+        self.request, self.remarks, self.named = request, remarks, check_columns(request.column)
         self.grids: dict[str, Grid] = {}
         self.rasters: dict[str, MapFile] = {}
         self.contents: dict[str, bytes] = {}  # of the Parquet files, which may describe shapes
@@ -82,7 +82,7 @@ class Gathering:
         if file.kind == "raster":
             self.rasters[name] = file
         else:
-            self.grids[name] = read_layer(file, name, self.reading.encoding, self.remarks)
+            self.grids[name] = read_layer(file, name, self.request.encoding, self.remarks)
 
     def add_geopackage(self, file: MapFile) -> None:
         """Its layers may be named for tables, like a workbook's sheets."""
@@ -95,14 +95,14 @@ class Gathering:
     def find_shapes(self) -> None:
         """In the tables that hold them as text or as GeoParquet."""
         grids = self.grids
-        lone = ["coverage"] * (not {"sets", "elements"} & grids.keys() and not self.reading.rows)
+        lone = ["coverage"] * (not {"sets", "elements"} & grids.keys() and not self.request.rows)
         for name in (name for name in ("sets", "elements", *lone) if name in grids):
             are_needed = "coverage" not in grids
             if are_needed and not grids[name].geometry and not has_gis():
                 are_needed = not has_coordinates(
-                    Casting(name, grids[name], self.named[name]), self.reading.radius
+                    Casting(name, grids[name], self.named[name]), self.request.radius
                 )
-            if name != "coverage" or (self.reading.radius and not self.named[name]):
+            if name != "coverage" or (self.request.radius and not self.named[name]):
                 grids[name] = with_embedded_shapes(grids[name], self.contents.get(name), are_needed)
 
     def add_workbook(self, path: PathLike, data: bytes) -> None:
@@ -176,13 +176,13 @@ class Gathering:
             self.grids[name] = replace(book.grid(sheet, find), place=place)
 
     def _grid(self, name: str, place: str, data: bytes) -> Grid:
-        told = self.reading.format if name == "coverage" else "table"
+        told = self.request.format if name == "coverage" else "table"
         if is_parquet(data):
             return read_parquet(data)
         if is_database(data):
             return read_coverage_database(data, place, self.remarks)
         text = as_utf8(
-            data, self.reading.encoding, lambda note: self.remarks.note(f"{place}: {note}")
+            data, self.request.encoding, lambda note: self.remarks.note(f"{place}: {note}")
         )
         if told == "lines":
             return read_lines(text)
@@ -193,7 +193,7 @@ class Gathering:
         return read_delimited(text, self._score(name), self._is_matrix(name))
 
     def _is_matrix(self, name: str) -> bool:
-        return name == "coverage" and self.reading.rows is not None
+        return name == "coverage" and self.request.rows is not None
 
     def _score(self, name: str) -> Score:
         if self._is_matrix(name):
@@ -203,10 +203,10 @@ class Gathering:
         return lambda cells: max(recognised(one, self.named[one], cells) for one in names)
 
 
-def read_tables(path: Source, data: bytes | None, reading: Reading) -> ProblemData:
+def read_tables(path: Source, data: bytes | None, request: Request) -> ProblemData:
     """`data` is the content of `path`, if that is a file."""
-    gathering = Gathering(reading, remarks := Remarks())
-    for name, source in reading.tables.items():
+    gathering = Gathering(request, remarks := Remarks())
+    for name, source in request.tables.items():
         gathering.add(name, source)
     if data is None and isinstance(path, str | os.PathLike):
         gathering.add_folder(path)
@@ -220,7 +220,7 @@ def read_tables(path: Source, data: bytes | None, reading: Reading) -> ProblemDa
     elif data is not None and is_workbook(data) and not kind_of(data):
         gathering.add_workbook(path, data)
     elif path is not None:
-        if "coverage" in reading.tables:
+        if "coverage" in request.tables:
             raise InputError("two tables of pairs are given. Leave out the problem or --coverage.")
         gathering.add("coverage", path, data)
     grids = gathering.grids
@@ -233,35 +233,35 @@ def read_tables(path: Source, data: bytes | None, reading: Reading) -> ProblemDa
         grids[name] for name in ("sets", "coverage") if name in grids and grids[name].idle
     ][:1]:
         warn_of_idle(grid, remarks)
-    return assemble(grids, reading, remarks)
+    return assemble(grids, request, remarks)
 
 
 def _from_rasters(gathering: Gathering) -> ProblemData:
     from ..maps.rasters import read_rasters
 
-    rasters, reading = gathering.rasters, gathering.reading
+    rasters, request = gathering.rasters, gathering.request
     if rasters.keys() != {"sets", "elements"} or gathering.grids:
         raise InputError(
             f"{next(iter(rasters.values())).place} is a raster. Give one of costs as --sets and "
             "one of features on the same grid as --elements, with no other table or layer."
         )
-    refuse_table_flags(replace(reading, tables={}), "the input is rasters")
-    return read_rasters(rasters["sets"], rasters["elements"], reading)
+    refuse_table_flags(replace(request, tables={}), "the input is rasters")
+    return read_rasters(rasters["sets"], rasters["elements"], request)
 
 
 def read_masks(
-    problem: ProblemData, sources: Mapping[str, Source], reading: Reading
+    problem: ProblemData, sources: Mapping[str, Source], request: Request
 ) -> ProblemData:
     require_gis(f"--{next(iter(sources))} is a mask. Reading it")
     from ..maps.masks import with_masks
 
-    masks = {name: read_shapes(source, reading) for name, source in sources.items()}
+    masks = {name: read_shapes(source, request) for name, source in sources.items()}
     return with_masks(problem, masks)
 
 
-def read_shapes(source: Source, reading: Reading) -> Grid | MapFile:
+def read_shapes(source: Source, request: Request) -> Grid | MapFile:
     """One layer or raster, outside the problem's tables."""
-    gathering = Gathering(reading, Remarks())
+    gathering = Gathering(request, Remarks())
     gathering.add("sets", source)
     if raster := gathering.rasters.get("sets"):
         return raster

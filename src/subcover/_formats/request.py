@@ -26,7 +26,7 @@ TABLES = (
 
 
 @dataclass(frozen=True)
-class Reading:
+class Request:
     tables: dict[str, Source]
     radius: Radius | None
     column: Mapping[str, str] | None
@@ -40,7 +40,7 @@ class Reading:
     has_requirement: bool  # in place of the input's own
 
     @classmethod
-    def checked(cls, given: Mapping[str, Any]) -> "Reading":
+    def checked(cls, given: Mapping[str, Any]) -> "Request":
         radius, rows, mark = given["radius"], given["rows"], given["decimal"]
         share = given["group_target"]
         _check_encoding(given["encoding"])
@@ -61,9 +61,9 @@ class Reading:
         )
 
 
-def refuse_table_flags(reading: Reading, how: str) -> None:
-    extras = {"radius": reading.radius, "column": reading.column, "rows": reading.rows}
-    given = {**extras, "group-target": reading.group_target, **reading.tables}
+def refuse_table_flags(request: Request, how: str) -> None:
+    extras = {"radius": request.radius, "column": request.column, "rows": request.rows}
+    given = {**extras, "group-target": request.group_target, **request.tables}
     for flag in (flag for flag, value in given.items() if value is not None):
         raise InputError(
             f"{how}, a whole problem, so --{flag} does not apply. Leave it out, or name another "
