@@ -38,7 +38,7 @@ python3 -m pip wheel --quiet --no-deps "$project"
 wheel=$(echo subcover-*.whl)
 # pip judges markers by this machine, so the packages that only Windows needs are named.
 python3 -m pip install --quiet --platform win_amd64 --python-version 3.12 --only-binary :all: --no-compile \
-  --target py/Lib/site-packages "${wheel}[gis]" colorama tzdata \
+  --target py/Lib/site-packages "${wheel}[dask,gis]" colorama tzdata \
   geopandas openpyxl pytest pytest-cov pytest-timeout pytest-xdist 2> >(grep -v '^WARNING' >&2)
 windows_python 300 -m pip install --quiet --force-reinstall --no-index --no-deps "$wheel"
 

@@ -38,7 +38,8 @@ def test_an_input_is_read_rightly_or_questioned(name, command, write):
     is_right = "result" in case and all(
         is_same(answer.get(k), v) for k, v in case["result"].items()
     )
-    is_told = "says" in case and all(word.lower() in done.err.lower() for word in case["says"])
+    said = done.err.lower().replace('"', "'")  # Windows quotes a flag's value otherwise
+    is_told = "says" in case and all(word.lower() in said for word in case["says"])
     assert done.code != 4, done.err
     assert is_right or is_told, (answer.get("selected"), done.err)
     assert not (case.get("quiet") and done.err), done.err

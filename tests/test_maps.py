@@ -210,7 +210,7 @@ def test_without_the_extra_a_map_gets_the_install_command(command, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyogrio", None)
     ran = command("solve", "--sets", "a.shp", "--elements", "a.shp", "--radius", "1km")
     assert ran.code == 2
-    assert "pip install 'subcover[gis]'" in ran.err
+    assert "pip install 'subcover[gis]'" in ran.err.replace('"', "'")
 
 
 def test_the_pair_limit_holds_for_layers(monkeypatch):

@@ -187,6 +187,8 @@ def test_a_damaged_cache_entry_is_compiled_again(write, tmp_path, ending):
 
 @pytest.mark.parametrize("opening", [FULL_DISK, OTHER_NUMBA], ids=["full disk", "other Numba"])
 def test_kernels_run_in_poor_surroundings(write, tmp_path, opening):
+    if "resource" in opening:
+        pytest.importorskip("resource")
     assert kernel_output(write, tmp_path, opening) == "42\n"
 
 
@@ -201,6 +203,7 @@ with multiprocessing.get_context("fork").Pool(1) as pool:
 """
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows does not fork")
 def test_a_forked_worker_reads_tables(write, tmp_path):
     write("pairs.csv", "set,element\n" + "".join(f"s{at % 7},e{at}\n" for at in range(5000)))
     assert (
@@ -209,6 +212,7 @@ def test_a_forked_worker_reads_tables(write, tmp_path):
 
 
 def test_the_example_prints_a_command_for_the_users_shell(command, monkeypatch):
-    assert "solve 'my demo' --radius" in command("example", "my demo").out
+    quoted = '"my demo"' if sys.platform == "win32" else "'my demo'"
+    assert f"solve {quoted} --radius" in command("example", "my demo").out
     monkeypatch.setattr("subcover._model.errors.sys", type("sys", (), {"platform": "win32"}))
     assert 'solve "my demo" --radius' in command("example", "my demo").out
