@@ -191,3 +191,22 @@ def test_mutated_files_give_an_answer_or_a_clear_error(write, name):
         except sc.InputError:
             refused += 1
     assert 0 < refused < 300
+
+
+@pytest.mark.parametrize(
+    "result",
+    [
+        *(f"result-2.{ending}" for ending in ("json", "csv", "xlsx", "txt", "gpkg", "geojson")),
+        *(f"{study}-2.json" for study in ("curve", "budgets", "alternatives")),
+    ],
+)
+def test_every_kind_of_file_from_the_second_release_opens(result):
+    problem = sc.read(SAVED / "problem-2.json")
+    assert problem_to_json(data_of(problem)) == json.loads((SAVED / "problem-2.json").read_text())
+    check = sc.check(problem, SAVED / result)
+    assert check.faults == [] and (check.cost == 5 or not result.startswith("result"))
+
+
+def test_a_raster_from_the_second_release_opens():
+    problem = sc.read(sets=SAVED / "cells-2.tif", elements=SAVED / "cells-2.tif", requirement=3)
+    assert sc.check(problem, SAVED / "result-2.tif").cost == 5
