@@ -2,13 +2,18 @@
 
 In a case, `files` are written into an empty folder, where `run` is run; `@` is `inputs/files/`.
 `result` gives keys of the right answer, and `says` words that a refusal or warning must all hold.
+A file with a text for each sheet is a workbook.
 With both, either will do. With `quiet`, there must be no warning.
 """
 
+import csv
+import io
+import re
 import shlex
 import tomllib
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 FOLDER = Path(__file__).with_name("inputs")
@@ -17,6 +22,20 @@ CASES = {
     for path in sorted(FOLDER.glob("*.toml"))
     for name, case in tomllib.loads(path.read_text("utf-8")).items()
 }
+
+
+def workbook(sheets):
+    def typed(cell):
+        return float(cell) if re.fullmatch(r"-?[\d.]+", cell) else cell or None
+
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    book.remove(book.active)
+    for name, text in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in csv.reader(text.splitlines()):
+            sheet.append(list(map(typed, row)))
+    book.save(content)
+    return content.getvalue()
 
 
 def is_same(got, wanted):
@@ -31,7 +50,7 @@ def is_same(got, wanted):
 def test_an_input_is_read_rightly_or_questioned(name, command, write):
     case = CASES[name]
     for file, text in case.get("files", {}).items():
-        write(file, text)
+        write(file, workbook(text) if isinstance(text, dict) else text)
     words = [word.replace("@", f"{FOLDER}/files/") for word in shlex.split(case["run"])]
     done = command(*words, "--json")
     answer = done.data or {}

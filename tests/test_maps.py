@@ -152,7 +152,7 @@ def test_missing_parts_and_layers(command):
     homes().to_file("all.gpkg", layer="homes")
     words = ["solve", "--elements", "all.gpkg:homes", "--radius", "2km", "--sets"]
     assert command(*words, "all.gpkg:depots").code == 0
-    assert "'depots'" in command(*words, "all.gpkg").err
+    assert "all.gpkg:depots holds what can be chosen" in command(*words, "all.gpkg").out
 
 
 @pytest.mark.parametrize("ending", ["gpkg", "geojson"])

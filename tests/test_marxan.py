@@ -7,6 +7,8 @@ import sys
 import warnings
 
 import pytest
+from shapely import box
+from test_maps import X, Y, layer, save
 from truth import shared
 
 import subcover as sc
@@ -226,3 +228,33 @@ def test_a_published_project_meets_every_target(command, tmp_path, at):
     )
     assert (ran.code, ran.data["coverage"]) == (0, 1)
     assert command("check", f"copy/{source.name}", "r.json").code == 0
+
+
+def test_tables_need_no_parameter_file_and_may_be_named_by_any_path(command, project, write):
+    path = project()
+    cost, text = command("solve", path, "--json").data["cost"], path.read_text()
+    for folder in (path.parent / "input", "C:\\Users\\someone\\input"):
+        path.write_text(text + f"\nPUNAME {folder}/pu.dat\n")
+        assert command("solve", path, "--json").data["cost"] == cost
+    path.unlink()
+    assert "--blm" in command("solve", path.parent).err
+    assert command("solve", path.parent, "--blm", 1, "--json").data["cost"] == 17
+
+
+@pytest.mark.parametrize(("shift", "crs"), [(0, 32633), (0, 4326), (1, 32633), (1, 4326)])
+def test_a_layer_whose_ids_are_off_by_one_is_noticed(command, project, shift, crs):
+    centres = [(500 * (at % 6), 500 * (at // 6)) for at in range(36)]
+    rows = "".join(f"{at},1,{X + x},{Y + y}\n" for at, (x, y) in enumerate(centres, 1))
+    path = project(
+        {
+            "pu.dat": "id,cost,xloc,yloc\n" + rows,
+            "puvspr.dat": "species,pu,amount\n1,1,1",
+            "bound.dat": "id1,id2,boundary\n1,2,1",
+        }
+    )
+    units = layer(
+        [box(x - 250, y - 250, x + 250, y + 250) for x, y in centres],
+        crs,
+        puid=range(1 - shift, 37 - shift),
+    )
+    assert ("xloc" in command("solve", path, "--sets", save(units, "pu.gpkg")).err) == bool(shift)

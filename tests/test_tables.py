@@ -182,7 +182,6 @@ def test_frames_keep_their_ids(frame):
         ({"sets": "id,cost\n007,nan\n1E5,1\n7,1\n"}, "'nan' is not a number"),
         ({"sets": 'id,cost\n"007,1\n7,1\n'}, "row 2: the quote"),
         ({"discounts": "group,above,rate\nn,5,90\n"}, "'90' is above the rate before it"),
-        ({"sets": "id,cost\n007,1\n1E5,1\n7,1\nTotal,3"}, "is the total of the other rows"),
         ({"sets": "id\nZürich\nGenève\n".encode() + b"\xff"}, "line 4 has a byte"),
         ({"groups": "id,pay\nn,most\n"}, "Use sum or max"),
         ({"coverage": "from,to\n1,2\n"}, "--column coverage.set=HEADER"),

@@ -1,18 +1,21 @@
 """`read` and `write`."""
 
+import os
 import warnings
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from threading import Event
-from typing import Literal
+from typing import Any, Literal
 
 from .._formats.read import read_problem
 from .._formats.request import Request, Source
 from .._formats.rule_flags import with_spacing
 from .._formats.source import PathLike
+from .._formats.study import is_study, read_study
 from .._formats.write import write_problem
 from .._host import READING, stage, stopping_on, until_stopped
 from .._model.data import ProblemData
-from .._model.errors import InputWarning
+from .._model.errors import InputError, InputWarning
 from .._model.problem import Problem, as_problem, data_of
 from .._model.remarks import refuse_if_strict
 
@@ -28,6 +31,8 @@ def read(
     boundaries: Source = None,
     targets: Source = None,
     conflicts: Source = None,
+    existing: Source = None,
+    requirements: Source = None,
     forced: Source = None,
     forbidden: Source = None,
     radius: float | str | None = None,
@@ -44,17 +49,22 @@ def read(
     limit: str | Iterable[str] | None = None,
     spacing: float | str | None = None,
     group_target: float | str | None = None,
+    budget: float | str | None = None,
+    title: str | None = None,
+    currency: str | None = None,
     stop: Event | None = None,
 ) -> Problem:
     """Read a problem from files or data frames. See docs/inputs.md.
 
     Args:
         path: A `subcover/1`, OR-Library, PACE or Marxan file, a table, or a folder or workbook
-            of named tables. `"-"` is standard input.
+            of tables, or a study, whose keys the other keywords override. `"-"` is standard input.
         coverage, sets, elements, groups, discounts, boundaries, targets, conflicts: One table each,
             as a path or as a pandas or Polars frame. The sets and elements may be map layers,
-            GeoDataFrames or rasters.
-        forced, forbidden: Masks, each a raster or a layer of polygons.
+            GeoDataFrames or rasters, and lists of them are joined.
+        existing: Tables or layers of sets that all exist already.
+        requirements: A table that gives elements their own `requirement` or `share`, by id.
+        forced, forbidden: Masks, each a raster or a layer of polygons, or a list of them.
         radius: Keep the pairs within this distance, or find them from the coordinates.
         column: The header for a role, as in `{"elements.profit": "POP2000"}`.
         rows: For a wide matrix, what its rows stand for.
@@ -67,23 +77,57 @@ def read(
         limit: Bounds such as `"area<=500"` on a column of the sets, or `"count<=20"`.
         spacing: Keep the chosen sets further apart than this.
         group_target: The share to cover of each group of elements.
+        budget: In place of a target: a cost, or a share of the cost of all sets such as `"30%"`.
+        title, currency: For the report.
         stop: Once it is set, the call raises `KeyboardInterrupt`, as on Ctrl-C.
     """
-    request = Request.checked(locals())
-
-    def whole_read() -> ProblemData:
-        stage(READING, 0)
-        data = read_problem(path, request).asking(target, requirement, partial_credit)
-        data = data if blm is None else data.with_blm(blm)
-        return data if spacing is None else with_spacing(data, spacing)
-
+    given, options = with_study(dict(locals()))
+    request = Request.checked(given)
     with stopping_on(stop):
-        data = until_stopped(whole_read)
-    doubts = data.warnings(may_leave_out=target is None)
-    refuse_if_strict(doubts, strict)
+        data = until_stopped(lambda: whole_problem(path, given, options, request))
+    doubts = data.warnings(may_leave_out=given["target"] is None)
+    refuse_if_strict(doubts, given["strict"])
     for doubt in doubts:
         warnings.warn(doubt, InputWarning, stacklevel=2)
     return as_problem(data, Problem)
+
+
+def with_study(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The keywords of `read`, filled in from the study that they name, and its options."""
+    if given["target"] is not None and given["budget"] is not None:
+        raise InputError("a target and a budget ask different questions. Give just one of them.")
+    if not is_study(given["path"]):
+        return given, {}
+    stated, options = read_study(given["path"], given)
+    own = {
+        key: value
+        for key, value in given.items()
+        if value is not None and value is not False and key != "path"
+    }
+    if own.keys() & {"target", "budget"}:
+        stated |= {"target": None, "budget": None}
+    column = {**stated.get("column", {}), **own.get("column", {})}
+    return given | {"path": None} | stated | own | {"column": column}, options
+
+
+def whole_problem(
+    named: Source, given: Mapping[str, Any], options: Mapping[str, Any], request: Request
+) -> ProblemData:
+    """`named` is the path that the user gave, which may be a study's."""
+    stage(READING, 0)
+    data = read_problem(given["path"], request)
+    # Beside a table of requirements, the keyword has filled in what that left out.
+    data = data.asking(
+        given["target"],
+        None if data.has_own_requirements else given["requirement"],
+        given["partial_credit"],
+    )
+    data = data if given["blm"] is None else data.with_blm(given["blm"])
+    data = data if given["spacing"] is None else with_spacing(data, given["spacing"])
+    data = data if given["budget"] is None else data.with_budget(given["budget"])
+    labels: dict[str, Any] = {key: str(given[key] or "") for key in ("title", "currency")}
+    sources = [*data.sources, os.path.realpath(named)] if is_study(named) else data.sources
+    return replace(data, wording=replace(data.wording, **labels), options=options, sources=sources)
 
 
 def write(problem: Problem, path: PathLike) -> None:

@@ -6,17 +6,18 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .._model.data import ProblemData
 from .._model.errors import InputError, located, show_some
-from .._model.remarks import Remarks
+from .._model.remarks import TO_SETTLE, Remarks
 from .forked import with_working_polars
 from .maps.kinds import MapFile, kind_of, located_source, require_gis
-from .marxan.parameters import Parameters, is_parameter_file, parameter_file_in
+from .marxan.parameters import Parameters, is_parameter_file, parameter_file_in, parameters_for
 from .orlib import read_orlib
 from .pace import HEADER, read_pace
 from .problem_json import problem_from_json
+from .reading import Part
 from .request import Request, Source, refuse_table_flags
 from .rule_flags import with_column_limits
 from .source import (
@@ -31,6 +32,10 @@ from .source import (
 )
 from .strict_json import parse_json
 from .text import as_utf8
+from .words.roles import TABLES
+
+if TYPE_CHECKING:
+    from .tables.grid import Grid
 
 MOST_PARAMETER_BYTES = 1_000_000
 _JSON = re.compile(rb'\s*(?:\{|\[\s*[\[\]{"\d])')
@@ -61,9 +66,32 @@ _with_polars = partial(with_working_polars, _recorded)
 
 
 def _masked(problem: ProblemData, request: Request) -> ProblemData:
-    from .tables.gather import read_masks
+    require_gis(f"--{next(iter(request.masks))} is a mask. Reading it")
+    from .maps.masks import with_masks
 
-    return read_masks(problem, request.masks, request)
+    masks = [(name, _shapes(one, request)) for name, own in request.masks.items() for one in own]
+    return with_masks(problem, masks)
+
+
+def _shapes(source: Source, request: Request) -> "Grid | MapFile":
+    """One layer or raster, outside the problem's tables."""
+    from .survey.entries import Survey
+    from .survey.shapes import with_embedded_shapes
+
+    entries = Survey(request, {}).entries(source.file if isinstance(source, Part) else source)
+    entries = [one for one in entries if one.title.casefold() == "sets"] or entries
+    blocks = [
+        block
+        for one in entries
+        if one.open and len(entries) == 1
+        for block in one.open("sets", None)
+    ]
+    if len(blocks) != 1:
+        raise InputError(
+            f"{source} holds {show_some([one.title for one in entries], 20)}. Name one, as in"
+            " FILE:LAYER."
+        )
+    return blocks[0].raster or with_embedded_shapes(blocks[0].grid, blocks[0].parquet, True)
 
 
 def _unmasked(path: Source, request: Request) -> ProblemData:
@@ -73,17 +101,16 @@ def _unmasked(path: Source, request: Request) -> ProblemData:
         )
     data = None
     if isinstance(path, str | os.PathLike) and os.path.isdir(path) and request.format != "table":
-        path = _project_in(path) or path
+        project = _project_in(path)
+        if not project and (data := parameters_for(path)) and not _has_named_tables(path):
+            return _with_polars(_from_project, Path(path, "input.dat"), data, request, False)
+        path, data = project or path, None
     if isinstance(path, str | os.PathLike) and not os.path.isdir(path):
         with located(name_of(path)):
             data = read_bytes(located_source(path)[0])
             if problem := _whole_problem(data, request, str(path).lower().endswith(".json")):
                 return with_column_limits(problem, request.limits)
         if request.format == "marxan" or (not request.format and _is_project(data, request)):
-            others = {name: one for name, one in request.tables.items() if name != "sets"}
-            is_joined = "sets" in request.tables and set(request.column or ()) <= {"sets.id"}
-            rest = replace(request, tables=others, column=None) if is_joined else request
-            refuse_table_flags(rest, f"{name_of(path)} was read as a Marxan project")
             return _with_polars(_from_project, path, data, request)
     elif request.format not in (None, "table") and "coverage" not in request.tables:
         raise InputError(
@@ -92,20 +119,41 @@ def _unmasked(path: Source, request: Request) -> ProblemData:
     return _with_polars(_from_tables, path, data, request)
 
 
-def _from_project(path: PathLike, data: bytes, request: Request) -> ProblemData:
+def _has_named_tables(folder: PathLike) -> bool:
+    return any(name.lower().partition(".")[0] in TABLES for name in os.listdir(folder))
+
+
+def _from_project(
+    path: PathLike, data: bytes, request: Request, exists: bool = True
+) -> ProblemData:
     from .marxan.project import read_project
     from .tables.rules import column_named
 
+    others = {name: one for name, one in request.tables.items() if name != "sets"}
+    is_joined = len(request.tables.get("sets", ())) == 1 and set(request.column or ()) <= {
+        "sets.id"
+    }
+    rest = replace(request, tables=others, column=None) if is_joined else request
+    refuse_table_flags(
+        rest, f"{name_of(path if exists else Path(path).parent)} was read as a Marxan project"
+    )
     parameters = Parameters(path, as_utf8(data, request.encoding), Remarks())
+    if not exists:
+        names = ", ".join(line.partition(" ")[2] for line in data.decode().split("\n")[1:])
+        parameters.remarks.assume(f"There is no input.dat, so the project is {names}.")
+        if "BOUNDNAME" in parameters and request.blm is None:
+            parameters.remarks.warn(
+                "With no input.dat the boundary has no weight, so it costs nothing. Give --blm,"
+                " with 0 if that is meant."
+            )
     project = read_project(parameters, request.encoding)
     grid = project.units.grid
     problem = project.problem
     if "sets" in request.tables:
         require_gis("a planning-unit layer")
         from .maps.units import with_unit_layer
-        from .tables.gather import read_shapes
 
-        if isinstance(layer := read_shapes(request.tables["sets"], request), MapFile):
+        if isinstance(layer := _shapes(request.tables["sets"][0], request), MapFile):
             raise InputError(
                 f"{layer.place} is a raster. Give the planning units as polygons or points."
             )
@@ -113,7 +161,7 @@ def _from_project(path: PathLike, data: bytes, request: Request) -> ProblemData:
     return with_column_limits(
         problem,
         request.limits,
-        lambda limit: project.units.numbers(column_named(grid, limit).header),
+        lambda limit: project.units.numbers((column_named(grid, limit) or grid.columns[0]).header),
     )
 
 
@@ -140,9 +188,20 @@ def _project_in(folder: PathLike) -> Path | None:
 
 
 def _from_tables(path: Source, data: bytes | None, request: Request) -> ProblemData:
-    from .tables.gather import read_tables
+    from .proposal.propose import propose
+    from .tables.build import build
 
-    return read_tables(path, data, request)
+    try:
+        reading, blocks = propose(path, data, request)
+        if request.observer:
+            request.observer(reading, blocks)
+        return replace(build(reading, blocks, request), is_inspectable=not request.is_settling)
+    except InputError as error:
+        if not request.is_settling and not re.search(
+            r"SUBCOVER_MAX|Check the path|extra gis", str(error)
+        ):
+            error.args = (f"{error} {TO_SETTLE}",)
+        raise
 
 
 def _whole_problem(data: bytes, request: Request, named_json: bool) -> ProblemData | None:

@@ -1,43 +1,47 @@
 """How to read an input: the keywords of `read`, checked."""
 
 import codecs
-from collections.abc import Mapping
+import os
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from .._model.errors import InputError, show
 from .._model.geometry import Radius, check_radius
 from .._model.values import fraction, one_of
+from .reading import Part
 from .rule_flags import ColumnLimit, check_limit_flags
+from .words.roles import TABLES
 
 Source = Any  # a path, or a pandas or Polars frame
 DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 FORMATS = ("table", "json", "scp", "rail", "pace", "lines", "coverage-py", "marxan")
-TABLES = (
-    "coverage",
-    "sets",
-    "elements",
-    "groups",
-    "discounts",
-    "boundaries",
-    "targets",
-    "conflicts",
-)
+MASKS = ("forced", "forbidden")
+REPEATABLE = ("sets", "elements", "existing", *MASKS)
 
 
 @dataclass(frozen=True)
 class Request:
-    tables: dict[str, Source]
+    tables: dict[str, list[Source]]  # a study gives Parts
     radius: Radius | None
     column: Mapping[str, str] | None
     rows: str | None
     decimal: str | None
     encoding: str | None
     format: str | None
-    masks: dict[str, Source]
+    masks: dict[str, list[Source]]
     limits: list[ColumnLimit]
     group_target: float | None
-    has_requirement: bool  # in place of the input's own
+    requirement: Any  # in place of the input's own
+    blm: float | None
+    observer: Callable[..., None] | None = None  # is shown the reading, before it is built
+
+    @property
+    def is_settling(self) -> bool:
+        """Whether the user has already turned to `inspect` or a study."""
+        return self.observer is not None or any(
+            isinstance(one, Part) for own in self.tables.values() for one in own
+        )
 
     @classmethod
     def checked(cls, given: Mapping[str, Any]) -> "Request":
@@ -45,20 +49,36 @@ class Request:
         share = given["group_target"]
         _check_encoding(given["encoding"])
         return cls(
-            tables={name: given[name] for name in TABLES if given[name] is not None},
+            tables=_sources(given, TABLES),
             radius=None if radius is None else check_radius(radius),
             column=given["column"] or None,
             rows=None if rows is None else one_of(rows, "--rows", ("sets", "elements")),
             decimal=mark and DECIMAL_MARKS[one_of(mark, "--decimal", list(DECIMAL_MARKS))],
             encoding=given["encoding"],
-            masks={
-                name: given[name] for name in ("forced", "forbidden") if given[name] is not None
-            },
+            masks=_sources(given, MASKS),
             limits=check_limit_flags(given["limit"]),
             group_target=None if share is None else fraction(share, "the group target"),
-            has_requirement=given["requirement"] is not None,
+            requirement=given["requirement"],
+            blm=given["blm"],
             format=given["format"] and one_of(given["format"], "--format", FORMATS),
         )
+
+
+def _sources(given: Mapping[str, Any], names: Sequence[str]) -> dict[str, list[Source]]:
+    found = {}
+    for name in (name for name in names if given[name] is not None):
+        sources = given[name] if isinstance(given[name], list | tuple) else [given[name]]
+        keys = (
+            os.path.abspath(one) if isinstance(one, str | os.PathLike) else id(one)
+            for one in sources
+        )
+        found[name] = list(dict(zip(keys, sources, strict=True)).values())
+        if len(found[name]) > 1 and name not in REPEATABLE:
+            raise InputError(
+                f"--{name} is given {len(found[name])} files, and takes one. Put their rows in one"
+                " file."
+            )
+    return {name: sources for name, sources in found.items() if sources}
 
 
 def refuse_table_flags(request: Request, how: str) -> None:

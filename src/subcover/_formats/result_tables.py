@@ -139,6 +139,7 @@ def element_sheet(problem: ProblemData, result: Result) -> Sheet:
 def result_sheets(problem: ProblemData, result: Result) -> dict[str, Sheet]:
     summary: list[tuple[str, Any]] = [(key, getattr(result, key)) for key in SUMMARY_KEYS]
     summary += [(f"cost of {name}", cost) for name, cost in result.cost_by_term.items()]
+    summary += [("assumption", text) for text in result.assumptions]
     summary += [("warning", text) for text in result.warnings]
     summary += [("note", note) for note in result.notes]
     keys, values = zip(*(line for line in summary if line[1] is not None), strict=True)

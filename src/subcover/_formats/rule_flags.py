@@ -1,5 +1,6 @@
 """The rules that flags give: `--limit` and `--spacing`."""
 
+import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -14,7 +15,7 @@ from .._model.errors import InputError, located, show, show_some
 from .._model.geometry import Coordinates, check_radius
 from .._model.limits import Limits
 from .._model.size_limits import CONFLICTS
-from .._model.values import listed, number
+from .._model.values import fraction, listed, number
 from .._present.numbers import counted
 
 COUNT = "count"
@@ -25,20 +26,24 @@ class ColumnLimit(NamedTuple):
     column: str
     is_cap: bool
     bound: float
+    is_share: bool  # of the column's total
 
 
 def check_limit_flags(given: Any) -> list[ColumnLimit]:
     limits = []
     for text in [given] if isinstance(given, str) else listed(given or (), "'limit'"):
         number_pattern = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
-        found = re.fullmatch(rf"\s*(.+?)\s*(<=|>=|≤|≥)\s*({number_pattern})\s*", str(text))
+        found = re.fullmatch(rf"\s*(.+?)\s*(<=|>=|≤|≥)\s*({number_pattern})\s*(%?)\s*", str(text))
         if not found:
             raise InputError(
                 f"--limit is {show(text)}. Write a column, <= or >=, and a plain number in the "
-                "column's unit, all in quotes: 'area<=500' or 'count>=3'."
+                "column's unit or a share, all in quotes: 'area<=500', 'area<=30%' or 'count>=3'."
             )
         bound = number(float(found[3]), f"the limit {show(text)}")
-        limits.append(ColumnLimit(text.strip(), found[1], found[2] in ("<=", "≤"), bound))
+        bound = fraction(found[3] + "%", f"the limit {show(text)}") if found[4] else bound
+        limits.append(
+            ColumnLimit(text.strip(), found[1], found[2] in ("<=", "≤"), bound, bool(found[4]))
+        )
     return limits
 
 
@@ -58,7 +63,8 @@ def with_column_limits(
                 f"--limit {show(limit.text)} needs a table of sets with that column. This input "
                 "has none, so only 'count' can be bounded; a problem file takes 'limits'."
             )
-        least, most = np.array([[np.nan], [limit.bound]])[:: 1 if limit.is_cap else -1]
+        bound = float(f"{limit.bound * math.fsum(weights):.15g}") if limit.is_share else limit.bound
+        least, most = np.array([[np.nan], [bound]])[:: 1 if limit.is_cap else -1]
         added = Limits([limit.text], csr_array(weights[None]), least, most)
         problem = replace(problem, limits=problem.limits + added)
     return problem

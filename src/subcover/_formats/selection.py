@@ -121,11 +121,11 @@ def _from_json(document: Any) -> list[Stated]:
 
 
 def _from_workbook(data: bytes) -> list[Stated]:
-    from .tables.workbook import Workbook
+    from .survey.workbook import Workbook
 
     book = Workbook(data)
     sheets = [name for name in book.sheets if re.fullmatch(r"selected( \d+)?", name)]
     if not sheets:
         raise InputError("the workbook has no sheet 'selected'. Put the ids there, under a header.")
-    columns = [book.grid(name, lambda rows: 0).columns[0].cells for name in sheets]
+    columns = [cells[1:] for name in sheets for cells in book.sheet(name).cells[:1]]
     return [Stated([id_ for column in columns for id_ in column if id_], {})]

@@ -38,9 +38,13 @@ def recording() -> Iterator[list[str]]:
         _opened.reset(token)
 
 
-def read_bytes(path: PathLike) -> bytes:
+def record(path: PathLike) -> None:
     if (paths := _opened.get()) is not None and str(path) != "-":
         paths.append(os.path.realpath(path))
+
+
+def read_bytes(path: PathLike) -> bytes:
+    record(path)
     try:
         if str(path) == "-":
             data = _read_stream(sys.stdin.buffer)

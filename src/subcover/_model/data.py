@@ -1,8 +1,8 @@
 """A problem once it is checked. It is frozen, so a variant is a copy."""
 
 import math
-from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from .costs.oracle import Oracle
 from .costs.table import CostTable
 from .costs.term import Term
 from .coverage import Incidence
-from .errors import InputError, show
+from .errors import InputError, show, show_some
 from .geometry import Distances, Radius
 from .group_targets import GroupTargets
 from .ids import Ids
@@ -22,11 +22,11 @@ from .instance import Instance, needed_profit
 from .layers import Layers, Outline
 from .limits import Limits
 from .positions import Positions, check_positions
-from .remarks import Doubt
+from .remarks import TO_SETTLE, Doubt, Remarks
 from .requirements import as_counts, check_requirements, credit_for
 from .tolerances import EPSILON, SUM_ERROR, rounding_error
 from .traits import RULES, Trait
-from .values import fraction, number
+from .values import fraction, number, typed_number
 from .wording import PLAIN_WORDING, Wording
 
 
@@ -57,7 +57,11 @@ class ProblemData:
     spacing: Radius | None = None  # if some of the limits come from one
     notes: Sequence[str] = ()  # how the input was understood
     doubts: Sequence[Doubt] = ()
+    assumptions: Sequence[str] = ()  # those that only the reader knows of
+    is_inspectable: bool = False  # whether a study could settle its doubts
+    options: Mapping[str, Any] = field(default_factory=dict)  # of a study, for how to run
     sources: Sequence[str] = ()  # the files that it was read from
+    has_own_requirements: bool = False  # from a table that holds nothing else
     is_pace: bool = False
 
     def asking(
@@ -73,7 +77,7 @@ class ProblemData:
         if requirement is None:
             return data
         amounts, shares = check_requirements(requirement, self.elements, self.pairs)
-        return replace(data, requirement=amounts, shares=shares)
+        return replace(data, requirement=amounts, shares=shares).with_people_unreached()
 
     def with_blm(self, weight: float) -> "ProblemData":
         """With the boundary at another weight."""
@@ -93,7 +97,46 @@ class ProblemData:
     def warnings(self, may_leave_out: bool = False) -> list[str]:
         """The doubts that bear on the problem's target, or on a question that leaves more out."""
         profit_counts = may_leave_out or self.target < 1 or self.budget is not None
-        return [one.text for one in self.doubts if profit_counts or not one.is_about_profit]
+        texts = [one.text for one in self.doubts if profit_counts or not one.is_about_profit]
+        if texts and self.is_inspectable:
+            texts[-1] += f" {TO_SETTLE}"
+        if len(absent := np.flatnonzero(self._have_nothing & (self.profit > 0))):
+            texts.append(
+                f"No set holds any of {show_some(self.elements.at(absent))}, and a share of "
+                "nothing counts as covered. To count it as missed, give it a plain requirement."
+            )
+        return texts
+
+    @property
+    def remarks(self) -> Remarks:
+        return Remarks(list(self.notes), list(self.doubts), list(self.assumptions))
+
+    def with_remarks(self, remarks: Remarks) -> "ProblemData":
+        return replace(self, **vars(remarks))
+
+    @property
+    def _have_nothing(self) -> Mask:
+        return (self.shares > 0) & (self.requirement == 0)
+
+    def with_people_unreached(self) -> "ProblemData":
+        """A feature that occurs nowhere needs nothing, but people out of reach are not covered."""
+        if not self.wording.profit or not (absent := self._have_nothing).any():
+            return self
+        needs, shares = (
+            np.where(absent, 1.0, self.requirement),
+            np.where(absent, np.nan, self.shares),
+        )
+        return replace(self, requirement=frozen(needs), shares=frozen(shares))
+
+    def with_budget(self, given: Any) -> "ProblemData":
+        """Text such as `30%` is that share of the cost of all sets, without any boundary."""
+        if not isinstance(given, str):
+            return replace(self, budget=number(given, "the budget"))
+        if not given.strip().endswith("%"):
+            return replace(self, budget=number(typed_number(given, "the budget"), "the budget"))
+        every, terms = np.ones(len(self.sets), bool), self.blm.others if self.blm else self.terms
+        total = math.fsum(term.value(every) for term in terms)
+        return replace(self, budget=float(f"{fraction(given, 'the budget') * total:.15g}"))
 
     def mask(self, ids: Iterable[Hashable]) -> Mask:
         return mask_of(self.sets.find(ids, "the selection"), len(self.sets))

@@ -1,10 +1,14 @@
-"""What a reader has to say of an input: routine notes, and doubts that could change the answer."""
+"""What a reader has to say of an input: notes, assumptions and doubts."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from .errors import InputError
+
+TO_SETTLE = (
+    "To see how the input is read and settle it, run: subcover inspect ... --save study.toml"
+)
 
 
 class Doubt(NamedTuple):
@@ -16,6 +20,21 @@ class Doubt(NamedTuple):
 class Remarks:
     notes: list[str] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
+    assumptions: list[str] = field(default_factory=list)
+
+    def assume(self, text: str) -> None:
+        self.assumptions += [text] * (text not in self.assumptions)
+
+    def extend(self, other: "Remarks", place: str = "") -> None:
+        def placed(text: str) -> str:
+            return f"{place}: {text[0].lower()}{text[1:]}" if place and place not in text else text
+
+        for text in other.notes:
+            self.note(placed(text))
+        for text in other.assumptions:
+            self.assume(placed(text))
+        for doubt in other.doubts:
+            self.warn(placed(doubt.text), doubt.is_about_profit)
 
     def note(self, text: str) -> None:
         self.notes += [text] * (text not in self.notes)

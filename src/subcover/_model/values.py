@@ -80,6 +80,16 @@ def fraction(value: Any, what: str) -> float:
     return parsed
 
 
+def typed_number(text: str, what: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(
+            f"{what} is {show(text)}. Write a plain number such as 6000 or 2.5, with no separator "
+            "of thousands, or a share such as 30%."
+        ) from None
+
+
 def one_of(value: Any, what: str, choices: Sequence[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"{what} is {show(value)}. Use one of: {', '.join(choices)}.")

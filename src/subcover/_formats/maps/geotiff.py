@@ -8,18 +8,20 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyproj
 import rasterio
-from rasterio.enums import MaskFlags
+from rasterio.enums import ColorInterp, MaskFlags
 from rasterio.windows import Window
 
 from ..._host import in_batches
 from ..._model.arrays import Array, Floats, Indices, Mask
 from ..._model.errors import InputError, located, quoted_for_shell
 from ..._model.layers import Layer, Raster
+from ..._model.remarks import Remarks
 from ..._model.size_limits import BYTES, CELLS
 from ..._model.tolerances import LARGEST_NUMBER
 from ..source import damage_explained
-from .kinds import MapFile
+from .kinds import MapFile, raster_driver
 from .plane import converted
+from .sidecars import Sidecars, sidecars_of
 
 CELLS_PER_STRIP = 1 << 23
 NO_DATA, COLOURS = 255, {0: (228, 228, 222, 255), 1: (46, 158, 91, 255)}
@@ -32,16 +34,18 @@ class Filled(NamedTuple):
 
 
 class Bands:
-    """An open GeoTIFF. It is read from memory, so no file beside it or named in it is opened."""
+    """An open raster. It is read from memory, so no file that it names is opened."""
 
-    def __init__(self, dataset: Any, place: str) -> None:
-        self.dataset, self.place = dataset, place
-        self.crs = pyproj.CRS(dataset.crs.to_wkt()).to_2d() if dataset.crs else None
-        self.crs = (
-            self.crs if self.crs and (self.crs.is_geographic or self.crs.is_projected) else None
+    def __init__(self, dataset: Any, place: str, beside: Sidecars) -> None:
+        self.dataset, self.place, self.beside = dataset, place, beside
+        stated = beside.crs or (dataset.crs and dataset.crs.to_wkt())
+        crs = pyproj.CRS.from_wkt(stated).to_2d() if stated else None
+        self.crs = crs if crs and (crs.is_geographic or crs.is_projected) else None
+        transform = tuple(dataset.transform)[:6]
+        transform = (
+            beside.transform if beside.transform and dataset.transform.is_identity else transform
         )
-        no_cells = np.zeros(0, np.int64)
-        self.grid = Raster(tuple(dataset.transform)[:6], dataset.height, dataset.width, no_cells)
+        self.grid = Raster(transform, dataset.height, dataset.width, np.zeros(0, np.int64))
         CELLS.check(dataset.height * dataset.width * dataset.count, "the raster has")
 
     def filled(self, has_zeros: bool) -> list[Filled]:
@@ -54,8 +58,12 @@ class Bands:
         for strip in in_batches(f"Reading {self.place}", dataset.height, rows):
             window = Window(0, strip.start, width, min(rows, dataset.height - strip.start))
             for band, raw in enumerate(dataset.read(window=window).reshape(dataset.count, -1)):
-                scale, offset = dataset.scales[band], dataset.offsets[band]
+                told = self.beside.bands.get(band, {})
+                scale = float(told.get("Scale", dataset.scales[band]))
+                offset = float(told.get("Offset", dataset.offsets[band]))
                 is_kept = self._has_data(band, raw, window)
+                if "NoDataValue" in told:
+                    is_kept &= raw != float(told["NoDataValue"])
                 cells = np.flatnonzero(is_kept if has_zeros or offset else is_kept & (raw != 0))
                 BYTES.check(16 * (count := count + len(cells)), "the raster's values take at least")
                 values = raw[cells].astype(np.float64) * scale + offset
@@ -69,6 +77,24 @@ class Bands:
         if MaskFlags.alpha in flags or MaskFlags.all_valid in flags:
             return ~np.isnan(raw)
         return ~np.isnan(raw) & (self.dataset.read_masks(band + 1, window=window).ravel() > 0)
+
+    def names(self, file: str) -> list[str]:
+        """`file` is what they start with, where there are several rasters."""
+        own = [
+            self.beside.bands.get(at, {}).get("Description") or one
+            for at, one in enumerate(self.dataset.descriptions)
+        ]
+        if not all(own) or len(set(own)) < len(own):
+            own = [str(number) for number in self.dataset.indexes]
+        return [file] if file and len(own) == 1 else [f"{file} {one}".lstrip() for one in own]
+
+    def tell(self, remarks: Remarks) -> None:
+        if self.beside.names:
+            remarks.note(f"{self.place} is read with {', '.join(self.beside.names)}.")
+        if ColorInterp.alpha in self.dataset.colorinterp:
+            remarks.assume(
+                f"The band of {self.place} that is tagged as transparency is one more feature."
+            )
 
     def refuse_odd(self, values: Floats, cells: Indices, band: int) -> None:
         for at in np.flatnonzero((values < 0) | (values > LARGEST_NUMBER))[:1]:
@@ -104,10 +130,16 @@ def _described(grid: Raster, crs: Any) -> str:
 
 @contextmanager
 def opened(file: MapFile) -> Iterator[Bands]:
-    with located(file.place), damage_explained("GeoTIFF"), warnings.catch_warnings():
+    with located(file.place), damage_explained("raster"), warnings.catch_warnings():
         warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-        with rasterio.MemoryFile(file.data) as memory, memory.open(driver="GTiff") as dataset:
-            yield Bands(dataset, file.place)
+        if (driver := raster_driver(file.data)) == "HFA" and b"ExternalRasterDMS" in file.data:
+            raise InputError("its cells are in another file. Save the raster as one GeoTIFF.")
+        with (
+            rasterio.Env(AAIGRID_DATATYPE="Float64"),
+            rasterio.MemoryFile(file.data) as memory,
+            memory.open(driver=driver) as dataset,
+        ):
+            yield Bands(dataset, file.place, sidecars_of(file.path))
 
 
 def geotiff(layer: Layer, selections: Sequence[Mask]) -> bytes:

@@ -13,7 +13,33 @@ from ..._model.errors import InputError, located, quoted_for_shell, show
 from ..source import PathLike, is_database, is_workbook, name_of, read_bytes
 
 LIBRARIES = ("pyogrio", "shapely", "pyproj", "rasterio")
-MAP_EXTENSIONS = (".gpkg", ".shp", ".geojson", ".tif", ".tiff")
+MAP_EXTENSIONS = (
+    ".gpkg",
+    ".shp",
+    ".geojson",
+    ".tif",
+    ".tiff",
+    ".asc",
+    ".img",
+    ".fgb",
+    ".kml",
+    ".kmz",
+)
+WORLD_FILES = (".tfw", ".tifw", ".wld", ".igw")
+SIDECARS = (
+    ".shx",
+    ".dbf",
+    ".prj",
+    ".cpg",
+    ".qix",
+    ".sbn",
+    ".sbx",
+    ".aux.xml",
+    ".ovr",
+    "-wal",
+    "-shm",
+    *WORLD_FILES,
+)
 WKT = re.compile(
     r"(?i)\s*(?:SRID=(\d+);)?\s*(?:MULTI)?(?:POINT|POLYGON)\s*(?:Z|M|ZM)?\s*(?:\(|EMPTY)"
 )
@@ -43,9 +69,21 @@ def require_gis(what: object) -> None:
         )
 
 
-def kind_of(data: bytes) -> str | None:
+def raster_driver(data: bytes) -> str | None:
     if data[:4] in (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"):
+        return "GTiff"
+    if re.match(rb"(?i)\s*ncols\s+\d+\s+nrows\s", data):
+        return "AAIGrid"
+    return "HFA" if data.startswith(b"EHFA_HEADER_TAG") else None
+
+
+def kind_of(data: bytes) -> str | None:
+    if raster_driver(data):
         return "raster"
+    if re.match(rb"fgb[\2\3]fgb", data):
+        return "flatgeobuf"
+    if re.match(rb"\W{0,20}<", data) and re.search(rb"<(?:\w+:)?kml\b", data[:2000]):
+        return "kml"
     if data.startswith(b"\0\0\x27\x0a"):
         return "shapefile"
     if is_database(data) and data[68:70] == b"GP":
@@ -55,14 +93,17 @@ def kind_of(data: bytes) -> str | None:
     if is_workbook(data):
         with suppress(zipfile.BadZipFile, ValueError, NotImplementedError):
             names = zipfile.ZipFile(io.BytesIO(data)).namelist()
-            return "zip" if any(name.lower().endswith(".shp") for name in names) else None
+            endings = {name.lower()[-4:] for name in names}
+            return "zip" if ".shp" in endings else "kml" if ".kml" in endings else None
     return None
 
 
 def located_source(source: PathLike) -> tuple[str, str | None]:
-    """The file and the layer in `FILE.gpkg:LAYER`. A folder stands for its one shapefile."""
+    """The file and the layer or sheet in `FILE:NAME`. A folder stands for its one shapefile."""
     path = str(source)
-    if not os.path.exists(path) and (named := re.fullmatch(r"(?is)(.*\.(?:gpkg|zip)):(.+)", path)):
+    if not os.path.exists(path) and (
+        named := re.fullmatch(r"(?is)(.*\.(?:gpkg|zip|xlsx|xlsm|ods|kml|kmz)):(.+)", path)
+    ):
         return named[1], named[2]
     if os.path.isdir(path) and len(found := list(Path(path).glob("*.[sS][hH][pP]"))) == 1:
         return str(found[0]), None
@@ -74,9 +115,9 @@ def map_file(source: Any, data: bytes | None = None) -> MapFile | bytes:
     path, layer = located_source(source)
     with located(name_of(path)):
         data = read_bytes(path) if data is None else data
-        if (kind := kind_of(data)) is None and layer:
+        if (kind := kind_of(data)) is None and layer and not is_workbook(data):
             raise InputError(
-                f"this is no GeoPackage, so it has no layer {show(layer)}. Leave that out."
+                f"this is no GeoPackage or workbook, so it has no {show(layer)}. Leave that out."
             )
     if kind is None:
         return data

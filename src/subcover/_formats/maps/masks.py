@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import rasterio
 import shapely
 
 from ..._model.arrays import Floats, Mask, frozen, mask_of
@@ -19,11 +20,11 @@ from .plane import converted
 from .vectors import DEGREES
 
 
-def with_masks(problem: ProblemData, masks: dict[str, Grid | MapFile]) -> ProblemData:
-    remarks = Remarks(list(problem.notes), list(problem.doubts))
+def with_masks(problem: ProblemData, masks: list[tuple[str, Grid | MapFile]]) -> ProblemData:
+    remarks = problem.remarks
     centres, crs = _centres(problem)
     found = {"forced": problem.forced, "forbidden": problem.forbidden}
-    for name, mask in masks.items():
+    for name, mask in masks:
         if isinstance(mask, MapFile):
             inside = _in_cells(mask, problem, centres, crs)
         else:
@@ -42,9 +43,7 @@ def with_masks(problem: ProblemData, masks: dict[str, Grid | MapFile]) -> Proble
             "forced. If that is wrong, cut it out of what is forced."
         )
     forced, forbidden = frozen(found["forced"]), frozen(found["forbidden"] & ~found["forced"])
-    return replace(
-        problem, forced=forced, forbidden=forbidden, notes=remarks.notes, doubts=remarks.doubts
-    )
+    return replace(problem, forced=forced, forbidden=forbidden).with_remarks(remarks)
 
 
 def _centres(problem: ProblemData) -> tuple[Floats, Any]:
@@ -64,7 +63,7 @@ def _in_cells(file: MapFile, problem: ProblemData, centres: Floats, crs: Any) ->
             bands.require_grid(raster, crs, "the sets")
             return nonzero.places(raster.cells) >= 0
         column, row = np.floor(
-            ~bands.dataset.transform * tuple(converted(centres, crs, bands.crs).T)
+            ~rasterio.Affine(*bands.grid.transform) * tuple(converted(centres, crs, bands.crs).T)
         )
     return nonzero.find(column, row) >= 0
 
@@ -75,7 +74,7 @@ def _in_polygons(grid: Grid, centres: Floats, crs: Any, remarks: Remarks) -> Mas
     placed, no_rows = np.flatnonzero(~np.isnan(centres[:, 0])), np.zeros(0, int)
     points = Given("the sets", shapely.points(centres[placed]), no_rows, crs)
     polygons = Given(grid.place, grid.geometry.shapes, no_rows, grid.geometry.crs)
-    both = [one for one in with_systems([polygons, points], None, remarks) if one]
+    both = with_systems([polygons, points], None, remarks)
     plane = plane_for(both)
     areas, spots = (plane.placed(one.shapes, one.crs) for one in both)
     return mask_of(

@@ -1,6 +1,7 @@
 """The sets' and the elements' shapes in one plane, and the pairs that they make."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,8 +17,11 @@ from ..._model.positions import Positions, off_the_globe
 from ..._model.remarks import Remarks
 from ..._model.size_limits import OVERLAPS, PAIRS
 from ..._present.numbers import counted
-from ..tables.places import GLOBE, PLANE, points_of
+from ..tables.matching import per_id
+from ..tables.places import points_in
 from ..tables.sides import Side
+from ..tables.table import Table
+from ..words.roles import GLOBE, PLANE
 from .plane import Plane, centres_of, converted
 from .vectors import DEGREES
 
@@ -34,51 +38,75 @@ class Given(NamedTuple):
     feature_ids: Array | None = None  # by row
 
 
-def layers_of(sets: Side, elements: Side, radius: Radius | None, remarks: Remarks) -> Layers:
-    given = with_systems([_given(sets), _given(elements)], radius, remarks)
-    plane = plane_for([one for one in given if one])
+def placed(
+    sets: Side, elements: Side, radius: Radius | None, remarks: Remarks
+) -> tuple[Layers, Positions]:
+    first, second = (given_by(side, needed=False) for side in (sets, elements))
+    given = with_systems([*first, *second], radius, remarks)
+    layers = layers_of([given[: len(first)], given[len(first) :]], [sets, elements], remarks)
+    return layers, positions_in(layers, (len(sets), len(elements)))
+
+
+def layers_of(
+    given: Sequence[list[Given]], sides: Sequence[Side | None], remarks: Remarks
+) -> Layers:
+    """Each side's shapes go into the system of its first file."""
+    plane = plane_for([one for own in given for one in own])
     first, second = (
-        one and layer_of(one, list(side.register.position), plane, remarks)
-        for one, side in zip(given, (sets, elements), strict=True)
+        layer_of(_joined(own), list(side.register.position), plane, remarks)
+        if own and side
+        else None
+        for own, side in zip(given, sides, strict=True)
     )
     return Layers(plane, first, second)
 
 
-def _given(side: Side) -> Given | None:
-    if table := side.table_with("shape"):
-        assert table.grid.geometry
+def _joined(given: list[Given]) -> Given:
+    if len(given) == 1:
+        return given[0]
+    crs = given[0].crs
+    shapes = [
+        shapely.transform(one.shapes, partial(converted, source=one.crs, target=crs))
+        for one in given
+    ]
+    place = " and ".join(one.place for one in given)
+    return Given(place, np.concatenate(shapes), np.concatenate([one.rows for one in given]), crs)
+
+
+def given_by(side: Side, needed: bool) -> list[Given]:
+    """One for each of its tables that has places."""
+    return [one for table, rows in side.sources if (one := _given(table, rows, needed))]
+
+
+def _given(table: Table, rows: Indices, needed: bool) -> Given | None:
+    if "shape" in table and table.grid.geometry:
         (shapes, crs, _, fids), kept = table.grid.geometry, table.roles["shape"].cells.to_numpy()
-        fids = None if fids is None else fids[kept]
-        return Given(table.place, shapes[kept], side.sources[0][1], crs, fids)
+        return Given(table.place, shapes[kept], rows, crs, None if fids is None else fids[kept])
     for roles, crs in ((GLOBE, DEGREES), (PLANE, None)):
-        if all(map(side.table_with, roles)):
-            points = points_of(side, roles, needed=False)
+        if all(role in table for role in roles):
+            points = points_in(table, roles, needed)
+            for role, values in zip(roles, points.T, strict=True):  # one id has one place
+                per_id(table, role, rows, values, int(rows.max(initial=0)) + 1, np.nan)
+            rows, first = np.unique(rows, return_index=True)
             shapes = np.where(np.isnan(points[:, 0]), np.array(None), shapely.points(points))
-            return Given(side.sources[0][0].place, shapes, np.arange(len(side)), crs)
+            return Given(table.place, shapes[first], rows, crs)
     return None
 
 
-def with_systems(
-    given: list[Given | None], radius: Radius | None, remarks: Remarks
-) -> list[Given | None]:
+def with_systems(given: list[Given], radius: Radius | None, remarks: Remarks) -> list[Given]:
     """A layer that names no coordinate system is given the likeliest, with a warning."""
-    known = next((one for one in given if one and one.crs is not None), None)
-    points = [shapely.get_coordinates(one.shapes if one else []) for one in given]
+    known = next((one for one in given if one.crs is not None), None)
+    points = [shapely.get_coordinates(one.shapes) for one in given]
     is_bare = known is None and radius is not None and not radius.unit
     settled = list(given)
     for at, one in enumerate(given):
         own = points[at] if known else np.concatenate(points)
-        if (
-            one
-            and one.crs is not None
-            and one.crs.is_geographic
-            and (fault := off_the_globe(points[at]))
-        ):
+        if one.crs is not None and one.crs.is_geographic and (fault := off_the_globe(points[at])):
             raise InputError(
                 f"{one.place} is said to be in degrees, but {fault[1].partition('. ')[0]}. Save it "
                 "with its true coordinate system, and with longitude first."
             )
-        if one and one.crs is None and not is_bare:
+        if one.crs is None and not is_bare:
             are_degrees = not off_the_globe(own) and bool((own % 1).any())
             crs, guess = None, "metres on a plane"
             if known and known.crs.is_geographic == are_degrees:
@@ -161,13 +189,14 @@ def has_polygons(layer: Layer | None) -> bool:
 
 
 def positions_in(layers: Layers, counts: tuple[int, int]) -> Positions:
-    first, second = (
-        centres_of(layer.placed)
-        if layer and layer.placed is not None
-        else np.full((count, 2), np.nan)
-        for layer, count in zip(layers[1:], counts, strict=True)
-    )
-    return layers.plane.positions(first, second)
+    def centres(layer: Layer | None, count: int) -> Array:
+        if layer is None:
+            return np.full((count, 2), np.nan)
+        if layer.placed is None:
+            return layers.plane.brought(layer.centres, layer.crs)
+        return centres_of(layer.placed)
+
+    return layers.plane.positions(*map(centres, layers[1:], counts))
 
 
 def pairs_of(

@@ -3,7 +3,9 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.spatial import KDTree
 
+from ..._model.arrays import Floats
 from ..._model.data import ProblemData
 from ..._model.errors import InputError, show, show_some
 from ..._model.layers import Layers
@@ -11,7 +13,7 @@ from ..._model.remarks import Remarks
 from ..._present.numbers import counted
 from ..tables.column import Column
 from ..tables.grid import Grid
-from ..tables.headers import plain
+from ..words.headers import plain
 from .overlay import Given, layer_of, plane_for, positions_in, with_systems
 
 ID_HEADERS = ("puid", "unitid", "pu", "id")
@@ -23,7 +25,7 @@ def with_unit_layer(problem: ProblemData, grid: Grid, header: str | None) -> Pro
             f"{grid.place} has no shapes. Beside a Marxan project, --sets is its planning-unit "
             "layer."
         )
-    remarks, known = Remarks(list(problem.notes), list(problem.doubts)), problem.sets.position
+    remarks, known = problem.remarks, problem.sets.position
     column = _id_column(grid, known, header)
     rows = np.array([known.get(text, -1) for text in column.labels.texts], int)[column.labels.codes]
     remarks.note(f"{grid.place} gives the units' shapes, joined by {show(column.header)}.")
@@ -37,13 +39,34 @@ def with_unit_layer(problem: ProblemData, grid: Grid, header: str | None) -> Pro
     given = with_systems(
         [Given(grid.place, shapes[rows >= 0], rows[rows >= 0], crs)], None, Remarks()
     )[0]
-    assert given
     plane = plane_for([given])
     layers = Layers(plane, layer_of(given, list(problem.sets.items), plane, remarks), None)
     positions = positions_in(layers, (len(problem.sets), len(problem.elements)))
-    return replace(
-        problem, layers=layers, positions=positions, notes=remarks.notes, doubts=remarks.doubts
-    )
+    if (
+        problem.positions
+        and layers.sets
+        and _misfit(problem.positions.sets, layers.sets.centres) > 1
+    ):
+        remarks.warn(
+            f"{grid.place}: joined by {show(column.header)}, the shapes do not lie where the"
+            " project's xloc and yloc put their units, so the map is wrong. The ids may be off by"
+            " one: name another column with --column sets.id=HEADER."
+        )
+    return replace(problem, layers=layers, positions=positions).with_remarks(remarks)
+
+
+def _misfit(stated: Floats, centres: Floats) -> float:
+    """In half steps between units. If their systems differ, one is fitted to the other."""
+    both = ~np.isnan(stated[:, 0] + centres[:, 0])
+    if both.sum() < 3 or not np.ptp(stated[both], axis=0).any():
+        return 0.0
+    stated, centres = stated[both], centres[both]
+    half_step = float(np.median(KDTree(centres).query(centres, [2])[0])) / 2 or np.inf
+    if np.abs(stated.mean(axis=0) - centres.mean(axis=0)).max() > np.ptp(centres, axis=0).max():
+        x, y = ((stated - stated.mean(axis=0)) / (stated.std(axis=0) + 1e-30)).T
+        terms = np.column_stack([x**a * y**b for a in range(4) for b in range(4 - a)])
+        stated = terms @ np.linalg.lstsq(terms, centres)[0]
+    return float(np.quantile(np.hypot(*(stated - centres).T), 0.6)) / half_step
 
 
 def _id_column(grid: Grid, known: dict[str, int], header: str | None) -> Column:

@@ -31,6 +31,7 @@ from ..source import damage_explained, read_bytes
 from ..tables.column import Column, cell_text
 from ..tables.grid import Geometry, Grid
 from .kinds import WKT, MapFile, kind_of
+from .kml import read_kml
 
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 DEGREES = pyproj.CRS(4326)
@@ -57,6 +58,8 @@ def read_layer(file: MapFile, role: str, encoding: str | None, remarks: Remarks)
     with located(file.place):
         if file.kind == "geojson":
             return replace(_read_geojson(file.data), place=file.place)
+        if file.kind == "kml":
+            return replace(with_shapes(*read_kml(file, remarks), DEGREES, True), place=file.place)
         with _copied(file, remarks) as path, damage_explained("layer"):
             layer = (
                 _chosen(_layer_names(path), file.layer, role) if file.kind == "geopackage" else None
@@ -86,8 +89,9 @@ def _chosen(names: list[str], wanted: str | None, role: str) -> str:
 
 @contextmanager
 def _copied(file: MapFile, remarks: Remarks) -> Iterator[Path]:
-    parts = {".gpkg": file.data}
-    if file.kind != "geopackage":
+    main = {"geopackage": ".gpkg", "flatgeobuf": ".fgb"}.get(file.kind, ".shp")
+    parts = {main: file.data}
+    if main == ".shp":
         parts = _zipped_parts(file) if file.kind == "zip" else _parts_beside(file)
         if kind_of(parts[".shp"]) != "shapefile":
             raise InputError("its .shp is no shapefile. Save the layer again.")
@@ -100,7 +104,7 @@ def _copied(file: MapFile, remarks: Remarks) -> Iterator[Path]:
         warnings.simplefilter("ignore")  # of rings and measures, which are dealt with later
         for ending, content in parts.items():
             Path(folder, f"layer{ending}").write_bytes(content)
-        yield Path(folder, "layer.gpkg" if ".gpkg" in parts else "layer.shp")
+        yield Path(folder, f"layer{main}")
 
 
 def _parts_beside(file: MapFile) -> dict[str, bytes]:

@@ -31,7 +31,7 @@ def read_cells(path: Path, encoding: str | None, remarks: Remarks) -> Grid:
         if not len(kept):
             raise InputError("the file is empty. Give its header and rows.")
         cells, separator = _split(lines.gather(kept))
-    first = [cell.strip(f'{separator}" \t').casefold() for cell in cells[0].to_list()]
+    first = [cell.strip(f"{separator}\"' \t").casefold() for cell in cells[0].to_list()]
     while first and not first[-1]:
         first.pop()
     has_header = not all(re.fullmatch(r"[-+\d.,e]*", cell) for cell in first)

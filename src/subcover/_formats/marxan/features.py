@@ -68,7 +68,14 @@ def read_features(spec: Grid, block: Grid | None, remarks: Remarks) -> Features:
             f"{table.place}, row {table.grid.row_number(at)}: feature {numbering.ids[at]} has a "
             f"prop of {shares[at]:g}. Use a share from 0 to 1, such as 0.3."
         )
-    amounts = np.nan_to_num(np.where(np.isnan(target), of_block("target"), target))
+    amounts = np.where(np.isnan(target), of_block("target"), target)
+    is_unset = np.isnan(shares) & np.isnan(amounts) & np.isnan(filled("targetocc"))
+    for own in (one for one in ("prop", role) if one in table):
+        is_word = np.isnan(table.readable(own)) & ~table.column(own).empty
+        for at in np.flatnonzero(is_unset & is_word)[:1]:
+            doubt = "is no number, so the feature has no target. Give it one, or write 0."
+            remarks.warn(str(table.error(at, own, doubt)))
+    amounts = np.nan_to_num(amounts)
     names = (
         table.column("name").cells.fill_null("").to_list()
         if "name" in table

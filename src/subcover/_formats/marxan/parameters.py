@@ -11,6 +11,12 @@ from ..source import PathLike, name_of
 
 PARAMETER_FILE = "input.dat"
 _ALIASES = {"CM": "BLM", "CONNECTIONNAME": "BOUNDNAME"}
+_USUAL_NAMES = {
+    "PUNAME": "pu",
+    "SPECNAME": "spec",
+    "PUVSPRNAME": r"puvsp\w{0,3}",
+    "BOUNDNAME": "bound(?:s|ary)?",
+}
 _FILE_KEYS = re.compile(rb"(?m)^[ \t]*(PUNAME|SPECNAME|PUVSPRNAME|INPUTDIR)[ \t]+\S")
 
 
@@ -20,6 +26,20 @@ def is_parameter_file(text: bytes) -> bool:
 
 def parameter_file_in(folder: PathLike) -> Path | None:
     return _in_any_case(Path(folder), PARAMETER_FILE)
+
+
+def parameters_for(folder: PathLike) -> bytes | None:
+    """A parameter file for Marxan's tables where they come with none."""
+    for inner in filter(None, (Path(folder), _in_any_case(Path(folder), "input"))):
+        names = sorted(os.listdir(inner), key=len) if inner.is_dir() else []
+        found = {
+            key: [one for one in names if re.fullmatch(rf"(?i){stem}\.(?:dat|csv|txt)", one)]
+            for key, stem in _USUAL_NAMES.items()
+        }
+        if all(found[key] for key in ("PUNAME", "SPECNAME", "PUVSPRNAME")):
+            lines = [f"{key} {own[0]}" for key, own in found.items() if own]
+            return "\n".join([f"INPUTDIR {os.path.relpath(inner, folder)}", *lines]).encode()
+    return None
 
 
 class Parameters:
@@ -92,7 +112,18 @@ class Parameters:
         if key not in self:
             return None
         name, folder = self.text(key).strip('"'), self.directory("INPUTDIR")
-        found = _in_any_case(folder, *re.split(r"[\\/]", name))
+        parts, found = re.split(r"[\\/]", name), None
+        if re.match(r"[\\/]|[A-Za-z]:", name):  # of this machine, or the namesake of another's
+            if os.path.isfile(name):
+                return Path(name)
+            tails = (parts[start:] for start in range(1, len(parts)) if ".." not in parts[start:])
+            nearby = (_in_any_case(one, *tail) for tail in tails for one in (folder, self.folder))
+            if found := next(filter(None, nearby), None):
+                self.remarks.note(
+                    f"{key} is {name}, which is not on this machine, so {found} is used."
+                )
+            return found
+        found = _in_any_case(folder, *parts)
         if found and found.name != re.split(r"[\\/]", name)[-1]:
             self.remarks.note(
                 f"{key} is {name}, which was found in another letter case, as {found}."

@@ -81,6 +81,14 @@ def read_project(parameters: Parameters, encoding: str | None) -> Project:
         )
     if "cost" not in units:
         remarks.note(f"{units.place} has no cost column, so each unit costs 1.")
+    if spare := [
+        one
+        for one in units.grid.headers
+        if one not in ("id", "cost", "status", "xloc", "yloc", "prob")
+    ]:
+        remarks.assume(
+            f"These columns of {units.place} are no part of Marxan's format: {show_some(spare)}."
+        )
     costs = units.numbers("cost") if "cost" in units else np.ones(len(numbering))
     blm = BoundaryWeight(
         parameters.number("BLM"), lengths, [LinearTerm("cost", np.arange(len(costs)), costs)]
@@ -104,6 +112,8 @@ def read_project(parameters: Parameters, encoding: str | None) -> Project:
             else "Targets are hard, so spf is not used."
         )
     )
+    if not budget:
+        remarks.assume("Every target must be met, whatever its penalty factor.")
     problem = checked_data(
         sets,
         elements,
@@ -121,9 +131,7 @@ def read_project(parameters: Parameters, encoding: str | None) -> Project:
         budget=budget,
         wording=Wording("planning unit", "feature", element_names=_names(features, elements)),
         blm=blm if lengths else None,
-        notes=remarks.notes,
-        doubts=remarks.doubts,
-    )
+    ).with_remarks(remarks)
     return Project(parameters, problem, units, features, amounts, targets, lengths)
 
 

@@ -8,16 +8,11 @@ import numpy as np
 import polars as pl
 
 from ..._model.arrays import Floats, Indices, Mask, frozen
-from .headers import Header, parsed
+from ..words.headers import Header, parsed
+from ..words.roles import YES_NO
 from .typed_numbers import measures, readings
 
 SAMPLE_ROWS, SAMPLE_VALUES = 200_000, 500
-YES_NO = dict.fromkeys(
-    ("1", "1.0", "1,0", "true", "t", "yes", "y", "x", "✓", "ja", "oui", "wahr"), 1
-)
-YES_NO |= dict.fromkeys(
-    ("", "0", "0.0", "0,0", "false", "f", "no", "n", "-", "nein", "non", "falsch"), 0
-)
 CELL_ERRORS = (
     "#N/A",
     "#REF!",
@@ -66,9 +61,19 @@ class Column:
         self, header: str, cells: pl.Series, objects: dict[str, Any] | None = None
     ) -> None:
         self.header, self.cells, self.objects = header.strip(), cells, objects
+        self.alias = ""  # the lower of two rows of headers
+        self.is_bare = False  # whether its table has no header at all
 
     def rows(self, kept: Indices) -> "Column":
-        return Column(self.header, self.cells.gather(kept), self.objects)
+        column = Column(self.header, self.cells.gather(kept), self.objects)
+        column.alias, column.is_bare = self.alias, self.is_bare
+        return column
+
+    def slice(self, header: str, start: int, count: int) -> "Column":
+        column = Column(header, self.cells.slice(start, count))
+        if "empty" in vars(self):
+            column.empty = self.empty[start : start + count]
+        return column
 
     @property
     def name(self) -> Header:
@@ -88,7 +93,8 @@ class Column:
     @cached_property
     def labels(self) -> Labels:
         cells = self.cells
-        cells = cells if cells.dtype.is_numeric() else cells.cast(pl.String).fill_null("")
+        is_typed = cells.dtype.is_numeric() or cells.dtype == pl.Duration
+        cells = cells if is_typed else cells.cast(pl.String).fill_null("")
         distinct = cells.unique(maintain_order=True)
         if cells.dtype == pl.String:
             codes = cells.cast(pl.Enum(distinct)).to_physical().to_numpy()
@@ -102,6 +108,11 @@ class Column:
         if self.objects == {}:
             self.objects = dict(zip(texts, values, strict=True))
         return Labels(list(position), merged[codes] if len(codes) else merged)
+
+    @property
+    def texts(self) -> pl.Series:
+        """Each cell as it would be typed."""
+        return pl.Series(self.labels.texts, dtype=pl.String).gather(self.labels.codes)
 
     @cached_property
     def head(self) -> "Column":
@@ -154,6 +165,10 @@ class Column:
         """The fraction of the sample that another column holds."""
         known = set(other.labels.texts) if other.is_plain else set()
         return sum(text in known for text in self.sample) / max(1, len(self.sample))
+
+
+def column_letters(at: int) -> str:
+    return (column_letters(at // 26 - 1) if at >= 26 else "") + chr(65 + at % 26)
 
 
 def is_mark(text: str) -> bool:

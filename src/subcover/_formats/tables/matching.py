@@ -10,8 +10,8 @@ import polars as pl
 from ..._model.arrays import Array, Indices
 from ..._model.errors import show, show_some, suggestion
 from ..._model.remarks import Remarks
+from ..words.roles import ATTRIBUTES
 from .column import Labels
-from .roles import ATTRIBUTES
 from .table import Table
 
 

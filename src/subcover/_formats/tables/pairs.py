@@ -9,9 +9,8 @@ from ..._model.coverage import Incidence
 from ..._model.geometry import AT_THE_RIM, ListedDistances, Radius
 from ..._model.remarks import Remarks
 from ..._model.tolerances import LARGEST_NUMBER
-from .column import YES_NO
+from ..words.roles import YES_NO, flag
 from .distances import lengths_of
-from .roles import flag
 from .sides import Side
 from .table import Table
 
@@ -44,7 +43,11 @@ def listed_pairs(
     elements.sources.append((table, listing.elements))
     kept = (listing.sets >= 0) & (listing.elements >= 0)
     if "covered" in table:
-        is_count = not table.roles["covered"].is_yes_no and table.roles["covered"].is_numeric
+        is_count = (
+            not table.values
+            and not table.roles["covered"].is_yes_no
+            and table.roles["covered"].is_numeric
+        )
         kept &= (
             table.numbers("covered", True)
             if is_count

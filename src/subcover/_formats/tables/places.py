@@ -5,18 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._model.arrays import Floats
+from ..._model.arrays import Floats, Mask
 from ..._model.coverage import Incidence
-from ..._model.errors import InputError
+from ..._model.errors import InputError, show_some
 from ..._model.geometry import Coordinates, Radius
 from ..._model.positions import Positions, off_the_globe
 from ..._model.remarks import Remarks
 from ..._model.units import METRES
-from .roles import flag
+from ..words.roles import GLOBE, PLANE, flag
 from .sides import Side
 from .table import Table
 
-GLOBE, PLANE = ("longitude", "latitude"), ("x", "y")
+FAR = 3  # times the extent of the other places
 
 
 def positions_of(sets: Side, elements: Side, needed: bool) -> Positions | None:
@@ -35,23 +35,28 @@ def _units(*sides: Side) -> set[str]:
     return {table.roles[role].name.unit for table, role in found if table} - {""}
 
 
+def points_in(table: Table, roles: tuple[str, str], needed: bool) -> Floats:
+    points = np.column_stack([table.numbers(role, not needed) for role in roles])
+    if roles == GLOBE and (fault := off_the_globe(points)):
+        raise InputError(f"{table.place}, row {table.grid.row_number(fault[0])}: {fault[1]}")
+    return np.where(np.isnan(points).any(axis=1, keepdims=True), np.nan, points)
+
+
 def points_of(side: Side, roles: tuple[str, str], needed: bool) -> Floats:
     if not all(map(side.table_with, roles)):
         return np.full((len(side), 2), np.nan)
-    table = side.table_with(roles[0])
-    if (
-        table
-        and roles == GLOBE
-        and (
-            fault := off_the_globe(
-                np.column_stack([table.numbers(role, not needed) for role in roles])
-            )
-        )
-    ):
-        raise InputError(f"{table.place}, row {table.grid.row_number(fault[0])}: {fault[1]}")
-    points = np.column_stack([side.numbers(role, np.nan, not needed) for role in roles])
-    points[np.isnan(points).any(axis=1)] = np.nan
-    return points
+    if needed:
+        side.require(roles[0])
+    found = {
+        table: points_in(table, roles, needed)
+        for table, _ in side.sources
+        if roles[0] in table and roles[1] in table
+    }
+
+    def axis(at: int) -> Floats:
+        return side.by_id(roles[at], lambda table: found[table][:, at], np.nan)
+
+    return np.column_stack([axis(0), axis(1)])
 
 
 def pairs_within(
@@ -74,6 +79,8 @@ def pairs_within(
         _question_degrees(tables, positions, radius, remarks)
     distances = Coordinates(positions, radius)
     pairs = distances.pairs()
+    if positions.geographic:
+        question_strays((sets, elements), positions, pairs, remarks)
     if not pairs.pair_count and len(sets) and len(elements):
         swapped = replace(positions, sets=positions.sets[:, ::-1])
         if (
@@ -87,6 +94,34 @@ def pairs_within(
                 f"of {tables[0].place} or of {tables[1].place} were swapped. Check their headers."
             )
     return pairs, distances, positions
+
+
+def question_strays(
+    sides: Sequence[Side], positions: Positions, pairs: Incidence, remarks: Remarks
+) -> None:
+    """A place at 0, 0, or one far off that a swap or a minus sign would bring among the others."""
+    both = (positions.sets, positions.elements)
+    met = np.concatenate([positions.sets[pairs.sizes > 0], positions.elements[pairs.frequency > 0]])
+    if len(met) < 3:
+        return
+    low, high = np.quantile(met, [0.02, 0.98], axis=0)
+    room = max(float((high - low).max()), 1.0)
+
+    def is_near(points: Floats, reach: float) -> Mask:
+        return ((points >= low - reach) & (points <= high + reach)).all(axis=1)
+
+    for side, points in zip(sides, both, strict=True):
+        far = np.flatnonzero(~is_near(points, FAR * room))
+        own = points[far]
+        mended = (own[:, ::-1], own * [-1, 1], own * [1, -1])
+        is_stray = ~own.any(axis=1) | np.any([is_near(one, room) for one in mended], axis=0)
+        if is_stray.any():
+            ids = list(side.register.position)
+            remarks.warn(
+                f"{side.sources[0][0].place}: {show_some([ids[at] for at in far[is_stray]])} lies"
+                " far from the other places, as if its coordinates were 0 for unknown, swapped, or"
+                " of the wrong sign. Correct them, or delete the row."
+            )
 
 
 def _question_degrees(

@@ -12,10 +12,10 @@ from ..._model.group_targets import GroupTargets
 from ..._model.limits import Limits
 from ..._model.remarks import Remarks
 from ..._present.numbers import counted
-from ..rule_flags import ColumnLimit
+from ..rule_flags import COUNT, ColumnLimit
+from ..words.headers import plain
 from .column import Column
 from .grid import Grid
-from .headers import plain
 from .matching import Register, per_id
 from .sides import Side
 from .table import Table
@@ -32,11 +32,12 @@ def limits_of(tables: Mapping[str, Table], sets: Side, remarks: Remarks) -> Limi
 
 def grouped(side: Side) -> tuple[Register, Indices]:
     """The groups, and each id's own, which is -1 if it has none."""
-    groups, table = Register("group"), side.table_with("group")
-    if table is None:
-        return groups, np.full(len(side), -1)
-    named = groups.enter(table, "group", table.labels("group", may_be_empty=True))
-    return groups, side.by_id("group", lambda _: named, -1)
+    groups = Register("group")
+    return groups, side.by_id(
+        "group",
+        lambda table: groups.enter(table, "group", table.labels("group", may_be_empty=True)),
+        -1,
+    )
 
 
 def _members(group_of: Indices, count: int) -> csr_array:
@@ -120,26 +121,22 @@ def group_targets_of(
     return every.where(np.flatnonzero(~np.isnan(targets)))
 
 
-def column_named(grid: Grid, limit: ColumnLimit) -> Column:
+def column_named(grid: Grid, limit: ColumnLimit, is_needed: bool = True) -> Column | None:
+    if limit.column.casefold() == COUNT:
+        return None
     found = [one for one in grid.columns if one.header == limit.column]
     found = found or [
         one for one in grid.columns if plain(limit.column) in (plain(one.header), one.name.whole)
     ]
-    if len(found) != 1:
+    if len(found) != 1 and is_needed:
         raise InputError(
             f"{grid.place}: --limit {show(limit.text)} names {show(limit.column)}, but "
             f"{len(found) or 'no'} columns have that header. The headers are "
             f"{show_some(grid.headers, 20)}."
         )
-    return found[0]
+    return found[0] if len(found) == 1 else None
 
 
 def column_weights(sets: Side, limit: ColumnLimit) -> Floats:
-    table, rows = sets.sources[0]
-    if len(np.unique(rows)) < len(sets):
-        ids = list(sets.register.position)
-        absent = [ids[at] for at in np.setdiff1d(np.arange(len(ids)), rows)]
-        raise InputError(
-            f"{table.place} has no row for {show_some(absent)}, which --limit needs. Add them."
-        )
-    return per_id(table, limit.text, rows, table.numbers(limit.text), len(sets), 0.0)
+    sets.require(limit.text, what=f"{show(limit.column)}, which --limit needs,")
+    return sets.numbers(limit.text, 0.0)

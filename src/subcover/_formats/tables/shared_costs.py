@@ -46,15 +46,14 @@ def cost_terms(
 
 def _own_costs(sets: Side, existing: Mask, remarks: Remarks) -> Floats:
     """An existing set costs nothing, so its cell may be empty."""
-    if not (table := sets.table_with("cost")):
+    if not sets.table_with("cost"):
         remarks.note("No column gives the sets' costs, so each costs 1.")
+    sets.require("cost", existing)
     costs = np.where(existing, 0, sets.numbers("cost", 1, may_be_empty=bool(existing.any())))
-    if table and np.isnan(costs).any():
-        rows = next(rows for source, rows in sets.sources if source is table)
+    for table, rows in (source for source in sets.sources if "cost" in source[0]):
         table.refuse(
             np.isnan(costs)[rows], "cost", "needs a number. Fill it in, with 0 if that is meant."
         )
-    sets.check_totals("cost", costs, remarks)
     return costs
 
 

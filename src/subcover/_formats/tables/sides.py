@@ -1,6 +1,6 @@
 """The sets or the elements: their ids, and their attributes from whichever table holds them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -10,30 +10,28 @@ from ..._model.arrays import Array, Floats, Indices, Mask, mask_of
 from ..._model.errors import InputError, show, show_some, suggestion
 from ..._model.remarks import Remarks
 from ..._model.requirements import Requirements
-from .column import SAMPLE_ROWS, YES_NO
-from .headers import parsed
+from ..words.roles import ATTRIBUTES, EXISTING, FORBIDDEN, FORCED, FREE, STATUS, YES_NO
 from .matching import Register, per_id
-from .roles import ATTRIBUTES, EXISTING, FORBIDDEN, FORCED, FREE, STATUS
 from .table import Table
-
-TOTAL_WORDS = frozenset(
-    ["total", "subtotal", "sum", "all", "overall", "gesamt", "summe", "insgesamt"]
-)
 
 
 class Side:
-    def __init__(self, noun: str, table: Table | None) -> None:
+    """Its own tables are joined: each may add ids, or attributes of ids that another has."""
+
+    def __init__(self, noun: str, tables: Sequence[Table]) -> None:
         self.noun, self.register = noun, Register(noun)
-        self.sources: list[tuple[Table, Indices]] = []  # each with its rows' positions
+        # Each table with its rows' positions. The pairs join them later.
+        self.sources = [(one, self.register.enter(one, "id", one.ids("id"))) for one in tables]
+        self.own = list(self.sources)
         self.listed: Indices | None = None  # the ids that the pairs name, if pairs are listed
-        self._unknown = None  # the remedy for an id that the table lacks, if it must name them all
-        if table:
-            self.sources.append((table, self.register.enter(table, "id", table.ids("id"))))
-            for role in (role for role in ATTRIBUTES if role in table):
-                self._unknown = (
-                    f"Add it there with its {role}, or name the column of ids with --column "
-                    f"{noun}s.id=HEADER."
-                )
+        self._unknown = (
+            None  # the remedy for an id that the tables lack, if they must name them all
+        )
+        for role in filter(self.table_with, ATTRIBUTES):
+            self._unknown = (
+                f"Add it there with its {role}, or name the column of ids with --column "
+                f"{noun}s.id=HEADER."
+            )
 
     def __len__(self) -> int:
         return len(self.register)
@@ -46,12 +44,42 @@ class Side:
     def table_with(self, role: str) -> Table | None:
         return next((table for table, _ in self.sources if role in table), None)
 
-    def by_id(self, role: str, read: Callable[[Table], Array], default: float) -> Array:
-        """An attribute of each id, from the first table that has it."""
-        for table, rows in self.sources:
-            if role in table:
-                return per_id(table, role, rows, read(table), len(self), default)
-        return np.full(len(self), default)
+    def join(self, table: Table) -> None:
+        """Attributes of ids that are already known."""
+        remedy = f"Use some of {show_some(list(self.register.position))}, or delete the row."
+        self.sources.append((table, self.register.enter(table, "id", table.ids("id"), remedy)))
+
+    def by_id(self, role: str, read: Callable[[Table], Array], default: object) -> Array:
+        """An attribute of each id. Tables that both give it must agree."""
+        values, is_known = np.full(len(self), default), np.zeros(len(self), bool)
+        for table, rows in (source for source in self.sources if role in source[0]):
+            own = per_id(table, role, rows, read(table), len(self), default)
+            is_here = mask_of(rows, len(self) + 1)[:-1]
+            is_given = is_here & (own == own)
+            clash = np.append(is_known & is_given & (own != values), False)[rows]
+            table.refuse(
+                clash,
+                role,
+                f"differs from an earlier file's row of that {self.noun}. Keep one, or rename one.",
+            )
+            values, is_known = np.where(is_here & ~is_known, own, values), is_known | is_given
+        return values
+
+    def require(self, role: str, excused: Mask | None = None, what: str = "") -> None:
+        """Where one file gives a role, no other file's ids may fall back on a default."""
+        given = [rows for table, rows in self.sources if role in table]
+        if not given:
+            return
+        is_lacking = ~mask_of(np.concatenate(given), len(self) + 1)[:-1]
+        is_lacking &= True if excused is None else ~excused
+        for table, rows in (source for source in self.sources if is_lacking[source[1]].any()):
+            ids = list(self.register.position)
+            absent = [ids[at] for at in np.unique(rows[(rows >= 0) & is_lacking[rows]])]
+            if absent:
+                raise InputError(
+                    f"{table.place}: no {what or role} is given for {show_some(absent)}, as it is"
+                    f" for the other {self.noun}s. Add it."
+                )
 
     def numbers(self, role: str, default: float, may_be_empty: bool = False) -> Floats:
         return self.by_id(role, lambda table: table.numbers(role, may_be_empty), default)
@@ -63,28 +91,11 @@ class Side:
             return np.zeros(len(self), bool)
         return ~mask_of(self.listed, len(self) + 1)[:-1]
 
-    def check_totals(self, role: str, values: Floats, remarks: Remarks) -> None:
-        """A row of totals would count everything twice."""
-        if not (table := self.table_with(role)) or "id" not in table or len(values) < 3:
-            return
-        texts, unlisted, rows = list(self.register.position), self.unlisted, self.sources[0][1]
-        is_sum = np.isclose(2 * values, values.sum(), rtol=1e-3) & (values > 0)
-        for at in np.flatnonzero(is_sum | unlisted)[:SAMPLE_ROWS].tolist():
-            words = parsed(texts[at]).words
-            is_named = not TOTAL_WORDS.isdisjoint([*words[:2], *words[-1:]])
-            row = int(np.argmax(rows == at)) if is_named or is_sum[at] else 0
-            if is_named and is_sum[at] and (unlisted[at] or len(words) == 1 or "total" in words):
-                raise table.error(row, "id", "is the total of the other rows. Delete the row.")
-            is_large = is_named and values[at] >= np.median(values)
-            if unlisted[at] and (is_large or (is_sum[at] and len(values) > 4)):
-                doubt = "meets no pair, and looks like a total. If it is one, delete the row."
-                return remarks.warn(str(table.error(row, "id", doubt)))
-
 
 def statuses(sets: Side, remarks: Remarks) -> Indices:
     remedy = (
-        "Use forced, forbidden, existing or an empty cell; --column sets.status= ignores the "
-        "column."
+        "Use forced, forbidden, existing or an empty cell, or give its meaning under 'values' in a "
+        "study; --column sets.status= ignores the column."
     )
     status = sets.by_id("status", lambda table: table.keywords("status", STATUS, remedy), FREE)
     texts = list(sets.register.position)
@@ -105,7 +116,13 @@ def statuses(sets: Side, remarks: Remarks) -> Indices:
                     "just one."
                 )
             status = np.where(applies, np.maximum(status, meaning), status)
-    if len(strays := np.flatnonzero((status != FREE) & sets.unlisted)):
+    for table, rows in (source for source in sets.own if source[0].is_existing):
+        table.refuse(
+            status[rows] == FORBIDDEN, "id", "exists, but is ruled out too. Make it just one."
+        )
+        status[rows] = EXISTING
+    strays = np.flatnonzero((status != FREE) & sets.unlisted)
+    if not all(texts[at].isdecimal() for at in strays):  # a number is not misspelt
         hint = suggestion(texts[strays[0]], (texts[at] for at in np.flatnonzero(~sets.unlisted)))
         remarks.warn(
             f"{sets.sources[0][0].place}: {show_some([texts[at] for at in strays])} is ruled in or "
@@ -114,8 +131,10 @@ def statuses(sets: Side, remarks: Remarks) -> Indices:
     return status
 
 
-def requirements(elements: Side, has_amounts: bool, remarks: Remarks) -> Requirements:
-    """A cell with a percent sign is a share, in either column."""
+def requirements(
+    elements: Side, has_amounts: bool, rest: Requirements | None, remarks: Remarks
+) -> Requirements:
+    """A cell with a percent sign is a share, in either column. `rest` is for those with none."""
 
     def read(table: Table, role: str) -> Floats:
         """Shares come back negated, so that one column holds both."""
@@ -123,21 +142,35 @@ def requirements(elements: Side, has_amounts: bool, remarks: Remarks) -> Require
         cells = table.column(role).cells.cast(pl.String).str.strip_chars()
         is_share = (role == "share") | cells.str.ends_with("%").fill_null(False).to_numpy()
         table.refuse(is_share & (values > 1), role, "is no share. Use 0 to 1, or a percent sign.")
-        is_odd = values == 0 if has_amounts else (values < 1) | (np.nan_to_num(values) % 1 != 0)
-        remedy = "a number above 0" if has_amounts else "a whole number, 1 or more"
-        table.refuse(~is_share & is_odd, role, f"is no requirement. Use {remedy}.")
+        is_odd = ((values < 1) | (np.nan_to_num(values) % 1 != 0)) & (not has_amounts)
+        table.refuse(~is_share & is_odd, role, "is no requirement. Use a whole number, 1 or more.")
         return np.where(is_share, -values, values)
 
     needs, shares = (
         elements.by_id(role, partial(read, role=role), np.nan) for role in ("requirement", "share")
     )
     table = elements.table_with("requirement") or elements.table_with("share")
-    for at in np.flatnonzero(~np.isnan(needs) & ~np.isnan(shares))[:1]:
+    # Marxan's tables have both columns, and 0 in the one that is not meant.
+    for at in np.flatnonzero((np.abs(needs) > 0) & (np.abs(shares) > 0))[:1]:
         raise InputError(
             f"{table and table.place}: {show(list(elements.register.position)[at])} has both a "
             "requirement and a share. Empty one, or switch one off with --column elements.share=."
         )
-    needs = np.where(np.isnan(needs), shares, needs)
-    if table and (empty := int(np.isnan(needs).sum())):
-        remarks.note(f"{table.place}: {empty:,} empty requirements are taken as 1.")
-    return Requirements(np.where(needs > 0, needs, 1), np.where(needs <= 0, np.abs(needs), np.nan))
+    needs = np.where(np.isnan(needs) | (np.abs(shares) > 0), shares, needs)
+    own, is_empty = (
+        (np.where(needs > 0, needs, 1), np.where(needs <= 0, np.abs(needs), np.nan)),
+        np.isnan(needs),
+    )
+    if rest:
+        return Requirements(*(np.where(is_empty, *both) for both in zip(rest, own, strict=True)))
+    if table and is_empty.any():
+        ids = list(elements.register.position)
+        lacking = show_some([ids[at] for at in np.flatnonzero(is_empty)])
+        if has_amounts:
+            remarks.warn(
+                f"{table.place} gives no requirement for {lacking}, so each needs an amount of 1."
+                " Add one."
+            )
+        else:
+            remarks.assume(f"{table.place} gives no requirement for {lacking}, so each needs 1.")
+    return Requirements(*own)

@@ -9,13 +9,13 @@ import numpy as np
 import polars as pl
 
 from ..._model.arrays import Floats, Indices, Mask
-from ..._model.errors import InputError, show, show_some
+from ..._model.errors import InputError, show
 from ..._model.tolerances import LARGEST_NUMBER
 from ..._model.values import widened
+from ..words.headers import in_english, plain
+from ..words.roles import ROLES
 from .column import CELL_ERRORS, NEVER_COMPUTED, Column, Labels, cell_text, is_mark
 from .grid import Grid
-from .headers import plain
-from .roles import ROLES
 from .typed_numbers import CURRENCY, angles, measures, readings
 
 DEGREES = {"latitude": "NS", "longitude": "EW"}
@@ -25,12 +25,18 @@ _THREE_DECIMALS = r"^[+-]?[1-9]\d{0,2}\.\d{3}$"
 
 class Table:
     def __init__(
-        self, name: str, grid: Grid, roles: Mapping[str, Column], decimal: str | None
+        self,
+        name: str,
+        grid: Grid,
+        roles: Mapping[str, Column],
+        decimal: str | None,
+        values: Mapping[str, str] = {},
+        is_existing: bool = False,
     ) -> None:
+        """`values` gives the meaning of the user's own words in cells."""
+        self.values = {text.casefold(): word for text, word in values.items()}
+        self.is_existing = is_existing
         self.name, self.place, self.decimal = name, grid.place, decimal
-        self.unused = [
-            one.header for one in grid.columns if one.header and one not in roles.values()
-        ]
         own = [column for column in roles.values() if column in grid.columns]
         self.grid = replace(grid, columns=list(roles.values())).filled(own or roles.values())
         self.roles = dict(zip(roles, self.grid.columns, strict=True))
@@ -40,8 +46,7 @@ class Table:
 
     def describe(self) -> str:
         used = ", ".join(f"{role} = {show(column.header)}" for role, column in self.roles.items())
-        unused = f"; not used: {show_some(self.unused)}" if self.unused else ""
-        return f"{self.name} from {self.place}: {used}{unused}"
+        return f"{self.name} from {self.place}: {used}"
 
     def column(self, role: str) -> Column:
         if not (column := self.roles[role]).is_plain:
@@ -95,10 +100,11 @@ class Table:
 
     def keywords(self, role: str, meanings: Mapping[str, int], remedy: str) -> Indices:
         labels = self.labels(role, may_be_empty=True)
-        found = [
-            meanings.get(text.casefold(), meanings.get(plain(text) or "?", -1))
-            for text in labels.texts
-        ]
+        words = (self.values.get(text.casefold(), text) for text in labels.texts)
+        forms = (
+            (one.casefold(), plain(one) or "?", "".join(in_english(one)) or "?") for one in words
+        )
+        found = [next((meanings[one] for one in own if one in meanings), -1) for own in forms]
         values = np.array(found, int)[labels.codes]
         self.refuse(values < 0, role, f"is not understood. {remedy}")
         return values

@@ -5,11 +5,9 @@ import polars as pl
 
 from ..._model.errors import InputError
 from ..._model.wording import Wording
-from .roles import ELEMENT_NOUNS, MORE_ELEMENT_NOUNS, MORE_SET_NOUNS, SET_NOUNS
+from ..words.lists import words
 from .rules import grouped
 from .sides import Side
-
-NOT_NOUNS = {"pu", "demand", "demandpoint", "lineno", "testcase", "candidate"}
 
 
 def wording_of(sets: Side, elements: Side, are_places: bool, are_areas: bool) -> Wording:
@@ -22,14 +20,14 @@ def wording_of(sets: Side, elements: Side, are_places: bool, are_areas: bool) ->
     )
     table = elements.table_with("profit")
     return Wording(
-        _noun(sets, f"{SET_NOUNS} {MORE_SET_NOUNS}") or usual[0],
-        _noun(elements, f"{ELEMENT_NOUNS} {MORE_ELEMENT_NOUNS}") or usual[1],
+        _noun(sets, words("sets", "more_sets")) or usual[0],
+        _noun(elements, words("elements", "more_elements")) or usual[1],
         table.roles["profit"].header if table else "",
         _names(sets),
         _names(elements),
         _groups(sets),
         _groups(elements),
-        (_has_text_ids(sets), _has_text_ids(elements)),
+        has_text_ids=(_has_text_ids(sets), _has_text_ids(elements)),
     )
 
 
@@ -38,17 +36,18 @@ def _has_text_ids(side: Side) -> bool:
     return bool(table and table.grid.is_frame and table.roles["id"].cells.dtype == pl.String)
 
 
-def _noun(side: Side, nouns: str) -> str | None:
+def _noun(side: Side, nouns: frozenset[str]) -> str | None:
     columns = (table.roles.get("id", table.roles.get(side.noun)) for table, _ in side.sources)
-    words = (word for column in columns if column for word in column.name.words)
-    return next((word for word in words if word in set(nouns.split()) - NOT_NOUNS), None)
+    own = (word for column in columns if column for word in column.name.words)
+    return next((word for word in own if word in nouns - words("not_nouns")), None)
 
 
 def _names(side: Side) -> list[str] | None:
-    if not (table := side.table_with("name")):
+    if not side.table_with("name"):
         return None
-    names, labels = np.full(len(side), "", object), table.roles["name"].labels
-    names[side.sources[0][1]] = np.array(labels.texts, object)[labels.codes]
+    names = np.full(len(side), "", object)
+    for table, rows in (source for source in side.own if "name" in source[0]):
+        names[rows] = table.roles["name"].texts.to_numpy()
     return names.tolist()
 
 

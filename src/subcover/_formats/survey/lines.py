@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from ..._model.size_limits import PAIRS
-from .grid import Grid
+from ..tables.grid import Grid
 
 
 def read_lines(text: bytes) -> Grid:

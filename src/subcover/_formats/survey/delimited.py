@@ -1,67 +1,65 @@
-"""CSV and its relatives: find the separator and the header, then parse every cell as text."""
+"""CSV and its relatives: find the separator, then parse every cell as text."""
 
 import csv
 import io
 import re
 from collections import Counter
-from dataclasses import replace
 from itertools import islice
 
 import polars as pl
 
 from ..._model.errors import InputError, show
 from ..._model.size_limits import BYTES, PAIRS
-from .grid import ROWS_SEARCHED, Grid, Score, first_matrix_row, header_row
+from .headings import Score, first_wide_row
+from .sheet import ROWS_SEARCHED, Sheet
 
 SEPARATORS = "\t;,|"
 SAMPLE_BYTES = 1 << 22
-BYTES_PER_CELL = 16
+BYTES_PER_CELL, SPARE_COLUMNS = 16, 2
 _QUOTED = rb'"(?:[^"]++|"")*+"'
 
 
-def read_delimited(text: bytes, score: Score, is_matrix: bool = False) -> Grid:
+def read_delimited(text: bytes, score: Score, is_matrix: bool = False) -> Sheet:
     hint = re.match(rb'"?sep=([ -~\t])"?[,;\t]*\n', text)
-    skipped = hint.end() if hint else 0
-    sample = text[skipped : skipped + SAMPLE_BYTES].decode(errors="ignore")
+    text = b"\n" + text[hint.end() :] if hint else text
+    sample = text[:SAMPLE_BYTES].decode(errors="ignore")
     separator = hint[1].decode() if hint else _separator(sample, score)
     if separator not in sample and _is_spaced(sample, score, is_matrix):
         text, separator = re.sub(rb"(?m)^ +| +$| +(?= )", b"", text), " "
         sample = text[:SAMPLE_BYTES].decode(errors="ignore")
     rows, line_counts = _first_rows(sample, separator)
-    at = first_matrix_row(rows) if is_matrix else header_row(rows, score)
-    headers, first_row = [cell.strip() for cell in rows[at]], at + 2 + bool(hint)
-    if is_matrix:
-        headers = _widened(headers, rows[at + 1 :], text, separator)
-    start = skipped
-    for _ in range(line_counts[at]):
+    # Titles keep to no rule of quoting, so Polars gets only what follows them.
+    titles, start = first_wide_row(rows) + 1, 0
+    for _ in range(line_counts[titles - 1]):
         start = text.find(b"\n", start) + 1 or len(text)
     lines = text.count(b"\n", start) + (not text.endswith(b"\n"))
     PAIRS.check(lines, "the table's rows could hold")
-    if lines * len(headers) > 10 * len(text):
-        BYTES.check(lines * len(headers) * BYTES_PER_CELL, "the table's cells would take")
-    body = _regular_quotes(text, start, separator.encode(), first_row)
-    columns = _parse(body, separator, len(headers), first_row)
-    return replace(
-        Grid.of(headers, columns, first_row), points="doubtful" if separator == ";" else "likely"
+    body = _regular_quotes(text, start, separator.encode(), titles + 1)
+    width = max(map(len, rows)) + SPARE_COLUMNS
+    while True:
+        if lines * width > 10 * len(text):
+            BYTES.check(lines * width * BYTES_PER_CELL, "the table's cells would take")
+        columns = _parse(body, separator, width)
+        if all(one.null_count() == len(one) for one in columns[-SPARE_COLUMNS:]):
+            break
+        width = 2 * width
+    while len(columns) > max(map(len, rows)) and columns[-1].null_count() == len(columns[-1]):
+        columns.pop()
+    above = [[row[at] if at < len(row) else None for row in rows[:titles]] for at in range(width)]
+    return Sheet(
+        [
+            pl.Series(top, dtype=pl.String).append(one)
+            for top, one in zip(above, columns, strict=False)
+        ],
+        "doubtful" if separator == ";" else "likely",
+        separator,
+        list(map(len, rows)),
     )
 
 
 def _is_spaced(sample: str, score: Score, is_matrix: bool) -> bool:
     """Spaces part the cells of a matrix, or of a table whose header they part into roles."""
     return " " in sample and (is_matrix or score(sample.lstrip().partition("\n")[0].split()) > 1)
-
-
-def _widened(headers: list[str], rows: list[list[str]], text: bytes, separator: str) -> list[str]:
-    """R writes no corner above its row names, and a lower triangle starts with one cell."""
-    last = _first_rows(text.rstrip().rpartition(b"\n")[2].decode(errors="ignore"), separator)[0]
-    widths = {len(row) for row in [*rows, *last] if any(row)}
-    if (
-        widths == {len(headers) + 1}
-        and all(headers)
-        and all(row[-1].strip() for row in rows if any(row))
-    ):
-        return ["", *headers]
-    return headers + [""] * (max(widths, default=0) - len(headers))
 
 
 def _first_rows(sample: str, separator: str) -> tuple[list[list[str]], list[int]]:
@@ -108,9 +106,8 @@ def _regular_quotes(text: bytes, start: int, separator: bytes, first_row: int) -
     return re.sub(rb" *+(%b) *+(?![^%b])|[^%b]++" % (_QUOTED, ends, ends), mend, body)
 
 
-def _parse(body: bytes, separator: str, width: int, first_row: int) -> list[pl.Series]:
-    """Two columns more than the header has, to catch the rows that run over."""
-    names = list(map(str, range(width + 2)))
+def _parse(body: bytes, separator: str, width: int) -> list[pl.Series]:
+    names = list(map(str, range(width)))
     try:
         frame = pl.read_csv(
             separator.join(names).encode() + b"\n" + body,
@@ -121,12 +118,4 @@ def _parse(body: bytes, separator: str, width: int, first_row: int) -> list[pl.S
     except pl.exceptions.PolarsError as error:
         reason = str(error).splitlines()[0]
         raise InputError(f"the table cannot be read ({reason}). Save it again as CSV.") from None
-    columns = frame.get_columns()
-    for beyond in columns[width:]:
-        if beyond.null_count() < len(beyond):
-            for at in (beyond.str.strip_chars() != "").arg_true().head(1):
-                raise InputError(
-                    f"row {first_row + at} has more cells than the header's {width}, such as "
-                    f"{show(beyond[at])}. Put quotes around a value that holds {separator!r}."
-                )
-    return columns[:width]
+    return frame.get_columns()

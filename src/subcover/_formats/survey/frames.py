@@ -10,8 +10,8 @@ from ..._model.errors import InputError, show
 from ..._model.size_limits import BYTES, PAIRS
 from ..._model.values import widened
 from ..source import damage_explained
-from .column import Column, cell_text
-from .grid import Grid
+from ..tables.column import Column, cell_text
+from ..tables.grid import Grid
 
 
 def read_parquet(data: bytes) -> Grid:

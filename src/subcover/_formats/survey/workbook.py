@@ -3,7 +3,7 @@
 import io
 import re
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import zip_longest
 from typing import Any
 from xml.etree import ElementTree
@@ -14,8 +14,8 @@ import polars as pl
 from ..._model.errors import InputError
 from ..._model.size_limits import BYTES
 from ..source import CHUNK, damage_explained
-from .column import CELL_ERRORS, NEVER_COMPUTED, cell_text
-from .grid import ROWS_SEARCHED, Grid
+from ..tables.column import CELL_ERRORS, NEVER_COMPUTED, cell_text
+from .sheet import Sheet, column_number
 
 COPIES = 4  # of a cell's text, on its way through the reader, Python and Polars
 _CELL = re.compile(
@@ -26,46 +26,46 @@ _SHARED = re.compile(rb"""t=["']s["'][^>]*>\s*<(?:\w+:)?v>(\d{1,9})""")
 
 class Workbook:
     def __init__(self, data: bytes) -> None:
-        from python_calamine import CalamineWorkbook
+        from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
         with damage_explained("workbook"):
             self._archive = zipfile.ZipFile(io.BytesIO(data))
             _check_size(self._archive)
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
             self.sheets: list[str] = self._book.sheet_names
+            about = self._book.sheets_metadata
+            self.hidden = {one.name for one in about if one.visible != SheetVisibleEnum.Visible}
+            self.charts = {one.name for one in about if one.typ != SheetTypeEnum.WorkSheet}
 
-    def filled_sheets(self) -> list[str]:
+    def sheet(self, name: str) -> Sheet:
         with damage_explained("workbook"):
-            return [name for name in self.sheets if self._book.get_sheet_by_name(name).height]
-
-    def grid(self, name: str, find_header: Callable[[list[list[str]]], int]) -> Grid:
-        with damage_explained("workbook"):
-            sheet = self._book.get_sheet_by_name(name)
-            cells: list[list[Any]] = sheet.to_python(skip_empty_area=False)
-            for row, column, mark in self._faulty_cells(name):
+            sheet, content = self._book.get_sheet_by_name(name), self._content(name)
+            cells: list[list[Any]] = sheet.to_python(skip_empty_area=False) if sheet.height else []
+            for row, column, mark in self._faulty_cells(content):
                 cells += [[] for _ in range(row + 1 - len(cells))]
                 cells[row] += [""] * (column + 1 - len(cells[row]))
                 cells[row][column] = mark
             merged = sheet.merged_cell_ranges or []
-        at = find_header([list(map(cell_text, row)) for row in cells[:ROWS_SEARCHED]])
-        texts = [list(map(cell_text, column)) for column in zip_longest(*cells[at:], fillvalue="")]
+        texts = [list(map(cell_text, column)) for column in zip_longest(*cells, fillvalue="")]
         for (top, left), (bottom, right) in merged:
-            if at < top < len(cells) and left < len(texts):
+            if top < len(cells) and left < min(len(texts), len(cells[top])):
                 # Text across columns is a heading or a footnote, and no value of theirs.
                 is_number = not isinstance(cells[top][left], str)
                 for line in texts[left : (right if is_number else left) + 1]:
-                    span = slice(top - at, bottom - at + 1)
-                    line[span] = [texts[left][top - at]] * len(line[span])
-        return Grid.of(
-            [column[0] for column in texts],
-            [pl.Series(one[1:], dtype=pl.String) for one in texts],
-            at + 2,
+                    line[top : bottom + 1] = [texts[left][top]] * len(line[top : bottom + 1])
+        return Sheet(
+            [pl.Series(one, dtype=pl.String) for one in texts],
+            hidden_rows=np.array([row for row, _ in _hidden(content, "row", "r", "r")], np.int64),
+            hidden_columns=frozenset(
+                at
+                for first, last in _hidden(content, "col", "min", "max")
+                for at in range(first, min(last + 1, len(texts)))
+            ),
         )
 
-    def _faulty_cells(self, name: str) -> Iterator[tuple[int, int, str]]:
-        """The reader gives these as empty cells, or as 0."""
+    def _content(self, name: str) -> bytes:
         if "xl/workbook.xml" not in self._archive.namelist():
-            return
+            return b""
         book = self._archive.read("xl/workbook.xml")
         sheet = next(
             one
@@ -75,17 +75,20 @@ class Workbook:
         key = next(value for attribute, value in sheet.items() if attribute.endswith("}id"))
         links = ElementTree.fromstring(self._archive.read("xl/_rels/workbook.xml.rels"))
         target = next(link.get("Target", "") for link in links if link.get("Id") == key)
-        content = self._archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
+        return self._archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
+
+    def _faulty_cells(self, content: bytes) -> Iterator[tuple[int, int, str]]:
+        """The reader gives these as empty cells, or as 0."""
         if not re.search(rb't="e"|<(?:\w+:)?f\b', content):
             return
         found = [one.groups() for one in _CELL.finditer(content) if one[2] or b't="e"' in one[1]]
         # Libraries that compute nothing write 0 for every formula, and ask for a calculation.
-        are_stubs = b"fullCalcOnLoad" in book and all(
+        are_stubs = b"fullCalcOnLoad" in self._archive.read("xl/workbook.xml") and all(
             value in (None, b"", b"0") for _, formula, value in found if formula
         )
         for attributes, _, value in found:
             if place := re.search(rb'\br="([A-Z]+)(\d+)"', attributes):
-                row, column = int(place[2]) - 1, _column_number(place[1]) - 1
+                row, column = int(place[2]) - 1, column_number(place[1].decode())
                 if b't="e"' in attributes:
                     yield (
                         row,
@@ -94,6 +97,15 @@ class Workbook:
                     )
                 elif are_stubs or (not value and b't="str"' not in attributes):
                     yield row, column, NEVER_COMPUTED
+
+
+def _hidden(content: bytes, tag: str, first: str, last: str) -> Iterator[tuple[int, int]]:
+    """The ends of each run of hidden rows or columns, from 0."""
+    pattern = rf"""<(?:\w+:)?{tag} [^>]*hidden=["'](?:1|true)[^>]*>""".encode()
+    for found in re.findall(pattern, content) if b"hidden=" in content else ():
+        numbers = dict(re.findall(r"""(\w+)=["'](\d{1,9})["']""", found.decode(errors="replace")))
+        if first in numbers and last in numbers:
+            yield int(numbers[first]) - 1, int(numbers[last]) - 1
 
 
 def _check_size(archive: zipfile.ZipFile) -> None:
@@ -108,7 +120,7 @@ def _check_size(archive: zipfile.ZipFile) -> None:
         with archive.open(member) as stream:
             while chunk := stream.read(CHUNK):
                 letters = set(re.findall(rb'c r="([A-Z]{1,3})\d', chunk))
-                columns = max([columns, *map(_column_number, letters)])
+                columns = max([columns, *(column_number(one.decode()) + 1 for one in letters)])
                 rows = max([rows, *map(int, re.findall(rb'row r="(\d{1,9})"', chunk))])
                 if may_be_large:
                     copied += COPIES * int(
@@ -122,7 +134,3 @@ def _check_size(archive: zipfile.ZipFile) -> None:
                 f"a sheet spans {rows:,} rows and {columns:,} columns, but is nearly empty. "
                 "Delete the stray cells far from the data."
             )
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))

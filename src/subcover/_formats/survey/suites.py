@@ -20,9 +20,8 @@ from ..._model.remarks import Remarks
 from ..._model.size_limits import PAIRS
 from ..source import damage_explained
 from ..strict_json import parse_json
-from .casting import Casting
-from .column import Column
-from .grid import Grid
+from ..tables.column import Column
+from ..tables.grid import Grid
 
 _PHASE = re.compile(r"\|(?:run|setup|teardown)$")
 _STATIC = re.compile(r"^(?:[^|:]*\|)+(?=[^|]*::)")  # what `context=` puts before a test's id
@@ -202,9 +201,8 @@ def read_junit(text: bytes, place: str, remarks: Remarks) -> Grid:
     return replace(Grid.of(["test", "duration"], cells, 1), is_exact=True)
 
 
-def under_node_ids(junit: Grid, coverage: Grid) -> Grid:
+def under_node_ids(junit: Grid, holders: Column) -> Grid:
     """JUnit writes `tests/a.py::B::c[1]` as `tests.a.B.c[1]`, which cannot be undone."""
-    holders = Casting("coverage", coverage, {}).roles.get("set", coverage.columns[0])
     names, seconds = (column.cells.to_list() for column in junit.columns)
     known, durations = dict(zip(names, seconds, strict=True)), {}
     by_ending = defaultdict(list)  # for names that --junit-prefix has lengthened

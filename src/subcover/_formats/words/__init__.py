@@ -1,0 +1,1 @@
+"""What headers and cells say: the words of each role, in several languages."""
