@@ -6,6 +6,7 @@ import math
 from itertools import combinations, pairwise
 from pathlib import Path
 
+import numpy as np
 import openpyxl
 import pytest
 from truth import MIXES, assert_honest, build, cost_of, meets, optimum, random_case, selections
@@ -145,3 +146,20 @@ def test_bad_flags_are_named(command, write, words, culprit):
     ran = command(*words, write("p.json", TRIANGLE))
     assert ran.code == 2
     assert culprit in ran.err
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_alternatives_under_a_budget_against_enumeration(seed):
+    rng = np.random.default_rng(seed)
+    matrix, costs = rng.random((14, 9)) < 0.25, rng.integers(1, 6, 9)
+    picks = np.arange(512)[:, None] >> np.arange(9) & 1
+    picks = picks[picks @ costs <= 8]
+    shares = (picks @ matrix.T > 0).mean(axis=1)
+    problem = sc.Problem.from_matrix(matrix, sc.Linear(costs))
+    study = sc.alternatives(problem, budget=8, within="20%", count=3, work_limit=3000, threads=1)
+    assert study.alternatives[0].coverage == pytest.approx(shares.max())
+    assert len({tuple(one.selected) for one in study.alternatives}) == 3
+    for one in study.alternatives:
+        assert costs[one.selected].sum() <= 8 and one.coverage >= 0.8 * shares.max() - 1e-9
+    for line in study.without:
+        assert line["coverage"] == pytest.approx(shares[picks[:, line["set"]] == 0].max())

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from .._engine.incumbent import best_first
-from .._model.arrays import Mask
+from .._model.arrays import Floats, Mask
+from .._model.data import ProblemData
 from .._present.numbers import counted, percent
 from .._results.result import Progress, Result
 from .._results.studies import Alternatives
@@ -51,14 +52,16 @@ class AlternativesSearch:
         incumbent = self.first.pool.incumbent
         if incumbent.chosen is None:
             return
-        series.shown = Progress(0, result.cost, result.coverage, result.lower_bound)
+        series.shown = Progress(
+            0, result.cost, result.coverage, result.lower_bound, result.coverage_bound
+        )
         ledger.add(incumbent.chosen)
         for elite in best_first(incumbent.elites):
             ledger.add(elite.chosen)
         mark_indispensable(self.problem, ledger)
         if self.does_without:
             estimate_by_repair(series, ledger, REPAIR_FRACTION * series.remaining)
-        if self.first.whole.has_amounts or not self.does_without:
+        if self.first.whole.has_amounts or self.first.whole.has_budget or not self.does_without:
             vary(series, ledger, VARIATION_FRACTION * series.remaining)
         self._spread(SPREAD_FRACTION * series.remaining)
         if self.does_without:
@@ -75,16 +78,24 @@ class AlternativesSearch:
                 return
             picks = ledger.most_different(1 + done // TRIES_PER_ALTERNATIVE)
             usage = np.mean([ledger.selections[at] for at in picks], axis=0)
-            unit = min(ledger.costs) / max(1, ledger.best.sum()) or 1.0
-            extra = surcharge * unit * usage * rng.uniform(0.9, 1.1, len(usage))
-            run = series.run(
-                replace(self.problem, costs=self.problem.costs.plus(extra)),
-                max(seconds / left, SHORTEST_TRY),
-            )
-            series.finish(run, [ledger.best, ledger.selections[-1]], is_local=True)
+            problem = self._burdened(surcharge * usage, rng)
+            run = series.run(problem, max(seconds / left, SHORTEST_TRY))
+            starts = [one & ~problem.forbidden for one in (ledger.best, ledger.selections[-1])]
+            series.finish(run, starts, is_local=True, explains=False)
             chosen = run.pool.incumbent.chosen
             is_within = chosen is not None and ledger.add(chosen) <= ledger.ceiling
             surcharge = min(surcharge * (1.7 if is_within else 0.5), 1e3)
+
+    def _burdened(self, burden: Floats, rng: np.random.Generator) -> ProblemData:
+        """It is a surcharge or, under a budget, each set's chance of being barred."""
+        problem, ledger = self.problem, self.ledger
+        if ledger.whole.has_budget:
+            barred = (rng.random(len(burden)) < burden) & ~problem.forced
+            return replace(problem, forbidden=problem.forbidden | barred)
+        unit = min(ledger.costs) / max(1, ledger.best.sum()) or 1.0
+        return replace(
+            problem, costs=problem.costs.plus(burden * unit * rng.uniform(0.9, 1.1, len(burden)))
+        )
 
     @property
     def has_answer(self) -> bool:

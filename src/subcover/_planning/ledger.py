@@ -18,7 +18,9 @@ class Ledger:
         self.selections: list[Mask] = []
         self._apart: Array = np.zeros((0, 0), np.int64)  # in how many sets two of them differ
         self.without: Floats = np.full(self.whole.pairs.set_count, math.inf)  # the least cost seen
-        self.floor_without: Floats = np.zeros(self.whole.pairs.set_count)  # and its proved bound
+        self.floor_without: Floats = np.full(
+            len(self.without), self.whole.floor
+        )  # its proved bound
 
     @property
     def best(self) -> Mask:
@@ -26,7 +28,10 @@ class Ledger:
 
     @property
     def ceiling(self) -> float:
-        return min(self.costs, default=math.inf) * (1 + self.within) * (1 + COST_ERROR)
+        """Under a budget the costs are the profits, negated."""
+        sign = -1 if self.whole.has_budget else 1
+        best = min(self.costs, default=math.inf)
+        return best * (1 + sign * self.within) * (1 + sign * COST_ERROR) if self.costs else best
 
     def add(self, chosen: Mask) -> float:
         """Prune a selection, keep it if it is new and within the margin, and return its cost."""

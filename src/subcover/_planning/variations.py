@@ -37,7 +37,10 @@ def vary(series: Series, ledger: Ledger, seconds: float) -> None:
             surcharge = (sizes + TIES * sizes.mean()) * (
                 dropped + strength * rng.random(len(sizes))
             )
-            space = Space(replace(instance, costs=instance.costs.plus(surcharge)))
+            if instance.has_budget:  # of which a surcharge would leave some unspent
+                space = Space(instance).without(np.flatnonzero(dropped))
+            else:
+                space = Space(replace(instance, costs=instance.costs.plus(surcharge)))
             is_within = (
                 ledger.add(part.expand(greedy(space, worker, parent & ~dropped))) <= ledger.ceiling
             )

@@ -129,5 +129,12 @@ def without_lines(problem: ProblemData, ledger: Ledger, bound: float) -> list[di
                 "extra": cost - best_cost,
             }
             line["lower_bound"] = cost if is_least else floor
-        lines.append(line)
+        lines.append(_as_coverage(line, ledger.whole.total) if ledger.whole.has_budget else line)
     return lines
+
+
+def _as_coverage(line: dict[str, Any], total: float) -> dict[str, Any]:
+    """Under a budget the objective is the profit, negated."""
+    keys = {"coverage": "cost", "loss": "extra", "coverage_bound": "lower_bound"}
+    shares = {new: line[old] and abs(line[old]) / total for new, old in keys.items()}
+    return line | dict.fromkeys(keys.values()) | shares

@@ -26,8 +26,8 @@ def question(problem: ProblemData, answer: Result | Study) -> str:
     if facts.get("target") == 0:
         goal = "none of it"
     goal = re.sub("^100% of", "all", goal)
-    if (budget := facts.get("budget")) is not None:
-        most = f"the most {whole.removeprefix('the ')}{need}"
+    if (budget := problem.budget if "alternatives" in facts else facts.get("budget")) is not None:
+        most = f"{'nearly ' * ('alternatives' in facts)}the most {whole.removeprefix('the ')}{need}"
         return f"Which {sets} cover {most}, on a budget of {format_number(budget)}{rules}?"
     match facts.get("varies"):
         case "target":

@@ -12,7 +12,15 @@ if TYPE_CHECKING:
     from .._results.studies import Alternatives, Study
 
 Table = dict[str, list[Any]]  # columns by header
-SHARES = ("target", "coverage", "coverage bound", "share", "above the best")
+SHARES = (
+    "target",
+    "coverage",
+    "coverage bound",
+    "share",
+    "above the best",
+    "coverage without",
+    "loss",
+)
 ROUNDED_UP = ("target", "above the best", "coverage bound")
 ROUNDED_DOWN = ("lower bound", "coverage", "share")
 
@@ -42,11 +50,15 @@ def study_headline(study: Study) -> str:
         return "No selection fits any of the budgets."
     if not answers:
         return (
-            "The target is out of reach."
-            if _are_alternatives(study)
-            else "No target is within reach."
+            "No selection is allowed." if _are_alternatives(study) else "No target is within reach."
         )
     first, last = answers[0], answers[-1]
+    if _are_alternatives(study) and first.budget is not None:
+        return (
+            f"{counted(len(answers), 'selection')} within {percent(study.within, 'up')} of the best"
+            f" coverage found, {percent(first.coverage or 0)}, on a budget of"
+            f" {format_number(first.budget)}."
+        )
     if _are_alternatives(study):
         return (
             f"{counted(len(answers), 'selection')} within {percent(study.within, 'up')} of the "
@@ -54,11 +66,9 @@ def study_headline(study: Study) -> str:
         )
     if _varies(study) == "blm":
         ends = [
-            (
-                f"a weight of {format_number(end.blm or 0)} gives a boundary of "
-                f"{format_number(end.boundary_length or 0)} at a cost of "
-                f"{format_number(_cost_without_boundary(end) or 0)}"
-            )
+            f"a weight of {format_number(end.blm or 0)} gives a boundary of "
+            f"{format_number(end.boundary_length or 0)} at a cost of "
+            f"{format_number(_cost_without_boundary(end) or 0)}"
             for end in (first, last)
         ]
         return f"{', and '.join(dict.fromkeys(ends))}.".capitalize()
@@ -89,9 +99,11 @@ def study_tables(study: Study) -> dict[str, Table]:
         parts: Table = {"cost without boundary": list(map(_cost_without_boundary, results))}
         parts["boundary length"] = [result.boundary_length for result in results]
         return {"trade-off": {"blm": [result.blm for result in results], **parts, **columns}}
-    if _varies(study) == "budget":
+    has_budget = any(result.budget is not None for result in results)
+    if has_budget:
         del columns["lower bound"]
         columns["coverage bound"] = [result.coverage_bound for result in results]
+    if _varies(study) == "budget":
         return {"budgets": {"budget": [result.budget for result in results], **columns}}
     if not _are_alternatives(study):
         costs = columns["cost"]
@@ -115,17 +127,30 @@ def study_tables(study: Study) -> dict[str, Table]:
         "lower bound": "lower_bound",
         "status": "status",
     }
+    columns["above the best"] = above
+    if has_budget:
+        del columns["above the best"]
+        keys = {
+            "set": "set",
+            "coverage without": "coverage",
+            "loss": "loss",
+            "coverage bound": "coverage_bound",
+            "status": "status",
+        }
     return {
-        "alternatives": {"alternative": numbers, **columns, "above the best": above},
-        "differences": {"alternative": numbers}
-        | {f"from {n}": study.differences[n - 1] for n in numbers},
+        "alternatives": {"alternative": numbers, **columns},
+        "differences": (
+            {"alternative": numbers} | {f"from {n}": study.differences[n - 1] for n in numbers}
+        ),
         "frequency": {
             "set": [str(line["set"]) for line in study.frequency],
             "alternatives": [line["count"] for line in study.frequency],
             "share": [line["share"] for line in study.frequency],
         },
-        "without": {header: [line[key] for line in study.without] for header, key in keys.items()}
-        | {"set": [str(line["set"]) for line in study.without]},
+        "without": (
+            {header: [line[key] for line in study.without] for header, key in keys.items()}
+            | {"set": [str(line["set"]) for line in study.without]}
+        ),
     }
 
 
@@ -136,7 +161,7 @@ CAPTIONS = {
     "alternatives": "The alternatives",
     "differences": "Sets in just one of two alternatives",
     "frequency": "How often each set is chosen",
-    "without": "The cost of doing without each set of the best answer",
+    "without": "Doing without each set of the best answer",
     "limits": "Limits",
     "group targets": "Group targets",
     "choices": "The sets of each answer",
