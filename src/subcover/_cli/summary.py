@@ -1,10 +1,11 @@
 """Answers in words, for the terminal."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from .._formats.shown_tables import chosen_table, own_words
 from .._model.data import ProblemData
 from .._present.headline import headline, main_lines
+from .._present.lines import aligned, one_line
 from .._present.numbers import format_number, largest_terms, percent
 from .._present.question import advice, question
 from .._present.rules import rule_tables
@@ -21,6 +22,8 @@ def summary(problem: ProblemData, answer: Result | Study) -> str:
     """The answer leads, and how the input was read comes last."""
     parts = _result_parts(problem, answer) if isinstance(answer, Result) else _study_parts(answer)
     parts[0] += f"\nQuestion: {one_line(question(problem, answer))}"
+    for at, text in enumerate(answer.assumptions):
+        parts[0] += f"\n{'' if at else 'Assumed:':<10}{one_line(text)}"
     notes = ("\n".join(map(one_line, texts)) for texts in (answer.notes, answer.input_notes))
     return "\n\n".join(filter(None, [*parts, *notes]))
 
@@ -70,12 +73,3 @@ def check_summary(check: Check) -> str:
             *check.faults,
         ]
     )
-
-
-def aligned(rows: Sequence[Sequence[str]]) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
-
-
-def one_line(text: str) -> str:
-    return text.replace("\n", "\\n").replace("\t", "\\t").replace("\r", "\\r")

@@ -13,6 +13,7 @@ from .._model.data import ProblemData
 from .._model.options import Options
 from .._model.subproblem import Subproblem
 from .._model.tolerances import is_proved
+from .._present.assumptions import assumptions
 from .._results.result import Progress, Result
 from .board import Board
 from .checker import SolutionChecker
@@ -69,6 +70,7 @@ class Run:
             "budget": budget,
             "method": self.options.method,
             "seed": self.options.seed,
+            "assumptions": assumptions(self.problem),
             "warnings": self.problem.warnings(budget is not None),
             "notes": list(self.notes),
             "input_notes": list(self.problem.notes),

@@ -18,6 +18,7 @@ from .._model.data import ProblemData
 from .._model.errors import show_some
 from .._model.options import Options
 from .._model.tolerances import is_proved
+from .._present.assumptions import assumptions
 from .._results.result import Progress, Result
 
 WORK_PER_SECOND = STEPS_PER_SECOND / WORK_UNIT
@@ -86,6 +87,7 @@ class Series:
     def fields(self, may_leave_out: bool = False) -> dict[str, Any]:
         """What every study says of how it ran."""
         return {
+            "assumptions": assumptions(self.problem),
             "warnings": self.problem.warnings(may_leave_out),
             "input_notes": list(self.problem.notes),
             "seed": self.options.seed,

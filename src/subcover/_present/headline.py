@@ -29,7 +29,7 @@ def headline(result: Result, words: Wording = PLAIN_WORDING) -> str:
         return f"The target of {percent(result.target or 0, 'up')} is out of reach{limit}."
     answer = (
         f"Choose {counted(len(result.selected), words.set_noun)} at a cost of "
-        f"{format_number(result.cost)} to cover {percent(result.coverage)}"
+        f"{words.money(format_number(result.cost))} to cover {percent(result.coverage)}"
         + f" of {words.profit}"
         * bool(words.profit)
     )
@@ -40,7 +40,8 @@ def headline(result: Result, words: Wording = PLAIN_WORDING) -> str:
             else f"more than {percent(result.coverage_bound or 1, 'up')}"
         )
         return (
-            f"{answer}. Nothing within the budget of {format_number(result.budget)} covers {most}."
+            f"{answer}. Nothing within the budget of {words.money(format_number(result.budget))}"
+            f" covers {most}."
         )
     if result.status == "relaxed":
         return f"{answer}, which is short of the target of {percent(result.target or 0, 'up')}."

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 def result_html(result: Result) -> str:
     rows = [*(("Warning", text) for text in result.warnings), *main_lines(result)]
+    rows += [("Assumed", " ".join(result.assumptions))] * bool(result.assumptions)
     rows += [
         (f"Cost of {name}", format_number(cost))
         for name, cost in islice(result.cost_by_term.items(), 20)
@@ -30,7 +31,8 @@ def result_html(result: Result) -> str:
 def study_html(study: Study) -> str:
     overview = next(iter(study_tables(study).values()))
     return _summary_html(
-        " ".join([study_headline(study), *study.warnings, *study.notes]), shown_rows(overview)
+        " ".join([study_headline(study), *study.warnings, *study.assumptions, *study.notes]),
+        shown_rows(overview),
     )
 
 

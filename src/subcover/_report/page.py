@@ -38,6 +38,7 @@ def page(problem: ProblemData, answer: Result | Study) -> bytes:
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
     html = environment.from_string(_asset("page.html")).render(
+        name=words.title,
         question=question(problem, answer),
         title=study_headline(study) if study else headline(result, words),
         headline=headline(result, words),

@@ -71,6 +71,7 @@ class Result:
     uncoverable: list[Any] | None = None
     shortfalls: list[dict[str, Any]] | None = None
     least_radius: float | None = None
+    assumptions: list[str] = field(default_factory=list, repr=False)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     input_notes: list[str] = field(default_factory=list, repr=False)

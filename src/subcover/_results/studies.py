@@ -10,6 +10,7 @@ from .result import FORMAT, Result
 @dataclass(frozen=True, kw_only=True)
 class Study:
     status: str  # `infeasible` if there is no answer at all, `optimal` if every cost is proved
+    assumptions: list[str] = field(default_factory=list, repr=False)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     input_notes: list[str] = field(default_factory=list, repr=False)

@@ -1,0 +1,28 @@
+"""What an answer takes for granted, in the input's own words."""
+
+import numpy as np
+
+from .._model.data import ProblemData
+from .._model.geometry import Coordinates
+from .numbers import counted, format_number, plural
+
+
+def assumptions(problem: ProblemData) -> list[str]:
+    """What the problem's figures show comes first, and then what its reader has left out."""
+    words, found = problem.wording, []
+    costs = problem.costs.linear[~problem.forced]
+    if problem.costs.is_linear and not problem.oracles and len(costs) and np.ptp(costs) == 0:
+        found.append(f"Every {words.set_noun} costs the same.")
+    if len(problem.profit) and np.ptp(problem.profit) == 0:
+        found.append(f"Every {words.element_noun} counts the same.")
+    if isinstance(problem.distances, Coordinates):
+        found.append("Distances are straight lines.")
+    if forced := int(problem.forced.sum()):
+        found.append(f"{counted(forced, words.set_noun)} must be chosen.")
+    if forbidden := int(problem.forbidden.sum()):
+        found.append(f"{counted(forbidden, words.set_noun)} may not be chosen.")
+    if problem.blm and problem.blm.weight not in (0, 1):
+        found.append(f"A unit of boundary costs {format_number(problem.blm.weight)}.")
+    if problem.distances and not problem.pairs.has_amounts:
+        found.append(f"A {words.set_noun} can serve any number of {plural(words.element_noun)}.")
+    return [*found, *problem.assumptions]
