@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
     from ._api.files import read, write
+    from ._api.inspecting import inspect
     from ._api.planning import alternatives, curve
     from ._api.solving import check, relax, solve
     from ._model.costs.boundary import Boundary
@@ -17,6 +18,7 @@ if _TYPE_CHECKING:
     from ._model.group_targets import GroupTarget
     from ._model.limits import Limit
     from ._model.problem import Problem
+    from ._results.inspection import Inspection
     from ._results.result import Guarantee, Progress, Relaxation, Result
     from ._results.studies import Alternatives, Curve
     from ._verify.check import Check
@@ -33,6 +35,7 @@ __all__ = [
     "Guarantee",
     "InputError",
     "InputWarning",
+    "Inspection",
     "Limit",
     "Linear",
     "Max",
@@ -46,6 +49,7 @@ __all__ = [
     "alternatives",
     "check",
     "curve",
+    "inspect",
     "read",
     "relax",
     "solve",
@@ -61,6 +65,7 @@ _HOMES = (
     "_model.costs.oracle",
     "_model.problem",
     "_api.files",
+    "_api.inspecting",
     "_api.solving",
     "_api.planning",
 )

@@ -1,8 +1,11 @@
 """The arguments that the public functions share."""
 
+import functools
 import os
-from collections.abc import Hashable, Iterable, Mapping
-from typing import Any
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import replace
+from inspect import signature
+from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
@@ -12,14 +15,38 @@ from .._formats.source import PathLike
 from .._model.arrays import Mask
 from .._model.data import ProblemData
 from .._model.errors import InputError, show_some
-from .._model.problem import Problem, data_of
+from .._model.problem import Problem, as_problem, data_of
 from .._model.values import listed
 from .._present.studies import results_of
 from .._results.result import Result
 from .._results.studies import Study
 from .._verify.check import Stated
 
+_Keywords = ParamSpec("_Keywords")
+_Answer = TypeVar("_Answer")
 Selection = Result | Study | Iterable[Hashable] | PathLike
+
+
+def with_study_options(function: Callable[_Keywords, _Answer]) -> Callable[_Keywords, _Answer]:
+    """A study's options fill in the keywords that the caller has not given."""
+
+    @functools.wraps(function)
+    def call(*arguments: _Keywords.args, **keywords: _Keywords.kwargs) -> _Answer:
+        given: dict[str, Any] = dict(keywords)
+        problem = arguments[0] if arguments else given.pop("problem", None)
+        data, takes = data_of(problem), signature(function).parameters
+        if not data.options:
+            return function(*arguments, **keywords)
+        own = {key: value for key, value in data.options.items() if key in takes}
+        for rivals in (("targets", "budgets", "blms"), ("time_limit", "work_limit")):
+            if given.keys() & rivals:
+                own = {key: value for key, value in own.items() if key not in rivals}
+        if rest := [key for key in data.options if key not in takes]:
+            note = f"The study's {show_some(rest)} is not for {function.__name__}, and is not used."
+            problem = as_problem(replace(data, notes=[*data.notes, note]), Problem)
+        return function(problem, *arguments[1:], **own | given)  # type: ignore[arg-type]
+
+    return call
 
 
 def as_asked(problem: Problem, given: Mapping[str, Any]) -> ProblemData:
@@ -27,7 +54,12 @@ def as_asked(problem: Problem, given: Mapping[str, Any]) -> ProblemData:
     data = data_of(problem).asking(
         given.get("target"), given["requirement"], given["partial_credit"]
     )
-    return data if given["blm"] is None else data.with_blm(given["blm"])
+    data = data if given["blm"] is None else data.with_blm(given["blm"])
+    if given.get("budget") is None:
+        return data
+    if given.get("target") is not None:
+        raise InputError("a target and a budget ask different questions. Give just one of them.")
+    return data.with_budget(given["budget"])
 
 
 def require_built_in_costs(problem: ProblemData, what: str) -> None:

@@ -22,7 +22,14 @@ from .._planning.series import Series
 from .._planning.trade_off import TradeOffSearch
 from .._results.result import Progress
 from .._results.studies import Alternatives, Curve, Study
-from .inputs import Selection, as_asked, cluster_of, require_built_in_costs, starts_of
+from .inputs import (
+    Selection,
+    as_asked,
+    cluster_of,
+    require_built_in_costs,
+    starts_of,
+    with_study_options,
+)
 from .outputs import Outputs
 
 MOST_ALTERNATIVES = 1000
@@ -38,11 +45,12 @@ class _Search(Protocol[_Study]):
     def study(self) -> _Study: ...
 
 
+@with_study_options
 def curve(
     problem: Problem,
     *,
     targets: Iterable[float | str] | str | None = None,
-    budgets: Iterable[float] | str | None = None,
+    budgets: Iterable[float | str] | str | None = None,
     blms: Iterable[float] | str | None = None,
     requirement: float | str | None = None,
     partial_credit: bool = False,
@@ -75,7 +83,7 @@ def curve(
                 "--budgets does not go with --targets or --blms. Give just one of them."
             )
         require_built_in_costs(data, "a budget")
-        amounts = _rising(budgets, "budgets", "a budget")
+        amounts = _budgets(data, budgets)
         return conduct(
             data, arguments, lambda series, starts: BudgetSearch(series, amounts, starts)
         )
@@ -104,12 +112,14 @@ def curve(
     return conduct(data, arguments, lambda series, starts: CurveSearch(series, shares, starts))
 
 
+@with_study_options
 def alternatives(
     problem: Problem,
     *,
     count: int = 5,
     within: float | str = 0.05,
     target: float | str | None = None,
+    budget: float | str | None = None,
     requirement: float | str | None = None,
     partial_credit: bool = False,
     blm: float | None = None,
@@ -127,13 +137,13 @@ def alternatives(
 ) -> Alternatives:
     """Up to `count` very different selections that cost at most `within` more than the best found.
 
-    Also how often each set is chosen, and the cost of doing without each set of the best. The
-    other keywords are those of `solve`.
+    Also how often each set is chosen, and the cost of doing without each set of the best. Under a
+    budget they cover at most `within` less than the best. The other keywords are those of `solve`.
     """
     arguments = dict(locals())
     data, margin = as_asked(problem, arguments), fraction(within, "the margin")
     refuse_if_strict(data.warnings(), strict)
-    _refuse_own_budget(data, "alternatives")
+    arguments["budget"] = data.budget
     require_built_in_costs(data, "alternatives")
     number(whole(count, "the count", 1), "the count", MOST_ALTERNATIVES)
     return conduct(
@@ -149,6 +159,11 @@ def _refuse_own_budget(data: ProblemData, what: str) -> None:
             f"the problem has a budget (in Marxan, COSTTHRESH), but {what} needs a target. Give "
             "--target."
         )
+
+
+def _budgets(data: ProblemData, given: Iterable[float | str] | str) -> list[float]:
+    items = given.split(",") if isinstance(given, str) else listed(given, "'budgets'")
+    return _rising([data.with_budget(one).budget or 0.0 for one in items], "budgets", "a budget")
 
 
 def _rising(given: Iterable[float] | str, keyword: str, what: str) -> list[float]:

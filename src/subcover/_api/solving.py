@@ -21,10 +21,19 @@ from .._model.remarks import refuse_if_strict
 from .._present.numbers import format_number, percent
 from .._results.result import Progress, Relaxation, Result
 from .._verify.check import Check, check_all
-from .inputs import Selection, as_asked, cluster_of, require_built_in_costs, selections, starts_of
+from .inputs import (
+    Selection,
+    as_asked,
+    cluster_of,
+    require_built_in_costs,
+    selections,
+    starts_of,
+    with_study_options,
+)
 from .outputs import Outputs
 
 
+@with_study_options
 def solve(
     problem: Problem,
     *,
@@ -32,7 +41,7 @@ def solve(
     requirement: float | str | None = None,
     partial_credit: bool = False,
     blm: float | None = None,
-    budget: float | None = None,
+    budget: float | str | None = None,
     time_limit: float | None = None,
     work_limit: float | None = None,
     threads: int | None = None,
@@ -54,7 +63,8 @@ def solve(
 
     Args:
         target, requirement, partial_credit, blm: In place of the problem's own.
-        budget: In place of a target: cover the most profit at no more than this cost.
+        budget: In place of a target: cover the most profit at no more than this cost, or this
+            share of the cost of all sets, such as `"30%"`.
         time_limit: In seconds. The default is 10, or none under a work limit.
         work_limit: In millions of steps per thread. The same seed, threads and work limit give
             the same answer.
@@ -73,12 +83,11 @@ def solve(
         stop: Once it is set, the run ends as on Ctrl-C.
     """
     data = as_asked(problem, locals())
-    budget = data.budget if budget is None else budget
+    budget = data.budget
     options = Options.checked(locals())
     refuse_if_strict(data.warnings(budget is not None), strict)
     if budget is not None:
         require_built_in_costs(data, "a budget")
-        refuse_target_with_budget(target)
     if start is not None and method in ROUNDING_METHODS:
         raise InputError(
             f"a start does not apply to the method {method}. Leave it out, or use the method auto."
@@ -98,11 +107,6 @@ def solve(
     if result.cost is not None:
         notes += repairs
     return outputs.finish(replace(result, notes=notes + result.notes))
-
-
-def refuse_target_with_budget(target: object) -> None:
-    if target is not None:
-        raise InputError("a target and a budget ask different questions. Give just one of them.")
 
 
 def _misfits(problem: ProblemData, budget: float | None, starts: list[Mask]) -> list[str]:

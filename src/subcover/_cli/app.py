@@ -57,6 +57,42 @@ def overview(
 
 @app.command()
 @guarded
+@with_flags(reading=READING)
+def inspect(
+    reading: Flags,
+    problem: ProblemPath = None,
+    json: Json = False,
+    save: Annotated[
+        str | None,
+        typer.Option(
+            metavar="study.toml",
+            help="Write all of it down as a study, which you can edit and every command takes.",
+        ),
+    ] = None,
+) -> None:
+    """Show how the input is read, what is not used and what is open. It solves nothing.
+
+    \b
+    Examples:
+      subcover inspect plan.xlsx --radius 5km --target 80% --save study.toml
+      subcover solve study.toml
+    """
+    from .._api import inspecting
+    from .._formats.write import to_json
+    from .._model.errors import quoted_for_shell
+    from .session import keywords_of
+    from .watching import Person
+
+    with Person().stages():
+        found = inspecting.inspect(problem, save=save, **keywords_of(reading))
+    refuse_if_strict([one["text"] for one in found.open], "strict" in reading)
+    say(to_json(found.to_dict()) if json else str(found))
+    if save and not json:
+        say(f"\nWrote {save}. Edit it if need be, and run: subcover solve {quoted_for_shell(save)}")
+
+
+@app.command()
+@guarded
 @with_flags(reading=READING, running=RUNNING | SOLVING)
 def solve(reading: Flags, running: Flags, problem: ProblemPath = None, json: Json = False) -> None:
     """Find the cheapest selection that meets the target, or the most coverage for a budget.
@@ -71,8 +107,6 @@ def solve(reading: Flags, running: Flags, problem: ProblemPath = None, json: Jso
     from .._api import solving
     from .session import run
 
-    if "budget" in running:
-        solving.refuse_target_with_budget(reading.get("target"))
     run(solving.solve, problem, reading, running, json)
 
 

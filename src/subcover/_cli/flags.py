@@ -16,8 +16,10 @@ ProblemPath = Annotated[
     str | None,
     typer.Argument(
         metavar="[PROBLEM]",
-        help="A JSON, OR-Library, PACE or Marxan file, a table, a folder or workbook of tables, "
-        "or - for standard input.",
+        help=(
+            "A study, a JSON, OR-Library, PACE or Marxan file, a table, a folder or workbook of"
+            " tables, or - for standard input."
+        ),
         show_default=False,
     ),
 ]
@@ -40,28 +42,53 @@ READING: Group = {
     "limit": (
         list[str],
         "RULE",
-        "Such as 'area<=500' on a column of the sets, or 'count>=3'. May be repeated.",
+        "Such as 'area<=500' on a column of the sets, 'area<=30%' or 'count>=3'. May be repeated.",
     ),
     "spacing": (str, "R", "Keep the chosen sets further apart than this: 10km."),
     "group_target": (str, "SHARE", "The share to cover in each group of elements."),
-    "coverage": (str, "FILE", "The table of pairs: set, element, distance."),
-    "sets": (
+    "budget": (
         str,
+        "B",
+        "In place of a target: cover the most for this cost, or for a share of all costs: 30%.",
+    ),
+    "coverage": (list[str], "FILE", "The table of pairs: set, element, distance."),
+    "sets": (
+        list[str],
         "FILE",
-        "The table, layer or raster of sets: id, cost, group, status, coordinates.",
+        (
+            "The table, layer or raster of sets: id, cost, group, status, coordinates. FILE:SHEET"
+            " names a sheet or layer. May be repeated."
+        ),
     ),
     "elements": (
-        str,
+        list[str],
         "FILE",
-        "The table, layer or raster of elements: id, profit, requirement, group, coordinates.",
+        (
+            "The table, layer or raster of elements: id, profit, requirement, group, coordinates."
+            " May be repeated, or be a folder of rasters."
+        ),
     ),
-    "groups": (str, "FILE", "The table of groups: id, setup, pay, at_least, at_most."),
-    "discounts": (str, "FILE", "The table of discounts: group, above, rate."),
-    "boundaries": (str, "FILE", "The table of boundaries: a, b, cost."),
-    "targets": (str, "FILE", "The table of group targets: group, target."),
-    "conflicts": (str, "FILE", "The table of sets that cannot both be chosen: a, b."),
-    "forced": (str, "FILE", "A raster or polygons: the sets within must be chosen."),
-    "forbidden": (str, "FILE", "A raster or polygons: the sets within may not be chosen."),
+    "existing": (
+        list[str],
+        "FILE",
+        "A table or layer of sets that exist already. May be repeated.",
+    ),
+    "requirements": (list[str], "FILE", "Each element's own requirement or share, by id."),
+    "groups": (list[str], "FILE", "The table of groups: id, setup, pay, at_least, at_most."),
+    "discounts": (list[str], "FILE", "The table of discounts: group, above, rate."),
+    "boundaries": (list[str], "FILE", "The table of boundaries: a, b, cost."),
+    "targets": (list[str], "FILE", "The table of group targets: group, target."),
+    "conflicts": (list[str], "FILE", "The table of sets that cannot both be chosen: a, b."),
+    "forced": (
+        list[str],
+        "FILE",
+        "A raster or polygons: the sets within must be chosen. May be repeated.",
+    ),
+    "forbidden": (
+        list[str],
+        "FILE",
+        "A raster or polygons: the sets within may not be chosen. May be repeated.",
+    ),
     "column": (list[str], "TABLE.ROLE=HEADER", "Name a column. May be repeated."),
     "rows": (str, "sets|elements", "Read a wide matrix whose rows are these."),
     "decimal": (str, "point|comma", "The decimal mark, where the figures leave it open."),
@@ -74,6 +101,8 @@ READING: Group = {
             "the content."
         ),
     ),
+    "title": (str, "TEXT", "For the report."),
+    "currency": (str, "TEXT", "Of the costs, for the report: EUR."),
     "strict": (bool, "", "Make a warning about the input an error."),
 }
 RUNNING: Group = {
@@ -90,14 +119,18 @@ RUNNING: Group = {
     "output": (
         str,
         "FILE",
-        "Save the answer as .json, .csv, .xlsx, .txt, .gpkg, .geojson or .tif, also as the run "
-        "goes.",
+        (
+            "Save the answer as .json, .csv, .xlsx, .txt, .gpkg, .geojson or .tif, also as the run "
+            "goes."
+        ),
     ),
     "progress": (
         str,
         "json",
-        "For a program: write progress and messages to standard error as lines of JSON, and end "
-        "the run when standard input says `stop`.",
+        (
+            "For a program: write progress and messages to standard error as lines of JSON, and end"
+            " the run when standard input says `stop`."
+        ),
     ),
     "report": (str, "FILE.html", "Write a report that works offline."),
 }
@@ -115,7 +148,7 @@ CURVE: Group = {
     ),
 }
 # A curve's --targets are its points, so its table of targets must come from a folder or workbook.
-CURVE_READING = {name: flag for name, flag in READING.items() if name not in CURVE}
+CURVE_READING = {name: flag for name, flag in READING.items() if name not in (*CURVE, "budget")}
 ALTERNATIVES: Group = {
     "count": (int, "K", "How many selections to look for. The default is 5."),
     "within": (str, "SHARE", "How much more than the best they may cost. The default is 5%."),
@@ -124,7 +157,6 @@ MARXAN: Group = {
     name: RUNNING[name] for name in ("time_limit", "work_limit", "threads", "seed", "progress")
 } | {"within": ALTERNATIVES["within"]}
 SOLVING: Group = {
-    "budget": (float, "B", "In place of a target: cover the most at no more than this cost."),
     "method": (
         str,
         "NAME",

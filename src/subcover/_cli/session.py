@@ -24,16 +24,21 @@ from .terminal import say, tell
 from .watching import Person, Program, watcher_for
 
 
+def keywords_of(reading: Flags) -> Flags:
+    keywords: Flags = reading | {"column": column_names(reading.get("column", [])), "strict": False}
+    for key in ("requirement", "budget"):
+        with suppress(KeyError, ValueError):  # a share stays text
+            keywords[key] = float(reading[key])
+    return keywords
+
+
 def read_input(
     path: str | None, reading: Flags, watcher: Person | Program | None = None
 ) -> Problem:
     watcher = watcher or Person()
-    keywords: Flags = reading | {"column": column_names(reading.get("column", [])), "strict": False}
-    with suppress(KeyError, ValueError):  # a share stays text
-        keywords["requirement"] = float(reading["requirement"])
     with warnings.catch_warnings(), watcher.stages():
         warnings.simplefilter("ignore", InputWarning)  # the command shows those that bear on it
-        return read(path, **keywords, stop=watcher.stop)
+        return read(path, **keywords_of(reading), stop=watcher.stop)
 
 
 def warn(texts: Sequence[str]) -> None:
@@ -54,7 +59,7 @@ def run(
 ) -> None:
     inputs = [
         path,
-        *(reading.get(name) for name, details in READING.items() if details[1] == "FILE"),
+        *(file for name in reading if READING[name][1] == "FILE" for file in reading[name]),
     ]
     watcher = watcher_for(keywords.pop("progress", None), "-" in [*inputs, keywords.get("start")])
     for destination in filter(None, (keywords.get("output"), keywords.get("report"))):
@@ -70,7 +75,8 @@ def run(
         )
         with watcher.progress() as progress, warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", OutputWarning)
-            keywords |= {"strict": "strict" in reading, "progress": progress, "stop": watcher.stop}
+            keywords |= {"progress": progress, "stop": watcher.stop}
+            keywords |= {"strict": True} if "strict" in reading else {}
             answer = function(problem, **keywords)
         say(result_json(answer) if json else summary(data_of(problem), answer))
     warn(answer.warnings)
