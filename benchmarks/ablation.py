@@ -5,7 +5,6 @@ Runs have one thread and a work limit, so they repeat exactly and can share the 
 
 import argparse
 import math
-import time
 from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import asdict, replace
@@ -14,9 +13,9 @@ from statistics import fmean, stdev
 from typing import Any
 
 import subcover as sc
+from subcover._clock import run_time
 from subcover._engine.run import Run
 from subcover._engine.solve import completed
-from subcover._engine.warm_up import warm_up
 from subcover._model.options import Options
 from subcover._model.problem import data_of
 
@@ -37,7 +36,7 @@ def solve(runs: Runs, work: float, budget: float | None, seed: int, off: str = "
         )
         options = replace(options, switched_off=frozenset([off]))
         problem = data_of(read(runs.path))
-        started = Run(problem, options, time.monotonic() + warm_up(problem.possible_traits))
+        started = Run(problem, options, run_time())
         result = completed(started, [])
         return {
             "loss": result.cost if budget is None else 1 / result.coverage,

@@ -9,12 +9,13 @@ import pytest
 import subcover as sc
 from subcover._cli.app import main
 from subcover._engine.warm_up import warm_up
-from subcover._model.traits import Trait
+from subcover._model.traits import RULES, Trait
 
 
 @pytest.fixture(scope="session", autouse=True)
 def compiled():
-    warm_up(~Trait.NONE)
+    for traits in (Trait.AMOUNTS, RULES, Trait.AMOUNTS | RULES):
+        warm_up(traits)
 
 
 @pytest.fixture(scope="session")

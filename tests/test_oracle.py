@@ -1,12 +1,12 @@
 import math
 import threading
-import time
 
 import numpy as np
 import pytest
 from truth import KINDS, assert_honest, build, cost_of, coverage_of, optimum, random_case
 
 import subcover as sc
+from subcover._clock import run_time
 from subcover._engine.run import Run
 from subcover._model.options import Options
 from subcover._model.problem import data_of
@@ -87,7 +87,7 @@ def test_an_oracle_decides_between_sets_of_equal_built_in_cost():
     sets = {(element, twin): [element] for element in range(35) for twin in range(2)}
     fee = sc.Oracle(lambda chosen: 1e-3 * sum(twin == 0 for _, twin in chosen), monotone=True)
     problem = sc.Problem(sets, sc.Linear([1] * 70) + fee)
-    run = Run(data_of(problem), Options.checked({}), time.monotonic())
+    run = Run(data_of(problem), Options.checked({}), run_time())
     run.pool.accept(run.checker.verdict(np.arange(70) % 2 == 0))
     cheaper = [Found(np.arange(70) % 2 == 1, 35.0)]
     run.work(lambda board: board.follow(run.allowed, cheaper))

@@ -11,8 +11,7 @@ import numpy as np
 import pytest
 
 import subcover as sc
-from subcover import _python
-from subcover._engine import warm_up
+from subcover import _accelerate, _python
 from subcover._relaxation import highs, highs_hosts
 
 TRIANGLE = {"sets": {"A": ["x", "y"], "B": ["y", "z"], "C": ["x", "z"]}}
@@ -68,11 +67,12 @@ def test_a_child_waits_on_no_standard_input_while_numpy_loads():
     _python.stop(child)
 
 
-def test_a_helper_that_hangs_is_not_waited_for():
-    child = _python.start_python(["-c", "import time; time.sleep(600)"], subprocess.DEVNULL)
-    warm_up._wait_for(child, 0.1)
-    assert child.poll() is None
-    _python.stop(child)
+def test_a_process_that_hangs_while_it_compiles_is_not_waited_for(tmp_path, monkeypatch):
+    monkeypatch.setattr(_accelerate, "LONGEST_WAIT", 0.1)
+    entered = []
+    with _accelerate._turn(lock := str(tmp_path / "k.lock")), _accelerate._turn(lock):
+        entered.append(lock)
+    assert entered == [lock]
 
 
 def test_a_solver_that_hangs_at_its_start_is_replaced(monkeypatch, no_idle_solver, write):
@@ -144,7 +144,7 @@ def test_a_fault_has_its_own_exit_status(command, write, monkeypatch, error):
     def fail(*_):
         raise error
 
-    monkeypatch.setattr("subcover._engine.warm_up.warm_up", fail)
+    monkeypatch.setattr("subcover._api.solving.run_solve", fail)
     done = command("solve", write("p.json", TRIANGLE))
     assert (done.code, done.err[:6], "Traceback" in done.err) == (4, "Error:", False)
 

@@ -1,42 +1,67 @@
+"""What is compiled, and when. Each test has a process of its own, as a newcomer has."""
+
+import os
 import subprocess
 import sys
 from pathlib import Path
 
-SOLVES = """
-import gc
-from numba.core.dispatcher import Dispatcher
-from truth import KINDS, build, random_case, with_amounts
-from subcover._model.traits import Trait
+import pytest
+
+from subcover import _clock
+from subcover._accelerate import Deferred
+from subcover._engine import threads
+from subcover._model.options import Options
+
+TINY = """
+import sys
 import subcover as sc
-from subcover._engine.warm_up import warm_up
-
-def versions():
-    kernels = (each for each in gc.get_objects() if type(each).__base__ is Dispatcher)
-    return {(each.__name__, types) for each in kernels for types in each.signatures}
-
-warm_up()
-assert (ready := versions())
-for seed, kinds in enumerate([("linear",), ("linear", "max", "boundary"), KINDS]):
-    case = random_case(seed, kinds, sets=90, elements=25, most=6)
-    for target in (0.7, 1):
-        sc.solve(build(case | {"target": target, "forbidden": []}), work_limit=200, threads=2)
-    sc.solve(build(case | {"forced": []}), budget=40, work_limit=100)
-assert versions() == ready, versions() - ready
-assert not any("amount" in name or "priced" in name for name, _ in ready)
-
-warm_up(~Trait.NONE)
-ready = versions()
-for seed, kinds in enumerate([("linear", "boundary"), KINDS]):
-    case = with_amounts(random_case(seed, kinds, sets=90, elements=25, most=6), seed)
-    for more in ({"target": 0.7}, {"budget": 40}, {"budget": 40, "partial_credit": True}):
-        sc.solve(build(case | {"forced": []}), work_limit=100, threads=2, **more)
-    pairs = [{"sets": [f"s{n}", f"s{n + 1}"], "at_most": 1} for n in range(9)]
-    groups = [{"elements": ["e1", "e2", "e3"], "target": 0.5}]
-    for one in (case, random_case(seed, kinds, sets=90, elements=25, most=6)):
-        sc.solve(build(one | {"limits": pairs, "group_targets": groups}), target=0.5, work_limit=99)
-assert versions() == ready, versions() - ready
+sets = {"a": {1: 2, 2: 1}, "b": {2: 2, 3: 1}, "c": {1: 1}}
+assert sc.solve(sc.Problem(sets)).selected == ["a", "b"]
+assert sc.solve(sc.Problem(sets, limits=[sc.Limit("ab", at_most=1)]), budget=2).coverage < 1
+assert "numba" not in sys.modules
+"""
+GREEDY = """
+from truth import build, random_case
+import subcover as sc
+result = sc.solve(build(random_case(1, sets=60, elements=40)), method="greedy", time_limit=0.5)
+assert result.seconds < 0.5 and len(result.selected) < 40
+print(result.selected)
 """
 
 
-def test_no_kernel_is_compiled_once_the_clock_runs():
-    subprocess.run([sys.executable, "-c", SOLVES], cwd=Path(__file__).parent, check=True)
+def in_new_process(code, cache):
+    return subprocess.run(
+        [sys.executable, "-c", code],
+        cwd=Path(__file__).parent,
+        env=os.environ | {"NUMBA_CACHE_DIR": str(cache)},
+        check=True,
+        capture_output=True,
+        text=True,
+    )
+
+
+def test_a_problem_that_can_be_enumerated_needs_no_numba(tmp_path):
+    assert in_new_process(TINY, tmp_path).stderr == ""
+
+
+def test_compiling_is_announced_and_changes_neither_the_time_nor_the_answer(tmp_path):
+    cold, warm = in_new_process(GREEDY, tmp_path), in_new_process(GREEDY, tmp_path)
+    assert cold.stdout == warm.stdout
+    assert (cold.stderr.count("Compiling"), warm.stderr) == (1, "")
+
+
+@pytest.mark.parametrize(
+    ("given", "defers"),
+    [({"time_limit": 1}, True), ({"time_limit": 60}, False), ({"work_limit": 1}, False)],
+)
+def test_only_a_short_timed_run_goes_without_a_slow_kernel(given, defers, monkeypatch):
+    pool = threads.ThreadPool(Options.checked(given), _clock.run_time(), lambda: None, 0)
+    monkeypatch.setattr(threads, "paused_seconds", lambda: _clock.paused_seconds() + 9)
+    monkeypatch.setattr(threads, "compile_aside", lambda traits: None)
+    pool._before_compiling(False)
+    try:
+        pool._before_compiling(True)
+    except Deferred:
+        assert defers
+    else:
+        assert not defers

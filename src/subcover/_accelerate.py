@@ -1,17 +1,24 @@
-"""The whole policy for compiled code: options, where the cache lives, and when it is stale."""
+"""The whole policy for compiled code: when it compiles, with what options, and where it is kept.
+
+A kernel compiles or loads on its first call, and Numba is not imported before one is called.
+"""
 
 import hashlib
 import os
 import sys
 import tempfile
+import threading
 from collections.abc import Callable, Iterator
-from contextlib import suppress
-from functools import cache
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
+from functools import cache, update_wrapper
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
+
+from ._clock import standing_still
+from ._host import check_stop, compiling
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -19,41 +26,141 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 signed: Any = np.int64
 unsigned: Any = np.uint64
 
-
-def _known(options: dict[str, bool]) -> dict[str, bool]:
-    """Those of Numba's undocumented options that this version still has."""
-    try:
-        from numba.core.cpu import CPUTargetOptions
-    except ImportError:
-        return {}
-    return {name: value for name, value in options.items() if hasattr(CPUTargetOptions, name)}
+LONGEST_WAIT, LOOK_INTERVAL = 30, 0.05  # seconds, for another process that compiles the same
+_lock = threading.RLock()
+# Is told before each compilation whether a run can do without that kernel, and may raise Deferred.
+before_compiling: ContextVar[Callable[[bool], None] | None] = ContextVar("compiling", default=None)
 
 
-# Kernels allocate nothing, so reference counting is off: it would double the compile time and
-# put atomic operations into every inner call.
-_OPTIONS = {"nogil": True, "error_model": "numpy"} | _known(
-    {"_nrt": False, "no_cfunc_wrapper": True}
-)
-_INLINED = _known({"forceinline": True, "no_cpython_wrapper": True})
+class Deferred(Exception):
+    """This run goes without a kernel that would take far longer to compile than it lasts."""
+
+
+class _Compiled:
+    def __init__(self, function: Callable[..., Any], is_inlined: bool, is_optional: bool) -> None:
+        update_wrapper(self, function)
+        self.py_func, self.is_inlined, self.is_optional = function, is_inlined, is_optional
+        self._dispatcher: Any = None
+
+    def __call__(self, *arguments: Any) -> Any:
+        return (self._dispatcher or self._made())(*arguments)
+
+    @property
+    def _numba_type_(self) -> Any:
+        """How Numba learns what one kernel's call of another means."""
+        return _numba().typeof(self._made())
+
+    def _made(self) -> Any:
+        _numba()
+        with _lock:
+            if self._dispatcher is None and self.is_inlined:
+                self._dispatcher = _numba().njit(**_options(True))(self.py_func)
+            elif self._dispatcher is None:
+                self._dispatcher = _dispatcher(self.py_func, self.is_optional)
+        return self._dispatcher
 
 
 def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls, and cache it where a folder is writable."""
-    folder = _cache_of(function)
+    return cast(_Function, _Compiled(function, False, False))
+
+
+def optional_kernel(function: _Function) -> _Function:
+    """A kernel that is slow to compile, and whose callers can bear `Deferred`."""
+    return cast(_Function, _Compiled(function, False, True))
+
+
+def inlined(function: _Function) -> _Function:
+    """Compile a function that only kernels call."""
+    return cast(_Function, _Compiled(function, True, False))
+
+
+def has_cache() -> bool:
+    """Whether what one process compiles is kept for others."""
+    return _cache_of(kernel) is not None
+
+
+@cache
+def _numba() -> Any:
+    with standing_still():
+        import numba
+        from numba.core import event
+
+    class Stopping(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: Any) -> None:
+            check_stop()
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    event.register("numba:run_pass", Stopping())
+    return numba
+
+
+@cache
+def _options(is_inlined: bool) -> dict[str, Any]:
+    # Kernels allocate nothing, so reference counting is off: it would double the compile time and
+    # put atomic operations into every inner call.
+    undocumented = {"_nrt": False, "no_cfunc_wrapper": True}
+    undocumented |= {"forceinline": True, "no_cpython_wrapper": True} if is_inlined else {}
+    options = {"nogil": True, "error_model": "numpy"}
+    with suppress(ImportError):
+        from numba.core.cpu import CPUTargetOptions
+
+        options |= {key: on for key, on in undocumented.items() if hasattr(CPUTargetOptions, key)}
+    return options
+
+
+def _dispatcher(function: Callable[..., Any], is_optional: bool) -> Any:
+    numba, folder = _numba(), _cache_of(function)
     users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder or ""
     try:
-        compiled = numba.njit(cache=folder is not None, **_OPTIONS)(function)
+        compiled = numba.njit(cache=folder is not None, **_options(False))(function)
     except RuntimeError:  # Numba found no place for a cache
-        compiled = numba.njit(**_OPTIONS)(function)
+        compiled = numba.njit(**_options(False))(function)
     finally:
         numba.config.CACHE_DIR = users_folder
-    _harden(getattr(compiled, "_cache", None))
+    if not hasattr(compiled, "compile"):  # compiling is switched off
+        return compiled
+    compile_or_load, held = compiled.compile, ExitStack()
+
+    def on_miss() -> None:
+        if hook := before_compiling.get():
+            hook(is_optional)
+        held.enter_context(standing_still())
+        compiling()
+        held.enter_context(_turn(folder and os.path.join(folder, f"{function.__name__}.lock")))
+
+    is_watched = _harden(getattr(compiled, "_cache", None), on_miss)
+
+    def compile_in_turn(signature: Any) -> Any:
+        with _lock, held:
+            if not is_watched:
+                held.enter_context(standing_still())
+            return compile_or_load(signature)
+
+    compiled.compile = compile_in_turn
     return compiled
 
 
-def is_cached(compiled: Callable[..., Any]) -> bool:
-    """Whether what one process compiles of a kernel is kept for others."""
-    return _cache_of(compiled) is not None
+@contextmanager
+def _turn(path: str | None) -> Iterator[None]:
+    """Wait while another process compiles the same. SQLite's lock ends with its holder."""
+    import sqlite3
+
+    with ExitStack() as stack:
+        with suppress(sqlite3.Error):
+            lock = sqlite3.connect(path or ":memory:", timeout=LOOK_INTERVAL)
+            stack.callback(lock.close)
+            for _ in range(int(LONGEST_WAIT / LOOK_INTERVAL)):
+                try:
+                    lock.execute("BEGIN EXCLUSIVE")
+                    break
+                except sqlite3.OperationalError as error:
+                    if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
+                        raise
+                check_stop()
+        yield
 
 
 def _cache_of(function: Callable[..., Any]) -> str | None:
@@ -63,10 +170,10 @@ def _cache_of(function: Callable[..., Any]) -> str | None:
         return None
 
 
-def _harden(store: Any) -> None:
+def _harden(store: Any, on_miss: Callable[[], None]) -> bool:
     """A damaged entry is compiled again, and one that cannot be saved is used all the same."""
     if not all(hasattr(store, name) for name in ("load_overload", "save_overload", "flush")):
-        return
+        return False
     # Numba sets up its whole compiler, for 0.3 s, before it reads a cache. Kernels need none.
     loaders = [getattr(store, "_load_overload", store.load_overload), store.load_overload]
     save = store.save_overload
@@ -79,16 +186,18 @@ def _harden(store: Any) -> None:
             store.flush()
         return None
 
+    def load_or_wait(*key: Any) -> Any:
+        if (found := load_or_forget(*key)) is not None:
+            return found
+        on_miss()
+        return load_or_forget(*key)
+
     def save_if_possible(*entry: Any) -> None:
         with suppress(Exception):
             save(*entry)
 
-    store.load_overload, store.save_overload = load_or_forget, save_if_possible
-
-
-def inlined(function: _Function) -> _Function:
-    """Compile a function that only kernels call."""
-    return numba.njit(**_INLINED, **_OPTIONS)(function)
+    store.load_overload, store.save_overload = load_or_wait, save_if_possible
+    return True
 
 
 @cache
@@ -96,7 +205,7 @@ def _fingerprint(module_name: str) -> str:
     """Numba misses edits to a callee in another file, so the folder is named for them all."""
     module = sys.modules[module_name]
     callees = {item.__module__ for item in vars(module).values() if hasattr(item, "py_func")}
-    parts = [numba.__version__, str(numba.config.BOUNDSCHECK), str(_OPTIONS)]
+    parts = [_numba().__version__, str(_numba().config.BOUNDSCHECK), str(_options(False))]
     parts += [_fingerprint(name) for name in sorted(callees - {module_name})]
     source = Path(module.__file__ or "").read_bytes()
     parts += [

@@ -1,7 +1,10 @@
 """Time limits and work limits. Under a work limit, time is counted in steps and so repeats."""
 
 import math
+import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -14,6 +17,41 @@ class Stopped(BaseException):
     """The run is over. Not an Exception, so that no handler in between can swallow it."""
 
 
+class _Pauses:
+    lock = threading.Lock()
+    holders = 0
+    state: tuple[float, float | None] = 0.0, None  # their seconds so far, and this one's start
+
+
+def run_time() -> float:
+    """The seconds by which runs are timed. They stand still while a kernel compiles."""
+    paused, since = _Pauses.state
+    return (time.monotonic() if since is None else since) - paused
+
+
+def paused_seconds() -> float:
+    return time.monotonic() - run_time()
+
+
+def is_standing_still() -> bool:
+    return _Pauses.holders > 0
+
+
+@contextmanager
+def standing_still() -> Iterator[None]:
+    with _Pauses.lock:
+        _Pauses.holders += 1
+        if _Pauses.holders == 1:
+            _Pauses.state = _Pauses.state[0], time.monotonic()
+    try:
+        yield
+    finally:
+        with _Pauses.lock:
+            _Pauses.holders -= 1
+            if not _Pauses.holders:
+                _Pauses.state = paused_seconds(), None
+
+
 class Clock:
     """Algorithms plan in seconds, and call `tick` after each slice of work."""
 
@@ -24,11 +62,11 @@ class Clock:
         self.seconds = seconds
         self.counted = counted
         self.work = 0.0
-        self.started = time.monotonic()
+        self.started = run_time()
 
     @property
     def now(self) -> float:
-        return self.work / STEPS_PER_SECOND if self.counted else time.monotonic() - self.started
+        return self.work / STEPS_PER_SECOND if self.counted else run_time() - self.started
 
     @property
     def remaining(self) -> float:

@@ -4,6 +4,7 @@ The library never prints, so the command listens.
 """
 
 import contextvars
+import logging
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
@@ -19,6 +20,8 @@ _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 _stop: ContextVar[threading.Event | None] = ContextVar("stop", default=None)
 LOOK_INTERVAL = 0.02
 READING, COMPILING, SOLVING = "Reading the input", "Compiling the search", "Solving"
+COMPILING_NOTICE = f"{COMPILING}, which takes several seconds. What is compiled is kept."
+_has_logged = threading.Event()
 
 
 class Abandoned(KeyboardInterrupt):
@@ -38,6 +41,14 @@ def stage(what: str, fraction: float) -> None:
     check_stop()
     if listener := _listener.get():
         listener(what, fraction)
+
+
+def compiling() -> None:
+    """With no listener this is logged, so that a call from Python does not wait in silence."""
+    if _listener.get() is None and not _has_logged.is_set():
+        _has_logged.set()
+        logging.getLogger("subcover").warning(COMPILING_NOTICE)
+    stage(COMPILING, 0)
 
 
 def in_batches(what: str, count: int, size: int) -> Iterator[slice]:

@@ -5,11 +5,10 @@ import os
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import replace
 from inspect import signature
-from typing import Any, ParamSpec, TypeVar
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 import numpy as np
 
-from .._engine.cluster import Cluster
 from .._formats.selection import read_selections
 from .._formats.source import PathLike
 from .._model.arrays import Mask
@@ -21,6 +20,9 @@ from .._present.studies import results_of
 from .._results.result import Result
 from .._results.studies import Study
 from .._verify.check import Stated
+
+if TYPE_CHECKING:
+    from .._engine.cluster import Cluster
 
 _Keywords = ParamSpec("_Keywords")
 _Answer = TypeVar("_Answer")
@@ -70,10 +72,12 @@ def require_built_in_costs(problem: ProblemData, what: str) -> None:
         )
 
 
-def cluster_of(problem: ProblemData, executor: Any) -> Cluster | None:
+def cluster_of(problem: ProblemData, executor: Any) -> "Cluster | None":
     if executor is None:
         return None
     require_built_in_costs(problem, "an executor")
+    from .._engine.cluster import Cluster
+
     return Cluster(executor)
 
 

@@ -68,7 +68,6 @@ def _solve(
     from .._model.options import Options
     from .._model.values import fraction
     from .._planning.runs import different_runs
-    from .session import compile_for
 
     with stopping_on(watcher.stop):
         project = until_stopped(lambda: read_project(parameters, None))
@@ -86,7 +85,6 @@ def _solve(
     except InputError as error:
         out.log(f"Caution: {error}")
         tell(without_signals(f"Caution: {error}"), "warning")
-    compile_for(project.problem, watcher)
     with watcher.progress() as progress, stopping_on(watcher.stop):
         best, runs = different_runs(
             project.problem, options, count, margin, progress or (lambda _: None)

@@ -12,8 +12,6 @@ from .._api.files import read
 from .._formats.destination import check_destination, refuse_input
 from .._formats.maps.kinds import located_source
 from .._formats.write import result_json
-from .._host import stopping_on, until_stopped
-from .._model.data import ProblemData
 from .._model.errors import InputWarning, OutputWarning
 from .._model.problem import Problem, data_of
 from .exits import ANSWER, FAULT, OF_STATUS
@@ -47,13 +45,6 @@ def warn(texts: Sequence[str]) -> None:
         tell(f"Warning: {text}", "warning")
 
 
-def compile_for(problem: ProblemData, watcher: Person | Program) -> None:
-    from .._engine.warm_up import warm_up
-
-    with watcher.stages(), stopping_on(watcher.stop):
-        until_stopped(lambda: warm_up(problem.possible_traits))
-
-
 def run(
     function: Callable[..., Any], path: str | None, reading: Flags, keywords: Flags, json: bool
 ) -> None:
@@ -66,7 +57,6 @@ def run(
         check_destination(destination)
         refuse_to_replace(destination, inputs)
     problem = read_input(path, reading, watcher)
-    compile_for(data_of(problem), watcher)
     with ExitStack() as stack:
         if "scheduler" in keywords:
             keywords["executor"] = stack.enter_context(dask_client(keywords.pop("scheduler")))

@@ -7,9 +7,10 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict
+from functools import cache
 from typing import Any
 
-from .._host import COMPILING, READING, SOLVING, listening
+from .._host import COMPILING, COMPILING_NOTICE, READING, SOLVING, listening
 from .._model.errors import InputError, show
 from .._present.numbers import format_number, percent
 from .._python import detached_input
@@ -26,19 +27,20 @@ class Person:
 
     @contextmanager
     def stages(self) -> Iterator[None]:
-        with _bar() as advance:
-
-            def hear(what: str, fraction: float) -> None:
-                if what == COMPILING:
-                    tell(f"{what}, which takes several seconds. This happens once.")
-                else:
-                    advance(what, fraction)
-
-            with listening(hear):
-                yield
+        with _bar() as advance, listening(advance):
+            yield
 
     @contextmanager
     def progress(self) -> Iterator[Watcher | None]:
+        @cache
+        def say_once() -> None:
+            tell(COMPILING_NOTICE)
+
+        with listening(lambda what, _: what == COMPILING and say_once()), self._line() as watcher:
+            yield watcher
+
+    @contextmanager
+    def _line(self) -> Iterator[Watcher | None]:
         if not sys.stderr.isatty():
             yield None
             return
@@ -73,7 +75,8 @@ class Program:
     @contextmanager
     def progress(self) -> Iterator[Watcher | None]:
         _send("stage", stage=SOLVING, fraction=0)
-        yield lambda now: _send("progress", **asdict(now))
+        with self.stages():
+            yield lambda now: _send("progress", **asdict(now))
 
 
 def watcher_for(progress: str | None, reads_input: bool = False) -> Person | Program:

@@ -1,9 +1,11 @@
 """The solution checker: every selection is pruned and recounted on the whole problem."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
+from .._exact.enumeration import can_enumerate
 from .._model.arrays import Mask
 from .._model.costs.oracle import OracleCalls
 from .._model.instance import Instance
@@ -17,14 +19,37 @@ class SolutionChecker:
     def __init__(
         self, whole: Instance, forced: Mask | None = None, oracle: OracleCalls | None = None
     ) -> None:
-        self.whole, self.forced, self.oracle, self.space = whole, forced, oracle, Space(whole)
+        self.whole, self.forced, self.oracle = whole, forced, oracle
+        self._is_tiny = can_enumerate(whole)
+
+    @cached_property
+    def _space(self) -> Space:
+        return Space(self.whole)
+
+    def _pruned_by_recount(self, chosen: Mask) -> Mask:
+        """It needs no kernel. The dearest sets go first."""
+        whole, lean = self.whole, chosen.copy()
+        best = whole.objective(lean), whole.costs.value(lean)
+        members = np.flatnonzero(lean if self.forced is None else lean & ~self.forced)
+        for member in members[np.argsort(-whole.costs.apportioned[members], kind="stable")]:
+            lean[member] = False
+            if (now := (whole.objective(lean), whole.costs.value(lean))) <= best and now[
+                0
+            ] < math.inf:
+                best = now
+            else:
+                lean[member] = True
+        return lean
 
     def objective(self, chosen: Mask) -> float:
         value = self.whole.objective(chosen)
         return value + self.oracle(chosen) if self.oracle and value < math.inf else value
 
     def verdict(self, chosen: Mask) -> Incumbent:
-        lean = pruned(self.space, chosen, self.forced)
+        if self._is_tiny:
+            lean = self._pruned_by_recount(chosen)
+        else:
+            lean = pruned(self._space, chosen, self.forced)
         verdict = Incumbent(lean, self.objective(lean))
         # Pruning goes by running sums, which can drift, and it knows nothing of an oracle.
         is_sure = self.whole.costs.is_monotone and (not self.oracle or self.oracle.is_monotone)

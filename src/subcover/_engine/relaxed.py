@@ -1,9 +1,8 @@
 """A relaxation's value and solution, in the user's ids."""
 
-import time
-
 import numpy as np
 
+from .._clock import run_time
 from .._model.data import ProblemData
 from .._model.errors import InputError
 from .._model.options import Options
@@ -19,7 +18,6 @@ from .board import Board
 from .infeasible import settle_feasibility
 from .rounded import fractional_part, refuse_traits
 from .run import Run
-from .warm_up import warm_up
 from .with_oracle import spot_check
 
 MOST_COVERS = 1e9
@@ -27,7 +25,7 @@ MOST_COVERS = 1e9
 
 def relax(problem: ProblemData, kind: str, options: Options) -> Relaxation:
     one_of(kind, "the kind", KINDS)
-    run = Run(problem, options, time.monotonic() + warm_up())
+    run = Run(problem, options, run_time())
     refuse_traits(run.problem, run.whole, "relax")
     if settle_feasibility(run) is None:
         most = percent(problem.coverage(~problem.forbidden))

@@ -1,20 +1,18 @@
 """What an executor's worker does: one round of search, picking up where its last one ended."""
 
 import threading
-import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from .._clock import Stopped
+from .._clock import Stopped, run_time
 from .._model.arrays import Mask, mask_of
 from .._model.costs.table import CostTable
 from .._model.coverage import Incidence
 from .._model.instance import Instance
 from .._model.options import Options
 from .._model.subproblem import Subproblem
-from .._model.traits import Trait
 from .._search.state import search_space
 from .board import Board
 from .checker import SolutionChecker
@@ -22,7 +20,6 @@ from .context import SearchContext
 from .incumbent import AnnealingParameters, Incumbent
 from .scheduler import SHORTEST_TURN, Scheduler
 from .threads import ThreadPool, Worker
-from .warm_up import warm_up
 
 KEPT_PROBLEMS = 2
 
@@ -35,13 +32,12 @@ class Outline:
 
     key: str
     hollow: Subproblem  # the reduced problem, less its pairs and costs
-    traits: Trait
 
     @classmethod
     def of(cls, key: str, part: Subproblem) -> "Outline":
         absent: Any = None
         hollow = replace(part, instance=replace(part.instance, pairs=absent, costs=absent))
-        return cls(key, hollow, part.instance.traits)
+        return cls(key, hollow)
 
     def cut_from(self, pairs: Incidence, costs: CostTable) -> Instance:
         part = self.hollow
@@ -83,9 +79,8 @@ def play_round(order: Order) -> Reply | None:
                 del _bulks[old]
         if (bulk := _bulks.get(order.bulk_key)) is None:
             return None
-    started = time.monotonic()
+    started = run_time()
     if getattr(_seat, "key", None) != order.outline.key:
-        warm_up(order.outline.traits)
         _seat.scheduler, _seat.key = _new_scheduler(order, bulk), order.outline.key
     worker, pool = _seat.scheduler.worker, _seat.scheduler.worker.pool
     worker.started, worker.seconds = started - order.age, order.age + order.options.seconds
@@ -103,8 +98,6 @@ def play_round(order: Order) -> Reply | None:
 
 def _new_scheduler(order: Order, bulk: Bulk) -> Scheduler:
     instance = order.outline.cut_from(*bulk)
-    pool = ThreadPool(
-        replace(order.options, gap=0.0), time.monotonic(), lambda: None, instance.step
-    )
+    pool = ThreadPool(replace(order.options, gap=0.0), run_time(), lambda: None, instance.step)
     board = Board(Worker(pool, order.number, 1), SolutionChecker(instance))
     return Scheduler(SearchContext(board, Subproblem.whole(instance), search_space(instance)))

@@ -1,12 +1,12 @@
 """One run: its clock, its workers, and the result that its incumbent amounts to."""
 
 import math
-import time
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from .._clock import run_time
 from .._model.arrays import Mask
 from .._model.costs.oracle import OracleCalls
 from .._model.data import ProblemData
@@ -40,7 +40,7 @@ class Run:
         self.oracle = OracleCalls(problem.oracles, problem.sets) if problem.oracles else None
         self.checker = SolutionChecker(self.whole, problem.forced, self.oracle)
         self.step = 0.0 if self.oracle else self.allowed.instance.step
-        self.pool = ThreadPool(options, started, self.watch, self.step)
+        self.pool = ThreadPool(options, started, self.watch, self.step, self.whole.traits)
         self.pool.accept(proved(self.allowed.instance.floor, "the objective's range"))
         self.notes = self.pool.notes
         self.notes += [ORACLE_NOTE] if self.oracle else []
@@ -82,7 +82,7 @@ class Run:
             known |= self._answer(incumbent, incumbent.chosen)
         if self.oracle:
             known["oracle_calls"] = self.oracle.count
-        return Result(**known | self.fields, seconds=time.monotonic() - self.pool.started)
+        return Result(**known | self.fields, seconds=run_time() - self.pool.started)
 
     def _answer(self, incumbent: Incumbent, chosen: Mask) -> dict[str, Any]:
         now = self._progress(incumbent)
@@ -116,7 +116,7 @@ class Run:
         return self._measured[1:]
 
     def _progress(self, incumbent: Incumbent) -> Progress:
-        seconds = time.monotonic() - self.pool.started
+        seconds = run_time() - self.pool.started
         if incumbent.chosen is None:
             return Progress(seconds, None, None, None)
         terms, coverage = self._measure(incumbent.chosen)

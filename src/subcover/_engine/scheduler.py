@@ -1,5 +1,6 @@
 """One worker's search: it divides its time among heuristics and provers, by what they achieve."""
 
+from .._accelerate import Deferred
 from .._clock import CALL_WORK, STEPS_PER_SECOND
 from .context import SearchContext
 from .heuristics.annealing import CoreAnnealing
@@ -83,8 +84,13 @@ class Scheduler:
             return
         began, before = worker.now, context.gained
         seconds = min(TURN_FRACTION * (began - self.born), LAST_TURN_FRACTION * worker.remaining)
-        with context.counted_as(procedure.name):
-            procedure.act(max(seconds, SHORTEST_TURN))
+        try:
+            with context.counted_as(procedure.name):
+                procedure.act(max(seconds, SHORTEST_TURN))
+        except Deferred:
+            procedure.weight = 0.0
+            del due[procedure]
+            return
         worker.tick(CALL_WORK)
         spent = max(worker.now - began, CALL_WORK / STEPS_PER_SECOND)
         rate = (context.gained - before) / spent

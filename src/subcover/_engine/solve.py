@@ -1,12 +1,13 @@
 """From a problem and its options to a result."""
 
 import math
-import time
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._clock import run_time
 from .._model.arrays import Mask
 from .._model.data import ProblemData
 from .._model.instance import Instance
@@ -19,18 +20,17 @@ from .._results.result import Result
 from .._search.greedy import greedy
 from .._search.state import Space, search_space
 from .board import Board
-from .cluster import Cluster
 from .conflict import explain
-from .context import SearchContext
 from .infeasible import settle_feasibility
 from .rounded import refuse_rules, refuse_traits, solve_by_rounding
 from .run import Run, Watcher
-from .scheduler import SHORTEST_TURN, Scheduler
 from .trials import Trials
-from .warm_up import warm_up
 from .with_oracle import solve_with_oracle
 
-PRESOLVE_FRACTION = 0.05  # of the time, at most
+if TYPE_CHECKING:
+    from .cluster import Cluster
+
+PRESOLVE_FRACTION, PRESOLVE_SECONDS = 0.05, 0.01  # it may take this share of the time, and more
 
 
 def solve(
@@ -38,17 +38,13 @@ def solve(
     options: Options,
     starts: Sequence[Mask],
     watcher: Watcher,
-    cluster: Cluster | None,
+    cluster: "Cluster | None",
 ) -> Result:
-    return completed(
-        Run(problem, options, time.monotonic() + warm_up(problem.possible_traits), watcher),
-        starts,
-        cluster,
-    )
+    return completed(Run(problem, options, run_time(), watcher), starts, cluster)
 
 
 def completed(
-    run: Run, starts: Sequence[Mask], cluster: Cluster | None = None, explains: bool = True
+    run: Run, starts: Sequence[Mask], cluster: "Cluster | None" = None, explains: bool = True
 ) -> Result:
     """Starts must respect the forced and forbidden sets."""
     if run.options.method in ROUNDING_METHODS:
@@ -73,12 +69,15 @@ def completed(
     return run.result()
 
 
-def _search(run: Run, starts: Sequence[Mask], fallback: Mask, cluster: Cluster | None) -> None:
+def _search(run: Run, starts: Sequence[Mask], fallback: Mask, cluster: "Cluster | None") -> None:
     part, pool = run.allowed, run.pool
     for start in starts:
         pool.accept(run.checker.verdict(start))
 
     def first_answer(board: Board) -> None:
+        # Enumeration needs no kernel, so a tiny problem is answered before any is compiled.
+        if not run.oracle and run.options.method != "greedy" and board.settle(part):
+            return
         space = Space(part.instance)
         for start in [*starts, part.fixed]:
             board.offer(part, greedy(space, board.worker, part.project(start)))
@@ -92,22 +91,17 @@ def _search(run: Run, starts: Sequence[Mask], fallback: Mask, cluster: Cluster |
         _improve(run, pool.incumbent.chosen if starts else None, cluster)
 
 
-def _improve(run: Run, keep: Mask | None, cluster: Cluster | None) -> None:
+def _improve(run: Run, keep: Mask | None, cluster: "Cluster | None") -> None:
     part, threads = run.allowed, run.options.threads
 
     def prepare(board: Board) -> None:
         nonlocal part
-        if not board.settle(part):
-            part = reduced(
-                with_cliques(part),
-                keep,
-                board.worker,
-                PRESOLVE_FRACTION * board.worker.seconds + SHORTEST_TURN,
-            )
-            rest = part.instance
-            is_lost = rest.is_out_of_reach or _is_over_budget(rest, board)
-            board.prove(part, math.inf if is_lost else rest.floor, "presolve")
-            board.settle(part)
+        seconds = PRESOLVE_FRACTION * board.worker.seconds + PRESOLVE_SECONDS
+        part = reduced(with_cliques(part), keep, board.worker, seconds)
+        rest = part.instance
+        is_lost = rest.is_out_of_reach or _is_over_budget(rest, board)
+        board.prove(part, math.inf if is_lost else rest.floor, "presolve")
+        board.settle(part)
 
     def search(board: Board) -> None:
         context = SearchContext(board, part, space)
@@ -118,6 +112,11 @@ def _improve(run: Run, keep: Mask | None, cluster: Cluster | None) -> None:
             scheduler.take_turn()
 
     run.work(prepare)
+    if run.pool.over.is_set():
+        return
+    from .context import SearchContext  # a problem that is settled by now need not load them
+    from .scheduler import Scheduler
+
     space = search_space(part.instance)
     run.work(search, threads + bool(cluster))
 

@@ -5,17 +5,31 @@ import threading
 import time
 from collections import defaultdict
 from collections.abc import Callable
+from contextlib import suppress
+from contextvars import copy_context
 
-from .._clock import STEPS_PER_SECOND, Clock, Stopped
-from .._host import check_stop
+from .._accelerate import Deferred, before_compiling
+from .._clock import (
+    LONGEST_WAIT,
+    STEPS_PER_SECOND,
+    Clock,
+    Stopped,
+    is_standing_still,
+    paused_seconds,
+    run_time,
+)
+from .._host import check_stop, stopping_on
 from .._model.options import Options
 from .._model.tolerances import is_proved
+from .._model.traits import Trait
+from .compiling import compile_aside
 from .incumbent import Incumbent
 from .statistics import Statistics
 
 WORK_UNIT = 1e6  # steps in one unit of the work limit
 MEETING_INTERVAL = 0.02  # under a work limit, workers share news only at these counted times
 WATCH_INTERVAL = 0.05
+LEAST_PATIENCE = 2.0  # seconds of compiling
 
 
 class Worker(Clock):
@@ -48,13 +62,15 @@ class Worker(Clock):
         pool = self.pool
         if self.inline:
             pool.look()
+        while is_standing_still() and not pool.over.is_set():  # no search goes on off the clock
+            time.sleep(LONGEST_WAIT)
         while self.counted and self.count > 1 and self.now >= self._next_meeting:
             pool.meet()
             if self._next_meeting >= self.seconds:
                 raise Stopped
             self._next_meeting += MEETING_INTERVAL
         alone_and_spent = self.counted and self.count == 1 and self.remaining <= 0
-        if pool.over.is_set() or alone_and_spent or time.monotonic() >= pool.deadline:
+        if pool.over.is_set() or alone_and_spent or run_time() >= pool.deadline:
             raise Stopped
 
 
@@ -62,10 +78,16 @@ class ThreadPool:
     """Runs jobs, one phase after another, while the calling thread watches the clock."""
 
     def __init__(
-        self, options: Options, started: float, watch: Callable[[], None], step: float
+        self,
+        options: Options,
+        started: float,
+        watch: Callable[[], None],
+        step: float,
+        traits: Trait = Trait.NONE,
     ) -> None:
         self.options, self.started, self.deadline = options, started, started + options.seconds
-        self.incumbent, self.step = Incumbent(), step
+        self.incumbent, self.step, self.traits = Incumbent(), step, traits
+        self._paused_before = paused_seconds()
         self.notes: list[str] = []
         self.statistics: defaultdict[str, Statistics] = defaultdict(Statistics)
         self.over = threading.Event()
@@ -93,8 +115,8 @@ class ThreadPool:
     def look(self) -> None:
         """On the calling thread, which is the one that knows of a request to stop."""
         check_stop()
-        if time.monotonic() - self._watched >= WATCH_INTERVAL:
-            self._watched = time.monotonic()
+        if run_time() - self._watched >= WATCH_INTERVAL:
+            self._watched = run_time()
             self._watch()
 
     def run(self, job: Callable[[Worker], object], count: int = 1, inline: bool = False) -> None:
@@ -124,14 +146,18 @@ class ThreadPool:
             raise self._error
 
     def _supervise(self, job: Callable[[Worker], object], workers: list[Worker]) -> None:
-        threads = [threading.Thread(target=self._work, args=(job, worker)) for worker in workers]
+        def work(worker: Worker) -> None:
+            with stopping_on(self.over), suppress(KeyboardInterrupt):  # which ends a compilation
+                self._work(job, worker)
+
+        threads = [threading.Thread(target=copy_context().run, args=(work, one)) for one in workers]
         for thread in threads:
             thread.start()
         for thread in threads:
-            while thread.is_alive() and not self.over.is_set() and time.monotonic() < self.deadline:
+            while thread.is_alive() and not self.over.is_set() and run_time() < self.deadline:
                 thread.join(WATCH_INTERVAL / 5)
                 self.look()
-        if any(thread.is_alive() for thread in threads):
+        if any(thread.is_alive() for thread in threads) or self.over.is_set():
             self._end()
             # A worker in a long step is not waited for. It ends at its next tick.
             patience = time.monotonic() + WATCH_INTERVAL
@@ -139,6 +165,7 @@ class ThreadPool:
                 thread.join(max(0, patience - time.monotonic()))
 
     def _work(self, job: Callable[[Worker], object], worker: Worker) -> None:
+        token = before_compiling.set(self._before_compiling)
         try:
             job(worker)
             while worker.counted and worker.count > 1:
@@ -148,6 +175,17 @@ class ThreadPool:
         except Exception as error:
             self._error = self._error or error
             self._end()
+        finally:
+            before_compiling.reset(token)
+
+    def _before_compiling(self, is_optional: bool) -> None:
+        """A timed run that has already waited for longer than it lasts leaves the rest to the
+        next."""
+        waited, options = paused_seconds() - self._paused_before, self.options
+        may_defer = is_optional and options.work_limit is None and options.method != "exact"
+        if may_defer and waited > max(options.seconds, LEAST_PATIENCE):
+            raise Deferred
+        compile_aside(self.traits)
 
     def _share(self, workers: list[Worker]) -> None:
         for worker in workers:

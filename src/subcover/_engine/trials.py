@@ -1,10 +1,10 @@
 """Short runs on variants of a problem, within what is left of its run's time and work."""
 
-import time
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from .._clock import run_time
 from .._model.arrays import Mask
 from .._model.data import ProblemData
 from .._results.result import Result
@@ -23,14 +23,14 @@ class Outcome(NamedTuple):
 class Trials:
     def __init__(self, run: Run, solve: Callable[[Run], Result]) -> None:
         self.run, self.solve, self.count = run, solve, 0
-        self.began, self.work_before = time.monotonic(), run.pool.work
+        self.began, self.work_before = run_time(), run.pool.work
 
     @property
     def spent(self) -> float:
         """The fraction of the time, of the work or of the trials."""
         pool, limit = self.run.pool, self.run.options.work_limit
         allowed = max(pool.deadline - self.began, SHORTEST_TRIAL)
-        spent = max((time.monotonic() - self.began) / allowed, self.count / MOST_TRIALS)
+        spent = max((run_time() - self.began) / allowed, self.count / MOST_TRIALS)
         if limit:
             left = limit * WORK_UNIT - self.work_before
             spent = max(spent, (pool.work - self.work_before) / left if left > 0 else 1)
@@ -43,7 +43,7 @@ class Trials:
         if self.spent >= 1:
             return Outcome(None, False)
         self.count += 1
-        pool, options, now = self.run.pool, self.run.options, time.monotonic()
+        pool, options, now = self.run.pool, self.run.options, run_time()
         usual: dict[str, Any] = {
             "gap": 1.0,
             "method": "auto",

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._accelerate import inlined, kernel, signed
+from .._accelerate import inlined, optional_kernel, signed
 from .._model.arrays import Array
 from .._relaxation.mixing_kernel import LONGEST, Chains, Rows, find_cuts
 from .simplex_kernel import Basis, Columns, Scratch, certify, loosen, most_violated, pivot, restart
@@ -255,7 +255,7 @@ def _evaluate(
     return work
 
 
-@kernel
+@optional_kernel
 def explore(
     rows: Rows,
     columns: Columns,

@@ -25,7 +25,6 @@ from .positions import Positions, check_positions
 from .remarks import TO_SETTLE, Doubt, Remarks
 from .requirements import as_counts, check_requirements, credit_for
 from .tolerances import EPSILON, SUM_ERROR, rounding_error
-from .traits import RULES, Trait
 from .values import fraction, number, typed_number
 from .wording import PLAIN_WORDING, Wording
 
@@ -171,12 +170,6 @@ class ProblemData:
         if not self.profit[credit < 1].any():
             return 1.0
         return min(accurate_sum(self.profit * credit) / accurate_sum(self.profit), 1 - EPSILON)
-
-    @property
-    def possible_traits(self) -> Trait:
-        """Those whose kernels some question about this problem may need."""
-        traits = Trait.AMOUNTS if self.pairs.has_amounts or self.partial_credit else Trait.NONE
-        return traits | RULES if self.has_rules else traits
 
     @property
     def has_rules(self) -> bool:

@@ -1,18 +1,15 @@
 """Runs that share one time or work limit, one progress callback and one executor."""
 
 import math
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from .._clock import STEPS_PER_SECOND
-from .._engine.cluster import Cluster
+from .._clock import STEPS_PER_SECOND, run_time
 from .._engine.incumbent import proved
 from .._engine.run import Run
 from .._engine.solve import completed
 from .._engine.threads import WORK_UNIT
-from .._engine.warm_up import warm_up
 from .._model.arrays import Mask
 from .._model.data import ProblemData
 from .._model.errors import show_some
@@ -20,6 +17,9 @@ from .._model.options import Options
 from .._model.tolerances import is_proved
 from .._present.assumptions import assumptions
 from .._results.result import Progress, Result
+
+if TYPE_CHECKING:
+    from .._engine.cluster import Cluster
 
 WORK_PER_SECOND = STEPS_PER_SECOND / WORK_UNIT
 
@@ -30,10 +30,10 @@ class Series:
         problem: ProblemData,
         options: Options,
         watcher: Callable[[Progress], None],
-        cluster: Cluster | None,
+        cluster: "Cluster | None",
     ) -> None:
         self.problem, self.options, self.watcher, self.cluster = problem, options, watcher, cluster
-        self.started = time.monotonic() + warm_up(problem.possible_traits)
+        self.started = run_time()
         self.notes: list[str] = []
         self.interrupted = False
         self.shown: Progress | None = None  # reported in place of the runs' own progress
@@ -42,7 +42,7 @@ class Series:
 
     @property
     def elapsed(self) -> float:
-        return time.monotonic() - self.started
+        return run_time() - self.started
 
     @property
     def remaining(self) -> float:
@@ -65,7 +65,7 @@ class Series:
             self._counted_left -= seconds  # all of it, since an early end need not repeat
             left = self.options.seconds - self.elapsed
             options = replace(options, seconds=left, work_limit=seconds * WORK_PER_SECOND)
-        self.current = Run(problem, options, time.monotonic(), self._watch)
+        self.current = Run(problem, options, run_time(), self._watch)
         return self.current
 
     def finish(

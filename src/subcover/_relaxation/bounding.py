@@ -1,10 +1,12 @@
 """The hull relaxation by the first-order method: a valid bound at any size and at any moment."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
+from .._accelerate import Deferred
 from .._clock import Clock
 from .._model.arrays import Floats, Indices, Mask, dot, mask_of
 from .._model.instance import Instance
@@ -130,12 +132,14 @@ class Bounding:
         if self._groups and self.rounds >= ROUNDS_BEFORE_CUTS:
             prices += self._groups.prices(self.duals)
             self.duals = self._groups.drop_idle(self.duals)
-            added += self._groups.separate(self.point, clock)
+            with suppress(Deferred):
+                added += self._groups.separate(self.point, clock)
         added += self.hull.separate(self.point, 1e-3)
         is_fair = self.error < FAIR and added < 0.05 * len(program.floor)
         self.is_fair |= is_fair
         if self._mixing and is_fair:
-            added += self._mixing.separate(self.point, clock, 0.005 + (clock.now - began) / 2)
+            with suppress(Deferred):
+                added += self._mixing.separate(self.point, clock, 0.005 + (clock.now - began) / 2)
         self.error += added / (10 * len(program.floor) + 1)
         covered = self.formulation.covered(self.point)
         if self.instance.has_budget:  # in units of cost, by the price of the budget itself

@@ -4,7 +4,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import comb
 
 from .._model.arrays import Floats, Indices, Mask, owners, totals
 from .._model.instance import Instance
@@ -35,6 +34,8 @@ def ranked(instance: Instance, point: Floats, among: Mask | None = None) -> Rank
 
 def cover_weights(instance: Instance, pairs: Ranked) -> Floats:
     """How many of its element's r-covers have each set as their least."""
+    from scipy.special import comb
+
     return np.rint(comb(pairs.rank, instance.requirement[pairs.element] - 1))
 
 
@@ -69,6 +70,8 @@ def covering_level(instance: Instance, pairs: Ranked) -> Floats:
 def most_covers(instance: Instance, cap: float = 1e200) -> float:
     """The paper's b, the most r-covers that any element has, or `cap` if that is less."""
     frequency, requirement = instance.pairs.frequency, instance.requirement
+    from scipy.special import comb
+
     counts = comb(frequency, requirement)
     if not len(counts) or counts.max() >= cap:
         return cap if len(counts) else 1.0

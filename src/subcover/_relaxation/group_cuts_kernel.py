@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._accelerate import inlined, kernel, signed
+from .._accelerate import inlined, optional_kernel, signed
 from .._model.arrays import Array
 from .mixing_kernel import TINY, Rows
 
@@ -138,7 +138,7 @@ def _write(
         _append(rows, row, elements.covered_column[element], -1.0)
 
 
-@kernel
+@optional_kernel
 def find_group_cuts(
     elements: Elements,
     arcs: Arcs,

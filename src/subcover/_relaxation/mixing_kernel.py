@@ -7,7 +7,7 @@ A chain of one gives a facet of that element's hull.
 
 from typing import NamedTuple
 
-from .._accelerate import inlined, kernel, signed
+from .._accelerate import inlined, optional_kernel, signed
 from .._model.arrays import Array
 
 LONGEST = 4
@@ -120,7 +120,7 @@ def _write(chains: Chains, point: Array, upper: Array, length: int, rows: Rows, 
     return fits
 
 
-@kernel
+@optional_kernel
 def find_cuts(
     chains: Chains,
     point: Array,

@@ -1,7 +1,6 @@
 """The rows that turn the natural relaxation into the hull or the cover program, as needed."""
 
 import numpy as np
-from scipy.special import comb
 
 from .._model.arrays import Floats, Indices, owners, renumbering, totals
 from .._model.costs.term import POWER
@@ -67,6 +66,8 @@ class CoverRows:
         self.formulation, instance = formulation, formulation.instance
         # The natural row gives way to the mean of the sorted rows over all orders.
         frequency, requirement = instance.pairs.frequency, instance.requirement
+        from scipy.special import comb
+
         weight = frequency / comb(frequency, requirement)
         elements = np.arange(len(weight))
         formulation.add_covered(elements, elements, requirement - weight)

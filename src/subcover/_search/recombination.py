@@ -6,7 +6,6 @@ parent, and needs one of the two. That is vertex cover in a bipartite graph.
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from .._clock import CALL_WORK, Clock
 from .._model.arrays import Indices, Mask, mask_of, owners
@@ -31,6 +30,8 @@ def recombined(pairs: Incidence, first: Mask, second: Mask, clock: Clock) -> Mas
     capacity = np.append(np.ones(count, np.int32), np.full(bare.sum(), 2, np.int32))
     arcs = np.concatenate(tails, dtype=np.int32), np.concatenate(heads, dtype=np.int32)
     graph = csr_array((capacity, arcs), shape=(count + 2, count + 2))
+    from scipy.sparse.csgraph import breadth_first_order, maximum_flow
+
     residual = graph - maximum_flow(graph, source, sink).flow
     residual.eliminate_zeros()
     reached = mask_of(breadth_first_order(residual, source, return_predecessors=False), count + 2)

@@ -129,7 +129,8 @@ class State:
         self.move_to(start)
 
     def move_to(self, wanted: Mask) -> None:
-        move_to(*self.arrays, np.array(wanted))
+        if not np.array_equal(wanted, self.chosen):
+            move_to(*self.arrays, np.array(wanted))
 
     def set_cutoff(self, value: float) -> None:
         """Count as a new best only what has a lower merit than this."""
