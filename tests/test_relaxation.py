@@ -148,7 +148,7 @@ def test_pairs_taken_in_batches_give_the_same_counts_and_bound(monkeypatch):
         return bounds[-1], bounding.hull.present.tolist()
 
     bound, hull = bound_and_hull()
-    monkeypatch.setattr("subcover._model.coverage.BATCH", 20)
+    monkeypatch.setattr("subcover._model.incidence.BATCH", 20)
     assert hull and bound_and_hull() == (pytest.approx(bound), hull)
     for chosen in rng.random((5, 60)) < 0.5:
         assert (instance.pairs.counts(chosen) == matrix[:, chosen].sum(axis=1)).all()

@@ -9,7 +9,7 @@ from typing import Any
 from .._clock import Stopped, run_time
 from .._model.arrays import Mask, mask_of
 from .._model.costs.table import CostTable
-from .._model.coverage import Incidence
+from .._model.incidence import Incidence
 from .._model.instance import Instance
 from .._model.options import Options
 from .._model.subproblem import Subproblem

@@ -6,9 +6,9 @@ import numpy as np
 
 from .._model.arrays import Indices
 from .._model.costs.linear import Linear
-from .._model.coverage import Incidence
 from .._model.data import ProblemData, checked_data
 from .._model.errors import InputError
+from .._model.incidence import Incidence
 from .._model.size_limits import PAIRS
 from .number_text import NumberText, check_declared, numbered
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._model.coverage import Incidence
 from .._model.data import ProblemData, checked_data
 from .._model.errors import InputError, show
+from .._model.incidence import Incidence
 from .._model.size_limits import PAIRS
 from .number_text import NumberText, check_declared, numbered
 

@@ -13,11 +13,11 @@ from .costs.kinds import check_cost
 from .costs.oracle import Oracle
 from .costs.table import CostTable
 from .costs.term import Term
-from .coverage import Incidence
 from .errors import InputError, show, show_some
 from .geometry import Distances, Radius
 from .group_targets import GroupTargets
 from .ids import Ids
+from .incidence import Incidence
 from .instance import Instance, needed_profit
 from .layers import Layers, Outline
 from .limits import Limits

@@ -10,8 +10,8 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from .arrays import Floats, Indices, Mask, row_starts
-from .coverage import Incidence
 from .errors import InputError, show
+from .incidence import Incidence
 from .positions import Positions
 from .size_limits import PAIRS
 from .units import METRES, SECONDS, UNITS

@@ -8,7 +8,7 @@ import numpy as np
 
 from .arrays import Array, Floats, Mask, accurate_sum, common_step
 from .costs.table import CostTable
-from .coverage import Incidence
+from .incidence import Incidence
 from .requirements import credit_for
 from .rules import NO_RULES, Rules
 from .tolerances import COST_ERROR, DUAL_ERROR, SMALLEST_GAIN, SUM_ERROR

@@ -10,12 +10,12 @@ from scipy.sparse import csr_array, issparse
 
 from .arrays import Array, owners
 from .costs.term import Cost, Numbers
-from .coverage import Incidence
 from .data import ProblemData, checked_data
 from .errors import InputError, show
 from .geometry import Coordinates, check_radius
 from .group_targets import GroupTarget
 from .ids import Ids
+from .incidence import Incidence
 from .limits import Limit
 from .positions import Positions, check_points
 from .tolerances import LARGEST_NUMBER

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .arrays import Array, Floats, frozen
-from .coverage import Incidence
 from .errors import InputError, show
 from .ids import Ids
+from .incidence import Incidence
 from .values import fraction
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .arrays import Floats, Indices, Mask
-from .coverage import Incidence
+from .incidence import Incidence
 from .instance import Instance
 
 

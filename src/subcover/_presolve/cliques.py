@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from .._model.arrays import mask_of
-from .._model.coverage import Incidence
+from .._model.incidence import Incidence
 from .._model.rules import Rules
 from .._model.subproblem import Subproblem
 from .cliques_kernel import cover_by_cliques

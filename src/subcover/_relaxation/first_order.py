@@ -8,7 +8,7 @@ from scipy.sparse import csc_array
 
 from .._clock import Clock
 from .._model.arrays import Array, Floats, Indices, as_unsigned, dot
-from .._model.coverage import BATCH
+from .._model.incidence import BATCH
 from .first_order_kernel import Columns, RowData, Side, halpern_steps
 from .program import Program
 

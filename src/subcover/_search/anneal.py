@@ -7,10 +7,10 @@ import numpy as np
 
 from .._clock import Clock, work_per_call
 from .._model.arrays import Floats, Mask
-from .amounts.anneal import cool_amounts
 from .anneal_kernel import ANNEALING_STATE, Annealing, anneal_steps, sweep_steps
 from .bundles import Bundles
 from .greedy import greedy
+from .priced_anneal import cool_amounts
 from .random_kernel import random_state
 from .rules import LEAST_GROUP_PRICE, tighten_rules
 from .schedule import Schedule

@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 from .._model.arrays import Indices, Mask, row_starts, totals
 from .._model.costs.table import CostTable
 from .._model.costs.term import EXCLUSIVE, LARGEST
-from .._model.coverage import Incidence
+from .._model.incidence import Incidence
 from .._model.instance import Instance
 
 MOST_LEVELS = 12

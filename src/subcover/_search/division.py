@@ -4,7 +4,7 @@ import numpy as np
 
 from .._clock import CALL_WORK, Clock
 from .._model.arrays import Indices, Mask, mask_of
-from .._model.coverage import Incidence
+from .._model.incidence import Incidence
 from .division_kernel import grow_regions
 from .state import Space
 

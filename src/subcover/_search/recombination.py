@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 
 from .._clock import CALL_WORK, Clock
 from .._model.arrays import Indices, Mask, mask_of, owners
-from .._model.coverage import Incidence
+from .._model.incidence import Incidence
 
 WORK_PER_PAIR = 40
 

@@ -7,16 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._clock import Clock, work_per_call
 from .._model.arrays import Array, Floats, Indices, Mask, accurate_sum, as_unsigned
 from .._model.instance import Instance
 from .._model.traits import Trait
 from .bundles import Bundles
 from .cost_kernel import empty_cost_state
 from .credit_kernel import Credit, recount_gains
+from .greedy_kernel import SWEEP, add_greedily
 from .rule_kernel import GROUP_TARGET
 from .rules import empty_rule_state, recount_rules
-from .state_kernel import TALLY, Pairs, Selection, drop_spare, move_to
+from .state_kernel import TALLY, Amounts, Pairs, Selection, drop_spare, move_to
 
+THRESHOLD_FALL = 0.93
 LEAST_COST = 1e-3  # of the mean, in the ratio of a set that is free or lowers the cost
 
 
@@ -76,6 +79,14 @@ class Space:
         return None if self.instance.traits not in Trait.BUDGET else Bundles.of(self.instance)
 
     @cached_property
+    def amounts(self) -> Amounts | None:
+        if not (instance := self.instance).has_amounts:
+            return None
+        slope = instance.profit / np.maximum(instance.requirement, 1e-300) * instance.partial_credit
+        last = instance.profit * (not instance.partial_credit)
+        return Amounts(np.require(instance.useful.by_set.data, requirements="W"), slope, last)
+
+    @cached_property
     def worth(self) -> Floats:
         """Each element's profit, but no more than the target can use."""
         if self.instance.is_full_cover:
@@ -103,6 +114,7 @@ class State:
     """One search's selection, with its cost and coverage kept current."""
 
     def __init__(self, space: Space, start: Mask) -> None:
+        self.space = space
         self.instance = instance = space.instance
         count = instance.pairs.set_count
         self.rules = space.empty_rules and space.empty_rules.fresh()
@@ -116,6 +128,7 @@ class State:
             journalled=np.zeros(count, bool),
             tally=np.zeros(1, TALLY),
             rules=self.rules,
+            amounts=space.amounts,
         )
         self.costs = space.empty_costs.fresh()
         self.arrays = (space.pairs, self.costs, self.selection)
@@ -127,6 +140,8 @@ class State:
         self.set_cutoff(math.inf)
         self._improvements_seen = 0
         self.move_to(start)
+        if instance.has_amounts:
+            self.resynchronise()
 
     def move_to(self, wanted: Mask) -> None:
         if not np.array_equal(wanted, self.chosen):
@@ -157,11 +172,17 @@ class State:
 
     def resynchronise(self) -> None:
         """Replace the running sums, which drift over millions of flips."""
-        if not self.instance.costs.step or self.instance.costs.step % 1:
-            self.tally["cost"] = self.instance.costs.value(self.chosen)
-        self.tally["covered"] = accurate_sum(self.instance.profit[self.selection.short <= 0])
+        instance, short = self.instance, self.selection.short
+        if not instance.costs.step or instance.costs.step % 1:
+            self.tally["cost"] = instance.costs.value(self.chosen)
+        if instance.has_amounts:
+            held = instance.useful.held(self.chosen)
+            short[:], self.tally["covered"] = instance.requirement - held, instance.profit_of(held)
+        else:
+            self.tally["covered"] = accurate_sum(instance.profit[short <= 0])
         if self.rules:
-            recount_rules(self.rules, self.instance, self.chosen, self.selection.short <= 0)
+            credit = instance.credit(held) if instance.has_amounts else short <= 0
+            recount_rules(self.rules, instance, self.chosen, credit)
 
     @property
     def is_complete(self) -> bool:
@@ -188,6 +209,28 @@ class State:
         credit = Credit(steps, np.zeros(len(self.chosen)))
         recount_gains(self.arrays[0], self.selection, credit)
         return credit
+
+    def add(self, worth: Floats, clock: Clock) -> bool:
+        """Greedy, by each element's worth per unit. Returns whether any set came."""
+        if self.is_complete:
+            return False
+        instance, size, sweep = self.instance, int(self.tally["size"]), np.zeros(1, SWEEP)
+        sweep["threshold"], sweep["fall"], sweep["least_cost"] = math.inf, THRESHOLD_FALL, 1e-150
+        if instance.has_amounts:
+            gains, sizes = (
+                np.full(len(self.chosen), math.inf),
+                instance.costs.apportioned + instance.costs.edge_totals,
+            )
+            sweep["least_cost"] = LEAST_COST * (np.median(sizes[sizes > 0]) if sizes.any() else 1)
+        else:
+            wanting = np.flatnonzero((self.selection.short > 0) & (worth > 0))
+            rows = instance.pairs.by_element
+            gains = worth[wanting] @ (rows if len(wanting) == len(worth) else rows[wanting])
+        while not sweep["done"][0]:
+            clock.tick(add_greedily(*self.arrays, worth, gains, sweep, work_per_call(1)))
+        if self.tally["size"] > size:
+            self.resynchronise()
+        return bool(self.tally["size"] > size)
 
     def drop(self, order: Array, spare: float) -> int:
         return drop_spare(*self.arrays, order.astype(np.int64), float(spare))

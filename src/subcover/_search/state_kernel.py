@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._accelerate import inlined, kernel
+from .._accelerate import inlined, kernel, signed
 from .._model.arrays import Array, Mask
 from .cost_kernel import CostState, apply_cost, cost_change
 from .rule_kernel import (
@@ -43,29 +43,79 @@ class Pairs(NamedTuple):
     profit: Array
 
 
+class Amounts(NamedTuple):
+    by_set: Array  # beside `Pairs.set_elements`, cut to the requirement
+    slope: Array  # by element: the profit per unit under partial credit, and otherwise 0
+    last: Array  # by element: the profit that comes only once it is covered
+
+
 class Selection(NamedTuple):
     chosen: Array
     members: Array  # the chosen sets, in the first `size` places
     place: Array  # where each chosen set is in `members`
-    short: Array  # each element's requirement less its count; covered at zero or below
+    short: Array  # each element's requirement less what it holds; covered at zero or below
     best: Array  # the best selection seen
     journal: Array  # the sets flipped since then, so that a new best costs no full copy
     journalled: Array
     tally: Array
     rules: RuleState | None
+    amounts: Amounts | None  # Numba compiles apart for each None, and leaves its branches out
 
 
 @inlined
 def flip(pairs: Pairs, costs: CostState, selection: Selection, flipped: int) -> None:
-    tally, short = selection.tally[0], selection.short
-    sign, turned = toggle(costs, selection, flipped), 0.0
-    turning = (sign + 1) >> 1
+    sign = toggle(costs, selection, flipped)
+    selection.tally[0].covered += _shift(pairs, selection, selection.amounts, flipped, sign)
+
+
+@inlined
+def _shift(
+    pairs: Pairs, selection: Selection, amounts: Amounts | None, flipped: int, sign: int
+) -> float:
+    """Returns the profit gained."""
+    short, gained = selection.short, 0.0
+    if amounts is None:
+        turning = (sign + 1) >> 1
+        for at in range(pairs.set_start[flipped], pairs.set_start[flipped + 1]):
+            element = pairs.set_elements[at]
+            gained += pairs.profit[element] * (short[element] == turning)
+            shift_groups(selection.rules, element, sign * (short[element] == turning))
+            short[element] -= sign
+        return sign * gained
     for at in range(pairs.set_start[flipped], pairs.set_start[flipped + 1]):
         element = pairs.set_elements[at]
-        turned += pairs.profit[element] * (short[element] == turning)
-        shift_groups(selection.rules, element, sign * (short[element] == turning))
-        short[element] -= sign
-    tally.covered += sign * turned
+        before = short[element]
+        short[element] = after = before - sign * amounts.by_set[at]
+        if before > 0 or after > 0:
+            gain = _gain(amounts, element, before, after)
+            gained += gain
+            shift_groups(selection.rules, element, gain / pairs.profit[element] if gain else 0.0)
+    return gained
+
+
+@inlined
+def _gain(amounts: Amounts, element: int, before: float, after: float) -> float:
+    """The profit that an element gains as its shortfall goes from one value to another."""
+    before, after = before if before > 0 else 0.0, after if after > 0 else 0.0
+    return amounts.slope[element] * (before - after) + amounts.last[element] * (
+        signed(after == 0) - signed(before == 0)
+    )
+
+
+@inlined
+def amount_at(amounts: Amounts | None, at: int) -> float:
+    if amounts is None:
+        return 1.0
+    return amounts.by_set[at]
+
+
+@inlined
+def _loss(pairs: Pairs, short: Array, amounts: Amounts | None, at: int) -> float:
+    """The profit that goes with one pair."""
+    element = pairs.set_elements[at]
+    if amounts is None:
+        return pairs.profit[element] * (short[element] == 0)
+    return _gain(amounts, element, short[element] + amounts.by_set[at], short[element])
 
 
 @inlined
@@ -146,13 +196,14 @@ def drop_spare(
     """Drop, in order, sets whose going raises no cost, losing at most `spare` profit in all."""
     dropped = 0
     for candidate in order:
-        if not selection.chosen[candidate]:
+        if not selection.chosen[candidate] or cost_change(costs, candidate, -1) > 0:
             continue
         loss = 0.0
         for at in range(pairs.set_start[candidate], pairs.set_start[candidate + 1]):
-            element = pairs.set_elements[at]
-            loss += pairs.profit[element] * (selection.short[element] == 0)
-        if loss <= spare and cost_change(costs, candidate, -1) <= 0:
+            loss += _loss(pairs, selection.short, selection.amounts, at)
+            if loss > spare:
+                break
+        if loss <= spare:
             flip(pairs, costs, selection, candidate)
             if is_broken(selection.rules):
                 flip(pairs, costs, selection, candidate)

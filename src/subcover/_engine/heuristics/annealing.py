@@ -1,19 +1,16 @@
-"""Simulated annealing on a core: the sets in use, and those of least reduced cost.
-
-Its parameters evolve: each run varies those of one that gave a good answer.
-"""
+"""Simulated annealing on a core: the sets in use, and those of least reduced cost."""
 
 import math
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from ..._model.traits import RULES, Trait
 from ..._search.schedule import Schedule
-from ..context import POOL_SIZE, SearchContext
-from ..incumbent import AnnealingParameters, Incumbent, best_first
+from ..context import SearchContext
+from ..incumbent import AnnealingParameters
 from ..procedure import Heuristic
+from .evolution import SWITCH_START_CHANCE, Mutation, good_parameters, remember
 
 EXCHANGING = (
     AnnealingParameters(Schedule(hot=0.1), core=math.inf),
@@ -30,20 +27,8 @@ SWEEPING = (
     AnnealingParameters(replace(SWEEP, hot=0.3), from_lp=True),
 )
 LONG_RUN_CHANCE, SHORT_RUN = 0.35, 0.3  # the second is a fraction of the turn
-RESTART_CHANCE, SWITCH_MOVES_CHANCE, SWITCH_START_CHANCE = 0.2, 0.2, 0.15
+RESTART_CHANCE, SWITCH_MOVES_CHANCE = 0.2, 0.2
 LEVELS = 0.3, 0.7  # of the LP solution, between which a start is cut
-
-
-class Mutation(NamedTuple):
-    """A lognormal factor, and the range that the result is kept in."""
-
-    mean: float
-    spread: float
-    least: float
-    most: float
-
-    def __call__(self, value: float, rng: np.random.Generator) -> float:
-        return float(np.clip(value * rng.lognormal(self.mean, self.spread), self.least, self.most))
 
 
 # The pairs are for exchanges and for sweeps.
@@ -51,13 +36,6 @@ HOT = Mutation(0.15, 0.4, 0.02, 0.8), Mutation(0.15, 0.4, 0.02, 2.5)
 DRIFT = Mutation(0, 0.7, 0.05, 1.5), Mutation(0, 0.7, 0.003, 1.5)
 COLD, CORE = Mutation(0, 0.25, 0.008, 0.06), Mutation(0, 0.5, 2.5, 100)
 PARTIAL_SPREAD, PARTIAL_RANGE = 0.15, (0.1, 0.97)
-
-
-def good_parameters(context: SearchContext) -> AnnealingParameters:
-    """Those of one of the best answers. Each is half as likely as the one before it."""
-    if not (known := best_first(context.board.incumbent.annealing)):
-        return AnnealingParameters(Schedule())
-    return known[min(context.worker.rng.geometric(1 / 2), len(known)) - 1]
 
 
 class CoreAnnealing(Heuristic):
@@ -68,7 +46,6 @@ class CoreAnnealing(Heuristic):
     def __init__(self, context: SearchContext) -> None:
         super().__init__(context)
         self.turns, self.first = 0, list(EXCHANGING)
-        self.kept: list[AnnealingParameters] = []
         # Exchanges visit an element's every set, which is wasted where many of them are chosen.
         self.may_sweep = context.has_high_requirements and context.uses("sweeps")
         for at, parameters in enumerate(SWEEPING * self.may_sweep):
@@ -84,9 +61,7 @@ class CoreAnnealing(Heuristic):
         context.keep(found := context.anneal(core, start, parameters.schedule, seconds))
         # A run too cool to leave the best answer deserves no credit for that answer's value.
         if found.value < best.value or not context.is_similar(found.chosen, best.chosen):
-            tried = [parameters._replace(value=found.value), *self.kept]
-            self.kept = sorted(tried, key=lambda one: one.value)[:POOL_SIZE]
-            self.board.publish(Incumbent(annealing={self.worker.index: self.kept}))
+            remember(context, parameters, found.value)
 
     def _next_parameters(self) -> AnnealingParameters:
         rng, turn = self.rng, self.turns

@@ -13,7 +13,7 @@ from ..._relaxation.bounding import Bounding, LpSolution
 from ..._search.weighting import TabuParameters, WeightingSearch, suits_weighting
 from ..context import SearchContext, core_of
 from ..procedure import Heuristic
-from .annealing import good_parameters
+from .evolution import good_parameters
 
 WIDE_CORE, TREE_CORE, NARROW_CORE = 30, 10, 4
 SECONDS_PER_SET = 1e-3

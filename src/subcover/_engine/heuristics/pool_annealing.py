@@ -5,7 +5,7 @@ import numpy as np
 from ..._model.traits import RULES, Trait
 from ..._search.bundles import with_whole_bundles
 from ..procedure import Heuristic
-from .annealing import good_parameters
+from .evolution import good_parameters
 
 PARENTS = 4, 13  # the range of their number
 LENGTHS = 0.1, 0.5  # as fractions of the turn

@@ -16,10 +16,10 @@ from ..._relaxation.bounding import LpSolution
 from ..._search.anneal import anneal
 from ..._search.greedy import greedy
 from ..._search.schedule import Schedule
-from ..context import IN_USE, LARGEST_CORE, POOL_SIZE, SearchContext
-from ..incumbent import AnnealingParameters, Elite, Incumbent
+from ..context import IN_USE, LARGEST_CORE, SearchContext
+from ..incumbent import AnnealingParameters, Elite
 from ..procedure import Heuristic
-from .annealing import Mutation, good_parameters
+from .evolution import SWITCH_START_CHANCE, Mutation, good_parameters, remember
 
 FIRST = (
     AnnealingParameters(Schedule(hot=0.03, cold=0.003), core=6, from_lp=True),
@@ -42,7 +42,7 @@ MUTATIONS = {
     "drift": Mutation(0, 0.7, 0.01, 3),
 }
 CORE = Mutation(0, 0.5, 1.2, 100)  # sets in doubt, per fractional set
-RESTART_CHANCE, SWITCH_START_CHANCE = 0.15, 0.15
+RESTART_CHANCE = 0.15
 FEWEST_FRACTIONAL = 30
 LEVELS = 0.2, 0.8  # of the LP solution, between which a start is cut
 RUN_FRACTION = 0.3  # of the turn
@@ -118,7 +118,6 @@ class PricedAnnealing(Heuristic):
     def __init__(self, context: SearchContext) -> None:
         super().__init__(context)
         self.turns = 0
-        self.kept: list[AnnealingParameters] = []
 
     @property
     def is_ready(self) -> bool:
@@ -132,10 +131,7 @@ class PricedAnnealing(Heuristic):
         found = anneal_in_doubt(context, self.part, lp, parameters, RUN_FRACTION * seconds)
         context.keep(found)
         if found.value < best.value or (found.value < math.inf and parameters.from_lp):
-            self.kept = sorted(
-                [parameters._replace(value=found.value), *self.kept], key=lambda one: one.value
-            )[:POOL_SIZE]
-            self.board.publish(Incumbent(annealing={self.worker.index: self.kept}))
+            remember(context, parameters, found.value)
         return None
 
     def _next_parameters(self) -> AnnealingParameters:

@@ -23,7 +23,7 @@ from ..._search.weighting import TabuParameters, WeightingSearch, suits_swaps, s
 from ..context import SearchContext, core_of
 from ..incumbent import Incumbent
 from ..procedure import Heuristic
-from .annealing import good_parameters
+from .evolution import good_parameters
 
 FEWEST_CHOSEN = 150  # in a region
 REGION_PAIRS = 1_000_000

@@ -9,9 +9,9 @@ import shapely
 
 from ..._host import in_batches
 from ..._model.arrays import Array, Indices, row_starts, sampled
-from ..._model.coverage import Incidence
 from ..._model.errors import InputError, show_some
 from ..._model.geometry import Coordinates, Radius
+from ..._model.incidence import Incidence
 from ..._model.layers import Layer, Layers
 from ..._model.positions import Positions, off_the_globe
 from ..._model.remarks import Remarks

@@ -8,9 +8,9 @@ import polars as pl
 import shapely
 
 from ..._model.arrays import Floats, Indices, sampled
-from ..._model.coverage import Incidence
 from ..._model.errors import InputError
 from ..._model.geometry import Coordinates, Radius
+from ..._model.incidence import Incidence
 from ..._model.layers import Layer, Layers
 from ..._model.positions import Positions
 from ..._model.remarks import Remarks

@@ -9,10 +9,10 @@ from ..._model.arrays import Floats, Indices, Mask, accurate_totals
 from ..._model.costs.boundary import BoundaryTerm, BoundaryWeight
 from ..._model.costs.linear import LinearTerm
 from ..._model.costs.term import Term
-from ..._model.coverage import Incidence
 from ..._model.data import ProblemData, checked_data
 from ..._model.errors import InputError, show_some
 from ..._model.ids import Ids
+from ..._model.incidence import Incidence
 from ..._model.positions import Positions
 from ..._model.remarks import Remarks
 from ..._model.requirements import Requirements

@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 
 from ..._model.costs.boundary import BoundaryWeight
-from ..._model.coverage import Incidence
 from ..._model.data import ProblemData, checked_data
 from ..._model.errors import InputError
 from ..._model.geometry import Distances
 from ..._model.ids import Ids
+from ..._model.incidence import Incidence
 from ..._model.layers import Layers, Outline
 from ..._model.positions import Positions
 from ..._model.remarks import Remarks

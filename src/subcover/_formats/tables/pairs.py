@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._model.arrays import Floats, Indices, Mask
-from ..._model.coverage import Incidence
 from ..._model.geometry import AT_THE_RIM, ListedDistances, Radius
+from ..._model.incidence import Incidence
 from ..._model.remarks import Remarks
 from ..._model.tolerances import LARGEST_NUMBER
 from ..words.roles import YES_NO, flag

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..._model.arrays import Floats, Mask
-from ..._model.coverage import Incidence
 from ..._model.errors import InputError, show_some
 from ..._model.geometry import Coordinates, Radius
+from ..._model.incidence import Incidence
 from ..._model.positions import Positions, off_the_globe
 from ..._model.remarks import Remarks
 from ..._model.units import METRES

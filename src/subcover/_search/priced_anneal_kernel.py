@@ -9,13 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._accelerate import inlined, kernel, signed
-from ..._model.arrays import Array
-from ..cost_kernel import CostState, cost_change
-from ..random_kernel import LOUDEST, below, noise
-from ..rule_kernel import RuleState, boost_change, limit_change, reprice
-from ..state_kernel import Pairs, Selection, note_best
-from .state_kernel import Amounts, flip_amounts
+from .._accelerate import inlined, kernel, signed
+from .._model.arrays import Array
+from .cost_kernel import CostState, cost_change
+from .random_kernel import LOUDEST, below, noise
+from .rule_kernel import RuleState, boost_change, limit_change, reprice
+from .state_kernel import Amounts, Pairs, Selection, flip, note_best
 
 # Weighing a large set's flip is slow, and most are hopeless, as in the middle of a patch. One that
 # seems to cost so many temperatures is weighed only with this chance in 1024.
@@ -159,7 +158,7 @@ def priced_steps(
             not size or change == np.inf or below(run.random, 1024) >= cooling.exchange_chance
         ):
             continue
-        flip_amounts(pairs, costs, selection, amounts, first)
+        flip(pairs, costs, selection, first)
         run.last_change[first] = -penalty
         work += 30 + 2 * size + 2 * signed(costs.edge_start[first + 1] - costs.edge_start[first])
         if not is_taken:
@@ -175,7 +174,7 @@ def priced_steps(
                         value -= temperature * (noise(run.random) - cooling.handicap)
                         if value < least:
                             second, least = other, value
-            flip_amounts(pairs, costs, selection, amounts, second)
+            flip(pairs, costs, selection, second)
             work += 30 + 2 * size
         note_best(selection)
     return work

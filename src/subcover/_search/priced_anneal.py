@@ -2,18 +2,19 @@
 
 import math
 from collections.abc import Iterator
+from typing import cast
 
 import numpy as np
 
-from ..._clock import Clock, work_per_call
-from ..._model.arrays import Array, Floats, Mask
-from ..random_kernel import random_state
-from ..rules import LEAST_GROUP_PRICE, tighten_rules
-from ..schedule import Schedule
-from ..state import Found, Space
-from .anneal_kernel import COOLING, PENALTY, PricedRun, priced_steps
-from .greedy import greedy_amounts
-from .state import AmountState
+from .._clock import Clock, work_per_call
+from .._model.arrays import Array, Floats, Mask
+from .greedy import greedy
+from .priced_anneal_kernel import COOLING, PENALTY, PricedRun, priced_steps
+from .random_kernel import random_state
+from .rules import LEAST_GROUP_PRICE, tighten_rules
+from .schedule import Schedule
+from .state import Found, Space, State
+from .state_kernel import Amounts
 
 STAGES = 16  # each with new penalties
 WORK_PER_RECOUNT = 100  # per pair, so that undoing the running sums' drift takes little of the time
@@ -32,7 +33,7 @@ def cool_amounts(
     prices: Floats | None,
 ) -> Iterator[Found]:
     """Yields each new best, and at last the repaired end state."""
-    instance, state = space.instance, AmountState(space, start)
+    instance, state = space.instance, State(space, start)
     costs, count = instance.costs, instance.pairs.set_count
     run = PricedRun(
         np.zeros(1, COOLING),
@@ -79,16 +80,18 @@ def cool_amounts(
             if rules:
                 tighten_rules(rules, part)
         cooling["temperature"] = unit * schedule.hot * (schedule.cold / schedule.hot) ** progress
-        work = priced_steps(*state.arrays, state.amounts, run, work_per_call(seconds))
+        work = priced_steps(
+            *state.arrays, cast(Amounts, space.amounts), run, work_per_call(seconds)
+        )
         if found := state.new_best():
             yield found
         uncounted += work
         clock.tick(work)
-    repaired = greedy_amounts(space, clock, state.chosen, penalties["multiplier"].copy())
+    repaired = greedy(space, clock, state.chosen, penalties["multiplier"].copy())
     yield Found(repaired, space.merit(repaired))
 
 
-def _price_of_profit(state: AmountState, prices: Floats) -> float:
+def _price_of_profit(state: State, prices: Floats) -> float:
     """That of the dearest elements that the start earns from."""
     instance = state.instance
     per_profit = prices * instance.requirement / instance.profit
@@ -96,7 +99,7 @@ def _price_of_profit(state: AmountState, prices: Floats) -> float:
     return float(np.quantile(per_profit[is_held] if is_held.any() else per_profit, 0.9))
 
 
-def _share_credit(state: AmountState, penalties: Array, partial: float) -> None:
+def _share_credit(state: State, penalties: Array, partial: float) -> None:
     """An element that may be given up earns `partial` of its profit on the way to being covered."""
     instance = state.instance
     partial = 1.0 if instance.partial_credit else max(partial, 0.01)
