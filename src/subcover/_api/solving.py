@@ -113,8 +113,9 @@ def _misfits(problem: ProblemData, budget: float | None, starts: list[Mask]) -> 
     whole = problem.instance(budget) if len(starts) == 1 else None
     if whole is None or whole.objective(starts[0]) < math.inf:
         return []
-    if broken := broken_rules(problem, starts[0], starts[0]):
-        return [f"The start breaks {show_some(list(broken))}, so the run repaired it."]
+    broken = [one.label for one in problem.constraints if one.miss(starts[0])]
+    if broken := [*broken_rules(problem, starts[0], starts[0]), *broken]:
+        return [f"The start breaks {show_some(broken)}, so the run repaired it."]
     if budget is None:
         return [
             f"The start covers only {percent(problem.coverage(starts[0]))}, so the run "

@@ -86,7 +86,7 @@ class Board:
         if best is not None:
             self.publish(checker.verdict(best))
             self.publish(proved(min(checker.objective(best), self.incumbent.value), "enumeration"))
-        elif is_sure and checker.whole.has_rules:
+        elif is_sure and checker.whole.is_constrained:
             self.publish(proved(self.incumbent.value, "enumeration"))
         self.worker.tick(CALL_WORK + WORK_PER_SELECTION * 2 ** len(part.sets))
         return best is not None

@@ -67,17 +67,22 @@ def _nearest_miss(run: Run, chosen: Mask) -> str:
         shown = percent if kind == "target" else format_number
         misses.append(f"gives {show(name)} {shown(reached)}, not {shown(asked)}")
     misses += [f"breaks {len(broken) - MOST_EASED:,} more rules"] * (len(broken) > MOST_EASED)
+    misses += [f"breaks {show(one.label)}" for one in problem.constraints if one.miss(chosen)]
     return f"The nearest miss {'; '.join(misses)}. Allow more time, or ease a rule."
 
 
 def _labels(problem: ProblemData) -> list[str]:
-    return list(dict.fromkeys([*problem.limits.labels, *problem.group_targets.labels]))
+    constraints = [one.label for one in problem.constraints]
+    return list(
+        dict.fromkeys([*problem.limits.labels, *problem.group_targets.labels, *constraints])
+    )
 
 
 def _only(problem: ProblemData, names: Sequence[str]) -> ProblemData:
     kept, limits, groups = set(names), problem.limits, problem.group_targets
     return replace(
         problem,
+        constraints=tuple(one for one in problem.constraints if one.label in kept),
         limits=limits.where(np.flatnonzero([name in kept for name in limits.labels])),
         group_targets=groups.where(np.flatnonzero([name in kept for name in groups.labels])),
     )
@@ -115,7 +120,7 @@ class Conflict:
         limits, groups = problem.limits, problem.group_targets
         if problem.spacing and name == f"spacing {problem.spacing}":
             return self._eased_spacing(problem, name)
-        if [*limits.labels, *groups.labels].count(name) > 1:
+        if [*limits.labels, *groups.labels].count(name) != 1:
             return None
         if name in groups.labels:
             return self._eased_group(problem, groups.labels.index(name))

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._clock import Clock
 from .._model.arrays import Mask
+from .._model.constraint import NO_CONSTRAINTS
 from .._model.data import ProblemData
 from .._model.errors import show, show_some
 from .._model.rules import NO_RULES
@@ -23,7 +24,7 @@ ELEMENTS_EXPLAINED = 5
 def settle_feasibility(run: Run) -> Mask | None:
     """A selection that is allowed but for the rules. If none can be, the run is told why."""
     problem, part = run.problem, run.allowed
-    whole = replace(run.whole, limits=NO_RULES, group_targets=NO_RULES)
+    whole = replace(run.whole, limits=NO_RULES, group_targets=NO_RULES, constraints=NO_CONSTRAINTS)
     chosen = ~problem.forbidden if not whole.has_budget else problem.forced
     least = math.inf
     if whole.has_budget and whole.objective(chosen) == math.inf:
@@ -34,14 +35,25 @@ def settle_feasibility(run: Run) -> Mask | None:
         is_over = whole.has_budget
         run.fields, notes = _over_budget(run, chosen, least) if is_over else _out_of_reach(problem)
         if problem.has_rules and run.fields["status"] == "infeasible":
-            notes.append("This is so even without the limits and group targets.")
+            rules = "rules" if problem.constraints else "limits and group targets"
+            notes.append(f"This is so even without the {rules}.")
     elif hopeless := broken_rules(problem, problem.forced, ~problem.forbidden):
         run.fields = {"status": "infeasible", "conflict": list(hopeless)}
         notes = [_hopeless(name, *breach) for name, breach in hopeless.items()][:ELEMENTS_EXPLAINED]
+    elif reasons := _hopeless_constraints(problem):
+        run.fields, notes = {"status": "infeasible", "conflict": list(reasons)}, [*reasons.values()]
     else:
         return chosen
     run.notes += notes
     return None
+
+
+def _hopeless_constraints(problem: ProblemData) -> dict[str, str]:
+    reasons = {
+        one.label: one.hopeless(problem.forced, ~problem.forbidden, problem.sets)
+        for one in problem.constraints
+    }
+    return {label: reason for label, reason in reasons.items() if reason}
 
 
 def _hopeless(name: str, kind: str, asked: float, reached: float) -> str:

@@ -11,6 +11,7 @@ from .._model.data import ProblemData
 from .._model.errors import InputError, show
 from .._model.instance import Instance
 from .._model.subproblem import Subproblem
+from .._model.traits import Trait
 from .._relaxation.elements import most_covers
 from .._relaxation.lovasz import SetFunction
 from .._relaxation.relax import SMALL_PAIRS, Fractional, solve_relaxation
@@ -37,11 +38,14 @@ def refuse_traits(problem: ProblemData, instance: Instance, what: str) -> None:
             f"{what} does not apply to {trait}: its proof needs every pair to count as 1. Use the "
             "method auto."
         )
+    if instance.traits != Trait.NONE:
+        raise InputError(f"{what} does not apply to {instance.traits.name}. Use the method auto.")
 
 
 def refuse_rules(problem: ProblemData, what: str) -> None:
-    if problem.has_rules:
+    if problem.has_rules or problem.beyond_linear:
         rules = "limits" if problem.limits else "group targets"
+        rules = problem.beyond_linear or rules
         raise InputError(
             f"{what} does not apply to {rules}. Use the method auto, with built-in costs."
         )

@@ -5,18 +5,19 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from .._model.arrays import Array, Floats, Mask
+from .._model.arrays import Array, Floats, Indices, Mask
 from .._model.costs.table import CostTable
 from .._model.costs.term import LARGEST
 from .._model.instance import Instance
 from .._model.requirements import credit_for
 from .._model.subproblem import Subproblem
 from .._model.tolerances import SUM_ERROR
+from .._model.traits import LINEAR, RELAXABLE, Trait
 
 MOST_CELLS = 2**24  # selections times elements, groups and edges: some hundredths of a second
 CELLS_AT_ONCE = 2**20
 MOST_SETS_WITH_ORACLE = 10
-MOST_RECOUNTS = 50
+MOST_RECOUNTS, MOST_BLIND_RECOUNTS = 50, 2**11  # the second where the tables miss a trait
 
 
 def can_enumerate(instance: Instance, has_oracle: bool = False) -> bool:
@@ -28,7 +29,10 @@ def can_enumerate(instance: Instance, has_oracle: bool = False) -> bool:
         + 4 * instance.pairs.element_count * len(instance.group_targets)
         + 4 * len(costs.edges.weight)
     )
-    return count <= (MOST_SETS_WITH_ORACLE if has_oracle else 20) and lines << count <= MOST_CELLS
+    is_small = (
+        count <= (MOST_SETS_WITH_ORACLE if has_oracle else 20) and lines << count <= MOST_CELLS
+    )
+    return is_small and instance.traits in RELAXABLE
 
 
 def best_of_all(
@@ -42,28 +46,30 @@ def best_of_all(
     else:
         value, strain, limit = -profit, cost, instance.budget * (1 + 2 * SUM_ERROR)
     waiting, best, least = np.flatnonzero((strain <= limit) & _keep_rules(instance)), None, math.inf
-    refused = 0
-    while len(waiting) and value[number := waiting[value[waiting].argmin()]] < least:
-        chosen = part.expand((number >> np.arange(len(part.sets))) & 1 > 0)
-        if (recounted := recount(chosen)) == math.inf:
-            # It is within rounding of a limit, and after a few such all that are as near go too.
-            refused += 1
-            if refused > MOST_RECOUNTS and (instance.has_amounts or instance.has_rules):
-                return (
-                    None,
-                    False,
-                )  # the limit may be an element's or a rule's, which `strain` does not show
-            is_kept = (
-                waiting != number if refused < MOST_RECOUNTS else strain[waiting] < strain[number]
-            )
-            waiting = waiting[is_kept]
+    is_linear, refused, hardest = instance.traits in LINEAR, 0, math.inf
+    for number in _in_order(waiting, value):
+        if value[number] + instance.base * instance.has_budget >= least:
+            break
+        if strain[number] >= hardest:
             continue
-        if not has_oracle:
+        chosen = part.expand((number >> np.arange(len(part.sets))) & 1 > 0)
+        if (recounted := recount(chosen)) < math.inf and is_linear and not has_oracle:
             return chosen, True
-        # An oracle adds to the built-in cost, and never takes from it.
+        # An oracle or a further trait can make a selection worse than it seems here, never better.
         best, least = (chosen, recounted) if recounted < least else (best, least)
-        waiting = waiting[waiting != number]
+        refused += recounted == math.inf or not is_linear
+        if refused > (MOST_RECOUNTS if is_linear else MOST_BLIND_RECOUNTS):
+            if instance.traits not in Trait.BUDGET:
+                return None, False
+            hardest = strain[number]  # it is within rounding of the limit, as are all as near
     return best, True
+
+
+def _in_order(numbers: Indices, value: Floats) -> Iterator[int]:
+    """The first mostly settles it, so the rest are sorted only on demand."""
+    if len(numbers):
+        yield numbers[value[numbers].argmin()]
+        yield from numbers[np.argsort(value[numbers], kind="stable")][1:]
 
 
 def _keep_rules(instance: Instance) -> Mask:

@@ -2,11 +2,14 @@
 
 from .._model.arrays import Mask
 from .._model.subproblem import Subproblem
+from .._model.traits import RELAXABLE
 from .._relaxation.bounding import Bounding
 
 
 def undecided(part: Subproblem, bounding: Bounding, incumbent: Mask, value: float) -> Subproblem:
     """A subproblem that holds the incumbent and every selection with an objective below `value`."""
+    if part.instance.traits not in RELAXABLE:
+        return part
     bound, reduced = bounding.bound, bounding.best_reduced_costs[: len(incumbent)]
     room = part.instance.cutoff(value) + part.instance.resolution(value) - bound
     return part.restricted(incumbent | (reduced <= room), incumbent & (-reduced > room))

@@ -81,7 +81,7 @@ class IntegerProgram:
         """
         until = clock.now + seconds
         # Without rules a start is allowed, unless rounding has tipped it over its limit.
-        while self.value < math.inf or self.instance.has_rules:
+        while self.value < math.inf or self.instance.is_constrained:
             reply = self._solve(clock, until - clock.now, behind)
             chosen = None if reply.point is None else self._take(reply.point)
             bound = max(self.instance.floor, reply.bound)
@@ -180,7 +180,7 @@ class IntegerProgram:
     def _cut_off(self, chosen: Mask) -> None:
         formulation = self.formulation
         is_refused = self.instance.objective(chosen) == math.inf
-        if is_refused and not (self.instance.has_budget or self.instance.has_rules):
+        if is_refused and not (self.instance.has_budget or self.instance.is_constrained):
             missed = formulation.covered_column[~self.instance.covered(chosen)]
             if self.instance.has_amounts:  # nothing within it covers enough either
                 formulation.add_entries(

@@ -203,6 +203,8 @@ def problem_to_json(problem: ProblemData) -> dict[str, Any]:
                 groups.names, spans, groups.targets.tolist(), strict=True
             )
         ]
+    for one in problem.constraints:
+        one.add_to_json(document, sets)
     if positions := problem.positions:
         placed: dict[str, Any] = {"geographic": positions.geographic}
         for key, ids in (("sets", sets), ("elements", elements)):

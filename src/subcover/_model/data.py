@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .arrays import Floats, Mask, accurate_sum, frozen, mask_of
+from .constraint import Constraint, Constraints
 from .costs.boundary import BoundaryWeight
 from .costs.kinds import check_cost
 from .costs.oracle import Oracle
@@ -47,6 +48,7 @@ class ProblemData:
     limits: Limits
     group_targets: GroupTargets
     positions: Positions | None
+    constraints: tuple[Constraint, ...] = ()
     budget: float | None = None  # the problem's own question, in place of its target
     blm: BoundaryWeight | None = None
     outline: Outline | None = None  # in place of `blm`, until a weight is given
@@ -154,7 +156,8 @@ class ProblemData:
         elif not pairs.has_amounts:
             pairs = pairs.with_entries(np.ones(pairs.pair_count))
         whole = Instance(pairs, self.profit, needs, self.costs, partial_credit=is_partial)
-        whole = replace(whole, limits=self.limits.rules())
+        constraints = Constraints.on(self.constraints, len(self.sets))
+        whole = replace(whole, limits=self.limits.rules(), constraints=constraints)
         if budget is not None or self.target < 1:
             whole = replace(whole, group_targets=self.group_targets.rules(self.profit))
         if budget is not None:
@@ -173,7 +176,12 @@ class ProblemData:
 
     @property
     def has_rules(self) -> bool:
-        return bool(self.limits or self.group_targets)
+        return bool(self.limits or self.group_targets or self.constraints)
+
+    @property
+    def beyond_linear(self) -> str:
+        """The name of something that it has and the linear program lacks."""
+        return next((f"the rule {show(one.label)}" for one in self.constraints), "")
 
     def group_coverage(self, chosen: Mask) -> Floats:
         return self.group_targets.coverage(self.profit, self.credit(chosen))

@@ -1,4 +1,4 @@
-"""What a selection holds of each element: the pairs of a set and an element, and their amounts."""
+"""The pairs of a set and an element, and their amounts."""
 
 from functools import cached_property, reduce
 from typing import Any
@@ -107,6 +107,9 @@ class Incidence:
     def select(self, sets: Indices | None = None, elements: Indices | None = None) -> "Incidence":
         """The pairs of some sets and elements, given in rising order. None means all."""
         by_set = self.by_set
+        are_few = elements is not None and len(elements) < self.element_count // 8
+        if are_few and sets is None and self.pair_count > BATCH:
+            return Incidence(self.by_element[elements].T.tocsr())
         if sets is not None and len(sets) < self.set_count:
             by_set = by_set[sets]
         if elements is not None and len(elements) < self.element_count:

@@ -7,7 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from .arrays import Array, Floats, Mask, accurate_sum, common_step
+from .constraint import NO_CONSTRAINTS, Constraints
 from .costs.table import CostTable
+from .coverage import ByAmounts, Coverage, InProportion
 from .incidence import Incidence
 from .requirements import credit_for
 from .rules import NO_RULES, Rules
@@ -32,6 +34,7 @@ class Instance:
     partial_credit: bool = False
     limits: Rules = NO_RULES
     group_targets: Rules = NO_RULES
+    constraints: Constraints = NO_CONSTRAINTS
 
     @property
     def has_budget(self) -> bool:
@@ -46,15 +49,25 @@ class Instance:
         return bool(self.limits or self.group_targets)
 
     @property
+    def is_constrained(self) -> bool:
+        """Whether a selection that covers enough within the budget may still not be allowed."""
+        return self.has_rules or bool(self.constraints)
+
+    @property
+    def coverage(self) -> Coverage:
+        if self.partial_credit:
+            return InProportion()
+        return ByAmounts() if self.has_amounts else Coverage()
+
+    @property
     def traits(self) -> Trait:
         has = {
             Trait.BUDGET: self.has_budget,
-            Trait.AMOUNTS: self.has_amounts,
-            Trait.PARTIAL_CREDIT: self.partial_credit,
             Trait.LIMITS: bool(self.limits),
             Trait.GROUP_TARGETS: bool(self.group_targets),
+            Trait.CONSTRAINTS: bool(self.constraints),
         }
-        return Trait(sum(trait.value for trait in has if has[trait]))
+        return Trait(sum(trait.value for trait in has if has[trait])) | self.coverage.traits
 
     @cached_property
     def useful(self) -> Incidence:
@@ -134,20 +147,26 @@ class Instance:
     def objective(self, chosen: Mask) -> float:
         """What is minimised, recounted from scratch. Infinite if the selection is not allowed."""
         held = self.pairs.held(chosen)
-        profit, cost = self.profit_of(held), self.costs.value(chosen)
+        profit, cost = self.coverage.profit(self, chosen, held), self.costs.value(chosen)
         if profit < self.needed or cost > self.budget or self._rules_miss(chosen, held):
             return math.inf
         return -(self.earned + profit) if self.has_budget else cost
 
     def _rules_miss(self, chosen: Mask, held: Array) -> float:
         if not self.has_rules:
-            return 0.0
-        return self.limits.miss(chosen) + self.group_targets.miss(self.credit(held))
+            return self.constraints.miss(chosen)
+        return (
+            self.constraints.miss(chosen)
+            + self.limits.miss(chosen)
+            + self.group_targets.miss(self.credit(held))
+        )
 
     def miss(self, chosen: Mask) -> float:
         """How far a selection is from being allowed, as a sum of fractions."""
         held, cost = self.pairs.held(chosen), self.costs.value(chosen)
-        short = 1 - self.profit_of(held) / self.needed if self.needed > 0 else 0.0
+        short = (
+            1 - self.coverage.profit(self, chosen, held) / self.needed if self.needed > 0 else 0.0
+        )
         over = 1 - self.budget / cost if cost > self.budget else 0.0
         return max(short, 0) + over + self._rules_miss(chosen, held)
 

@@ -47,7 +47,7 @@ class Subproblem:
     def reordered(self, order: Indices) -> "Subproblem":
         """The sets in this order, and the elements as they first meet one. For linear costs."""
         old = self.instance
-        assert old.costs.is_linear and not old.has_rules
+        assert old.costs.is_linear and not old.is_constrained
         by_set = old.pairs.by_set[order]
         by_element = by_set.T.tocsr()
         elements = np.argsort(by_element.indices[by_element.indptr[:-1]], kind="stable")
@@ -65,35 +65,11 @@ class Subproblem:
         old = self.instance
         fixed = np.zeros_like(free) if fixed is None else fixed
         free = free & ~fixed
-        held = old.pairs.held(fixed)
-        short, profit, earned = old.requirement - held, old.profit, old.profit_of(held)
-        if old.partial_credit:
-            profit = profit * np.divide(
-                short, old.requirement, out=np.zeros(len(short)), where=short > 0
-            )
-            reachable = old.pairs.counts(free) > 0
-        elif old.has_amounts:
-            # What is left must not ask for more than all that is left, by a rounding.
-            reachable = old.covered(free | fixed)
-            short = np.minimum(
-                short, np.where(reachable & (short > 0), old.pairs.held(free), short)
-            )
-        else:
-            reachable = short <= old.pairs.counts(free)
-        kept = (short > 0) & reachable & (profit > 0)
-        groups = old.group_targets
-        if groups:
-            open_part = profit / np.where(kept, old.profit, 1) if old.partial_credit else None
-            groups = groups.restricted(kept, old.credit(held), open_part)
+        rest, kept = old.coverage.rest(old, free, fixed)
         instance = replace(
-            old,
+            rest,
             limits=old.limits.restricted(free, fixed),
-            group_targets=groups,
-            pairs=old.pairs.select(np.flatnonzero(free), np.flatnonzero(kept)),
-            profit=profit[kept],
-            requirement=short[kept],
+            constraints=old.constraints.restricted(free, fixed),
             costs=old.costs.restricted(free, fixed),
-            needed=old.needed - earned,
-            earned=old.earned + earned,
         )
         return Subproblem(instance, self.sets[free], self.elements[kept], self.expand(fixed))

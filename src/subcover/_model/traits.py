@@ -1,6 +1,7 @@
 """How an instance differs from a plain cover. A method is off for a trait that it does not name.
 
-So a new trait is slow at first, and never wrong.
+So a new trait is slow at first, and never wrong. A method that only relaxes names `CONSTRAINTS`:
+whatever it proves without them holds with them.
 """
 
 from enum import Flag, auto
@@ -13,6 +14,10 @@ class Trait(Flag):
     PARTIAL_CREDIT = auto()  # an element earns in proportion until it is covered. It has AMOUNTS
     LIMITS = auto()  # the chosen sets are bounded, so one more set may not be allowed
     GROUP_TARGETS = auto()  # some elements have a target of their own
+    CONSTRAINTS = auto()  # any `Constraint`. Nothing may be assumed of what it allows
 
 
 RULES = Trait.LIMITS | Trait.GROUP_TARGETS  # with either, there may be no selection to start from
+# What the arrays of an instance say in full, and the linear program therefore holds.
+LINEAR = Trait.BUDGET | Trait.AMOUNTS | Trait.PARTIAL_CREDIT | RULES
+RELAXABLE = LINEAR | Trait.CONSTRAINTS

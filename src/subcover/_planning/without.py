@@ -12,6 +12,7 @@ from .._model.arrays import Mask, mask_of, owners, totals
 from .._model.data import ProblemData
 from .._model.requirements import credit_for
 from .._model.tolerances import SMALLEST_GAIN, SUM_ERROR, is_proved
+from .._model.traits import RELAXABLE
 from .._search.anneal import anneal
 from .._search.greedy import greedy
 from .._search.schedule import Schedule
@@ -27,6 +28,9 @@ COOL = Schedule(hot=0.06, cold=0.015, first_partial=0.3)
 def mark_indispensable(problem: ProblemData, ledger: Ledger) -> None:
     """The sets that even all the others together cannot do without."""
     whole, allowed = ledger.whole, ~problem.forbidden
+    ledger.floor_without[problem.forced] = math.inf
+    if whole.traits not in RELAXABLE:
+        return
     held, pairs = whole.pairs.held(allowed), whole.pairs.by_set
     needs, element = whole.requirement[pairs.indices], pairs.indices
     # With amounts, what is left without a set is rounded up, so that no loss is overstated.
@@ -37,7 +41,7 @@ def mark_indispensable(problem: ProblemData, ledger: Ledger) -> None:
     left = reachable - loss
     # Close calls are left to a run, which recounts.
     is_needed = left < whole.needed - SMALLEST_GAIN * reachable
-    ledger.floor_without[problem.forced | is_needed] = math.inf
+    ledger.floor_without[is_needed] = math.inf
 
 
 def estimate_by_repair(series: Series, ledger: Ledger, seconds: float) -> None:

@@ -2,6 +2,9 @@
 
 from .._model.arrays import Mask
 from .._model.instance import Instance
+from .._model.traits import LINEAR
+
+IDLE_SUPPORTS = LINEAR  # under a constraint such a set may be a bridge
 
 
 def idle_sets(instance: Instance) -> Mask:

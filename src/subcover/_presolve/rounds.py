@@ -3,17 +3,20 @@
 from .._clock import Clock
 from .._model.arrays import Mask
 from .._model.subproblem import Subproblem
+from .._model.traits import RELAXABLE
 from .affordable_sets import affordable_sets
 from .dominated_sets import DOMINATION_SUPPORTS, dominated_sets
 from .duplicate_elements import MERGING_SUPPORTS, merge_elements
 from .essential_sets import essential_sets
-from .idle_sets import idle_sets
+from .idle_sets import IDLE_SUPPORTS, idle_sets
 
 WORTHWHILE = 0.02  # another round follows only if this share of the pairs went
 
 
 def reduced(part: Subproblem, keep: Mask | None, clock: Clock, seconds: float = 1) -> Subproblem:
     """Apply the rules in rounds. The whole problem's sets in `keep` are not dropped."""
+    if part.instance.traits not in RELAXABLE:  # as even affordable and essential sets need
+        return part
     until = clock.now + seconds
     # Merging takes the target to be within reach, and would hide that it is not.
     while clock.now < until and not part.instance.is_out_of_reach:
@@ -21,7 +24,9 @@ def reduced(part: Subproblem, keep: Mask | None, clock: Clock, seconds: float = 
         if part.instance.traits in MERGING_SUPPORTS:
             part = merge_elements(part, clock, until)
         instance = part.instance
-        free = affordable_sets(instance) & ~idle_sets(instance)
+        free = affordable_sets(instance)
+        if instance.traits in IDLE_SUPPORTS:
+            free &= ~idle_sets(instance)
         if instance.traits in DOMINATION_SUPPORTS:
             free &= ~dominated_sets(instance, clock, until)
         if keep is not None:

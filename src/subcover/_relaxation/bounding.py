@@ -55,7 +55,7 @@ class Bounding:
         self.rounds, self.is_fair = 0, False
         # Where the relaxation's value is zero, an error as a share of it would never fall.
         scale = instance.objective(feasible) - instance.floor
-        self._may_be_empty = scale == math.inf and instance.has_rules
+        self._may_be_empty = scale == math.inf and instance.is_constrained
         if scale == math.inf:
             scale = instance.costs.value(feasible) if not instance.has_budget else instance.total
         self._least_scale = max(0.01 * scale, 1e-300)

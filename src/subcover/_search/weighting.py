@@ -24,7 +24,7 @@ class TabuParameters:
 
 
 def suits_weighting(instance: Instance) -> bool:
-    return instance.is_full_cover and not (instance.has_rules or instance.has_budget)
+    return instance.is_full_cover and not (instance.is_constrained or instance.has_budget)
 
 
 def suits_swaps(instance: Instance) -> bool:

@@ -108,6 +108,7 @@ def _check(problem: ProblemData, selected: list[Any], claims: dict[str, Any]) ->
         if _is_number(solved_for := claims.get("target")) and solved_for < problem.target:
             faults[-1] += f" The result was found for {solved_for:g}; to check that, give --target."
     faults += _broken_limits(problem, chosen) + _missed_groups(problem, credit)
+    faults += [fault for one in problem.constraints for fault in one.faults(chosen, problem.sets)]
     stated = claims.get("coverage")
     nearest = min(max(stated, least), most) if _is_number(stated) else coverage
     faults += _false_claims(claims, cost, nearest)

@@ -2,7 +2,7 @@
 
 import math
 
-from ..._model.traits import RULES, Trait
+from ..._model.traits import RELAXABLE
 from ..._relaxation.bounding import Bounding
 from ..incumbent import Incumbent
 from ..procedure import Procedure
@@ -15,7 +15,7 @@ ROUGH_FRACTION, ROUGH_SECONDS = 0.4, 0.4  # the most that one turn may take whil
 
 class FirstOrderBound(Procedure):
     name = "first-order bound"
-    supports = Trait.BUDGET | Trait.AMOUNTS | Trait.PARTIAL_CREDIT | RULES
+    supports = RELAXABLE
     weight = ROUGH_WEIGHT
     bounding: Bounding | None = None
     is_rising = True

@@ -9,7 +9,7 @@ from ..._exact.fixing import size_of, undecided
 from ..._exact.integer_program import IntegerProgram
 from ..._model.arrays import Indices, Mask
 from ..._model.subproblem import Subproblem
-from ..._model.traits import RULES, Trait
+from ..._model.traits import RELAXABLE
 from ..._relaxation.lovasz import SetFunction
 from ..context import SearchContext
 from ..procedure import Procedure
@@ -28,7 +28,7 @@ class HighsProof(Procedure):
     """Unless told to insist, it tries only where there is hope, and gives up if that fades."""
 
     name = "HiGHS"
-    supports = Trait.BUDGET | Trait.AMOUNTS | Trait.PARTIAL_CREDIT | RULES
+    supports = RELAXABLE
     weight = 1e3
 
     def __init__(
@@ -63,9 +63,7 @@ class HighsProof(Procedure):
     def act(self, seconds: float) -> None:
         context, worker, part, best = self.context, self.worker, self.part, self.context.best.chosen
         assert self.bound.bounding is not None
-        if (
-            self.board.incumbent.chosen is None
-        ):  # it may find a first one, or prove that there is none
+        if self.board.incumbent.chosen is None:  # it may find one, or prove that there is none
             self._solve(part, best, min(max(FIRST_TRY, worker.now), worker.remaining), patient=True)
             self.next_try = BACK_OFF * worker.now
             return

@@ -1,0 +1,64 @@
+"""A rule on the chosen sets that is no weighted sum. Each kind is one subclass, in its own file."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .arrays import Indices, Mask
+from .errors import InputError, show
+from .ids import Ids
+
+
+class Constraint(ABC):
+    """It is stated on the whole problem's sets. Only `label` and `miss` are needed to be right."""
+
+    @property
+    @abstractmethod
+    def label(self) -> str:
+        """Its name in messages."""
+
+    @abstractmethod
+    def miss(self, chosen: Mask) -> float:
+        """Zero if it holds, and otherwise about the fraction of the selection that is at fault."""
+
+    def hopeless(self, forced: Mask, allowed: Mask, sets: Ids) -> str | None:
+        """Why no selection can keep it, where that shows without a search."""
+        return None
+
+    def faults(self, chosen: Mask, sets: Ids) -> list[str]:
+        return [f"The rule {show(self.label)} is broken."] * (self.miss(chosen) > 0)
+
+    def add_to_json(self, document: dict[str, Any], sets: Ids) -> None:
+        raise InputError(f"a file cannot hold the rule {show(self.label)}.")
+
+
+@dataclass(frozen=True, eq=False)
+class Constraints:
+    """A problem's constraints, as they bear on the sets of one of its subproblems."""
+
+    whole: tuple[Constraint, ...]
+    sets: Indices  # each set's position in the whole problem
+    fixed: Mask  # the whole problem's sets that are chosen for good
+
+    @classmethod
+    def on(cls, whole: tuple[Constraint, ...], count: int) -> "Constraints":
+        return cls(whole, np.arange(count), np.zeros(count, bool)) if whole else NO_CONSTRAINTS
+
+    def __len__(self) -> int:
+        return len(self.whole)
+
+    def expand(self, chosen: Mask) -> Mask:
+        whole = self.fixed.copy()
+        whole[self.sets[chosen]] = True
+        return whole
+
+    def miss(self, chosen: Mask) -> float:
+        return sum(one.miss(self.expand(chosen)) for one in self.whole)
+
+    def restricted(self, free: Mask, fixed: Mask) -> "Constraints":
+        return Constraints(self.whole, self.sets[free], self.expand(fixed)) if self else self
+
+
+NO_CONSTRAINTS = Constraints((), np.zeros(0, np.int64), np.zeros(0, bool))
