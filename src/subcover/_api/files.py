@@ -133,6 +133,7 @@ def whole_problem(
 def write(problem: Problem, path: PathLike) -> None:
     """Save a problem as `.json`, `.hgr`, `.gr` or `.scp`, with `.gz` added to pack it.
 
+    As `.mps` or `.lp` it is an integer program for another solver.
     A format that cannot hold all of the problem is refused.
     """
     write_problem(data_of(problem), path)

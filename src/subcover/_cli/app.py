@@ -182,6 +182,8 @@ def convert(
 ) -> None:
     """Save any input as .json or, if nothing is lost, as PACE .hgr or .gr or OR-Library .scp.
 
+    As .mps or .lp it is an integer program, with which another solver can check an answer.
+
     \b
     Example:
       subcover convert tables/ problem.json --radius 15km --target 95%

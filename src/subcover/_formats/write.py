@@ -18,6 +18,7 @@ from .._results.studies import Study
 from .destination import check_destination, refuse_input, replace_file
 from .maps.geopackage import has_answer, refuse_other_layers
 from .maps.kinds import kind_of, require_gis
+from .model_files import lp_text, mps_text
 from .numbered_files import dominating_set_text, hitting_set_text, orlib_text
 from .problem_json import problem_to_json
 from .result_tables import result_sheet, result_sheets, study_sheets
@@ -31,6 +32,8 @@ PROBLEM_WRITERS: dict[str, Callable[[ProblemData], str]] = {
     ".hgr": hitting_set_text,
     ".gr": dominating_set_text,
     ".scp": orlib_text,
+    ".mps": mps_text,
+    ".lp": lp_text,
 }
 
 
