@@ -18,10 +18,12 @@ import polars
 from scipy.sparse import csr_array, hstack, vstack
 
 import subcover as sc
+from subcover._engine.warm_up import warm_up
+from subcover._model.problem import data_of
 
 from .command import print_table
 
-SECONDS, LONGER = 10, {"window-100M": 60}
+SECONDS, LONGER = 10, {"window-100M": 60, "homes-10M": 30}
 INPUTS: list[csr_array] = []  # kept, so that the peak counts them as it would a caller's
 
 
@@ -74,6 +76,33 @@ def window_problem(pairs: int, size: int = 50) -> sc.Problem:
     return sc.Problem.from_matrix(matrix, cost, rows="sets", requirement=2, target=0.9)
 
 
+def many_homes(count: int) -> sc.Problem:
+    """The recipe of Cordeau, Furini and Ljubić (2019): 100 sites on a square of side 30."""
+    rng = np.random.default_rng(1)
+    sites, homes = rng.uniform(0, 30, (100, 2)), rng.uniform(0, 30, (count, 2))
+    people, cost = rng.integers(1, 101, count), sc.Linear(rng.integers(10, 101, 100))
+    x, y = homes.T.copy()
+    held = [
+        np.flatnonzero((x - a) ** 2 + (y - b) ** 2 <= 5.75**2).astype(np.int32) for a, b in sites
+    ]
+    starts = np.cumsum([0, *map(len, held)]).astype(np.int32)
+    INPUTS.append(
+        csr_array((np.ones(starts[-1], bool), np.concatenate(held), starts), (100, count))
+    )
+    del held
+    return sc.Problem.from_matrix(INPUTS[-1], cost, rows="sets", profit=people, target=0.6)
+
+
+def dense_boundary(count: int = 176) -> sc.Problem:
+    """Two features, and an edge between every two units, which weighs more if they are close."""
+    rng = np.random.default_rng(6)
+    points, (first, second) = rng.random((count, 2)), np.triu_indices(count, 1)
+    weights = 3 / (0.2 + np.hypot(*(points[first] - points[second]).T))
+    edges = list(zip(first.tolist(), second.tolist(), weights.tolist(), strict=True))
+    cost = sc.Linear(rng.uniform(50, 150, count)) + sc.Boundary(edges)
+    return sc.Problem.from_matrix(rng.random((2, count)), cost, amounts=True, requirement="40%")
+
+
 def with_full_set() -> sc.Problem:
     matrix = random_matrix(10**6)
     return random_problem(0, vstack([matrix, np.ones((1, matrix.shape[1]), bool)], "csr"))
@@ -104,6 +133,10 @@ PROBLEMS: dict[str, Callable[[], sc.Problem]] = {
     "window-1M": partial(window_problem, 10**6),
     "window-10M": partial(window_problem, 10**7),
     "window-100M": partial(window_problem, 10**8),
+    "homes-200k": partial(many_homes, 200_000),
+    "homes-1M": partial(many_homes, 10**6),
+    "homes-10M": partial(many_homes, 10**7),
+    "dense-boundary": dense_boundary,
     "one-set-holds-all": with_full_set,
     "one-element-in-all": with_common_element,
     "max-over-100000": with_wide_max,
@@ -119,7 +152,7 @@ def peak_megabytes() -> float:
 
 def solving(name: str) -> list[str]:
     problem = PROBLEMS[name]()
-    sc.solve(sc.Problem({0: [0]}))  # loads the kernels
+    warm_up(data_of(problem).instance().traits)
     began = time.monotonic()
     result = sc.solve(problem, time_limit=LONGER.get(name, SECONDS), threads=2)
     seconds, megabytes, first = time.monotonic() - began, peak_megabytes(), result.history[0]

@@ -19,6 +19,8 @@ from .heuristics.swap_search import SwapSearch
 from .procedure import Heuristic, Procedure
 from .provers.branch_and_cut import BranchAndCut
 from .provers.counting import Counting
+from .provers.dense_boundary import DenseBoundary
+from .provers.depth_first import DepthFirst
 from .provers.element_branching import ElementBranching
 from .provers.first_order import FirstOrderBound
 from .provers.highs import HighsProof
@@ -57,10 +59,13 @@ class Scheduler:
             procedures[1:1] = [
                 bound,
                 Counting(context),
+                DenseBoundary(context),
                 ElementBranching(context, bound),
                 tree,
                 HighsProof(context, bound, tree),
             ]
+        if self.worker.index == self.worker.count - 1:
+            procedures.insert(0, DepthFirst(context))
         traits = context.part.instance.traits
         usable = (one for one in procedures if traits in one.supports and context.uses(one.name))
         self._due = dict.fromkeys(usable, 0.0)

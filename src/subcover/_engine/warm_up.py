@@ -53,7 +53,8 @@ def _run_annealing() -> None:
 def _run_bounds() -> None:
     instance, clock = _triangle(), Clock(counted=True)
     Bounding(instance, np.ones(3, bool)).improve(clock)
-    reduced(Subproblem.whole(instance), None, clock)
+    for needed in (3.0, 2.0):
+        reduced(Subproblem.whole(replace(instance, needed=needed)), None, clock)
 
 
 @cache

@@ -3,10 +3,11 @@
 import numpy as np
 
 from .._clock import Clock
-from .._model.arrays import accurate_sum, accurate_totals
+from .._model.arrays import accurate_sum, accurate_totals, as_unsigned
 from .._model.subproblem import Subproblem
 from .._model.traits import Trait
-from .containment import containment, reduce_rows
+from .containment import containment
+from .duplicates_kernel import find_twins
 
 MERGING_SUPPORTS = Trait.BUDGET
 
@@ -23,14 +24,9 @@ def merge_elements(part: Subproblem, clock: Clock, until: float) -> Subproblem:
             by_element, pairs.by_set, order, np.full(count, count), clock, until
         )
         return part.covering(implied == 0) if implied.any() else part
-    marks = np.random.default_rng(0).integers(2**63, size=pairs.set_count, dtype=np.uint64)
-    digest = reduce_rows(np.add, marks[by_element.indices], by_element)
-    _, first, twin = np.unique(digest + requirement.astype(np.uint64), True, True)
-    twin = first[twin]
-    merged = np.flatnonzero(twin != np.arange(count))
-    differs = np.diff((by_element[merged] != by_element[twin[merged]]).indptr) > 0
-    collided = merged[differs | (requirement[merged] != requirement[twin[merged]])]
-    twin[collided] = collided
+    table, twin = np.full(2 << count.bit_length(), -1, np.int32), np.zeros(count, np.int32)
+    layout = as_unsigned(by_element.indptr), as_unsigned(by_element.indices)
+    find_twins(*layout, requirement.astype(np.int32), table, twin)
     kept = twin == np.arange(count)
     if kept.all():
         return part

@@ -1,1 +1,1 @@
-"""What raises the lower bound. They run on the first thread alone."""
+"""What raises the lower bound. Each runs on one thread alone."""
