@@ -5,9 +5,7 @@ from .._clock import CALL_WORK, STEPS_PER_SECOND
 from .context import SearchContext
 from .heuristics.annealing import CoreAnnealing
 from .heuristics.core_refinement import CoreRefinement
-from .heuristics.crossover import Crossover
 from .heuristics.element_fixing import ElementFixing
-from .heuristics.lp_fixing import LpFixing
 from .heuristics.maximum_levels import MaximumLevels
 from .heuristics.next_level import NextLevel
 from .heuristics.pool_annealing import PoolAnnealing
@@ -32,11 +30,9 @@ HEURISTICS = (
     Regions,
     MaximumLevels,
     CoreAnnealing,
-    LpFixing,
     PricedAnnealing,
     ElementFixing,
     PoolAnnealing,
-    Crossover,
     CoreRefinement,
 )
 SHORTEST_TURN = 0.01
