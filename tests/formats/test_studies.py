@@ -182,5 +182,5 @@ def test_each_language_names_a_cost(write, language):
 
 
 def test_a_saved_study_of_this_format_opens():
-    problem = sc.read(Path(__file__).with_name("saved") / "study-1.toml", strict=True)
+    problem = sc.read((Path(__file__).parents[1] / "saved") / "study-1.toml", strict=True)
     assert (sc.solve(problem).selected, problem.target) == (["B"], 0.8)

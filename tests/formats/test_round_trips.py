@@ -28,7 +28,7 @@ from subcover._model.problem import data_of
 HITTING = "c a comment\np hs 4 3\n1 2\nc another\n2 3\n4\n"
 PATH = "p ds 4 3\n1 2\n2 3\n3 4\n"
 HOSTILE = ["</script><b>", "[red]", "=1+1", "'=2", "-3", "007", 'a,"b"', "\x1b[2J", "<r>x</r>"]
-SAVED = Path(__file__).with_name("saved")
+SAVED = Path(__file__).parents[1] / "saved"
 
 
 @pytest.mark.parametrize("kinds", MIXES, ids="+".join)

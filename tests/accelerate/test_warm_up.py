@@ -32,7 +32,7 @@ print(result.selected)
 def in_new_process(code, cache):
     return subprocess.run(
         [sys.executable, "-c", code],
-        cwd=Path(__file__).parent,
+        cwd=Path(__file__).parents[1],
         env=os.environ | {"NUMBA_CACHE_DIR": str(cache)},
         check=True,
         capture_output=True,

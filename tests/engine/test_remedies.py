@@ -101,7 +101,7 @@ def test_every_remedy_makes_the_problem_solvable():
 
 
 def test_a_budget_is_raised_to_what_a_quota_costs():
-    problem = sc.read(Path(__file__).with_name("inputs") / "files/remedy-under-a-quota.json")
+    problem = sc.read((Path(__file__).parents[1] / "inputs") / "files/remedy-under-a-quota.json")
     (budget,) = re.findall(r"budget to (\d+)", " ".join(sc.solve(problem).notes))
     statuses = [sc.solve(problem, budget=int(budget) - less).status for less in (0, 1)]
     assert statuses == ["optimal", "infeasible"]

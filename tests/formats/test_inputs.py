@@ -16,7 +16,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-FOLDER = Path(__file__).with_name("inputs")
+FOLDER = Path(__file__).parents[1] / "inputs"
 CASES = {
     name: case
     for path in sorted(FOLDER.glob("*.toml"))
