@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-claims test-lowest test-windows lint dev
+.PHONY: demo test test-claims test-mutations test-lowest test-windows lint dev
 
 demo: .venv/user
 	$(BIN)/subcover example demo
@@ -13,6 +13,9 @@ test: dev
 
 test-claims: dev
 	SUBCOVER_TEST_PROBLEMS=100000 $(BIN)/python -m pytest -n 2 tests/engine/test_claims.py
+
+test-mutations: dev
+	$(BIN)/python scripts/mutations.py
 
 test-lowest:
 	$(PYTHON) -m venv --clear .venv/lowest

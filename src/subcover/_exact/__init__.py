@@ -1,1 +1,1 @@
-"""The integer program, whole or on a neighbourhood."""
+"""Exact methods: enumeration, searches of a tree, and the integer program."""

@@ -35,7 +35,7 @@ def _model(problem: ProblemData) -> _Model:
         )
     if instance.traits not in LINEAR:
         raise InputError(f"this format cannot hold {problem.beyond_linear}. Write .json instead.")
-    formulation = Formulation(instance, instance.costs, tighten=False)
+    formulation = Formulation(instance, instance.costs, tighten=True)
     program, count = formulation.program, len(problem.sets)
     names = [f"x{at + 1}" if at < count else f"u{at + 1}" for at in range(len(program.cost))]
     whole = names[:count]
