@@ -50,7 +50,12 @@ def run(
 ) -> None:
     inputs = [
         path,
-        *(file for name in reading if READING[name][1] == "FILE" for file in reading[name]),
+        *(
+            file
+            for name in reading
+            if READING[name].placeholder == "FILE"
+            for file in reading[name]
+        ),
     ]
     watcher = watcher_for(keywords.pop("progress", None), "-" in [*inputs, keywords.get("start")])
     for destination in filter(None, (keywords.get("output"), keywords.get("report"))):

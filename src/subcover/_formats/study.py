@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from .._model.errors import InputError, located, show, suggestion
+from .._model.option_table import NOT_FOR_STUDIES, OPTIONS, RUN_KEYS
 from .maps.kinds import located_source
 from .reading import Part, Question
 from .request import MASKS
@@ -19,14 +20,8 @@ from .text import as_utf8
 from .words.roles import SIDES, TABLES, check_role
 
 FORMAT = "subcover-study/1"
-# The keys for a run. All others are keywords of `read`.
-OPTIONS = (
-    "time_limit work_limit threads seed start output report method gap epsilon failure_probability "
-    "polish count within targets budgets blms strict"
-).split()
-NOT_FOR_STUDIES = ("scheduler", "executor", "progress", "json", "stop")
-_TEXTS = "problem title currency start output report method rows decimal encoding".split()
-_SWITCHES = ("strict", "polish", "partial_credit")
+_TEXTS = ["problem", *(option.name for option in OPTIONS if option.is_text)]
+_SWITCHES = [option.name for option in OPTIONS if option.kind is bool]
 
 
 def is_study(path: object) -> bool:
@@ -47,7 +42,7 @@ def read_study(path: PathLike, keywords: Collection[str]) -> tuple[dict[str, Any
             raise InputError(
                 f'its format is {show(stated)}. This version reads: format = "{FORMAT}"'
             )
-        known = [*({*keywords} - {"path", "format", "stop"}), "problem", "input_format", *OPTIONS]
+        known = [*({*keywords} - {"path", "format", "stop"}), "problem", "input_format", *RUN_KEYS]
         given, options, folder = dict[str, Any](), dict[str, Any](), Path(path).parent
         for key, value in document.items():
             _check_key(key, value, known)
@@ -56,7 +51,7 @@ def read_study(path: PathLike, keywords: Collection[str]) -> tuple[dict[str, Any
                     _source(key, one, folder)
                     for one in (value if isinstance(value, list) else [value])
                 ]
-            elif key in OPTIONS:
+            elif key in RUN_KEYS:
                 options[key] = _option(key, value, folder)
             elif key == "problem":
                 given["path"] = _beside(folder, value)

@@ -96,7 +96,7 @@ def _representative(problem: ProblemData, study: Study) -> Result:
         most = problem.coverage(~problem.forbidden)
         is_short = most < problem.target
         return Result(
-            status=study.status,
+            status="infeasible" if study.status == "infeasible" else "unknown",
             target=problem.target,
             max_coverage=most if is_short and not problem.has_rules else None,
             uncoverable=[] if is_short else None,

@@ -1,7 +1,7 @@
 """What a run returns, and what it reports on the way."""
 
 from dataclasses import asdict, dataclass, field, fields
-from typing import Any
+from typing import Any, Literal
 
 from .._present.notebook import result_html
 
@@ -10,7 +10,11 @@ FORMAT = "subcover/1"
 
 @dataclass(frozen=True)
 class Progress:
-    """The state of a run. `cost` and `coverage` are None until there is an answer."""
+    """The state of a run after some `seconds`.
+
+    `cost` and `coverage` are None until there is an answer. `lower_bound` or, under a budget,
+    `coverage_bound` is what is proved so far.
+    """
 
     seconds: float
     cost: float | None
@@ -34,7 +38,13 @@ class Guarantee:
 
 @dataclass(frozen=True)
 class Relaxation:
-    """A feasible fractional solution. The relaxation's optimum is from `lower_bound` to `value`."""
+    """A feasible fractional solution. The relaxation's optimum is from `lower_bound` to `value`.
+
+    Attributes:
+        kind: `natural`, `cover` or `hull`.
+        solved: Whether the two met within the time limit.
+        sets, elements: By id, how much of each is chosen or covered.
+    """
 
     kind: str
     value: float
@@ -46,9 +56,33 @@ class Relaxation:
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """An answer, with its figures recomputed from the problem as given. See docs/reference.md."""
+    """An answer, with its figures recomputed from the problem as given.
 
-    status: str
+    Attributes:
+        status: `optimal` and `infeasible` are proved. `feasible` meets the question, `relaxed` is
+            a rounding that is short of the target, and `unknown` has neither answer nor proof.
+        selected: The chosen ids, in the input's order.
+        cost, cost_by_term, coverage: Of the selection. Coverage is a share of all profit.
+        target, budget: What was asked.
+        lower_bound: No selection that meets the target costs less.
+        coverage_bound: No selection within the budget covers more.
+        gap: The distance from that bound, as a share.
+        guarantee, cost_before_polish: Of a rounding method.
+        oracle_calls: How often the cost function was called.
+        blm, boundary_length: The boundary's weight, and its unweighted length.
+        limits, group_coverage: For each rule: its `name`, its bounds or `target`, and `reached`.
+        conflict, conflict_with: Rules that cannot all hold, and `target` or `budget` if they fail
+            only with that.
+        max_coverage, least_radius: The best share within reach, and a radius that would do.
+        uncoverable, shortfalls: The elements that every allowed set leaves short, and by how much.
+        assumptions: What was taken for granted, and what was not used.
+        warnings: Doubts that could change the answer.
+        notes, input_notes: Remarks on the run, and how the input was understood.
+        method, seed, seconds, interrupted: How it was found.
+        history: Its `Progress` over time.
+    """
+
+    status: Literal["optimal", "feasible", "relaxed", "infeasible", "unknown"]
     selected: list[Any] = field(default_factory=list)
     cost: float | None = None
     coverage: float | None = None

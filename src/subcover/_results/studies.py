@@ -9,7 +9,14 @@ from .result import FORMAT, Result
 
 @dataclass(frozen=True, kw_only=True)
 class Study:
-    status: str  # `infeasible` if there is no answer at all, `optimal` if every cost is proved
+    """Several results from one time limit.
+
+    Attributes:
+        status: `infeasible` if there is no answer at all, and `optimal` if every one is proved.
+        assumptions, warnings, notes, input_notes, seed, seconds, interrupted: As for a `Result`.
+    """
+
+    status: str
     assumptions: list[str] = field(default_factory=list, repr=False)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -28,19 +35,32 @@ class Study:
 
 @dataclass(frozen=True, kw_only=True)
 class Curve(Study):
-    """One result for each value of what it `varies`, in rising order."""
+    """The answer to each of several questions.
+
+    Attributes:
+        points: A `Result` for each value, in rising order.
+        varies: `target`, `budget` or `blm`.
+    """
 
     points: list[Result]
-    varies: str = "target"  # or "budget" or "blm"
+    varies: str = "target"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Alternatives(Study):
-    """Selections within a margin of the first, which is the cheapest found."""
+    """Different selections that are nearly as good as the best found.
+
+    Attributes:
+        alternatives: Their results, the best first.
+        within: The margin over the first, as a share.
+        differences: For each two, how many sets are in just one.
+        frequency: For each `set` that any chooses, its `count` and `share` of them.
+        without: For each `set` of the first, what doing without it costs, and how sure that is.
+    """
 
     alternatives: list[Result]
     within: float
-    differences: list[list[int]]  # how many sets are in just one of two alternatives
+    differences: list[list[int]]
     frequency: list[dict[str, Any]] = field(repr=False)
     without: list[dict[str, Any]] = field(repr=False)
 

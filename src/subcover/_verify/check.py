@@ -19,7 +19,11 @@ MOST_FAULTS = 20  # of one kind
 
 @dataclass(frozen=True)
 class Check:
-    """`faults` lists what is wrong with a selection, or with the figures that came with it."""
+    """A selection's `cost` and `coverage`, counted afresh.
+
+    It is `ok` if there are no `faults` in it, or in the figures that came with it. `warnings` are
+    the doubts about the input.
+    """
 
     ok: bool
     cost: float
