@@ -127,16 +127,13 @@ def _dispatcher(function: Callable[..., Any], is_optional: bool) -> Any:
     def on_miss() -> None:
         if hook := before_compiling.get():
             hook(is_optional)
-        held.enter_context(standing_still())
         compiling()
         held.enter_context(_turn(folder and os.path.join(folder, f"{function.__name__}.lock")))
 
-    is_watched = _harden(getattr(compiled, "_cache", None), on_miss)
+    _harden(getattr(compiled, "_cache", None), on_miss)
 
     def compile_in_turn(signature: Any) -> Any:
-        with _lock, held:
-            if not is_watched:
-                held.enter_context(standing_still())
+        with standing_still(), _lock, held:
             return compile_or_load(signature)
 
     compiled.compile = compile_in_turn
@@ -170,10 +167,10 @@ def _cache_of(function: Callable[..., Any]) -> str | None:
         return None
 
 
-def _harden(store: Any, on_miss: Callable[[], None]) -> bool:
+def _harden(store: Any, on_miss: Callable[[], None]) -> None:
     """A damaged entry is compiled again, and one that cannot be saved is used all the same."""
     if not all(hasattr(store, name) for name in ("load_overload", "save_overload", "flush")):
-        return False
+        return
     # Numba sets up its whole compiler, for 0.3 s, before it reads a cache. Kernels need none.
     loaders = [getattr(store, "_load_overload", store.load_overload), store.load_overload]
     save = store.save_overload
@@ -197,7 +194,6 @@ def _harden(store: Any, on_miss: Callable[[], None]) -> bool:
             save(*entry)
 
     store.load_overload, store.save_overload = load_or_wait, save_if_possible
-    return True
 
 
 @cache

@@ -24,7 +24,7 @@ class _Pauses:
 
 
 def run_time() -> float:
-    """The seconds by which runs are timed. They stand still while a kernel compiles."""
+    """The seconds by which runs are timed. They stand still while code loads or compiles."""
     paused, since = _Pauses.state
     return (time.monotonic() if since is None else since) - paused
 

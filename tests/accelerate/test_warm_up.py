@@ -17,7 +17,8 @@ import sys
 import subcover as sc
 sets = {"a": {1: 2, 2: 1}, "b": {2: 2, 3: 1}, "c": {1: 1}}
 assert sc.solve(sc.Problem(sets)).selected == ["a", "b"]
-assert sc.solve(sc.Problem(sets, limits=[sc.Limit(["a", "b"], at_most=1)]), budget=2).status == "optimal"
+limits = [sc.Limit(["a", "b"], at_most=1)]
+assert sc.solve(sc.Problem(sets, limits=limits), budget=2).status == "optimal"
 assert "numba" not in sys.modules
 """
 GREEDY = """

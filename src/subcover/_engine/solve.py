@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._clock import run_time
+from .._clock import run_time, standing_still
 from .._model.arrays import Mask
 from .._model.data import ProblemData
 from .._model.instance import Instance
@@ -114,8 +114,9 @@ def _improve(run: Run, keep: Mask | None, cluster: "Cluster | None") -> None:
     run.work(prepare)
     if run.pool.over.is_set():
         return
-    from .context import SearchContext  # a problem that is settled by now need not load them
-    from .scheduler import Scheduler
+    with standing_still():  # a problem that is settled by now need not load them
+        from .context import SearchContext
+        from .scheduler import Scheduler
 
     space = search_space(part.instance)
     run.work(search, threads + bool(cluster))
