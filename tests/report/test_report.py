@@ -1,5 +1,5 @@
+import re
 import shlex
-import shutil
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,17 +16,6 @@ INKED = """([red, green, blue]) => {
     && data[at + 2] == blue).length;
 }"""
 RED, GREEN = [0xD7, 0x19, 0x1C], [0x2E, 0x9E, 0x5B]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not path:
-        pytest.skip("Chromium is not installed")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-quic"])
 
 
 @pytest.fixture
@@ -69,6 +58,7 @@ def test_the_siting_example_can_be_shown(command, visit):
     page.set_viewport_size({"width": 360, "height": 700})
     page.wait_for_function("document.documentElement.scrollWidth <= 360")
 
+    page.check("#print-all")
     page.emulate_media(media="print")
     rows = page.locator("#table-sets tbody tr:visible").all_inner_texts()
     assert len(rows) == int(ran.out.split()[1]) > 15
@@ -114,7 +104,7 @@ def test_the_scale_bar_and_the_tiles_are_true_to_the_ground(command, write, visi
 
 
 def test_hostile_ids_stay_text(tmp_path, visit):
-    points, cost = {HOSTILE: (0, 0)}, sc.Linear([2], name=HOSTILE)
+    points, cost = {HOSTILE: (0, 0)}, sc.Linear([2], name=HOSTILE) + sc.Linear([1])
     problem = sc.Problem.from_coordinates(points, points, 1, cost)
     result = sc.solve(problem, report=tmp_path / "r.html")
     page = visit(tmp_path / "r.html")
@@ -182,3 +172,34 @@ def test_each_answer_of_a_study_has_its_map(command, write, visit, words, headin
         pictures.add(page.evaluate("document.querySelector('.frame canvas').toDataURL()"))
     assert len(pictures) == views
     assert page.locator("b, img").count() == 0
+
+
+def test_the_decision_leads_with_what_is_new_and_keeps_the_penalty_apart(command, write):
+    write("r/pu.dat", "id,cost,status\n1,700,2\n2,300,0\n3,900,0\n")
+    write("r/spec.dat", "id,prop\n1,0.5\n2,0.5\n")
+    write("r/puvspr.dat", "species,pu,amount\n1,1,5\n2,2,5\n2,3,5\n")
+    write("r/bound.dat", "id1,id2,boundary\n2,3,10\n")
+    assert command("solve", "r", "--blm", 2, "--currency", "EUR").out.startswith(
+        "Add 1 planning unit to the 1 already fixed, at a further cost of 300 EUR, to meet the "
+        "50% target for all 2 features, up from 1."
+    )
+
+
+def test_without_costs_no_money_is_spoken_of_and_shares_add_up(tmp_path, visit):
+    problem = sc.Problem(
+        {"t": [1, 2], "u": [2]}, elements=[3], requirement={2: 2, 1: 2}, target=0.3
+    )
+    sc.write(sc.solve(problem), tmp_path / "r.html")
+    page = visit(tmp_path / "r.html")
+    assert page.inner_text("h1").startswith("Choose 2 sets to cover")
+    assert "money" not in page.inner_text("main")
+    shares = page.locator("#table-coverage td:nth-child(3)").all_inner_texts()[-3:]
+    assert sum(round(100 * float(one[:-1])) for one in shares) == 10_000
+
+
+def test_the_decision_prints_on_two_pages_and_the_rest_on_request(command, visit):
+    solve_example(command)
+    page = visit("my demo/plan.html")
+    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= 2
+    page.check("#print-all")
+    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) > 10

@@ -48,6 +48,14 @@ class Layers(NamedTuple):
     sets: Layer | None
     elements: Layer | None
 
+    def areas(self, members: Indices) -> Floats | None:
+        """Of some sets, in square metres, if they lie on the ground."""
+        if self.sets is None or self.plane.crs is None:
+            return None
+        if raster := self.sets.raster:
+            return self.plane.cell_areas(raster, members)
+        return None if self.sets.placed is None else self.plane.areas(self.sets.placed[members])
+
 
 class Outline:
     """The boundary lengths of the sets. They take a while, so they are found only when asked

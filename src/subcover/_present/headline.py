@@ -33,6 +33,11 @@ def headline(result: Result, words: Wording = PLAIN_WORDING) -> str:
         + f" of {words.profit}"
         * bool(words.profit)
     )
+    return answer + how_good(result, words)
+
+
+def how_good(result: Result, words: Wording, whole: str = "that") -> str:
+    """It ends the sentence that gives the answer. `whole` names the figure that is minimised."""
     if result.budget is not None:
         most = (
             "more"
@@ -40,16 +45,16 @@ def headline(result: Result, words: Wording = PLAIN_WORDING) -> str:
             else f"more than {percent(result.coverage_bound or 1, 'up')}"
         )
         return (
-            f"{answer}. Nothing within the budget of {words.money(format_number(result.budget))}"
+            f". Nothing within the budget of {words.money(format_number(result.budget))}"
             f" covers {most}."
         )
     if result.status == "relaxed":
-        return f"{answer}, which is short of the target of {percent(result.target or 0, 'up')}."
+        return f", which is short of the target of {percent(result.target or 0, 'up')}."
     if result.status == "optimal":
-        return f"{answer}. This is proved optimal."
+        return ". This is proved optimal."
     if not result.lower_bound:
-        return f"{answer}. This run proved no lower bound."
-    return f"{answer}. No selection can save more than {percent(result.gap or 0, 'up')} of that."
+        return ". This run proved no lower bound."
+    return f". No selection can save more than {percent(result.gap or 0, 'up')} of {whole}."
 
 
 def main_lines(result: Result) -> list[tuple[str, str]]:

@@ -78,7 +78,7 @@ def _rules(problem: ProblemData) -> str:
     return f", keeping to {' and '.join(parts)}" if parts else ""
 
 
-def proof(result: Result) -> str:
+def proof(result: Result, is_total: bool = False) -> str:
     """How good an answer that is not proved optimal is known to be."""
     if result.status != "feasible" or result.cost is None:
         return ""
@@ -88,6 +88,7 @@ def proof(result: Result) -> str:
     elif result.lower_bound:
         low, high = format_number(result.lower_bound, "down"), format_number(result.cost)
         known = f"The best possible plan costs between {low} and {high}"
+        known += ", counting what is fixed and any boundary penalty" * is_total
     else:
         return ""
     return f"{known}. That range is proved, and this plan may already be the best."

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from .._results.studies import Alternatives, Study
 
 Table = dict[str, list[Any]]  # columns by header
+LAST_FEW = 0.0399  # the least step of a curve that its headline prices
 SHARES = (
     "target",
     "coverage",
@@ -82,7 +83,20 @@ def study_headline(study: Study) -> str:
         f"{percent(end.target or 0, 'up')} costs {format_number(end.cost or 0)}"
         for end in (first, last)
     ]
-    return f"Covering {', and '.join(dict.fromkeys(ends))}."
+    return f"Covering {', and '.join(dict.fromkeys(ends))}.{_last_step(answers)}"
+
+
+def _last_step(answers: list[Result]) -> str:
+    """What the last few per cent cost."""
+    last = answers[-1]
+    before = [one for one in answers[1:-1] if (last.target or 0) - (one.target or 0) >= LAST_FEW]
+    if not before or not last.cost:
+        return ""
+    step, extra = (last.target or 0) - (before[-1].target or 0), last.cost - (before[-1].cost or 0)
+    return (
+        f" The last {percent(step, 'nearest')} adds {format_number(extra)}, which is "
+        f"{round(100 * extra / last.cost)}% of the whole."
+    )
 
 
 def study_tables(study: Study) -> dict[str, Table]:

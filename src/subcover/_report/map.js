@@ -1,23 +1,19 @@
-// The map: one view for each answer, with its legend, its tips and its controls.
+// Draws a view of a plan, with its legend and its tips. The report and the app share it.
 const RED = "#d7191c", AMBER = "#f08c00";
 const STATES = ["missed", "partly covered", "covered"];
-// A set's class. Those from OFTEN on say in how many of the alternatives it is chosen.
-const FREE = 0, FORBIDDEN = 1, CHOSEN = 2, FORCED = 3, OFTEN = 4;
+// A set's class. ADDED and DROPPED compare two plans. Those from OFTEN on say in how many of the alternatives it is chosen.
+const FREE = 0, FORBIDDEN = 1, CHOSEN = 2, FORCED = 3, ADDED = 4, DROPPED = 5, OFTEN = 6;
 const SHADES = ["#e08ec4", "#c2409a", "#7a0177", "#24003d"];
 const HOW_OFTEN = ["in up to a third", "in up to two thirds", "in more", "in all"];
-const MOST_CIRCLES = 3000;
+const MOST_CIRCLES = 3000, MOST_LABELLED = 40;
+const isChosen = (kind) => kind >= CHOSEN && kind !== DROPPED;
 
 class PlanMap {
   constructor(data, legend) {
     Object.assign(this, { data, legend, ground: new Ground(data), sets: marksOf(data.sets), elements: marksOf(data.elements) });
     this.reach = unpacked(data.sets.reach, Float32Array);
     this.weights = unpacked(data.elements.weights, Float32Array);
-    const locks = unpacked(data.sets.locks, Uint8Array);
-    this.views = data.views.map(({ title, chosen, states }) => {
-      const bits = unpacked(chosen, Uint8Array);
-      const classes = locks.map((lock, at) => (bits[at >> 3] >> (at & 7)) & 1 ? (lock === 1 ? FORCED : CHOSEN) : lock === 2 ? FORBIDDEN : FREE);
-      return { title, classes, states: unpacked(states, Uint8Array) };
-    });
+    this.views = (data.views ?? []).map((view) => this.viewOf(view));
     if (data.hasFrequency) this.views.unshift(this.frequencyView());
     this.hasPointSets = this.sets.constructor === Points;
     this.hasPointElements = this.elements.constructor === Points;
@@ -28,6 +24,45 @@ class PlanMap {
       [1, { fill: AMBER + alpha, stroke: "#8a4f00", name: STATES[1] }],
       [0, { fill: RED + alpha, stroke: "#6b0000", name: STATES[0] }],
     ]);
+    this.spots = this.hasPointElements ? this.sharedSpots() : null;
+  }
+
+  viewOf({ title, chosen, locks, states }) {
+    const bits = unpacked(chosen, Uint8Array);
+    const classes = unpacked(locks, Uint8Array).map((lock, at) => lock === 1 ? FORCED : (bits[at >> 3] >> (at & 7)) & 1 ? CHOSEN : lock === 2 ? FORBIDDEN : FREE);
+    return { title, classes, states: unpacked(states, Uint8Array) };
+  }
+
+  comparison(before, after) {
+    const classes = after.classes.map((kind, at) => isChosen(kind) === isChosen(before.classes[at]) ? kind : isChosen(kind) ? ADDED : DROPPED);
+    return { ...after, classes };
+  }
+
+  // The places that lie in one spot, by the first of them. Null if there are none.
+  sharedSpots() {
+    const first = new Map(), spots = new Map(), keys = new Float64Array(this.elements.points.buffer);
+    keys.forEach((key, at) => {
+      if (!first.has(key)) first.set(key, at);
+      if (!spots.get(first.get(key))?.push(at)) spots.set(at, [at]);
+    });
+    return spots.size < keys.length ? spots : null;
+  }
+
+  // Each spot is one disc, with a slice for each state.
+  drawSpots(camera, states, scale) {
+    const pen = camera.inPixels();
+    for (const [first, members] of this.spots) {
+      const [x, y] = this.elements.place(camera, first), parts = [0, 0, 0];
+      for (const at of members) parts[states[at]] += this.weights ? this.weights[at] : 1;
+      const whole = parts[0] + parts[1] + parts[2], radius = this.radius(first, scale, whole);
+      let angle = -Math.PI / 2;
+      for (const kind of [2, 1, 0].filter((one) => parts[one])) {
+        const slice = new Path2D();
+        slice.moveTo(x, y);
+        slice.arc(x, y, radius, angle, angle += 2 * Math.PI * parts[kind] / whole);
+        paint(pen, slice, this.elementStyles.get(kind).fill);
+      }
+    }
   }
 
   frequencyView() {
@@ -39,16 +74,17 @@ class PlanMap {
   }
 
   stylesOfSets() {
-    const name = this.legend.dataset.chosen, stroke = "#ffffff";
+    const name = this.data.chosen, stroke = "#ffffff";
     const isOverlay = this.elements.count > 0, green = isOverlay ? "#1b7f4b66" : "#2e9e5b";
     const styles = this.hasPointSets
-      ? [[CHOSEN, { fill: INK, stroke, name }], [FORCED, { fill: "#1b7f4b", stroke, name: "fixed in advance" }]]
+      ? [...(this.data.showsAll ? [[FREE, { fill: "#cfd6dc", stroke: "#5b6875", name: "possible site" }], [FORBIDDEN, { fill: "#f6b3b5", stroke: RED, name: "ruled out" }]] : []), [CHOSEN, { fill: INK, stroke, name }], [FORCED, { fill: "#1b7f4b", stroke, name: "fixed in advance" }]]
       : [
         [FREE, { fill: isOverlay ? "#00000008" : "#d9d5c7", stroke: "#00000030", name: "not chosen" }],
         [FORBIDDEN, { fill: "#8c8c8c", stroke, name: "ruled out" }],
         [CHOSEN, { fill: green, stroke: "#14532d", name }],
         [FORCED, { fill: isOverlay ? "#14405e88" : "#14405e", stroke, name: "fixed in advance" }],
       ];
+    styles.push([ADDED, { fill: "#7a0177", stroke, name: "only in this plan" }], [DROPPED, { fill: "#ffd92f", stroke: INK, name: "only in the other" }]);
     return new Map([...styles, ...SHADES.map((fill, at) => [OFTEN + at, { fill, stroke, name: HOW_OFTEN[at] }])]);
   }
 
@@ -78,10 +114,13 @@ class PlanMap {
       path.moveTo(x + radius, y);
       path.arc(x, y, radius, 0, 2 * Math.PI);
     };
-    if (this.hasPointElements) this.elements.draw(camera, states, styled(2, 1, 0), disc);
+    if (this.spots) this.drawSpots(camera, states, scale);
+    else if (this.hasPointElements) this.elements.draw(camera, states, styled(2, 1, 0), disc);
     if (this.hasPointSets) {
-      const size = scale * Math.max(3, Math.min(8, 100 / Math.sqrt(this.sets.count + 1))) + 1;
-      this.sets.draw(camera, view.classes, this.setStyles, (path, x, y) => {
+      const sized = (count, most) => scale * Math.max(most / 3, Math.min(most, 12 * most / Math.sqrt(count + 1))) + 1;
+      const large = sized(view.classes.filter((kind) => kind >= CHOSEN).length, 8), small = sized(4 * this.sets.count, 5);
+      this.sets.draw(camera, view.classes, this.setStyles, (path, x, y, at) => {
+        const size = view.classes[at] === FREE ? small : large;
         path.moveTo(x, y - size);
         path.lineTo(x + 0.9 * size, y + 0.6 * size);
         path.lineTo(x - 0.9 * size, y + 0.6 * size);
@@ -89,22 +128,22 @@ class PlanMap {
       });
     }
     if (isSmall) return;
-    this.drawNames(camera, states, scale);
+    this.drawNames(camera, view, states, scale);
     this.ground.drawScaleBar(camera);
     this.ground.drawLocator(camera);
   }
 
   // A mark's area grows with its profit.
-  radius(at, scale) {
+  radius(at, scale, weight = this.weights?.[at] ?? 1) {
     const usual = Math.max(0.7, Math.min(5, 110 / Math.sqrt(this.elements.count + 1)));
-    if (!this.weights) return scale * usual;
+    if (!this.weights) return scale * Math.min(20, usual * Math.sqrt(weight));
     this.meanWeight ??= this.weights.reduce((sum, one) => sum + one, 0) / this.weights.length || 1;
     const largest = Math.min(20, 1.1 * usual / Math.sqrt(this.meanWeight));
-    return scale * Math.max(0.5 * usual, largest * Math.sqrt(this.weights[at]));
+    return scale * Math.max(0.5 * usual, Math.min(30, largest * Math.sqrt(weight)));
   }
 
   drawReach(camera, view) {
-    const chosen = [...view.classes.keys()].filter((at) => view.classes[at] >= CHOSEN);
+    const chosen = [...view.classes.keys()].filter((at) => isChosen(view.classes[at]));
     const seen = chosen.filter((at) => {
       const [x, y] = this.sets.place(camera, at), room = this.reach[2 * at] * camera.zoom;
       return x > -room && y > -room && x < camera.width + room && y < camera.height + room;
@@ -117,23 +156,29 @@ class PlanMap {
     }
   }
 
-  // The largest places in view, and the largest that are left out, as far as they fit.
-  drawNames(camera, states, scale) {
-    const pen = Object.assign(camera.inPixels(), { font: "600 12px system-ui, sans-serif", textAlign: "center" });
+  // The chosen sites if few are in view, the largest places, and the largest that are left out.
+  drawNames(camera, view, states, scale) {
+    const pen = Object.assign(camera.inPixels(), { textAlign: "center" });
     const taken = [], most = Math.round(camera.width / 70);
-    const name = (places, count) => {
+    const name = (marks, places, count) => {
+      const isSite = marks === this.sets;
+      pen.font = `${isSite ? 700 : 500} 12px system-ui, sans-serif`;
       for (const at of places) {
-        const [x, y] = this.elements.place(camera, at), text = this.elements.label(at).slice(0, 28);
-        const half = pen.measureText(text).width / 2 + 3, top = y - 4 - (this.hasPointElements ? this.radius(at, scale) : -8);
+        const [x, y] = marks.place(camera, at), text = marks.label(at).slice(0, 28);
+        const half = pen.measureText(text).width / 2 + 3, top = y - 4 - (isSite ? 7 : this.hasPointElements ? this.radius(at, scale) : -8);
         if (x < half || x > camera.width - half || top < 12 || top > camera.height - 4) continue;
-        if (taken.some((other) => Math.abs(other.x - x) < other.half + half && Math.abs(other.top - top) < 16)) continue;
+        if (taken.some((other) => other.text === text || Math.abs(other.x - x) < other.half + half && Math.abs(other.top - top) < 16)) continue;
         if (count-- <= 0) return;
         taken.push({ x, half, top, text });
-        haloed(pen, text, x, top, states[at] < 2 ? "#a50f15" : INK);
+        haloed(pen, text, x, top, isSite ? INK : states[at] < 2 ? "#a50f15" : "#44525f");
       }
     };
-    name(this.data.elements.named, most);
-    name(this.data.elements.named.filter((at) => states[at] < 2), most / 3);
+    const isInView = (at) => this.sets.place(camera, at).every((one, axis) => one > 0 && one < [camera.width, camera.height][axis]);
+    const sites = this.hasPointSets ? [...view.classes.keys()].filter((at) => view.classes[at] >= CHOSEN && isInView(at)) : [];
+    if (sites.length <= MOST_LABELLED) name(this.sets, sites, MOST_LABELLED);
+    name(this.elements, this.data.elements.named, most);
+    name(this.elements, this.data.elements.named.filter((at) => states[at] < 2), most / 3);
+    if (sites.length > MOST_LABELLED) name(this.sets, sites, 2 * most);
     pen.canvas.ariaDescription = taken.map((one) => one.text).join(", ");
   }
 
@@ -144,6 +189,7 @@ class PlanMap {
       item.append(text);
     };
     this.legend.replaceChildren();
+    if (!view.states && this.data.showsAll && this.elements.count) entry("round", this.elementStyles.get(2).fill, "to be covered");
     for (const [kind, { fill, name }] of this.setStyles) {
       if (view.classes.includes(kind)) entry(this.hasPointSets ? "triangle" : "", fill, name);
     }
@@ -151,99 +197,29 @@ class PlanMap {
     for (const [kind, { fill, name }] of this.elementStyles) {
       if (view.states?.includes(kind)) entry(this.hasPointElements ? "round" : "", fill, name);
     }
-    if (this.weights?.length && this.hasPointElements) add(this.legend, "span", { textContent: `A dot's size shows its ${this.legend.dataset.profit}.` });
+    if (this.weights?.length && this.hasPointElements) add(this.legend, "span", { textContent: `A dot's size shows its ${this.data.profit}.` });
+  }
+
+  // A chosen point wins over a nearer one that is not.
+  setAt(camera, view, left, top) {
+    const chosen = this.sets.find(camera, left, top, (at) => view.classes[at] >= CHOSEN);
+    return chosen >= 0 ? chosen : this.sets.find(camera, left, top, (at) => this.setStyles.has(view.classes[at]));
   }
 
   describe(camera, view, left, top) {
     const lines = [], element = this.elements.find(camera, left, top, () => true);
-    const set = this.sets.find(camera, left, top, (at) => view.classes[at] >= CHOSEN);
+    const set = this.setAt(camera, view, left, top);
     if (set >= 0) {
       const how = view.counts ? `in ${view.counts[set]} of ${this.views.length - 1}` : this.setStyles.get(view.classes[set]).name;
       lines.push(`${this.sets.label(set)}: ${how}`);
     }
-    if (element >= 0) {
+    if (element >= 0 && this.spots?.get(element)?.length > 1) {
+      const members = this.spots.get(element), covered = members.filter((at) => view.states?.[at] === 2).length;
+      lines.push(`${members.length} places in one spot${view.states ? `, ${covered} covered` : ""}`);
+    } else if (element >= 0) {
       const facts = [view.states && STATES[view.states[element]], this.data.elements.notes?.[element]];
       lines.push([this.elements.label(element), facts.filter(Boolean).join(", ")].filter(Boolean).join(": "));
     }
     return lines;
   }
 }
-
-function showMap(data) {
-  const byId = (id) => document.getElementById(id), canvas = document.querySelector(".frame canvas");
-  const map = new PlanMap(data, document.querySelector("#map .legend")), tip = byId("tip"), tiles = byId("tiles");
-  const shape = Math.max(0.55, Math.min(1.3, data.size[1] / data.size[0] + 0.05));
-  let camera, home, view, isWaiting = false, held = null;
-  const draw = () => map.draw(camera, view, false, tiles?.checked && drawSoon);
-
-  function drawSoon() {
-    if (!isWaiting) requestAnimationFrame(() => { isWaiting = false; draw(); });
-    isWaiting = true;
-  }
-  function resize() {
-    const width = canvas.parentNode.clientWidth;
-    if (width === camera?.width || matchMedia("print").matches && camera) return;
-    camera = map.fit(new Camera(canvas, width, Math.round(Math.min(width * Math.max(shape, width < 520 ? 0.9 : 0), 720)), 2));
-    home = camera.zoom;
-    draw();
-  }
-  function move(x, y) {
-    [camera.x, camera.y] = [x, y].map((one) => Math.max(-0.6, Math.min(0.6, one)));
-    drawSoon();
-  }
-  function zoom(factor, left = camera.width / 2, top = camera.height / 2) {
-    const [x, y] = camera.toMap(left, top);
-    camera.zoom = Math.max(home * 0.8, Math.min(home * 500, camera.zoom * factor));
-    const [newX, newY] = camera.toMap(left, top);
-    move(camera.x + x - newX, camera.y + y - newY);
-  }
-  function choose(at) {
-    view = map.views[at];
-    byId("map-title").textContent = view.title || "Map";
-    [...byId("views").children].forEach((button, own) => { button.ariaPressed = own === at; });
-    map.showLegend(view);
-    if (camera) draw();
-  }
-  function showTip({ offsetX, offsetY }) {
-    const lines = map.describe(camera, view, offsetX, offsetY), isLeft = offsetX < camera.width / 2;
-    tip.replaceChildren();
-    for (const textContent of lines) add(tip, "div", { textContent });
-    tip.hidden = !lines.length;
-    Object.assign(tip.style, { top: `${offsetY + 14}px`, left: isLeft ? `${offsetX}px` : "", right: isLeft ? "" : `${camera.width - offsetX}px` });
-  }
-
-  map.views.forEach((one, at) => {
-    if (map.views.length < 2) return;
-    const button = add(byId("views"), "button", { onclick: () => choose(at) });
-    map.draw(map.fit(new Camera(add(button, "canvas"), 240, Math.round(240 * shape), 2)), one, true);
-    button.append(one.title);
-  });
-  choose(data.hasFrequency ? 0 : data.first);
-  resize();
-  addEventListener("resize", resize);
-  byId("zoom-in").onclick = () => zoom(2);
-  byId("zoom-out").onclick = () => zoom(0.5);
-  byId("zoom-all").onclick = () => { map.fit(camera); draw(); };
-  // OpenStreetMap's policy asks for a Referer, which a page that is opened as a file cannot send.
-  if (tiles) tiles.parentNode.hidden = !location.protocol.startsWith("http");
-  if (tiles) tiles.onchange = () => { byId("tile-credit").hidden = !tiles.checked; draw(); };
-  canvas.ondblclick = (event) => zoom(2, event.offsetX, event.offsetY);
-  canvas.onwheel = (event) => {
-    if (!event.ctrlKey && camera.zoom <= home) return; // until the reader zooms in, the page scrolls
-    event.preventDefault();
-    zoom(event.deltaY < 0 ? 1.25 : 0.8, event.offsetX, event.offsetY);
-  };
-  canvas.onpointerdown = (event) => { held = camera.toMap(event.offsetX, event.offsetY); showTip(event); };
-  canvas.onpointerup = canvas.onpointercancel = () => { held = null; };
-  canvas.onpointerleave = (event) => { held = null; tip.hidden ||= event.pointerType === "mouse"; };
-  canvas.onpointermove = (event) => {
-    if (!held) return showTip(event);
-    const [x, y] = camera.toMap(event.offsetX, event.offsetY);
-    tip.hidden = true;
-    move(camera.x + held[0] - x, camera.y + held[1] - y);
-  };
-}
-
-const mapData = JSON.parse(document.getElementById("map-data").textContent);
-if (mapData) showMap(mapData);
-document.body.dataset.ready = "true";

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._formats.result_tables import chosen_sets, element_states
 from .._formats.shown_tables import labels
-from .._model.arrays import Array, Floats, Indices, row_starts, sampled
+from .._model.arrays import Array, Floats, Indices, Mask, row_starts, sampled
 from .._model.data import ProblemData
 from .._model.geometry import Coordinates
 from .._model.layers import Raster
@@ -31,18 +31,26 @@ NODES = 33  # along each side of the grid that ties the map to the globe
 
 
 def map_data(problem: ProblemData, views: Mapping[str, Result]) -> dict[str, Any] | None:
+    masks = {title: chosen_sets(problem, result) for title, result in views.items()}
+    if (drawn := map_of(problem, np.any(list(masks.values()), axis=0))) is None:
+        return None
+    return drawn.base() | {"views": [drawn.view(problem, *view) for view in masks.items()]}
+
+
+def map_of(problem: ProblemData, shown: Mask) -> "Map | None":
+    """Where the sets are points, just these are drawn."""
     positions = problem.positions
     if positions is None or (np.isnan(positions.sets).all() and np.isnan(positions.elements).all()):
         return None
-    return _Map(problem, Projection(positions, problem.layers)).data(views)
+    return Map(problem, Projection(positions, problem.layers), shown)
 
 
 def _packed(values: Array, dtype: str) -> str:
     return base64.b64encode(np.ascontiguousarray(values, dtype).tobytes()).decode()
 
 
-class _Map:
-    def __init__(self, problem: ProblemData, projection: Projection) -> None:
+class Map:
+    def __init__(self, problem: ProblemData, projection: Projection, shown: Mask) -> None:
         self.problem, self.projection = problem, projection
         self.layers = problem.layers[1:] if problem.layers else (None, None)
         self.centres = [projection.centres(side) for side in (0, 1)]
@@ -50,6 +58,16 @@ class _Map:
         self.low, self.high = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
         self.origin = (self.low + self.high) / 2
         self.extent = float((self.high - self.low).max()) or self._lone_extent()
+        self.raster = self.layers[0].raster if self.layers[0] else None
+        if self.raster and self.raster.width * self.raster.height > MOST_CELLS:
+            self.raster = None  # its chosen cells are drawn as points
+        are_areas = self.raster is not None or self._polygons(0) is not None
+        self.sets = np.flatnonzero(~np.isnan(self.centres[0][:, 0]) & (shown | are_areas))
+        placed = np.flatnonzero(~np.isnan(self.centres[1][:, 0]))
+        self.elements, self.is_sampled = (
+            placed[sampled(len(placed), MOST_MARKS)],
+            len(placed) > MOST_MARKS,
+        )
 
     def _lone_extent(self) -> float:
         return float(self.projection.stretch(self.origin[None]).max()) * (
@@ -76,35 +94,27 @@ class _Map:
         boxes = shapely.bounds(shapes)
         return self.projection.from_plane(boxes.reshape(-1, 2), np.repeat(boxes[:, :2], 2, axis=0))
 
-    def data(self, views: Mapping[str, Result]) -> dict[str, Any]:
-        problem = self.problem
-        masks = [chosen_sets(problem, result) for result in views.values()]
-        raster = self.layers[0] and self.layers[0].raster
-        if raster and raster.width * raster.height > MOST_CELLS:
-            raster = None  # its chosen cells are drawn as points
-        is_shown = ~np.isnan(self.centres[0][:, 0])
-        if not raster and self._polygons(0) is None:
-            is_shown &= np.any(masks, axis=0)
-        sets, elements = np.flatnonzero(is_shown), np.flatnonzero(~np.isnan(self.centres[1][:, 0]))
-        is_sampled = len(elements) > MOST_MARKS
-        elements = elements[sampled(len(elements), MOST_MARKS)]
+    def base(self) -> dict[str, Any]:
+        sets, elements, raster = self.sets, self.elements, self.raster
         return {
             "size": np.maximum((self.high - self.low) / self.extent, 0.05).tolist(),
             "unit": self.projection.unit,
-            "isSampled": is_sampled,
-            "sets": (self._cells(raster) if raster else self._marks(0, sets) | self._reach(sets))
-            | {"locks": _packed((problem.forced + 2 * problem.forbidden)[sets], "u1")},
+            "isSampled": self.is_sampled,
+            "sets": self._cells(raster) if raster else self._marks(0, sets) | self._reach(sets),
             "elements": self._marks(1, elements) | self._sizes(elements),
-            "views": [
-                {
-                    "title": title,
-                    "chosen": _packed(np.packbits(chosen[sets], bitorder="little"), "u1"),
-                    "states": _packed(element_states(problem, chosen)[1][elements], "u1"),
-                }
-                for title, chosen in zip(views, masks, strict=True)
-            ],
             "ground": self._ground() if self.projection.is_on_globe else None,
             "stretch": 1 / self.extent,
+            "chosen": f"chosen {self.problem.wording.set_noun}",
+            "profit": profit_word(self.problem),
+        }
+
+    def view(self, problem: ProblemData, title: str, chosen: Mask) -> dict[str, Any]:
+        """`problem` may ask another question of the same places."""
+        return {
+            "title": title,
+            "chosen": _packed(np.packbits(chosen[self.sets], bitorder="little"), "u1"),
+            "locks": _packed((problem.forced + 2 * problem.forbidden)[self.sets], "u1"),
+            "states": _packed(element_states(problem, chosen)[1][self.elements], "u1"),
         }
 
     def _marks(self, side: int, members: Indices) -> dict[str, Any]:

@@ -13,7 +13,7 @@ class Points {
     return this.labels[at];
   }
   find(camera, left, top, isShown) {
-    let best = -1, least = 12;
+    let best = -1, least = 10;
     for (let at = 0; at < this.count; at++) {
       const [x, y] = this.place(camera, at), distance = Math.hypot(x - left, y - top);
       if (distance < least && isShown(at)) [best, least] = [at, distance];

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from datetime import date
 from importlib.metadata import version
 from importlib.resources import files
 
@@ -10,9 +11,10 @@ from jinja2 import Environment, StrictUndefined
 from .._formats.result_tables import study_sheets
 from .._formats.shown_tables import own_words
 from .._model.data import ProblemData
-from .._present.headline import headline, main_lines
+from .._present.decision import decision, key_figures, money, penalty
+from .._present.headline import main_lines
 from .._present.numbers import counted, format_number, percent
-from .._present.question import advice, profit_word, proof, question
+from .._present.question import advice, proof, question
 from .._present.studies import CAPTIONS, results_of, shown_rows, study_headline, study_tables
 from .._results.result import Result
 from .._results.studies import Alternatives, Curve, Study
@@ -20,7 +22,7 @@ from .charts import progress_chart
 from .map_data import map_data
 from .sections import Section, answer_sections, section
 
-SCRIPTS = ("tables.js", "ground.js", "marks.js", "map.js")
+MAP_SCRIPTS = ("tables.js", "ground.js", "marks.js", "map.js", "map_controls.js")
 
 
 def page(problem: ProblemData, answer: Result | Study) -> bytes:
@@ -33,30 +35,35 @@ def page(problem: ProblemData, answer: Result | Study) -> bytes:
     drawn = map_data(problem, views) if views else None
     if drawn:
         drawn["hasFrequency"] = isinstance(study, Alternatives) and len(views) > 1
+        drawn["chosen"] = (
+            "chosen " if result.uncoverable is None else "allowed "
+        ) + problem.wording.set_noun
         drawn["first"] = next((at for at, one in enumerate(views.values()) if one is result), 0)
     words = problem.wording
+    is_total = bool(penalty(result) or money(problem, problem.forced))
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
-    html = environment.from_string(_asset("page.html")).render(
+    html = environment.from_string(asset("page.html")).render(
         name=words.title,
+        date=date.today().isoformat(),
+        currency=words.currency,
         question=question(problem, answer),
-        title=study_headline(study) if study else headline(result, words),
-        headline=headline(result, words),
-        remarks=[*filter(None, (proof(result), advice(result)))],
+        title=study_headline(study) if study else decision(problem, result),
+        headline=decision(problem, result),
+        remarks=[*filter(None, (proof(result, is_total), advice(result)))],
         answer=answer,
         study_sections=list(_study_sections(problem, study)) if study else None,
-        figures=main_lines(result),
+        figures=key_figures(problem, result),
+        method=main_lines(result)[-1][1],
         sections=list(answer_sections(problem, result)),
         map=drawn,
-        chosen=("chosen " if result.uncoverable is None else "allowed ") + words.set_noun,
-        profit=profit_word(problem),
         progress=None if study else progress_chart(result.history),
         sizes=(
             counted(len(problem.sets), words.set_noun),
             counted(len(problem.elements), words.element_noun),
         ),
-        style=_asset("page.css"),
-        script="\n".join(map(_asset, SCRIPTS)),
+        style=asset("page.css"),
+        script="\n".join(map(asset, [*MAP_SCRIPTS, "report.js"])),
         version=version("subcover"),
     )
     return html.encode(errors="backslashreplace")
@@ -107,5 +114,5 @@ def _representative(problem: ProblemData, study: Study) -> Result:
     return [reached[0], *(one for one in reached if (one.target or 0) <= problem.target)][-1]
 
 
-def _asset(name: str) -> str:
+def asset(name: str) -> str:
     return files(__package__).joinpath(name).read_text("utf-8")

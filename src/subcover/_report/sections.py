@@ -8,8 +8,9 @@ import numpy as np
 
 from .._formats.result_tables import STATUSES, chosen_sets, element_states, set_sheet
 from .._formats.shown_tables import chosen_table, labels, own_words
-from .._model.arrays import Indices, Mask, totals
+from .._model.arrays import Floats, Indices, Mask, totals
 from .._model.data import ProblemData
+from .._present.decision import has_costs, money
 from .._present.numbers import counted, largest_terms
 from .._present.question import profit_word
 from .._present.rules import rule_tables
@@ -19,6 +20,7 @@ from .charts import Chart, study_chart
 
 MOST_ROWS = 5000
 BAR = "bar"  # the header of a column of fractions that are drawn
+DECISIVE = "sets features coverage group-targets money curve budgets trade-off alternatives".split()
 
 # For the costs that the input gave no name.
 ITEMS = {
@@ -41,6 +43,11 @@ class Section:
     bars: list[float] | None
     more: int  # rows that are left out
     chart: Chart | None = None
+
+    @property
+    def is_detail(self) -> bool:
+        """Whether it is printed only on request."""
+        return self.name not in DECISIVE
 
 
 def section(
@@ -71,27 +78,52 @@ def answer_sections(problem: ProblemData, result: Result) -> Iterator[Section]:
         return
     chosen = chosen_sets(problem, result)
     states = element_states(problem, chosen)[1]
-    yield _coverage(problem, result, states)
+    if result.selected and not problem.pairs.has_amounts:
+        yield _chosen(problem, result)
     if problem.pairs.has_amounts:
         yield _features(problem, chosen)
-    elif (states < 2).any():
+    else:
+        yield _coverage(problem, result, states)
+    if not problem.pairs.has_amounts and (states < 2).any():
         yield _elements(problem, chosen, np.flatnonzero(states < 2), "left-out", "Who is left out")
     if problem.wording.element_groups and not result.group_coverage:
         yield _coverage_by_group(problem, chosen)
     yield from _rules(problem, result)
-    if result.cost is not None:
+    if result.cost is not None and has_costs(problem):
         yield from _money(problem, result)
-    if result.selected:
-        title = f"The {counted(len(result.selected), problem.wording.set_noun)} chosen"
-        yield section("sets", title, chosen_table(problem, result), words=own_words(problem))
+    if result.selected and problem.pairs.has_amounts:  # where the map says more than a list
+        yield _chosen(problem, result)
     if not problem.pairs.has_amounts and len(states):
         title = f"Look up any {problem.wording.element_noun}"
         yield _elements(problem, chosen, np.arange(len(states)), "elements", title)
 
 
+def _chosen(problem: ProblemData, result: Result) -> Section:
+    """The new ones come first, and of those the hardest to do without."""
+    table = chosen_table(problem, result)
+    is_fixed = problem.forced[problem.mask(result.selected)]
+    order = np.lexsort((-np.array(table.get("profit lost without", is_fixed * 0)), is_fixed))
+    if not has_costs(problem):
+        table.pop("own cost", None)
+    table = {header: [cells[at] for at in order] for header, cells in table.items()}
+    title = f"The {counted(len(result.selected), problem.wording.set_noun)} chosen"
+    return section("sets", title, table, words=own_words(problem))
+
+
+def _whole_shares(parts: Floats) -> list[float]:
+    """In hundredths of a per cent that add up to 100%, by largest remainders. Nothing that is
+    there is rounded to nothing."""
+    exact = 1e4 * parts / (parts.sum() or 1)
+    steps = np.where(parts > 0, np.maximum(np.floor(exact), 1), 0)
+    spare = round(float(exact.sum() - steps.sum()))
+    steps[np.argsort(steps - exact, kind="stable")[: max(spare, 0)]] += 1
+    steps[steps.argmax()] += min(spare, 0)
+    return (steps / 1e4).tolist()
+
+
 def _coverage(problem: ProblemData, result: Result, states: Indices) -> Section:
-    profits = np.bincount(states, problem.profit, 3)[::-1]
-    shares = (profits / (profits.sum() or 1)).tolist()
+    profits = totals(states, problem.profit, 3)[::-1]
+    shares = _whole_shares(profits)
     table: dict[str, Any] = {
         "status": STATUSES[::-1],
         "elements": np.bincount(states, minlength=3)[::-1].tolist(),
@@ -176,17 +208,20 @@ def _rules(problem: ProblemData, result: Result) -> Iterator[Section]:
 
 
 def _money(problem: ProblemData, result: Result) -> Iterator[Section]:
-    paid = {name: cost for name, cost in result.cost_by_term.items() if cost}
-    if terms := largest_terms(paid):
+    unpenalised = problem.with_blm(0) if problem.blm else problem
+    chosen = problem.mask(result.selected)
+    paid = result.cost_by_term if problem.oracles else unpenalised.cost_by_term(chosen)
+    if len(terms := largest_terms({name: cost for name, cost in paid.items() if cost})) > 1:
         names, costs = zip(*terms, strict=True)
-        shares = [cost / (result.cost or 1) for cost in costs]
+        shares = _whole_shares(np.array(costs))
         table = {
             "item": [ITEMS.get(name, name) for name in names],
             "cost": costs,
             "share": shares,
             BAR: shares,
         }
-        yield section("money", "Where the money goes", table)
+        lead = "This includes what is already fixed." * bool(money(problem, problem.forced))
+        yield section("money", "Where the money goes", table, lead)
     sheet = set_sheet(problem, result) if problem.wording.set_groups else {}
     if sheet.get("group"):
         groups, group = np.unique(sheet["group"], return_inverse=True)

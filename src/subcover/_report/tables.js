@@ -50,5 +50,3 @@ function makeSortable(table) {
   search.oninput = () => show(0);
   show(0);
 }
-
-document.querySelectorAll("table").forEach(makeSortable);

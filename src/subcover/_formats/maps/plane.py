@@ -13,7 +13,8 @@ import numpy as np
 import pyproj
 import shapely
 
-from ..._model.arrays import Array, Floats, sampled
+from ..._model.arrays import Array, Floats, Indices, sampled
+from ..._model.layers import Raster
 from ..._model.positions import Positions, western_edge
 from .vectors import DEGREES
 
@@ -120,6 +121,15 @@ class Plane:
         if self.keeps_areas or not len(shapes):
             return self.unit**2 * shapely.area(shapes)
         return shapely.area(shapely.transform(_bendable(shapes), self._on_equal_area_map))
+
+    def cell_areas(self, raster: Raster, members: Indices) -> Floats:
+        a, b, _, d, e, _ = raster.transform
+        if self.keeps_areas:
+            return np.full(len(members), self.unit**2 * abs(a * e - b * d))
+        row, column = np.divmod(raster.cells[members], raster.width)
+        corners = ((0, 0), (1, 1), (1, 0), (0, 1))
+        p, q, r, s = (self._on_equal_area_map(raster.at(column + x, row + y)) for x, y in corners)
+        return np.abs((q - p)[:, 0] * (s - r)[:, 1] - (q - p)[:, 1] * (s - r)[:, 0]) / 2
 
     def _on_equal_area_map(self, points: Floats) -> Floats:
         """Lambert's cylindrical one, whose longitudes may run past the date line."""

@@ -1,0 +1,128 @@
+"""What a funder asks of an answer: what is new, what it costs, and what it adds."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._model.arrays import Mask
+from .._model.data import ProblemData
+from .headline import headline, how_good
+from .numbers import counted, format_number, percent, plural
+
+if TYPE_CHECKING:
+    from .._results.result import Result
+
+
+def has_costs(problem: ProblemData) -> bool:
+    """Whether the input gave any, beside a boundary."""
+    terms = problem.blm.others if problem.blm else problem.terms
+    if problem.oracles or len(terms) != 1 or terms[0].kind != "linear":
+        return True
+    own = np.bincount(terms[0].sets, terms[0].weights, len(problem.sets))
+    return bool((own[~problem.forced] != 1).any())
+
+
+def money(problem: ProblemData, chosen: Mask) -> float:
+    """A weighted boundary is a penalty, which nobody pays."""
+    return math.fsum(
+        term.value(chosen) for term in (problem.blm.others if problem.blm else problem.terms)
+    )
+
+
+def penalty(result: Result) -> float:
+    return (result.blm or 0) * (result.boundary_length or 0)
+
+
+def decision(problem: ProblemData, result: Result) -> str:
+    """The headline, in one or two sentences and one on how good the answer is."""
+    words = problem.wording
+    if result.cost is None or problem.oracles:
+        return headline(result, words)
+    chosen, fixed = problem.mask(result.selected), int(problem.forced.sum())
+    new, cost = chosen & ~problem.forced, money(problem, chosen) - money(problem, problem.forced)
+    what = counted(int(new.sum()), words.set_noun) + _in_brackets(area(problem, new))
+    action = f"Add {what} to the {fixed:,} already fixed" if fixed else f"Choose {what}"
+    if has_costs(problem):
+        action += (
+            _price(problem, cost) if fixed else f" at a cost of {words.money(format_number(cost))}"
+        )
+    if problem.pairs.has_amounts and not problem.partial_credit:
+        gain = f"meet {_targets_met(problem, chosen)}"
+        before = f"{np.count_nonzero(problem.credit(problem.forced)):,}"
+    else:
+        gain = f"cover {percent(result.coverage or 0)}" + f" of {words.profit}" * bool(words.profit)
+        before = percent(problem.coverage(problem.forced))
+    text = f"{action} to {gain}" + f", up from {before}" * bool(fixed)
+    whole = "that"
+    if (fixed and money(problem, problem.forced)) or penalty(result):
+        whole = "the total" + " with the boundary penalty" * bool(penalty(result))
+    return text + how_good(
+        result, words, whole if has_costs(problem) or penalty(result) else "their number"
+    )
+
+
+def _price(problem: ProblemData, further: float) -> str:
+    """Land that is fixed is reserved already, but a fixed site may be yet to be paid for."""
+    words, already = problem.wording, money(problem, problem.forced)
+    total = f" ({words.money(format_number(further + already))} in all)"
+    is_told = bool(already) and not problem.pairs.has_amounts
+    return f", at a further cost of {words.money(format_number(further))}{total * is_told},"
+
+
+def _targets_met(problem: ProblemData, chosen: Mask) -> str:
+    met, count = int(np.count_nonzero(problem.credit(chosen))), len(problem.elements)
+    shares, noun = np.unique(problem.shares), problem.wording.element_noun
+    is_shared = len(shares) == 1 and not np.isnan(shares[0])
+    target = f"the {percent(shares[0], 'up')} target" if is_shared else "the target"
+    if count == 1:
+        return f"{target} for {'the' if met else 'no'} {noun}"
+    return f"{target} for {'all' if met == count else f'{met:,} of'} {count:,} {plural(noun)}"
+
+
+def area(problem: ProblemData, members: Mask) -> str:
+    """Empty unless the sets are shapes or cells on the ground."""
+    areas = problem.layers.areas(np.flatnonzero(members)) if problem.layers else None
+    if areas is None or not (total := float(np.nansum(areas))):
+        return ""
+    size, unit = (total / 1e6, "km²") if total >= 1e6 else (total / 1e4, "ha")
+    return f"{format_number(round(size) if size >= 1000 else float(f'{size:.3g}'))} {unit}"
+
+
+def _in_brackets(text: str) -> str:
+    return text and f" ({text})"
+
+
+def key_figures(problem: ProblemData, result: Result) -> list[tuple[str, str]]:
+    if result.cost is None:
+        return []
+    words, chosen, forced = problem.wording, problem.mask(result.selected), problem.forced
+    sets, new = plural(words.set_noun), chosen & ~forced
+    lines = [(f"New {sets}" if forced.any() else sets.capitalize(), f"{new.sum():,}")]
+    lines += [
+        ("New area" if forced.any() else "Area", size) for size in [area(problem, new)] if size
+    ]
+    already = money(problem, forced)
+    if has_costs(problem):
+        spent = result.cost if problem.oracles else money(problem, chosen)
+        lines.append(
+            ("Further cost" if already else "Cost", words.money(format_number(spent - already)))
+        )
+    if forced.any():
+        worth = f", worth {words.money(format_number(already))}" * bool(
+            already and has_costs(problem)
+        )
+        lines.append(
+            ("Already fixed", f"{forced.sum():,}{_in_brackets(area(problem, forced))}{worth}")
+        )
+    if problem.pairs.has_amounts and not problem.partial_credit:
+        met = np.count_nonzero(problem.credit(chosen))
+        lines.append(("Targets met", f"{met:,} of {len(problem.elements):,}"))
+    else:
+        lines.append(("Covered", percent(result.coverage or 0)))
+    if penalty(result):
+        lines.append(("Boundary penalty, not money", format_number(penalty(result))))
+    proved = "proved" if result.status == "optimal" else f"within {percent(result.gap or 0, 'up')}"
+    return [*lines, ("Best possible", proved)] if result.status != "relaxed" else lines
