@@ -18,6 +18,7 @@ Listener = Callable[[str, float], object]
 _Value = TypeVar("_Value")
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 _stop: ContextVar[threading.Event | None] = ContextVar("stop", default=None)
+_peek: ContextVar[Callable[[Callable[[], Any]], None] | None] = ContextVar("peek", default=None)
 LOOK_INTERVAL = 0.02
 READING, COMPILING, SOLVING = "Reading the input", "Compiling the search", "Solving"
 COMPILING_NOTICE = f"{COMPILING}, which takes several seconds. What is compiled is kept."
@@ -78,6 +79,18 @@ def stopping_on(stop: threading.Event | None) -> Iterator[None]:
         raise InputError(f"'stop' is {show(stop)}. Give a threading.Event.")
     with _set(_stop, stop):
         yield
+
+
+@contextmanager
+def peeking(peek: Callable[[Callable[[], Any]], None]) -> Iterator[None]:
+    """For a host that draws the answer as it improves. It is handed a way to get that answer."""
+    with _set(_peek, peek):
+        yield
+
+
+def offer_peek(answer: Callable[[], Any]) -> None:
+    if peek := _peek.get():
+        peek(answer)
 
 
 def until_stopped(work: Callable[[], _Value]) -> _Value:

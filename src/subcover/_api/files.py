@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
 from threading import Event
 from typing import Any, Literal
@@ -18,6 +18,8 @@ from .._model.data import ProblemData
 from .._model.errors import InputError, InputWarning
 from .._model.problem import Problem, as_problem, data_of
 from .._model.remarks import refuse_if_strict
+from .._results.result import Result
+from .._results.studies import Study
 
 
 def read(
@@ -50,6 +52,8 @@ def read(
     spacing: float | str | None = None,
     group_target: float | str | None = None,
     budget: float | str | None = None,
+    fix: Iterable[Hashable] | None = None,
+    rule_out: Iterable[Hashable] | None = None,
     title: str | None = None,
     currency: str | None = None,
     stop: Event | None = None,
@@ -78,6 +82,7 @@ def read(
         spacing: Keep the chosen sets further apart than this.
         group_target: The share to cover of each group of elements.
         budget: In place of a target: a cost, or a share of the cost of all sets such as `"30%"`.
+        fix, rule_out: Ids of sets that must, or may not, be chosen, whatever the input says.
         title, currency: For the report.
         stop: Once it is set, the call raises `KeyboardInterrupt`, as on Ctrl-C.
     """
@@ -124,16 +129,31 @@ def whole_problem(
     )
     data = data if given["blm"] is None else data.with_blm(given["blm"])
     data = data if given["spacing"] is None else with_spacing(data, given["spacing"])
-    data = data if given["budget"] is None else data.with_budget(given["budget"])
-    labels: dict[str, Any] = {key: str(given[key] or "") for key in ("title", "currency")}
     sources = [*data.sources, os.path.realpath(named)] if is_study(named) else data.sources
-    return replace(data, wording=replace(data.wording, **labels), options=options, sources=sources)
+    return asked_again(replace(data, options=options, sources=sources), given)
 
 
-def write(problem: Problem, path: PathLike) -> None:
+# The keywords of `read` that can change without another reading of the files.
+QUICK_KEYWORDS = ("target", "budget", "fix", "rule_out", "title", "currency")
+
+
+def asked_again(data: ProblemData, given: Mapping[str, Any]) -> ProblemData:
+    target, budget, fix, rule_out, title, currency = map(given.get, QUICK_KEYWORDS)
+    data = data.asking(target).deciding(fix, rule_out)
+    data = data if budget is None else data.with_budget(budget)
+    wording = replace(data.wording, title=str(title or ""), currency=str(currency or ""))
+    return replace(data, wording=wording)
+
+
+def write(problem: Problem | Result | Study, path: PathLike) -> None:
     """Save a problem as `.json`, `.hgr`, `.gr` or `.scp`, with `.gz` added to pack it.
 
-    As `.mps` or `.lp` it is an integer program for another solver.
+    As `.mps` or `.lp` it is an integer program for another solver. A result, a curve or
+    alternatives are saved in any form of `output` or `report`.
     A format that cannot hold all of the problem is refused.
     """
-    write_problem(data_of(problem), path)
+    if isinstance(problem, Result | Study):
+        from .outputs import save
+
+        return save(problem, path)
+    return write_problem(data_of(problem), path)

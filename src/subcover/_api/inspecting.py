@@ -13,6 +13,7 @@ from .._formats.source import PathLike
 from .._formats.study import study_text
 from .._formats.words.roles import TABLES
 from .._host import stopping_on, until_stopped
+from .._model.data import ProblemData
 from .._model.errors import InputError
 from .._present.assumptions import assumptions
 from .._results.inspection import Inspection
@@ -26,13 +27,22 @@ def inspect(path: Source = None, *, save: PathLike | None = None, **keywords: An
         path, keywords: As for `read`.
         save: Write a study, a `.toml` file that states all of it and that every function takes.
     """
+    return examined(path, save, keywords)[0]
+
+
+def examined(
+    path: Source, save: PathLike | None, keywords: dict[str, Any]
+) -> tuple[Inspection, ProblemData | None]:
+    """With the problem too, unless the input is refused, which spares a second reading."""
     (bound := signature(read).bind(path, **keywords)).apply_defaults()
     given, options = with_study(dict(bound.arguments))
     if save is not None:
         check_destination(save, (".toml",))
         refuse_input(save, [path] if isinstance(path, str | os.PathLike) else [])
     with stopping_on(given.pop("stop")):
-        found, reading = until_stopped(lambda: with_working_polars(_examine, path, given, options))
+        found, reading, data = until_stopped(
+            lambda: with_working_polars(_examine, path, given, options)
+        )
     if save is not None:
         settings = {key: value for key, value in (given | options).items() if _is_given(value)}
         if reading.parts:  # which state all that these did
@@ -45,12 +55,12 @@ def inspect(path: Source = None, *, save: PathLike | None = None, **keywords: An
         replace_file(
             save, study_text(save, settings, reading.parts, open_).encode(errors="backslashreplace")
         )
-    return found
+    return found, data
 
 
 def _examine(
     named: Source, given: dict[str, Any], options: dict[str, Any]
-) -> tuple[Inspection, Reading]:
+) -> tuple[Inspection, Reading, ProblemData | None]:
     from .._formats.describe import tables_of
 
     seen: list[tuple[Reading, list[dict[str, Any]]]] = []
@@ -84,7 +94,7 @@ def _examine(
         assumptions=assumptions(data) if data else [],
         input_notes=list(data.notes) if data else [],
     )
-    return found, reading
+    return found, reading, data
 
 
 def _is_given(value: Any) -> bool:

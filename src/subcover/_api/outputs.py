@@ -10,11 +10,14 @@ from functools import partial
 from typing import TypeVar
 
 from .._formats.destination import check_destination, free_name_beside, refuse_input, replace_file
+from .._formats.result_frames import result_frame
 from .._formats.selection import read_selections
 from .._formats.source import PathLike, read_bytes
 from .._formats.write import check_result_destination, holds_other_work, notes_on, write_result
 from .._model.data import ProblemData
 from .._model.errors import InputError, OutputWarning
+from .._present.studies import results_of
+from .._results.origin import Origin, origin_of, remember
 from .._results.result import Result
 from .._results.studies import Study
 
@@ -70,6 +73,8 @@ class Outputs:
 
             content = page(self.problem, answer)
             answer = _saved(answer, self.report, partial(replace_file, content=content))
+        for one in [answer, *(results_of(answer) if isinstance(answer, Study) else ())]:
+            remember(one, Origin(self.problem, result_frame))
         return answer
 
     def _set_aside(self, path: PathLike) -> str | None:
@@ -88,6 +93,19 @@ class Outputs:
             self.output = None
             return f"{path} still holds an earlier answer, and not this result: {error}"
         return f"This run has no answer, so the earlier one in {path} is kept as {kept}."
+
+
+def save(answer: Result | Study, path: PathLike) -> None:
+    """After its run."""
+    problem = origin_of(answer).problem
+    if not str(path).lower().endswith((".html", ".htm")):
+        check_result_destination(problem, path, isinstance(answer, Study))
+        return write_result(problem, answer, path)
+    from .._report.page import page
+
+    check_destination(path)
+    refuse_input(path, problem.sources)
+    return replace_file(path, page(problem, answer))
 
 
 def _saved(answer: _Answer, path: PathLike, write: Callable[[PathLike], None]) -> _Answer:

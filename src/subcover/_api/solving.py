@@ -11,7 +11,7 @@ from .._engine.run import Run
 from .._engine.solve import solve as run_solve
 from .._engine.standing import broken_rules
 from .._formats.source import PathLike
-from .._host import stopping_on
+from .._host import offer_peek, stopping_on
 from .._model.arrays import Mask
 from .._model.data import ProblemData
 from .._model.errors import InputError, show_some
@@ -99,6 +99,7 @@ def solve(
     def watch(run: Run, now: Progress) -> None:
         if now.cost is not None and method not in ROUNDING_METHODS:
             outputs.checkpoint(replace(now, seconds=0), run.result, options.seconds - now.seconds)
+            offer_peek(run.result)
         if progress:
             progress(now)
 

@@ -26,6 +26,7 @@ from .flags import (
     ProblemPath,
     with_flags,
 )
+from .grouped_help import GroupedCommand
 from .terminal import say
 
 app = typer.Typer(
@@ -44,6 +45,7 @@ def overview(
 
     \b
     Examples:
+      subcover app
       subcover example demo
       subcover solve demo --radius 15km --target 95% --report plan.html
 
@@ -55,7 +57,24 @@ def overview(
         raise typer.Exit
 
 
-@app.command()
+@app.command("app", cls=GroupedCommand)
+@guarded
+def serve_app(
+    problem: ProblemPath = None,
+    port: Annotated[
+        int, typer.Option(metavar="N", help="The default is any free one.", show_default=False)
+    ] = 0,
+    no_browser: Annotated[
+        bool, typer.Option("--no-browser", help="Just print the address.")
+    ] = False,
+) -> None:
+    """Open a page in your browser: drop your files, check them, ask, and ask again."""
+    from .._app.server import serve
+
+    serve(problem, port, not no_browser, say)
+
+
+@app.command(cls=GroupedCommand)
 @guarded
 @with_flags(reading=READING)
 def inspect(
@@ -91,7 +110,7 @@ def inspect(
         say(f"\nWrote {save}. Edit it if need be, and run: subcover solve {quoted_for_shell(save)}")
 
 
-@app.command()
+@app.command(cls=GroupedCommand)
 @guarded
 @with_flags(reading=READING, running=RUNNING | SOLVING)
 def solve(reading: Flags, running: Flags, problem: ProblemPath = None, json: Json = False) -> None:
@@ -99,10 +118,10 @@ def solve(reading: Flags, running: Flags, problem: ProblemPath = None, json: Jso
 
     \b
     Examples:
-      subcover solve problem.json --target 90% --requirement 2
-      subcover solve problem.json --budget 500
-      subcover solve distances.csv --radius 5000 --elements tracts.csv --output plan.xlsx
-      subcover solve --sets sites.csv --elements towns.csv --radius 15km --report plan.html
+      subcover solve plan.xlsx --radius 15km --target 95% --report plan.html
+      subcover solve plan.xlsx --radius 15km --budget 6,000 --output answer.xlsx
+      subcover solve --sets sites.csv --elements towns.csv --radius 15km --requirement 2
+      subcover solve input.dat --blm 0.1 --time-limit 30
     """
     from .._api import solving
     from .session import run
@@ -110,7 +129,7 @@ def solve(reading: Flags, running: Flags, problem: ProblemPath = None, json: Jso
     run(solving.solve, problem, reading, running, json)
 
 
-@app.command()
+@app.command(cls=GroupedCommand)
 @guarded
 @with_flags(reading=CURVE_READING, running=CURVE | RUNNING)
 def curve(reading: Flags, running: Flags, problem: ProblemPath = None, json: Json = False) -> None:
@@ -126,7 +145,7 @@ def curve(reading: Flags, running: Flags, problem: ProblemPath = None, json: Jso
     run(planning.curve, problem, reading, running, json)
 
 
-@app.command()
+@app.command(cls=GroupedCommand)
 @guarded
 @with_flags(reading=READING, running=ALTERNATIVES | RUNNING)
 def alternatives(
@@ -144,7 +163,7 @@ def alternatives(
     run(planning.alternatives, problem, reading, running, json)
 
 
-@app.command()
+@app.command(cls=GroupedCommand)
 @guarded
 @with_flags(reading=READING)
 def check(
@@ -173,7 +192,7 @@ def check(
     raise typer.Exit(int(not verdict.ok))
 
 
-@app.command()
+@app.command(cls=GroupedCommand)
 @guarded
 @with_flags(reading=READING)
 def convert(
@@ -207,7 +226,7 @@ def convert(
     warn(doubts)
 
 
-@app.command()
+@app.command(cls=GroupedCommand)
 @guarded
 @with_flags(running=MARXAN)
 def marxan(
@@ -227,7 +246,7 @@ def marxan(
     raise typer.Exit(run_marxan(project, running))
 
 
-@app.command()
+@app.command(cls=GroupedCommand)
 @guarded
 def example(
     folder: Annotated[Path, typer.Argument(metavar="DIR")],

@@ -1,9 +1,9 @@
 """The demo's tables, for users who have no checkout."""
 
-from importlib.resources import files
 from pathlib import Path
 
 from .._formats.destination import replace_file
+from .._formats.examples import reserve_example, siting_example
 from .._model.errors import InputError, quoted_for_shell
 
 FLAGS = "--radius 15km --target 95% --time-limit 3"
@@ -11,8 +11,7 @@ FLAGS = "--radius 15km --target 95% --time-limit 3"
 
 def write_example(folder: Path) -> str:
     """Returns what to tell the user."""
-    shipped = files("subcover").joinpath("_example").iterdir()
-    _write(folder, {file.name: file.read_bytes() for file in shipped})
+    _write(folder, siting_example().files)
     return (
         "The example asks for stations so that 95% of the people of Switzerland's towns have two\n"
         "within 15 km, with a set-up charge for each canton used. The towns are from GeoNames\n"
@@ -23,9 +22,8 @@ def write_example(folder: Path) -> str:
 
 def write_reserve_example(folder: Path) -> str:
     from .._formats.maps.kinds import has_gis
-    from .example_reserve import reserve_files
 
-    _write(folder, reserve_files())
+    _write(folder, reserve_example().files)
     layer = f"--sets {quoted_for_shell(str(folder / 'units.geojson'))}"
     return (
         "The example is a Marxan project for a made-up island. It asks for a compact reserve that\n"

@@ -73,9 +73,13 @@ def run(
             keywords |= {"progress": progress, "stop": watcher.stop}
             keywords |= {"strict": True} if "strict" in reading else {}
             answer = function(problem, **keywords)
-        say(result_json(answer) if json else summary(data_of(problem), answer))
+        is_unsaved = any(warning.category is OutputWarning for warning in caught)
+        files = {**data_of(problem).options, **keywords}
+        written = [
+            str(files[key]) for key in ("output", "report") if key in files and not is_unsaved
+        ]
+        say(result_json(answer) if json else summary(data_of(problem), answer, written))
     warn(answer.warnings)
-    is_unsaved = any(warning.category is OutputWarning for warning in caught)
     raise typer.Exit(FAULT if is_unsaved else OF_STATUS.get(answer.status, ANSWER))
 
 

@@ -1,10 +1,11 @@
 """Answers in words, for the terminal."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from .._formats.shown_tables import chosen_table, own_words
 from .._model.data import ProblemData
-from .._present.headline import headline, main_lines
+from .._present.decision import decision
+from .._present.headline import main_lines
 from .._present.lines import aligned, one_line
 from .._present.numbers import format_number, largest_terms, percent
 from .._present.question import advice, question
@@ -16,16 +17,19 @@ from .._verify.check import Check
 
 MOST_SETS_SHOWN = 100
 MOST_ROWS_SHOWN = 12
+SHORT = 12  # lines
 
 
-def summary(problem: ProblemData, answer: Result | Study) -> str:
-    """The answer leads, and how the input was read comes last."""
+def summary(problem: ProblemData, answer: Result | Study, written: Sequence[str] = ()) -> str:
+    """The answer leads. It is repeated at the end, which is what a terminal still shows."""
     parts = _result_parts(problem, answer) if isinstance(answer, Result) else _study_parts(answer)
     parts[0] += f"\nQuestion: {one_line(question(problem, answer))}"
     for at, text in enumerate(answer.assumptions):
         parts[0] += f"\n{'' if at else 'Assumed:':<10}{one_line(text)}"
     notes = ("\n".join(map(one_line, texts)) for texts in (answer.notes, answer.input_notes))
-    return "\n\n".join(filter(None, [*parts, *notes]))
+    text, lead = "\n\n".join(filter(None, [*parts, *notes])), parts[0].partition("\n")[0]
+    ending = [lead] * (text.count("\n") > SHORT) + [f"Wrote {one_line(path)}" for path in written]
+    return "\n\n".join(filter(None, [text, "\n".join(ending)]))
 
 
 def _study_parts(study: Study) -> list[str]:
@@ -54,7 +58,7 @@ def _result_parts(problem: ProblemData, result: Result) -> list[str]:
                 (f"  {one_line(name)}", format_number(cost))
                 for name, cost in largest_terms(result.cost_by_term)
             ]
-    parts = [f"{one_line(headline(result, problem.wording))} {advice(result)}".rstrip()]
+    parts = [f"{one_line(decision(problem, result))} {advice(result)}".rstrip()]
     parts.append(aligned(lines))
     if result.cost is not None:
         for name, table in rule_tables(result).items():

@@ -16,7 +16,7 @@ from .tables.parts import kept_rows
 from .tables.rules import column_named
 from .tables.table import Table
 
-SAMPLES, MOST_COLUMNS = 3, 300
+SAMPLES, FIRST_ROWS, MOST_COLUMNS = 3, 4, 300
 SUMMED = ("cost", "profit", "amount", "setup")
 
 
@@ -43,6 +43,9 @@ def _columns(table: str, part: Part, block: Block, request: Request) -> dict[str
             "header": key,
             "role": role,
             "sample": column.sample[:SAMPLES],
+            "first": column.slice(column.header, 0, FIRST_ROWS).texts.to_list()
+            if column.is_plain
+            else [],
             "total": None,
         }
         if grid.geometry and column is grid.columns[-1]:
@@ -73,6 +76,7 @@ def _raster(file: MapFile) -> dict[str, Any]:
                 "header": f"band {name}",
                 "role": "cells",
                 "sample": [f"{one:g}" for one in values[:SAMPLES]],
+                "first": [f"{one:g}" for one in values[:FIRST_ROWS]],
                 "total": float(values.sum()),
             }
             for name, (_, values) in zip(

@@ -26,7 +26,7 @@ from .positions import Positions, check_positions
 from .remarks import TO_SETTLE, Doubt, Remarks
 from .requirements import as_counts, check_requirements, credit_for
 from .tolerances import EPSILON, SUM_ERROR, rounding_error
-from .values import fraction, number, typed_number
+from .values import fraction, listed, number, typed_number
 from .wording import PLAIN_WORDING, Wording
 
 
@@ -79,6 +79,29 @@ class ProblemData:
             return data
         amounts, shares = check_requirements(requirement, self.elements, self.pairs)
         return replace(data, requirement=amounts, shares=shares).with_people_unreached()
+
+    def deciding(self, fix: Any, rule_out: Any) -> "ProblemData":
+        """With some sets forced or forbidden, whatever the input said of them."""
+        if fix is None and rule_out is None:
+            return self
+        fixed, barred = self._named(fix, "--fix"), self._named(rule_out, "--rule-out")
+        for both in self.sets.at(np.flatnonzero(fixed & barred)[:1]):
+            raise InputError(f"{show(both)} is both fixed and ruled out. Make it just one.")
+        for one in self.sets.at(np.flatnonzero(fixed & self.forbidden)) if self.spacing else ():
+            raise InputError(
+                f"{show(one)} is ruled out in the input, so no spacing was measured for it. "
+                "Change its status there."
+            )
+        forced, forbidden = (self.forced | fixed) & ~barred, (self.forbidden | barred) & ~fixed
+        return replace(self, forced=frozen(forced), forbidden=frozen(forbidden))
+
+    def _named(self, ids: Any, what: str) -> Mask:
+        """A flag gives text, which may stand for an id of another type."""
+        ids = [ids] if isinstance(ids, str | int) else listed(() if ids is None else ids, what)
+        if any(isinstance(one, str | int) and one not in self.sets.position for one in ids):
+            by_text = dict(zip(map(str, self.sets.items), self.sets.items, strict=True))
+            ids = [by_text.get(str(one), one) for one in ids]
+        return mask_of(self.sets.find(ids, what), len(self.sets))
 
     def with_blm(self, weight: float) -> "ProblemData":
         """With the boundary at another weight."""

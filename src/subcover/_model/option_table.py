@@ -28,7 +28,7 @@ BY_HEADING: dict[str, tuple[Option, ...]] = {
             "B",
             "In place of a target: cover the most for this cost, or for a share of all costs: 30%.",
         ),
-        Option("radius", "read", str, "R", "How far a site reaches: 15km, 3mi, 20min."),
+        Option("radius", "read", str, "SIZE", "How far a site reaches: 15km, 3mi, 20min."),
         Option(
             "requirement",
             "read",
@@ -141,6 +141,10 @@ BY_HEADING: dict[str, tuple[Option, ...]] = {
     ),
     "Rules": (
         Option(
+            "fix", "read", list, "ID", "Choose this site, whatever the input says. May be repeated."
+        ),
+        Option("rule_out", "read", list, "ID", "Do not choose this site. May be repeated."),
+        Option(
             "limit",
             "read",
             list,
@@ -153,7 +157,7 @@ BY_HEADING: dict[str, tuple[Option, ...]] = {
             "spacing",
             "read",
             str,
-            "R",
+            "SIZE",
             "Keep the chosen sites further apart than this: 10km.",
             "Least spacing",
         ),

@@ -1,5 +1,6 @@
 """The public `Problem`: the ways to state one. All else works on its `ProblemData`."""
 
+import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
@@ -11,7 +12,7 @@ from scipy.sparse import csr_array, issparse
 from .arrays import Array, owners
 from .costs.term import Cost, Numbers
 from .data import ProblemData, checked_data
-from .errors import InputError, show
+from .errors import InputError, InputWarning, show
 from .geometry import Coordinates, check_radius
 from .group_targets import GroupTarget
 from .ids import Ids
@@ -118,6 +119,13 @@ class Problem:
         Ids default to 0, 1, 2 and so on. `details` are the keywords of `Problem`, but `elements`.
         """
         one_of(rows, "'rows'", ("elements", "sets"))
+        if hasattr(matrix, "columns") and (set_ids is None or element_ids is None):
+            warnings.warn(
+                "The frame's labels are not used, so ids are 0, 1, 2 and so on. To keep them, "
+                "give set_ids and element_ids, such as frame.columns and frame.index.",
+                InputWarning,
+                stacklevel=2,
+            )
         matrix = matrix if issparse(matrix) else np.asarray(np.ma.filled(matrix, 0))
         if matrix.ndim != 2 or matrix.dtype.kind not in "biuf":
             raise InputError("the matrix must have two dimensions, and hold the numbers 0 and 1.")

@@ -1,6 +1,7 @@
 """Checks that turn accept the user's numbers and words, or name the culprit."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from numbers import Integral, Real
@@ -82,11 +83,12 @@ def fraction(value: Any, what: str) -> float:
 
 def typed_number(text: str, what: str) -> float:
     try:
-        return float(text)
+        is_grouped = re.fullmatch(r"\s*[1-9]\d{0,2}(,\d{3})+(\.\d+)?\s*", text)
+        return float(text.replace(",", "") if is_grouped else text)
     except ValueError:
         raise InputError(
-            f"{what} is {show(text)}. Write a plain number such as 6000 or 2.5, with no separator "
-            "of thousands, or a share such as 30%."
+            f"{what} is {show(text)}. Write a number such as 6000, 6,000 or 2.5, or a share such as"
+            " 30%."
         ) from None
 
 

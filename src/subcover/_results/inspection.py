@@ -14,8 +14,8 @@ class Inspection:
 
     Attributes:
         tables: For each: its `table`, `file`, `place`, `range`, `rows` and `columns`. A column has
-            its `header`, its `role` or None, a `sample` of its values and, for a cost, a profit or
-            an amount, its `total`.
+            its `header`, its `role` or None, its `first` cells, a `sample` of its values and, for a
+            cost, a profit or an amount, its `total`.
         unused: The files, sheets, layers and blocks of rows that are no table.
         open: What is in doubt: the `text`, the `table`, `role` and `headers` that it is about, and
             whether it `blocks` an answer.

@@ -122,5 +122,13 @@ class Result:
         values["history"] = [asdict(point) for point in self.history]
         return {"format": FORMAT, **values}
 
+    def to_frame(self, table: Literal["sets", "elements"] = "sets") -> Any:
+        """The chosen sets or the elements in a pandas frame, or in a GeoDataFrame if the input had
+        shapes."""
+        from .origin import origin_of
+
+        origin = origin_of(self)
+        return origin.frame(origin.problem, self, table)
+
     def _repr_html_(self) -> str:
         return result_html(self)

@@ -55,17 +55,17 @@ def _layers(problem: ProblemData, answer: Result | Study) -> dict[str, Features]
             if one.selected
         ]
         sheet = study_sheets(problem, answer, has_blanks=False)["choices"]
-        layers = {"choices": Features(sheet, *_shapes(problem, 0, np.array(members, int)))}
+        layers = {"choices": Features(sheet, *shapes_of(problem, 0, np.array(members, int)))}
     else:
         chosen, every = problem.sets.find(answer.selected, ""), np.arange(len(problem.elements))
         layers = {
-            "selected": Features(set_sheet(problem, answer), *_shapes(problem, 0, chosen)),
-            "elements": Features(element_sheet(problem, answer), *_shapes(problem, 1, every)),
+            "selected": Features(set_sheet(problem, answer), *shapes_of(problem, 0, chosen)),
+            "elements": Features(element_sheet(problem, answer), *shapes_of(problem, 1, every)),
         }
     return layers
 
 
-def _shapes(problem: ProblemData, side: int, members: Indices) -> tuple[Array, Any]:
+def shapes_of(problem: ProblemData, side: int, members: Indices) -> tuple[Array, Any]:
     layer, positions = problem.layers and problem.layers[1:][side], problem.positions
     if layer and layer.shapes is not None:
         return layer.shapes[members], layer.crs
@@ -152,7 +152,7 @@ def _geojson(layers: dict[str, Features]) -> bytes:
 
 
 def geojson_notes(problem: ProblemData, path: PathLike) -> list[str]:
-    crs = _shapes(problem, 0, np.zeros(0, int))[1]
+    crs = shapes_of(problem, 0, np.zeros(0, int))[1]
     if crs is not None and crs.equals(DEGREES, ignore_axis_order=True):
         return []
     return [

@@ -12,7 +12,15 @@ from ..._model.remarks import Remarks
 from ..maps.kinds import MAP_EXTENSIONS, SIDECARS, MapFile, located_source, map_file
 from ..reading import Part
 from ..request import Request, Source
-from ..source import is_coverage_json, is_database, is_parquet, is_workbook, name_of, recording
+from ..source import (
+    is_coverage_json,
+    is_database,
+    is_parquet,
+    is_workbook,
+    name_of,
+    recording,
+    require_within_confines,
+)
 from ..tables.grid import Grid
 from ..text import as_utf8
 from ..words.headers import plain
@@ -80,6 +88,7 @@ class Survey:
 
     def _files(self, folder: str) -> list[Entry]:
         try:
+            require_within_confines(folder)
             paths = sorted(one for one in Path(folder).iterdir() if one.name[0] not in ".~")
         except OSError as error:
             raise InputError(

@@ -1,0 +1,31 @@
+"""A result's tables as data frames."""
+
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+
+from .._model.data import ProblemData
+from .._model.values import one_of
+from .._results.result import Result
+from .result_tables import element_sheet, set_sheet
+
+
+def result_frame(problem: ProblemData, result: Result, table: str) -> Any:
+    side = ("sets", "elements").index(one_of(table, "the table", ("sets", "elements")))
+    has_shapes = bool(problem.layers and problem.layers[1:][side])
+    if not find_spec(library := "geopandas" if has_shapes else "pandas"):
+        raise ImportError(f"to_frame needs {library}. Install it with: pip install {library}")
+    ids = list(problem.elements.items) if side else result.selected
+    sheet = {**(element_sheet if side else set_sheet)(problem, result), "id": ids}
+    if not has_shapes:
+        import pandas
+
+        return pandas.DataFrame(sheet)
+    import geopandas
+
+    from .maps.outputs import shapes_of
+
+    members = np.arange(len(ids)) if side else problem.sets.find(ids, "the result")
+    shapes, crs = shapes_of(problem, side, members)
+    return geopandas.GeoDataFrame(sheet, geometry=shapes, crs=crs)
