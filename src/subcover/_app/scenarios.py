@@ -1,0 +1,99 @@
+"""An answer that is kept with its question, and how two of them differ."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._formats.result_tables import chosen_sets
+from .._formats.shown_tables import labels
+from .._model.arrays import Floats
+from .._model.data import ProblemData
+from .._present.decision import decision, key_figures, money
+from .._present.numbers import format_number, percent
+from .._present.question import profit_word, question
+from .._results.result import Result
+from .reading import Reading, Settings
+
+MOST_LISTED = 300
+
+
+@dataclass
+class Scenario:
+    number: int
+    settings: Settings
+    reading: Reading
+    problem: ProblemData
+    result: Result
+    name: str = ""
+
+    def shown(self) -> dict[str, Any]:
+        problem, result = self.problem, self.result
+        return {
+            "number": self.number,
+            "name": self.name or f"Plan {self.number}",
+            "settings": self.settings,
+            "question": question(problem, result),
+            "headline": decision(problem, result),
+            "figures": key_figures(problem, result),
+            "notes": [self.reading.plain(one) for one in result.notes if "start" not in one[:25]],
+            "assumptions": list(map(self.reading.plain, result.assumptions)),
+            "hasPlan": result.cost is not None,
+        }
+
+    def drawn(self, reading: Reading) -> dict[str, Any]:
+        """On the map of the present reading, if that is of the same places."""
+        chosen, drawn = chosen_sets(self.problem, self.result), reading.map
+        fits = drawn is not None and _are_alike(drawn.problem, self.problem)
+        view = drawn.view(self.problem, "", chosen) if drawn and fits else None
+        members = self.problem.sets.find(self.result.selected, "")
+        members = members[np.argsort(self.problem.forced[members], kind="stable")][:MOST_LISTED]
+        ids = map(str, self.problem.sets.at(members))
+        return {
+            "view": view,
+            "sites": list(zip(ids, labels(self.problem, 0, members), strict=True)),
+            "count": len(self.result.selected),
+        }
+
+
+def _are_alike(one: ProblemData, other: ProblemData) -> bool:
+    pairs = (one.sets, other.sets), (one.elements, other.elements)
+    return all(first is second or first.items == second.items for first, second in pairs)
+
+
+def compared(this: Scenario, other: Scenario) -> dict[str, Any]:
+    """Each is judged under its own question."""
+    problem = this.problem
+    if not _are_alike(problem, other.problem) or None in (this.result.cost, other.result.cost):
+        return {"summary": "These two are not both plans for the same places.", "lists": []}
+    now, before = (one.problem.mask(one.result.selected) for one in (this, other))
+    extra = money(problem, now) - money(other.problem, before)
+    change = problem.profit * (problem.credit(now) - other.problem.credit(before))
+    cost = f"{problem.wording.money(format_number(abs(extra)))} {'more' if extra > 0 else 'less'}"
+    shares = (percent(one.result.coverage or 0) for one in (this, other))
+    lists = [
+        _listed("Only in this plan", problem, 0, (now & ~before).astype(float)),
+        _listed("Only in the other", problem, 0, (before & ~now).astype(float)),
+        _listed("Who gains", problem, 1, change),
+        _listed("Who loses", problem, 1, -change),
+    ]
+    return {
+        "summary": (
+            f"This plan costs {cost if extra else 'the same'}, and covers"
+            f" {' against '.join(shares)}."
+        ),
+        "lists": lists,
+    }
+
+
+def _listed(title: str, problem: ProblemData, side: int, weights: Floats) -> dict[str, Any]:
+    count, word = int(np.count_nonzero(weights > 0)), profit_word(problem) * side
+    members = np.argsort(-weights, kind="stable")[: min(count, MOST_LISTED)]
+    names = labels(problem, side, members)
+    if word:
+        names = [
+            f"{name} ({format_number(weights[at])})"
+            for name, at in zip(names, members, strict=True)
+        ]
+    total = f", {word} {format_number(weights[weights > 0].sum())}" * bool(word and count)
+    return {"title": f"{title}: {count:,}{total}", "names": names, "more": count - len(names)}
