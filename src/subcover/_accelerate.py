@@ -162,7 +162,7 @@ def _turn(path: str | None) -> Iterator[None]:
 
 def _cache_of(function: Callable[..., Any]) -> str | None:
     try:
-        return _cache_folder(_fingerprint(function.__module__))
+        return cache_folder(_fingerprint(function.__module__))
     except OSError:  # a frozen app has no source files
         return None
 
@@ -211,7 +211,7 @@ def _fingerprint(module_name: str) -> str:
 
 
 @cache
-def _cache_folder(fingerprint: str) -> str | None:
+def cache_folder(fingerprint: str) -> str | None:
     for root in _cache_roots():
         try:
             root.mkdir(mode=0o700, parents=True, exist_ok=True)

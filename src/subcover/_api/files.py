@@ -38,6 +38,11 @@ def read(
     forced: Source = None,
     forbidden: Source = None,
     radius: float | str | None = None,
+    roads: Source = None,
+    travel: Literal["car", "walk", "bike"] | None = None,
+    direction: Literal["to-sites", "from-sites"] | None = None,
+    speed: float | str | None = None,
+    speeds: Mapping[str, float | str] | None = None,
     column: Mapping[str, str] | None = None,
     rows: Literal["sets", "elements"] | None = None,
     decimal: Literal["point", "comma"] | None = None,
@@ -70,6 +75,10 @@ def read(
         requirements: A table that gives elements their own `requirement` or `share`, by id.
         forced, forbidden: Masks, each a raster or a layer of polygons, or a list of them.
         radius: Keep the pairs within this distance, or find them from the coordinates.
+        roads: An OpenStreetMap extract or a layer of lines, along which the radius is measured.
+        travel, direction: By road. The defaults are `"car"` and `"to-sites"`.
+        speed: On every road, or where a layer gives none: `"30km/h"`. A number is in km/h.
+        speeds: By OpenStreetMap's class of road, as in `{"residential": 20}`.
         column: The header for a role, as in `{"elements.profit": "POP2000"}`.
         rows: For a wide matrix, what its rows stand for.
         decimal: The decimal mark, where the figures leave it open.

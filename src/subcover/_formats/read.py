@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .._model.data import ProblemData
 from .._model.errors import InputError, located, show_some
@@ -17,7 +17,6 @@ from .marxan.parameters import Parameters, is_parameter_file, parameter_file_in,
 from .orlib import read_orlib
 from .pace import HEADER, read_pace
 from .problem_json import problem_from_json
-from .reading import Part
 from .request import Request, Source, refuse_table_flags
 from .rule_flags import with_column_limits
 from .source import (
@@ -33,9 +32,6 @@ from .source import (
 from .strict_json import parse_json
 from .text import as_utf8
 from .words.roles import TABLES
-
-if TYPE_CHECKING:
-    from .tables.grid import Grid
 
 MOST_PARAMETER_BYTES = 1_000_000
 _JSON = re.compile(rb'\s*(?:\{|\[\s*[\[\]{"\d])')
@@ -68,30 +64,10 @@ _with_polars = partial(with_working_polars, _recorded)
 def _masked(problem: ProblemData, request: Request) -> ProblemData:
     require_gis(f"--{next(iter(request.masks))} is a mask. Reading it")
     from .maps.masks import with_masks
+    from .one_layer import one_layer
 
-    masks = [(name, _shapes(one, request)) for name, own in request.masks.items() for one in own]
+    masks = [(name, one_layer(one, request)) for name, own in request.masks.items() for one in own]
     return with_masks(problem, masks)
-
-
-def _shapes(source: Source, request: Request) -> "Grid | MapFile":
-    """One layer or raster, outside the problem's tables."""
-    from .survey.entries import Survey
-    from .survey.shapes import with_embedded_shapes
-
-    entries = Survey(request, {}).entries(source.file if isinstance(source, Part) else source)
-    entries = [one for one in entries if one.title.casefold() == "sets"] or entries
-    blocks = [
-        block
-        for one in entries
-        if one.open and len(entries) == 1
-        for block in one.open("sets", None)
-    ]
-    if len(blocks) != 1:
-        raise InputError(
-            f"{source} holds {show_some([one.title for one in entries], 20)}. Name one, as in"
-            " FILE:LAYER."
-        )
-    return blocks[0].raster or with_embedded_shapes(blocks[0].grid, blocks[0].parquet, True)
 
 
 def _unmasked(path: Source, request: Request) -> ProblemData:
@@ -152,8 +128,9 @@ def _from_project(
     if "sets" in request.tables:
         require_gis("a planning-unit layer")
         from .maps.units import with_unit_layer
+        from .one_layer import one_layer
 
-        if isinstance(layer := _shapes(request.tables["sets"][0], request), MapFile):
+        if isinstance(layer := one_layer(request.tables["sets"][0], request), MapFile):
             raise InputError(
                 f"{layer.place} is a raster. Give the planning units as polygons or points."
             )

@@ -10,6 +10,7 @@ from .._model.errors import InputError, show
 from .._model.geometry import Radius, check_radius
 from .._model.values import fraction, one_of
 from .reading import Part
+from .roads.travel import Travel, check_travel
 from .rule_flags import ColumnLimit, check_limit_flags
 from .words.roles import TABLES
 
@@ -34,6 +35,7 @@ class Request:
     group_target: float | None
     requirement: Any  # in place of the input's own
     blm: float | None
+    travel: Travel | None
     observer: Callable[..., None] | None = None  # is shown the reading, before it is built
 
     @property
@@ -48,10 +50,13 @@ class Request:
         radius, rows, mark = given["radius"], given["rows"], given["decimal"]
         share = given["group_target"]
         _check_encoding(given["encoding"])
+        column = dict(given["column"] or {})
+        on_roads = [key for key in column if str(key).startswith("roads.")]
+        travel = check_travel(given, {key.partition(".")[2]: column.pop(key) for key in on_roads})
         return cls(
             tables=_sources(given, TABLES),
             radius=None if radius is None else check_radius(radius),
-            column=given["column"] or None,
+            column=column or None,
             rows=None if rows is None else one_of(rows, "--rows", ("sets", "elements")),
             decimal=mark and DECIMAL_MARKS[one_of(mark, "--decimal", list(DECIMAL_MARKS))],
             encoding=given["encoding"],
@@ -60,6 +65,7 @@ class Request:
             group_target=None if share is None else fraction(share, "the group target"),
             requirement=given["requirement"],
             blm=given["blm"],
+            travel=travel,
             format=given["format"] and one_of(given["format"], "--format", FORMATS),
         )
 
@@ -82,7 +88,12 @@ def _sources(given: Mapping[str, Any], names: Sequence[str]) -> dict[str, list[S
 
 
 def refuse_table_flags(request: Request, how: str) -> None:
-    extras = {"radius": request.radius, "column": request.column, "rows": request.rows}
+    extras = {
+        "roads": request.travel,
+        "radius": request.radius,
+        "column": request.column,
+        "rows": request.rows,
+    }
     given = {**extras, "group-target": request.group_target, **request.tables}
     for flag in (flag for flag, value in given.items() if value is not None):
         raise InputError(

@@ -49,11 +49,19 @@ class Distances(Protocol):
     @property
     def radius(self) -> Radius: ...
 
+    @property
+    def way(self) -> str:
+        """Such as `by car`, if it is known."""
+
     def within(self, length: float, shape: tuple[int, int], check: Check) -> Incidence:
         """The pairs at another radius, in the same unit."""
 
     def to_cover(self, requirement: Indices, allowed: Mask) -> Floats:
-        """The radius at which each element is covered, in the radius's unit. Infinite if never."""
+        """The radius at which each element is covered, in the radius's unit. Infinite if never,
+        and NaN if it is unknown, but above those that are known."""
+
+    def between(self, sets: Indices, elements: Indices) -> Floats:
+        """Of some pairs that are within the radius."""
 
     def nearest(self, chosen: Mask, count: int) -> tuple[Indices, Floats]:
         """For each of `count` elements its nearest chosen set, or -1, and the distance, or NaN."""
@@ -65,10 +73,17 @@ class ListedDistances:
     elements: Indices
     lengths: Floats
     radius: Radius
+    way = ""
 
     def within(self, length: float, shape: tuple[int, int], check: Check) -> Incidence:
         check(int((kept := self.lengths <= length).sum()))
         return Incidence.of_pairs(self.sets[kept], self.elements[kept], shape)
+
+    def between(self, sets: Indices, elements: Indices) -> Floats:
+        width = int(self.elements.max(initial=0)) + 1
+        keys = self.sets.astype(np.int64) * width + self.elements
+        order = np.lexsort((self.lengths, keys))
+        return self.lengths[order[np.searchsorted(keys[order], sets * np.int64(width) + elements)]]
 
     def to_cover(self, requirement: Indices, allowed: Mask) -> Floats:
         order = np.flatnonzero(allowed[self.sets])
@@ -94,6 +109,8 @@ class ListedDistances:
 class Coordinates:
     """Points on the globe are kept in 3-D, where the date line and the poles are no edge."""
 
+    way = ""
+
     def __init__(self, positions: Positions, radius: Radius) -> None:
         unit, self._positions = positions.unit, positions
         if radius.unit in SECONDS:
@@ -117,7 +134,7 @@ class Coordinates:
             factor = METRES[unit] / METRES[radius.unit]
             self.sets, self.elements = factor * self.sets, factor * self.elements
         if positions.geographic:
-            self.sets, self.elements = _on_unit_sphere(self.sets), _on_unit_sphere(self.elements)
+            self.sets, self.elements = on_unit_sphere(self.sets), on_unit_sphere(self.elements)
             self._earth = EARTH_METRES / METRES[radius.unit]
             self._reach = 2 * math.sin(min(self._reach / self._earth, math.pi) / 2) + 1e-15
         self.sets = np.nan_to_num(self.sets, nan=NOWHERE)
@@ -159,6 +176,11 @@ class Coordinates:
         is_known = np.isfinite(lengths)
         return np.where(is_known, members[found], -1), np.where(is_known, lengths, np.nan)
 
+    def between(self, sets: Indices, elements: Indices) -> Floats:
+        return self._along_the_ground(
+            np.linalg.norm(self.sets[sets] - self.elements[elements], axis=1)
+        )
+
     def between_sets(self, first: Indices, second: Indices) -> Floats:
         return self._along_the_ground(np.linalg.norm(self.sets[first] - self.sets[second], axis=1))
 
@@ -167,7 +189,7 @@ class Coordinates:
         return np.where(lengths < NOWHERE / 2, arcs, np.inf)
 
 
-def _on_unit_sphere(points: Floats) -> Floats:
+def on_unit_sphere(points: Floats) -> Floats:
     longitude, latitude = np.radians(points).T
     ring = np.cos(latitude)
     return np.c_[ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)]

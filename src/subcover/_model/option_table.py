@@ -139,6 +139,50 @@ BY_HEADING: dict[str, tuple[Option, ...]] = {
             "A raster or polygons: the sets within may not be chosen. May be repeated.",
         ),
     ),
+    "By road": (
+        Option(
+            "roads",
+            "read",
+            list,
+            "FILE",
+            "An .osm.pbf or .osm extract, or a layer of lines. The radius is then a time or a"
+            " length along them.",
+        ),
+        Option(
+            "travel",
+            "read",
+            str,
+            "car|walk|bike",
+            "The default is car.",
+            "Travel by road",
+            is_text=True,
+        ),
+        Option(
+            "direction",
+            "read",
+            str,
+            "to-sites|from-sites",
+            "Who travels: people to the sites (the default), or a service from them.",
+            "Direction of travel",
+            is_text=True,
+        ),
+        Option(
+            "speed",
+            "read",
+            str,
+            "SPEED",
+            "On every road, or where a layer gives none: 30km/h.",
+            "Speed",
+        ),
+        Option(
+            "speeds",
+            "read",
+            list,
+            "CLASS=SPEED",
+            "For a class of road: residential=20km/h. May be repeated.",
+            "Speeds by class",
+        ),
+    ),
     "Rules": (
         Option(
             "fix", "read", list, "ID", "Choose this site, whatever the input says. May be repeated."

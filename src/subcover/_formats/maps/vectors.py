@@ -92,7 +92,7 @@ def _copied(file: MapFile, remarks: Remarks) -> Iterator[Path]:
     main = {"geopackage": ".gpkg", "flatgeobuf": ".fgb"}.get(file.kind, ".shp")
     parts = {main: file.data}
     if main == ".shp":
-        parts = _zipped_parts(file) if file.kind == "zip" else _parts_beside(file)
+        parts = _zipped_parts(file) if file.kind == "zip" else parts_beside(file)
         if kind_of(parts[".shp"]) != "shapefile":
             raise InputError("its .shp is no shapefile. Save the layer again.")
         if ".dbf" not in parts:
@@ -107,7 +107,7 @@ def _copied(file: MapFile, remarks: Remarks) -> Iterator[Path]:
         yield Path(folder, f"layer{main}")
 
 
-def _parts_beside(file: MapFile) -> dict[str, bytes]:
+def parts_beside(file: MapFile) -> dict[str, bytes]:
     path, parts = Path(file.path), {".shp": file.data}
     for other in map(path.with_name, os.listdir(path.parent)):
         if (
