@@ -46,11 +46,13 @@ def examined(
     if save is not None:
         settings = {key: value for key, value in (given | options).items() if _is_given(value)}
         if reading.parts:  # which state all that these did
+            named = settings.get("column", {})
+            on_roads = {key: one for key, one in named.items() if key.startswith("roads.")}
             settings = {
                 key: settings[key]
                 for key in settings
                 if key not in ("path", "column", *TABLES) or key in options
-            }
+            } | ({"column": on_roads} if on_roads else {})
         open_ = [Question(**one) for one in found.open]
         replace_file(
             save, study_text(save, settings, reading.parts, open_).encode(errors="backslashreplace")

@@ -33,6 +33,9 @@ STAND_IN_RADII = ("1m", 1e-9, "1s")  # to place the points before the user has g
 
 def keywords_of(settings: Settings, uploads: Uploads) -> tuple[Path | None, dict[str, Any]]:
     """The arguments of `read`."""
+    extracts = [name for name in uploads.names if re.search(r"(?i)\.(pbf|osm|osm\.gz)$", name)]
+    if extracts and not any(map(is_study, uploads.names)):
+        settings = {"roads": extracts} | settings
     keywords = {key: value for key, value in settings.items() if key in used_by("read")}
     for key in FILE_OPTIONS.keys() & keywords:
         parts = (name.partition(":") for name in keywords[key])

@@ -102,6 +102,12 @@ def _wider_radius(trials: Trials) -> list[str]:
     at = bisect_left(
         steps, True, key=lambda step: accurate_sum(whole.profit[radii <= step]) >= whole.needed
     )
+    unknown = np.isnan(radii)
+    if (
+        at == len(steps)
+        and accurate_sum(whole.profit[np.isfinite(radii) | unknown]) >= whole.needed
+    ):
+        return ["A much wider radius may reach the target: the roads were not followed that far."]
     if at == len(steps):
         return ["No radius would reach the target."]
     radius = _radius_under_rules(trials, steps[at]) if problem.has_rules else steps[at]

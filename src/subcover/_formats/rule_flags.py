@@ -96,5 +96,7 @@ def with_spacing(problem: ProblemData, given: float | str) -> ProblemData:
     name = f"spacing {spacing}"
     added = Limits.of_conflicts(name, first[kept], second[kept], len(problem.sets))
     note = f"The {name} keeps {counted(len(added), 'pair')} of sets from both being chosen."
+    if problem.distances and problem.distances.way:
+        note += " It is measured in straight lines, not by road."
     limits, notes = problem.limits + added, [*problem.notes, note]
     return replace(problem, limits=limits, spacing=spacing, notes=notes)

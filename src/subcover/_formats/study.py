@@ -20,6 +20,7 @@ from .text import as_utf8
 from .words.roles import SIDES, TABLES, check_role
 
 FORMAT = "subcover-study/1"
+WHOLE_FILES = (*MASKS, "roads")  # that have no parts to choose
 _TEXTS = ["problem", *(option.name for option in OPTIONS if option.is_text)]
 _SWITCHES = [option.name for option in OPTIONS if option.kind is bool]
 
@@ -46,7 +47,7 @@ def read_study(path: PathLike, keywords: Collection[str]) -> tuple[dict[str, Any
         given, options, folder = dict[str, Any](), dict[str, Any](), Path(path).parent
         for key, value in document.items():
             _check_key(key, value, known)
-            if key in (*TABLES, *MASKS) and not (key == "targets" and _are_shares(value)):
+            if key in (*TABLES, *WHOLE_FILES) and not (key == "targets" and _are_shares(value)):
                 given[key] = [
                     _source(key, one, folder)
                     for one in (value if isinstance(value, list) else [value])
@@ -124,7 +125,7 @@ def _source(table: str, value: Any, folder: Path) -> Part | str:
         return _beside(folder, value)
     if not isinstance(value, dict) or not isinstance(value.get("file"), str):
         raise InputError(f'[{table}] needs a file. Add a line such as: file = "{table}.csv"')
-    keys = ["file"] if table in MASKS else [one.name for one in fields(Part)]
+    keys = ["file"] if table in WHOLE_FILES else [one.name for one in fields(Part)]
     for key, own in value.items():
         if key not in keys:
             raise InputError(
@@ -189,7 +190,7 @@ def study_text(
     """`settings` are keywords and options. Paths become relative to the study."""
     folder, lines = os.path.dirname(os.path.abspath(path)), [f'format = "{FORMAT}"']
     for key, value in settings.items():
-        if key in ("path", "start", "output", "report", *MASKS, *TABLES) and not (
+        if key in ("path", "start", "output", "report", *WHOLE_FILES, *TABLES) and not (
             key == "targets" and _are_shares(value)
         ):
             value = (

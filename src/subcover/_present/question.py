@@ -57,6 +57,7 @@ def _need(problem: ProblemData) -> str:
     """What it takes to cover an element."""
     noun, radius = problem.wording.set_noun, problem.distances and problem.distances.radius
     within = f" within {format_number(radius.length)} {radius.unit}".rstrip() if radius else ""
+    within += f" {problem.distances.way}".rstrip() if problem.distances else ""
     shares, needs = np.unique(problem.shares), np.unique(problem.requirement)
     if len(shares) == 1 and not np.isnan(shares[0]):
         part = "amount" if problem.pairs.has_amounts else plural(noun)

@@ -66,7 +66,8 @@ def over_rasters(
             " coordinates."
         )
     if not any((shapely.get_dimensions(one.shapes) == 2).any() for one in given):
-        return _cells_within(sets, given, files, radius, remarks)
+        elements, layers, positions = cells_of(sets, files, radius, remarks)
+        return elements, layers, positions, *pairs_of(layers, positions, radius, remarks)
     if radius:
         raise InputError(
             "the sets are polygons, which hold what lies in them, so --radius does not apply. Leave"
@@ -103,13 +104,13 @@ def _corners(bands: Bands) -> Given:
     return Given(bands.place, points, np.arange(len(points)), bands.crs)
 
 
-def _cells_within(
+def cells_of(
     sets: Side,
-    given: list[Given],
     files: Mapping[str, MapFile],
     radius: Radius | None,
     remarks: Remarks,
-) -> Found:
+) -> tuple[Side, Layers, Positions]:
+    """The cells of a population grid, as elements."""
     file, *others = files.values()
     with opened(file) as bands:
         if others or bands.dataset.count > 1:
@@ -127,7 +128,9 @@ def _cells_within(
     centres = raster.at(column + 0.5, row + 0.5)
     some = shapely.points(centres[sampled(len(centres), 2000)])
     *given, own = with_systems(
-        [*given, Given(file.place, some, cells[:0], bands.crs)], radius, remarks
+        [*given_by(sets, needed=True), Given(file.place, some, cells[:0], bands.crs)],
+        radius,
+        remarks,
     )
     layers = layers_of([given, [own]], [sets, None], remarks)
     layers = layers._replace(elements=Layer(own.crs, centres, raster=raster))
@@ -136,5 +139,4 @@ def _cells_within(
         file.place, id=Column("cell", pl.Series(cells)), profit=Column(header, pl.Series(values))
     )
     remarks.assume(f"Each cell of {file.place} counts by its value, and lies at its centre.")
-    positions = positions_in(layers, (len(sets), len(cells)))
-    return elements, layers, positions, *pairs_of(layers, positions, radius, remarks)
+    return elements, layers, positions_in(layers, (len(sets), len(cells)))

@@ -94,7 +94,9 @@ class Survey:
             raise InputError(
                 f"{folder}: cannot be read ({error.strerror}). Check the path."
             ) from None
-        found = []
+        found, roads = [], self.request.travel and self.request.travel.roads
+        if isinstance(roads, str | os.PathLike):
+            paths = [one for one in paths if one.resolve() != Path(roads).resolve()]
         for path in (one for one in paths if not one.name.lower().endswith(SIDECARS)):
             name = Path(re.sub(r"(?i)\.gz$", "", path.name))
             is_data = name.suffix.lower() in (*TABLE_EXTENSIONS, *MAP_EXTENSIONS) and path.is_file()

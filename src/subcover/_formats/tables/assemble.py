@@ -16,7 +16,7 @@ from ..._model.layers import Layers, Outline
 from ..._model.positions import Positions
 from ..._model.remarks import Remarks
 from ..._model.requirements import Requirements, check_requirements
-from ..maps.kinds import MapFile
+from ..maps.kinds import MapFile, require_gis
 from ..request import Request
 from ..rule_flags import with_column_limits
 from ..words.roles import EXISTING, FORBIDDEN, FORCED
@@ -46,7 +46,21 @@ def assemble(
     distances: Distances | None
     positions: Positions | None
     layers, has_shapes = None, bool(sets.table_with("shape") or elements.table_with("shape"))
-    if matrix or "coverage" in tables:
+    if request.travel:
+        if matrix or "coverage" in tables:
+            raise InputError(
+                f"{(matrix or tables['coverage']).grid.place} already says which sets cover which "
+                "elements, so --roads does not apply. Leave out one of them."
+            )
+        require_gis("--roads")
+        from ..roads.reach import by_road
+
+        elements, layers, positions, trips = by_road(sets, elements, rasters, request, remarks)
+        pairs = Incidence.of_pairs(
+            trips.listed.sets, trips.listed.elements, (len(sets), len(elements))
+        )
+        distances = trips
+    elif matrix or "coverage" in tables:
         if matrix:
             listing = matrix.listing({"set": sets, "element": elements}, radius)
         else:
