@@ -5,6 +5,7 @@ const STATES = ["missed", "partly covered", "covered"];
 const FREE = 0, FORBIDDEN = 1, CHOSEN = 2, FORCED = 3, ADDED = 4, DROPPED = 5, OFTEN = 6;
 const SHADES = ["#e08ec4", "#c2409a", "#7a0177", "#24003d"];
 const HOW_OFTEN = ["in up to a third", "in up to two thirds", "in more", "in all"];
+const ROADS = ["#b9b4a8", "#1f6fc4"], ROAD_STEPS = 2 ** 15 - 1;
 const MOST_CIRCLES = 3000, MOST_LABELLED = 40;
 const isChosen = (kind) => kind >= CHOSEN && kind !== DROPPED;
 
@@ -12,6 +13,7 @@ class PlanMap {
   constructor(data, legend) {
     Object.assign(this, { data, legend, ground: new Ground(data), sets: marksOf(data.sets), elements: marksOf(data.elements) });
     this.reach = unpacked(data.sets.reach, Float32Array);
+    this.roads = unpacked(data.roads, Int16Array);
     this.weights = unpacked(data.elements.weights, Float32Array);
     this.views = (data.views ?? []).map((view) => this.viewOf(view));
     if (data.hasFrequency) this.views.unshift(this.frequencyView());
@@ -27,10 +29,10 @@ class PlanMap {
     this.spots = this.hasPointElements ? this.sharedSpots() : null;
   }
 
-  viewOf({ title, chosen, locks, states }) {
+  viewOf({ title, chosen, locks, states, reached }) {
     const bits = unpacked(chosen, Uint8Array);
     const classes = unpacked(locks, Uint8Array).map((lock, at) => lock === 1 ? FORCED : (bits[at >> 3] >> (at & 7)) & 1 ? CHOSEN : lock === 2 ? FORBIDDEN : FREE);
-    return { title, classes, states: unpacked(states, Uint8Array) };
+    return { title, classes, states: unpacked(states, Uint8Array), reached: unpacked(reached, Uint8Array) };
   }
 
   comparison(before, after) {
@@ -100,6 +102,7 @@ class PlanMap {
     this.ground.draw(camera);
     if (onTile) this.ground.drawTiles(camera, onTile);
     if (!this.hasPointElements) this.elements.draw(camera, states, this.elementStyles);
+    if (this.roads) this.drawRoads(camera, view);
     if (!this.hasPointSets) {
       camera.pen.globalAlpha = onTile ? 0.6 : 1;
       this.sets.draw(camera, view.classes, this.setStyles);
@@ -140,6 +143,20 @@ class PlanMap {
     this.meanWeight ??= this.weights.reduce((sum, one) => sum + one, 0) / this.weights.length || 1;
     const largest = Math.min(20, 1.1 * usual / Math.sqrt(this.meanWeight));
     return scale * Math.max(0.5 * usual, Math.min(30, largest * Math.sqrt(weight)));
+  }
+
+  drawRoads(camera, view) {
+    if (!view.roadPaths) {
+      view.roadPaths = [new Path2D(), new Path2D()];
+      for (let at = 0, ends = this.roads; 4 * at < ends.length; at++) {
+        const path = view.roadPaths[view.states && view.reached ? (view.reached[at >> 3] >> (at & 7)) & 1 : 0];
+        path.moveTo(ends[4 * at] / ROAD_STEPS, ends[4 * at + 1] / ROAD_STEPS);
+        path.lineTo(ends[4 * at + 2] / ROAD_STEPS, ends[4 * at + 3] / ROAD_STEPS);
+      }
+    }
+    // Lines of at most a pixel are drawn many times faster.
+    const width = (this.roads.length < 40000 ? 1.5 : 1 / camera.density) / camera.zoom;
+    view.roadPaths.forEach((path, kind) => paint(camera.inMapUnits(), path, null, ROADS[kind], width));
   }
 
   drawReach(camera, view) {
@@ -193,6 +210,8 @@ class PlanMap {
     for (const [kind, { fill, name }] of this.setStyles) {
       if (view.classes.includes(kind)) entry(this.hasPointSets ? "triangle" : "", fill, name);
     }
+    if (this.roads && view.states) entry("line", ROADS[1], "road within reach");
+    if (this.roads) entry("line", ROADS[0], view.states ? "road out of reach" : "road");
     if (this.reach && view.states) entry("round", "#2a6fb022", "its reach", "1px solid #2a6fb0");
     for (const [kind, { fill, name }] of this.elementStyles) {
       if (view.states?.includes(kind)) entry(this.hasPointElements ? "round" : "", fill, name);

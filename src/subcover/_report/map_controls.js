@@ -53,7 +53,7 @@ function mountMap(root, data, onPick) {
     tiles = add(label, "input", { type: "checkbox", id: "tiles", onchange: () => { credit.hidden = !tiles.checked; draw(); } });
     label.append(" Street map, fetched online from OpenStreetMap");
   }
-  const notes = [data.isSampled && "There are too many places to draw, so an even sample is shown.", data.ground && "Outlines: Natural Earth.", data.credit];
+  const notes = [data.isSampled && "There are too many places to draw, so an even sample is shown.", data.ground && "Outlines: Natural Earth.", data.hasOsmRoads && "Roads: © OpenStreetMap contributors.", data.credit];
   add(root, "p", { className: "faint", textContent: notes.filter(Boolean).join(" ") });
   new ResizeObserver(() => requestAnimationFrame(resize)).observe(frame);
   canvas.ondblclick = (event) => zoom(2, event.offsetX, event.offsetY);

@@ -2,6 +2,7 @@
 
 import base64
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -49,6 +50,10 @@ def _packed(values: Array, dtype: str) -> str:
     return base64.b64encode(np.ascontiguousarray(values, dtype).tobytes()).decode()
 
 
+def _bits(mask: Mask) -> str:
+    return _packed(np.packbits(mask, bitorder="little"), "u1")
+
+
 class Map:
     def __init__(self, problem: ProblemData, projection: Projection, shown: Mask) -> None:
         self.problem, self.projection = problem, projection
@@ -68,6 +73,14 @@ class Map:
             placed[sampled(len(placed), MOST_MARKS)],
             len(placed) > MOST_MARKS,
         )
+
+    @cached_property
+    def _roads(self) -> tuple[Indices, Indices] | None:
+        if (network := getattr(self.problem.distances, "network", None)) is None:
+            return None
+        from .road_map import drawn_roads
+
+        return drawn_roads(network, self.projection, self.origin, self.extent)
 
     def _lone_extent(self) -> float:
         return float(self.projection.stretch(self.origin[None]).max()) * (
@@ -96,6 +109,7 @@ class Map:
 
     def base(self) -> dict[str, Any]:
         sets, elements, raster = self.sets, self.elements, self.raster
+        trips: Any = self.problem.distances
         return {
             "size": np.maximum((self.high - self.low) / self.extent, 0.05).tolist(),
             "unit": self.projection.unit,
@@ -104,15 +118,20 @@ class Map:
             "elements": self._marks(1, elements) | self._sizes(elements),
             "ground": self._ground() if self.projection.is_on_globe else None,
             "stretch": 1 / self.extent,
+            "roads": self._roads and _packed(self._roads[1], "<i2"),
+            "hasOsmRoads": bool(self._roads and trips.network.is_osm),
             "chosen": f"chosen {self.problem.wording.set_noun}",
             "profit": profit_word(self.problem),
         }
 
     def view(self, problem: ProblemData, title: str, chosen: Mask) -> dict[str, Any]:
         """`problem` may ask another question of the same places."""
+        trips: Any = problem.distances
+        reached = trips.reached_segments(chosen, self._roads[0]) if self._roads else None
         return {
+            "reached": None if reached is None else _bits(reached),
             "title": title,
-            "chosen": _packed(np.packbits(chosen[self.sets], bitorder="little"), "u1"),
+            "chosen": _bits(chosen[self.sets]),
             "locks": _packed((problem.forced + 2 * problem.forbidden)[self.sets], "u1"),
             "states": _packed(element_states(problem, chosen)[1][self.elements], "u1"),
         }
@@ -210,4 +229,4 @@ def _paths(points: Floats, rings: Rings) -> dict[str, str]:
 
 def _is_name(text: str) -> bool:
     """A code would clutter the map, and tell its reader nothing."""
-    return sum(map(str.isalpha, text)) > sum(map(str.isdigit, text))
+    return sum(map(str.isalpha, text)) > 2 * sum(map(str.isdigit, text))
