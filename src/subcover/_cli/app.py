@@ -253,11 +253,20 @@ def example(
     reserve: Annotated[
         bool, typer.Option("--reserve", help="A Marxan project in place of the siting demo.")
     ] = False,
+    town: Annotated[
+        bool, typer.Option("--town", help="A town with streets in place of the siting demo.")
+    ] = False,
 ) -> None:
     """Write an example into a folder, and print the command that solves it."""
-    from .example import write_example, write_reserve_example
+    from .example import write_example, write_reserve_example, write_town_example
 
-    say(write_reserve_example(folder) if reserve else write_example(folder))
+    if reserve and town:
+        raise InputError("--reserve and --town are two examples. Give each a folder of its own.")
+    say(
+        (write_reserve_example if reserve else write_town_example if town else write_example)(
+            folder
+        )
+    )
 
 
 def _problem_of(paths: list[str]) -> str | None:

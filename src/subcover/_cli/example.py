@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from .._formats.destination import replace_file
-from .._formats.examples import reserve_example, siting_example
+from .._formats.examples import reserve_example, siting_example, town_example
 from .._model.errors import InputError, quoted_for_shell
 
 FLAGS = "--radius 15km --target 95% --time-limit 3"
@@ -31,6 +31,16 @@ def write_reserve_example(folder: Path) -> str:
         + f" For a map, install the extra gis and add {layer}." * (not has_gis())
         + " To solve it, run:\n\n"
         + _command(folder, f"{layer} " * has_gis() + "--time-limit 3")
+    )
+
+
+def write_town_example(folder: Path) -> str:
+    _write(folder, town_example().files)
+    roads = quoted_for_shell(str(folder / "streets.geojson"))
+    return (
+        "The example is a made-up town on a river. It asks for sites so that 95% of its people\n"
+        "can drive to one within 4 minutes. It needs the extra gis. To solve it, run:\n\n"
+        + _command(folder, f"--roads {roads} --radius 4min --target 95%")
     )
 
 

@@ -25,7 +25,13 @@ def reserve_example() -> Example:
     return Example(reserve_files(), {"sets": "units.geojson"} if has_gis() else {})
 
 
-EXAMPLES = {"siting": siting_example, "reserve": reserve_example}
+def town_example() -> Example:
+    from .example_town import town_files
+
+    return Example(town_files(), {"roads": "streets.geojson", "radius": "4min", "target": "95%"})
+
+
+EXAMPLES = {"siting": siting_example, "reserve": reserve_example, "town": town_example}
 
 
 def template_workbook() -> bytes:
