@@ -175,12 +175,18 @@ def loading(path: str) -> list[str]:
     return [repr(problem), f"{time.monotonic() - began:.1f} s", f"{peak_megabytes():.0f} MB"]
 
 
-def in_own_process(function: str, argument: str) -> list[str]:
-    code = f"import json, benchmarks.scale as s; print(json.dumps(s.{function}({argument!r})))"
+def in_own_process(function: str, argument: str, module: str = "scale") -> list[str]:
+    code = f"import json, benchmarks.{module} as s; print(json.dumps(s.{function}({argument!r})))"
     return json.loads(subprocess.check_output([sys.executable, "-c", code]))
 
 
 def main(names: list[str]) -> None:
+    if not names or "roads" in names:
+        from . import roads
+
+        roads.main()
+        if names and not (names := [name for name in names if name != "roads"]):
+            return
     headers = [
         "Problem",
         "First answer, s",
