@@ -30,7 +30,8 @@ def can_enumerate(instance: Instance, has_oracle: bool = False) -> bool:
         + 4 * len(costs.edges.weight)
     )
     is_small = (
-        count <= (MOST_SETS_WITH_ORACLE if has_oracle else 20) and lines << count <= MOST_CELLS
+        count <= (MOST_SETS_WITH_ORACLE if has_oracle or instance.service else 20)
+        and lines << count <= MOST_CELLS
     )
     return is_small and instance.traits in RELAXABLE
 

@@ -108,7 +108,8 @@ class IntegerProgram:
         """The reply's bound allows for HiGHS's tolerances."""
         formulation, is_partial = self.formulation, self.instance.partial_credit
         program, is_coarse = on_grid(
-            formulation.program, is_whole=not (self.cost.oracle or is_partial)
+            formulation.program,
+            is_whole=not (self.cost.oracle or is_partial or self.instance.service),
         )
         savings = -float(program.cost[program.cost < 0].sum())
         has_start = self.value < math.inf

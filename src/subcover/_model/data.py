@@ -3,11 +3,12 @@
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from .arrays import Floats, Mask, accurate_sum, frozen, mask_of
+from .arrays import Floats, Mask, accurate_sum, frozen, mask_of, owners
 from .constraint import Constraint, Constraints
 from .costs.boundary import BoundaryWeight
 from .costs.kinds import check_cost
@@ -15,7 +16,7 @@ from .costs.oracle import Oracle
 from .costs.table import CostTable
 from .costs.term import Term
 from .errors import InputError, show, show_some
-from .geometry import Distances, Radius
+from .geometry import Coordinates, Distances, Radius
 from .group_targets import GroupTargets
 from .ids import Ids
 from .incidence import Incidence
@@ -25,6 +26,7 @@ from .limits import Limits
 from .positions import Positions, check_positions
 from .remarks import TO_SETTLE, Doubt, Remarks
 from .requirements import as_counts, check_requirements, credit_for
+from .service import Assignment, Service, check_capacity
 from .tolerances import EPSILON, SUM_ERROR, rounding_error
 from .values import fraction, listed, number, typed_number
 from .wording import PLAIN_WORDING, Wording
@@ -49,6 +51,7 @@ class ProblemData:
     group_targets: GroupTargets
     positions: Positions | None
     constraints: tuple[Constraint, ...] = ()
+    capacity: Floats | None = None
     budget: float | None = None  # the problem's own question, in place of its target
     blm: BoundaryWeight | None = None
     outline: Outline | None = None  # in place of `blm`, until a weight is given
@@ -63,6 +66,7 @@ class ProblemData:
     options: Mapping[str, Any] = field(default_factory=dict)  # of a study, for how to run
     sources: Sequence[str] = ()  # the files that it was read from
     has_own_requirements: bool = False  # from a table that holds nothing else
+    has_own_capacities: bool = False  # from a column, whose gaps `--capacity` has filled
     is_pace: bool = False
 
     def asking(
@@ -167,6 +171,53 @@ class ProblemData:
 
     def instance(self, budget: float | None = None) -> Instance:
         """The arrays of the whole problem, before forced and forbidden sets are applied."""
+        plain = self._without_capacities(budget)
+        if not (service := self.service):
+            return plain
+        needed = service.total * (budget is None)
+        if budget is None and self.target < 1:
+            needed = needed_profit(self.profit, self.target, is_partial=not service.step)
+        return replace(plain, service=replace(service, needed=needed))
+
+    @cached_property
+    def service(self) -> Service | None:
+        if self.capacity is None:
+            return None
+        if self.pairs.has_amounts or (self.requirement != 1).any():
+            what = "amounts" if self.pairs.has_amounts else "a requirement other than 1"
+            raise InputError(
+                f"capacities do not go with {what}: a place's demand is served once. Leave out "
+                "one of the two."
+            )
+        return Service.of(self.pairs.by_set, self.capacity, self.profit, self.group_targets)
+
+    def with_capacity(self, given: Any) -> "ProblemData":
+        data = replace(self, capacity=check_capacity(given, self.sets))
+        _ = data.service  # which refuses what does not go with it
+        return data
+
+    def trip_lengths(self, chosen: Mask) -> Floats | None:
+        """Of the chosen sets' pairs. Positions give straight lines, in no particular unit."""
+        members = np.flatnonzero(chosen)
+        rows = self.pairs.by_set[members]
+        distances = self.distances
+        if distances is None and self.positions:
+            distances = Coordinates(self.positions, Radius(1, "m" * self.positions.geographic))
+        if distances is None:
+            return None
+        lengths = distances.between(members[owners(rows.indptr)], rows.indices)
+        return lengths if np.isfinite(lengths).all() else None
+
+    def assignment(self, chosen: Mask) -> Assignment:
+        """The last one is kept, as every output asks for it."""
+        assert self.service
+        key, kept = chosen.tobytes(), vars(self).get("_assignment")
+        if kept is None or kept[0] != key:
+            kept = key, self.service.assignment(chosen, self.trip_lengths(chosen))
+            vars(self)["_assignment"] = kept
+        return kept[1]
+
+    def _without_capacities(self, budget: float | None) -> Instance:
         needs, pairs = self.least_held, self.pairs
         # With every element to be covered, partial credit changes nothing.
         is_partial = self.partial_credit and (budget is not None or self.target < 1)
@@ -192,6 +243,9 @@ class ProblemData:
 
     def coverage(self, chosen: Mask) -> float:
         """It is 1 only if no profit is missed, however little."""
+        if service := self.service:
+            served = service.served(chosen)[0]
+            return 1.0 if served == service.total else min(served / service.total, 1 - EPSILON)
         credit = self.credit(chosen)
         if not self.profit[credit < 1].any():
             return 1.0
@@ -204,7 +258,8 @@ class ProblemData:
     @property
     def beyond_linear(self) -> str:
         """The name of something that it has and the linear program lacks."""
-        return next((f"the rule {show(one.label)}" for one in self.constraints), "")
+        rules = (f"the rule {show(one.label)}" for one in self.constraints)
+        return next(rules, "capacities" * (self.capacity is not None))
 
     def group_coverage(self, chosen: Mask) -> Floats:
         return self.group_targets.coverage(self.profit, self.credit(chosen))
@@ -216,6 +271,8 @@ class ProblemData:
 
     def credit(self, chosen: Mask) -> Floats:
         """The fraction of its profit that each element earns."""
+        if self.service:
+            return self.assignment(chosen).credit
         return credit_for(self.pairs.held(chosen), self.least_held, self.partial_credit)
 
     def cost_by_term(self, chosen: Mask, oracle_values: Sequence[float] = ()) -> dict[str, float]:
@@ -243,6 +300,7 @@ def checked_data(
     partial_credit: Any = False,
     limits: Any = (),
     group_targets: Any = (),
+    capacity: Any = None,
 ) -> ProblemData:
     """The keywords are those of `Problem`."""
     is_forced = frozen(mask_of(sets.find(forced, "'forced'"), len(sets)))
@@ -272,4 +330,4 @@ def checked_data(
         limits=Limits.checked(limits, sets),
         group_targets=GroupTargets.checked(group_targets, elements),
         positions=check_positions(positions, sets, elements),
-    )
+    ).with_capacity(capacity)

@@ -13,6 +13,7 @@ from .coverage import ByAmounts, Coverage, InProportion
 from .incidence import Incidence
 from .requirements import credit_for
 from .rules import NO_RULES, Rules
+from .service import Service
 from .tolerances import COST_ERROR, DUAL_ERROR, SMALLEST_GAIN, SUM_ERROR
 from .traits import Trait
 
@@ -35,6 +36,7 @@ class Instance:
     limits: Rules = NO_RULES
     group_targets: Rules = NO_RULES
     constraints: Constraints = NO_CONSTRAINTS
+    service: Service | None = None
 
     @property
     def has_budget(self) -> bool:
@@ -51,7 +53,7 @@ class Instance:
     @property
     def is_constrained(self) -> bool:
         """Whether a selection that covers enough within the budget may still not be allowed."""
-        return self.has_rules or bool(self.constraints)
+        return self.has_rules or bool(self.constraints or self.service)
 
     @property
     def coverage(self) -> Coverage:
@@ -66,6 +68,7 @@ class Instance:
             Trait.LIMITS: bool(self.limits),
             Trait.GROUP_TARGETS: bool(self.group_targets),
             Trait.CONSTRAINTS: bool(self.constraints),
+            Trait.CAPACITIES: bool(self.service),
         }
         return Trait(sum(trait.value for trait in has if has[trait])) | self.coverage.traits
 
@@ -115,6 +118,8 @@ class Instance:
         """The least difference between two values of the objective. Zero if unknown."""
         if not self.has_budget:
             return self.costs.step
+        if self.service:
+            return self.service.step
         return 0.0 if self.partial_credit else common_step(self.profit)
 
     @property
@@ -150,6 +155,11 @@ class Instance:
         profit, cost = self.coverage.profit(self, chosen, held), self.costs.value(chosen)
         if profit < self.needed or cost > self.budget or self._rules_miss(chosen, held):
             return math.inf
+        if self.service:
+            served, missed = self.service.served(chosen)
+            if missed or served < self.service.needed:
+                return math.inf
+            return -served if self.has_budget else cost
         return -(self.earned + profit) if self.has_budget else cost
 
     def _rules_miss(self, chosen: Mask, held: Array) -> float:
@@ -167,6 +177,9 @@ class Instance:
         short = (
             1 - self.coverage.profit(self, chosen, held) / self.needed if self.needed > 0 else 0.0
         )
+        if service := self.service:
+            served, missed = service.served(chosen)
+            short = missed + (1 - served / service.needed if served < service.needed else 0.0)
         over = 1 - self.budget / cost if cost > self.budget else 0.0
         return max(short, 0) + over + self._rules_miss(chosen, held)
 

@@ -198,6 +198,15 @@ BY_HEADING: dict[str, tuple[Option, ...]] = {
             "Limits",
         ),
         Option(
+            "capacity",
+            "read",
+            str,
+            "N",
+            "How many people, or how much other demand, a site can serve. For a column of them,"
+            " give --column sets.capacity=HEADER.",
+            "Capacity of a site",
+        ),
+        Option(
             "spacing",
             "read",
             str,

@@ -42,6 +42,8 @@ class Problem:
         partial_credit: Whether an element earns its profit in proportion until it is covered.
         limits: Bounds on the chosen sets, each a `Limit`.
         group_targets: Shares to cover of some elements' own profit, each a `GroupTarget`.
+        capacity: How much profit a set can serve: one figure for all, or a mapping in which the
+            sets not named have no limit. An element's profit may then be split among sets.
         positions: For the map: `{"geographic": bool, "sets": {id: (x, y)}, "elements": {...}}`.
     """
 
@@ -60,6 +62,7 @@ class Problem:
         partial_credit: bool = False,
         limits: Iterable[Limit] = (),
         group_targets: Iterable[GroupTarget] = (),
+        capacity: float | Numbers | None = None,
     ) -> None:
         if not isinstance(sets, Mapping):
             raise InputError(
@@ -96,7 +99,7 @@ class Problem:
         )
         details: dict[str, Any] = {"target": target, "requirement": requirement, "profit": profit}
         details |= {"forced": forced, "forbidden": forbidden, "positions": positions}
-        details |= {"limits": limits, "group_targets": group_targets}
+        details |= {"limits": limits, "group_targets": group_targets, "capacity": capacity}
         self._data = checked_data(
             ids[0], ids[1], pairs, cost, partial_credit=partial_credit, **details
         )

@@ -71,5 +71,6 @@ class Subproblem:
             limits=old.limits.restricted(free, fixed),
             constraints=old.constraints.restricted(free, fixed),
             costs=old.costs.restricted(free, fixed),
+            service=old.service and old.service.restricted(free, fixed),
         )
         return Subproblem(instance, self.sets[free], self.elements[kept], self.expand(fixed))

@@ -15,9 +15,10 @@ class Trait(Flag):
     LIMITS = auto()  # the chosen sets are bounded, so one more set may not be allowed
     GROUP_TARGETS = auto()  # some elements have a target of their own
     CONSTRAINTS = auto()  # any `Constraint`. Nothing may be assumed of what it allows
+    CAPACITIES = auto()  # a `Service` counts what is earned, which is at most what the arrays say
 
 
 RULES = Trait.LIMITS | Trait.GROUP_TARGETS  # with either, there may be no selection to start from
 # What the arrays of an instance say in full, and the linear program therefore holds.
 LINEAR = Trait.BUDGET | Trait.AMOUNTS | Trait.PARTIAL_CREDIT | RULES
-RELAXABLE = LINEAR | Trait.CONSTRAINTS
+RELAXABLE = LINEAR | Trait.CONSTRAINTS | Trait.CAPACITIES

@@ -71,6 +71,9 @@ class Result:
         oracle_calls: How often the cost function was called.
         blm, boundary_length: The boundary's weight, and its unweighted length.
         limits, group_coverage: For each rule: its `name`, its bounds or `target`, and `reached`.
+        loads, assignments: Under capacities: each chosen `set`'s `load` and `capacity`, and the
+            `amount` of each `element` that a `set` serves.
+        coverage_if_nearest: The share served if everyone goes to the nearest chosen set.
         conflict, conflict_with: Rules that cannot all hold, and `target` or `budget` if they fail
             only with that.
         max_coverage, least_radius: The best share within reach, and a radius that would do.
@@ -99,6 +102,9 @@ class Result:
     boundary_length: float | None = None
     limits: list[dict[str, Any]] = field(default_factory=list, repr=False)
     group_coverage: list[dict[str, Any]] = field(default_factory=list, repr=False)
+    loads: list[dict[str, Any]] | None = field(default=None, repr=False)
+    assignments: list[dict[str, Any]] | None = field(default=None, repr=False)
+    coverage_if_nearest: float | None = None
     conflict: list[str] | None = None
     conflict_with: str | None = None
     max_coverage: float | None = None
