@@ -22,11 +22,16 @@ def greedy(
     """
     instance = space.instance
     start = np.zeros(instance.pairs.set_count, bool) if start is None else start
-    state = State(space, start)
+    state = State(space.searched, start)
     if instance.has_budget:
         fit_budget(state, lambda: _drop_order(state))
         state.tally["needed"] = math.inf
     fit_limits(state, lambda: _drop_order(state))
+    if instance.service:
+        from .serving import ServingSearch
+
+        (search := ServingSearch(instance.service, state)).complete(clock)
+        return search.pruned(_drop_order(state))
     if instance.has_amounts:
         complete_amounts(state, clock, prices)
     else:
@@ -49,7 +54,12 @@ def _complete_counts(state: State, clock: Clock) -> None:
 
 def pruned(space: Space, chosen: Mask, locked: Mask | None = None) -> Mask:
     """The selection without sets that can go at no loss. Locked sets stay."""
-    return _pruned(State(space, chosen), locked)
+    state = State(space.searched, chosen)
+    if service := space.instance.service:
+        from .serving import ServingSearch
+
+        return ServingSearch(service, state).pruned(_drop_order(state, locked))
+    return _pruned(state, locked)
 
 
 def _pruned(state: State, locked: Mask | None = None) -> Mask:

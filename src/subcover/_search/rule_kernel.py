@@ -99,6 +99,19 @@ def limit_change(rules: RuleState | None, flipped: int, sign: int) -> float:
 
 
 @inlined
+def group_strain(rules: RuleState | None, is_priced: bool) -> float:
+    """The groups' energy, or their plain shortfalls. They are the last rows."""
+    strain = 0.0
+    if rules is not None:
+        for at in range(len(rules.rows) - 1, -1, -1):
+            row = rules.rows[at]
+            if row.kind != GROUP_TARGET:
+                break
+            strain += _energy(row, row.short) if is_priced else max(row.short, 0.0)
+    return strain
+
+
+@inlined
 def quota_relief(rules: RuleState | None, candidate: int) -> float:
     """What the quotas would pay for a set. They come first among its rows."""
     relief = 0.0

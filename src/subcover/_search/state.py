@@ -2,6 +2,7 @@
 
 import copy
 import math
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from .._clock import Clock, work_per_call
 from .._model.arrays import Array, Floats, Indices, Mask, accurate_sum, as_unsigned
+from .._model.incidence import Incidence
 from .._model.instance import Instance
 from .._model.traits import Trait
 from .bundles import Bundles
@@ -38,6 +40,7 @@ def tie_breaker(instance: Instance) -> float:
     if (
         instance.has_budget
         or instance.has_amounts
+        or instance.service
         or instance.is_full_cover
         or instance.total <= instance.needed
     ):
@@ -70,6 +73,30 @@ class Space:
         space.empty_costs = self.empty_costs.fresh()
         space.empty_costs.own[barred] = math.inf
         return space
+
+    @property
+    def searched(self) -> "Space":
+        """Where sets fill up, every element stays in the search, whatever is fixed."""
+        if self.instance.service is None:
+            return self
+        space = copy.copy(self._with_every_element)
+        space.empty_costs = self.empty_costs
+        return space
+
+    @cached_property
+    def _with_every_element(self) -> "Space":
+        service = self.instance.service
+        assert service
+        whole = replace(
+            self.instance,
+            pairs=Incidence(service.by_set[: service.count]),
+            profit=service.demand,
+            requirement=np.ones(len(service.demand), np.int32),
+            needed=service.needed,
+            earned=0.0,
+            group_targets=service.group_targets,
+        )
+        return Space(whole)
 
     def merit(self, chosen: Mask) -> float:
         return merit(self.instance, chosen, self.bonus)
