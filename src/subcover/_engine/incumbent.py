@@ -51,6 +51,7 @@ class Incumbent:
     _: KW_ONLY
     nearest: Elite | None = None  # of those that are not allowed, by how far it misses
     lp: LpSolution | None = None
+    margins: Floats | None = None  # under capacities: how far each set is from paying for itself
     leaves: Sequence[Mask] = ()  # choices of elements that the bound cannot rule out, as found
     division: int = 0  # the seed of the territories that the threads now have
     tabu: TabuParameters | None = None  # the last to improve on the best selection
@@ -69,6 +70,7 @@ class Incumbent:
             higher.source,
             nearest=min(filter(None, (self.nearest, news.nearest)), key=_value, default=None),
             lp=news.lp or self.lp,
+            margins=self.margins if news.margins is None else news.margins,
             leaves=max(news.leaves, self.leaves, key=len),
             division=max(news.division, self.division),
             tabu=news.tabu or self.tabu,

@@ -15,6 +15,8 @@ from .._model.rules import NO_RULES
 from .._model.tolerances import COST_ERROR, SUM_ERROR
 from .._present.numbers import counted, format_number, percent
 from .._relaxation.minimise import cheapest
+from .incumbent import proved
+from .loads import bottlenecks
 from .run import Run
 from .standing import broken_rules
 
@@ -25,6 +27,8 @@ def settle_feasibility(run: Run) -> Mask | None:
     """A selection that is allowed but for the rules. If none can be, the run is told why."""
     problem, part = run.problem, run.allowed
     whole = replace(run.whole, limits=NO_RULES, group_targets=NO_RULES, constraints=NO_CONSTRAINTS)
+    if service := whole.service:
+        whole = replace(whole, service=service.without_groups())
     chosen = ~problem.forbidden if not whole.has_budget else problem.forced
     least = math.inf
     if whole.has_budget and whole.objective(chosen) == math.inf:
@@ -37,11 +41,20 @@ def settle_feasibility(run: Run) -> Mask | None:
         if problem.has_rules and run.fields["status"] == "infeasible":
             rules = "rules" if problem.constraints else "limits and group targets"
             notes.append(f"This is so even without the {rules}.")
-    elif hopeless := broken_rules(problem, problem.forced, ~problem.forbidden):
+    elif hopeless := broken_rules(
+        replace(problem, capacity=None), problem.forced, ~problem.forbidden
+    ):
         run.fields = {"status": "infeasible", "conflict": list(hopeless)}
         notes = [_hopeless(name, *breach) for name, breach in hopeless.items()][:ELEMENTS_EXPLAINED]
     elif reasons := _hopeless_constraints(problem):
         run.fields, notes = {"status": "infeasible", "conflict": list(reasons)}, [*reasons.values()]
+    elif (
+        run.whole.service
+        and problem.group_targets
+        and run.whole.service.served(~problem.forbidden)[1]
+    ):
+        run.pool.accept(proved(math.inf, "a flow"))  # trials then find the groups at fault
+        return None
     else:
         return chosen
     run.notes += notes
@@ -105,7 +118,10 @@ def _out_of_reach(problem: ProblemData) -> tuple[dict[str, Any], list[str]]:
             strict=True,
         )
     ]
-    notes = [f"{counted(len(short), 'element')} cannot be covered."]
+    notes = bottlenecks(problem)
+    notes += [f"{counted(len(short), 'element')} cannot be covered."] * bool(
+        len(short) or not notes
+    )
     for fault in shortfalls[:ELEMENTS_EXPLAINED]:
         barred = (
             f", and {format_number(fault['forbidden'])} forbidden" if fault["forbidden"] else ""

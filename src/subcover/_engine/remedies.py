@@ -35,7 +35,10 @@ def offer_remedies(trials: Trials) -> None:
 
 
 def _witness(trials: Trials, problem: ProblemData) -> Mask | None:
-    return trials.attempt(problem).chosen if problem.has_rules else ~problem.forbidden
+    if problem.has_rules:
+        return trials.attempt(problem).chosen
+    is_enough = not problem.service or problem.instance().objective(~problem.forbidden) < math.inf
+    return ~problem.forbidden if is_enough else None
 
 
 def _higher_budget(trials: Trials) -> list[str]:
@@ -73,6 +76,7 @@ def _allowing_more(trials: Trials) -> list[str]:
     if whole.profit_of(whole.pairs.held(np.ones(len(problem.sets), bool))) < whole.needed:
         return ["Allowing the forbidden sets would not reach the target either."]
     is_short = problem.pairs.held(~problem.forbidden) < problem.least_held
+    is_short |= problem.capacity is not None  # any set may take some load off another
     useful = problem.forbidden & problem.pairs.sets_of(is_short)
     chosen = _witness(trials, replace(problem, forbidden=problem.forbidden & ~useful))
     if chosen is None or not _keeps_spacing(problem, chosen):
@@ -110,7 +114,9 @@ def _wider_radius(trials: Trials) -> list[str]:
         return ["A much wider radius may reach the target: the roads were not followed that far."]
     if at == len(steps):
         return ["No radius would reach the target."]
-    radius = _radius_under_rules(trials, steps[at]) if problem.has_rules else steps[at]
+    radius = steps[at]
+    if problem.has_rules or problem.service:
+        radius = _radius_under_rules(trials, max(radius, distances.radius.length))
     if radius == math.inf:
         return []
     if radius == steps[at]:

@@ -18,6 +18,7 @@ from .._results.result import Progress, Result
 from .board import Board
 from .checker import SolutionChecker
 from .incumbent import Incumbent, proved
+from .loads import load_lines
 from .standing import rule_lines
 from .threads import ThreadPool, Worker
 
@@ -99,6 +100,7 @@ class Run:
             "cost_by_term": self._measure(chosen)[0],
             "history": [*self._history, now],
         }
+        answer |= load_lines(self.problem, chosen)
         if blm := self.problem.blm:
             answer |= {"blm": blm.weight, "boundary_length": blm.length(chosen)}
         if now.cost is not None and now.lower_bound is not None:

@@ -13,6 +13,7 @@ from .heuristics.priced_annealing import PricedAnnealing
 from .heuristics.recombination import Recombination
 from .heuristics.regions import Regions
 from .heuristics.row_weighting import RowWeighting
+from .heuristics.serving import ServingAnnealing
 from .heuristics.swap_search import SwapSearch
 from .procedure import Heuristic, Procedure
 from .provers.branch_and_cut import BranchAndCut
@@ -22,6 +23,7 @@ from .provers.depth_first import DepthFirst
 from .provers.element_branching import ElementBranching
 from .provers.first_order import FirstOrderBound
 from .provers.highs import HighsProof
+from .provers.knapsacks import Knapsacks
 
 HEURISTICS = (
     SwapSearch,
@@ -34,6 +36,7 @@ HEURISTICS = (
     ElementFixing,
     PoolAnnealing,
     CoreRefinement,
+    ServingAnnealing,
 )
 SHORTEST_TURN = 0.01
 TURN_FRACTION = 0.2  # of the time so far, so that turns lengthen and a longer limit keeps paying
@@ -53,6 +56,7 @@ class Scheduler:
         if self.worker.index == 0:
             tree = BranchAndCut(context, bound := FirstOrderBound(context))
             procedures[1:1] = [
+                Knapsacks(context),
                 bound,
                 Counting(context),
                 DenseBoundary(context),

@@ -12,7 +12,7 @@ from .._model.arrays import Mask, mask_of, owners, totals
 from .._model.data import ProblemData
 from .._model.requirements import credit_for
 from .._model.tolerances import SMALLEST_GAIN, SUM_ERROR, is_proved
-from .._model.traits import RELAXABLE
+from .._model.traits import LINEAR, RELAXABLE
 from .._search.anneal import anneal
 from .._search.greedy import greedy
 from .._search.schedule import Schedule
@@ -49,6 +49,7 @@ def estimate_by_repair(series: Series, ledger: Ledger, seconds: float) -> None:
     run = series.run(series.problem, seconds)
     part, space = run.allowed, Space(run.allowed.instance)
 
+    is_linear = part.instance.traits in LINEAR
     shortest = 1e-3 + SECONDS_PER_SET * ledger.best.sum()  # for annealing to be of use
 
     def repair(worker: Worker) -> None:
@@ -61,7 +62,7 @@ def estimate_by_repair(series: Series, ledger: Ledger, seconds: float) -> None:
                 part.expand(mended := greedy(rest, worker, best & (np.arange(len(best)) != barred)))
             )
             worker.tick(2e5 + 10 * len(best))
-            if each > shortest and part.instance.pairs.element_count:
+            if each > shortest and part.instance.pairs.element_count and is_linear:
                 cooling = anneal(rest, mended, COOL, min(0.7 * each, 5 * shortest), worker)
                 ledger.add(part.expand(min(cooling, key=lambda found: found.value).chosen))
 

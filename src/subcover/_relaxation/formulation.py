@@ -28,8 +28,7 @@ from .._model.rules import Rules
 from .._model.tolerances import SUM_ERROR
 from .cut_form import cut_form
 from .program import Program
-
-SMALLEST_ENTRY = 1e-8  # HiGHS drops smaller ones, which in the target's row would overstate bounds
+from .service_rows import SMALLEST_ENTRY, add_service
 
 
 class Formulation:
@@ -93,6 +92,7 @@ class Formulation:
             self._add_rules(
                 instance.group_targets, self.covered_column, tighten and not instance.partial_credit
             )
+        self._served = instance.service and add_service(self, instance.service)
 
     def _add_rules(self, rules: Rules, columns: Indices, are_whole: bool) -> None:
         """An item with no column counts for certain. Of whole ones, no more counts than the
@@ -167,7 +167,10 @@ class Formulation:
     def program(self) -> Program:
         if self._program is None:
             cost, offset, instance = self.price, self.offset, self.instance
-            if instance.has_budget:
+            if instance.has_budget and self._served:
+                cost, offset = np.zeros(len(cost)), 0.0
+                cost[self._served[0]] = -self._served[1] * (1 + SUM_ERROR)
+            elif instance.has_budget:
                 cost, offset = np.zeros(len(cost)), instance.base
                 cost[self.covered_column[self.optional]] = -instance.profit[self.optional]
                 offset -= accurate_sum(instance.profit[self.covered_column < 0])

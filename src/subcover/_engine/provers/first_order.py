@@ -4,6 +4,7 @@ import math
 
 from ..._model.traits import RELAXABLE
 from ..._relaxation.bounding import Bounding
+from ..._relaxation.service_rows import MOST_LINKED_PAIRS
 from ..incumbent import Incumbent
 from ..procedure import Procedure
 
@@ -22,6 +23,11 @@ class FirstOrderBound(Procedure):
 
     @property
     def is_ready(self) -> bool:
+        instance = self.part.instance
+        if instance.service and instance.service.by_set.nnz > MOST_LINKED_PAIRS:
+            is_plain = instance.costs.is_linear and not (instance.has_rules or instance.constraints)
+            if is_plain and self.worker.pool.options.method != "exact":
+                return False  # the knapsacks reach the same bound far sooner
         return self.bounding is None or (
             self.bounding.error > CONVERGED and self.bounding.bound < math.inf
         )
