@@ -53,6 +53,7 @@ def read(
     requirement: float | str | None = None,
     partial_credit: bool = False,
     blm: float | None = None,
+    capacity: float | None = None,
     limit: str | Iterable[str] | None = None,
     spacing: float | str | None = None,
     group_target: float | str | None = None,
@@ -87,6 +88,7 @@ def read(
         strict: Raise `InputError` in place of issuing `InputWarning`.
         target, requirement, partial_credit: In place of the input's own.
         blm: The cost of a unit of boundary length, in place of the input's own.
+        capacity: How much profit each set can serve, or each that a column of them leaves out.
         limit: Bounds such as `"area<=500"` on a column of the sets, or `"count<=20"`.
         spacing: Keep the chosen sets further apart than this.
         group_target: The share to cover of each group of elements.
@@ -137,6 +139,9 @@ def whole_problem(
         given["partial_credit"],
     )
     data = data if given["blm"] is None else data.with_blm(given["blm"])
+    if request.capacity is not None and not data.has_own_capacities:
+        data = data.with_capacity(request.capacity)
+    _ = data.service  # which refuses what does not go with capacities
     data = data if given["spacing"] is None else with_spacing(data, given["spacing"])
     sources = [*data.sources, os.path.realpath(named)] if is_study(named) else data.sources
     return asked_again(replace(data, options=options, sources=sources), given)

@@ -33,6 +33,7 @@ KEYS = (
     "budget",
     "limits",
     "group_targets",
+    "capacities",
 )
 TERMS = {term.kind: public for public, term in KINDS.items()}
 
@@ -71,6 +72,9 @@ def problem_from_json(document: Any) -> ProblemData:
         partial_credit=document.get("partial_credit", False),
         limits=_rules(document, "limits", Limit, "sets"),
         group_targets=_rules(document, "group_targets", GroupTarget, "elements"),
+        capacity=_object(document["capacities"], "'capacities'")
+        if "capacities" in document
+        else None,
     )
     budget = number(document["budget"], "the budget") if "budget" in document else None
     return replace(data_of(problem), budget=budget)
@@ -203,6 +207,10 @@ def problem_to_json(problem: ProblemData) -> dict[str, Any]:
                 groups.names, spans, groups.targets.tolist(), strict=True
             )
         ]
+    if problem.capacity is not None:
+        limited = np.flatnonzero(np.isfinite(problem.capacity))
+        figures = plain_numbers(problem.capacity[limited])
+        document["capacities"] = dict(zip(sets.at(limited), figures, strict=True))
     for one in problem.constraints:
         one.add_to_json(document, sets)
     if positions := problem.positions:

@@ -8,7 +8,7 @@ from typing import Any
 
 from .._model.errors import InputError, show
 from .._model.geometry import Radius, check_radius
-from .._model.values import fraction, one_of
+from .._model.values import fraction, number, one_of, typed_number
 from .reading import Part
 from .roads.travel import Travel, check_travel
 from .rule_flags import ColumnLimit, check_limit_flags
@@ -35,6 +35,7 @@ class Request:
     group_target: float | None
     requirement: Any  # in place of the input's own
     blm: float | None
+    capacity: float | None
     travel: Travel | None
     observer: Callable[..., None] | None = None  # is shown the reading, before it is built
 
@@ -65,9 +66,15 @@ class Request:
             group_target=None if share is None else fraction(share, "the group target"),
             requirement=given["requirement"],
             blm=given["blm"],
+            capacity=_capacity(given["capacity"]),
             travel=travel,
             format=given["format"] and one_of(given["format"], "--format", FORMATS),
         )
+
+
+def _capacity(given: Any) -> float | None:
+    typed = typed_number(given, "--capacity") if isinstance(given, str) else given
+    return None if typed is None else number(typed, "--capacity")
 
 
 def _sources(given: Mapping[str, Any], names: Sequence[str]) -> dict[str, list[Source]]:

@@ -25,6 +25,7 @@ SUMMARY_KEYS = (
     "coverage_bound",
     "blm",
     "boundary_length",
+    "coverage_if_nearest",
     "max_coverage",
     "least_radius",
     "method",
@@ -43,6 +44,8 @@ def chosen_sets(problem: ProblemData, result: Result) -> Mask:
 def element_states(problem: ProblemData, chosen: Mask) -> tuple[Array, Array]:
     """Each element's count, and its place in STATUSES."""
     counts = problem.pairs.counts(chosen)
+    if problem.service:
+        return counts, np.where(problem.credit(chosen) == 1, 2, counts > 0)
     return counts, np.where(problem.pairs.held(chosen) >= problem.least_held, 2, counts > 0)
 
 
@@ -58,7 +61,41 @@ def set_sheet(problem: ProblemData, result: Result) -> Sheet:
         "count": problem.pairs.sizes[members].tolist(),
         "linear cost": plain_numbers(own[members]),
         **_worth(problem, members),
+        **_loads(result),
         **_described(problem, 0, members),
+    }
+
+
+def _loads(result: Result) -> Sheet:
+    lines = result.loads
+    return (
+        {}
+        if lines is None
+        else {
+            "load": [line["load"] for line in lines],
+            "capacity": [line["capacity"] for line in lines],
+            "full": ["yes" if line["load"] == line["capacity"] else "" for line in lines],
+        }
+    )
+
+
+def assignment_sheets(result: Result) -> dict[str, Sheet]:
+    if (lines := result.assignments) is None:
+        return {}
+    ids = {key: [str(line[key]) for line in lines] for key in ("element", "set")}
+    return {"assignments": {**ids, "amount": [line["amount"] for line in lines]}}
+
+
+def _served(problem: ProblemData, chosen: Mask) -> Sheet:
+    """How much of each element is served, and the set that serves the most of it."""
+    if not problem.service:
+        return {}
+    sets, elements, amounts, *_ = problem.assignment(chosen)
+    main, order, ids = np.full(len(problem.elements), -1), np.argsort(amounts), problem.sets.items
+    main[elements[order]] = sets[order]
+    return {
+        "served": plain_numbers(totals(elements, amounts, len(main))),
+        "served by": [None if at < 0 else str(ids[at]) for at in main.tolist()],
     }
 
 
@@ -74,11 +111,14 @@ def _worth(problem: ProblemData, members: Indices) -> Sheet:
         for amount in (held[element], held[element] - rows.data)
     )
     profit = problem.profit[element]
+    lost = totals(owner, profit * (before - after), len(members))
+    if problem.service:
+        lost = problem.service.losses(mask_of(members, len(problem.sets)))[
+            np.argsort(np.argsort(members))
+        ]
     return {
         "profit reached": plain_numbers(totals(owner, profit, len(members))),
-        "profit lost without": plain_numbers(
-            totals(owner, profit * (before - after), len(members))
-        ),
+        "profit lost without": plain_numbers(lost),
     }
 
 
@@ -131,6 +171,7 @@ def element_sheet(problem: ProblemData, result: Result) -> Sheet:
         "requirement": plain_numbers(problem.requirement),
         "profit": plain_numbers(problem.profit),
         **amounts,
+        **_served(problem, chosen),
         **_described(problem, 1, np.arange(len(counts))),
         **_nearest(problem, chosen),
     }
@@ -148,12 +189,19 @@ def result_sheets(problem: ProblemData, result: Result) -> dict[str, Sheet]:
         "elements": element_sheet(problem, result),
         "summary": {"key": keys, "value": values},
         **rule_tables(result),
+        **assignment_sheets(result),
     }
 
 
 def result_sheet(problem: ProblemData, result: Result) -> Sheet:
     """Both tables in one, for a CSV file."""
     parts = {"set": set_sheet(problem, result), "element": element_sheet(problem, result)}
+    for sheet in assignment_sheets(result).values():
+        parts["assignment"] = {
+            "id": sheet["element"],
+            "served": sheet["amount"],
+            "served by": sheet["set"],
+        }
     joined: dict[str, list[Any]] = {
         "kind": [kind for kind, part in parts.items() for _ in part["id"]]
     }

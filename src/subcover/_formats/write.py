@@ -77,7 +77,7 @@ def check_problem_destination(path: PathLike) -> None:
 
 
 def write_result(problem: ProblemData, answer: Result | Study, path: PathLike) -> None:
-    _refuse_to_lose(path, isinstance(answer, Study))
+    _refuse_to_lose(problem, path, isinstance(answer, Study))
     if Path(path).suffix.lower() == ".gpkg":
         from .maps.outputs import write_geopackage
 
@@ -105,14 +105,15 @@ def write_result(problem: ProblemData, answer: Result | Study, path: PathLike) -
     return replace_file(path, content)
 
 
-def _refuse_to_lose(path: PathLike, is_study: bool) -> None:
+def _refuse_to_lose(problem: ProblemData, path: PathLike, is_study: bool) -> None:
     """What the user keeps in the file beside our answer."""
+    result_parts = ["selected", "elements", *["assignments"] * (problem.capacity is not None)]
     if os.path.isfile(path):
         with located(path):
             if Path(path).suffix.lower() == ".xlsx":
-                refuse_other_sheets(path, [*CAPTIONS, "selected", "elements", "summary", "choices"])
+                refuse_other_sheets(path, [*CAPTIONS, *result_parts, "summary"])
             elif Path(path).suffix.lower() == ".gpkg":
-                refuse_other_layers(path, ["choices"] if is_study else ["selected", "elements"])
+                refuse_other_layers(path, ["choices"] if is_study else result_parts)
 
 
 def holds_other_work(path: PathLike) -> bool:
@@ -131,7 +132,7 @@ def notes_on(problem: ProblemData, path: PathLike) -> list[str]:
 def check_result_destination(problem: ProblemData, path: PathLike, is_study: bool) -> None:
     check_destination(path, RESULT_EXTENSIONS if is_study else (*RESULT_EXTENSIONS, ".txt", ".sol"))
     refuse_input(path, problem.sources)
-    _refuse_to_lose(path, is_study)
+    _refuse_to_lose(problem, path, is_study)
     if (extension := Path(path).suffix.lower()) in MAP_OUTPUTS:
         require_gis(f"{path} is a map. Writing it")
         has_cells = problem.layers and problem.layers.sets and problem.layers.sets.raster

@@ -23,6 +23,15 @@ def assumptions(problem: ProblemData) -> list[str]:
         found.append(f"{counted(forbidden, words.set_noun)} may not be chosen.")
     if problem.blm and problem.blm.weight not in (0, 1):
         found.append(f"A unit of boundary costs {format_number(problem.blm.weight)}.")
-    if problem.distances and not problem.pairs.has_amounts:
+    if problem.capacity is not None:
+        found.append(
+            f"Each {words.element_noun}'s demand is sent to any chosen {words.set_noun} in reach "
+            "that has room, and may be split. That need not be the nearest."
+        )
+        if unlimited := int((np.isinf(problem.capacity) & ~problem.forbidden).sum()):
+            found.append(f"{counted(unlimited, words.set_noun)} can serve any amount.")
+        if problem.positions and not problem.distances:
+            found.append("Trips are compared by straight lines between the positions.")
+    elif problem.distances and not problem.pairs.has_amounts:
         found.append(f"A {words.set_noun} can serve any number of {plural(words.element_noun)}.")
     return [*found, *problem.assumptions]

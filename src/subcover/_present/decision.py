@@ -59,9 +59,12 @@ def decision(problem: ProblemData, result: Result) -> str:
     whole = "that"
     if (fixed and money(problem, problem.forced)) or penalty(result):
         whole = "the total" + " with the boundary penalty" * bool(penalty(result))
-    return text + how_good(
+    text += how_good(
         result, words, whole if has_costs(problem) or penalty(result) else "their number"
     )
+    if (nearest := result.coverage_if_nearest) is not None:
+        text += f" If everyone goes to the nearest {words.set_noun}, {percent(nearest)} is served."
+    return text
 
 
 def _price(problem: ProblemData, further: float) -> str:
@@ -122,6 +125,8 @@ def key_figures(problem: ProblemData, result: Result) -> list[tuple[str, str]]:
         lines.append(("Targets met", f"{met:,} of {len(problem.elements):,}"))
     else:
         lines.append(("Covered", percent(result.coverage or 0)))
+    if result.coverage_if_nearest is not None:
+        lines.append(("If all go to the nearest", percent(result.coverage_if_nearest)))
     if penalty(result):
         lines.append(("Boundary penalty, not money", format_number(penalty(result))))
     proved = "proved" if result.status == "optimal" else f"within {percent(result.gap or 0, 'up')}"

@@ -70,6 +70,12 @@ def _need(problem: ProblemData) -> str:
     else:
         count = math.ceil(problem.least_held[0]) if len(needs) else 1
         text = f" with {counted(count, noun)}{within}" if within or count > 1 else ""
+    if problem.capacity is not None:
+        sizes = np.unique(problem.capacity)
+        is_even = len(sizes) == 1 and np.isfinite(sizes[0])
+        return (
+            f"{text}, each serving at most {format_number(sizes[0]) if is_even else 'its capacity'}"
+        )
     return text + " (a part counts)" * problem.partial_credit
 
 

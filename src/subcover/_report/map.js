@@ -7,6 +7,8 @@ const SHADES = ["#e08ec4", "#c2409a", "#7a0177", "#24003d"];
 const HOW_OFTEN = ["in up to a third", "in up to two thirds", "in more", "in all"];
 const ROADS = ["#b9b4a8", "#1f6fc4"], ROAD_STEPS = 2 ** 15 - 1;
 const MOST_CIRCLES = 3000, MOST_LABELLED = 40;
+const CATCHMENTS = ["#1b9e77aa", "#7570b3aa", "#a6761daa", "#1f78b4aa", "#66a61eaa", "#555555aa"], FULL = "#c2409a";
+const isSet = (bits, at) => (bits[at >> 3] >> (at & 7)) & 1;
 const isChosen = (kind) => kind >= CHOSEN && kind !== DROPPED;
 
 class PlanMap {
@@ -29,10 +31,10 @@ class PlanMap {
     this.spots = this.hasPointElements ? this.sharedSpots() : null;
   }
 
-  viewOf({ title, chosen, locks, states, reached }) {
+  viewOf({ title, chosen, locks, states, reached, trips, full }) {
     const bits = unpacked(chosen, Uint8Array);
-    const classes = unpacked(locks, Uint8Array).map((lock, at) => lock === 1 ? FORCED : (bits[at >> 3] >> (at & 7)) & 1 ? CHOSEN : lock === 2 ? FORBIDDEN : FREE);
-    return { title, classes, states: unpacked(states, Uint8Array), reached: unpacked(reached, Uint8Array) };
+    const classes = unpacked(locks, Uint8Array).map((lock, at) => lock === 1 ? FORCED : isSet(bits, at) ? CHOSEN : lock === 2 ? FORBIDDEN : FREE);
+    return { title, classes, states: unpacked(states, Uint8Array), reached: unpacked(reached, Uint8Array), trips: unpacked(trips, Int32Array), full: unpacked(full, Uint8Array) };
   }
 
   comparison(before, after) {
@@ -109,6 +111,7 @@ class PlanMap {
       camera.pen.globalAlpha = 1;
     }
     if (this.reach && view.states) this.drawReach(camera, view);
+    if (view.states && view.trips) this.drawCatchments(camera, view.trips);
     const scale = Math.min(1.6, Math.sqrt(camera.zoom / 900));
     const styled = (...kinds) => new Map(kinds.map((kind) => [kind, this.elementStyles.get(kind)]));
     const disc = (path, x, y, at) => {
@@ -130,6 +133,7 @@ class PlanMap {
         path.closePath();
       });
     }
+    if (view.states && view.full) this.ringFullSets(camera, view, scale);
     if (isSmall) return;
     this.drawNames(camera, view, states, scale);
     this.ground.drawScaleBar(camera);
@@ -145,11 +149,32 @@ class PlanMap {
     return scale * Math.max(0.5 * usual, Math.min(30, largest * Math.sqrt(weight)));
   }
 
+  drawCatchments(camera, trips) {
+    const paths = CATCHMENTS.map(() => new Path2D());
+    for (let at = 0, count = 0; at < trips.length; at += 2) {
+      count += trips[at] !== trips[at - 2];
+      const path = paths[count % paths.length];
+      path.moveTo(...this.sets.place(camera, trips[at]));
+      path.lineTo(...this.elements.place(camera, trips[at + 1]));
+    }
+    paths.forEach((path, at) => paint(camera.inPixels(), path, null, CATCHMENTS[at], 1 / (trips.length > 10000 ? camera.density : 1)));
+  }
+
+  ringFullSets(camera, view, scale) {
+    const rings = new Path2D(), full = [...view.classes.keys()].filter((at) => isSet(view.full, at));
+    const radius = scale * (full.length > 100 ? 6 : 11) + 1;
+    for (const [x, y] of full.map((at) => this.sets.place(camera, at))) {
+      rings.moveTo(x + radius, y);
+      rings.arc(x, y, radius, 0, 2 * Math.PI);
+    }
+    paint(camera.inPixels(), rings, null, FULL, 2);
+  }
+
   drawRoads(camera, view) {
     if (!view.roadPaths) {
       view.roadPaths = [new Path2D(), new Path2D()];
       for (let at = 0, ends = this.roads; 4 * at < ends.length; at++) {
-        const path = view.roadPaths[view.states && view.reached ? (view.reached[at >> 3] >> (at & 7)) & 1 : 0];
+        const path = view.roadPaths[view.states && view.reached ? isSet(view.reached, at) : 0];
         path.moveTo(ends[4 * at] / ROAD_STEPS, ends[4 * at + 1] / ROAD_STEPS);
         path.lineTo(ends[4 * at + 2] / ROAD_STEPS, ends[4 * at + 3] / ROAD_STEPS);
       }
@@ -210,6 +235,8 @@ class PlanMap {
     for (const [kind, { fill, name }] of this.setStyles) {
       if (view.classes.includes(kind)) entry(this.hasPointSets ? "triangle" : "", fill, name);
     }
+    if (view.states && view.trips) entry("line", CATCHMENTS[0], "who goes where");
+    if (view.states && view.full?.some(Boolean)) entry("round", "none", "full", `2px solid ${FULL}`);
     if (this.roads && view.states) entry("line", ROADS[1], "road within reach");
     if (this.roads) entry("line", ROADS[0], view.states ? "road out of reach" : "road");
     if (this.reach && view.states) entry("round", "#2a6fb022", "its reach", "1px solid #2a6fb0");
@@ -230,7 +257,7 @@ class PlanMap {
     const set = this.setAt(camera, view, left, top);
     if (set >= 0) {
       const how = view.counts ? `in ${view.counts[set]} of ${this.views.length - 1}` : this.setStyles.get(view.classes[set]).name;
-      lines.push(`${this.sets.label(set)}: ${how}`);
+      lines.push(`${this.sets.label(set)}: ${how}${view.full && isSet(view.full, set) ? ", full" : ""}`);
     }
     if (element >= 0 && this.spots?.get(element)?.length > 1) {
       const members = this.spots.get(element), covered = members.filter((at) => view.states?.[at] === 2).length;

@@ -22,7 +22,7 @@ from .projection import Projection
 
 MOST_MARKS, MOST_CELLS = 250_000, 50_000_000
 MOST_DESCRIBED = 20_000  # beyond this a mark's tip has just its name
-MOST_NAMED = 400
+MOST_NAMED, MOST_TRIPS = 400, 50_000
 MOST_VERTICES, FINEST = 400_000, 4000  # more vertices are thinned to this part of the extent
 MARGIN = 1.5  # of ground on each side, in extents
 # The narrowest maps, in degrees, on which the outlines are true enough to show.
@@ -130,11 +130,28 @@ class Map:
         reached = trips.reached_segments(chosen, self._roads[0]) if self._roads else None
         return {
             "reached": None if reached is None else _bits(reached),
+            **self._catchments(problem, chosen),
             "title": title,
             "chosen": _bits(chosen[self.sets]),
             "locks": _packed((problem.forced + 2 * problem.forbidden)[self.sets], "u1"),
             "states": _packed(element_states(problem, chosen)[1][self.elements], "u1"),
         }
+
+    def _catchments(self, problem: ProblemData, chosen: Mask) -> dict[str, Any]:
+        """Who goes where, by their places among the marks, and which sets are full."""
+        if not problem.service:
+            return {}
+        served, places = problem.assignment(chosen), []
+        for drawn, count, own in (
+            (self.sets, len(chosen), served.sets),
+            (self.elements, len(problem.elements), served.elements),
+        ):
+            place = np.full(count, -1)
+            place[drawn] = np.arange(len(drawn))
+            places.append(place[own])
+        trips = np.column_stack(places)[np.minimum(*places) >= 0]
+        trips = trips[sampled(len(trips), MOST_TRIPS)]
+        return {"trips": _packed(trips, "<i4"), "full": _bits(served.is_full[self.sets])}
 
     def _marks(self, side: int, members: Indices) -> dict[str, Any]:
         marks = {
@@ -173,6 +190,8 @@ class Map:
     def _reach(self, sets: Indices) -> dict[str, Any]:
         """Each set's radius, across and up the map. Listed distances make no circles."""
         if not isinstance(distances := self.problem.distances, Coordinates) or not len(sets):
+            return {}
+        if self.problem.service:  # its catchments say more
             return {}
         radius, unit = distances.radius, self.projection.unit
         length = radius.length * (METRES[radius.unit] / METRES[unit] if radius.unit and unit else 1)

@@ -86,6 +86,8 @@ def answer_sections(problem: ProblemData, result: Result) -> Iterator[Section]:
         yield _coverage(problem, result, states)
     if not problem.pairs.has_amounts and (states < 2).any():
         yield _elements(problem, chosen, np.flatnonzero(states < 2), "left-out", "Who is left out")
+    if result.assignments:
+        yield _assignments(problem, chosen)
     if problem.wording.element_groups and not result.group_coverage:
         yield _coverage_by_group(problem, chosen)
     yield from _rules(problem, result)
@@ -123,6 +125,9 @@ def _whole_shares(parts: Floats) -> list[float]:
 
 def _coverage(problem: ProblemData, result: Result, states: Indices) -> Section:
     profits = totals(states, problem.profit, 3)[::-1]
+    if problem.service:
+        served = problem.profit @ (problem.credit(chosen_sets(problem, result)) * (states == 1))
+        profits += np.array([served, -served, 0])
     shares = _whole_shares(profits)
     table: dict[str, Any] = {
         "status": STATUSES[::-1],
@@ -131,6 +136,8 @@ def _coverage(problem: ProblemData, result: Result, states: Indices) -> Section:
     if profit_word(problem):
         table["profit"] = profits.tolist()
     lead = "Partly covered means reached, but by less than it needs." * bool((states == 1).any())
+    if problem.service:
+        table["status"], lead = ["served", "in reach, but no room", "out of reach"], ""
     title = "What is covered"
     if result.uncoverable is not None:
         title += f" with every allowed {problem.wording.set_noun}"
@@ -154,6 +161,9 @@ def _elements(
         "has": counts[shown].tolist(),
         "needs": problem.requirement[shown].tolist(),
     }
+    if problem.service:
+        del table["has"], table["needs"]
+        table["served"] = (problem.profit * problem.credit(chosen))[shown].tolist()
     if problem.distances is not None:
         sets, lengths = problem.distances.nearest(chosen, len(counts))
         sets, lengths = sets[shown], lengths[shown]
@@ -165,6 +175,18 @@ def _elements(
         ]
     found = section(name, title, table, words=own_words(problem))
     return replace(found, more=len(members) - len(shown))
+
+
+def _assignments(problem: ProblemData, chosen: Mask) -> Section:
+    sets, elements, amounts, *_ = problem.assignment(chosen)
+    shown = np.argsort(-amounts, kind="stable")[:MOST_ROWS]
+    table = {
+        "element": labels(problem, 1, elements[shown]),
+        "set": labels(problem, 0, sets[shown]),
+        "profit": amounts[shown].tolist(),
+    }
+    found = section("assignments", "Who goes where", table, words=own_words(problem))
+    return replace(found, more=len(amounts) - len(shown))
 
 
 def _features(problem: ProblemData, chosen: Mask) -> Section:

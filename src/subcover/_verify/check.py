@@ -13,6 +13,7 @@ from .._model.data import ProblemData
 from .._model.errors import show, show_some
 from .._model.tolerances import STATED_ERROR, SUM_ERROR, rounding_error
 from .._present.numbers import format_number, percent
+from .flow import false_assignments, served_parts
 
 MOST_FAULTS = 20  # of one kind
 
@@ -88,8 +89,13 @@ def _check(problem: ProblemData, selected: list[Any], claims: dict[str, Any]) ->
     parts += [oracle.function(frozenset(selected) & frozenset(known)) for oracle in problem.oracles]
     cost = math.fsum(parts)
     # At the tolerance's very edge, two correct sums can disagree on whether an element is covered.
-    held = _held(problem, chosen)
-    strict, usual, credit = (_credit(problem, held, SUM_ERROR * part) for part in (0.5, 1, 2))
+    if problem.capacity is None:
+        held = _held(problem, chosen)
+        strict, usual, credit = (_credit(problem, held, SUM_ERROR * part) for part in (0.5, 1, 2))
+    else:
+        strict = usual = served_parts(problem, chosen, 0)
+        is_close = (usual < 1).any() and (problem.target == 1 or problem.group_targets)
+        credit = served_parts(problem, chosen, 2 * SUM_ERROR) if is_close else usual
     least, coverage, most = (_coverage(problem, one) for one in (strict, usual, credit))
 
     faults = []
@@ -113,18 +119,19 @@ def _check(problem: ProblemData, selected: list[Any], claims: dict[str, Any]) ->
             faults[-1] += f" The result was found for {solved_for:g}; to check that, give --target."
     faults += _broken_limits(problem, chosen) + _missed_groups(problem, credit)
     faults += [fault for one in problem.constraints for fault in one.faults(chosen, problem.sets)]
-    stated = claims.get("coverage")
-    nearest = min(max(stated, least), most) if _is_number(stated) else coverage
+    stated, blur = claims.get("coverage"), SUM_ERROR * (problem.capacity is not None)
+    nearest = min(max(stated, least - blur), most + blur) if _is_number(stated) else coverage
     faults += _false_claims(claims, cost, nearest)
+    faults += false_assignments(problem, chosen, claims.get("assignments"), coverage)
     return Check(not faults, cost, coverage, faults, problem.warnings(may_leave_out=coverage < 1))
 
 
 def _misses(problem: ProblemData, target: float, profit: Floats, credit: Floats) -> bool:
-    if target == 1 and not problem.partial_credit:
+    if target == 1 and (problem.capacity is not None or not problem.partial_credit):
         return bool(profit[credit < 1].any())
     if target == 1:
         return math.fsum((profit > 0) * (1 - credit)) > 3 * SUM_ERROR * len(profit)
-    slack = (3 + 3 * problem.partial_credit) * Fraction(SUM_ERROR)
+    slack = (3 + 3 * (problem.partial_credit or problem.capacity is not None)) * Fraction(SUM_ERROR)
     earned, total = Fraction(math.fsum(profit * credit)), Fraction(math.fsum(profit))
     return earned < Fraction(target) * total * (1 - slack)
 

@@ -16,6 +16,7 @@ from ..source import PathLike, is_database
 OWN_LAYERS = {
     "selected": {"id", "status", "linear cost", "profit lost without"},
     "elements": {"id", "status", "count", "requirement", "profit"},
+    "assignments": {"element", "set", "amount"},
     "choices": {"set", "cost", "coverage"},
 }
 REGISTERS = (

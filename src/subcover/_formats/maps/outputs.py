@@ -18,7 +18,7 @@ from ..._model.remarks import Remarks
 from ..._present.studies import results_of
 from ..._results.result import Result
 from ..._results.studies import Study
-from ..result_tables import element_sheet, set_sheet, study_sheets
+from ..result_tables import assignment_sheets, element_sheet, set_sheet, study_sheets
 from ..sheets import Sheet
 from ..source import PathLike
 from ..tables.column import cell_text
@@ -84,6 +84,8 @@ def shapes_of(problem: ProblemData, side: int, members: Indices) -> tuple[Array,
 
 def write_geopackage(problem: ProblemData, answer: Result | Study, path: PathLike) -> None:
     layers = _layers(problem, answer)
+    for name, sheet in (assignment_sheets(answer) if isinstance(answer, Result) else {}).items():
+        layers[name] = Features(sheet, np.full(len(sheet["set"]), None), None)
 
     def add_layers(draft: Path) -> None:
         are_points: dict[str, bool] = {}
@@ -115,7 +117,11 @@ def _joinable(problem: ProblemData, layer: str, sheet: Sheet) -> Sheet:
     """Ids that are all plain whole numbers go back as such, unless the input typed them as text."""
     side, header = int(layer == "elements"), "set" if layer == "choices" else "id"
     ids = (problem.sets, problem.elements)[side].items
-    if problem.wording.has_text_ids[side] or not all(_WHOLE.fullmatch(str(id_)) for id_ in ids):
+    if (
+        header not in sheet
+        or problem.wording.has_text_ids[side]
+        or not all(_WHOLE.fullmatch(str(id_)) for id_ in ids)
+    ):
         return sheet
     return {**sheet, header: list(map(int, sheet[header]))}
 

@@ -11,6 +11,7 @@ from ..words.roles import (
     NAMED,
     NOT_MODELLED,
     REQUIRED,
+    ROLES,
     STATUS_ROLES,
     flag,
     mentions,
@@ -37,6 +38,7 @@ DOUBTED = {
     "coverage": ("cost", "profit", "covered", "amount"),
 }
 ELSEWHERE = {
+    "capacity": " but that of a site",
     "setup": " here: set-up charges go in a groups table",
     "limit": " but on a group's number of sets, which --column groups.at_most=HEADER gives",
 }
@@ -227,12 +229,14 @@ def _without_unmodelled(draft: Draft, spare: Sequence[Column]) -> Sequence[Colum
     for what, words in NOT_MODELLED.get(draft.kind, {}).items():
         asking = [one for one in spare if mentions(one.name, words.split()) and one.is_numeric]
         spare = [column for column in spare if column not in asking]
-        if what not in draft.named:
-            text = (
-                f"the answer ignores the column {{headers}}, since no {what} is"
-                f" modelled{ELSEWHERE.get(what, '')}. If that is right, {{none}} says so."
-            )
-            _ask(draft, what, asking[:1], text)
+        if what in draft.named:
+            continue
+        if what in ROLES[draft.kind]:
+            reason = ". If that is how much each can serve, give {flags}. If not"
+        else:
+            reason = f", since no {what} is modelled{ELSEWHERE.get(what, '')}. If that is right"
+        text = f"the answer ignores the column {{headers}}{reason}, {{none}} says so."
+        _ask(draft, what, asking[:1], text)
     return spare
 
 

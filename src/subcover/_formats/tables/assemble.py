@@ -25,7 +25,7 @@ from .pairs import listed_pairs, within_radius
 from .places import pairs_within, positions_of
 from .rules import column_weights, group_targets_of, limits_of
 from .shared_costs import cost_terms
-from .sides import Side, requirements, statuses
+from .sides import Side, capacities, requirements, statuses
 from .table import Table
 from .wording import wording_of
 
@@ -108,6 +108,8 @@ def assemble(
             tables.get("targets"), elements, request.group_target, remarks
         ),
     )
+    if sets.table_with("capacity"):
+        data = replace(data, capacity=capacities(sets, data.forbidden, request.capacity, remarks))
     data = with_column_limits(
         data, request.limits, partial(column_weights, sets) if sets.own else None
     )
@@ -123,6 +125,7 @@ def assemble(
             data,
             blm=blm if lengths else None,
             distances=distances,
+            has_own_capacities=data.capacity is not None,
             layers=layers,
             outline=layers and _outline(layers, set_ids),
             wording=wording_of(

@@ -174,3 +174,23 @@ def requirements(
         else:
             remarks.assume(f"{table.place} gives no requirement for {lacking}, so each needs 1.")
     return Requirements(*own)
+
+
+def capacities(sets: Side, forbidden: Mask, rest: float | None, remarks: Remarks) -> Floats:
+    """`rest` is for the sets that the column leaves out."""
+    capacity = sets.numbers("capacity", np.nan, may_be_empty=True)
+    is_missing = np.isnan(capacity) & ~forbidden
+    if rest is not None and not is_missing.any():
+        remarks.warn("Each site has its own capacity, so --capacity is not used. Leave it out.")
+    if rest is None and is_missing.any():
+        ids = list(sets.register.position)
+        table, rows = next(one for one in sets.sources if is_missing[one[1]].any())
+        remedy = "Fill it in, with 0 if that is meant, or give --capacity for those that have none."
+        if "capacity" in table:
+            table.refuse(is_missing[rows], "capacity", f"needs a capacity. {remedy}")
+        raise InputError(
+            f"{table.place}: no capacity is given for "
+            f"{show_some([ids[at] for at in np.flatnonzero(is_missing)])}. Name its column with "
+            "--column sets.capacity=HEADER or existing.capacity=HEADER, or give --capacity."
+        )
+    return np.where(np.isnan(capacity), rest or 0, capacity)
