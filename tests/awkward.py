@@ -7,7 +7,7 @@ merging the parts' frontiers, so they are known at sizes that the solver cannot 
 import math
 import operator
 from fractions import Fraction
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 from truth import KINDS, is_allowed, selections
 
@@ -103,6 +103,14 @@ def broken_rules(case, chosen):
         misses.append((limit["name"], Fraction(limit.get("at_most", load)), load))
     for group in case["group_targets"]:
         profits = {e: Fraction(case["elements"][e]["profit"]) for e in group["elements"]}
+        if "capacities" in case:
+            earned = exact_served(case, chosen, profits)
+            misses.append(
+                (group["name"], earned, Fraction(group["target"]) * sum(profits.values()))
+            )
+            if 0 < misses[-1][2] - earned < case["speck"] + 1e-15 * earned:
+                raise Ambiguous
+            continue
         if group["target"] == 1:
             profits = {e: Fraction(profit > 0) for e, profit in profits.items()}
         earned = sum(profit * exact_credit(case, e, chosen) for e, profit in profits.items())
@@ -197,7 +205,34 @@ def exact_credit(case, element, chosen):
     return 1 if 1 - part < 1e-15 else part * case["partial_credit"]
 
 
+def exact_served(case, chosen, weights=None):
+    """The least cut: some sets are full, and the others serve all that they reach."""
+    demand = weights or {e: Fraction(given["profit"]) for e, given in case["elements"].items()}
+    limited = [s for s in chosen if s in case["capacities"]]
+    return min(
+        sum(Fraction(case["capacities"][s]) for s in full)
+        + sum(demand.get(e, 0) for e in {e for s in {*chosen} - {*full} for e in case["sets"][s]})
+        for size in range(len(limited) + 1)
+        for full in combinations(limited, size)
+    )
+
+
+def give_capacities(rng, case, profit):
+    """Some are a hair from the demand of some of their elements. Groups may not overlap."""
+    case["capacities"] = {}
+    for given in case["elements"].values():
+        given["requirement"] = 1
+    for s, held in case["sets"].items():
+        some = math.fsum(case["elements"][e]["profit"] for e in held if rng.random() < 0.6)
+        hair = rng.choice([0, 0, 1e-12, 1e-6, 0.3]) * rng.choice([-1, 1])
+        if rng.random() < 0.85:
+            case["capacities"][s] = rng.choice([some * (1 + hair), profit()])
+    del case["group_targets"][1:]
+
+
 def exact_profit(case, chosen):
+    if "capacities" in case:
+        return exact_served(case, chosen)
     elements = case["elements"].items()
     return sum(Fraction(given["profit"]) * exact_credit(case, e, chosen) for e, given in elements)
 
@@ -232,7 +267,10 @@ class Union:
         ruled = rng.sample(range(count), min(count, 2)) if rng.random() < 0.4 else []
         for at in ruled:
             give_rules(rng, self.parts[at], f"p{at}")
-        self.is_counted = not (amount or is_partial or ruled)
+        has_capacities = not amount and not is_partial and rng.random() < 0.25
+        for one in self.parts * has_capacities:
+            give_capacities(rng, one, profit)
+        self.is_counted = not (amount or is_partial or ruled or has_capacities)
         self.case = (
             {"partial_credit": is_partial}
             | {
@@ -245,6 +283,13 @@ class Union:
             }
         )
         self.total = sum(Fraction(given["profit"]) for given in self.case["elements"].values())
+        self.speck = self.total * Fraction(has_capacities, 10**16)  # which a flow may round away
+        if has_capacities:
+            self.case["capacities"] = {
+                k: v for one in self.parts for k, v in one["capacities"].items()
+            }
+            for one in self.parts:
+                one["speck"] = self.speck
         self.outcomes = [
             [
                 (
@@ -266,7 +311,13 @@ class Union:
         are_whole = all(given["profit"] % 1 == 0 for given in self.case["elements"].values())
         self.profit_slack = 1e-14 if (are_whole and not is_partial) or count == 1 else 2e-9
         # Partial credit is itself rounded, so a target within that of a selection goes either way.
-        self.credit_error = Fraction(3, 10**15) * is_partial
+        self.credit_error = Fraction(3, 10**15) * (is_partial or has_capacities)
+        if has_capacities:
+            self.profit_slack = 2e-9
+            figures = [given["profit"] for given in self.case["elements"].values()]
+            near_all = (0 < self.total - served < 1e-14 * self.total for _, served in self.frontier)
+            if any(near_all) or any(0 < one < 1e-13 * self.total for one in figures):
+                raise Ambiguous
 
     def frontier_without(self, barred, rules=None):
         """Under the named rules, which by default are all."""
@@ -283,6 +334,7 @@ class Union:
     def least_cost(self, target, barred=None, rules=None):
         points = self.frontier_without(barred, rules) if barred or rules else self.frontier
         needed = min(Fraction(target) * (1 + self.credit_error), 1) * self.total
+        needed = min(needed + self.speck * (target > 0), self.total)
         return next((c for c, profit in points if profit >= needed), math.inf)
 
     def most_profit(self, budget, rules=None):

@@ -28,7 +28,7 @@ def assert_true_result(union, result, must_prove):
     assert result.cost == pytest.approx(float(cost), rel=1e-14, abs=0)
     if result.status != "relaxed":
         slack = 0 if result.target == 1 else Fraction(3, 10**15)
-        assert profit >= Fraction(result.target) * union.total * (1 - slack)
+        assert profit + union.speck >= Fraction(result.target) * union.total * (1 - slack)
     assert result.lower_bound <= least * (1 + union.cost_slack)
     if result.status == "optimal":
         assert cost <= least * (1 + union.cost_slack)
@@ -70,8 +70,10 @@ def assert_true_purchase(union, result, must_prove):
     cost, profit = union.recount(result.selected)
     assert cost <= Fraction(budget) * (1 + ROUNDING)
     if most:
-        assert result.coverage_bound >= most / union.total * (1 - union.profit_slack)
-        assert result.status != "optimal" or profit >= most * (1 - union.profit_slack)
+        assert result.coverage_bound >= (most - union.speck) / union.total * (
+            1 - union.profit_slack
+        )
+        assert result.status != "optimal" or profit + union.speck >= most * (1 - union.profit_slack)
     assert result.status == "optimal" or not must_prove
 
 

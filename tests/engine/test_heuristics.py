@@ -70,6 +70,7 @@ PROBLEMS = {
     "maximum levels": with_wide_maximum,
     "element fixing": few_elements,
     "next level": few_elements,
+    "annealing on a flow": lambda rng: scattered(rng, target=0.9, capacity=4),
 }
 
 
