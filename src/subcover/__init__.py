@@ -17,6 +17,7 @@ if _TYPE_CHECKING:
     from ._model.errors import InputError, InputWarning
     from ._model.group_targets import GroupTarget
     from ._model.limits import Limit
+    from ._model.patches import Patches
     from ._model.problem import Problem
     from ._results.inspection import Inspection
     from ._results.result import Guarantee, Progress, Relaxation, Result
@@ -41,6 +42,7 @@ __all__ = [
     "Max",
     "Oracle",
     "OracleError",
+    "Patches",
     "Problem",
     "Progress",
     "Relaxation",
@@ -63,6 +65,7 @@ _HOMES = (
     "_results.studies",
     "_model.costs.kinds",
     "_model.costs.oracle",
+    "_model.patches",
     "_model.problem",
     "_api.files",
     "_api.inspecting",

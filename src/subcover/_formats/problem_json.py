@@ -16,6 +16,7 @@ from .._model.errors import InputError, located, show, suggestion
 from .._model.group_targets import GroupTarget
 from .._model.ids import Ids
 from .._model.limits import Limit, Limits
+from .._model.patches import Patches
 from .._model.problem import Problem, data_of
 from .._model.values import number, one_of
 from .._results.result import FORMAT
@@ -34,6 +35,7 @@ KEYS = (
     "limits",
     "group_targets",
     "capacities",
+    "patches",
 )
 TERMS = {term.kind: public for public, term in KINDS.items()}
 
@@ -75,6 +77,7 @@ def problem_from_json(document: Any) -> ProblemData:
         capacity=_object(document["capacities"], "'capacities'")
         if "capacities" in document
         else None,
+        patches=_patches(document["patches"]) if "patches" in document else None,
     )
     budget = number(document["budget"], "the budget") if "budget" in document else None
     return replace(data_of(problem), budget=budget)
@@ -121,6 +124,18 @@ def _term(given: Any, at: int) -> Cost:
             if not _all_text(end for edge in edges for end in edge[:2]):
                 term["edges"] = [text_ids(edge[:2], "an edge") + edge[2:] for edge in edges]
         return build(**term)
+
+
+def _patches(given: Any) -> Patches:
+    given = dict(_object(given, "'patches'"))
+    _check_keys(given, "'patches'", ("neighbours",), [one.name for one in fields(Patches)])
+    pairs = [
+        _array(one, "a pair of neighbours") for one in _array(given["neighbours"], "'neighbours'")
+    ]
+    if not _all_text(chain(*pairs)):
+        given["neighbours"] = [text_ids(pair, "a pair of neighbours") for pair in pairs]
+    _object(given.get("sizes", {}), "'sizes'")
+    return Patches(**given)
 
 
 def _rules(document: dict[str, Any], key: str, build: Any, members: str) -> list[Any]:
@@ -211,6 +226,13 @@ def problem_to_json(problem: ProblemData) -> dict[str, Any]:
         limited = np.flatnonzero(np.isfinite(problem.capacity))
         figures = plain_numbers(problem.capacity[limited])
         document["capacities"] = dict(zip(sets.at(limited), figures, strict=True))
+    if neighbours := problem.neighbours:
+        ends = (sets.at(end[np.less(*neighbours.arcs)]) for end in neighbours.arcs)
+        patches: dict[str, Any] = {"neighbours": list(map(list, zip(*ends, strict=True)))}
+        document["patches"] = patches
+        if (neighbours.sizes != 1).any():
+            sizes = plain_numbers(neighbours.sizes)
+            patches["sizes"] = dict(zip(sets.items, sizes, strict=True))
     for one in problem.constraints:
         one.add_to_json(document, sets)
     if positions := problem.positions:

@@ -1,14 +1,25 @@
 """A rule on the chosen sets that is no weighted sum. Each kind is one subclass, in its own file."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from .arrays import Indices, Mask
+from .arrays import Floats, Indices, Mask
 from .errors import InputError, show
 from .ids import Ids
+
+LEAST_VIOLATION = 0.02
+
+
+class Cuts(NamedTuple):
+    """Every allowed selection has `rows @ chosen >= floor`."""
+
+    rows: csr_array
+    floor: Floats
 
 
 class Constraint(ABC):
@@ -26,6 +37,25 @@ class Constraint(ABC):
     def hopeless(self, forced: Mask, allowed: Mask, sets: Ids) -> str | None:
         """Why no selection can keep it, where that shows without a search."""
         return None
+
+    def given(self, forced: Mask) -> Self:
+        """The same rule for a problem with these forced sets."""
+        return self
+
+    def usable(self, allowed: Mask) -> Mask:
+        """Without some sets that no selection of the allowed ones can hold."""
+        return allowed
+
+    def why_unusable(self) -> str:
+        return "no selection can hold them"
+
+    def first_cuts(self) -> Iterator[Cuts]:
+        """Rows that every linear program should have."""
+        yield from ()
+
+    def cuts(self, point: Floats) -> Iterator[Cuts]:
+        """Rows that may cut off a point, fractional or whole."""
+        yield from ()
 
     def faults(self, chosen: Mask, sets: Ids) -> list[str]:
         return [f"The rule {show(self.label)} is broken."] * (self.miss(chosen) > 0)
@@ -56,6 +86,20 @@ class Constraints:
 
     def miss(self, chosen: Mask) -> float:
         return sum(one.miss(self.expand(chosen)) for one in self.whole)
+
+    def cuts(self, point: Floats | None = None) -> Iterator[Cuts]:
+        """On the subproblem's sets: the first cuts, or those that cut off a point."""
+        whole = self.fixed.astype(float)
+        if point is not None:
+            whole[self.sets] = point
+        for one in self.whole:
+            for rows, floor in one.first_cuts() if point is None else one.cuts(whole):
+                floor, rows = floor - rows @ self.fixed, rows[:, self.sets]
+                if point is None:
+                    kept = rows.minimum(0).sum(axis=1) < floor
+                else:
+                    kept = rows @ point < floor - LEAST_VIOLATION
+                yield Cuts(rows[np.flatnonzero(kept)], floor[kept])
 
     def restricted(self, free: Mask, fixed: Mask) -> "Constraints":
         return Constraints(self.whole, self.sets[free], self.expand(fixed)) if self else self

@@ -23,6 +23,9 @@ from .incidence import Incidence
 from .instance import Instance, needed_profit
 from .layers import Layers, Outline
 from .limits import Limits
+from .neighbours import Neighbours
+from .patch_rules import PatchRule
+from .patches import check_patches
 from .positions import Positions, check_positions
 from .remarks import TO_SETTLE, Doubt, Remarks
 from .requirements import as_counts, check_requirements, credit_for
@@ -52,6 +55,7 @@ class ProblemData:
     positions: Positions | None
     constraints: tuple[Constraint, ...] = ()
     capacity: Floats | None = None
+    neighbours: Neighbours | None = None  # if they were given, or a rule needs them
     budget: float | None = None  # the problem's own question, in place of its target
     blm: BoundaryWeight | None = None
     outline: Outline | None = None  # in place of `blm`, until a weight is given
@@ -67,7 +71,11 @@ class ProblemData:
     sources: Sequence[str] = ()  # the files that it was read from
     has_own_requirements: bool = False  # from a table that holds nothing else
     has_own_capacities: bool = False  # from a column, whose gaps `--capacity` has filled
+    has_own_neighbours: bool = False  # from a table, and not from the shapes
     is_pace: bool = False
+
+    def __post_init__(self) -> None:
+        vars(self)["constraints"] = tuple(one.given(self.forced) for one in self.constraints)
 
     def asking(
         self,
@@ -121,6 +129,30 @@ class ProblemData:
         blm = known._replace(weight=number(weight, "the boundary weight"))
         terms = blm.terms()
         return replace(self, blm=blm, terms=terms, costs=CostTable.of_terms(terms, len(self.sets)))
+
+    @property
+    def has_patch_rules(self) -> bool:
+        return any(isinstance(one, PatchRule) for one in self.constraints)
+
+    @property
+    def without_patch_rules(self) -> "ProblemData":
+        others = tuple(one for one in self.constraints if not isinstance(one, PatchRule))
+        return replace(self, constraints=others) if self.has_patch_rules else self
+
+    @cached_property
+    def unusable(self) -> dict[Constraint, Mask]:
+        """The sets that are not forbidden, and yet that each constraint keeps out of any plan."""
+        allowed, before = ~self.forbidden, -1
+        barred: dict[Constraint, Mask] = {}
+        while self.constraints and before != (before := int(allowed.sum())):
+            for one in self.constraints:
+                if (lost := allowed & ~one.usable(allowed) & ~self.forced).any():
+                    barred[one], allowed = barred.get(one, lost) | lost, allowed & ~lost
+        return barred
+
+    @property
+    def usable(self) -> Mask:
+        return ~np.logical_or.reduce([self.forbidden, *self.unusable.values()])
 
     def warnings(self, may_leave_out: bool = False) -> list[str]:
         """The doubts that bear on the problem's target, or on a question that leaves more out."""
@@ -183,6 +215,10 @@ class ProblemData:
     def service(self) -> Service | None:
         if self.capacity is None:
             return None
+        if self.has_patch_rules:
+            raise InputError(
+                "capacities do not go with rules on patches. Leave out one of the two."
+            )
         if self.pairs.has_amounts or (self.requirement != 1).any():
             what = "amounts" if self.pairs.has_amounts else "a requirement other than 1"
             raise InputError(
@@ -301,6 +337,7 @@ def checked_data(
     limits: Any = (),
     group_targets: Any = (),
     capacity: Any = None,
+    patches: Any = None,
 ) -> ProblemData:
     """The keywords are those of `Problem`."""
     is_forced = frozen(mask_of(sets.find(forced, "'forced'"), len(sets)))
@@ -312,6 +349,7 @@ def checked_data(
     if not isinstance(partial_credit, bool):
         raise InputError(f"'partial_credit' is {show(partial_credit)}. Use true or false.")
     needs = check_requirements(requirement, elements, pairs)
+    neighbours, rules = check_patches(patches, sets, is_forced)
     _ = pairs.frequency  # builds the second orientation, which every solve needs
     return ProblemData(
         sets=sets,
@@ -327,6 +365,8 @@ def checked_data(
         terms=built_in,
         oracles=[term for term in terms if isinstance(term, Oracle)],
         costs=CostTable.of_terms(built_in, len(sets)),
+        neighbours=neighbours,
+        constraints=rules,
         limits=Limits.checked(limits, sets),
         group_targets=GroupTargets.checked(group_targets, elements),
         positions=check_positions(positions, sets, elements),

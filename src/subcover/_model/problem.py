@@ -18,6 +18,7 @@ from .group_targets import GroupTarget
 from .ids import Ids
 from .incidence import Incidence
 from .limits import Limit
+from .patches import Patches
 from .positions import Positions, check_points
 from .tolerances import LARGEST_NUMBER
 from .values import listed, numbers, one_of, widened
@@ -44,6 +45,7 @@ class Problem:
         group_targets: Shares to cover of some elements' own profit, each a `GroupTarget`.
         capacity: How much profit a set can serve: one figure for all, or a mapping in which the
             sets not named have no limit. An element's profit may then be split among sets.
+        patches: Which sets are neighbours, and rules on the pieces that the chosen ones form.
         positions: For the map: `{"geographic": bool, "sets": {id: (x, y)}, "elements": {...}}`.
     """
 
@@ -63,6 +65,7 @@ class Problem:
         limits: Iterable[Limit] = (),
         group_targets: Iterable[GroupTarget] = (),
         capacity: float | Numbers | None = None,
+        patches: Patches | None = None,
     ) -> None:
         if not isinstance(sets, Mapping):
             raise InputError(
@@ -101,7 +104,7 @@ class Problem:
         details |= {"forced": forced, "forbidden": forbidden, "positions": positions}
         details |= {"limits": limits, "group_targets": group_targets, "capacity": capacity}
         self._data = checked_data(
-            ids[0], ids[1], pairs, cost, partial_credit=partial_credit, **details
+            ids[0], ids[1], pairs, cost, partial_credit=partial_credit, patches=patches, **details
         )
 
     @classmethod

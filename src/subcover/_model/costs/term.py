@@ -47,7 +47,7 @@ def summands(costs: Sequence[Any]) -> list[Any]:
     return terms
 
 
-def keep_items(term: Cost, field: str) -> None:
+def keep_items(term: object, field: str) -> None:
     """A generator would be empty for the second problem that uses the term."""
     items = getattr(term, field)
     if hasattr(items, "__next__"):
