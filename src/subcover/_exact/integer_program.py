@@ -8,6 +8,7 @@ import numpy as np
 
 from .._clock import Clock
 from .._model.arrays import Floats, Indices, Mask, frozen, mask_of
+from .._model.constraint import Cuts
 from .._model.tolerances import HIGHS_ERROR, SMALLEST_GAIN, is_proved
 from .._relaxation.chords import first_knots, with_chords
 from .._relaxation.formulation import Formulation
@@ -50,6 +51,7 @@ class IntegerProgram:
         self._knots, self._hull_pairs = first_knots(cost.table).plus(cost.table, start), hull_pairs
         self._refused: list[Mask] = []
         self._seen: list[Mask] = [start]
+        self._cuts: list[Cuts] = []
         self._build()
 
     def _objective(self, chosen: Mask) -> float:
@@ -58,6 +60,7 @@ class IntegerProgram:
     def _build(self) -> None:
         costs = with_chords(self.cost.table, self._knots)
         self.formulation = Formulation(self.instance, costs, tighten=True)
+        self.formulation.add_cuts(self._cuts)
         self._hull = HullRows(self.formulation)
         self._hull.add(*np.divmod(self._hull_pairs, self.cost.count))
         self._vertices = VertexRows(self.formulation, self.cost, powers=False)
@@ -162,6 +165,8 @@ class IntegerProgram:
 
     def _refine(self, chosen: Mask) -> bool:
         """Correct the program for a selection that it misjudged, if that can still be done."""
+        if self._add_cuts(chosen):
+            return True
         if any(np.array_equal(chosen, refused) for refused in self._refused):
             return False
         if any(np.array_equal(chosen, seen) for seen in self._seen):
@@ -177,6 +182,12 @@ class IntegerProgram:
         else:
             self._vertices.separate(self._point(chosen))
         return True
+
+    def _add_cuts(self, chosen: Mask) -> bool:
+        constraints = self.instance.constraints
+        found = list(constraints.cuts(chosen.astype(float))) if constraints else []
+        self._cuts += found
+        return self.formulation.add_cuts(found) > 0
 
     def _cut_off(self, chosen: Mask) -> None:
         formulation = self.formulation

@@ -23,6 +23,7 @@ ROUNDS_BEFORE_CUTS, STEPS_BETWEEN_CUTS = 3, 300
 FAIR = 3e-3  # the error below which the point is worth cutting off, and the prices worth trusting
 MOST_WORKING_PAIRS = 2e7  # for the sake of memory
 FEWEST_WORKING, SHRINKAGE = 100, 0.8
+CUT_WORK = 1000  # per set, of a round of the constraints' cuts
 WORKING_FACTOR = 3  # sets in the working program, per set in use
 
 
@@ -52,7 +53,7 @@ class Bounding:
         self.bound = self.formulation.program.bound(self.duals)
         self.best_reduced_costs = self.formulation.program.cost
         self.error = 1.0  # a guess at how far the bound is from the relaxation's value, as a share
-        self.rounds, self.is_fair = 0, False
+        self.rounds, self.is_fair, self._is_cutting = 0, False, False
         # Where the relaxation's value is zero, an error as a share of it would never fall.
         scale = instance.objective(feasible) - instance.floor
         self._may_be_empty = scale == math.inf and instance.is_constrained
@@ -112,7 +113,8 @@ class Bounding:
             self._solver = solver = FirstOrder(
                 program, working, self.point, self.duals, self.balance, self.soft
             )
-        most = STEPS_BETWEEN_CUTS if self._groups and len(self._groups.rows) else MOST_STEPS
+        is_cutting = self._is_cutting or (self._groups and len(self._groups.rows))
+        most = STEPS_BETWEEN_CUTS if is_cutting else MOST_STEPS
         solver.advance(int(min(FIRST_STEPS * GROWTH ** min(self.rounds, 30), most)), clock)
         self.rounds += 1
         # With no feasible point the duals grow without end, and their direction is the proof.
@@ -135,18 +137,26 @@ class Bounding:
             with suppress(Deferred):
                 added += self._groups.separate(self.point, clock)
         added += self.hull.separate(self.point, 1e-3)
+        if self.instance.constraints and self.rounds >= ROUNDS_BEFORE_CUTS:
+            self._is_cutting = self._cut_by_constraints(clock)
         is_fair = self.error < FAIR and added < 0.05 * len(program.floor)
         self.is_fair |= is_fair
         if self._mixing and is_fair:
             with suppress(Deferred):
                 added += self._mixing.separate(self.point, clock, 0.005 + (clock.now - began) / 2)
-        self.error += added / (10 * len(program.floor) + 1)
+        self.error += added / (10 * len(program.floor) + 1) + FAIR * self._is_cutting
         covered = self.formulation.covered(self.point)
         if self.instance.has_budget:  # in units of cost, by the price of the budget itself
             prices = prices / max(
                 self.duals[self.formulation.budget_row] / self.formulation.budget_unit, 1e-100
             )
         return LpSolution(self.bound, self.point[:count], reduced[:count], covered, prices)
+
+    def _cut_by_constraints(self, clock: Clock) -> bool:
+        """Returns whether there were any cuts."""
+        formulation, constraints = self.formulation, self.instance.constraints
+        clock.tick(CUT_WORK * (len(constraints.fixed) + 5000))
+        return formulation.add_cuts(constraints.cuts(self.point[: formulation.set_count])) > 0
 
     def _working(self) -> Indices:
         program, count = self.formulation.program, self.formulation.set_count
@@ -178,7 +188,7 @@ class Bounding:
     def _in_doubt(self) -> Mask:
         """With amounts most sets are soon at 0 or 1 for good, and only the rest are iterated."""
         count, costs = self.formulation.set_count, self.instance.costs
-        if not self.rounds or not costs.is_linear:
+        if not self.rounds or not costs.is_linear or self.instance.constraints:
             return np.ones(count, bool)
         point, reduced = (
             self.point[:count],

@@ -5,6 +5,7 @@ appended, so an earlier solution stays a warm start.
 """
 
 import copy
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from .._model.arrays import (
     renumbering,
     totals,
 )
+from .._model.constraint import Cuts
 from .._model.costs.table import CostTable
 from .._model.instance import Instance
 from .._model.rules import Rules
@@ -92,6 +94,8 @@ class Formulation:
             self._add_rules(
                 instance.group_targets, self.covered_column, tighten and not instance.partial_credit
             )
+        if tighten and instance.constraints:
+            self.add_cuts(instance.constraints.cuts())
         self._served = instance.service and add_service(self, instance.service)
 
     def _add_rules(self, rules: Rules, columns: Indices, are_whole: bool) -> None:
@@ -151,6 +155,14 @@ class Formulation:
         )
         self._entries.append(list(np.broadcast_arrays(*parts)))
         self._program = None
+
+    def add_cuts(self, found: Iterable[Cuts]) -> int:
+        """Rows on the sets alone. Returns how many."""
+        before = len(self.floor)
+        for rows, floor in found:
+            if len(floor):
+                self.add_entries(self.add_rows(floor)[owners(rows.indptr)], rows.indices, rows.data)
+        return len(self.floor) - before
 
     def add_covered(self, rows: Indices, elements: Indices, factor: Any) -> None:
         """Put `factor · y` of an element into each row, as a constant where y is 1 for certain."""
