@@ -8,6 +8,8 @@ from .heuristics.core_refinement import CoreRefinement
 from .heuristics.element_fixing import ElementFixing
 from .heuristics.maximum_levels import MaximumLevels
 from .heuristics.next_level import NextLevel
+from .heuristics.patch_annealing import PatchAnnealing
+from .heuristics.patch_program import PatchProgram
 from .heuristics.pool_annealing import PoolAnnealing
 from .heuristics.priced_annealing import PricedAnnealing
 from .heuristics.recombination import Recombination
@@ -17,6 +19,7 @@ from .heuristics.serving import ServingAnnealing
 from .heuristics.swap_search import SwapSearch
 from .procedure import Heuristic, Procedure
 from .provers.branch_and_cut import BranchAndCut
+from .provers.corridor import Corridor
 from .provers.counting import Counting
 from .provers.dense_boundary import DenseBoundary
 from .provers.depth_first import DepthFirst
@@ -37,6 +40,8 @@ HEURISTICS = (
     PoolAnnealing,
     CoreRefinement,
     ServingAnnealing,
+    PatchAnnealing,
+    PatchProgram,
 )
 SHORTEST_TURN = 0.01
 TURN_FRACTION = 0.2  # of the time so far, so that turns lengthen and a longer limit keeps paying
@@ -57,6 +62,7 @@ class Scheduler:
             tree = BranchAndCut(context, bound := FirstOrderBound(context))
             procedures[1:1] = [
                 Knapsacks(context),
+                Corridor(context),
                 bound,
                 Counting(context),
                 DenseBoundary(context),

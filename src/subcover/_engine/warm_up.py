@@ -9,6 +9,7 @@ from .._clock import Clock
 from .._exact.tree import Tree
 from .._model.instance import Instance
 from .._model.limits import Limit
+from .._model.patches import Patches
 from .._model.problem import Problem, data_of
 from .._model.subproblem import Subproblem
 from .._model.traits import RULES, Trait
@@ -21,6 +22,7 @@ from .._relaxation.mixing import MixingRows
 from .._search.anneal import anneal
 from .._search.division import in_regions
 from .._search.greedy import greedy
+from .._search.priced_anneal import cool_amounts
 from .._search.schedule import Schedule
 from .._search.state import Space
 from .._search.weighting import TabuParameters, WeightingSearch
@@ -28,6 +30,8 @@ from .._search.weighting import TabuParameters, WeightingSearch
 
 def warm_up(traits: Trait = Trait.NONE) -> None:
     """A run starts on greedy itself, so this starts on what a run needs next."""
+    if Trait.CONSTRAINTS in traits:
+        _run_patches(bool(traits & RULES))
     if Trait.AMOUNTS in traits:
         _run_amounts(bool(traits & RULES))
     elif traits & RULES:
@@ -86,6 +90,14 @@ def _run_amounts(has_rules: bool) -> None:
     problem = Problem(sets, requirement=2.5, limits=limits)
     space, clock = Space(data_of(problem).instance()), Clock(counted=True)
     list(anneal(space, np.zeros(2, bool), Schedule(), 1e-6, clock))
+
+
+@cache
+def _run_patches(has_rules: bool) -> None:
+    sets, limits = {0: {0: 1, 1: 2}, 1: {0: 2, 1: 1}}, [Limit([0], at_most=1)] * has_rules
+    problem = Problem(sets, requirement=2.5, limits=limits, patches=Patches([(0, 1)], at_most=1))
+    space, clock = Space(data_of(problem).instance()), Clock(counted=True)
+    list(cool_amounts(space, np.zeros(2, bool), Schedule(), 1e-6, clock, None, (1, 1)))
 
 
 @cache

@@ -32,13 +32,27 @@ def greedy(
 
         (search := ServingSearch(instance.service, state)).complete(clock)
         return search.pruned(_drop_order(state))
-    if instance.has_amounts:
+    _complete(state, clock, prices)
+    if space.shape:
+        from .shaping import in_shape
+
+        def completed(within: Space, begun: Mask) -> State:
+            again = State(within, begun)
+            again.tally["needed"] = state.tally["needed"]
+            _complete(again, clock, prices)
+            return again
+
+        state = in_shape(state, space.shape, prices, completed)
+    return _pruned(state)
+
+
+def _complete(state: State, clock: Clock, prices: Floats | None) -> None:
+    if state.instance.has_amounts:
         complete_amounts(state, clock, prices)
     else:
         _complete_counts(state, clock)
-    if not instance.costs.is_monotone:
+    if not state.instance.costs.is_monotone:
         fill_holes(state)
-    return _pruned(state)
 
 
 def _complete_counts(state: State, clock: Clock) -> None:
@@ -64,6 +78,10 @@ def pruned(space: Space, chosen: Mask, locked: Mask | None = None) -> Mask:
 
 def _pruned(state: State, locked: Mask | None = None) -> Mask:
     """Where rounding lets one set too many go, it tries again with more caution."""
+    if shape := state.space.shape:
+        from .patches import pruned_in_shape
+
+        return pruned_in_shape(state, shape, lambda: _drop_order(state, locked), locked)
     instance, caution, short = state.instance, 0.0, state.selection.short
     state.resynchronise()
     while caution < MOST_CAUTION:

@@ -9,6 +9,8 @@ import numpy as np
 from .._clock import Clock, work_per_call
 from .._model.arrays import Array, Floats, Mask
 from .greedy import greedy
+from .patch_moves_kernel import patch_steps
+from .patches import patch_state
 from .priced_anneal_kernel import COOLING, PENALTY, PricedRun, priced_steps
 from .random_kernel import random_state
 from .rules import LEAST_GROUP_PRICE, tighten_rules
@@ -31,8 +33,12 @@ def cool_amounts(
     seconds: float,
     clock: Clock,
     prices: Floats | None,
+    fault_weights: tuple[float, float] = (0, 0),
 ) -> Iterator[Found]:
-    """Yields each new best, and at last the repaired end state."""
+    """Yields each new best, and at last the repaired end state.
+
+    Under rules on patches a fault costs so many typical sets, at the start and at the end.
+    """
     instance, state = space.instance, State(space, start)
     costs, count = instance.costs, instance.pairs.set_count
     run = PricedRun(
@@ -57,6 +63,8 @@ def cool_amounts(
         rules.pricing["unit"], rules.pricing["least_price"] = unit, LEAST_GROUP_PRICE * price
         cooling["interval"] = max(cooling["interval"], len(rules.rows) // 2)
     state.set_cutoff(math.inf)
+    if patches := space.shape and patch_state(space.shape, instance.constraints, start):
+        going = np.zeros(len(patches.nodes), np.int32)
     began, stage, uncounted = clock.now, -1, 0
     while (progress := (clock.now - began) / seconds) < 1:
         if int(progress * STAGES) > stage:
@@ -80,9 +88,12 @@ def cool_amounts(
             if rules:
                 tighten_rules(rules, part)
         cooling["temperature"] = unit * schedule.hot * (schedule.cold / schedule.hot) ** progress
-        work = priced_steps(
-            *state.arrays, cast(Amounts, space.amounts), run, work_per_call(seconds)
-        )
+        arrays = (*state.arrays, cast(Amounts, space.amounts), run)
+        if patches:
+            weight = unit * fault_weights[0] ** (1 - progress) * fault_weights[1] ** progress
+            work = patch_steps(*arrays, patches, going, weight, work_per_call(seconds))
+        else:
+            work = priced_steps(*arrays, work_per_call(seconds))
         if found := state.new_best():
             yield found
         uncounted += work
@@ -94,6 +105,8 @@ def cool_amounts(
 def _price_of_profit(state: State, prices: Floats) -> float:
     """That of the dearest elements that the start earns from."""
     instance = state.instance
+    if not len(prices):
+        return 1.0
     per_profit = prices * instance.requirement / instance.profit
     is_held = state.selection.short < instance.requirement / 2
     return float(np.quantile(per_profit[is_held] if is_held.any() else per_profit, 0.9))

@@ -67,7 +67,7 @@ def _energy(penalty: Any, short: float, price: float) -> float:
 
 
 @inlined
-def _penalty_change(
+def penalty_change(
     pairs: Pairs, selection: Selection, amounts: Amounts, run: PricedRun, flipped: int
 ) -> float:
     sign, price = 1 - 2 * signed(selection.chosen[flipped]), run.cooling[0].price
@@ -112,6 +112,18 @@ def _reprice(pairs: Pairs, rules: RuleState | None, run: PricedRun) -> int:
 
 
 @inlined
+def keep_prices(pairs: Pairs, selection: Selection, run: PricedRun) -> int:
+    """Count a step, and update the prices if that is due. Returns the work."""
+    cooling = run.cooling[0]
+    cooling.steps += 1
+    if cooling.steps < cooling.interval:
+        return 0
+    cooling.steps = 0
+    _update_multipliers(selection, run)
+    return 4 * len(run.penalties) + _reprice(pairs, selection.rules, run)
+
+
+@inlined
 def _partner(pairs: Pairs, run: PricedRun, leaving: int) -> int:
     """A random set that shares an element with one that leaves."""
     start = pairs.set_start[leaving]
@@ -135,11 +147,7 @@ def priced_steps(
     cooling, chosen, work = run.cooling[0], selection.chosen, 0
     temperature = cooling.temperature
     while work < limit:
-        cooling.steps += 1
-        if cooling.steps >= cooling.interval:
-            cooling.steps = 0
-            _update_multipliers(selection, run)
-            work += 4 * len(run.penalties) + _reprice(pairs, selection.rules, run)
+        work += keep_prices(pairs, selection, run)
         cooling.cursor = first = cooling.cursor + 1 if cooling.cursor + 1 < len(chosen) else 0
         size = signed(pairs.set_start[first + 1] - pairs.set_start[first])
         own = cost_change(costs, first, 1 - 2 * signed(chosen[first]))
@@ -151,7 +159,7 @@ def priced_steps(
             work += 12
             continue
         work += 12 + 3 * size
-        run.last_change[first] = penalty = _penalty_change(pairs, selection, amounts, run, first)
+        run.last_change[first] = penalty = penalty_change(pairs, selection, amounts, run, first)
         change = own + penalty
         is_taken = change < LOUDEST * temperature and change < temperature * noise(run.random)
         if not is_taken and (
@@ -168,7 +176,7 @@ def priced_steps(
                 work += 10
                 if chosen[other] == chosen[first] and other != first:
                     value = cost_change(costs, other, 1 - 2 * signed(chosen[other]))
-                    value += _penalty_change(pairs, selection, amounts, run, other)
+                    value += penalty_change(pairs, selection, amounts, run, other)
                     work += 10 + 3 * size
                     if value < least + LOUDEST * temperature:
                         value -= temperature * (noise(run.random) - cooling.handicap)

@@ -12,6 +12,7 @@ from .._clock import Clock, work_per_call
 from .._model.arrays import Array, Floats, Indices, Mask, accurate_sum, as_unsigned
 from .._model.incidence import Incidence
 from .._model.instance import Instance
+from .._model.patch_rules import Shape
 from .._model.traits import Trait
 from .bundles import Bundles
 from .cost_kernel import empty_cost_state
@@ -100,6 +101,10 @@ class Space:
 
     def merit(self, chosen: Mask) -> float:
         return merit(self.instance, chosen, self.bonus)
+
+    @cached_property
+    def shape(self) -> Shape | None:
+        return Shape.of(self.instance.constraints.whole)
 
     @cached_property
     def bundles(self) -> Bundles | None:
