@@ -16,6 +16,7 @@ from .._model.tolerances import COST_ERROR, SUM_ERROR
 from .._present.numbers import counted, format_number, percent
 from .._relaxation.minimise import cheapest
 from .incumbent import proved
+from .islands import out_of_shape
 from .loads import bottlenecks
 from .run import Run
 from .standing import broken_rules
@@ -48,6 +49,8 @@ def settle_feasibility(run: Run) -> Mask | None:
         notes = [_hopeless(name, *breach) for name, breach in hopeless.items()][:ELEMENTS_EXPLAINED]
     elif reasons := _hopeless_constraints(problem):
         run.fields, notes = {"status": "infeasible", "conflict": list(reasons)}, [*reasons.values()]
+    elif notes := out_of_shape(problem, whole):
+        run.pool.accept(proved(math.inf, "the islands"))  # trials then find what would help
     elif (
         run.whole.service
         and problem.group_targets
@@ -56,14 +59,14 @@ def settle_feasibility(run: Run) -> Mask | None:
         run.pool.accept(proved(math.inf, "a flow"))  # trials then find the groups at fault
         return None
     else:
-        return chosen
+        return chosen & problem.usable
     run.notes += notes
     return None
 
 
 def _hopeless_constraints(problem: ProblemData) -> dict[str, str]:
     reasons = {
-        one.label: one.hopeless(problem.forced, ~problem.forbidden, problem.sets)
+        one.label: one.hopeless(problem.forced, problem.usable, problem.sets)
         for one in problem.constraints
     }
     return {label: reason for label, reason in reasons.items() if reason}

@@ -19,6 +19,7 @@ from .board import Board
 from .checker import SolutionChecker
 from .incumbent import Incumbent, proved
 from .loads import load_lines
+from .patch_lines import patch_lines, unruled_line
 from .standing import rule_lines
 from .threads import ThreadPool, Worker
 
@@ -37,7 +38,7 @@ class Run:
     ) -> None:
         self.problem, self.options, self.watcher = problem, options, watcher
         self.whole = problem.instance(options.budget)
-        self.allowed = Subproblem.whole(self.whole).restricted(~problem.forbidden, problem.forced)
+        self.allowed = Subproblem.whole(self.whole).restricted(problem.usable, problem.forced)
         self.oracle = OracleCalls(problem.oracles, problem.sets) if problem.oracles else None
         self.checker = SolutionChecker(self.whole, problem.forced, self.oracle)
         self.step = 0.0 if self.oracle else self.allowed.instance.step
@@ -46,6 +47,7 @@ class Run:
         self.notes = self.pool.notes
         self.notes += [ORACLE_NOTE] if self.oracle else []
         self.fields: dict[str, Any] = {}  # what a method adds to the result
+        self.unruled: tuple[Mask | None, bool] = (None, False)  # without the rules on patches
         self._history: list[Progress] = []
         self._measured: tuple[Mask | None, dict[str, float], float] = (None, {}, 0.0)
 
@@ -101,6 +103,11 @@ class Run:
             "history": [*self._history, now],
         }
         answer |= load_lines(self.problem, chosen)
+        answer["patches"] = patch_lines(self.problem, chosen)
+        if (free := self.unruled[0]) is not None:
+            unruled = self.problem.without_patch_rules.instance(self.options.budget)
+            free = min(chosen, free, key=unruled.objective)
+            answer["without_patch_rules"] = unruled_line(self.problem, free, self.unruled[1])
         if blm := self.problem.blm:
             answer |= {"blm": blm.weight, "boundary_length": blm.length(chosen)}
         if now.cost is not None and now.lower_bound is not None:

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from .cluster import Cluster
 
 PRESOLVE_FRACTION, PRESOLVE_SECONDS = 0.05, 0.01  # it may take this share of the time, and more
+UNRULED_FRACTION, UNRULED_GAP = 0.05, 0.002
 
 
 def solve(
@@ -40,13 +41,18 @@ def solve(
     watcher: Watcher,
     cluster: "Cluster | None",
 ) -> Result:
-    return completed(Run(problem, options, run_time(), watcher), starts, cluster)
+    return completed(Run(problem, options, run_time(), watcher), starts, cluster, compares=True)
 
 
 def completed(
-    run: Run, starts: Sequence[Mask], cluster: "Cluster | None" = None, explains: bool = True
+    run: Run,
+    starts: Sequence[Mask],
+    cluster: "Cluster | None" = None,
+    explains: bool = True,
+    compares: bool = False,
 ) -> Result:
-    """Starts must respect the forced and forbidden sets."""
+    """Starts must respect the forced and forbidden sets. If it `compares`, a short run first does
+    without any rules on patches."""
     if run.options.method in ROUNDING_METHODS:
         refuse_traits(run.problem, run.whole, f"the method {run.options.method}")
     if run.oracle:
@@ -58,18 +64,32 @@ def completed(
             if run.options.polish and not run.pool.interrupted:
                 _polish(run)
         elif fallback is not None:
-            _search(run, starts, fallback, cluster)
+            _answer_first(run, starts, fallback)
+            if compares and run.problem.has_patch_rules:
+                _do_without_patch_rules(run)
+            _search(run, bool(starts), cluster)
         run.watch()
     except KeyboardInterrupt:  # between two phases
         if run.pool.incumbent.chosen is None:
             raise
         run.pool.interrupted = True
     if explains and run.pool.incumbent.chosen is None:
-        explain(Trials(run, lambda trial: completed(trial, [], explains=False)))
+        explain(_trials(run))
     return run.result()
 
 
-def _search(run: Run, starts: Sequence[Mask], fallback: Mask, cluster: "Cluster | None") -> None:
+def _trials(run: Run) -> Trials:
+    return Trials(run, lambda trial: completed(trial, [], explains=False))
+
+
+def _do_without_patch_rules(run: Run) -> None:
+    if run.pool.incumbent.bound < math.inf:
+        gap, method = max(run.options.gap, UNRULED_GAP), run.options.method
+        unruled = run.problem.without_patch_rules
+        run.unruled = _trials(run).attempt(unruled, UNRULED_FRACTION, gap=gap, method=method)
+
+
+def _answer_first(run: Run, starts: Sequence[Mask], fallback: Mask) -> None:
     part, pool = run.allowed, run.pool
     for start in starts:
         pool.accept(run.checker.verdict(start))
@@ -85,10 +105,13 @@ def _search(run: Run, starts: Sequence[Mask], fallback: Mask, cluster: "Cluster 
     run.work(first_answer)
     if pool.incumbent.chosen is None:
         pool.accept(run.checker.verdict(fallback))
+
+
+def _search(run: Run, has_starts: bool, cluster: "Cluster | None") -> None:
     if run.oracle:
         run.work(lambda board: solve_with_oracle(run, board))
     elif run.options.method != "greedy":
-        _improve(run, pool.incumbent.chosen if starts else None, cluster)
+        _improve(run, run.pool.incumbent.chosen if has_starts else None, cluster)
 
 
 def _improve(run: Run, keep: Mask | None, cluster: "Cluster | None") -> None:
@@ -136,7 +159,8 @@ def _polish(run: Run) -> None:
     polishing = Run(problem, replace(options, method="auto"), pool.started, run.watcher)
     polishing.oracle = polishing.checker.oracle = run.oracle
     assert pool.incumbent.chosen is not None
-    _search(polishing, [pool.incumbent.chosen], ~problem.forbidden, None)
+    _answer_first(polishing, [pool.incumbent.chosen], ~problem.forbidden)
+    _search(polishing, True, None)
     chosen = polishing.pool.incumbent.chosen
     assert chosen is not None
     # A bound for a lower target holds for the full one too.

@@ -4,6 +4,7 @@ import numpy as np
 
 from .._model.data import ProblemData
 from .._model.geometry import Coordinates
+from .._model.patch_rules import Shape
 from .numbers import counted, format_number, plural
 
 
@@ -23,6 +24,8 @@ def assumptions(problem: ProblemData) -> list[str]:
         found.append(f"{counted(forbidden, words.set_noun)} may not be chosen.")
     if problem.blm and problem.blm.weight not in (0, 1):
         found.append(f"A unit of boundary costs {format_number(problem.blm.weight)}.")
+    if problem.has_patch_rules:
+        found += _about_patches(problem)
     if problem.capacity is not None:
         found.append(
             f"Each {words.element_noun}'s demand is sent to any chosen {words.set_noun} in reach "
@@ -35,3 +38,18 @@ def assumptions(problem: ProblemData) -> list[str]:
     elif problem.distances and not problem.pairs.has_amounts:
         found.append(f"A {words.set_noun} can serve any number of {plural(words.element_noun)}.")
     return [*found, *problem.assumptions]
+
+
+def _about_patches(problem: ProblemData) -> list[str]:
+    shape, noun = Shape.of(problem.constraints), problem.wording.set_noun
+    assert shape
+    found = []
+    if problem.outline and not problem.has_own_neighbours:
+        found.append(f"{plural(noun).capitalize()} that meet only at a corner are not joined.")
+    if shape.least and (shape.neighbours.sizes == 1).all():
+        found.append(f"The size of a patch is its number of {plural(noun)}.")
+    if shape.least and problem.forced.any():
+        found.append(f"A patch that holds a fixed {noun} may be of any size.")
+    if barred := int(sum(sets.sum() for sets in problem.unusable.values())):
+        found.append(f"{counted(barred, noun)} can be in no patch that keeps the rules.")
+    return found

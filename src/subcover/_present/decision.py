@@ -9,6 +9,7 @@ import numpy as np
 
 from .._model.arrays import Mask
 from .._model.data import ProblemData
+from .._model.tolerances import STATED_ERROR
 from .headline import headline, how_good
 from .numbers import counted, format_number, percent, plural
 
@@ -64,7 +65,34 @@ def decision(problem: ProblemData, result: Result) -> str:
     )
     if (nearest := result.coverage_if_nearest) is not None:
         text += f" If everyone goes to the nearest {words.set_noun}, {percent(nearest)} is served."
-    return text
+    return f"{text} {about_patches(problem, result)}".rstrip()
+
+
+def about_patches(problem: ProblemData, result: Result) -> str:
+    """How many there are, and what the rules on them cost."""
+    if not result.patches or result.cost is None:
+        return ""
+    text, free = (
+        f"The plan has {counted(len(result.patches), 'patch')}.",
+        result.without_patch_rules,
+    )
+    if free is None:
+        return text
+    if result.budget is not None:
+        is_same, figure = free["coverage"] <= result.coverage, f"covers {percent(free['coverage'])}"
+    else:
+        is_same = free["cost"] >= result.cost * (1 - STATED_ERROR)
+        less = result.cost - free["cost"]
+        figure = f"costs {problem.wording.money(format_number(less))} less"
+        figure += f", so the rules add {percent(less / free['cost'])}" if free["cost"] else ""
+        figure += ", counting the boundary penalty" * bool(problem.blm and problem.blm.weight)
+    if is_same:
+        known = "is" if free["is_best"] else "was found to be"
+        return f"{text} Without the rules on patches no plan {known} better."
+    return (
+        f"{text} Without the rules on patches, the best plan{' found' * (not free['is_best'])} has "
+        f"{counted(free['patches'], 'patch')} and {figure}."
+    )
 
 
 def _price(problem: ProblemData, further: float) -> str:
@@ -127,6 +155,8 @@ def key_figures(problem: ProblemData, result: Result) -> list[tuple[str, str]]:
         lines.append(("Covered", percent(result.coverage or 0)))
     if result.coverage_if_nearest is not None:
         lines.append(("If all go to the nearest", percent(result.coverage_if_nearest)))
+    if result.patches:
+        lines.append(("Patches", f"{len(result.patches):,}"))
     if penalty(result):
         lines.append(("Boundary penalty, not money", format_number(penalty(result))))
     proved = "proved" if result.status == "optimal" else f"within {percent(result.gap or 0, 'up')}"

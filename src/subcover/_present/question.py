@@ -82,7 +82,9 @@ def _need(problem: ProblemData) -> str:
 def _rules(problem: ProblemData) -> str:
     counts = {"limit": len(set(problem.limits.labels)), "group target": len(problem.group_targets)}
     parts = [counted(count, noun) for noun, count in counts.items() if count]
-    return f", keeping to {' and '.join(parts)}" if parts else ""
+    text = f", keeping to {' and '.join(parts)}" if parts else ""
+    labels = [one.label for one in problem.constraints]
+    return text + (f", with {' and '.join(labels)}" if labels else "")
 
 
 def proof(result: Result, is_total: bool = False) -> str:

@@ -1,4 +1,4 @@
-"""A result's limits and group targets as tables, the tightest first."""
+"""A result's limits, group targets and patches as tables. The tightest rules come first."""
 
 from __future__ import annotations
 
@@ -28,6 +28,13 @@ def rule_tables(result: Result) -> dict[str, dict[str, list[Any]]]:
             "group": [line["name"] for line in groups],
             "target": [line["target"] for line in groups],
             "coverage": [line["reached"] for line in groups],
+        }
+    if patches := result.patches:
+        tables["patches"] = {
+            "patch": list(range(1, len(patches) + 1)),
+            "sets": [len(line["sets"]) for line in patches],
+            "size": [line["size"] for line in patches],
+            "first set": [str(line["sets"][0]) for line in patches],
         }
     return tables
 

@@ -178,6 +178,7 @@ CAPTIONS = {
     "without": "Doing without each set of the best answer",
     "limits": "Limits",
     "group targets": "Group targets",
+    "patches": "Patches",
     "choices": "The sets of each answer",
 }
 

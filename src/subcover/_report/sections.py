@@ -10,7 +10,7 @@ from .._formats.result_tables import STATUSES, chosen_sets, element_states, set_
 from .._formats.shown_tables import chosen_table, labels, own_words
 from .._model.arrays import Floats, Indices, Mask, totals
 from .._model.data import ProblemData
-from .._present.decision import has_costs, money
+from .._present.decision import about_patches, has_costs, money
 from .._present.numbers import counted, largest_terms
 from .._present.question import profit_word
 from .._present.rules import rule_tables
@@ -224,6 +224,12 @@ def _rules(problem: ProblemData, result: Result) -> Iterator[Section]:
         if name == "limits":
             lead = "A limit binds if the plan is at it, or within 1%. The tightest come first."
             yield section(name, "Which limits bind", table, lead)
+        elif name == "patches":
+            unit = problem.neighbours and problem.neighbours.unit.replace("2", "²")
+            words = own_words(problem) | {"size": f"size ({unit})" if unit else "size"}
+            words["first set"] = f"first {problem.wording.set_noun}"
+            drawn = table | {BAR: [size / (table["size"][0] or 1) for size in table["size"]]}
+            yield section(name, "The patches", drawn, about_patches(problem, result), words)
         else:
             drawn = table | {BAR: table["coverage"]}
             yield section("group-targets", "Each group against its target", drawn)

@@ -74,6 +74,9 @@ class Result:
         loads, assignments: Under capacities: each chosen `set`'s `load` and `capacity`, and the
             `amount` of each `element` that a `set` serves.
         coverage_if_nearest: The share served if everyone goes to the nearest chosen set.
+        patches: Where neighbours are known: each one's `sets` and `size`, the largest first.
+        without_patch_rules: The best plan that a short run found without the rules on patches: its
+            `cost`, `coverage`, number of `patches`, and whether it `is_best` for certain.
         conflict, conflict_with: Rules that cannot all hold, and `target` or `budget` if they fail
             only with that.
         max_coverage, least_radius: The best share within reach, and a radius that would do.
@@ -105,6 +108,8 @@ class Result:
     loads: list[dict[str, Any]] | None = field(default=None, repr=False)
     assignments: list[dict[str, Any]] | None = field(default=None, repr=False)
     coverage_if_nearest: float | None = None
+    patches: list[dict[str, Any]] | None = field(default=None, repr=False)
+    without_patch_rules: dict[str, Any] | None = field(default=None, repr=False)
     conflict: list[str] | None = None
     conflict_with: str | None = None
     max_coverage: float | None = None

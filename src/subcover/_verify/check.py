@@ -14,6 +14,7 @@ from .._model.errors import show, show_some
 from .._model.tolerances import STATED_ERROR, SUM_ERROR, rounding_error
 from .._present.numbers import format_number, percent
 from .flow import false_assignments, served_parts
+from .patches import patch_faults
 
 MOST_FAULTS = 20  # of one kind
 
@@ -118,7 +119,9 @@ def _check(problem: ProblemData, selected: list[Any], claims: dict[str, Any]) ->
         if _is_number(solved_for := claims.get("target")) and solved_for < problem.target:
             faults[-1] += f" The result was found for {solved_for:g}; to check that, give --target."
     faults += _broken_limits(problem, chosen) + _missed_groups(problem, credit)
-    faults += [fault for one in problem.constraints for fault in one.faults(chosen, problem.sets)]
+    faults += _some([*patch_faults(problem, chosen, claims.get("patches"))], "faults of patches")
+    for rule in problem.without_patch_rules.constraints:
+        faults += rule.faults(chosen, problem.sets)
     stated, blur = claims.get("coverage"), SUM_ERROR * (problem.capacity is not None)
     nearest = min(max(stated, least - blur), most + blur) if _is_number(stated) else coverage
     faults += _false_claims(claims, cost, nearest)
