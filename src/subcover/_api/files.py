@@ -7,6 +7,7 @@ from dataclasses import replace
 from threading import Event
 from typing import Any, Literal
 
+from .._formats.patch_flags import with_patch_rules
 from .._formats.read import read_problem
 from .._formats.request import Request, Source
 from .._formats.rule_flags import with_spacing
@@ -33,6 +34,7 @@ def read(
     boundaries: Source = None,
     targets: Source = None,
     conflicts: Source = None,
+    neighbours: Source = None,
     existing: Source = None,
     requirements: Source = None,
     forced: Source = None,
@@ -57,6 +59,10 @@ def read(
     limit: str | Iterable[str] | None = None,
     spacing: float | str | None = None,
     group_target: float | str | None = None,
+    min_patch: float | str | None = None,
+    max_patches: int | None = None,
+    attached: bool = False,
+    min_neighbours: int | None = None,
     budget: float | str | None = None,
     fix: Iterable[Hashable] | None = None,
     rule_out: Iterable[Hashable] | None = None,
@@ -69,9 +75,9 @@ def read(
     Args:
         path: A `subcover/1`, OR-Library, PACE or Marxan file, a table, or a folder or workbook
             of tables, or a study, whose keys the other keywords override. `"-"` is standard input.
-        coverage, sets, elements, groups, discounts, boundaries, targets, conflicts: One table each,
-            as a path or as a pandas or Polars frame. The sets and elements may be map layers,
-            GeoDataFrames or rasters, and lists of them are joined.
+        coverage, sets, elements, groups, discounts, boundaries, targets, conflicts, neighbours: One
+            table each, as a path or as a pandas or Polars frame. The sets and elements may be map
+            layers, GeoDataFrames or rasters, and lists of them are joined.
         existing: Tables or layers of sets that all exist already.
         requirements: A table that gives elements their own `requirement` or `share`, by id.
         forced, forbidden: Masks, each a raster or a layer of polygons, or a list of them.
@@ -92,6 +98,8 @@ def read(
         limit: Bounds such as `"area<=500"` on a column of the sets, or `"count<=20"`.
         spacing: Keep the chosen sets further apart than this.
         group_target: The share to cover of each group of elements.
+        min_patch, max_patches, attached, min_neighbours: The rules of `Patches`. The least patch
+            is a number of sets, or an area such as `"25km2"`.
         budget: In place of a target: a cost, or a share of the cost of all sets such as `"30%"`.
         fix, rule_out: Ids of sets that must, or may not, be chosen, whatever the input says.
         title, currency: For the report.
@@ -141,6 +149,7 @@ def whole_problem(
     data = data if given["blm"] is None else data.with_blm(given["blm"])
     if request.capacity is not None and not data.has_own_capacities:
         data = data.with_capacity(request.capacity)
+    data = with_patch_rules(data, given)
     _ = data.service  # which refuses what does not go with capacities
     data = data if given["spacing"] is None else with_spacing(data, given["spacing"])
     sources = [*data.sources, os.path.realpath(named)] if is_study(named) else data.sources

@@ -44,6 +44,7 @@ def _numbered_matrix(problem: ProblemData, unit_costs: bool) -> csr_array:
     _refuse(bool((problem.profit != 1).any()), "profits")
     _refuse(bool((problem.forced | problem.forbidden).any()), "forced or forbidden sets")
     _refuse(bool(problem.beyond_linear), problem.beyond_linear)
+    _refuse(problem.neighbours is not None, "neighbours")
     _refuse(problem.has_rules, "limits or group targets")
     _refuse(problem.positions is not None, "positions")
     is_plain = all(term.kind == "linear" and term.name is None for term in problem.terms)

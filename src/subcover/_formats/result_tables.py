@@ -62,8 +62,16 @@ def set_sheet(problem: ProblemData, result: Result) -> Sheet:
         "linear cost": plain_numbers(own[members]),
         **_worth(problem, members),
         **_loads(result),
+        **_patch_numbers(result),
         **_described(problem, 0, members),
     }
+
+
+def _patch_numbers(result: Result) -> Sheet:
+    if result.patches is None:
+        return {}
+    number = {id_: at for at, line in enumerate(result.patches, 1) for id_ in line["sets"]}
+    return {"patch": [number[id_] for id_ in result.selected]}
 
 
 def _loads(result: Result) -> Sheet:
@@ -180,6 +188,8 @@ def element_sheet(problem: ProblemData, result: Result) -> Sheet:
 def result_sheets(problem: ProblemData, result: Result) -> dict[str, Sheet]:
     summary: list[tuple[str, Any]] = [(key, getattr(result, key)) for key in SUMMARY_KEYS]
     summary += [(f"cost of {name}", cost) for name, cost in result.cost_by_term.items()]
+    for key, value in (result.without_patch_rules or {}).items():
+        summary += [(f"{key} without the rules on patches", value)] * (key != "is_best")
     summary += [("assumption", text) for text in result.assumptions]
     summary += [("warning", text) for text in result.warnings]
     summary += [("note", note) for note in result.notes]

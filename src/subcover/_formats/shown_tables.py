@@ -42,5 +42,5 @@ def chosen_table(problem: ProblemData, result: Result) -> dict[str, list[Any]]:
         table["elements"] = sheet["count"]
     else:
         table |= {key: sheet[key] for key in ("profit reached", "profit lost without")}
-    table |= {key: sheet[key] for key in ("load", "capacity", "full") if key in sheet}
+    table |= {key: sheet[key] for key in ("load", "capacity", "full", "patch") if key in sheet}
     return {header: list(cells) for header, cells in table.items()}

@@ -52,7 +52,7 @@ def _with_plain_ids(value: Any, key: str = "") -> Any:
     if isinstance(value, list):
         return [_with_plain_ids(item, key) for item in value]
     if (
-        key not in ("selected", "uncoverable", "element", "set")
+        key not in ("selected", "uncoverable", "element", "set", "sets")
         or isinstance(value, str)
         or value is None
     ):

@@ -124,6 +124,7 @@ BY_HEADING: dict[str, tuple[Option, ...]] = {
         Option(
             "conflicts", "read", list, "FILE", "The table of sets that cannot both be chosen: a, b."
         ),
+        Option("neighbours", "read", list, "FILE", "The table of sets that touch: a, b."),
         Option(
             "forced",
             "read",
@@ -229,6 +230,40 @@ BY_HEADING: dict[str, tuple[Option, ...]] = {
             "B",
             "The cost of a unit of boundary. More makes a reserve more compact.",
             "Boundary weight",
+        ),
+    ),
+    "Patches": (
+        Option(
+            "min_patch",
+            "read",
+            str,
+            "SIZE",
+            "The least size of a patch with no forced set: a number of sets, or an area: 25km2.",
+            "Least patch",
+        ),
+        Option(
+            "max_patches",
+            "read",
+            int,
+            "N",
+            "The most separate patches. 1 makes a corridor.",
+            "Most patches",
+        ),
+        Option(
+            "attached",
+            "read",
+            bool,
+            "",
+            "Every patch must hold a forced set, such as an existing reserve.",
+            "Join to what is fixed",
+        ),
+        Option(
+            "min_neighbours",
+            "read",
+            int,
+            "K",
+            "How many chosen neighbours each new set needs, or all that it has.",
+            "Least neighbours",
         ),
     ),
     "What to write": (

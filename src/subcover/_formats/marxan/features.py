@@ -17,6 +17,10 @@ NOT_MODELLED = (
     ("ptarget1d", 0, "a probability target"),
     ("ptarget2d", 0, "a probability target"),
 )
+PATCH_ADVICE = (
+    " For rules on the patches of the whole reserve, give --min-patch, --max-patches, --attached or"
+    " --min-neighbours."
+)
 
 
 class Features(NamedTuple):
@@ -52,7 +56,7 @@ def read_features(spec: Grid, block: Grid | None, remarks: Remarks) -> Features:
             raise InputError(
                 f"{table.place}, row {table.grid.row_number(at)}: feature {numbering.ids[at]} has "
                 f"a {role} of {filled(role)[at]:g}, which asks for {what}. subcover does not model "
-                "that. Set it to 0."
+                f"that. Set it to 0.{PATCH_ADVICE * (role in ('target2', 'sepnum'))}"
             )
     # prioritizr's projects head the target `amount`.
     role = "amount" if "amount" in table and "target" not in table else "target"

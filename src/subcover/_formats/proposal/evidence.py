@@ -325,7 +325,7 @@ def is_all_that_is_left(draft: Draft, role: str, column: Column) -> float:
     return SURE * (not is_taken and bool(column.sample) and column.is_numeric == (role != "group"))
 
 
-@evidence("conflicts.a conflicts.b")
+@evidence("conflicts.a conflicts.b neighbours.a neighbours.b")
 def is_one_of_two(draft: Draft, role: str, column: Column) -> float:
     columns = draft.grid.columns
     return SURE * (len(columns) == 2 and column is columns[role == "b"])

@@ -23,7 +23,7 @@ from ..words.roles import EXISTING, FORBIDDEN, FORCED
 from .matrix import Matrix
 from .pairs import listed_pairs, within_radius
 from .places import pairs_within, positions_of
-from .rules import column_weights, group_targets_of, limits_of
+from .rules import column_weights, group_targets_of, limits_of, neighbours_of
 from .shared_costs import cost_terms
 from .sides import Side, capacities, requirements, statuses
 from .table import Table
@@ -125,7 +125,9 @@ def assemble(
             data,
             blm=blm if lengths else None,
             distances=distances,
+            neighbours=neighbours_of(tables.get("neighbours"), sets),
             has_own_capacities=data.capacity is not None,
+            has_own_neighbours="neighbours" in tables or bool(lengths),
             layers=layers,
             outline=layers and _outline(layers, set_ids),
             wording=wording_of(

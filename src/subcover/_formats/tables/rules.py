@@ -1,4 +1,4 @@
-"""Limits and group targets from the groups, conflicts and targets tables."""
+"""Limits, group targets and neighbours from their tables."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -10,6 +10,7 @@ from ..._model.arrays import Floats, Indices
 from ..._model.errors import InputError, show, show_some
 from ..._model.group_targets import GroupTargets
 from ..._model.limits import Limits
+from ..._model.neighbours import Neighbours
 from ..._model.remarks import Remarks
 from ..._present.numbers import counted
 from ..rule_flags import COUNT, ColumnLimit
@@ -67,13 +68,22 @@ def _counts(table: Table, sets: Side, remarks: Remarks) -> Limits:
     return Limits(names, _members(group_of, len(names)), *bounds).where(kept)
 
 
-def _conflicts(table: Table, sets: Side) -> Limits:
+def _pairs_of_sets(table: Table, sets: Side) -> tuple[Indices, Indices]:
     if all(table.roles[role].header in sets.register.position for role in "ab") and {*"ab"} != {
         table.roles[role].header for role in "ab"
     }:
         raise InputError(f"{table.place}: the first row is a pair of sets. Add the header row: a,b")
     remedy = "Correct it, or delete the row."
     first, second = (sets.register.enter(table, role, table.labels(role), remedy) for role in "ab")
+    return first, second
+
+
+def neighbours_of(table: Table | None, sets: Side) -> Neighbours | None:
+    return Neighbours.of_pairs(*_pairs_of_sets(table, sets), len(sets)) if table else None
+
+
+def _conflicts(table: Table, sets: Side) -> Limits:
+    first, second = _pairs_of_sets(table, sets)
     table.refuse(
         first == second, "b", "is in conflict with itself. Delete the row, or forbid the set."
     )

@@ -49,6 +49,7 @@ REQUIRED = {
     "boundaries": ("a", "b", "cost"),
     "targets": ("group", "target"),
     "conflicts": ("a", "b"),
+    "neighbours": ("a", "b"),
 }
 TABLES = (*ROLES, "existing")
 
