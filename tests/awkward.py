@@ -9,7 +9,14 @@ import operator
 from fractions import Fraction
 from itertools import combinations, pairwise
 
-from truth import KINDS, is_allowed, selections
+from truth import (
+    KINDS,
+    broken_patch_rules,
+    is_allowed,
+    random_patch_rules,
+    random_patches,
+    selections,
+)
 
 
 def cost_drawer(rng):
@@ -117,7 +124,8 @@ def broken_rules(case, chosen):
         misses.append((group["name"], earned, Fraction(group["target"]) * sum(profits.values())))
     if any(3e-16 * needs < needs - has < 8e-15 * needs for _, has, needs in misses):
         raise Ambiguous
-    return {name for name, has, needs in misses if needs - has > 1e-15 * needs}
+    missed = {name for name, has, needs in misses if needs - has > 1e-15 * needs}
+    return missed | broken_patch_rules(case, chosen)
 
 
 def part(rng, label, size, kinds, price, profit):
@@ -270,7 +278,8 @@ class Union:
         has_capacities = not amount and not is_partial and rng.random() < 0.25
         for one in self.parts * has_capacities:
             give_capacities(rng, one, profit)
-        self.is_counted = not (amount or is_partial or ruled or has_capacities)
+        has_patches = not has_capacities and rng.random() < 0.3
+        self.is_counted = not (amount or is_partial or ruled or has_capacities or has_patches)
         self.case = (
             {"partial_credit": is_partial}
             | {
@@ -290,6 +299,8 @@ class Union:
             }
             for one in self.parts:
                 one["speck"] = self.speck
+        if has_patches:
+            self._give_patches(rng)
         self.outcomes = [
             [
                 (
@@ -318,6 +329,16 @@ class Union:
             near_all = (0 < self.total - served < 1e-14 * self.total for _, served in self.frontier)
             if any(near_all) or any(0 < one < 1e-13 * self.total for one in figures):
                 raise Ambiguous
+
+    def _give_patches(self, rng):
+        """A most number of patches would tie the parts together."""
+        keys = ["min_size", "attached", "min_neighbours"] + ["at_most"] * (len(self.parts) == 1)
+        rules = random_patch_rules(rng, keys)
+        self.case["patches"] = whole = {"neighbours": [], "sizes": {}} | rules
+        for one in self.parts:
+            one["patches"] = random_patches(rng, list(one["sets"]), rules)
+            whole["neighbours"] += one["patches"]["neighbours"]
+            whole["sizes"] |= one["patches"]["sizes"]
 
     def frontier_without(self, barred, rules=None):
         """Under the named rules, which by default are all."""

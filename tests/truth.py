@@ -121,6 +121,55 @@ def is_allowed(case, chosen):
     return set(case["forced"]) <= set(chosen) and not set(case["forbidden"]) & set(chosen)
 
 
+def patches_of(case, chosen):
+    patches = [{s} for s in chosen]
+    for pair in case["patches"]["neighbours"]:
+        if len(joined := [one for one in patches if one & set(pair)]) == 2:
+            patches = [one for one in patches if one not in joined] + [joined[0] | joined[1]]
+    return patches
+
+
+def broken_patch_rules(case, chosen):
+    """By the names that a conflict gives them."""
+    rules, chosen = case.get("patches"), set(chosen) & set(case["sets"])
+    if not rules:
+        return set()
+    patches, forced = patches_of(case, chosen), set(case["forced"])
+    sizes = [
+        sum(rules.get("sizes", {}).get(s, 1) for s in one) for one in patches if not one & forced
+    ]
+    least, most, needs = (rules.get(key, 0) for key in ("min_size", "at_most", "min_neighbours"))
+    near = [
+        {t for pair in rules["neighbours"] if s in pair for t in pair} - {s}
+        for s in chosen - forced
+    ]
+    verdicts = {
+        f"patches of at least {least}": any(size < least for size in sizes),
+        f"at most {most} patch{'es' * (most != 1)}": len(patches) > most > 0,
+        "patches attached to a forced set": rules.get("attached") and sizes,
+        f"at least {needs} chosen neighbour{'s' * (needs != 1)} each": any(
+            len(own & chosen) < min(needs, len(own)) for own in near
+        ),
+    }
+    return {name for name, is_broken in verdicts.items() if is_broken}
+
+
+def random_patches(rng, names, rules):
+    pairs = [rng.sample(names, 2) for _ in range(rng.randint(len(names) // 2, 2 * len(names)))]
+    return {
+        "neighbours": pairs,
+        "sizes": {s: rng.choice([0, 0.5, 1, 1, 1, 2]) for s in names},
+    } | rules
+
+
+def random_patch_rules(rng, keys=("min_size", "at_most", "attached", "min_neighbours")):
+    values = {"min_size": [1.5, 2, 3], "at_most": [1, 1, 2], "attached": [True]}
+    return {
+        key: rng.choice(values.get(key, [1, 2, 3]))
+        for key in rng.sample(keys, rng.choice([1, 1, 2]))
+    }
+
+
 def selections(case):
     names = list(case["sets"])
     for size in range(len(names) + 1):
@@ -128,13 +177,21 @@ def selections(case):
 
 
 def optimum(case):
-    return min((cost_of(case, c) for c in selections(case) if meets(case, c)), default=math.inf)
+    return min(
+        (
+            cost_of(case, c)
+            for c in selections(case)
+            if meets(case, c) and not broken_patch_rules(case, c)
+        ),
+        default=math.inf,
+    )
 
 
 def assert_honest(case, result):
     """The answer is allowed, meets the target, and says of itself only what is true."""
     assert is_allowed(case, result.selected)
     assert meets(case, result.selected)
+    assert not broken_patch_rules(case, result.selected)
     assert result.selected == [s for s in case["sets"] if s in result.selected]
     assert result.cost == pytest.approx(cost_of(case, result.selected), rel=1e-9, abs=0)
     assert result.coverage == pytest.approx(float(coverage_of(case, result.selected)))

@@ -61,7 +61,16 @@ def along_a_line(rng):
     return sc.Problem(dict(enumerate(elements.tolist())), cost, target=0.9)
 
 
+def in_patches(rng):
+    matrix = rng.lognormal(size=(12, 900)) * (rng.random((12, 900)) < 0.3)
+    pairs = [(one, (one + step) % 900) for one in range(900) for step in (1, 30)]
+    cost, patches = sc.Linear(rng.integers(10, 30, 900)), sc.Patches(pairs, min_neighbours=1)
+    return sc.Problem.from_matrix(matrix, cost, amounts=True, requirement="30%", patches=patches)
+
+
 PROBLEMS = {
+    "patch annealing": in_patches,
+    "patch program": in_patches,
     "swap search": unicost,
     "recombination": unicost,
     "regions": along_a_line,
@@ -91,7 +100,7 @@ def greedy_and_final_values(name, seed, make=None):
         procedures["first-order bound"].act(0.01)
         values.append(context.best.value)
         for _ in range(6):
-            procedures[name].act(0.02)
+            procedures[name].act(0.2 if name == "patch program" else 0.02)
         values.append(context.best.value)
 
     run.work(job)
