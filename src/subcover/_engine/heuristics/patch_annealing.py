@@ -17,8 +17,8 @@ from ..procedure import Heuristic
 
 RUN_FRACTION, POLISH = 0.5, 0.2  # of a turn, and of a run
 FRESH_CHANCE = 0.3  # of starting from the relaxation
-# Each run draws, from these ranges: the first temperature and by what factor it falls, the first and
-# last stiffness of a shortfall, and the first and last weight of a fault.
+# Each run draws, from these ranges: the first temperature and by what factor it falls, the first
+# and last stiffness of a shortfall, and the first and last weight of a fault.
 FOR_RESERVES = (0.025, 0.4), (4, 20), (0.03, 0.3), (1, 6), (0.1, 3), (1.5, 30)
 FOR_NETWORKS = (0.2, 0.7), (2.2, 4), (3, 6), (8, 12), (1.3, 4), (3, 8)
 OTHER_CHANCE = 0.15  # of drawing from the ranges that seem not to suit

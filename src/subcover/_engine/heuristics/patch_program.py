@@ -12,7 +12,7 @@ from ..._model.traits import LINEAR, Trait
 from ..._relaxation.lovasz import SetFunction
 from ..procedure import Heuristic
 
-FIRST_SIZE, FEWEST, GROWTH, SHRINKAGE = 600, 50, 1.4, 0.9  # of the sets that are left free
+FIRST_SIZE, FEWEST, GROWTH, SHRINKAGE = 300, 50, 1.5, 0.8  # of the further sets left free
 LEAST_DIFFERENCE = 0.02
 
 
@@ -38,9 +38,7 @@ class PatchProgram(Heuristic):
         best = part.project(start := context.best.chosen)
         # Next in doubt are the sets whose reduced costs are nearest to zero.
         sureness = np.abs(lp.reduced_costs) * self.rng.uniform(0.3, 1, len(best))
-        differing = np.flatnonzero(np.abs(lp.chosen - best) > LEAST_DIFFERENCE)
-        sureness[differing] = -self.rng.random(len(differing))
-        is_sure = np.ones(len(best), bool)
+        is_sure = np.abs(lp.chosen - best) < LEAST_DIFFERENCE
         is_sure[np.argsort(sureness)[: int(self.size)]] = False
         rest = part.restricted(best | ~is_sure, best & is_sure)
         program = IntegerProgram(
