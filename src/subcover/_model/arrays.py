@@ -107,3 +107,14 @@ def plain_numbers(values: Floats) -> list[float]:
 def sampled(count: int, most: int) -> Indices:
     """All positions, or an even sample of them."""
     return np.arange(count) if count <= most else np.linspace(0, count - 1, most).astype(int)
+
+
+def smooth_field(
+    first: Indices, second: Indices, count: int, rounds: int, rng: np.random.Generator
+) -> Floats:
+    """Random values on a graph's nodes, each averaged with its neighbours so many times."""
+    field, degree = rng.normal(size=count), 1 + np.bincount(np.append(first, second), None, count)
+    for _ in range(rounds * bool(len(first))):
+        field = field + totals(first, field[second], count) + totals(second, field[first], count)
+        field /= degree
+    return field

@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Floats, Mask, accurate_sum, frozen, mask_of, owners
+from .arrays import Array, Floats, Indices, Mask, accurate_sum, frozen, mask_of, owners
 from .constraint import Constraint, Constraints
 from .costs.boundary import BoundaryWeight
-from .costs.kinds import check_cost
 from .costs.oracle import Oracle
 from .costs.table import CostTable
 from .costs.term import Term
@@ -25,14 +24,15 @@ from .layers import Layers, Outline
 from .limits import Limits
 from .neighbours import Neighbours
 from .patch_rules import PatchRule
-from .patches import check_patches
-from .positions import Positions, check_positions
+from .positions import Positions
 from .remarks import TO_SETTLE, Doubt, Remarks
 from .requirements import as_counts, check_requirements, credit_for
 from .service import Assignment, Service, check_capacity
 from .tolerances import EPSILON, SUM_ERROR, rounding_error
 from .values import fraction, listed, number, typed_number
 from .wording import PLAIN_WORDING, Wording
+from .zone_instance import ZoneInstance
+from .zoning import OVERALL, Targets, Zoning
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -56,6 +56,7 @@ class ProblemData:
     constraints: tuple[Constraint, ...] = ()
     capacity: Floats | None = None
     neighbours: Neighbours | None = None  # if they were given, or a rule needs them
+    zoning: Zoning | None = None  # which then holds all costs
     budget: float | None = None  # the problem's own question, in place of its target
     blm: BoundaryWeight | None = None
     outline: Outline | None = None  # in place of `blm`, until a weight is given
@@ -89,7 +90,9 @@ class ProblemData:
             data = replace(data, target=fraction(target, "the target"), budget=None)
         if requirement is None:
             return data
-        amounts, shares = check_requirements(requirement, self.elements, self.pairs)
+        amounts, shares = check_requirements(
+            requirement, self.elements, self.pairs, bool(self.zoning)
+        )
         return replace(data, requirement=amounts, shares=shares).with_people_unreached()
 
     def deciding(self, fix: Any, rule_out: Any) -> "ProblemData":
@@ -117,7 +120,11 @@ class ProblemData:
 
     def with_blm(self, weight: float) -> "ProblemData":
         """With the boundary at another weight."""
-        known = self.blm
+        known, zoning = self.blm, self.zoning
+        if zoning and (zoning.has_lengths or self.outline):
+            if self.outline and not zoning.has_lengths:
+                zoning = zoning.with_lengths(self.outline.lengths)
+            return replace(self, zoning=replace(zoning, blm=number(weight, "the boundary weight")))
         if known is None and self.outline is not None:
             known = BoundaryWeight(0.0, self.outline.lengths, self.terms)
         if known is None:
@@ -203,6 +210,7 @@ class ProblemData:
 
     def instance(self, budget: float | None = None) -> Instance:
         """The arrays of the whole problem, before forced and forbidden sets are applied."""
+        self.refuse_zones("this")
         plain = self._without_capacities(budget)
         if not (service := self.service):
             return plain
@@ -210,6 +218,59 @@ class ProblemData:
         if budget is None and self.target < 1:
             needed = needed_profit(self.profit, self.target, is_partial=not service.step)
         return replace(plain, service=replace(service, needed=needed))
+
+    def refuse_zones(self, what: str) -> None:
+        if self.zoning:
+            raise InputError(f"zones do not go with {what}. Leave out one of the two.")
+
+    def refuse_beside_zones(self) -> None:
+        others = {
+            "a target below 100%": self.target < 1,
+            "a budget": self.budget is not None,
+            "partial credit": self.partial_credit,
+            "limits, conflicts or a spacing": self.limits,
+            "group targets": self.group_targets,
+            "capacities": self.capacity is not None,
+            "rules on patches": self.constraints or self.neighbours,
+            "an Oracle": self.oracles,
+        }
+        for what in (what for what, is_there in others.items() if is_there):
+            self.refuse_zones(what)
+
+    @cached_property
+    def zone_targets(self) -> Targets:
+        assert self.zoning
+        return self.zoning.targets(self.requirement * (self.profit > 0))
+
+    @cached_property
+    def zoned(self) -> ZoneInstance:
+        assert self.zoning
+        self.refuse_beside_zones()
+        return self.zoning.instance(self.pairs, self.zone_targets, self.forced, self.forbidden)
+
+    def target_labels(self, targets: Indices) -> list[str]:
+        assert self.zoning
+        names, zones = self.wording.element_names, self.zoning.names
+        return [
+            f"{(names and names[at]) or self.elements.items[at]} "
+            + ("overall" if zone == OVERALL else f"in {zones[zone]}")
+            for zone, at in zip(*(one[targets] for one in self.zone_targets[:2]), strict=True)
+        ]
+
+    def layout(self, zones: Mapping[Any, str]) -> Indices:
+        """From zones' names by id. A set that is not named is in the first."""
+        assert self.zoning
+        layout = np.zeros(len(self.sets), np.int64)
+        found = Ids(self.zoning.names, "zone").find(list(zones.values()), "the selection")
+        layout[self.sets.find(list(zones), "the selection")] = found
+        return layout
+
+    def choice(self, result: Any) -> Array:
+        """A result's mask or, with zones, its layout."""
+        return self.layout(result.zones or {}) if self.zoning else self.mask(result.selected)
+
+    def cost_of(self, choice: Array) -> float:
+        return self.zoned.cost(choice) if self.zoning else self.costs.value(choice)
 
     @cached_property
     def service(self) -> Service | None:
@@ -295,7 +356,7 @@ class ProblemData:
     def beyond_linear(self) -> str:
         """The name of something that it has and the linear program lacks."""
         rules = (f"the rule {show(one.label)}" for one in self.constraints)
-        return next(rules, "capacities" * (self.capacity is not None))
+        return next(rules, "zones" if self.zoning else "capacities" * (self.capacity is not None))
 
     def group_coverage(self, chosen: Mask) -> Floats:
         return self.group_targets.coverage(self.profit, self.credit(chosen))
@@ -307,6 +368,7 @@ class ProblemData:
 
     def credit(self, chosen: Mask) -> Floats:
         """The fraction of its profit that each element earns."""
+        self.refuse_zones("this")
         if self.service:
             return self.assignment(chosen).credit
         return credit_for(self.pairs.held(chosen), self.least_held, self.partial_credit)
@@ -319,55 +381,3 @@ class ProblemData:
         for label, value in values:
             lines.setdefault(label, []).append(value)
         return {label: math.fsum(parts) for label, parts in lines.items()}
-
-
-def checked_data(
-    sets: Ids,
-    elements: Ids,
-    pairs: Incidence,
-    cost: Any = None,
-    *,
-    target: Any = 1.0,
-    requirement: Any = 1,
-    profit: Any = 1.0,
-    forced: Any = (),
-    forbidden: Any = (),
-    positions: Any = None,
-    partial_credit: Any = False,
-    limits: Any = (),
-    group_targets: Any = (),
-    capacity: Any = None,
-    patches: Any = None,
-) -> ProblemData:
-    """The keywords are those of `Problem`."""
-    is_forced = frozen(mask_of(sets.find(forced, "'forced'"), len(sets)))
-    is_forbidden = frozen(mask_of(sets.find(forbidden, "'forbidden'"), len(sets)))
-    for both in sets.at(np.flatnonzero(is_forced & is_forbidden)[:1]):
-        raise InputError(f"set {show(both)} is both forced and forbidden. Make it just one.")
-    terms = check_cost(cost, sets)
-    built_in = [term for term in terms if isinstance(term, Term)]
-    if not isinstance(partial_credit, bool):
-        raise InputError(f"'partial_credit' is {show(partial_credit)}. Use true or false.")
-    needs = check_requirements(requirement, elements, pairs)
-    neighbours, rules = check_patches(patches, sets, is_forced)
-    _ = pairs.frequency  # builds the second orientation, which every solve needs
-    return ProblemData(
-        sets=sets,
-        elements=elements,
-        pairs=pairs,
-        target=fraction(target, "the target"),
-        profit=frozen(elements.column(profit, "the profit")),
-        requirement=needs.amounts,
-        shares=needs.shares,
-        partial_credit=partial_credit,
-        forced=is_forced,
-        forbidden=is_forbidden,
-        terms=built_in,
-        oracles=[term for term in terms if isinstance(term, Oracle)],
-        costs=CostTable.of_terms(built_in, len(sets)),
-        neighbours=neighbours,
-        constraints=rules,
-        limits=Limits.checked(limits, sets),
-        group_targets=GroupTargets.checked(group_targets, elements),
-        positions=check_positions(positions, sets, elements),
-    ).with_capacity(capacity)

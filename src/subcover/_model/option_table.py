@@ -139,6 +139,14 @@ BY_HEADING: dict[str, tuple[Option, ...]] = {
             "FILE",
             "A raster or polygons: the sets within may not be chosen. May be repeated.",
         ),
+        Option(
+            "zones",
+            "read",
+            list,
+            "FILE",
+            "The table of zones: zone, cost, contribution, requirement. May be repeated, for their"
+            " details.",
+        ),
     ),
     "By road": (
         Option(

@@ -10,8 +10,9 @@ import numpy as np
 from scipy.sparse import csr_array, issparse
 
 from .arrays import Array, owners
+from .checking import checked_data
 from .costs.term import Cost, Numbers
-from .data import ProblemData, checked_data
+from .data import ProblemData
 from .errors import InputError, InputWarning, show
 from .geometry import Coordinates, check_radius
 from .group_targets import GroupTarget
@@ -46,6 +47,10 @@ class Problem:
         capacity: How much profit a set can serve: one figure for all, or a mapping in which the
             sets not named have no limit. An element's profit may then be split among sets.
         patches: Which sets are neighbours, and rules on the pieces that the chosen ones form.
+        zones: Each set goes into one of them. By name, each has `costs`, a `contribution` to the
+            requirements, and `requirements` of its own, as in a problem file.
+        zone_boundaries: `{"edges": [(set, set, length)], "weights": [(zone, zone, weight)]}`.
+        allowed_zones: For some sets, the zones that they may be in.
         positions: For the map: `{"geographic": bool, "sets": {id: (x, y)}, "elements": {...}}`.
     """
 
@@ -66,6 +71,9 @@ class Problem:
         group_targets: Iterable[GroupTarget] = (),
         capacity: float | Numbers | None = None,
         patches: Patches | None = None,
+        zones: Mapping[str, Mapping[str, Any]] | None = None,
+        zone_boundaries: Mapping[str, Any] | None = None,
+        allowed_zones: Mapping[Any, Iterable[str]] | None = None,
     ) -> None:
         if not isinstance(sets, Mapping):
             raise InputError(
@@ -103,6 +111,8 @@ class Problem:
         details: dict[str, Any] = {"target": target, "requirement": requirement, "profit": profit}
         details |= {"forced": forced, "forbidden": forbidden, "positions": positions}
         details |= {"limits": limits, "group_targets": group_targets, "capacity": capacity}
+        details |= {"zones": zones, "zone_boundaries": zone_boundaries}
+        details |= {"allowed_zones": allowed_zones}
         self._data = checked_data(
             ids[0], ids[1], pairs, cost, partial_credit=partial_credit, patches=patches, **details
         )

@@ -17,14 +17,16 @@ class Requirements(NamedTuple):
     shares: Floats  # NaN unless the amount was given as a share
 
 
-def check_requirements(given: Any, elements: Ids, pairs: Incidence) -> Requirements:
+def check_requirements(
+    given: Any, elements: Ids, pairs: Incidence, may_be_zero: bool = False
+) -> Requirements:
     """Text such as `30%` is a share."""
     if isinstance(given, Requirements):
         amounts, shares = given
     else:
         amounts, shares = _parsed(given, elements)
     is_odd = amounts <= 0 if pairs.has_amounts else (amounts < 1) | (amounts != np.rint(amounts))
-    for at in np.flatnonzero(is_odd & np.isnan(shares))[:1]:
+    for at in np.flatnonzero(is_odd & np.isnan(shares) & (not may_be_zero))[:1]:
         whose = f" of element {show(elements.items[at])}" * (
             isinstance(given, Iterable) and not isinstance(given, str)
         )
@@ -41,7 +43,7 @@ def check_requirements(given: Any, elements: Ids, pairs: Incidence) -> Requireme
 def _parsed(given: Any, elements: Ids) -> Requirements:
     shares = np.full(len(elements), np.nan)
     if isinstance(given, str):
-        amount, shares[:] = _amount_or_share(given, "the requirement")
+        amount, shares[:] = amount_or_share(given, "the requirement")
         return Requirements(np.full(len(elements), amount), shares)
     is_by_id = hasattr(given, "items")
     if is_by_id or isinstance(given, list | tuple):
@@ -53,13 +55,13 @@ def _parsed(given: Any, elements: Ids) -> Requirements:
         ]
         for key, text in texts:
             at = elements.find([key], "the requirement")[0] if is_by_id else key
-            given[key], shares[at] = _amount_or_share(
+            given[key], shares[at] = amount_or_share(
                 text, f"the requirement of element {show(elements.items[at])}"
             )
     return Requirements(elements.column(given, "the requirement"), shares)
 
 
-def _amount_or_share(text: str, what: str) -> tuple[float, float]:
+def amount_or_share(text: str, what: str) -> tuple[float, float]:
     if not text.strip().endswith("%"):
         raise InputError(
             f"{what} is {show(text)}, which is not a number. Give a number, or a share such as "
