@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import islice
+from typing import TypeVar
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from .run import Run
 from .standing import broken_rules
 from .trials import Trials
 
+_Rule = TypeVar("_Rule")
 FILTER_FRACTION = 0.6  # of what the trials may spend
 MOST_NAMED, MOST_EASED, BISECTIONS = 20, 3, 10
 
@@ -88,24 +90,29 @@ def _only(problem: ProblemData, names: Sequence[str]) -> ProblemData:
     )
 
 
+def few_that_fail(
+    rules: list[_Rule], only: Callable[[list[_Rule]], ProblemData], trials: Trials
+) -> list[_Rule]:
+    """Rules go in ever smaller batches, whenever the rest are still proved infeasible."""
+    size = len(rules)
+    while size > 1 and trials.spent < FILTER_FRACTION:
+        size, at = (min(size, len(rules)) + 1) // 2, 0
+        while at < len(rules) and trials.spent < FILTER_FRACTION:
+            rest = rules[:at] + rules[at + size :]
+            if rest and trials.is_ruled_out(only(rest)):
+                rules = rest
+            else:
+                at += size
+    return rules
+
+
 class Conflict:
     def __init__(self, trials: Trials) -> None:
         self.trials, self.run = trials, trials.run
 
     def names(self) -> list[str]:
-        """Rules go in ever smaller batches, whenever the rest are still proved infeasible."""
         problem = self.run.problem
-        names = _labels(problem)
-        size = len(names)
-        while size > 1 and self.trials.spent < FILTER_FRACTION:
-            size, at = (min(size, len(names)) + 1) // 2, 0
-            while at < len(names) and self.trials.spent < FILTER_FRACTION:
-                rest = names[:at] + names[at + size :]
-                if rest and self.trials.is_ruled_out(_only(problem, rest)):
-                    names = rest
-                else:
-                    at += size
-        return names
+        return few_that_fail(_labels(problem), lambda kept: _only(problem, kept), self.trials)
 
     def eased(self, names: Sequence[str]) -> list[str]:
         """Changes to one rule, each of which is enough beside all the others."""

@@ -25,6 +25,7 @@ MOST_COVERS = 1e9
 
 def relax(problem: ProblemData, kind: str, options: Options) -> Relaxation:
     one_of(kind, "the kind", KINDS)
+    problem.refuse_zones("relax")
     run = Run(problem, options, run_time())
     refuse_traits(run.problem, run.whole, "relax")
     if settle_feasibility(run) is None:

@@ -13,6 +13,7 @@ from .._model.data import ProblemData
 from .._model.options import Options
 from .._model.subproblem import Subproblem
 from .._model.tolerances import is_proved
+from .._model.traits import Trait
 from .._present.assumptions import assumptions
 from .._results.result import Progress, Result
 from .board import Board
@@ -37,19 +38,25 @@ class Run:
         self, problem: ProblemData, options: Options, started: float, watcher: Watcher | None = None
     ) -> None:
         self.problem, self.options, self.watcher = problem, options, watcher
-        self.whole = problem.instance(options.budget)
-        self.allowed = Subproblem.whole(self.whole).restricted(problem.usable, problem.forced)
         self.oracle = OracleCalls(problem.oracles, problem.sets) if problem.oracles else None
-        self.checker = SolutionChecker(self.whole, problem.forced, self.oracle)
-        self.step = 0.0 if self.oracle else self.allowed.instance.step
-        self.pool = ThreadPool(options, started, self.watch, self.step, self.whole.traits)
-        self.pool.accept(proved(self.allowed.instance.floor, "the objective's range"))
+        self.step, floor, traits = self._prepare()
+        self.pool = ThreadPool(options, started, self.watch, self.step, traits)
+        self.pool.accept(proved(floor, "the objective's range"))
         self.notes = self.pool.notes
         self.notes += [ORACLE_NOTE] if self.oracle else []
         self.fields: dict[str, Any] = {}  # what a method adds to the result
         self.unruled: tuple[Mask | None, bool] = (None, False)  # without the rules on patches
         self._history: list[Progress] = []
         self._measured: tuple[Mask | None, dict[str, float], float] = (None, {}, 0.0)
+
+    def _prepare(self) -> tuple[float, float, Trait]:
+        """Returns the objective's step, its floor, and the traits to compile for."""
+        problem = self.problem
+        self.whole = problem.instance(self.options.budget)
+        self.allowed = Subproblem.whole(self.whole).restricted(problem.usable, problem.forced)
+        self.checker = SolutionChecker(self.whole, problem.forced, self.oracle)
+        rest = self.allowed.instance
+        return 0.0 if self.oracle else rest.step, rest.floor, self.whole.traits
 
     def work(self, job: Callable[[Board], object], count: int = 1) -> None:
         """One phase of the run. An oracle is called from the caller's thread alone."""
@@ -102,18 +109,22 @@ class Run:
             "cost_by_term": self._measure(chosen)[0],
             "history": [*self._history, now],
         }
-        answer |= load_lines(self.problem, chosen)
-        answer["patches"] = patch_lines(self.problem, chosen)
+        answer |= self._details(chosen)
+        if now.cost is not None and now.lower_bound is not None:
+            size = max(abs(now.cost), -now.lower_bound)
+            answer["gap"] = (now.cost - now.lower_bound) / size if size else 0.0
+        elif now.coverage is not None and (most := now.coverage_bound) is not None:
+            answer["gap"] = (most - now.coverage) / most if most else 0.0
+        return answer
+
+    def _details(self, chosen: Mask) -> dict[str, Any]:
+        answer = {**load_lines(self.problem, chosen), "patches": patch_lines(self.problem, chosen)}
         if (free := self.unruled[0]) is not None:
             unruled = self.problem.without_patch_rules.instance(self.options.budget)
             free = min(chosen, free, key=unruled.objective)
             answer["without_patch_rules"] = unruled_line(self.problem, free, self.unruled[1])
         if blm := self.problem.blm:
             answer |= {"blm": blm.weight, "boundary_length": blm.length(chosen)}
-        if now.cost is not None and now.lower_bound is not None:
-            answer["gap"] = (now.cost - now.lower_bound) / now.cost if now.cost else 0.0
-        elif now.coverage is not None and (most := now.coverage_bound) is not None:
-            answer["gap"] = (most - now.coverage) / most if most else 0.0
         return answer
 
     def _measure(self, chosen: Mask) -> tuple[dict[str, float], float]:

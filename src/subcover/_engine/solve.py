@@ -26,6 +26,7 @@ from .rounded import refuse_rules, refuse_traits, solve_by_rounding
 from .run import Run, Watcher
 from .trials import Trials
 from .with_oracle import solve_with_oracle
+from .zones.run import ZoneRun
 
 if TYPE_CHECKING:
     from .cluster import Cluster
@@ -41,7 +42,11 @@ def solve(
     watcher: Watcher,
     cluster: "Cluster | None",
 ) -> Result:
-    return completed(Run(problem, options, run_time(), watcher), starts, cluster, compares=True)
+    return completed(new_run(problem, options, watcher), starts, cluster, compares=True)
+
+
+def new_run(problem: ProblemData, options: Options, watcher: Watcher) -> Run:
+    return (ZoneRun if problem.zoning else Run)(problem, options, run_time(), watcher)
 
 
 def completed(
@@ -53,6 +58,10 @@ def completed(
 ) -> Result:
     """Starts must respect the forced and forbidden sets. If it `compares`, a short run first does
     without any rules on patches."""
+    if isinstance(run, ZoneRun):
+        with standing_still():
+            from .zones.solve import completed_in_zones
+        return completed_in_zones(run, starts, explains)
     if run.options.method in ROUNDING_METHODS:
         refuse_traits(run.problem, run.whole, f"the method {run.options.method}")
     if run.oracle:

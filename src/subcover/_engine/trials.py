@@ -51,7 +51,9 @@ class Trials:
             "work_limit": options.work_limit
             and fraction * (options.work_limit - pool.work / WORK_UNIT),
         }
-        result = self.solve(trial := Run(problem, replace(options, **usual | changes), now))
+        result = self.solve(
+            trial := type(self.run)(problem, replace(options, **usual | changes), now)
+        )
         pool.interrupted |= result.interrupted
         pool.work += trial.pool.work
         return Outcome(trial.pool.incumbent.chosen, result.status in ("infeasible", "optimal"))

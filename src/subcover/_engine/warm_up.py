@@ -19,6 +19,7 @@ from .._relaxation.bounding import Bounding
 from .._relaxation.formulation import Formulation
 from .._relaxation.group_cuts import GroupRows
 from .._relaxation.mixing import MixingRows
+from .._relaxation.zone_program import ZoneBounding
 from .._search.anneal import anneal
 from .._search.division import in_regions
 from .._search.greedy import greedy
@@ -26,10 +27,13 @@ from .._search.priced_anneal import cool_amounts
 from .._search.schedule import Schedule
 from .._search.state import Space
 from .._search.weighting import TabuParameters, WeightingSearch
+from .._search.zone_anneal import ZoneAnnealing
 
 
 def warm_up(traits: Trait = Trait.NONE) -> None:
     """A run starts on greedy itself, so this starts on what a run needs next."""
+    if Trait.ZONES in traits:
+        return _run_zones()
     if Trait.CONSTRAINTS in traits:
         _run_patches(bool(traits & RULES))
     if Trait.AMOUNTS in traits:
@@ -41,7 +45,7 @@ def warm_up(traits: Trait = Trait.NONE) -> None:
     _run_bounds()
     _run_annealing()
     _run_tree()
-    _run_search()
+    return _run_search()
 
 
 def _triangle() -> Instance:
@@ -98,6 +102,14 @@ def _run_patches(has_rules: bool) -> None:
     problem = Problem(sets, requirement=2.5, limits=limits, patches=Patches([(0, 1)], at_most=1))
     space, clock = Space(data_of(problem).instance()), Clock(counted=True)
     list(cool_amounts(space, np.zeros(2, bool), Schedule(), 1e-6, clock, None, (1, 1)))
+
+
+@cache
+def _run_zones() -> None:
+    zones = {"out": {}, "in": {"costs": 1, "contribution": 1}}
+    instance, clock = data_of(Problem({0: [0], 1: [0]}, zones=zones)).zoned, Clock(counted=True)
+    ZoneBounding(instance, instance.cheapest, clock).improve(1, clock)
+    ZoneAnnealing(instance).cool(instance.cheapest, Schedule(), 1e-6, clock, None)
 
 
 @cache

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from .._clock import STEPS_PER_SECOND, run_time
 from .._engine.incumbent import proved
 from .._engine.run import Run
-from .._engine.solve import completed
+from .._engine.solve import completed, new_run
 from .._engine.threads import WORK_UNIT
 from .._model.arrays import Mask
 from .._model.data import ProblemData
@@ -65,7 +65,7 @@ class Series:
             self._counted_left -= seconds  # all of it, since an early end need not repeat
             left = self.options.seconds - self.elapsed
             options = replace(options, seconds=left, work_limit=seconds * WORK_PER_SECOND)
-        self.current = Run(problem, options, run_time(), self._watch)
+        self.current = new_run(problem, options, self._watch)
         return self.current
 
     def finish(

@@ -1,5 +1,6 @@
 """Cost against boundary length. Each weight's answer is a start for every other weight."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -34,10 +35,8 @@ class TradeOffSearch:
         problem, known = self.problems[at], self.points.get(at)
         if known and not is_open(known):
             return
-        found = [
-            problem.mask(point.selected) for point in self.points.values() if point.cost is not None
-        ]
-        starts = sorted(found or self.starts, key=problem.costs.value)[:1]
+        found = [problem.choice(point) for point in self.points.values() if point.cost is not None]
+        starts = sorted(found or self.starts, key=problem.cost_of)[:1]
         if (
             known
             and method == "greedy"
@@ -45,12 +44,12 @@ class TradeOffSearch:
                 not found
                 or (
                     known.cost is not None
-                    and problem.costs.value(starts[0]) >= known.cost * (1 - COST_ERROR)
+                    and problem.cost_of(starts[0]) >= known.cost - COST_ERROR * abs(known.cost)
                 )
             )
         ):
             return
-        bound = (known.lower_bound or 0) if known else 0
+        bound = known.lower_bound if known and known.lower_bound is not None else -math.inf
         self.points[at] = self.series.finish(
             self.series.run(problem, seconds, method), starts, bound
         )

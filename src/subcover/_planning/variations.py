@@ -7,7 +7,7 @@ import numpy as np
 from .._clock import SET_UP_WORK
 from .._engine.threads import Worker
 from .._exact.fixing import size_of
-from .._model.arrays import Mask, totals
+from .._model.arrays import Mask, smooth_field
 from .._model.instance import Instance
 from .._search.greedy import greedy
 from .._search.state import Space
@@ -59,12 +59,5 @@ def next_strength(strength: float, is_within: bool, chosen: Mask) -> float:
 def patches(instance: Instance, fraction: float, rng: np.random.Generator) -> Mask:
     """About this fraction of the sets. Under a boundary they lie together, as holes are dear."""
     first, second, *_ = instance.costs.edges
-    field = rng.normal(size=instance.pairs.set_count)
-    degree = 1 + np.bincount(np.append(first, second), minlength=len(field))
-    for _ in range(SMOOTHING * bool(len(first))):
-        field = (
-            field
-            + totals(first, field[second], len(field))
-            + totals(second, field[first], len(field))
-        ) / degree
+    field = smooth_field(first, second, instance.pairs.set_count, SMOOTHING, rng)
     return field <= np.quantile(field, fraction)

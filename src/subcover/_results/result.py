@@ -77,8 +77,9 @@ class Result:
         patches: Where neighbours are known: each one's `sets` and `size`, the largest first.
         without_patch_rules: The best plan that a short run found without the rules on patches: its
             `cost`, `coverage`, number of `patches`, and whether it `is_best` for certain.
+        zones: With zones: each set's, by id. `selected` are those outside the first.
         conflict, conflict_with: Rules that cannot all hold, and `target` or `budget` if they fail
-            only with that.
+            only with that. With zones they are targets, and it is `zones`.
         max_coverage, least_radius: The best share within reach, and a radius that would do.
         uncoverable, shortfalls: The elements that every allowed set leaves short, and by how much.
         assumptions: What was taken for granted, and what was not used.
@@ -110,6 +111,7 @@ class Result:
     coverage_if_nearest: float | None = None
     patches: list[dict[str, Any]] | None = field(default=None, repr=False)
     without_patch_rules: dict[str, Any] | None = field(default=None, repr=False)
+    zones: dict[Any, str] | None = field(default=None, repr=False)
     conflict: list[str] | None = None
     conflict_with: str | None = None
     max_coverage: float | None = None
