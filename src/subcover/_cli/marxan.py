@@ -64,24 +64,30 @@ def _solve(
     out: OutputFolder, parameters: Parameters, running: Flags, watcher: Person | Program
 ) -> int:
     from .._formats.marxan.outputs import SAVE_KEYS, run_count, write_runs, write_totals
-    from .._formats.marxan.project import read_project
+    from .._formats.marxan.project import Project, read_project
+    from .._formats.marxan.zone_outputs import write_zone_runs
+    from .._formats.marxan.zone_project import ZoneProject, read_zone_project
     from .._model.options import Options
     from .._model.values import fraction
     from .._planning.runs import different_runs
 
     with stopping_on(watcher.stop):
-        project = until_stopped(lambda: read_project(parameters, None))
+        read = read_zone_project if parameters.has_zones else read_project
+        project: Project | ZoneProject = until_stopped(lambda: read(parameters, None))
     count = run_count(parameters)
     for key in SAVE_KEYS:
         out.form(key)
     seed = int(parameters.number("RANDSEED", 0, least=-math.inf))
     options = Options.checked({"seed": max(seed, 0), "budget": project.problem.budget} | running)
     margin = fraction(running.get("within", DEFAULT_MARGIN), "the margin")
-    features = f"{len(project.targets)} species read in"  # QMarxan looks for these very words
+    features = (
+        f"{len(project.features.names)} species read in"  # QMarxan looks for these very words
+    )
     out.log("", features)
     say(features)
     try:
-        write_totals(project)
+        if isinstance(project, Project):
+            write_totals(project)
     except InputError as error:
         out.log(f"Caution: {error}")
         tell(without_signals(f"Caution: {error}"), "warning")
@@ -98,7 +104,11 @@ def _solve(
     report = "\n".join([*lines, f"The files are in {out.folder}."] if runs else lines)
     out.log("\n".join([report, *warnings]), "" if runs else "Aborting Program")
     if runs:
-        write_runs(out, project, [runs[at % len(runs)] for at in range(count)], report)
+        repeated = [runs[at % len(runs)] for at in range(count)]
+        if isinstance(project, Project):
+            write_runs(out, project, repeated, report)
+        else:
+            write_zone_runs(out, project, repeated, report)
         out.log("", "The End")
         out.touch_best()
     say(without_signals(report))

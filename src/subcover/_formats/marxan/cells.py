@@ -132,6 +132,11 @@ class Numbering:
         repeats = mask_of(self._order[1:][np.diff(self.ids[self._order]) == 0], len(self.ids))
         table.refuse(repeats, role, "stands in an earlier row too. Keep one.")
 
+    @classmethod
+    def from_one(cls, count: int, noun: str, place: str) -> "Numbering":
+        grid = Grid([Column("id", pl.Series(range(1, count + 1)))], 1, place=place)
+        return cls(by_name(grid, "id"), noun)
+
     def __len__(self) -> int:
         return len(self.ids)
 

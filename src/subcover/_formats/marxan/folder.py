@@ -11,7 +11,10 @@ from ..destination import replace_file
 from .parameters import Parameters
 
 EXTENSIONS = {1: ".dat", 2: ".txt", 3: ".csv"}
-_OURS = r"_(?:best|ssoln|sum|mvbest|solutionsmatrix|r\d{5}|mv\d{5})\.(?:dat|txt|csv)|_sen\.dat"
+_OURS = (
+    r"_(?:best|ssoln|sum|solutionsmatrix|r\d{5}|(?:mv|zoneconnectivitysum)(?:best|\d{5}))"
+    r"\.(?:dat|txt|csv)|_sen\.dat"
+)
 # The front ends search the log and the output for these, so no name or message may hold one.
 _SIGNALS = re.compile(
     r"(The) (End)|(Ab)(ort)|(species) (cannot meet|read in)|(warn)(ing)", re.IGNORECASE

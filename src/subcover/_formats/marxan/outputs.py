@@ -75,18 +75,18 @@ def write_runs(out: OutputFolder, project: Project, runs: Sequence[Mask], descri
         out.write(
             f"_mv{number:05}",
             met * bool(each),
-            _quoted(TARGETS_MET),
+            quoted(TARGETS_MET),
             _targets_met(project, chosen) if met and each else (),
         )
         _write_solution(out, f"_r{number:05}", each, ids, chosen)
-    out.write("_mvbest", met * bool(best), _quoted(TARGETS_MET), _targets_met(project, runs[0]))
+    out.write("_mvbest", met * bool(best), quoted(TARGETS_MET), _targets_met(project, runs[0]))
     summary = (_summary(project, number, chosen) for number, chosen in enumerate(runs, 1))
-    out.write("_sum", out.form("SAVESUMMARY"), _quoted(SUMMARY), summary)
+    out.write("_sum", out.form("SAVESUMMARY"), quoted(SUMMARY), summary)
     form, counts = out.form("SAVESUMSOLN"), np.sum(runs, axis=0).tolist()
     out.write(
         "_ssoln",
         form,
-        _quoted(["planning_unit", "number"] * (form > 1)),
+        quoted(["planning_unit", "number"] * (form > 1)),
         zip(ids[::-1], counts[::-1], strict=True),
     )
     matrix = ([f"S{number}", *chosen.astype(int).tolist()] for number, chosen in enumerate(runs, 1))
@@ -100,22 +100,22 @@ def write_runs(out: OutputFolder, project: Project, runs: Sequence[Mask], descri
     _write_solution(out, "_best", best, ids, runs[0])
 
 
-def _quoted(headers: Sequence[str]) -> list[str]:
+def quoted(headers: Sequence[str]) -> list[str]:
     return [f'"{header}"' for header in headers]
 
 
 def _write_solution(
     out: OutputFolder, ending: str, form: int, ids: Sequence[str], chosen: Mask
 ) -> None:
-    field = _as_cell(out.parameters.text("BESTFIELDNAME", "SOLUTION"))
-    header = {2: _quoted(["planning_unit", "solution"]), 3: ["PUID", field]}.get(form, [])
+    field = as_cell(out.parameters.text("BESTFIELDNAME", "SOLUTION"))
+    header = {2: quoted(["planning_unit", "solution"]), 3: ["PUID", field]}.get(form, [])
     rows: Iterable[Sequence[Any]] = zip(ids, chosen.astype(int).tolist(), strict=True)
     if form == 1:
         rows = ([id_ if is_chosen else f"{id_},0"] for id_, is_chosen in rows)
     out.write(ending, form, header, rows)
 
 
-def _as_cell(name: str) -> str:
+def as_cell(name: str) -> str:
     """Names go unquoted, and the front ends count the separators."""
     return guarded(re.sub(r'[,\t\r\n"]', " ", name))
 
@@ -139,7 +139,7 @@ def _targets_met(project: Project, chosen: Mask) -> list[list[Any]]:
     return [
         [
             id_,
-            _as_cell(name),
+            as_cell(name),
             f"{target:.6f}",
             f"{held:.6f}",
             int(occurrences),

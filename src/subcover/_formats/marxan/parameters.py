@@ -4,20 +4,26 @@ import os
 import re
 from pathlib import Path
 
-from ..._model.errors import InputError, show
+from ..._model.errors import InputError, show, suggestion
 from ..._model.remarks import Remarks
 from ..._model.tolerances import LARGEST_NUMBER
 from ..source import PathLike, name_of
 
 PARAMETER_FILE = "input.dat"
-_ALIASES = {"CM": "BLM", "CONNECTIONNAME": "BOUNDNAME"}
+_ALIASES = {
+    "CM": "BLM",
+    "CONNECTIONNAME": "BOUNDNAME",
+    "FEATNAME": "SPECNAME",
+    "ZONECONNECTIONCOSTNAME": "ZONEBOUNDCOSTNAME",
+}
 _USUAL_NAMES = {
     "PUNAME": "pu",
     "SPECNAME": "spec",
     "PUVSPRNAME": r"puvsp\w{0,3}",
     "BOUNDNAME": "bound(?:s|ary)?",
 }
-_FILE_KEYS = re.compile(rb"(?m)^[ \t]*(PUNAME|SPECNAME|PUVSPRNAME|INPUTDIR)[ \t]+\S")
+_FILE_KEYS = re.compile(rb"(?m)^[ \t]*(PUNAME|SPECNAME|FEATNAME|PUVSPRNAME|INPUTDIR)[ \t]+\S")
+_ZONE_KEYS = re.compile(r"ZONE\w+NAME|PULOCKNAME|PUZONENAME|COSTSNAME")
 
 
 def is_parameter_file(text: bytes) -> bool:
@@ -54,6 +60,15 @@ class Parameters:
 
     def __contains__(self, key: str) -> bool:
         return key in self._values
+
+    @property
+    def has_zones(self) -> bool:
+        return any(map(_ZONE_KEYS.fullmatch, self._values))
+
+    @property
+    def file_keys(self) -> list[str]:
+        usual = (key for key in self._values if key in _USUAL_NAMES or _ZONE_KEYS.fullmatch(key))
+        return list(usual)
 
     def text(self, key: str, default: str = "") -> str:
         return self._values.get(key, (0, default))[1]
@@ -135,9 +150,9 @@ class Parameters:
             raise InputError(f"{name_of(self.path)} has no {key}. Add a line such as: {key} FILE")
         if found := self.file(key):
             return found
-        raise self.error(
-            key, f"but {self.directory('INPUTDIR')} has no such file. Correct it, or INPUTDIR."
-        )
+        folder = self.directory("INPUTDIR")
+        hint = suggestion(self.text(key), os.listdir(folder)) if folder.is_dir() else ""
+        raise self.error(key, f"but {folder} has no such file.{hint} Correct it, or INPUTDIR.")
 
 
 def _in_any_case(folder: Path, *parts: str) -> Path | None:

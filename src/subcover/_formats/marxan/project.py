@@ -6,10 +6,11 @@ import numpy as np
 from scipy.sparse import csr_array, hstack
 
 from ..._model.arrays import Floats, Indices, Mask, accurate_totals
+from ..._model.checking import checked_data
 from ..._model.costs.boundary import BoundaryTerm, BoundaryWeight
 from ..._model.costs.linear import LinearTerm
 from ..._model.costs.term import Term
-from ..._model.data import ProblemData, checked_data
+from ..._model.data import ProblemData
 from ..._model.errors import InputError, show_some
 from ..._model.ids import Ids
 from ..._model.incidence import Incidence
@@ -26,16 +27,6 @@ from .features import Features, read_features
 from .parameters import Parameters
 
 LOCKED_IN, LOCKED_OUT = 2, 3
-ZONE_KEYS = (
-    "ZONESNAME",
-    "ZONECOSTNAME",
-    "ZONETARGETNAME",
-    "ZONECONTRIBNAME",
-    "ZONEBOUNDCOSTNAME",
-    "PULOCKNAME",
-    "PUZONENAME",
-    "COSTSNAME",
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +42,7 @@ class Project:
 
 def read_project(parameters: Parameters, encoding: str | None) -> Project:
     remarks = parameters.remarks
-    _refuse_other_problems(parameters)
+    refuse_other_problems(parameters)
 
     def cells(key: str) -> Grid:
         return read_cells(parameters.required_file(key), encoding, remarks)
@@ -65,7 +56,7 @@ def read_project(parameters: Parameters, encoding: str | None) -> Project:
     lengths: list[Term] = []
     if parameters.file("BOUNDNAME"):
         is_directed = bool(parameters.number("ASYMMETRICCONNECTIVITY"))
-        lengths = _boundary(cells("BOUNDNAME"), numbering, status, is_directed, remarks)
+        lengths = read_boundary(cells("BOUNDNAME"), numbering, status, is_directed, remarks)
     elif "BOUNDNAME" in parameters:
         say = remarks.warn if parameters.number("BLM") else remarks.note
         say(
@@ -124,18 +115,20 @@ def read_project(parameters: Parameters, encoding: str | None) -> Project:
         partial_credit=bool(budget),
         forced=sets.at(np.flatnonzero(status == LOCKED_IN)),
         forbidden=sets.at(np.flatnonzero(status == LOCKED_OUT)),
-        positions=_positions(units, len(elements)),
+        positions=unit_positions(units, len(elements)),
     )
     problem = replace(
         problem,
         budget=budget,
-        wording=Wording("planning unit", "feature", element_names=_names(features, elements)),
+        wording=Wording(
+            "planning unit", "feature", element_names=element_names(features, elements)
+        ),
         blm=blm if lengths else None,
     ).with_remarks(remarks)
     return Project(parameters, problem, units, features, amounts, targets, lengths)
 
 
-def _names(features: Features, elements: Ids) -> list[str] | None:
+def element_names(features: Features, elements: Ids) -> list[str] | None:
     names = dict(zip(map(str, features.numbering.ids.tolist()), features.names, strict=True))
     parts = (id_.partition(" ") for id_ in elements.items)
     return (
@@ -145,9 +138,8 @@ def _names(features: Features, elements: Ids) -> list[str] | None:
     )
 
 
-def _refuse_other_problems(parameters: Parameters) -> None:
-    asked = {key: "zones" for key in ZONE_KEYS if key in parameters}
-    asked |= (
+def refuse_other_problems(parameters: Parameters) -> None:
+    asked = (
         {"CONNECTIONFILESNAME": "a blend of boundary files"}
         if "CONNECTIONFILESNAME" in parameters
         else {}
@@ -187,7 +179,7 @@ def _statuses(units: Table) -> Indices:
     return status
 
 
-def _positions(units: Table, element_count: int) -> Positions | None:
+def unit_positions(units: Table, element_count: int) -> Positions | None:
     if "xloc" not in units or "yloc" not in units:
         return None
     points = np.column_stack([units.readable("xloc"), units.readable("yloc")])
@@ -241,7 +233,7 @@ def _amounts(grid: Grid, units: Numbering, features: Numbering, remarks: Remarks
     return pairs
 
 
-def _boundary(
+def read_boundary(
     grid: Grid, units: Numbering, status: Indices, is_directed: bool, remarks: Remarks
 ) -> list[Term]:
     table = by_position(grid, ["first", "second", "length"])
