@@ -39,6 +39,7 @@ def read(
     requirements: Source = None,
     forced: Source = None,
     forbidden: Source = None,
+    zones: Source = None,
     radius: float | str | None = None,
     roads: Source = None,
     travel: Literal["car", "walk", "bike"] | None = None,
@@ -81,6 +82,7 @@ def read(
         existing: Tables or layers of sets that all exist already.
         requirements: A table that gives elements their own `requirement` or `share`, by id.
         forced, forbidden: Masks, each a raster or a layer of polygons, or a list of them.
+        zones: Tables that put each set into one of several zones. See docs/zones.md.
         radius: Keep the pairs within this distance, or find them from the coordinates.
         roads: An OpenStreetMap extract or a layer of lines, along which the radius is measured.
         travel, direction: By road. The defaults are `"car"` and `"to-sites"`.
@@ -150,6 +152,7 @@ def whole_problem(
     if request.capacity is not None and not data.has_own_capacities:
         data = data.with_capacity(request.capacity)
     data = with_patch_rules(data, given)
+    data.refuse_beside_zones()
     _ = data.service  # which refuses what does not go with capacities
     data = data if given["spacing"] is None else with_spacing(data, given["spacing"])
     sources = [*data.sources, os.path.realpath(named)] if is_study(named) else data.sources

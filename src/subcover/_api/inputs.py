@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 import numpy as np
 
-from .._formats.selection import read_selections
+from .._formats.selection import read_selections, stated_as
 from .._formats.source import PathLike
-from .._model.arrays import Mask
+from .._model.arrays import Array
 from .._model.data import ProblemData
 from .._model.errors import InputError, show_some
 from .._model.problem import Problem, as_problem, data_of
@@ -20,6 +20,7 @@ from .._present.studies import results_of
 from .._results.result import Result
 from .._results.studies import Study
 from .._verify.check import Stated
+from .._verify.zones import stated_layout
 
 if TYPE_CHECKING:
     from .._engine.cluster import Cluster
@@ -76,6 +77,7 @@ def cluster_of(problem: ProblemData, executor: Any) -> "Cluster | None":
     if executor is None:
         return None
     require_built_in_costs(problem, "an executor")
+    problem.refuse_zones("an executor or a scheduler")
     from .._engine.cluster import Cluster
 
     return Cluster(executor)
@@ -93,15 +95,23 @@ def selections(problem: ProblemData, given: Selection) -> list[Stated]:
         ]
     if isinstance(given, Result):
         return [Stated(given.selected, vars(given))]
+    if problem.zoning and isinstance(given, Mapping):
+        return [stated_as(dict(given))]
     return [Stated(listed(given, "the selection"), {})]
 
 
-def starts_of(problem: ProblemData, given: Selection | None) -> tuple[list[Mask], list[str]]:
+def starts_of(problem: ProblemData, given: Selection | None) -> tuple[list[Array], list[str]]:
     """Selections that respect the problem's sets as they now are, and notes on what that took."""
     if given is None:
         return [], []
-    masks, notes, known = [], [], problem.sets.position
+    masks: list[Array] = []
+    notes, known = list[str](), problem.sets.position
     for stated in selections(problem, given):
+        if problem.zoning:
+            layout, faults = stated_layout(problem, stated.ids, stated.claims)
+            masks.append(layout)
+            notes += [f"{fault} That part of the start is not used." for fault in faults]
+            continue
         chosen = problem.mask(
             [id_ for id_ in stated.ids if not isinstance(id_, Hashable) or id_ in known]
         )

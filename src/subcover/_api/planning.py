@@ -77,6 +77,8 @@ def curve(
     arguments = dict(locals())
     data, shares = as_asked(problem, arguments), None
     refuse_if_strict(data.warnings(may_leave_out=blms is None), strict)
+    if blms is None:
+        data.refuse_zones("a curve over targets or budgets (only with --blms)")
     if budgets is not None:
         if targets is not None or blms is not None:
             raise InputError(
@@ -143,6 +145,7 @@ def alternatives(
     arguments = dict(locals())
     data, margin = as_asked(problem, arguments), fraction(within, "the margin")
     refuse_if_strict(data.warnings(), strict)
+    data.refuse_zones("alternatives")
     arguments["budget"] = data.budget
     require_built_in_costs(data, "alternatives")
     number(whole(count, "the count", 1), "the count", MOST_ALTERNATIVES)

@@ -12,7 +12,7 @@ from .._engine.solve import solve as run_solve
 from .._engine.standing import broken_rules
 from .._formats.source import PathLike
 from .._host import offer_peek, stopping_on
-from .._model.arrays import Mask
+from .._model.arrays import Array
 from .._model.data import ProblemData
 from .._model.errors import InputError, show_some
 from .._model.options import ROUNDING_METHODS, Options
@@ -84,6 +84,7 @@ def solve(
     """
     data = as_asked(problem, locals())
     budget = data.budget
+    data.refuse_beside_zones()
     options = Options.checked(locals())
     refuse_if_strict(data.warnings(budget is not None), strict)
     if budget is not None:
@@ -110,7 +111,10 @@ def solve(
     return outputs.finish(replace(result, notes=notes + result.notes))
 
 
-def _misfits(problem: ProblemData, budget: float | None, starts: list[Mask]) -> list[str]:
+def _misfits(problem: ProblemData, budget: float | None, starts: list[Array]) -> list[str]:
+    if problem.zoning:
+        is_short = len(starts) == 1 and problem.zoned.objective(starts[0]) == math.inf
+        return ["The start misses a target or a lock, so the run repaired it."] * is_short
     whole = problem.instance(budget) if len(starts) == 1 else None
     if whole is None or whole.objective(starts[0]) < math.inf:
         return []

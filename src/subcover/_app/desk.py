@@ -19,6 +19,7 @@ from .._host import listening, peeking, stopping_on
 from .._model.errors import InputError, show
 from .._model.option_table import used_by
 from .._model.problem import Problem, as_problem
+from .._model.traits import Trait
 from .._present.numbers import format_number, percent
 from .._results.result import Progress, Result
 from .._results.studies import Study
@@ -146,7 +147,9 @@ class Desk:
             self.counts["reading"] += 1
         self._read_with, self._names_read = slow, self.uploads.names
         if self.reading and (problem := self.reading.placed):
-            compile_aside(problem.instance(problem.budget).traits)
+            compile_aside(
+                Trait.ZONES if problem.zoning else problem.instance(problem.budget).traits
+            )
 
     def ask(self, study: str | None = None) -> None:
         self.read()

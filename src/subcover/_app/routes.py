@@ -72,7 +72,7 @@ class Routes:
     def map(self, _: Request) -> Response:
         if (drawn := self.desk.reading.map if self.desk.reading else None) is None:
             return JSONResponse(None)
-        view = drawn.view(drawn.problem, "", drawn.problem.forced) | {"states": None}
+        view = drawn.view(drawn.problem, "", None)
         return JSONResponse(drawn.base() | {"showsAll": True, "blank": view})
 
     def sites(self, request: Request) -> Response:

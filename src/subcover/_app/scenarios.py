@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from .._formats.result_tables import chosen_sets
 from .._formats.shown_tables import labels
 from .._model.arrays import Floats
 from .._model.data import ProblemData
@@ -43,9 +42,9 @@ class Scenario:
 
     def drawn(self, reading: Reading) -> dict[str, Any]:
         """On the map of the present reading, if that is of the same places."""
-        chosen, drawn = chosen_sets(self.problem, self.result), reading.map
+        drawn = reading.map
         fits = drawn is not None and _are_alike(drawn.problem, self.problem)
-        view = drawn.view(self.problem, "", chosen) if drawn and fits else None
+        view = drawn.view(self.problem, "", self.result) if drawn and fits else None
         members = self.problem.sets.find(self.result.selected, "")
         members = members[np.argsort(self.problem.forced[members], kind="stable")][:MOST_LISTED]
         ids = map(str, self.problem.sets.at(members))
@@ -66,6 +65,8 @@ def compared(this: Scenario, other: Scenario) -> dict[str, Any]:
     problem = this.problem
     if not _are_alike(problem, other.problem) or None in (this.result.cost, other.result.cost):
         return {"summary": "These two are not both plans for the same places.", "lists": []}
+    if this.result.zones is not None or other.result.zones is not None:
+        return _compared_zones(this, other)
     now, before = (one.problem.mask(one.result.selected) for one in (this, other))
     extra = money(problem, now) - money(other.problem, before)
     change = problem.profit * (problem.credit(now) - other.problem.credit(before))
@@ -83,6 +84,18 @@ def compared(this: Scenario, other: Scenario) -> dict[str, Any]:
             f" {' against '.join(shares)}."
         ),
         "lists": lists,
+    }
+
+
+def _compared_zones(this: Scenario, other: Scenario) -> dict[str, Any]:
+    now, before = this.result.zones, other.result.zones
+    if now is None or before is None:
+        return {"summary": "Just one of these two has zones.", "lists": []}
+    costs = (format_number(one.result.cost_by_term["cost"]) for one in (this, other))
+    moved = np.array([zone != before[id_] for id_, zone in now.items()], float)
+    return {
+        "summary": f"This plan costs {' against '.join(map(this.problem.wording.money, costs))}.",
+        "lists": [_listed("In another zone", this.problem, 0, moved)],
     }
 
 

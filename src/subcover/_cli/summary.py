@@ -11,6 +11,7 @@ from .._present.numbers import format_number, largest_terms, percent
 from .._present.question import advice, question
 from .._present.rules import rule_tables
 from .._present.studies import CAPTIONS, Table, shown_rows, study_headline, study_tables
+from .._present.zones import zone_tables
 from .._results.result import Result
 from .._results.studies import Study
 from .._verify.check import Check
@@ -63,7 +64,10 @@ def _result_parts(problem: ProblemData, result: Result) -> list[str]:
     if result.cost is not None:
         for name, table in rule_tables(result).items():
             parts.append(_table_text(CAPTIONS[name], table, MOST_ROWS_SHOWN))
-    if result.selected:
+    if result.zones is not None:
+        for name, table in zone_tables(problem, result).items():
+            parts.append(_table_text(CAPTIONS[name], table, MOST_ROWS_SHOWN, own_words(problem)))
+    elif result.selected:
         table = chosen_table(problem, result)
         parts.append(_table_text("Selected", table, MOST_SETS_SHOWN, own_words(problem)))
     return parts

@@ -27,6 +27,7 @@ class _Model(NamedTuple):
 
 
 def _model(problem: ProblemData) -> _Model:
+    problem.refuse_zones("this format")
     instance = problem.instance(problem.budget)
     if problem.oracles or (problem.costs.groups["kind"] == POWER).any():
         raise InputError(

@@ -37,6 +37,7 @@ def orlib_text(problem: ProblemData) -> str:
 
 def _numbered_matrix(problem: ProblemData, unit_costs: bool) -> csr_array:
     """A row for each element and a column for each set, in the order of their numbers."""
+    _refuse(bool(problem.zoning), "zones")
     _refuse(problem.target != 1, "a target below 1")
     _refuse(problem.pairs.has_amounts, "amounts")
     _refuse(problem.partial_credit or problem.budget is not None, "partial credit or a budget")

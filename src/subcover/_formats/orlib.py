@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._model.arrays import Indices
+from .._model.checking import checked_data
 from .._model.costs.linear import Linear
-from .._model.data import ProblemData, checked_data
+from .._model.data import ProblemData
 from .._model.errors import InputError
 from .._model.incidence import Incidence
 from .._model.size_limits import PAIRS

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._model.data import ProblemData, checked_data
+from .._model.checking import checked_data
+from .._model.data import ProblemData
 from .._model.errors import InputError, show
 from .._model.incidence import Incidence
 from .._model.size_limits import PAIRS

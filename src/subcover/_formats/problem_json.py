@@ -2,7 +2,6 @@
 
 from collections.abc import Collection
 from dataclasses import MISSING, fields, replace
-from decimal import Decimal
 from itertools import chain, pairwise
 from typing import Any
 
@@ -19,8 +18,11 @@ from .._model.limits import Limit, Limits
 from .._model.patches import Patches
 from .._model.problem import Problem, data_of
 from .._model.values import number, one_of
+from .._present.numbers import percent_text
 from .._results.result import FORMAT
+from .zone_json import zones_to_json
 
+ZONE_KEYS = ("zones", "zone_boundaries", "allowed_zones")
 KEYS = (
     "format",
     "target",
@@ -36,6 +38,7 @@ KEYS = (
     "group_targets",
     "capacities",
     "patches",
+    *ZONE_KEYS,
 )
 TERMS = {term.kind: public for public, term in KINDS.items()}
 
@@ -78,6 +81,7 @@ def problem_from_json(document: Any) -> ProblemData:
         if "capacities" in document
         else None,
         patches=_patches(document["patches"]) if "patches" in document else None,
+        **_zones(document),
     )
     budget = number(document["budget"], "the budget") if "budget" in document else None
     return replace(data_of(problem), budget=budget)
@@ -120,9 +124,7 @@ def _term(given: Any, at: int) -> Cost:
         if "sets" in term:
             term["sets"] = text_ids(term["sets"], "'sets'")
         if "edges" in term:
-            edges = [_array(edge, "an edge") for edge in _array(term["edges"], "'edges'")]
-            if not _all_text(end for edge in edges for end in edge[:2]):
-                term["edges"] = [text_ids(edge[:2], "an edge") + edge[2:] for edge in edges]
+            term["edges"] = _edges(term["edges"])
         return build(**term)
 
 
@@ -136,6 +138,20 @@ def _patches(given: Any) -> Patches:
         given["neighbours"] = [text_ids(pair, "a pair of neighbours") for pair in pairs]
     _object(given.get("sizes", {}), "'sizes'")
     return Patches(**given)
+
+
+def _zones(document: dict[str, Any]) -> dict[str, Any]:
+    given = {key: _object(document[key], repr(key)) for key in ZONE_KEYS if key in document}
+    if "edges" in (borders := given.get("zone_boundaries", {})):
+        borders["edges"] = _edges(borders["edges"])
+    return given
+
+
+def _edges(given: Any) -> list[Any]:
+    edges = [_array(edge, "an edge") for edge in _array(given, "'edges'")]
+    if _all_text(end for edge in edges for end in edge[:2]):
+        return edges
+    return [text_ids(edge[:2], "an edge") + edge[2:] for edge in edges]
 
 
 def _rules(document: dict[str, Any], key: str, build: Any, members: str) -> list[Any]:
@@ -233,6 +249,8 @@ def problem_to_json(problem: ProblemData) -> dict[str, Any]:
         if (neighbours.sizes != 1).any():
             sizes = plain_numbers(neighbours.sizes)
             patches["sizes"] = dict(zip(sets.items, sizes, strict=True))
+    if problem.zoning:
+        document |= zones_to_json(problem, sets, elements)
     for one in problem.constraints:
         one.add_to_json(document, sets)
     if positions := problem.positions:
@@ -255,11 +273,6 @@ def _limits_to_json(limits: Limits, sets: Ids) -> list[dict[str, Any]]:
         entry |= {"at_least": float(limits.at_least[at]), "at_most": float(limits.at_most[at])}
         entries.append({key: one for key, one in entry.items() if one is not None and one == one})
     return entries
-
-
-def percent_text(share: float) -> str:
-    """With every digit, so that it reads back as the same number."""
-    return f"{(Decimal(repr(share)) * 100).normalize():f}%"
 
 
 def _as_text(ids: Ids) -> Ids:

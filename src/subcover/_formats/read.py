@@ -49,7 +49,8 @@ READERS: dict[str, tuple[str, Callable[[bytes], ProblemData]]] = {
 
 def read_problem(path: Source, request: Request) -> ProblemData:
     problem = _recorded(_unmasked, path, request)
-    return _with_polars(_masked, problem, request) if request.masks else problem
+    problem = _with_polars(_masked, problem, request) if request.masks else problem
+    return _with_polars(_zoned, problem, request) if request.zones else problem
 
 
 def _recorded(read: Callable[..., ProblemData], *arguments: Any) -> ProblemData:
@@ -68,6 +69,12 @@ def _masked(problem: ProblemData, request: Request) -> ProblemData:
 
     masks = [(name, one_layer(one, request)) for name, own in request.masks.items() for one in own]
     return with_masks(problem, masks)
+
+
+def _zoned(problem: ProblemData, request: Request) -> ProblemData:
+    from .zone_tables import with_zone_tables
+
+    return with_zone_tables(problem, request)
 
 
 def _unmasked(path: Source, request: Request) -> ProblemData:
@@ -103,6 +110,7 @@ def _from_project(
     path: PathLike, data: bytes, request: Request, exists: bool = True
 ) -> ProblemData:
     from .marxan.project import read_project
+    from .marxan.zone_project import read_zone_project
     from .tables.rules import column_named
 
     others = {name: one for name, one in request.tables.items() if name != "sets"}
@@ -122,7 +130,11 @@ def _from_project(
                 "With no input.dat the boundary has no weight, so it costs nothing. Give --blm,"
                 " with 0 if that is meant."
             )
-    project = read_project(parameters, request.encoding)
+    project = (
+        read_zone_project(parameters, request.encoding, request.blm is not None)
+        if parameters.has_zones
+        else read_project(parameters, request.encoding)
+    )
     grid = project.units.grid
     problem = project.problem
     if "sets" in request.tables:

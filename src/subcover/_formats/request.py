@@ -18,7 +18,7 @@ Source = Any  # a path, or a pandas or Polars frame
 DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 FORMATS = ("table", "json", "scp", "rail", "pace", "lines", "coverage-py", "marxan")
 MASKS = ("forced", "forbidden")
-REPEATABLE = ("sets", "elements", "existing", *MASKS)
+REPEATABLE = ("sets", "elements", "existing", "zones", *MASKS)
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,7 @@ class Request:
     encoding: str | None
     format: str | None
     masks: dict[str, list[Source]]
+    zones: list[Source]
     limits: list[ColumnLimit]
     group_target: float | None
     requirement: Any  # in place of the input's own
@@ -62,6 +63,7 @@ class Request:
             decimal=mark and DECIMAL_MARKS[one_of(mark, "--decimal", list(DECIMAL_MARKS))],
             encoding=given["encoding"],
             masks=_sources(given, MASKS),
+            zones=_sources(given, ["zones"]).get("zones", []),
             limits=check_limit_flags(given["limit"]),
             group_target=None if share is None else fraction(share, "the group target"),
             requirement=given["requirement"],

@@ -8,7 +8,7 @@ import numpy as np
 from .._model.data import ProblemData
 from .._model.values import one_of
 from .._results.result import Result
-from .result_tables import element_sheet, set_sheet
+from .result_tables import element_sheet, listed_sets, set_sheet
 
 
 def result_frame(problem: ProblemData, result: Result, table: str) -> Any:
@@ -16,7 +16,8 @@ def result_frame(problem: ProblemData, result: Result, table: str) -> Any:
     has_shapes = bool(problem.layers and problem.layers[1:][side])
     if not find_spec(library := "geopandas" if has_shapes else "pandas"):
         raise ImportError(f"to_frame needs {library}. Install it with: pip install {library}")
-    ids = list(problem.elements.items) if side else result.selected
+    members = np.arange(len(problem.elements)) if side else listed_sets(problem, result)
+    ids = (problem.sets, problem.elements)[side].at(members)
     sheet = {**(element_sheet if side else set_sheet)(problem, result), "id": ids}
     if not has_shapes:
         import pandas
@@ -26,6 +27,5 @@ def result_frame(problem: ProblemData, result: Result, table: str) -> Any:
 
     from .maps.outputs import shapes_of
 
-    members = np.arange(len(ids)) if side else problem.sets.find(ids, "the result")
     shapes, crs = shapes_of(problem, side, members)
     return geopandas.GeoDataFrame(sheet, geometry=shapes, crs=crs)

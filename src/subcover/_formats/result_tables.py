@@ -4,11 +4,22 @@ from typing import Any
 
 import numpy as np
 
-from .._model.arrays import Array, Floats, Indices, Mask, mask_of, owners, plain_numbers, totals
+from .._model.arrays import (
+    Array,
+    Floats,
+    Indices,
+    Mask,
+    accurate_totals,
+    mask_of,
+    owners,
+    plain_numbers,
+    totals,
+)
 from .._model.data import ProblemData
 from .._model.requirements import credit_for
 from .._present.rules import rule_tables
 from .._present.studies import results_of, study_tables
+from .._present.zones import zone_tables
 from .._results.result import Result
 from .._results.studies import Study
 from .sheets import Sheet
@@ -49,8 +60,25 @@ def element_states(problem: ProblemData, chosen: Mask) -> tuple[Array, Array]:
     return counts, np.where(problem.pairs.held(chosen) >= problem.least_held, 2, counts > 0)
 
 
+def listed_sets(problem: ProblemData, result: Result) -> Indices:
+    """Those that have a row: the chosen ones or, with zones, all."""
+    if result.zones is not None:
+        return np.arange(len(problem.sets))
+    return problem.sets.find(result.selected, "the result")
+
+
 def set_sheet(problem: ProblemData, result: Result) -> Sheet:
-    members = problem.sets.find(result.selected, "the result")
+    members = listed_sets(problem, result)
+    if problem.zoning and result.zones is not None:
+        layout = problem.layout(result.zones)
+        return {
+            "id": list(map(str, problem.sets.items)),
+            "status": np.where(layout > 0, "chosen", "not chosen").tolist(),
+            "zone": [problem.zoning.names[at] for at in layout],
+            "count": problem.pairs.sizes.tolist(),
+            "linear cost": plain_numbers(problem.zoning.paid(layout)),
+            **_described(problem, 0, members),
+        }
     own = np.zeros(len(problem.sets))
     for term in problem.terms:
         if term.kind == "linear":
@@ -167,11 +195,29 @@ def _nearest(problem: ProblemData, chosen: Mask) -> Sheet:
     }
 
 
+def _zone_amounts(problem: ProblemData, layout: Indices) -> Sheet:
+    """What counts overall, and what each zone holds and needs."""
+    zoning, rows = problem.zoning, problem.pairs.by_set
+    assert zoning
+    counting = zoning.contribution[np.arange(rows.nnz), layout[owners(rows.indptr)]] * rows.data
+    sheet = {"amount": accurate_totals(rows.indices, counting, len(problem.elements))}
+    for at, name in enumerate(zoning.names):
+        sheet[f"amount in {name}"] = problem.pairs.held(layout == at)
+        if zoning.requirement[at].any():
+            sheet[f"requirement in {name}"] = zoning.requirement[at]
+    return {header: plain_numbers(values) for header, values in sheet.items()}
+
+
 def element_sheet(problem: ProblemData, result: Result) -> Sheet:
     counts, states = element_states(problem, chosen := chosen_sets(problem, result))
-    amounts = (
+    amounts: Sheet = (
         {"amount": plain_numbers(problem.pairs.held(chosen))} if problem.pairs.has_amounts else {}
     )
+    if result.zones is not None:
+        states, amounts = (
+            np.full(len(counts), 2),
+            _zone_amounts(problem, problem.layout(result.zones)),
+        )
     return {
         "id": list(map(str, problem.elements.items)),
         "status": STATUSES[states].tolist(),
@@ -199,6 +245,7 @@ def result_sheets(problem: ProblemData, result: Result) -> dict[str, Sheet]:
         "elements": element_sheet(problem, result),
         "summary": {"key": keys, "value": values},
         **rule_tables(result),
+        **zone_tables(problem, result),
         **assignment_sheets(result),
     }
 
@@ -237,6 +284,9 @@ def study_sheets(problem: ProblemData, study: Study, has_blanks: bool = True) ->
     ]
     choices = {header: [cells[at] for at, _ in rows] for header, cells in overview.items()}
     choices["set"] = ["" if id_ is None else str(id_) for _, id_ in rows]
+    if problem.zoning:
+        zones = [result.zones or {} for result in results_of(study)]
+        choices["zone"] = [zones[at].get(id_) for at, id_ in rows]
     members = problem.sets.find([id_ for _, id_ in rows if id_ is not None], "the result")
     for header, cells in _described(problem, 0, members).items():
         waiting = iter(cells)

@@ -8,6 +8,7 @@ from typing import Any
 
 from .._model.data import ProblemData
 from .._model.errors import InputError, located
+from .._model.zoning import Zoning
 from .._verify.check import Stated
 from .maps.kinds import MapFile, kind_of, require_gis
 from .problem_json import check_format, text_ids
@@ -25,20 +26,48 @@ def read_selections(path: PathLike, problem: ProblemData) -> list[Stated]:
     with located(name_of(path)):
         data = read_bytes(path)
         if kind := kind_of(data):
-            stated = [Stated(_from_map(MapFile(kind, str(path), None, data), problem), {})]
+            stated = [stated_as(_from_map(MapFile(kind, str(path), None, data), problem))]
         elif is_workbook(data):
             stated = _from_workbook(data)
         elif re.match(rb'\s*(?:\{|\[\s*[\]"\d-])', text := as_utf8(data)):
             stated = _from_json(parse_json(text))
         elif own := re.match(rb'"?kind"?([,;\t])"?id"?\1', text):
             stated = _from_sheet(text, own[1].decode())
+        elif problem.zoning and (zones := _from_zone_table(text.decode(), problem.zoning)):
+            stated = [stated_as(zones)]
         else:
             stated = [Stated(_from_list(text, problem, Path(path).suffix == ".sol"), {})]
     by_text = {str(id_): id_ for id_ in problem.sets.items}
-    return [one._replace(ids=[by_text.get(id_, id_) for id_ in one.ids]) for one in stated]
+    return [_with_own_ids(one, by_text, problem) for one in stated]
 
 
-def _from_map(file: MapFile, problem: ProblemData) -> list[str]:
+def stated_as(given: list[Any] | dict[Any, str]) -> Stated:
+    """Some ids, or zones by id."""
+    return Stated(
+        list(given), {"zones": given, "selected": None} if isinstance(given, dict) else {}
+    )
+
+
+def _with_own_ids(stated: Stated, by_text: dict[str, Any], problem: ProblemData) -> Stated:
+    claims, zones = stated.claims, stated.claims.get("zones")
+    if problem.zoning and isinstance(zones, dict):
+        claims = claims | {"zones": {by_text.get(id_, id_): zone for id_, zone in zones.items()}}
+    return stated._replace(ids=[by_text.get(id_, id_) for id_ in stated.ids], claims=claims)
+
+
+def _from_zone_table(text: str, zoning: Zoning) -> dict[str, str] | None:
+    """Each row is a set, and its zone's name or its number in Marxan with Zones."""
+    rows = [row for row in _rows(text, max(",;\t", key=text.count)) if any(row)]
+    if not rows or set(map(len, rows)) != {2}:
+        return None
+    names = dict(zip(map(str, zoning.numbers), zoning.names, strict=True))
+    names |= {name: name for name in zoning.names}
+    rows = [[cell.strip() for cell in row] for row in rows]
+    has_header = rows[0][1] not in names and not rows[0][1].isdecimal()
+    return {id_: names.get(zone, zone) for id_, zone in rows[has_header:]}
+
+
+def _from_map(file: MapFile, problem: ProblemData) -> list[str] | dict[str, str]:
     require_gis("this is a map. Reading it")
     from .maps.outputs import selection_in
 
@@ -54,7 +83,11 @@ def _rows(text: str, separator: str) -> list[list[str]]:
 
 def _from_sheet(text: bytes, separator: str) -> list[Stated]:
     rows = _rows(text.decode(), separator)
-    return [Stated([unguarded(row[1]) for row in rows if len(row) > 1 and row[0] == "set"], {})]
+    sets = [list(map(unguarded, row)) for row in rows if len(row) > 1 and row[0] == "set"]
+    if "zone" not in rows[0]:
+        return [Stated([row[1] for row in sets], {})]
+    at = rows[0].index("zone")
+    return [stated_as({row[1]: "".join(row[at : at + 1]) for row in sets})]
 
 
 def _from_table(text: str, known: set[str]) -> list[str] | None:
@@ -107,6 +140,8 @@ def _from_json(document: Any) -> list[Stated]:
     if not isinstance(document, dict):
         return [Stated(text_ids(document, "the selection"), {})]
     check_format(document)
+    if isinstance(document.get("zones"), dict) and not document.keys() & {"selected", "sets"}:
+        return [stated_as(document["zones"])]
     parts = document.get("points", document.get("alternatives"))
     results = parts if isinstance(parts, list) else [document]
     if not all(isinstance(result, dict) and "selected" in result for result in results):
@@ -127,5 +162,11 @@ def _from_workbook(data: bytes) -> list[Stated]:
     sheets = [name for name in book.sheets if re.fullmatch(r"selected( \d+)?", name)]
     if not sheets:
         raise InputError("the workbook has no sheet 'selected'. Put the ids there, under a header.")
-    columns = [cells[1:] for name in sheets for cells in book.sheet(name).cells[:1]]
-    return [Stated([id_ for column in columns for id_ in column if id_], {})]
+    tables = [book.sheet(name).cells for name in sheets]
+    ids = [id_ for table in tables for column in table[:1] for id_ in column[1:]]
+    zones = [
+        one for table in tables for own in table if len(own) and own[0] == "zone" for one in own[1:]
+    ]
+    if len(zones) == len(ids) > 0:
+        return [stated_as({id_: zone for id_, zone in zip(ids, zones, strict=True) if id_})]
+    return [Stated([id_ for id_ in ids if id_], {})]

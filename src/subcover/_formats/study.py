@@ -20,7 +20,7 @@ from .text import as_utf8
 from .words.roles import SIDES, TABLES, check_role
 
 FORMAT = "subcover-study/1"
-WHOLE_FILES = (*MASKS, "roads")  # that have no parts to choose
+WHOLE_FILES = (*MASKS, "roads", "zones")  # that have no parts to choose
 _TEXTS = ["problem", *(option.name for option in OPTIONS if option.is_text)]
 _SWITCHES = [option.name for option in OPTIONS if option.kind is bool]
 

@@ -48,6 +48,8 @@ def result_json(result: Result | Study) -> str:
 def _with_plain_ids(value: Any, key: str = "") -> Any:
     """JSON has no tuples and the like, so any id but text or a whole number goes as its text."""
     if isinstance(value, dict):
+        if key == "zones":
+            return {str(id_): zone for id_, zone in value.items()}
         return {name: _with_plain_ids(item, name) for name, item in value.items()}
     if isinstance(value, list):
         return [_with_plain_ids(item, key) for item in value]
@@ -139,6 +141,9 @@ def check_result_destination(problem: ProblemData, path: PathLike, is_study: boo
         if not (has_cells if extension.startswith(".tif") else problem.positions):
             needed = "a raster's cells" if extension.startswith(".tif") else "shapes or coordinates"
             raise InputError(f"{path}: the sets of this format are {needed}. Write .csv or .xlsx.")
+    if extension in (".txt", ".sol"):
+        with located(path):
+            problem.refuse_zones("a plain list of sets")
     if extension == ".txt":
         for id_ in (
             id_ for id_ in map(str, problem.sets.items) if id_.splitlines() != [id_.strip()]

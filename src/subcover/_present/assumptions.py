@@ -6,15 +6,18 @@ from .._model.data import ProblemData
 from .._model.geometry import Coordinates
 from .._model.patch_rules import Shape
 from .numbers import counted, format_number, plural
+from .zones import zone_assumptions
 
 
 def assumptions(problem: ProblemData) -> list[str]:
     """What the problem's figures show comes first, and then what its reader has left out."""
     words, found = problem.wording, []
     costs = problem.costs.linear[~problem.forced]
-    if problem.costs.is_linear and not problem.oracles and len(costs) and np.ptp(costs) == 0:
+    if problem.zoning:
+        found += zone_assumptions(problem)
+    elif problem.costs.is_linear and not problem.oracles and len(costs) and np.ptp(costs) == 0:
         found.append(f"Every {words.set_noun} costs the same.")
-    if len(problem.profit) and np.ptp(problem.profit) == 0:
+    if len(problem.profit) and np.ptp(problem.profit) == 0 and not problem.zoning:
         found.append(f"Every {words.element_noun} counts the same.")
     if isinstance(problem.distances, Coordinates):
         found.append("Distances are straight lines.")

@@ -12,6 +12,7 @@ from .._model.data import ProblemData
 from .._model.tolerances import STATED_ERROR
 from .headline import headline, how_good
 from .numbers import counted, format_number, percent, plural
+from .zones import zone_action, zone_table
 
 if TYPE_CHECKING:
     from .._results.result import Result
@@ -42,6 +43,9 @@ def decision(problem: ProblemData, result: Result) -> str:
     words = problem.wording
     if result.cost is None or problem.oracles:
         return headline(result, words)
+    if result.zones is not None:
+        whole = "the total with the boundary penalty" if penalty(result) else "that"
+        return zone_action(problem, result) + how_good(result, words, whole)
     chosen, fixed = problem.mask(result.selected), int(problem.forced.sum())
     new, cost = chosen & ~problem.forced, money(problem, chosen) - money(problem, problem.forced)
     what = counted(int(new.sum()), words.set_noun) + _in_brackets(area(problem, new))
@@ -129,6 +133,31 @@ def _in_brackets(text: str) -> str:
 def key_figures(problem: ProblemData, result: Result) -> list[tuple[str, str]]:
     if result.cost is None:
         return []
+    lines = (
+        _plain_figures(problem, result) if result.zones is None else _zone_figures(problem, result)
+    )
+    if penalty(result):
+        lines.append(("Boundary penalty, not money", format_number(penalty(result))))
+    proved = "proved" if result.status == "optimal" else f"within {percent(result.gap or 0, 'up')}"
+    return [*lines, ("Best possible", proved)] if result.status != "relaxed" else lines
+
+
+def _zone_figures(problem: ProblemData, result: Result) -> list[tuple[str, str]]:
+    table, layout = zone_table(problem, result), problem.layout(result.zones or {})
+    lines = [
+        (f"In {name}", f"{count:,}{_in_brackets(area(problem, layout == at))}")
+        for at, (name, count) in enumerate(zip(table["zone"], table["sets"], strict=True))
+    ]
+    count, cost = len(problem.zone_targets.zone), format_number(math.fsum(table["cost"]))
+    return [
+        *lines,
+        ("Cost", problem.wording.money(cost)),
+        ("Targets met", f"{count:,} of {count:,}"),
+    ]
+
+
+def _plain_figures(problem: ProblemData, result: Result) -> list[tuple[str, str]]:
+    assert result.cost is not None
     words, chosen, forced = problem.wording, problem.mask(result.selected), problem.forced
     sets, new = plural(words.set_noun), chosen & ~forced
     lines = [(f"New {sets}" if forced.any() else sets.capitalize(), f"{new.sum():,}")]
@@ -157,7 +186,4 @@ def key_figures(problem: ProblemData, result: Result) -> list[tuple[str, str]]:
         lines.append(("If all go to the nearest", percent(result.coverage_if_nearest)))
     if result.patches:
         lines.append(("Patches", f"{len(result.patches):,}"))
-    if penalty(result):
-        lines.append(("Boundary penalty, not money", format_number(penalty(result))))
-    proved = "proved" if result.status == "optimal" else f"within {percent(result.gap or 0, 'up')}"
-    return [*lines, ("Best possible", proved)] if result.status != "relaxed" else lines
+    return lines

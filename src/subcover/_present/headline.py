@@ -16,6 +16,8 @@ def headline(result: Result, words: Wording = PLAIN_WORDING) -> str:
     if result.cost is None or result.coverage is None:
         if result.status == "unknown":
             return "No selection was found, and there is no proof that none exists."
+        if result.conflict_with == "zones":
+            return f"No plan can meet the targets for {show_some(result.conflict or [])}."
         if result.conflict:
             goal = {
                 "target": f" and reach the target of {percent(result.target or 0, 'up')}",

@@ -41,3 +41,8 @@ def largest_terms(cost_by_term: dict[str, float], most: int = 12) -> list[tuple[
         *lines[:most],
         (f"{len(lines) - most:,} other terms", sum(cost for _, cost in lines[most:])),
     ]
+
+
+def percent_text(share: float) -> str:
+    """With every digit, so that it reads back as the same number."""
+    return f"{(Decimal(repr(share)) * 100).normalize():f}%"

@@ -10,6 +10,7 @@ import numpy as np
 
 from .._model.data import ProblemData
 from .numbers import counted, format_number, percent, plural
+from .zones import zone_question
 
 if TYPE_CHECKING:
     from .._results.result import Result
@@ -21,6 +22,13 @@ WORTH_WAITING_FOR = 1e-3  # the least such gain, as a fraction
 
 def question(problem: ProblemData, answer: Result | Study) -> str:
     sets, facts = plural(problem.wording.set_noun), vars(answer)
+    if problem.zoning:
+        opening = (
+            "What does a shorter boundary cost"
+            if "varies" in facts
+            else "What is the cheapest plan"
+        )
+        return f"{opening}, if {zone_question(problem)}?"
     whole, need, rules = _whole(problem), _need(problem), _rules(problem)
     goal = f"{percent(facts.get('target') or problem.target, 'up')} of {whole}{need}"
     if facts.get("target") == 0:

@@ -179,6 +179,8 @@ CAPTIONS = {
     "limits": "Limits",
     "group targets": "Group targets",
     "patches": "Patches",
+    "zones": "Zones",
+    "zone targets": "Targets",
     "choices": "The sets of each answer",
 }
 

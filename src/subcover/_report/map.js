@@ -3,13 +3,14 @@ const RED = "#d7191c", AMBER = "#f08c00";
 const STATES = ["missed", "partly covered", "covered"];
 // A set's class. ADDED and DROPPED compare two plans. Those from OFTEN on say in how many of the alternatives it is chosen.
 const FREE = 0, FORBIDDEN = 1, CHOSEN = 2, FORCED = 3, ADDED = 4, DROPPED = 5, OFTEN = 6;
+const ZONE = 10;  // and on, one for each zone
 const SHADES = ["#e08ec4", "#c2409a", "#7a0177", "#24003d"];
 const HOW_OFTEN = ["in up to a third", "in up to two thirds", "in more", "in all"];
 const ROADS = ["#b9b4a8", "#1f6fc4"], ROAD_STEPS = 2 ** 15 - 1;
 const MOST_CIRCLES = 3000, MOST_LABELLED = 40;
 const CATCHMENTS = ["#1b9e77aa", "#7570b3aa", "#a6761daa", "#1f78b4aa", "#66a61eaa", "#555555aa"], FULL = "#c2409a";
 const isSet = (bits, at) => (bits[at >> 3] >> (at & 7)) & 1;
-const isChosen = (kind) => kind >= CHOSEN && kind !== DROPPED;
+const isChosen = (kind) => kind >= CHOSEN && kind !== DROPPED && kind !== ZONE;
 
 class PlanMap {
   constructor(data, legend) {
@@ -31,14 +32,14 @@ class PlanMap {
     this.spots = this.hasPointElements ? this.sharedSpots() : null;
   }
 
-  viewOf({ title, chosen, locks, states, reached, trips, full }) {
+  viewOf({ title, chosen, locks, states, reached, trips, full, zones }) {
     const bits = unpacked(chosen, Uint8Array);
-    const classes = unpacked(locks, Uint8Array).map((lock, at) => lock === 1 ? FORCED : isSet(bits, at) ? CHOSEN : lock === 2 ? FORBIDDEN : FREE);
+    const classes = zones ? unpacked(zones, Uint8Array).map((zone) => ZONE + zone) : unpacked(locks, Uint8Array).map((lock, at) => lock === 1 ? FORCED : isSet(bits, at) ? CHOSEN : lock === 2 ? FORBIDDEN : FREE);
     return { title, classes, states: unpacked(states, Uint8Array), reached: unpacked(reached, Uint8Array), trips: unpacked(trips, Int32Array), full: unpacked(full, Uint8Array) };
   }
 
   comparison(before, after) {
-    const classes = after.classes.map((kind, at) => isChosen(kind) === isChosen(before.classes[at]) ? kind : isChosen(kind) ? ADDED : DROPPED);
+    const classes = after.classes.map((kind, at) => (kind >= ZONE ? kind === before.classes[at] : isChosen(kind) === isChosen(before.classes[at])) ? kind : isChosen(kind) ? ADDED : DROPPED);
     return { ...after, classes };
   }
 
@@ -89,6 +90,7 @@ class PlanMap {
         [FORCED, { fill: isOverlay ? "#14405e88" : "#14405e", stroke, name: "fixed in advance" }],
       ];
     styles.push([ADDED, { fill: "#7a0177", stroke, name: "only in this plan" }], [DROPPED, { fill: "#ffd92f", stroke: INK, name: "only in the other" }]);
+    this.data.zones.forEach(([name, fill], at) => styles.push([ZONE + at, { fill, stroke: "#00000030", name }]));
     return new Map([...styles, ...SHADES.map((fill, at) => [OFTEN + at, { fill, stroke, name: HOW_OFTEN[at] }])]);
   }
 

@@ -14,6 +14,7 @@ from .._model.data import ProblemData
 from .._model.geometry import Coordinates
 from .._model.layers import Raster
 from .._model.units import METRES
+from .._present.colours import zone_colours
 from .._present.numbers import format_number
 from .._present.question import profit_word
 from .._results.result import Result
@@ -32,10 +33,10 @@ NODES = 33  # along each side of the grid that ties the map to the globe
 
 
 def map_data(problem: ProblemData, views: Mapping[str, Result]) -> dict[str, Any] | None:
-    masks = {title: chosen_sets(problem, result) for title, result in views.items()}
-    if (drawn := map_of(problem, np.any(list(masks.values()), axis=0))) is None:
+    masks = [chosen_sets(problem, result) for result in views.values()]
+    if (drawn := map_of(problem, np.any(masks, axis=0) | bool(problem.zoning))) is None:
         return None
-    return drawn.base() | {"views": [drawn.view(problem, *view) for view in masks.items()]}
+    return drawn.base() | {"views": [drawn.view(problem, *view) for view in views.items()]}
 
 
 def map_of(problem: ProblemData, shown: Mask) -> "Map | None":
@@ -110,6 +111,7 @@ class Map:
     def base(self) -> dict[str, Any]:
         sets, elements, raster = self.sets, self.elements, self.raster
         trips: Any = self.problem.distances
+        zones = self.problem.zoning.names if self.problem.zoning else ()
         return {
             "size": np.maximum((self.high - self.low) / self.extent, 0.05).tolist(),
             "unit": self.projection.unit,
@@ -122,10 +124,15 @@ class Map:
             "hasOsmRoads": bool(self._roads and trips.network.is_osm),
             "chosen": f"chosen {self.problem.wording.set_noun}",
             "profit": profit_word(self.problem),
+            "zones": list(zip(zones, zone_colours(len(zones)), strict=True)),
         }
 
-    def view(self, problem: ProblemData, title: str, chosen: Mask) -> dict[str, Any]:
-        """`problem` may ask another question of the same places."""
+    def view(self, problem: ProblemData, title: str, result: Result | None) -> dict[str, Any]:
+        """`problem` may ask another question of the same places. With no result it is blank."""
+        chosen = chosen_sets(problem, result) if result else problem.forced
+        layout = problem.layout(result.zones) if result and result.zones else None
+        states = element_states(problem, chosen)[1]
+        states = states if layout is None else np.full_like(states, 2)
         trips: Any = problem.distances
         reached = trips.reached_segments(chosen, self._roads[0]) if self._roads else None
         return {
@@ -134,7 +141,8 @@ class Map:
             "title": title,
             "chosen": _bits(chosen[self.sets]),
             "locks": _packed((problem.forced + 2 * problem.forbidden)[self.sets], "u1"),
-            "states": _packed(element_states(problem, chosen)[1][self.elements], "u1"),
+            "states": result and _packed(states[self.elements], "u1"),
+            "zones": None if layout is None else _packed(layout[self.sets], "u1"),
         }
 
     def _catchments(self, problem: ProblemData, chosen: Mask) -> dict[str, Any]:

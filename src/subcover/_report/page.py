@@ -83,7 +83,7 @@ def _views(study: Study) -> dict[str, Result]:
 def _study_sections(problem: ProblemData, study: Study) -> Iterator[Section]:
     sheets, words = study_sheets(problem, study), own_words(problem)
     choices = sheets["choices"]  # the page shows the answers' figures just once
-    kept = (next(iter(choices)), "set", "name", "group")
+    kept = (next(iter(choices)), "set", "name", "group", "zone")
     sheets["choices"] = {header: choices[header] for header in kept if header in choices}
     for name, sheet in sheets.items():
         if len(next(iter(sheet.values()))):
@@ -100,7 +100,7 @@ def _representative(problem: ProblemData, study: Study) -> Result:
         return results[0]
     reached = [result for result in results if result.cost is not None] or results
     if not reached:
-        most = problem.coverage(~problem.forbidden)
+        most = 1.0 if problem.zoning else problem.coverage(~problem.forbidden)
         is_short = most < problem.target
         return Result(
             status="infeasible" if study.status == "infeasible" else "unknown",

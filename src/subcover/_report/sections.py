@@ -15,12 +15,15 @@ from .._present.numbers import counted, largest_terms
 from .._present.question import profit_word
 from .._present.rules import rule_tables
 from .._present.studies import shown_rows
+from .._present.zones import zone_tables
 from .._results.result import Result
 from .charts import Chart, study_chart
 
 MOST_ROWS = 5000
 BAR = "bar"  # the header of a column of fractions that are drawn
-DECISIVE = "sets features coverage group-targets money curve budgets trade-off alternatives".split()
+DECISIVE = (
+    "zones sets features coverage group-targets money curve budgets trade-off alternatives".split()
+)
 
 # For the costs that the input gave no name.
 ITEMS = {
@@ -76,6 +79,9 @@ def answer_sections(problem: ProblemData, result: Result) -> Iterator[Section]:
     if result.cost is None and result.uncoverable is None:
         yield from _rules(problem, result)
         return
+    if result.zones is not None:
+        yield from _zones(problem, result)
+        return
     chosen = chosen_sets(problem, result)
     states = element_states(problem, chosen)[1]
     if result.selected and not problem.pairs.has_amounts:
@@ -98,6 +104,25 @@ def answer_sections(problem: ProblemData, result: Result) -> Iterator[Section]:
     if not problem.pairs.has_amounts and len(states):
         title = f"Look up any {problem.wording.element_noun}"
         yield _elements(problem, chosen, np.arange(len(states)), "elements", title)
+
+
+def _zones(problem: ProblemData, result: Result) -> Iterator[Section]:
+    zones, targets = zone_tables(problem, result).values()
+    words = own_words(problem) | {"share": "of its need"}
+    shares = [count / len(problem.sets) for count in zones["sets"]]
+    yield section("zones", "The zones", zones | {BAR: shares}, words=words)
+    ratio = [
+        max(has / needs, 1) for has, needs in zip(targets["has"], targets["needs"], strict=True)
+    ]
+    title = f"Each {problem.wording.element_noun} against its targets"
+    lead = (
+        "An overall target counts each zone by its contribution. A zone's own counts plain amounts."
+    )
+    yield section("features", title, targets | {"share": ratio, BAR: ratio}, lead, words)
+    sheet = set_sheet(problem, result)
+    table = {"set": sheet["id"]} | {key: sheet[key] for key in ("name", "zone") if key in sheet}
+    title = f"Look up any {problem.wording.set_noun}"
+    yield section("layout", title, table | {"own cost": sheet["linear cost"]}, words=words)
 
 
 def _chosen(problem: ProblemData, result: Result) -> Section:

@@ -10,11 +10,12 @@ import numpy as np
 
 from .._model.arrays import Floats, Mask
 from .._model.data import ProblemData
-from .._model.errors import show, show_some
+from .._model.errors import InputError, show, show_some
 from .._model.tolerances import STATED_ERROR, SUM_ERROR, rounding_error
 from .._present.numbers import format_number, percent
 from .flow import false_assignments, served_parts
 from .patches import patch_faults
+from .zones import misplaced, missed_targets, stated_layout, zone_cost
 
 MOST_FAULTS = 20  # of one kind
 
@@ -83,6 +84,10 @@ def _coverage(problem: ProblemData, credit: Floats) -> float:
 
 
 def _check(problem: ProblemData, selected: list[Any], claims: dict[str, Any]) -> Check:
+    if problem.zoning:
+        return _check_zones(problem, selected, claims)
+    if claims.get("zones") is not None:
+        raise InputError("the selection has zones, and the problem has none. Give its own problem.")
     known = problem.sets.position
     chosen = np.zeros(len(known), bool)
     chosen[[known[id_] for id_ in selected if id_ in known]] = True
@@ -127,6 +132,17 @@ def _check(problem: ProblemData, selected: list[Any], claims: dict[str, Any]) ->
     faults += _false_claims(claims, cost, nearest)
     faults += false_assignments(problem, chosen, claims.get("assignments"), coverage)
     return Check(not faults, cost, coverage, faults, problem.warnings(may_leave_out=coverage < 1))
+
+
+def _check_zones(problem: ProblemData, selected: list[Any], claims: dict[str, Any]) -> Check:
+    """The coverage is the share of the targets that are met."""
+    problem.refuse_beside_zones()
+    layout, faults = stated_layout(problem, selected, claims)
+    cost, missed = zone_cost(problem, layout), missed_targets(problem, layout)
+    coverage = 1 - len(missed) / max(len(problem.zone_targets.zone), 1)
+    faults += misplaced(problem, layout) + _some(missed, "targets are missed")
+    faults += _false_claims(claims, cost, coverage)
+    return Check(not faults, cost, coverage, faults, problem.warnings())
 
 
 def _misses(problem: ProblemData, target: float, profit: Floats, credit: Floats) -> bool:
@@ -177,9 +193,9 @@ def _false_claims(claims: dict[str, Any], cost: float, coverage: float) -> list[
         ):
             faults.append(f"The result states a {name} of {show(stated)}, but it is {actual:.12g}.")
     bound, status = claims.get("lower_bound"), claims.get("status")
-    if _is_number(bound) and status != "relaxed" and bound > cost * (1 + STATED_ERROR):
+    if _is_number(bound) and status != "relaxed" and bound > cost + abs(cost) * STATED_ERROR:
         faults.append(f"The lower bound {show(bound)} is above the selection's own cost.")
-    if _is_number(bound) and status == "optimal" and bound < cost * (1 - STATED_ERROR):
+    if _is_number(bound) and status == "optimal" and bound < cost - abs(cost) * STATED_ERROR:
         faults.append(f"The result says optimal, but its lower bound is only {show(bound)}.")
     most = claims.get("coverage_bound")
     if _is_number(most) and most < coverage * (1 - STATED_ERROR):

@@ -18,6 +18,7 @@ from ..._model.layers import Layer, Raster
 from ..._model.remarks import Remarks
 from ..._model.size_limits import BYTES, CELLS
 from ..._model.tolerances import LARGEST_NUMBER
+from ..._present.colours import rgb, zone_colours
 from ..source import damage_explained
 from .kinds import MapFile, raster_driver
 from .plane import converted
@@ -142,8 +143,11 @@ def opened(file: MapFile) -> Iterator[Bands]:
             yield Bands(dataset, file.place, sidecars_of(file.path))
 
 
-def geotiff(layer: Layer, selections: Sequence[Mask]) -> bytes:
-    """A band for each selection. Cells that are no sets hold 0 too, and are masked as no data."""
+def geotiff(layer: Layer, selections: Sequence[Array], zones: Sequence[str] = ()) -> bytes:
+    """A band for each selection. Cells that are no sets hold 0 too, and are masked as no data.
+
+    With zones a cell holds its zone's place among them, and the tags give their names.
+    """
     raster = layer.raster
     assert raster
     chosen = np.array(selections or [np.zeros(len(raster.cells), bool)], np.uint8)
@@ -165,8 +169,10 @@ def geotiff(layer: Layer, selections: Sequence[Mask]) -> bytes:
         with memory.open(
             "GTiff", dtype="uint8", nodata=NO_DATA, compress="deflate", **profile
         ) as file:
+            file.update_tags(**{f"ZONE_{at}": name for at, name in enumerate(zones)})
             if len(chosen) == 1:
-                file.write_colormap(1, COLOURS)
+                colours = {at: (*rgb(one), 255) for at, one in enumerate(zone_colours(len(zones)))}
+                file.write_colormap(1, colours or COLOURS)
             for top in range(0, raster.height, rows):
                 window = Window(0, top, raster.width, height := min(rows, raster.height - top))
                 ends = np.array([top, top + height]) * raster.width

@@ -18,7 +18,7 @@ from ..._model.remarks import Remarks
 from ..._present.studies import results_of
 from ..._results.result import Result
 from ..._results.studies import Study
-from ..result_tables import assignment_sheets, element_sheet, set_sheet, study_sheets
+from ..result_tables import assignment_sheets, element_sheet, listed_sets, set_sheet, study_sheets
 from ..sheets import Sheet
 from ..source import PathLike
 from ..tables.column import cell_text
@@ -41,8 +41,9 @@ class Features(NamedTuple):
 def map_bytes(problem: ProblemData, answer: Result | Study, extension: str) -> bytes:
     if extension in (".tif", ".tiff"):
         results = results_of(answer) if isinstance(answer, Study) else [answer]
+        zones = problem.zoning.names if problem.zoning else ()
         assert problem.layers and problem.layers.sets
-        return geotiff(problem.layers.sets, [problem.mask(one.selected) for one in results])
+        return geotiff(problem.layers.sets, [problem.choice(one) for one in results], zones)
     return _geojson(_layers(problem, answer))
 
 
@@ -57,7 +58,7 @@ def _layers(problem: ProblemData, answer: Result | Study) -> dict[str, Features]
         sheet = study_sheets(problem, answer, has_blanks=False)["choices"]
         layers = {"choices": Features(sheet, *shapes_of(problem, 0, np.array(members, int)))}
     else:
-        chosen, every = problem.sets.find(answer.selected, ""), np.arange(len(problem.elements))
+        chosen, every = listed_sets(problem, answer), np.arange(len(problem.elements))
         layers = {
             "selected": Features(set_sheet(problem, answer), *shapes_of(problem, 0, chosen)),
             "elements": Features(element_sheet(problem, answer), *shapes_of(problem, 1, every)),
@@ -106,7 +107,7 @@ def write_geopackage(problem: ProblemData, answer: Result | Study, path: PathLik
                 crs=crs and crs.to_wkt(),
                 promote_to_multi=geometry_type == "MultiPolygon",
             )
-        add_styles(draft, are_points)
+        add_styles(draft, are_points, problem.zoning.names if problem.zoning else ())
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of a missing coordinate system, which was said before
@@ -167,8 +168,8 @@ def geojson_notes(problem: ProblemData, path: PathLike) -> list[str]:
     ]
 
 
-def selection_in(file: MapFile, problem: ProblemData) -> list[str]:
-    """From a file that holds one answer."""
+def selection_in(file: MapFile, problem: ProblemData) -> list[str] | dict[str, str]:
+    """From a file that holds one answer. With zones it gives each set's."""
     if file.kind == "raster":
         layer = problem.layers and problem.layers.sets
         if not (layer and layer.raster):
@@ -176,7 +177,15 @@ def selection_in(file: MapFile, problem: ProblemData) -> list[str]:
         with opened(file) as bands:
             bands.require_one_band()
             bands.require_grid(layer.raster, layer.crs, "the sets")
-            return list(map(str, bands.filled(has_zeros=False)[0].cells.tolist()))
+            places, values = bands.filled(has_zeros=False)[0]
+            ids = list(map(str, places.tolist()))
+            if not problem.zoning:
+                return ids
+            names = dict(enumerate(problem.zoning.names))
+            return {
+                id_: names.get(one, f"{one:g}")
+                for id_, one in zip(ids, values.tolist(), strict=True)
+            }
     grid = read_layer(file, "selected", None, Remarks())
     cells = {column.header: list(map(cell_text, column.cells)) for column in grid.columns}
     if len(grid) and "id" not in cells:
@@ -184,4 +193,6 @@ def selection_in(file: MapFile, problem: ProblemData) -> list[str]:
             "the layer has no column 'id'. Give one answer's layer, or a .json result."
         )
     kinds = cells.get("kind", ["set"] * len(grid))
-    return [id_ for id_, kind in zip(cells.get("id", []), kinds, strict=True) if kind == "set"]
+    rows = zip(cells.get("id", []), cells.get("zone", kinds), kinds, strict=True)
+    zones = {id_: zone for id_, zone, kind in rows if kind == "set"}
+    return zones if problem.zoning and "zone" in cells else list(zones)

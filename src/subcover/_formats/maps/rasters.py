@@ -7,8 +7,9 @@ from functools import partial
 import numpy as np
 
 from ..._model.arrays import Floats
+from ..._model.checking import checked_data
 from ..._model.costs.linear import LinearTerm
-from ..._model.data import ProblemData, checked_data
+from ..._model.data import ProblemData
 from ..._model.errors import InputError, show
 from ..._model.ids import Ids
 from ..._model.layers import Layer, Layers, Outline

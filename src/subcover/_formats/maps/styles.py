@@ -1,9 +1,12 @@
 """The styles that QGIS finds in a GeoPackage, in the report's colours."""
 
 import sqlite3
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import closing
+from html import escape
 from pathlib import Path
+
+from ..._present.colours import rgb, zone_colours
 
 COLOURS = {
     "selected": {"chosen": "42,111,176", "forced": "28,39,51"},
@@ -19,7 +22,7 @@ _TABLE = """create table if not exists layer_styles (
 )"""
 
 
-def add_styles(path: Path, are_points: Mapping[str, bool]) -> None:
+def add_styles(path: Path, are_points: Mapping[str, bool], zones: Sequence[str]) -> None:
     """A style that the user has saved for one of these layers stays its default."""
     with closing(sqlite3.connect(path)) as database, database:
         database.execute(_TABLE)
@@ -38,12 +41,15 @@ def add_styles(path: Path, are_points: Mapping[str, bool]) -> None:
                 "f_geometry_column, styleName, styleQML, useAsDefault) values ('', '', :layer, "
                 "'geom', :name, :style, not exists (select * from layer_styles where "
                 "f_table_name = :layer and useAsDefault))",
-                {"layer": layer, "name": STYLE_NAME, "style": _style(layer, is_points)},
+                {"layer": layer, "name": STYLE_NAME, "style": _style(layer, is_points, zones)},
             )
 
 
-def _style(layer: str, is_points: bool) -> str:
-    colours = COLOURS[layer]
+def _style(layer: str, is_points: bool, zones: Sequence[str]) -> str:
+    colours, field = COLOURS[layer], "status"
+    if zones and layer != "elements":
+        parts = (",".join(map(str, rgb(one))) for one in zone_colours(len(zones)))
+        colours, field = dict(zip(map(escape, zones), parts, strict=True)), "zone"
     symbols = "".join(
         _symbol(at, colour, is_points, layer != "elements")
         for at, colour in enumerate(colours.values())
@@ -52,7 +58,7 @@ def _style(layer: str, is_points: bool) -> str:
         f'<category symbol="{at}" value="{status}" label="{status}" render="true"/>'
         for at, status in enumerate(colours)
     )
-    kind = 'categorizedSymbol" attr="status' if len(colours) > 1 else "singleSymbol"
+    kind = f'categorizedSymbol" attr="{field}' if len(colours) > 1 else "singleSymbol"
     return (
         f'<qgis version="3.34.0" styleCategories="Symbology"><renderer-v2 type="{kind}">'
         f"<categories>{categories}</categories><symbols>{symbols}</symbols></renderer-v2></qgis>"

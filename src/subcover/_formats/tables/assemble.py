@@ -6,8 +6,9 @@ from functools import partial
 
 import numpy as np
 
+from ..._model.checking import checked_data
 from ..._model.costs.boundary import BoundaryWeight
-from ..._model.data import ProblemData, checked_data
+from ..._model.data import ProblemData
 from ..._model.errors import InputError
 from ..._model.geometry import Distances
 from ..._model.ids import Ids

@@ -1,0 +1,16 @@
+"""The zones' colours, which the report, a layer's style and a raster share."""
+
+import colorsys
+
+# The first zone is the ground. The next are from Okabe and Ito's palette, for colour-blind readers.
+FIRST = "#d9d5c7", "#56b4e9", "#00694c", "#e69f00", "#cc79a7", "#0072b2", "#d55e00", "#f0e442"
+GOLDEN = 0.381966
+
+
+def zone_colours(count: int) -> list[str]:
+    more = (colorsys.hsv_to_rgb(GOLDEN * at % 1, 0.55, 0.8) for at in range(count - len(FIRST)))
+    return [*FIRST, *("#" + bytes(round(255 * part) for part in one).hex() for one in more)][:count]
+
+
+def rgb(colour: str) -> tuple[int, ...]:
+    return tuple(bytes.fromhex(colour[1:]))

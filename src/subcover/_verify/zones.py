@@ -1,0 +1,77 @@
+"""A recount of a plan with zones, from the problem as given."""
+
+import math
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from .._model.arrays import Floats, Indices
+from .._model.data import ProblemData
+from .._model.errors import InputError, show, show_some
+from .._model.tolerances import SUM_ERROR
+
+
+def stated_layout(
+    problem: ProblemData, ids: list[Any], claims: dict[str, Any]
+) -> tuple[Indices, list[str]]:
+    """With what is wrong in its names. A set that is not named is in the first zone."""
+    assert problem.zoning
+    names, zones, known = list(problem.zoning.names), claims.get("zones"), problem.sets.position
+    if not isinstance(zones, dict):
+        if ids and len(names) > 2:
+            raise InputError(
+                "the selection lists sets, but not their zones. Give a saved result, or a table "
+                "of each set and its zone."
+            )
+        zones = dict.fromkeys(ids, names[1])
+    faults = []
+    if unknown := [id_ for id_ in zones if id_ not in known]:
+        faults.append(f"The problem has no set {show_some(unknown)}.")
+    if strange := [*dict.fromkeys(str(zone) for zone in zones.values() if zone not in names)]:
+        faults.append(f"The problem has no zone {show_some(strange)}.")
+    layout = problem.layout(
+        {id_: one for id_, one in zones.items() if id_ in known and one in names}
+    )
+    outside = set(problem.sets.at(np.flatnonzero(layout)))
+    if claims.get("selected") is not None and not faults and set(ids) != outside:
+        faults.append("The result's 'selected' are not the sets outside its first zone.")
+    return layout, faults
+
+
+def zone_cost(problem: ProblemData, layout: Indices) -> float:
+    zoning = problem.zoning
+    assert zoning
+    first, second, length, weights = zoning.borders
+    edges = (length * weights[layout[first], layout[second]]).tolist()
+    boundary = math.fsum([*edges, *(zoning.rim * zoning.pays_rim[layout]).tolist()])
+    own = math.fsum(np.take_along_axis(zoning.costs, layout[:, None], 1).ravel())
+    return own + zoning.blm * boundary
+
+
+def misplaced(problem: ProblemData, layout: Indices) -> list[str]:
+    assert problem.zoning
+    allowed = problem.zoning.allowed_under(problem.forced, problem.forbidden)
+    sets = problem.sets.at(np.flatnonzero(~allowed[np.arange(len(layout)), layout]))
+    return [f"These sets are in a zone that they may not be in: {show_some(sets)}."] * bool(sets)
+
+
+def missed_targets(problem: ProblemData, layout: Indices) -> list[str]:
+    zoning, (zone, element, needs) = problem.zoning, problem.zone_targets
+    assert zoning
+    rows = problem.pairs.by_set
+    own = np.repeat(layout, np.diff(rows.indptr))
+    overall = np.take_along_axis(zoning.contribution, own[:, None], 1).ravel()
+    parts = [*(own == at for at in range(len(zoning.names))), overall]
+    held = np.array([_by_element(problem, rows.data * part) for part in parts])[zone, element]
+    short = np.flatnonzero(held < needs * (1 - 2 * SUM_ERROR))
+    return [
+        f"The target for {show(label)} is {needs[at]:.12g}, but it has {held[at]:.12g}."
+        for label, at in zip(problem.target_labels(short), short, strict=True)
+    ]
+
+
+def _by_element(problem: ProblemData, amounts: Floats) -> list[float]:
+    rows = problem.pairs.with_entries(amounts).by_element
+    values = rows.data.tolist()
+    return [math.fsum(values[a:b]) for a, b in pairwise(rows.indptr.tolist())]
