@@ -7,6 +7,7 @@ from contextlib import suppress
 from fractions import Fraction
 
 import pytest
+import zone_truth
 from awkward import Ambiguous, Union, a_hair_from
 from truth import build
 
@@ -148,12 +149,39 @@ def try_problem(seed):
         assert sc.check(problem, answer).faults == []
 
 
+def try_zones(seed):
+    """Most are kept from enumeration, and so left to the bound, the search and HiGHS."""
+    rng, outcomes = random.Random(seed), None
+    while outcomes is None:
+        with suppress(Ambiguous):
+            outcomes = zone_truth.outcomes(case := zone_truth.random_zoned(rng, rng.randint(2, 5)))
+    problem, is_enumerated = build(case), rng.random() < 0.3
+    with pytest.MonkeyPatch.context() as patch:
+        if not is_enumerated:
+            patch.setattr("subcover._exact.zone_layouts.MOST_CELLS", 1)
+        method = rng.choice(["auto", "auto", "exact", "greedy"])
+        result = sc.solve(problem, method=method, work_limit=200, threads=1, seed=seed)
+    least = min((cost for cost, missed in outcomes if not missed), default=None)
+    assert result.status in ("optimal", "infeasible") or not is_enumerated
+    if result.status == "infeasible":
+        assert all(missed & set(result.conflict) for _, missed in outcomes)
+    elif result.status != "unknown":
+        cost, size = zone_truth.exact_cost(case, result.zones), max(abs(one) for one, _ in outcomes)
+        slack = 1e-14 * size + 2e-9 * abs(least) * (not is_enumerated)
+        assert not zone_truth.missed(case, result.zones)
+        assert abs(result.cost - cost) <= 1e-14 * size and result.lower_bound <= least + slack
+        assert result.status != "optimal" or cost <= least + slack
+        assert sc.check(problem, result).faults == []
+
+
 @pytest.mark.parametrize("batch", range(BATCHES))
 def test_no_claim_is_wrong(batch):
     wrong = {}
     for seed in range(batch, PROBLEMS, BATCHES):
         try:
             try_problem(seed)
+            if seed % 7 < 2:
+                try_zones(seed)
         except Exception as error:
             wrong[seed] = f"{type(error).__name__}: {error}"[:200]
     assert wrong == {}
