@@ -75,7 +75,7 @@ def test_no_cut_or_exclusion_loses_an_allowed_selection_and_the_check_knows_them
 def test_sets_that_cover_nothing_make_the_bridge_and_the_rule_has_its_price():
     result = sc.solve(along_a_line(at_most=1))
     assert (result.status, result.patches) == ("optimal", [{"sets": list("abcde"), "size": 5}])
-    assert result.without_patch_rules == {"cost": 2, "coverage": 1, "patches": 2, "is_best": True}
+    assert result.without_patch_rules == {"cost": 2, "coverage": 1, "patches": 2, "gap": 0}
 
 
 def test_a_long_corridor_between_three_reserves_is_proved():

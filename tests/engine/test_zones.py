@@ -72,6 +72,13 @@ def test_annealing_meets_rival_targets_and_comes_near_the_bound():
     assert result.gap < 0.1 and sc.check(problem, result).ok
 
 
+def test_a_unit_that_is_free_and_not_needed_stays_in_the_first_zone():
+    zones = {"open": {}, "reserve": {"costs": {0: 1}, "contribution": 1}}
+    sets = {0: ["elk"]} | {at: ["owl"] for at in range(1, 60)}
+    result = sc.solve(sc.Problem(sets, requirement={"owl": 5}, zones=zones), work_limit=100)
+    assert (result.cost, len(result.selected)) == (1, 6)
+
+
 def test_a_work_limit_repeats_and_a_start_is_never_lost():
     problem = on_a_grid()
     first, again = (sc.solve(problem, work_limit=200, threads=2) for _ in range(2))

@@ -21,11 +21,11 @@ def patch_lines(problem: ProblemData, chosen: Mask) -> list[dict[str, Any]] | No
     ]
 
 
-def unruled_line(problem: ProblemData, chosen: Mask, is_best: bool) -> dict[str, Any]:
+def unruled_line(problem: ProblemData, chosen: Mask, gap: float) -> dict[str, Any]:
     assert problem.neighbours
     return {
         "cost": sum(problem.cost_by_term(chosen).values()),
         "coverage": problem.coverage(chosen),
         "patches": len(problem.neighbours.pieces(chosen).size),
-        "is_best": is_best,
+        "gap": gap,
     }

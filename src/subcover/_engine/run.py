@@ -45,7 +45,7 @@ class Run:
         self.notes = self.pool.notes
         self.notes += [ORACLE_NOTE] if self.oracle else []
         self.fields: dict[str, Any] = {}  # what a method adds to the result
-        self.unruled: tuple[Mask | None, bool] = (None, False)  # without the rules on patches
+        self.unruled: tuple[Mask | None, float] = (None, 1.0)  # and its gap, with no patch rules
         self._history: list[Progress] = []
         self._measured: tuple[Mask | None, dict[str, float], float] = (None, {}, 0.0)
 

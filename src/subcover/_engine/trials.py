@@ -23,6 +23,7 @@ class Outcome(NamedTuple):
 class Trials:
     def __init__(self, run: Run, solve: Callable[[Run], Result]) -> None:
         self.run, self.solve, self.count = run, solve, 0
+        self.latest: Result | None = None
         self.began, self.work_before = run_time(), run.pool.work
 
     @property
@@ -54,6 +55,7 @@ class Trials:
         result = self.solve(
             trial := type(self.run)(problem, replace(options, **usual | changes), now)
         )
+        self.latest = result
         pool.interrupted |= result.interrupted
         pool.work += trial.pool.work
         return Outcome(trial.pool.incumbent.chosen, result.status in ("infeasible", "optimal"))

@@ -235,7 +235,7 @@ def result_sheets(problem: ProblemData, result: Result) -> dict[str, Sheet]:
     summary: list[tuple[str, Any]] = [(key, getattr(result, key)) for key in SUMMARY_KEYS]
     summary += [(f"cost of {name}", cost) for name, cost in result.cost_by_term.items()]
     for key, value in (result.without_patch_rules or {}).items():
-        summary += [(f"{key} without the rules on patches", value)] * (key != "is_best")
+        summary.append((f"{key} without the rules on patches", value))
     summary += [("assumption", text) for text in result.assumptions]
     summary += [("warning", text) for text in result.warnings]
     summary += [("note", note) for note in result.notes]

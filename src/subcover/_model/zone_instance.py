@@ -28,7 +28,11 @@ class Gifts(NamedTuple):
 
     unit: Indices
     target: Indices
-    amount: Floats  # by entry and zone
+    amount: Floats  # by entry and zone. Each zone's lie together, which NumPy reduces far faster
+
+    def spread(self, table: Array) -> Array:
+        """From by unit and zone to by entry and zone."""
+        return table.T.take(self.unit, axis=1).T
 
     def under(self, layout: Indices) -> Floats:
         return self.amount[np.arange(len(self.unit)), layout[self.unit]]
@@ -61,7 +65,7 @@ class ZoneInstance:
     @cached_property
     def most_held(self) -> Floats:
         """With every unit in its best zone for that one target."""
-        best = (self.gifts.amount * self.allowed[self.gifts.unit]).max(axis=1)
+        best = (self.gifts.amount * self.gifts.spread(self.allowed)).max(axis=1)
         return accurate_totals(self.gifts.target, best, len(self.needs))
 
     @cached_property

@@ -100,8 +100,10 @@ class Zoning:
         number = np.full((pairs.element_count, count + 1), -1, np.int32)
         number[targets.element, targets.zone - OVERALL] = np.arange(len(targets.zone))
         pair, kind = np.nonzero((number >= 0)[rows.indices])
-        parts = np.where(
-            kind[:, None] == 0, self.contribution[pair], kind[:, None] - 1 == np.arange(count)
-        )
-        unit, target = owners(rows.indptr)[pair], number[rows.indices[pair], kind]
-        return Gifts(unit, target, parts * rows.data[pair, None])
+        amount, data = np.empty((count, len(pair))), rows.data[pair]
+        is_overall = kind == 0
+        for zone in range(count):
+            amount[zone] = data * np.where(
+                is_overall, self.contribution[:, zone][pair], kind == zone + 1
+            )
+        return Gifts(owners(rows.indptr)[pair], number[rows.indices[pair], kind], amount.T)

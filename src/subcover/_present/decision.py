@@ -17,6 +17,8 @@ from .zones import zone_action, zone_table
 if TYPE_CHECKING:
     from .._results.result import Result
 
+FAIR_GAP = 0.02
+
 
 def has_costs(problem: ProblemData) -> bool:
     """Whether the input gave any, beside a boundary."""
@@ -90,11 +92,13 @@ def about_patches(problem: ProblemData, result: Result) -> str:
         figure = f"costs {problem.wording.money(format_number(less))} less"
         figure += f", so the rules add {percent(less / free['cost'])}" if free["cost"] else ""
         figure += ", counting the boundary penalty" * bool(problem.blm and problem.blm.weight)
+    if free["gap"] > FAIR_GAP and is_same:
+        return f"{text} This run was too short to tell what the rules on patches cost."
     if is_same:
-        known = "is" if free["is_best"] else "was found to be"
+        known = "was found to be" if free["gap"] else "is"
         return f"{text} Without the rules on patches no plan {known} better."
     return (
-        f"{text} Without the rules on patches, the best plan{' found' * (not free['is_best'])} has "
+        f"{text} Without the rules on patches, the best plan{' found' * bool(free['gap'])} has "
         f"{counted(free['patches'], 'patch')} and {figure}."
     )
 

@@ -67,12 +67,13 @@ class ZoneProgram:
         """An amount counts up to what is still needed with every unit at its worst."""
         instance, count = self.instance, len(self.instance.needs)
         unit, target, amount = instance.gifts
-        least = np.where(instance.allowed[unit], amount, np.inf).min(axis=1)
+        least = np.where(instance.gifts.spread(instance.allowed), amount, np.inf).min(axis=1)
         needs = instance.needs * (1 - DUAL_ERROR) - totals(target, least, count) * (1 + DUAL_ERROR)
         needs = needs.clip(min=0)
         useful = np.minimum(amount - least[:, None], needs[target, None])
         at_base = useful[np.arange(len(unit)), self.base[unit]]
-        entry, zone = np.nonzero((self.column[unit] >= 0) & (useful != at_base[:, None]))
+        is_kept = instance.gifts.spread(self.column >= 0) & (useful != at_base[:, None])
+        zone, entry = np.nonzero(is_kept.T)
         values, row = useful[entry, zone] - at_base[entry], target[entry]
         sizes = totals(row, np.abs(values), count)
         typical = totals(row, np.abs(values) * (np.abs(values) / sizes[row]), count)

@@ -76,7 +76,7 @@ class Result:
         coverage_if_nearest: The share served if everyone goes to the nearest chosen set.
         patches: Where neighbours are known: each one's `sets` and `size`, the largest first.
         without_patch_rules: The best plan that a short run found without the rules on patches: its
-            `cost`, `coverage`, number of `patches`, and whether it `is_best` for certain.
+            `cost`, `coverage`, number of `patches`, and a proved `gap`.
         zones: With zones: each set's, by id. `selected` are those outside the first.
         conflict, conflict_with: Rules that cannot all hold, and `target` or `budget` if they fail
             only with that. With zones they are targets, and it is `zones`.

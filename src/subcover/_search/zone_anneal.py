@@ -14,6 +14,7 @@ from .zone_kernel import TALLY, TARGET, Land, ZoneRun, zone_steps
 LEAST_PRICE = 0.1  # of a target's estimated price, in its stiffness
 RISE, LAST_FALL = 0.012, 0.1  # how fast multipliers follow; a surplus counts ever less
 MENDING_RISE = 0.05
+TIE = 1e-10  # of a typical cost
 MENDING_SWEEPS, TRIMMING_SWEEPS, STIFFENING = 60, 4, 1.3
 
 
@@ -32,7 +33,7 @@ class ZoneAnnealing:
             as_unsigned(np.array(moves[1])),
             as_unsigned(row_starts(unit[kept], count)),
             as_unsigned(target[kept]),
-            np.ascontiguousarray(amount[kept].T),
+            amounts := np.ascontiguousarray(amount.T.compress(kept, axis=1)),
             as_unsigned(row_starts(ends, count)),
             as_unsigned(np.append(second, first)[order]),
             np.tile(length, 2)[order],
@@ -41,12 +42,13 @@ class ZoneAnnealing:
         stakes = instance.stakes * is_free
         self.unit_cost = float(np.median(stakes[stakes > 0])) if stakes.any() else 1.0
         # Each unit's stake is split evenly among its targets, for a first guess at their prices.
-        spread, row, rows = np.ptp(amount[kept], axis=1), target[kept], len(instance.needs)
+        spread, row, rows = np.ptp(amounts, axis=0), target[kept], len(instance.needs)
         spread = np.minimum(spread, instance.needs[row])
         stake = (stakes + self.unit_cost / 10) / np.bincount(unit, minlength=count).clip(min=1)
         total = totals(row, spread, rows).clip(min=1e-100)
         self.grain = totals(row, spread * (spread / total[row]), rows).clip(min=1e-100)
         self.estimate = (totals(row, stake[unit[kept]], rows) + self.unit_cost / 100) / total
+        self.has_run = False  # so that its kernel is compiled
         self.sweep_work = 20 * len(moves[0]) + 3 * self.land.gift_amount.size + 1000
 
     def cool(
@@ -67,6 +69,7 @@ class ZoneAnnealing:
             tally["temperature"] = self.unit_cost * hot * (schedule.cold / hot) ** progress
             tally["fall"] = RISE * LAST_FALL**progress
             self._step(run, scale * stiffness, work_per_call(seconds), clock)
+        self.has_run = True
         self._recount(run)
         tally["rise"], tally["fall"] = MENDING_RISE, 0
         for sweep in range(MENDING_SWEEPS):
@@ -77,6 +80,13 @@ class ZoneAnnealing:
             tally["temperature"] /= 4
             clock.tick(zone_steps(self.land, run, True, self.sweep_work))
         return (run.best if tally["best"] < math.inf else run.layout).astype(np.int64)
+
+    def tidied(self, layout: Indices) -> Indices:
+        """Units go to earlier zones, wherever that costs and loses nothing."""
+        nudges = TIE * self.unit_cost * np.arange(len(self.land.weights))
+        land, run = self.land._replace(costs=self.land.costs + nudges), self._begun(layout, Clock())
+        zone_steps(land, run, True, TRIMMING_SWEEPS * self.sweep_work // 2)
+        return run.layout.astype(np.int64)
 
     def _begun(self, start: Indices, clock: Clock) -> ZoneRun:
         count, layout = len(start), start.astype(np.uint8)

@@ -52,6 +52,8 @@ def _search(run: ZoneRun, starts: Sequence[Array]) -> None:
             pool.accept(run.verdict(best))
         return pool.accept(proved(pool.incumbent.value, "enumeration"))
     annealing, start = ZoneAnnealing(instance), starts[0] if starts else instance.cheapest
+    for zone in range(len(run.zoning.names)):
+        pool.accept(run.verdict(instance.repaired(np.full(len(start), zone))))
     pool.accept(run.verdict(instance.cheapest))
 
     def search_of(worker: Worker) -> ZoneSearch:
@@ -60,6 +62,10 @@ def _search(run: ZoneRun, starts: Sequence[Array]) -> None:
     pool.run(lambda worker: search_of(worker).answer_first())
     if run.options.method != "greedy":
         pool.run(lambda worker: search_of(worker).search(), run.options.threads)
+    if annealing.has_run and (found := pool.incumbent).chosen is not None:
+        tidy = run.verdict(annealing.tidied(found.chosen.astype(np.int64)))
+        if tidy.value <= found.value:
+            pool.incumbent = replace(found, chosen=tidy.chosen, value=tidy.value)
 
 
 def _name_unreachable(run: ZoneRun) -> None:
