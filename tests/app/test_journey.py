@@ -124,6 +124,30 @@ def test_a_zipped_reserve_by_keyboard(served, page, tmp_path):
     expect(page.locator("#decisions")).to_contain_text("Ruled out")
 
 
+def test_zones_are_solved_drawn_and_asked_again(served, page, write):
+    units = "ABCD"
+    zones = {
+        "open": {},
+        "part": {"costs": 4, "contribution": 0.5},
+        "full": {"costs": 10, "contribution": 1},
+    }
+    problem = {
+        "sets": {id_: {"owl": 10} for id_ in units},
+        "elements": {"owl": {"requirement": 20}},
+        "zones": zones,
+        "positions": {"sets": {id_: [at, at % 2] for at, id_ in enumerate(units)}},
+    }
+    page.goto(served(write("zoned.json", json.dumps(problem)))[0])
+    page.click("#confirm")
+    page.click("#solve")
+    assert "0 in open, 4 in part, 0 in full, at a cost of 16" in answered(page, 1)
+    expect(page.locator(".legend")).to_have_text("part")
+    page.locator("#site-list [id^=rule_out]").first.press("Enter")
+    assert "1 in open, 2 in part, 1 in full" in answered(page, 2)
+    page.select_option("#other", "1")
+    expect(page.locator("#comparison")).to_contain_text("In another zone: 2")
+
+
 def test_an_open_question_bars_the_way_and_a_fault_loses_nothing(served, page, write):
     write("in/sites.csv", SITES)
     write("in/homes.csv", HOMES)
