@@ -78,6 +78,7 @@ def run(
         written = [
             str(files[key]) for key in ("output", "report") if key in files and not is_unsaved
         ]
+        watcher.answered(data_of(problem), answer)
         say(result_json(answer) if json else summary(data_of(problem), answer, written))
     warn(answer.warnings)
     raise typer.Exit(FAULT if is_unsaved else OF_STATUS.get(answer.status, ANSWER))

@@ -33,6 +33,11 @@ def summary(problem: ProblemData, answer: Result | Study, written: Sequence[str]
     return "\n\n".join(filter(None, [text, "\n".join(ending)]))
 
 
+def in_words(problem: ProblemData, answer: Result | Study) -> dict[str, str]:
+    headline = decision(problem, answer) if isinstance(answer, Result) else study_headline(answer)
+    return {"question": question(problem, answer), "headline": headline}
+
+
 def _study_parts(study: Study) -> list[str]:
     parts = [study_headline(study) + " The run was interrupted." * study.interrupted]
     for at, (name, table) in enumerate(study_tables(study).items()):

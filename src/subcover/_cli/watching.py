@@ -8,14 +8,18 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .._host import COMPILING, COMPILING_NOTICE, READING, SOLVING, listening
 from .._model.errors import InputError, show
 from .._present.numbers import format_number, percent
 from .._python import detached_input
-from .._results.result import Progress
+from .._results.result import Progress, Result
 from .terminal import printable, tell, telling_through
+
+if TYPE_CHECKING:
+    from .._model.data import ProblemData
+    from .._results.studies import Study
 
 Watcher = Callable[[Progress], None]
 
@@ -38,6 +42,9 @@ class Person:
 
         with listening(lambda what, _: what == COMPILING and say_once()), self._line() as watcher:
             yield watcher
+
+    def answered(self, problem: "ProblemData", answer: "Result | Study") -> None:
+        """The summary says it."""
 
     @contextmanager
     def _line(self) -> Iterator[Watcher | None]:
@@ -77,6 +84,11 @@ class Program:
         _send("stage", stage=SOLVING, fraction=0)
         with self.stages():
             yield lambda now: _send("progress", **asdict(now))
+
+    def answered(self, problem: "ProblemData", answer: "Result | Study") -> None:
+        from .summary import in_words
+
+        _send("answer", **in_words(problem, answer))
 
 
 def watcher_for(progress: str | None, reads_input: bool = False) -> Person | Program:
