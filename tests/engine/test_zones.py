@@ -170,6 +170,7 @@ def test_a_problem_file_keeps_every_layouts_cost_and_verdict(seed, tmp_path):
 def test_a_saved_result_reads_back_with_its_zones(name, tmp_path):
     places = {"sets": {id_: (at, 0) for at, id_ in enumerate("ABCD")}}
     problem = four_units(positions=places)
+    sc.solve(problem, output=tmp_path / name)  # which the next run replaces
     sc.solve(problem, output=tmp_path / name, report=tmp_path / "r.html")
     check = sc.check(problem, tmp_path / name)
     assert (check.faults, check.cost) == ([], 18)

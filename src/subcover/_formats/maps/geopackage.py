@@ -14,7 +14,7 @@ from ..source import PathLike, is_database
 
 # A layer is ours if it has the name and these columns.
 OWN_LAYERS = {
-    "selected": {"id", "status", "linear cost", "profit lost without"},
+    "selected": {"id", "status", "count", "linear cost"},
     "elements": {"id", "status", "count", "requirement", "profit"},
     "assignments": {"element", "set", "amount"},
     "choices": {"set", "cost", "coverage"},
