@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-claims test-mutations test-lowest test-windows lint dev
+.PHONY: demo test test-claims test-mutations test-lowest test-windows test-qgis qgis-plugin lint dev
 
 demo: .venv/user
 	$(BIN)/subcover example demo
@@ -26,6 +26,12 @@ test-lowest:
 
 test-windows:
 	bash scripts/test_windows.sh "$${WINDOWS_FOLDER:-$${TMPDIR:-/tmp}/subcover-windows}"
+
+qgis-plugin:
+	$(PYTHON) scripts/make_qgis_plugin.py
+
+test-qgis: dev qgis-plugin
+	bash scripts/test_qgis.sh "$${QGIS_FOLDER:-$${TMPDIR:-/tmp}/subcover-qgis}"
 
 lint: dev
 	$(BIN)/ruff check .
