@@ -24,7 +24,7 @@ if _TYPE_CHECKING:
     from ._results.studies import Alternatives, Curve
     from ._verify.check import Check
 
-__version__ = "0.1.0"
+__version__ = "1.0.0"
 
 __all__ = [
     "Alternatives",
