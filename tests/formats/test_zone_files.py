@@ -163,4 +163,8 @@ def test_tables_give_zones_to_any_problem_and_a_study_keeps_them(tmp_path):
     result = sc.solve(sc.read(tmp_path / "s.toml"))
     assert result.zones == {"A": "open", "B": "partial", "C": "reserve", "D": "partial"}
     assert result.cost == (2 + 5 + 4) + 6
-    assert sc.solve(sc.read(tmp_path, zones=paths[3:], requirement="50%")).cost == result.cost
+    (tmp_path / "s.toml").unlink()
+    assert (
+        sc.solve(sc.read(tmp_path, zones=paths[3:], requirement="50%", strict=True)).cost
+        == result.cost
+    )

@@ -69,7 +69,7 @@ class KnapsackBound:
         self.capacity = service.room * service.units.size
         self.total = float(self.demand.sum())
         each = np.maximum(self.cost, 1e-3 * self.cost.max(initial=0) or 1) / np.maximum(
-            np.minimum(self.by_set @ self.demand, self.capacity), 1e-300
+            np.minimum(self.by_set @ self.demand, self.capacity), 1e-100
         )
         least = np.minimum.reduceat(each[self.by_element.indices], self.by_element.indptr[:-1])
         self.logs, self.direction = np.log(least), np.zeros(len(kept))

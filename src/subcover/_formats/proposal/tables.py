@@ -130,6 +130,12 @@ class Chooser:
             and len(entries) == 1
             and (not entries[0].file or entries[0].file == str(source))
         )
+        zones = {
+            os.path.realpath(one)
+            for one in self.request.zones
+            if isinstance(one, str | os.PathLike)
+        }
+        entries = [one for one in entries if is_file or os.path.realpath(one.file) not in zones]
         named = {} if is_file and not _is_layer_named(entries[0]) else self._named(entries, source)
         for table, entry in named.items():
             if not self.has(table):
