@@ -168,3 +168,13 @@ def test_tables_give_zones_to_any_problem_and_a_study_keeps_them(tmp_path):
         sc.solve(sc.read(tmp_path, zones=paths[3:], requirement="50%", strict=True)).cost
         == result.cost
     )
+
+
+def test_a_bare_fraction_is_a_share_only_under_that_header(tmp_path):
+    sc.write(sc.Problem({at: {"owl": 10} for at in range(4)}), path := tmp_path / "p.json")
+    table, text = tmp_path / "z.csv", "zone,cost,contribution,{},\nopen,0,1,,\nreserve,1,1,0.5,\n"
+    table.write_text(text.format("share"))
+    assert sc.solve(sc.read(path, zones=table, strict=True)).cost == 2
+    table.write_text(text.format("requirement"))
+    with pytest.warns(sc.InputWarning, match="row 3.*taken as an amount"):
+        assert sc.solve(sc.read(path, zones=table)).cost == 1

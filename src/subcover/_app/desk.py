@@ -162,6 +162,7 @@ class Desk:
         if any(one["text"] not in self.accepted for one in reading.questions):
             raise InputError("a question about your files is open. Answer it under Check.")
         last = self.current.result if self.current and self.current.result.selected else None
+        last = last if last and (last.zones is None) == (problem.zoning is None) else None
         keywords = {key: value for key, value in given.items() if key in used_by("run")}
         keywords |= {"start": last, "stop": self._running, "progress": self._hear}
         asked = as_problem(replace(problem, options={}), Problem)

@@ -30,6 +30,7 @@ KINDS = {
 }
 HEADERS = {role: role for keys, roles in KINDS.items() for role in (*keys, *roles)}
 HEADERS |= {"feature": "element", "unit": "set", "neighbor": "neighbour", "target": "requirement"}
+HEADERS |= dict.fromkeys(SHARES := ("share", "prop"), "requirement")
 LAYOUTS = "; ".join(", ".join([*keys, *roles]) for keys, roles in KINDS.items())
 
 
@@ -52,6 +53,8 @@ def with_zone_tables(problem: ProblemData, request: Request) -> ProblemData:
     remarks = problem.remarks
     for _, table in tables:
         remarks.note(table.describe().replace("sets", "zones", 1))
+    for doubt in builder.doubts.values():
+        remarks.warn(doubt)
     return in_zones(builder.without_own_costs(), zoning).with_remarks(remarks)
 
 
@@ -60,10 +63,11 @@ def _tables(request: Request) -> Iterator[tuple[tuple[str, ...], Table]]:
     for source in request.zones:
         entries = survey.entries(source.file if isinstance(source, Part) else source)
         for block in (block for one in entries if one.open for block in one.open("sets", None)):
-            roles = {HEADERS.get(plain(one.header), one.header): one for one in block.grid.columns}
+            columns = [one for one in block.grid.columns if one.header or not one.empty.all()]
+            roles = {HEADERS.get(plain(one.header), one.header): one for one in columns}
             keys = next((keys for keys in reversed(KINDS) if roles.keys() >= {*keys}), None)
             is_known = keys and roles.keys() <= {*keys, *KINDS[keys]}
-            if not keys or not is_known or len(roles) < len(block.grid.columns):
+            if not keys or not is_known or len(roles) < len(columns):
                 raise InputError(
                     f"{block.place}: the headers are {show_some(block.grid.headers, 20)}. A table "
                     f"of zones has one of these sets of columns: {LAYOUTS}."
@@ -98,6 +102,7 @@ class _Builder:
             role: np.zeros((count, len(problem.elements)), object)
             for role in KINDS["zone", "element"]
         }
+        self.doubts: dict[str, str] = {}  # the first of each table
         self._fill(main, zone, None)
         self.weights: list[tuple[str, str, float]] = []
         self.allowed: dict[Any, list[str]] = {}
@@ -133,7 +138,13 @@ class _Builder:
             values, cells = table.numbers(role, may_be_empty=True), table.column(role).cells
             for row in np.flatnonzero(~np.isnan(values)).tolist():
                 value: Any = float(values[row])
-                if role == "requirement" and "%" in cell_text(cells[row]):
+                is_share = plain(table.column(role).header) in SHARES or "%" in cell_text(
+                    cells[row]
+                )
+                if role == "requirement" and not is_share and 0 < value < 1:
+                    doubt = "is taken as an amount. If it is a share, head the column 'share'."
+                    self.doubts.setdefault(table.place, str(table.error(row, role, doubt)))
+                elif role == "requirement" and is_share:
                     if value > 1:
                         raise table.error(row, role, "is no share. Use at most 100%.")
                     value = percent_text(value)
