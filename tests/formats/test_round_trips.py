@@ -171,6 +171,20 @@ def test_every_kind_of_file_from_the_first_format_opens(problem, result):
     assert check.cost == (1 if result.endswith("sol") else 7 + 10 + 9 + 4 + 6 + 1.5)
 
 
+@pytest.mark.parametrize("ending", ["json", "csv", "xlsx", "gpkg", "geojson"])
+@pytest.mark.parametrize(("kind", "cost"), [("capacities", 7), ("patches", 9), ("zones", 25)])
+def test_every_kind_of_file_from_release_1_0_opens(kind, cost, ending):
+    problem = sc.read(path := SAVED / f"{kind}-problem-3.json")
+    assert problem_to_json(data_of(problem)) == json.loads(path.read_text())
+    check = sc.check(problem, SAVED / f"{kind}-result-3.{ending}")
+    assert (check.faults, check.cost) == ([], cost)
+
+
+def test_a_study_with_zones_from_release_1_0_opens_with_its_raster():
+    check = sc.check(sc.read(SAVED / "study-3.toml", strict=True), SAVED / "zones-result-3.tif")
+    assert (check.faults, check.coverage) == ([], 1)
+
+
 @pytest.mark.parametrize("name", ["json", "hitting", "graph", "scp", "result"])
 def test_mutated_files_give_an_answer_or_a_clear_error(write, name):
     content = {
