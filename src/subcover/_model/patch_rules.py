@@ -108,6 +108,8 @@ class Attached(EachPatch):
         yield _enough_neighbours(self.neighbours, (~self.forced).astype(float))
 
     def why_unusable(self) -> str:
+        if not self.forced.any():
+            return "no set is forced, as an existing reserve would be"
         return "no chain of allowed neighbours leads from them to a forced set"
 
 

@@ -6,7 +6,6 @@ from operator import itemgetter
 
 import numpy as np
 
-from ..._accelerate import Deferred
 from ..._exact.zone_layouts import ZoneIntegerProgram
 from ..._model.arrays import Floats, Indices, smooth_field
 from ..._relaxation.zone_program import ZoneBounding
@@ -74,11 +73,7 @@ class ZoneSearch:
             began, before = worker.now, worker.incumbent.value
             seconds = min(TURN_FRACTION * began, LAST_TURN_FRACTION * worker.remaining)
             weight = self._weight(name) or 1.0
-            try:
-                acts[name](max(seconds, SHORTEST_TURN))
-            except Deferred:
-                del due[name]
-                continue
+            acts[name](max(seconds, SHORTEST_TURN))
             worker.tick(1e5)
             if name in self.weights:
                 factor = REWARD if worker.incumbent.value < before else PENALTY
