@@ -137,7 +137,8 @@ def _lengths(files: ZoneFiles, units: Numbering, has_own_blm: bool) -> list[Term
         files.differs(
             f"The boundary is weighted by BLM {blm:g}{', so it costs nothing' * (not blm)}",
             "BLM was ignored, as if it were 1",
-            f"Give --blm 1 for a project of that version, or --blm {blm:g} if this is meant",
+            "For a project of that version set BLM to 1. If this is meant, solve it with --blm"
+            f" {blm:g}",
         )
     statuses = np.zeros(len(units), np.int64)
     return read_boundary(files.grid("BOUNDNAME"), units, statuses, False, files.remarks)
