@@ -17,7 +17,7 @@ from pathlib import Path
 from . import child
 
 CAN_HOST = "import sys, venv, ensurepip; print(sys.version_info >= (3, 11))"
-DOWNLOAD = "about 250 MB"
+DOWNLOAD = "about 260 MB"
 LAST_LINES = 8
 
 
