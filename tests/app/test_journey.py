@@ -10,10 +10,11 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
-from playwright.sync_api import expect
 
 import subcover as sc
 from subcover._formats.examples import reserve_example
+
+expect = pytest.importorskip("playwright.sync_api").expect
 
 HOSTILE = "<img src=x onerror=alert(1)>"
 SITES = f"site,x,y,Price 2025,Price 2030\n{HOSTILE},0,0,5,1\nB,10,0,1,5\nC,5,0,3,3\n"
