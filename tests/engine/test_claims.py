@@ -187,6 +187,10 @@ def test_no_claim_is_wrong(batch):
     assert wrong == {}
 
 
+def test_a_bound_is_not_above_a_cost_whose_terms_cancel():
+    try_zones(70560)
+
+
 @pytest.mark.parametrize("count", [1, 3, 7])
 @pytest.mark.parametrize("seed", range(8))
 def test_solve_and_check_agree_on_each_float_across_the_tolerance(seed, count):

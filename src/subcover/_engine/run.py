@@ -143,7 +143,9 @@ class Run:
         cost = math.fsum(terms.values())
         is_best = is_proved(incumbent.value, incumbent.bound, self.step)
         if self.options.budget is None:
-            return Progress(seconds, cost, coverage, cost if is_best else incumbent.bound)
+            # Negative weights between zones cancel, so two counts of a cost can differ in sign.
+            bound = incumbent.bound if incumbent.value == math.inf else min(incumbent.bound, cost)
+            return Progress(seconds, cost, coverage, cost if is_best else bound)
         most = coverage if is_best else min(max(coverage, -incumbent.bound / self.whole.total), 1.0)
         return Progress(seconds, cost, coverage, None, most)
 
