@@ -79,6 +79,12 @@ def test_a_unit_that_is_free_and_not_needed_stays_in_the_first_zone():
     assert (result.cost, len(result.selected)) == (1, 6)
 
 
+def test_a_large_problem_with_every_unit_locked_is_just_recounted(monkeypatch):
+    monkeypatch.setattr("subcover._exact.zone_layouts.MOST_CELLS", 1)
+    result = sc.solve(four_units(allowed_zones={id_: ["reserve"] for id_ in "ABCD"}))
+    assert (result.status, result.cost) == ("optimal", 40)
+
+
 def test_a_work_limit_repeats_and_a_start_is_never_lost():
     problem = on_a_grid()
     first, again = (sc.solve(problem, work_limit=200, threads=2) for _ in range(2))

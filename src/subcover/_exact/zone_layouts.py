@@ -18,8 +18,9 @@ MOST_CELLS = 2e6
 
 
 def can_enumerate(instance: ZoneInstance) -> bool:
+    """A lone layout always is, so the search has a unit to move."""
     cells = 1 + len(instance.costs) + len(instance.gifts.unit) + len(instance.borders.length)
-    return bool(np.log(instance.allowed.sum(axis=1)).sum() <= math.log(MOST_CELLS / cells))
+    return bool(np.log(instance.allowed.sum(axis=1)).sum() <= math.log(max(MOST_CELLS / cells, 1)))
 
 
 def best_layout(instance: ZoneInstance) -> Indices | None:
