@@ -187,6 +187,10 @@ def test_no_claim_is_wrong(batch):
     assert wrong == {}
 
 
+def test_the_check_takes_a_tiny_target_that_capacities_just_meet():
+    try_problem(17454)
+
+
 def test_a_bound_is_not_above_a_cost_whose_terms_cancel():
     try_zones(70560)
 

@@ -92,7 +92,7 @@ def test_a_dask_worker_killed_in_mid_run(hard):
 
         def kill_a_busy_worker(now):
             if not killed_at and now.seconds > 2 and all(client.processing().values()):
-                os.kill(next(iter(pids.values())), signal.SIGKILL)
+                os.kill(next(iter(pids.values())), getattr(signal, "SIGKILL", signal.SIGTERM))
                 killed_at.append(now.seconds)
             return killed_at and now.seconds > killed_at[0] + 2
 

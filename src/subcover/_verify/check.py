@@ -152,7 +152,9 @@ def _misses(problem: ProblemData, target: float, profit: Floats, credit: Floats)
         return math.fsum((profit > 0) * (1 - credit)) > 3 * SUM_ERROR * len(profit)
     slack = (3 + 3 * (problem.partial_credit or problem.capacity is not None)) * Fraction(SUM_ERROR)
     earned, total = Fraction(math.fsum(profit * credit)), Fraction(math.fsum(profit))
-    return earned < Fraction(target) * total * (1 - slack)
+    # A flow rounds by a part of all demand, however little of it is asked for.
+    speck = Fraction(SUM_ERROR) * total * (problem.capacity is not None)
+    return earned < Fraction(target) * total * (1 - slack) - speck
 
 
 def _broken_limits(problem: ProblemData, chosen: Mask) -> list[str]:
