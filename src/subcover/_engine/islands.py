@@ -1,15 +1,12 @@
 """Where rules on patches fail for the lie of the land: sets that are cut off, and islands."""
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from .._model.arrays import Indices, owners, totals
+from .._model.arrays import Indices
 from .._model.data import ProblemData
 from .._model.errors import show, show_some
 from .._model.instance import Instance
 from .._model.patch_rules import Shape
-from .._model.requirements import credit_for
-from .._model.tolerances import SMALLEST_GAIN, SUM_ERROR
 
 
 def out_of_shape(problem: ProblemData, whole: Instance) -> list[str]:
@@ -42,20 +39,9 @@ def _cut_off(problem: ProblemData, whole: Instance, shape: Shape) -> list[str]:
 
 
 def _too_many_islands(problem: ProblemData, whole: Instance, shape: Shape) -> list[str]:
-    islands, members = shape.neighbours.pieces(problem.usable), np.flatnonzero(problem.usable)
-    count, held = len(islands.size), whole.pairs.held(problem.usable)
-    member_of = csr_array(
-        (np.ones(len(members)), (islands.label[members], members)), (count, len(problem.sets))
-    )
-    own = member_of @ whole.pairs.by_set
-    element, reachable = own.indices, whole.profit_of(held)
-    # What is left without an island is rounded up, so that no loss is overstated.
-    before, after = (
-        credit_for(amount, whole.requirement[element], whole.partial_credit)
-        for amount in (held[element], held[element] * (1 + SUM_ERROR) - own.data)
-    )
-    loss = totals(owners(own.indptr), whole.profit[element] * (before - after), count)
-    is_needed = reachable - loss < whole.needed - SMALLEST_GAIN * reachable
+    islands = shape.neighbours.pieces(problem.usable)
+    held = islands.members(np.arange(len(problem.sets))) @ whole.pairs.by_set
+    is_needed = whole.cannot_spare(held, problem.usable)
     needed = np.flatnonzero(is_needed | islands.holding(problem.forced))
     if len(needed) <= shape.most:
         return []

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from .arrays import Array, Floats, Mask, accurate_sum, common_step
+from .arrays import Array, Floats, Mask, accurate_sum, common_step, owners, totals
 from .constraint import NO_CONSTRAINTS, Constraints
 from .costs.table import CostTable
 from .coverage import ByAmounts, Coverage, InProportion
@@ -148,6 +149,22 @@ class Instance:
         if self.partial_credit:
             return accurate_sum(self.profit * self.credit(held))
         return accurate_sum(self.profit[held >= self.requirement])
+
+    def cannot_spare(self, parts: csr_array, allowed: Mask) -> Mask:
+        """Which parts of the allowed sets the target needs. A row has what one part holds.
+
+        Close calls count as not needed, and are left to a run, which recounts.
+        """
+        held, element = self.pairs.held(allowed), parts.indices
+        # With amounts, what is left without a part is rounded up, so that no loss is overstated.
+        rest = held[element] * (1 + SUM_ERROR * self.has_amounts) - parts.data
+        before, after = (
+            credit_for(amount, self.requirement[element], self.partial_credit)
+            for amount in (held[element], rest)
+        )
+        loss = totals(owners(parts.indptr), self.profit[element] * (before - after), parts.shape[0])
+        reachable = self.profit_of(held)
+        return reachable - loss < self.needed - SMALLEST_GAIN * reachable
 
     def objective(self, chosen: Mask) -> float:
         """What is minimised, recounted from scratch. Infinite if the selection is not allowed."""

@@ -28,6 +28,14 @@ class Pieces(NamedTuple):
     def sets_of(self, pieces: Mask) -> Mask:
         return np.append(pieces, False)[self.label]
 
+    def members(self, sets: Indices) -> csr_array:
+        """A matrix of ones, with a row for each piece and a column for each of these sets."""
+        label = self.label[sets]
+        inside = np.flatnonzero(label >= 0)
+        return csr_array(
+            (np.ones(len(inside)), (label[inside], inside)), (len(self.size), len(sets))
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Neighbours:

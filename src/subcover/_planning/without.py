@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 
 from .._engine.threads import Worker
-from .._model.arrays import Mask, mask_of, owners, totals
+from .._model.arrays import Mask, mask_of
 from .._model.data import ProblemData
-from .._model.requirements import credit_for
-from .._model.tolerances import SMALLEST_GAIN, SUM_ERROR, is_proved
+from .._model.tolerances import is_proved
 from .._model.traits import LINEAR, RELAXABLE
 from .._search.anneal import anneal
 from .._search.greedy import greedy
@@ -31,17 +30,7 @@ def mark_indispensable(problem: ProblemData, ledger: Ledger) -> None:
     ledger.floor_without[problem.forced] = math.inf
     if whole.traits not in RELAXABLE:
         return
-    held, pairs = whole.pairs.held(allowed), whole.pairs.by_set
-    needs, element = whole.requirement[pairs.indices], pairs.indices
-    # With amounts, what is left without a set is rounded up, so that no loss is overstated.
-    rest = held[element] * (1 + SUM_ERROR * whole.has_amounts) - pairs.data
-    before, after = (credit_for(one, needs, whole.partial_credit) for one in (held[element], rest))
-    reachable = whole.profit_of(held)
-    loss = totals(owners(pairs.indptr), whole.profit[element] * (before - after), len(allowed))
-    left = reachable - loss
-    # Close calls are left to a run, which recounts.
-    is_needed = left < whole.needed - SMALLEST_GAIN * reachable
-    ledger.floor_without[is_needed] = math.inf
+    ledger.floor_without[whole.cannot_spare(whole.pairs.by_set, allowed)] = math.inf
 
 
 def estimate_by_repair(series: Series, ledger: Ledger, seconds: float) -> None:

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from .._model.arrays import Floats, Mask, owners, totals
 from .._model.neighbours import Pieces
@@ -53,15 +52,13 @@ def in_shape(
 def _best_islands(state: State, islands: Pieces, shape: Shape) -> Mask:
     """In turn, the one that adds most towards the requirements."""
     instance, constraints = state.instance, state.instance.constraints
-    label, count = islands.label[constraints.sets], len(islands.size)
-    members = np.flatnonzero(label >= 0)
-    member_of = csr_array((np.ones(len(members)), (label[members], members)), (count, len(label)))
+    member_of, count = islands.members(constraints.sets), len(islands.size)
     held = member_of @ instance.useful.by_set
     kept, row = islands.holding(constraints.fixed), owners(held.indptr)
     while kept.sum() < shape.most:
         short = (instance.requirement - kept @ held).clip(min=0)
         share = np.minimum(held.data, short[held.indices]) / instance.requirement[held.indices]
         gain = totals(row, share * instance.profit[held.indices], count)
-        gain += 1e-9 * gain.max() * (member_of @ state.chosen) / len(label)
+        gain += 1e-9 * gain.max() * (member_of @ state.chosen) / len(state.chosen)
         kept[np.argmax(np.where(kept, -1, gain))] = True
     return kept
