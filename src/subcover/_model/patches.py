@@ -13,7 +13,7 @@ from .errors import InputError, located, show
 from .ids import Ids
 from .neighbours import Neighbours
 from .patch_rules import PATCH_RULES, PatchRule
-from .values import listed, number, typed_number, whole
+from .values import listed_rows, number, typed_number, whole
 
 SQUARE_METRES = {"m2": 1.0, "ha": 1e4, "km2": 1e6, "acres": 4046.8564224, "mi2": 1609.344**2}
 _SPELLINGS = {"sqkm": "km2", "sqm": "m2", "sqmi": "mi2", "acre": "acres", "ac": "acres"}
@@ -54,12 +54,7 @@ def check_patches(
     if not isinstance(given, Patches):
         raise InputError(f"'patches' is {show(given)}. Give a Patches.")
     with located("'patches'"):
-        pairs = listed(given.neighbours, "'neighbours'")
-        if not (set(map(type, pairs)) <= {list, tuple} and set(map(len, pairs)) <= {2}):
-            pairs = [listed(pair, f"neighbours[{at}]") for at, pair in enumerate(pairs)]
-            for at, pair in enumerate(pairs):
-                if len(pair) != 2:
-                    raise InputError(f"neighbours[{at}] is {show(pair)}. Write it as [set, set].")
+        pairs = listed_rows(given.neighbours, "neighbours", "set", "set")
         ends = zip(*pairs, strict=True) if pairs else ((), ())
         first, second = (sets.find(end, "a pair of neighbours") for end in ends)
         neighbours = Neighbours.of_pairs(first, second, len(sets))

@@ -103,3 +103,14 @@ def listed(values: Any, what: str) -> list[Any]:
     if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
         raise InputError(f"{what} is {show(values)}. Give a list, even for one item.")
     return values if isinstance(values, list) else list(values)
+
+
+def listed_rows(values: Any, name: str, *parts: str) -> list[Any]:
+    """A collection of rows that each have these parts."""
+    rows = listed(values, f"'{name}'")
+    if not (set(map(type, rows)) <= {list, tuple} and set(map(len, rows)) <= {len(parts)}):
+        rows = [listed(row, f"{name}[{at}]") for at, row in enumerate(rows)]
+        for at, row in enumerate(rows):
+            if len(row) != len(parts):
+                raise InputError(f"{name}[{at}] is {show(row)}. Write it as [{', '.join(parts)}].")
+    return rows

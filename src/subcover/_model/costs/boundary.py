@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Indices, Mask, accurate_sum, accurate_totals, plain_numbers
 from ..errors import InputError, show
 from ..ids import Ids
-from ..values import listed, numbers
+from ..values import listed_rows, numbers
 from .term import Compiled, Cost, Edges, Term, keep_items
 
 
@@ -38,12 +38,7 @@ class BoundaryTerm(Term):
 
     @classmethod
     def checked(cls, given: Boundary, sets: Ids) -> Self:
-        edges = listed(given.edges, "'edges'")
-        if not (set(map(type, edges)) <= {list, tuple} and set(map(len, edges)) <= {3}):
-            edges = [listed(edge, f"edges[{at}]") for at, edge in enumerate(edges)]
-            for at, edge in enumerate(edges):
-                if len(edge) != 3:
-                    raise InputError(f"edges[{at}] is {show(edge)}. Write it as [set, set, cost].")
+        edges = listed_rows(given.edges, "edges", "set", "set", "cost")
         ends, other_ends, costs = zip(*edges, strict=True) if edges else ((), (), ())
         first, second = sets.find(ends, "an edge"), sets.find(other_ends, "an edge")
         weights = numbers(costs, lambda at: f"the cost of edges[{at}] = {show(edges[at])}")
