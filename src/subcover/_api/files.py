@@ -152,9 +152,9 @@ def whole_problem(
     if request.capacity is not None and not data.has_own_capacities:
         data = data.with_capacity(request.capacity)
     data = with_patch_rules(data, given)
+    data = data if given["spacing"] is None else with_spacing(data, given["spacing"])
     data.refuse_beside_zones()
     _ = data.service  # which refuses what does not go with capacities
-    data = data if given["spacing"] is None else with_spacing(data, given["spacing"])
     sources = [*data.sources, os.path.realpath(named)] if is_study(named) else data.sources
     return asked_again(replace(data, options=options, sources=sources), given)
 
@@ -167,6 +167,7 @@ def asked_again(data: ProblemData, given: Mapping[str, Any]) -> ProblemData:
     target, budget, fix, rule_out, title, currency = map(given.get, QUICK_KEYWORDS)
     data = data.asking(target).deciding(fix, rule_out)
     data = data if budget is None else data.with_budget(budget)
+    data.refuse_beside_zones()
     wording = replace(data.wording, title=str(title or ""), currency=str(currency or ""))
     return replace(data, wording=wording)
 
