@@ -205,7 +205,7 @@ class Conflict:
             if is_whole and abs(best - failing) <= 1:
                 return best, is_proved
             middle = (best + failing) // 2 if is_whole else (best + failing) / 2
-            chosen, is_ruled_out = self.trials.attempt(asking(middle))
+            chosen, is_ruled_out, _ = self.trials.attempt(asking(middle))
             if chosen is None:
                 failing, is_proved = middle, is_ruled_out
             else:

@@ -56,7 +56,7 @@ def _lower_target(trials: Trials) -> list[str]:
     is_best = True
     if problem.has_rules:
         ample = 2 * problem.costs.highest + 1
-        chosen, is_best = trials.attempt(problem, BEST_FRACTION, gap=0.0, budget=ample)
+        chosen, is_best, _ = trials.attempt(problem, BEST_FRACTION, gap=0.0, budget=ample)
     if chosen is None:
         return []
     most = problem.coverage(chosen)

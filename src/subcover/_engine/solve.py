@@ -95,11 +95,9 @@ def _do_without_patch_rules(run: Run) -> None:
     if run.pool.incumbent.bound < math.inf:
         gap, method = max(run.options.gap, UNRULED_GAP), run.options.method
         unruled = run.problem.without_patch_rules
-        chosen = (trials := _trials(run)).attempt(
-            unruled, UNRULED_FRACTION, gap=gap, method=method
-        )[0]
-        if chosen is not None and trials.latest:
-            run.unruled = chosen, trials.latest.gap or 0.0
+        found = _trials(run).attempt(unruled, UNRULED_FRACTION, gap=gap, method=method)
+        if found.chosen is not None:
+            run.unruled = found.chosen, found.gap
 
 
 def _answer_first(run: Run, starts: Sequence[Mask], fallback: Mask) -> None:

@@ -18,12 +18,12 @@ MOST_TRIALS, SHORTEST_TRIAL = 150, 0.01
 class Outcome(NamedTuple):
     chosen: Mask | None
     is_proved: bool  # that there is none, or that it is the best
+    gap: float = 0.0
 
 
 class Trials:
     def __init__(self, run: Run, solve: Callable[[Run], Result]) -> None:
         self.run, self.solve, self.count = run, solve, 0
-        self.latest: Result | None = None
         self.began, self.work_before = run_time(), run.pool.work
 
     @property
@@ -55,11 +55,11 @@ class Trials:
         result = self.solve(
             trial := type(self.run)(problem, replace(options, **usual | changes), now)
         )
-        self.latest = result
         pool.interrupted |= result.interrupted
         pool.work += trial.pool.work
-        return Outcome(trial.pool.incumbent.chosen, result.status in ("infeasible", "optimal"))
+        has_proof = result.status in ("infeasible", "optimal")
+        return Outcome(trial.pool.incumbent.chosen, has_proof, result.gap or 0.0)
 
     def is_ruled_out(self, problem: ProblemData, **changes: Any) -> bool:
-        chosen, is_proved = self.attempt(problem, **changes)
+        chosen, is_proved, _ = self.attempt(problem, **changes)
         return chosen is None and is_proved
