@@ -31,8 +31,12 @@ install_python() {
 }
 
 test -e prefix/drive_c/windows/system32/bcryptprimitives.dll || install_python
-# Wine 8 ends the process on this call, and shutil can do without it.
-echo "import _winapi; del _winapi.CopyFile2" > py/Lib/site-packages/wine.pth
+# Wine 8 ends the process on the first call, and shutil can do without it. Dask waits for ever
+# to see the clock stand still, which on Windows it does for a 64th of a second.
+cat > py/Lib/site-packages/wine.pth << 'END'
+import _winapi; del _winapi.CopyFile2
+import functools, time; time.time = functools.partial(lambda fine: fine() * 64 // 1 / 64, time.time)
+END
 rm -rf subcover-*.whl cache demo
 python3 -m pip wheel --quiet --no-deps "$project"
 wheel=$(echo subcover-*.whl)
