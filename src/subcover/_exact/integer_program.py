@@ -17,8 +17,10 @@ from .._relaxation.lovasz import SetFunction
 from .._relaxation.relax import cutting_planes
 from .._relaxation.separation import HullRows, VertexRows
 from .conditioning import on_grid
+from .nested_elements import cancelled, needing_one_set, nests
 
 OBJECTIVE_SIZE = 2.0**20
+NESTING_FRACTION = 0.02  # of the time
 COARSE_STEP = 1e-5  # of the objective's range; a finer one needs a finer test of wholeness
 FINE_SETTINGS = {"mip_feasibility_tolerance": 1e-9}
 NO_PAIRS = frozen(np.zeros(0, np.int64))
@@ -52,6 +54,7 @@ class IntegerProgram:
         self._refused: list[Mask] = []
         self._seen: list[Mask] = [start]
         self._cuts: list[Cuts] = []
+        self._nested: Indices | None = None
         self._build()
 
     def _objective(self, chosen: Mask) -> float:
@@ -110,8 +113,13 @@ class IntegerProgram:
     def _solve(self, clock: Clock, seconds: float, behind: float | None) -> Reply:
         """The reply's bound allows for HiGHS's tolerances."""
         formulation, is_partial = self.formulation, self.instance.partial_credit
+        simple = needing_one_set(self.instance, formulation.optional)
+        if self._nested is None:
+            self._nested = nests(
+                self.instance, simple, clock, clock.now + NESTING_FRACTION * seconds
+            )
         program, is_coarse = on_grid(
-            formulation.program,
+            cancelled(formulation.program, self._nested),
             is_whole=not (self.cost.oracle or is_partial or self.instance.service),
         )
         savings = -float(program.cost[program.cost < 0].sum())
@@ -124,6 +132,7 @@ class IntegerProgram:
         scale, error = power_of_two_scale(size, OBJECTIVE_SIZE), HIGHS_ERROR * size
         integer = mask_of(formulation.covered_column[formulation.optional], len(program.cost))
         integer &= not is_partial
+        integer[formulation.covered_column[simple]] = False  # whole sets make these whole
         integer[: self.cost.count] = True
         gap = max(0.98 * self.step - 2 * error, 0) * scale
         options = {"mip_rel_gap": 0.0, "mip_abs_gap": gap} | (SETTINGS if has_start else {})

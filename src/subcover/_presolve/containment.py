@@ -18,9 +18,10 @@ def reduce_rows(combine: np.ufunc, values: Array, rows: csr_array) -> Array:
 def containment(
     rows: csr_array, items: csr_array, order: Indices, wanted: Array, clock: Clock, until: float
 ) -> tuple[Indices, Indices]:
-    """For each row, how many earlier rows in `order` were found to contain it, and the reverse."""
+    """For each row, how many earlier rows in `order` were found to contain it, and the first of
+    the later ones that it was found to contain, or -1."""
     count = len(order)
-    rank, outers, inners = (np.zeros(count, np.int32) for _ in range(3))
+    rank, outers, inners = (np.full(count, blank, np.int32) for blank in (0, 0, -1))
     rank[order] = np.arange(count)
     rows = rows if rows.has_sorted_indices else rows.sorted_indices()
     bits = np.uint64(1) << (rows.indices & 63).astype(np.uint8)

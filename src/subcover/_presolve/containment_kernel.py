@@ -32,7 +32,7 @@ def count_containing(
 ) -> tuple[int, int]:
     """From `row` on, find for each row up to `wanted` rows of lower rank that contain it.
 
-    Each find is counted in `outers` for the inner row, and in `inners` for the outer one.
+    Each find is counted in `outers`. In `inners` an outer row keeps its inner one of lowest rank.
     Returns the next row and the work done.
     """
     work = 0
@@ -54,7 +54,8 @@ def count_containing(
                     continue
                 work += 10 + signed(stop - start)
                 if _contains(pattern, other, row):
-                    inners[other] += 1
+                    if inners[other] < 0 or rank[row] < rank[inners[other]]:
+                        inners[other] = row
                     outers[row] += 1
                     if outers[row] == wanted[row]:
                         break

@@ -20,10 +20,8 @@ def merge_elements(part: Subproblem, clock: Clock, until: float) -> Subproblem:
     by_element, count = pairs.by_element, pairs.element_count
     if instance.is_full_cover:
         order = np.lexsort((-pairs.frequency, requirement))
-        _, implied = containment(
-            by_element, pairs.by_set, order, np.full(count, count), clock, until
-        )
-        return part.covering(implied == 0) if implied.any() else part
+        _, inner = containment(by_element, pairs.by_set, order, np.full(count, count), clock, until)
+        return part.covering(inner < 0) if (inner >= 0).any() else part
     table, twin = np.full(2 << count.bit_length(), -1, np.int32), np.zeros(count, np.int32)
     layout = as_unsigned(by_element.indptr), as_unsigned(by_element.indices)
     find_twins(*layout, requirement.astype(np.int32), table, twin)
