@@ -21,6 +21,7 @@ SEARCH_FRACTION, SEARCH_SECONDS = 0.06, 1.0  # the search's head start: the less
 OVERDUE, OVERDUE_IF_INSISTING = 0.3, 0.1  # fractions of the run after which a rough bound will do
 LAST_FRACTION = 0.99  # of the time that is left
 BACK_OFF = 1.3  # a hopeless try puts the next off to this multiple of the run's age
+TINY_GAP = 0.002  # within it the search has little left to gain from the time of a proof
 FIRST_TRY = 0.5  # seconds for a tiny problem, before the search has had its time
 
 
@@ -78,7 +79,8 @@ class HighsProof(Procedure):
         elif self.insist or size_of(rest) <= (SMALL_PAIRS if context.is_close else TINY_PAIRS):
             # A modest tree can close late and suddenly, and the other threads search meanwhile.
             is_modest = size_of(rest) <= MODEST_PAIRS and worker.count > 1 and context.is_close
-            is_patient = self.insist or (is_modest and not self.branch.tree)
+            is_all_but_proved = worker.count > 1 and self.board.incumbent.is_within(TINY_GAP)
+            is_patient = self.insist or is_all_but_proved or (is_modest and not self.branch.tree)
             self._solve(rest, best, LAST_FRACTION * worker.remaining, is_patient)
             self.earliest = math.inf
         else:
