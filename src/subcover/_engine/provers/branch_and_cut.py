@@ -5,10 +5,13 @@ from functools import partial
 
 from ..._clock import SET_UP_WORK
 from ..._exact.fixing import size_of, undecided
+from ..._exact.separate_parts import is_separable, main_part
 from ..._exact.tree import Tree
+from ..._model.arrays import Mask
 from ..._model.costs.term import POWER
 from ..._model.subproblem import Subproblem
 from ..._model.traits import RULES, Trait
+from ..._presolve.rounds import reduced
 from ..context import SearchContext
 from ..procedure import Procedure
 from .first_order import FirstOrderBound
@@ -25,6 +28,7 @@ SHRINKAGE = 0.7  # a tree is built anew once the problem is down to this fractio
 RETRY_GAIN = 0.05  # of the gap, which the search must close before a tree too large is tried again
 LEAST_GROWTH, SLOWING, MOST_GROWTHS = 1.5, 0.75, 50  # of the model of a pass's length
 FIRST_RISES = 8  # into which quick passes divide the gap
+NARROWING_FRACTION = 0.02  # of the time that is left, for each of two steps
 QUICK = 0.03  # seconds of a pass that are too few to judge by
 
 
@@ -37,7 +41,7 @@ class BranchAndCut(Procedure):
         super().__init__(context)
         self.bound = bound
         self.tree: Tree | None = None
-        self.rest: Subproblem = self.part
+        self.built_size = 0
         has_powers = (self.part.instance.costs.groups["kind"] == POWER).any()
         is_small = len(self.part.sets) <= MOST_SETS_WITH_POWERS
         self.is_possible = (not has_powers or is_small) and context.uses("own tree")
@@ -99,17 +103,33 @@ class BranchAndCut(Procedure):
         ceiling = part.instance.rounded_up(min(value, bounding.bound + reach))
         rest = undecided(part, bounding, part.project(best), ceiling)
         worker.tick(3 * SET_UP_WORK + 20 * part.instance.pairs.pair_count)
-        if self.tree and size_of(rest) > SHRINKAGE * size_of(self.rest):
+        if self.tree and size_of(rest) > SHRINKAGE * self.built_size:
             return
         is_too_large = size_of(rest) > MOST_PAIRS or bounding.fractional > MOST_FRACTIONAL
         if is_too_large or not len(rest.sets):
             self.tried_at = value - RETRY_GAIN * (value - bounding.bound)
             return
-        if rest.instance.objective(start := rest.project(best)) == math.inf:
+        if rest.instance.objective(rest.project(best)) == math.inf:
             self.tried_at = value
             return
-        self.rest, self.passes, self.is_between, self.spent = rest, [], False, 0.0
-        self.tree = Tree(rest.instance, start, partial(context.adopt, rest), self.rng, ceiling)
+        self.built_size, self.passes, self.is_between, self.spent = size_of(rest), [], False, 0.0
+        rest, best = self._narrowed(rest, best)
+        offer = partial(context.adopt, rest)
+        self.tree = Tree(rest.instance, rest.project(best), offer, self.rng, ceiling)
+
+    def _narrowed(self, rest: Subproblem, best: Mask) -> tuple[Subproblem, Mask]:
+        """With sets fixed, more elements are alike and more parts come loose."""
+        context, seconds = self.context, NARROWING_FRACTION * self.worker.remaining
+        if context.uses("second presolve"):
+            with context.counted_as("second presolve"):
+                smaller = reduced(rest, best, self.worker, seconds)
+            if len(smaller.sets) and smaller.instance.objective(smaller.project(best)) < math.inf:
+                rest = smaller
+        if context.uses("separate parts") and is_separable(rest.instance):
+            with context.counted_as("separate parts"):
+                rest, best = main_part(rest, best, self.worker, seconds)
+                context.adopt(rest, rest.project(best))
+        return rest, best
 
     def _rise_per_growth(self, tree: Tree) -> float:
         """How much higher a pass can prove for `GROWTH` times the seconds of the last."""
