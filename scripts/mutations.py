@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-TESTS = ["tests/presolve", "tests/engine/test_provers.py"]
+TESTS = ["tests/presolve", "tests/exact/test_narrowing.py", "tests/engine/test_provers.py"]
 MUTATIONS = {
     "dominance under limits": (
         "_presolve/dominated_sets.py",
@@ -36,6 +36,16 @@ MUTATIONS = {
         "_exact/depth_first_kernel.py",
         "ratio * room < wanted",
         "ratio * room < 1.3 * wanted",
+    ),
+    "a part is fixed before it is solved": (
+        "_exact/separate_parts.py",
+        "chosen[own] = tree.best",
+        "pass",
+    ),
+    "elements that need two sets are nested": (
+        "_exact/nested_elements.py",
+        "[elements] == 1",
+        "[elements] <= 2",
     ),
     "a cut is counted twice": (
         "_exact/cut_sizes.py",
