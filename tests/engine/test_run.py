@@ -68,6 +68,12 @@ def test_help_loads_no_numba():
     assert "Example" in subprocess.check_output([sys.executable, "-c", code], text=True)
 
 
+def test_a_tiny_problem_loads_no_numba_and_no_linear_algebra():
+    code = "import sys, subcover as sc; sc.solve(sc.Problem({1: [1, 2], 2: [2, 3]}))"
+    code += "; assert not {'numba', 'scipy.linalg'} & set(sys.modules)"
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
 def test_kernels_run_where_no_folder_is_writable(write):
     module = write(
         "probe.py",

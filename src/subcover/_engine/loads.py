@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 from scipy.sparse import coo_array
-from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from .._model.arrays import (
     Mask,
@@ -70,6 +69,8 @@ def bottlenecks(problem: ProblemData) -> list[str]:
     """
     if problem.capacity is None:
         return []
+    from scipy.sparse.csgraph import breadth_first_order, connected_components
+
     allowed, count = ~problem.forbidden, len(problem.sets)
     served, source = problem.assignment(allowed), count + len(problem.elements)
     holder, held = problem.pairs.by_set.nonzero()

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import maximum_flow
 
 from .._model.arrays import Array, Floats, Mask
 from .._model.data import ProblemData
@@ -52,6 +51,8 @@ def served_parts(problem: ProblemData, chosen: Mask, slack: float) -> Floats:
 
 def _fill(tails: Array, heads: Array, limits: Array, flows: Array, size: int) -> None:
     """SciPy counts in 32 bits, so the flow is found from its leading digits down."""
+    from scipy.sparse.csgraph import maximum_flow
+
     ends, shift = (np.append(tails, heads), np.append(heads, tails)), BITS + 1
     while shift:
         # Each arc of the last cut has less than one step left.
