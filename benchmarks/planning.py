@@ -45,14 +45,17 @@ def curve(cases: dict[str, Runs]) -> None:
 
 
 def workers(cases: dict[str, Runs]) -> None:
-    """One thread alone, with a second thread, and with a worker process in its place."""
+    """One thread alone, with a second thread, and with one and two worker processes."""
     problems = [sc.read(runs.path) for runs in cases.values()]
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        sc.solve(problems[0], time_limit=3, executor=pool)  # so that the worker has started
+    spawn = get_context("spawn")
+    with ProcessPoolExecutor(1, spawn) as one, ProcessPoolExecutor(2, spawn) as two:
+        for pool in (one, two):
+            sc.solve(problems[0], time_limit=3, executor=pool)  # so that its workers have started
         ways = {
             "1 thread": {"threads": 1},
             "2 threads": {"threads": 2},
-            "1 thread and 1 worker": {"executor": pool},
+            "1 thread and 1 worker": {"executor": one},
+            "1 thread and 2 workers": {"executor": two},
         }
         costs = {
             way: [
