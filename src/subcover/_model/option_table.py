@@ -211,8 +211,8 @@ BY_HEADING: dict[str, tuple[Option, ...]] = {
             "read",
             str,
             "N",
-            "How many people, or how much other demand, a site can serve. For a column of them,"
-            " give --column sets.capacity=HEADER.",
+            "How many people, or how much other demand, a site can serve. A column of the sites"
+            " with the role capacity gives each its own.",
             "Capacity of a site",
         ),
         Option(
@@ -246,7 +246,8 @@ BY_HEADING: dict[str, tuple[Option, ...]] = {
             "read",
             str,
             "SIZE",
-            "The least size of a patch with no forced set: a number of sets, or an area: 25km2.",
+            "The least size of a patch with nothing fixed in it: a number of units, or an area:"
+            " 25km2.",
             "Least patch",
         ),
         Option(
@@ -262,7 +263,7 @@ BY_HEADING: dict[str, tuple[Option, ...]] = {
             "read",
             bool,
             "",
-            "Every patch must hold a forced set, such as an existing reserve.",
+            "Every patch must hold a fixed unit, such as an existing reserve.",
             "Join to what is fixed",
         ),
         Option(
@@ -270,7 +271,7 @@ BY_HEADING: dict[str, tuple[Option, ...]] = {
             "read",
             int,
             "K",
-            "How many chosen neighbours each new set needs, or all that it has.",
+            "How many chosen neighbours each new unit needs, or all that it has.",
             "Least neighbours",
         ),
     ),
