@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from .._formats.shown_tables import chosen_table, own_words
+from .._formats.shown_tables import chosen_table, own_words, patch_words
 from .._model.data import ProblemData
 from .._present.decision import decision
 from .._present.headline import main_lines
@@ -68,7 +68,8 @@ def _result_parts(problem: ProblemData, result: Result) -> list[str]:
     parts.append(aligned(lines))
     if result.cost is not None:
         for name, table in rule_tables(result).items():
-            parts.append(_table_text(CAPTIONS[name], table, MOST_ROWS_SHOWN))
+            words = patch_words(problem) if name == "patches" else {}
+            parts.append(_table_text(CAPTIONS[name], table, MOST_ROWS_SHOWN, words))
     if result.zones is not None:
         for name, table in zone_tables(problem, result).items():
             parts.append(_table_text(CAPTIONS[name], table, MOST_ROWS_SHOWN, own_words(problem)))

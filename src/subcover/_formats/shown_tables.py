@@ -10,6 +10,16 @@ from .._results.result import Result
 from .result_tables import set_sheet
 
 
+def patch_words(problem: ProblemData) -> dict[str, str]:
+    """For the headers of the table of patches."""
+    unit = problem.neighbours and problem.neighbours.unit.replace("2", "²")
+    own = {
+        "size": f"size ({unit})" if unit else "size",
+        "first set": f"first {problem.wording.set_noun}",
+    }
+    return own_words(problem) | own
+
+
 def own_words(problem: ProblemData) -> dict[str, str]:
     """For the headers that use ours."""
     words, profit = problem.wording, profit_word(problem) or plural(problem.wording.element_noun)

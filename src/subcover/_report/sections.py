@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._formats.result_tables import STATUSES, chosen_sets, element_states, set_sheet
-from .._formats.shown_tables import chosen_table, labels, own_words
+from .._formats.shown_tables import chosen_table, labels, own_words, patch_words
 from .._model.arrays import Floats, Indices, Mask, totals
 from .._model.data import ProblemData
 from .._present.decision import about_patches, has_costs, money
@@ -250,9 +250,7 @@ def _rules(problem: ProblemData, result: Result) -> Iterator[Section]:
             lead = "A limit binds if the plan is at it, or within 1%. The tightest come first."
             yield section(name, "Which limits bind", table, lead)
         elif name == "patches":
-            unit = problem.neighbours and problem.neighbours.unit.replace("2", "²")
-            words = own_words(problem) | {"size": f"size ({unit})" if unit else "size"}
-            words["first set"] = f"first {problem.wording.set_noun}"
+            words = patch_words(problem)
             drawn = table | {BAR: [size / (table["size"][0] or 1) for size in table["size"]]}
             yield section(name, "The patches", drawn, about_patches(problem, result), words)
         else:
