@@ -10,7 +10,6 @@ from .heuristics.maximum_levels import MaximumLevels
 from .heuristics.next_level import NextLevel
 from .heuristics.patch_annealing import PatchAnnealing
 from .heuristics.patch_program import PatchProgram
-from .heuristics.pool_annealing import PoolAnnealing
 from .heuristics.priced_annealing import PricedAnnealing
 from .heuristics.recombination import Recombination
 from .heuristics.regions import Regions
@@ -37,7 +36,6 @@ HEURISTICS = (
     CoreAnnealing,
     PricedAnnealing,
     ElementFixing,
-    PoolAnnealing,
     CoreRefinement,
     ServingAnnealing,
     PatchAnnealing,
