@@ -69,8 +69,9 @@ def test_help_loads_no_numba():
 
 
 def test_a_tiny_problem_loads_no_numba_and_no_linear_algebra():
-    code = "import sys, subcover as sc; sc.solve(sc.Problem({1: [1, 2], 2: [2, 3]}))"
-    code += "; assert not {'numba', 'scipy.linalg'} & set(sys.modules)"
+    code = "import sys, scipy.sparse; before = set(sys.modules)"  # older ones load it themselves
+    code += "; import subcover as sc; sc.solve(sc.Problem({1: [1, 2], 2: [2, 3]}))"
+    code += "; assert not {'numba', 'scipy.linalg'} & set(sys.modules) - before"
     subprocess.run([sys.executable, "-c", code], check=True)
 
 
