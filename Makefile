@@ -12,7 +12,7 @@ test: dev
 	$(BIN)/python -m pytest -n 2
 
 test-claims: dev
-	SUBCOVER_TEST_PROBLEMS=100000 $(BIN)/python -m pytest -n 2 tests/engine/test_claims.py
+	SUBCOVER_TEST_PROBLEMS=100000 $(BIN)/python -m pytest -n 2 --dist worksteal tests/engine/test_claims.py
 
 test-mutations: dev
 	$(BIN)/python scripts/mutations.py
