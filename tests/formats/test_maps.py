@@ -188,13 +188,6 @@ def test_rasters_with_masks_and_no_data(command):
     assert command("check", *words, "plan.tif").code == 0
 
 
-def test_rasters_on_different_grids_are_refused(command):
-    files = raster("a.tif", [[1, 1]]), raster("b.tif", [[1, 1]], corner=(X + 50, Y))
-    ran = command("solve", "--sets", files[0], "--elements", files[1])
-    assert ran.code == 2
-    assert "Resample" in ran.err
-
-
 def test_a_layer_cannot_point_elsewhere(command, write):
     save(homes(), "b.gpkg")
     link = {"type": "link", "properties": {"href": "system.wkt", "type": "ogcwkt"}}

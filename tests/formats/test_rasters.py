@@ -26,7 +26,8 @@ def test_a_polygon_holds_the_part_of_each_cell_that_it_covers(tmp_path, seed):
         box(5, -9, 8, -2),
     ]
     units = layer(shapes, id=list("abcdefgh"))
-    problem = sc.read(sets=units, elements=raster(tmp_path / "f.tif", values), requirement="30%")
+    features = raster(tmp_path / "f.tif", values)
+    problem = sc.read(sets=units, elements=features, requirement="30%", cells="amounts")
     row, column = np.mgrid[:6, :7] * 100
     cells = shapely.box(column, -row - 100, column + 100, -row)
     for shape, held in zip(shapes, written(problem, tmp_path)["sets"].values(), strict=True):

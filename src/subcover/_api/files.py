@@ -48,6 +48,7 @@ def read(
     speeds: Mapping[str, float | str] | None = None,
     column: Mapping[str, str] | None = None,
     rows: Literal["sets", "elements"] | None = None,
+    cells: Literal["amounts", "places"] | None = None,
     decimal: Literal["point", "comma"] | None = None,
     encoding: str | None = None,
     format: str | None = None,
@@ -78,7 +79,8 @@ def read(
             of tables, or a study, whose keys the other keywords override. `"-"` is standard input.
         coverage, sets, elements, groups, discounts, boundaries, targets, conflicts, neighbours: One
             table each, as a path or as a pandas or Polars frame. The sets and elements may be map
-            layers, GeoDataFrames or rasters, and lists of them are joined.
+            layers, GeoDataFrames or rasters, and lists of them are joined. A second raster of sets
+            is a column for `limit`, named for its file.
         existing: Tables or layers of sets that all exist already.
         requirements: A table that gives elements their own `requirement` or `share`, by id.
         forced, forbidden: Masks, each a raster or a layer of polygons, or a list of them.
@@ -90,6 +92,8 @@ def read(
         speeds: By OpenStreetMap's class of road, as in `{"residential": 20}`.
         column: The header for a role, as in `{"elements.profit": "POP2000"}`.
         rows: For a wide matrix, what its rows stand for.
+        cells: What a raster under polygons holds: `"amounts"` of a feature, which is the default,
+            or `"places"` that each count by their value, as people do.
         decimal: The decimal mark, where the figures leave it open.
         encoding: The code page of text that is not Unicode.
         format: In place of telling it by the content.

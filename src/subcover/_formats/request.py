@@ -27,6 +27,7 @@ class Request:
     radius: Radius | None
     column: Mapping[str, str] | None
     rows: str | None
+    cells: str | None
     decimal: str | None
     encoding: str | None
     format: str | None
@@ -50,7 +51,7 @@ class Request:
     @classmethod
     def checked(cls, given: Mapping[str, Any]) -> "Request":
         radius, rows, mark = given["radius"], given["rows"], given["decimal"]
-        share = given["group_target"]
+        share, cells = given["group_target"], given["cells"]
         _check_encoding(given["encoding"])
         column = dict(given["column"] or {})
         on_roads = [key for key in column if str(key).startswith("roads.")]
@@ -60,6 +61,7 @@ class Request:
             radius=None if radius is None else check_radius(radius),
             column=column or None,
             rows=None if rows is None else one_of(rows, "--rows", ("sets", "elements")),
+            cells=None if cells is None else one_of(cells, "--cells", ("amounts", "places")),
             decimal=mark and DECIMAL_MARKS[one_of(mark, "--decimal", list(DECIMAL_MARKS))],
             encoding=given["encoding"],
             masks=_sources(given, MASKS),
@@ -102,6 +104,7 @@ def refuse_table_flags(request: Request, how: str) -> None:
         "radius": request.radius,
         "column": request.column,
         "rows": request.rows,
+        "cells": request.cells,
     }
     given = {**extras, "group-target": request.group_target, **request.tables}
     for flag in (flag for flag, value in given.items() if value is not None):

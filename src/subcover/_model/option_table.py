@@ -84,7 +84,7 @@ BY_HEADING: dict[str, tuple[Option, ...]] = {
             list,
             "FILE",
             "The sites or planning units: a table, layer or raster. FILE:SHEET names a sheet or"
-            " layer. May be repeated.",
+            " layer. May be repeated. A second raster is a column for --limit, named for its file.",
         ),
         Option(
             "elements",
@@ -355,6 +355,16 @@ BY_HEADING: dict[str, tuple[Option, ...]] = {
             "sets|elements",
             "Read a wide matrix whose rows are these.",
             "Rows of a matrix",
+            is_text=True,
+        ),
+        Option(
+            "cells",
+            "read",
+            str,
+            "amounts|places",
+            "A raster under polygons holds amounts of a feature (the default), or places that each"
+            " count by their value, as people do.",
+            "Cells of a raster",
             is_text=True,
         ),
         Option(

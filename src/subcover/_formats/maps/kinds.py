@@ -36,6 +36,7 @@ SIDECARS = (
     ".sbx",
     ".aux.xml",
     ".ovr",
+    ".msk",
     "-wal",
     "-shm",
     *WORLD_FILES,

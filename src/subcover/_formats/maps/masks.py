@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import rasterio
 import shapely
 
 from ..._model.arrays import Floats, Mask, frozen, mask_of
@@ -17,6 +16,7 @@ from .geotiff import opened
 from .kinds import MapFile
 from .overlay import Given, plane_for, with_systems
 from .plane import converted
+from .regrid import cells_at
 from .vectors import DEGREES
 
 
@@ -26,7 +26,7 @@ def with_masks(problem: ProblemData, masks: list[tuple[str, Grid | MapFile]]) ->
     found = {"forced": problem.forced, "forbidden": problem.forbidden}
     for name, mask in masks:
         if isinstance(mask, MapFile):
-            inside = _in_cells(mask, problem, centres, crs)
+            inside = _in_cells(mask, problem, centres, crs, remarks)
         else:
             inside = _in_polygons(mask, centres, crs, remarks)
         found[name] = found[name] | inside
@@ -54,18 +54,20 @@ def _centres(problem: ProblemData) -> tuple[Floats, Any]:
     return problem.positions.sets, DEGREES if problem.positions.geographic else None
 
 
-def _in_cells(file: MapFile, problem: ProblemData, centres: Floats, crs: Any) -> Mask:
+def _in_cells(
+    file: MapFile, problem: ProblemData, centres: Floats, crs: Any, remarks: Remarks
+) -> Mask:
     raster = problem.layers and problem.layers.sets and problem.layers.sets.raster
     with opened(file) as bands:
         bands.require_one_band()
+        bands.tell(remarks)
         nonzero = bands.grid._replace(cells=bands.filled(has_zeros=False)[0].cells)
-        if raster:
-            bands.require_grid(raster, crs, "the sets")
+        if raster and bands.is_on(raster, crs):
             return nonzero.places(raster.cells) >= 0
-        column, row = np.floor(
-            ~rasterio.Affine(*bands.grid.transform) * tuple(converted(centres, crs, bands.crs).T)
-        )
-    return nonzero.find(column, row) >= 0
+    if raster:
+        remarks.assume(f"{file.place} is on another grid, and is read at the centre of each cell.")
+    own = bands.crs or crs
+    return cells_at(converted(centres, crs, own), nonzero, bool(own and own.is_geographic)) >= 0
 
 
 def _in_polygons(grid: Grid, centres: Floats, crs: Any, remarks: Remarks) -> Mask:

@@ -21,6 +21,7 @@ from .vectors import DEGREES
 TRUE_ENOUGH = 0.005
 SAMPLES, STEP_METRES = 200, 10.0
 EARTH = pyproj.Geod(ellps="WGS84")
+PAST_180 = 1e-6  # degrees: less is rounding
 PIECES = 200  # a layer's extent over its longest edge, where straight edges are about to bend
 
 
@@ -30,7 +31,8 @@ def converted(points: Floats, source: Any, target: Any) -> Floats:
     with _offline():
         transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
         moved = np.column_stack(transformer.transform(points[:, 0].copy(), points[:, 1].copy()))
-    return np.where(np.isfinite(moved), moved, np.nan)
+    # Some projections turn a missing point into the pole.
+    return np.where(np.isfinite(moved).all(axis=1, keepdims=True), moved, np.nan)
 
 
 @contextmanager
@@ -105,6 +107,8 @@ class Plane:
         shapes[invalid] = shapely.make_valid(
             shapes[invalid], method="structure", keep_collapsed=False
         )
+        if self.west is None and self.crs is not None and self.crs.is_geographic:
+            shapes = _within_180(shapes)
         return np.where(shapely.is_empty(shapes), np.array(None), shapes)
 
     def lengths(self, starts: Floats, ends: Floats) -> Floats:
@@ -144,6 +148,33 @@ class Plane:
         if self.keeps_distances:
             return Positions(False, self.unit * sets, self.unit * elements, "m")
         return Positions(True, self.on_globe(sets), self.on_globe(elements))
+
+
+def in_system(shapes: Array, source: Any, target: Any) -> Array:
+    """Made valid. In degrees, projected shapes that lie across the date line stay whole."""
+    plane = Plane(target, np.zeros((0, 2)))
+    if source and target and source.is_projected and target.is_geographic:
+        points = shapely.get_coordinates(shapes)
+        longitudes = converted(points[sampled(len(points), 50 * SAMPLES)], source, target)[:, 0]
+        if len(longitudes := longitudes[~np.isnan(longitudes)]):
+            west = western_edge(longitudes)
+            if (span := float(((longitudes - west) % 360).max())) < 180:
+                plane.west, shapes = west - (360 - span) / 2, _bendable(shapes)
+    return plane.placed(shapes, source)
+
+
+def _within_180(shapes: Array) -> Array:
+    """What lies past 180 degrees east is moved to the west, where other layers have it."""
+    west, _, east, _ = shapely.bounds(shapes).T
+    is_past = east > 180 + PAST_180
+    is_across = is_past & (west < 180)
+    moved = shapely.transform(shapes[is_past], lambda points: points - [360, 0])
+    if is_across.any():
+        halves = [shapes[is_across], moved[is_across[is_past]]]
+        halves = shapely.intersection(halves, shapely.box(-180, -91, 180, 91))
+        moved[is_across[is_past]] = shapely.union(*halves)
+    shapes[is_past] = moved
+    return shapes
 
 
 def _bendable(shapes: Array) -> Array:

@@ -1,20 +1,23 @@
 """Rasters as the elements: each band a feature or, for sets that are points, each cell a place."""
 
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import polars as pl
 import shapely
 
-from ..._model.arrays import Floats, Indices, sampled
+from ..._model.arrays import Array, Floats, Indices, sampled
 from ..._model.errors import InputError
 from ..._model.geometry import Coordinates, Radius
 from ..._model.incidence import Incidence
-from ..._model.layers import Layer, Layers
+from ..._model.layers import Layer, Layers, Raster
 from ..._model.positions import Positions
 from ..._model.remarks import Remarks
 from ..._model.size_limits import PAIRS
+from ..request import Request
 from ..tables.column import Column
 from ..tables.grid import Grid
 from ..tables.sides import Side
@@ -23,9 +26,13 @@ from ..words.headers import parsed
 from .geotiff import Bands, opened
 from .kinds import MapFile
 from .overlay import Given, given_by, layers_of, pairs_of, positions_in, with_systems
-from .plane import Plane
-from .zonal import runs_of
+from .regrid import runs_under
 
+OVERLAPPING = 1.05  # times a cell is covered: less comes of slivers between neighbours
+AS_PLACES = (
+    "If the polygons are catchments and the cells hold people, give --cells places, which counts"
+    " each cell once."
+)
 Held = tuple[Indices, Floats]  # some sets, and their amounts of one feature
 Found = tuple[Side, Layers, Positions, Incidence, Coordinates | None]
 
@@ -58,14 +65,20 @@ def band_features(
 
 
 def over_rasters(
-    sets: Side, files: Mapping[str, MapFile], radius: Radius | None, remarks: Remarks
+    sets: Side, files: Mapping[str, MapFile], request: Request, remarks: Remarks
 ) -> Found:
+    radius = request.radius
     if not (given := given_by(sets, needed=True)):
         raise InputError(
             "the elements are rasters, so the sets need places. Give polygons, points or"
             " coordinates."
         )
     if not any((shapely.get_dimensions(one.shapes) == 2).any() for one in given):
+        if request.cells == "amounts":
+            raise InputError(
+                "the sets are points, which hold no amounts, so --cells amounts does not apply."
+                " Leave it out, or give the sets as polygons."
+            )
         elements, layers, positions = cells_of(sets, files, radius, remarks)
         return elements, layers, positions, *pairs_of(layers, positions, radius, remarks)
     if radius:
@@ -73,15 +86,25 @@ def over_rasters(
             "the sets are polygons, which hold what lies in them, so --radius does not apply. Leave"
             " it out."
         )
+    if request.cells == "places":
+        return _over_places(sets, files, remarks)
     with opened(next(iter(files.values()))) as bands:
-        given = with_systems([*given, _corners(bands)], None, remarks)[:-1]
+        given = with_systems(
+            [*given, spread_of(bands.place, bands.grid, bands.crs)], None, remarks
+        )[:-1]
     layers = layers_of([given, []], [sets, None], remarks)
     assert layers.sets and layers.sets.shapes is not None
     shapes, crs = layers.sets.shapes, layers.sets.crs
 
     def sums(bands: Bands) -> Iterator[Held]:
-        own = with_systems([given[0], _corners(bands)], None, remarks)[1].crs
-        runs = runs_of(Plane(own, np.zeros((0, 2))).placed(shapes, crs), bands.grid)
+        spread = spread_of(bands.place, bands.grid, bands.crs)
+        own = with_systems([given[0], spread], None, remarks)[1].crs
+        runs = runs_under(shapes, crs, bands.grid, own)
+        if request.cells is None and runs.deepest_cover() > OVERLAPPING:
+            remarks.warn(
+                f"The polygons of {given[0].place} overlap, and what two of them share is counted"
+                f" for both. {AS_PLACES} If the sum is meant, give --cells amounts."
+            )
         for band, (cells, values) in enumerate(bands.filled(has_zeros=False)):
             bands.refuse_odd(values, cells, band)
             inside = runs.sums(cells, values, len(shapes))
@@ -94,14 +117,28 @@ def over_rasters(
     return features, layers, positions_in(layers, (len(sets), len(features))), pairs, None
 
 
-def _corners(bands: Bands) -> Given:
-    """Cells' centres that span the raster, to judge its coordinate system by."""
+def _over_places(sets: Side, files: Mapping[str, MapFile], remarks: Remarks) -> Found:
+    """A polygon covers the cells whose centres it holds."""
+    elements, layers, positions = cells_of(sets, files, None, remarks)
+    assert layers.elements
+    points = layers.plane.placed(shapely.points(layers.elements.centres), layers.elements.crs)
+    as_points = layers._replace(elements=replace(layers.elements, placed=points))
+    return elements, layers, positions, *pairs_of(as_points, positions, None, remarks)
+
+
+def spread_of(place: str, grid: Raster, crs: Any) -> Given:
+    """Cells' centres that span a raster, to judge its coordinate system by."""
     steps = np.linspace(0, 1, 5)
-    column, row = np.meshgrid(
-        0.5 + steps * (bands.grid.width - 1), 0.5 + steps * (bands.grid.height - 1)
-    )
-    points = shapely.points(bands.grid.at(column.ravel(), row.ravel()))
-    return Given(bands.place, points, np.arange(len(points)), bands.crs)
+    column, row = np.meshgrid(steps * (grid.width - 1), steps * (grid.height - 1))
+    points = shapely.points(_centres(grid, crs, column.ravel(), row.ravel()))
+    return Given(place, points, np.arange(len(points)), crs)
+
+
+def _centres(grid: Raster, crs: Any, column: Array, row: Array) -> Floats:
+    centres = grid.at(column + 0.5, row + 0.5)
+    if crs is not None and crs.is_geographic:
+        centres[(centres[:, 0] < -180) & (centres[:, 0] >= -360), 0] += 360
+    return centres
 
 
 def cells_of(
@@ -113,10 +150,11 @@ def cells_of(
     """The cells of a population grid, as elements."""
     file, *others = files.values()
     with opened(file) as bands:
-        if others or bands.dataset.count > 1:
+        if others or len(bands) > 1:
             raise InputError(
-                "the sets are points, so the elements are the cells of one raster with one band, as"
-                " in a population grid. Give just that, or give the sets as polygons."
+                "the elements are to be the cells of one raster with one band, as in a population"
+                " grid. Give just that. For several features, give the sets as polygons, with no"
+                " --cells places."
             )
         bands.tell(remarks)
         cells, values = bands.filled(has_zeros=False)[0]
@@ -125,7 +163,7 @@ def cells_of(
             raise InputError("no cell has a value above 0. Check the raster.")
     raster, name = bands.grid._replace(cells=cells), Path(file.path).stem
     row, column = np.divmod(cells, raster.width)
-    centres = raster.at(column + 0.5, row + 0.5)
+    centres = _centres(raster, bands.crs, column, row)
     some = shapely.points(centres[sampled(len(centres), 2000)])
     *given, own = with_systems(
         [*given_by(sets, needed=True), Given(file.place, some, cells[:0], bands.crs)],

@@ -4,6 +4,7 @@ Each edge is cut at the grid's lines. A piece adds its height to all of its row 
 right, so a running sum along the row gives the cover, as when fonts are drawn.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,9 @@ import shapely
 from ..._model.arrays import Array, Floats, Indices, totals
 from ..._model.layers import Raster
 
-DIGITS = 9  # of a cell's cover. Less is the rounding of an edge that follows the grid
+# A cell's cover is rounded to these parts, which removes the error of an edge that follows the
+# grid. They are a multiple of every small number, so that a half or a ninth of a cell is exact.
+PARTS = 25_200**2
 
 
 class Runs(NamedTuple):
@@ -33,19 +36,42 @@ class Runs(NamedTuple):
         each = np.add.reduceat(np.append(values, 0), np.c_[first[kept], last[kept]].ravel())[::2]
         return totals(self.polygon[kept], each * self.cover[kept], count)
 
+    def deepest_cover(self) -> float:
+        """The most that all the polygons cover of one cell. Above 1 they overlap."""
+        ends, at = np.unique(np.append(self.start, self.end), return_inverse=True)
+        steps = totals(at, np.append(self.cover, -self.cover), len(ends))
+        return float(np.cumsum(steps).max(initial=0))
 
-def runs_of(shapes: Array, grid: Raster) -> Runs:
-    """The shapes are valid, and in the grid's coordinate system."""
-    a, b, c, d, e, f = grid.transform
-    inverse = np.linalg.inv([[a, b], [d, e]]).T
-    shapes = shapely.transform(shapes, lambda points: (points - [c, f]) @ inverse)
-    parts, shape_of = shapely.get_parts(
-        shapely.orient_polygons(shapes, exterior_cw=True), return_index=True
-    )
+
+def joined(runs: Sequence[Runs]) -> Runs:
+    return Runs(*map(np.concatenate, zip(*runs, strict=True)))
+
+
+class Edges(NamedTuple):
+    """Those of valid polygons, anticlockwise around what they enclose."""
+
+    starts: Floats
+    ends: Floats
+    polygon: Indices
+
+
+def edges_of(shapes: Array) -> Edges:
+    parts, shape_of = shapely.get_parts(shapely.orient_polygons(shapes), return_index=True)
     rings, part_of = shapely.get_rings(parts, return_index=True)
     points, ring_of = shapely.get_coordinates(rings, return_index=True)
-    at = np.flatnonzero((np.diff(ring_of) == 0) & (np.diff(points[:, 1]) != 0))
-    starts, ends, owner = points[at], points[at + 1], shape_of[part_of[ring_of[at]]]
+    at = np.flatnonzero(np.diff(ring_of) == 0)
+    return Edges(points[at], points[at + 1], shape_of[part_of[ring_of[at]]])
+
+
+def runs_of(edges: Edges, grid: Raster) -> Runs:
+    """The edges are in the grid's coordinate system."""
+    a, b, c, d, e, f = grid.transform
+    inverse = np.linalg.inv([[a, b], [d, e]]).T
+    starts, ends = ((points - [c, f]) @ inverse for points in (edges.starts, edges.ends))
+    if a * e > b * d:  # its rows run upwards
+        starts, ends = ends, starts
+    at = np.flatnonzero(starts[:, 1] != ends[:, 1])
+    starts, ends, owner = starts[at], ends[at], edges.polygon[at]
     for axis, size in ((1, grid.height), (0, grid.width)):
         starts, ends, edge = _cut(starts, ends, axis, size)
         owner = owner[edge]
@@ -58,7 +84,7 @@ def runs_of(shapes: Array, grid: Raster) -> Runs:
     steps = totals(step_of, np.append(height * (1 - x % 1), height * (x % 1)), len(keys))
     line, column = np.divmod(keys, stride)
     running = np.cumsum(steps)
-    cover = (running - (running - steps)[np.searchsorted(line, line)]).round(DIGITS)
+    cover = np.rint(PARTS * (running - (running - steps)[np.searchsorted(line, line)])) / PARTS
     at = np.flatnonzero((np.diff(line) == 0) & (cover[:-1] > 0))
     polygon, row = np.divmod(line[at], grid.height)
     first, last = (row * grid.width + np.minimum(column[at + one], grid.width) for one in (0, 1))

@@ -75,7 +75,9 @@ def assemble(
     elif rasters:
         from ..maps.surfaces import over_rasters
 
-        elements, layers, positions, pairs, distances = over_rasters(sets, rasters, radius, remarks)
+        elements, layers, positions, pairs, distances = over_rasters(
+            sets, rasters, request, remarks
+        )
     elif has_shapes:
         from ..maps.overlay import pairs_of, placed
 
@@ -118,7 +120,17 @@ def assemble(
         map(elements.table_with, ("requirement", "share"))
     )
     if pairs.has_amounts and not has_needs:
-        _question_amounts(main.place, pairs, matrix is not None, layers is not None, remarks)
+        other_reading = ""
+        if matrix:
+            other_reading = " If the cells are distances, give --radius."
+        elif rasters and len(elements) == 1 and not request.cells:
+            other_reading = " If the cells hold people to be covered, give --cells places instead."
+        if layers or _seem_no_counts(pairs, matrix is not None):
+            remarks.warn(
+                f"{main.place} is read as amounts, and with no requirement each element needs an"
+                " amount of 1. Give --requirement, as a number or a share such as"
+                f" 30%.{other_reading}"
+            )
     lengths = [term for term in data.terms if term.kind == "boundary"]
     blm = BoundaryWeight(1.0, lengths, [term for term in data.terms if term not in lengths])
     return (
@@ -170,16 +182,7 @@ def _outline(layers: Layers, ids: Ids) -> Outline | None:
     return Outline(partial(polygon_outline, layers.sets.placed, layers.plane, ids))
 
 
-def _question_amounts(
-    place: str, pairs: Incidence, is_matrix: bool, are_areas: bool, remarks: Remarks
-) -> None:
+def _seem_no_counts(pairs: Incidence, is_matrix: bool) -> bool:
     """Hit counts need no requirement. Other amounts do, and a full matrix may hold distances."""
-    amounts = pairs.by_set.data
     is_full = pairs.pair_count >= pairs.set_count * pairs.element_count - min(pairs.by_set.shape)
-    if are_areas or (amounts % 1).any() or (is_matrix and is_full):
-        remarks.warn(
-            f"{place} is read as amounts, and with no requirement each element needs an amount of "
-            "1. Give --requirement, as a number or a share such as 30%."
-            + " If the cells are distances, give --radius."
-            * is_matrix
-        )
+    return bool((pairs.by_set.data % 1).any() or (is_matrix and is_full))

@@ -52,6 +52,8 @@ def build(reading: Reading, blocks: Sequence[Block], request: Request) -> Proble
             column_named(own[0], limit)
     if rasters:
         problem = _with_rasters(tables, matrix, rasters, request, remarks)
+    elif request.cells:
+        raise InputError("--cells is for a raster as --elements, but there is none. Leave it out.")
     else:
         problem = assemble(tables, matrix, {}, request, remarks)
     return replace(problem, has_own_requirements="requirements" in dict(tables))
@@ -110,11 +112,11 @@ def _with_rasters(
     is_mixed = (
         matrix or {"coverage", "elements"} & {*names} or (costs and {*names} - {"requirements"})
     )
-    if is_mixed or not own or len(costs) > 1 or len(costs) + len(own) < len(rasters):
+    if is_mixed or not own or len(costs) + len(own) < len(rasters):
         raise InputError(
             f"{rasters[0][2].place} is a raster. Give rasters as --elements, with no table of pairs"
-            " or of elements. The --sets are then polygons, points, or one raster of costs with no"
-            " other table."
+            " or of elements. The --sets are then polygons, points, or rasters with no other table,"
+            " of which the first holds the costs."
         )
     # A lone raster's bands keep their own names.
     files = {
@@ -122,10 +124,17 @@ def _with_rasters(
     }
     if len(files) < len(own):
         raise InputError("two rasters of elements have the same name. Rename one.")
+    if request.cells == "places" and costs:
+        raise InputError(
+            f"the sets are the cells of {costs[0].place}, which hold amounts, so --cells places"
+            " does not apply. Leave it out, or give the sets as polygons or points."
+        )
+    if request.cells == "amounts" and request.travel:
+        raise InputError("by road the cells are places. Leave out --cells amounts or --roads.")
     if not costs:
         return assemble(tables, None, files, request, remarks)
     refuse_table_flags(
-        replace(request, tables={}, column=None if tables else request.column),
+        replace(request, tables={}, cells=None, column=None if tables else request.column),
         "the input is rasters",
     )
-    return read_rasters(costs[0], files, dict(tables).get("requirements"), request, remarks)
+    return read_rasters(costs, files, dict(tables).get("requirements"), request, remarks)
