@@ -14,6 +14,7 @@ from .._model.errors import InputError, MachineError, located
 from .source import PathLike
 
 PAUSES = (0.01, 0.05, 0.1, 0.2, 0.4)  # seconds
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def check_destination(path: PathLike, extensions: Collection[str] = ("",)) -> None:
@@ -30,7 +31,8 @@ def check_destination(path: PathLike, extensions: Collection[str] = ("",)) -> No
             draft.touch(exist_ok=False)
             draft.unlink()
         except OSError as error:
-            raise _unwritable(error) from None
+            if error.errno not in NO_ROOM:  # which stops no run, as its answer is still shown
+                raise _unwritable(error) from None
 
 
 def refuse_input(path: PathLike, inputs: Iterable[PathLike]) -> None:
@@ -82,7 +84,7 @@ def free_name_beside(path: PathLike, label: str) -> Path:
 
 
 def _unwritable(error: OSError) -> InputError:
-    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO):
+    if error.errno in (*NO_ROOM, errno.EIO):
         return MachineError(f"cannot be written ({error.strerror}). Make room on the disk.")
     return InputError(
         f"cannot be written ({error.strerror}). Use a folder that exists and is yours, and close "

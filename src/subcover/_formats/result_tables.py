@@ -12,7 +12,7 @@ from .._model.arrays import (
     accurate_totals,
     mask_of,
     owners,
-    plain_numbers,
+    known_numbers, plain_numbers,
     totals,
 )
 from .._model.data import ProblemData
@@ -56,7 +56,8 @@ def element_states(problem: ProblemData, chosen: Mask) -> tuple[Array, Array]:
     """Each element's count, and its place in STATUSES."""
     counts = problem.pairs.counts(chosen)
     if problem.service:
-        return counts, np.where(problem.credit(chosen) == 1, 2, counts > 0)
+        credit = problem.credit(chosen)
+        return counts, np.where(credit == 1, 2, credit > 0)
     return counts, np.where(problem.pairs.held(chosen) >= problem.least_held, 2, counts > 0)
 
 
@@ -154,7 +155,7 @@ def _worth(problem: ProblemData, members: Indices) -> Sheet:
         ]
     return {
         "profit reached": plain_numbers(totals(owner, profit, len(members))),
-        "profit lost without": plain_numbers(lost),
+        "profit lost without": known_numbers(lost),
     }
 
 
@@ -209,7 +210,7 @@ def _zone_amounts(problem: ProblemData, layout: Indices) -> Sheet:
 
 
 def element_sheet(problem: ProblemData, result: Result) -> Sheet:
-    counts, states = element_states(problem, chosen := chosen_sets(problem, result))
+    counts, states = element_states(problem, chosen := problem.mask(result.selected))
     amounts: Sheet = (
         {"amount": plain_numbers(problem.pairs.held(chosen))} if problem.pairs.has_amounts else {}
     )
@@ -218,9 +219,13 @@ def element_sheet(problem: ProblemData, result: Result) -> Sheet:
             np.full(len(counts), 2),
             _zone_amounts(problem, problem.layout(result.zones)),
         )
+    statuses = STATUSES[states]
+    if result.cost is None:
+        statuses[:] = "no plan"
+        statuses[problem.elements.find(result.uncoverable or [], "the result")] = "out of reach"
     return {
         "id": list(map(str, problem.elements.items)),
-        "status": STATUSES[states].tolist(),
+        "status": statuses.tolist(),
         "count": counts.tolist(),
         "requirement": plain_numbers(problem.requirement),
         "profit": plain_numbers(problem.profit),

@@ -11,7 +11,7 @@ from .._formats.shown_tables import chosen_table, labels, own_words, patch_words
 from .._model.arrays import Floats, Indices, Mask, totals
 from .._model.data import ProblemData
 from .._present.decision import about_patches, has_costs, money
-from .._present.numbers import counted, largest_terms
+from .._present.numbers import counted, largest_terms, percent
 from .._present.question import profit_word
 from .._present.rules import rule_tables
 from .._present.studies import shown_rows
@@ -103,6 +103,8 @@ def answer_sections(problem: ProblemData, result: Result) -> Iterator[Section]:
         yield _chosen(problem, result)
     if not problem.pairs.has_amounts and len(states):
         title = f"Look up any {problem.wording.element_noun}"
+        if result.cost is None:
+            title += f", with every allowed {problem.wording.set_noun}"
         yield _elements(problem, chosen, np.arange(len(states)), "elements", title)
 
 
@@ -137,10 +139,10 @@ def _chosen(problem: ProblemData, result: Result) -> Section:
     return section("sets", title, table, words=own_words(problem))
 
 
-def _whole_shares(parts: Floats) -> list[float]:
-    """In hundredths of a per cent that add up to 100%, by largest remainders. Nothing that is
+def _whole_shares(parts: Floats, whole: float = 1.0) -> list[float]:
+    """In hundredths of a per cent that add up to the whole, by largest remainders. Nothing that is
     there is rounded to nothing."""
-    exact = 1e4 * parts / (parts.sum() or 1)
+    exact = round(1e4 * whole) * parts / (parts.sum() or 1)
     steps = np.where(parts > 0, np.maximum(np.floor(exact), 1), 0)
     spare = round(float(exact.sum() - steps.sum()))
     steps[np.argsort(steps - exact, kind="stable")[: max(spare, 0)]] += 1
@@ -149,11 +151,14 @@ def _whole_shares(parts: Floats) -> list[float]:
 
 
 def _coverage(problem: ProblemData, result: Result, states: Indices) -> Section:
-    profits = totals(states, problem.profit, 3)[::-1]
+    chosen, served = chosen_sets(problem, result), 0.0
     if problem.service:
-        served = problem.profit @ (problem.credit(chosen_sets(problem, result)) * (states == 1))
-        profits += np.array([served, -served, 0])
-    shares = _whole_shares(profits)
+        states = np.maximum(states, problem.pairs.counts(chosen) > 0)
+        served = problem.profit @ (problem.credit(chosen) * (states == 1))
+    profits = totals(states, problem.profit, 3)[::-1] + np.array([served, -served, 0])
+    # The covered share is rounded down, as it is in the headline. The others make up the rest.
+    covered = float(percent(profits[0] / (profits.sum() or 1)).removesuffix("%")) / 100
+    shares = [covered, *_whole_shares(profits[1:], 1 - covered)]
     table: dict[str, Any] = {
         "status": STATUSES[::-1],
         "elements": np.bincount(states, minlength=3)[::-1].tolist(),

@@ -4,8 +4,8 @@ import os
 import sqlite3
 import tempfile
 import time
-from collections.abc import Callable, Collection, Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 from ..._model.errors import InputError, MachineError, located, show
@@ -43,8 +43,9 @@ def _connected(path: PathLike) -> Iterator[sqlite3.Connection]:
         with closing(sqlite3.connect(os.path.realpath(path), PATIENCE)) as database:
             yield database
     except (sqlite3.Error, OSError) as error:
-        kind = MachineError if "disk" in str(error) else InputError
-        raise kind(
+        if "disk" in str(error):
+            raise MachineError(f"cannot be written ({error}). Make room on the disk.") from None
+        raise InputError(
             f"its other layers cannot be kept ({error}). Close it in other programs, or use "
             "another name."
         ) from None
@@ -86,10 +87,12 @@ def refuse_other_layers(path: PathLike, names: Collection[str]) -> None:
 
 def replace_layers(path: PathLike, add_layers: Callable[[Path], None]) -> None:
     """The work is done on a copy, which goes back in one transaction, as the file may be open."""
-    with tempfile.TemporaryDirectory() as folder:
-        draft = Path(folder, "plan.gpkg")
+    with ExitStack() as stack:
+        with located(path), _drafting():
+            draft = Path(stack.enter_context(tempfile.TemporaryDirectory()), "plan.gpkg")
         if not _is_database(path):
-            add_layers(draft)
+            with located(path), _drafting():
+                add_layers(draft)
             return replace_file(path, draft.read_bytes())
         with located(path), _connected(path) as original:
             version = original.execute("pragma data_version").fetchone()
@@ -97,11 +100,38 @@ def replace_layers(path: PathLike, add_layers: Callable[[Path], None]) -> None:
                 _back_up(original, copy)
                 for layer in _own_layers(copy):
                     _drop(copy, layer)
-            add_layers(draft)
+            with _drafting():
+                add_layers(draft)
             if original.execute("pragma data_version").fetchone() != version:
                 raise InputError("another program has just changed it. Use another name.")
             with closing(sqlite3.connect(draft)) as copy:
                 return _back_up(copy, original)
+
+
+@contextmanager
+def _drafting() -> Iterator[None]:
+    """GDAL tells of a full disk in many ways, each a kind of RuntimeError."""
+    try:
+        yield
+    except (RuntimeError, sqlite3.Error, OSError) as error:
+        reason = str(error).rpartition("failed: ")[2].strip()[:200]
+        raise MachineError(
+            f"cannot be written ({reason}). Make room on the disk, also in the folder for temporary"
+            " files."
+        ) from None
+
+
+def require_whole(draft: Path, row_counts: Mapping[str, int]) -> None:
+    """GDAL raises nothing if the disk fills while it closes a file."""
+    with closing(sqlite3.connect(draft)) as database:
+        for layer, count in row_counts.items():
+            is_unindexed = f"rtree_{layer}_geom" not in _tables(database)
+            has_shapes = database.execute(
+                "select 1 from gpkg_geometry_columns where table_name = ?", [layer]
+            ).fetchall()
+            rows = database.execute(f"select count(*) from {layer}").fetchone()
+            if rows != (count,) or (has_shapes and is_unindexed):
+                raise sqlite3.OperationalError(f"the layer {show(layer)} was cut short")
 
 
 def _back_up(source: sqlite3.Connection, target: sqlite3.Connection) -> None:

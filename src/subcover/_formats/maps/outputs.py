@@ -22,7 +22,7 @@ from ..result_tables import assignment_sheets, element_sheet, listed_sets, set_s
 from ..sheets import Sheet
 from ..source import PathLike
 from ..tables.column import cell_text
-from .geopackage import replace_layers
+from .geopackage import replace_layers, require_whole
 from .geotiff import geotiff, opened
 from .kinds import MapFile
 from .plane import converted
@@ -43,7 +43,8 @@ def map_bytes(problem: ProblemData, answer: Result | Study, extension: str) -> b
         results = results_of(answer) if isinstance(answer, Study) else [answer]
         zones = problem.zoning.names if problem.zoning else ()
         assert problem.layers and problem.layers.sets
-        return geotiff(problem.layers.sets, [problem.choice(one) for one in results], zones)
+        choices = [None if one.cost is None else problem.choice(one) for one in results]
+        return geotiff(problem.layers.sets, choices, zones)
     return _geojson(_layers(problem, answer))
 
 
@@ -107,7 +108,9 @@ def write_geopackage(problem: ProblemData, answer: Result | Study, path: PathLik
                 crs=crs and crs.to_wkt(),
                 promote_to_multi=geometry_type == "MultiPolygon",
             )
-        add_styles(draft, are_points, problem.zoning.names if problem.zoning else ())
+        has_plan = isinstance(answer, Study) or answer.cost is not None
+        add_styles(draft, are_points, problem.zoning.names if problem.zoning else (), has_plan)
+        require_whole(draft, {name: len(layer.shapes) for name, layer in layers.items()})
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of a missing coordinate system, which was said before
@@ -176,7 +179,7 @@ def selection_in(file: MapFile, problem: ProblemData) -> list[str] | dict[str, s
             raise InputError("a raster names no sets of this problem. Give a .json or .csv result.")
         with opened(file) as bands:
             bands.require_one_band()
-            bands.require_grid(layer.raster, layer.crs, "the sets")
+            bands.require_grid(layer.raster, layer.crs)
             places, values = bands.filled(has_zeros=False)[0]
             ids = list(map(str, places.tolist()))
             if not problem.zoning:

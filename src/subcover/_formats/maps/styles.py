@@ -13,6 +13,7 @@ COLOURS = {
     "elements": {"covered": "46,158,91", "partly covered": "240,160,40", "missed": "215,25,28"},
     "choices": {"chosen": "42,111,176"},
 }
+NO_PLAN_COLOURS = {"no plan": "150,150,150", "out of reach": "215,25,28"}
 STYLE_NAME = "subcover"
 _TABLE = """create table if not exists layer_styles (
     id integer primary key autoincrement not null, f_table_catalog text(256),
@@ -22,7 +23,9 @@ _TABLE = """create table if not exists layer_styles (
 )"""
 
 
-def add_styles(path: Path, are_points: Mapping[str, bool], zones: Sequence[str]) -> None:
+def add_styles(
+    path: Path, are_points: Mapping[str, bool], zones: Sequence[str], has_plan: bool
+) -> None:
     """A style that the user has saved for one of these layers stays its default."""
     with closing(sqlite3.connect(path)) as database, database:
         database.execute(_TABLE)
@@ -41,12 +44,16 @@ def add_styles(path: Path, are_points: Mapping[str, bool], zones: Sequence[str])
                 "f_geometry_column, styleName, styleQML, useAsDefault) values ('', '', :layer, "
                 "'geom', :name, :style, not exists (select * from layer_styles where "
                 "f_table_name = :layer and useAsDefault))",
-                {"layer": layer, "name": STYLE_NAME, "style": _style(layer, is_points, zones)},
+                {
+                    "layer": layer,
+                    "name": STYLE_NAME,
+                    "style": _style(layer, is_points, zones, has_plan),
+                },
             )
 
 
-def _style(layer: str, is_points: bool, zones: Sequence[str]) -> str:
-    colours, field = COLOURS[layer], "status"
+def _style(layer: str, is_points: bool, zones: Sequence[str], has_plan: bool) -> str:
+    colours, field = COLOURS[layer] if has_plan else NO_PLAN_COLOURS, "status"
     if zones and layer != "elements":
         parts = (",".join(map(str, rgb(one))) for one in zone_colours(len(zones)))
         colours, field = dict(zip(map(escape, zones), parts, strict=True)), "zone"
