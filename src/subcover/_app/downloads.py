@@ -7,7 +7,7 @@ from pathlib import Path
 
 from .._api.files import write
 from .._api.inspecting import inspect
-from .._formats.source import confined_to
+from .._formats.confinement import confined_to
 from .._model.option_table import used_by
 from .._results.result import Result
 from .._results.studies import Study

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._api.files import QUICK_KEYWORDS, asked_again
 from .._api.inspecting import examined
-from .._formats.source import confined_to
+from .._formats.confinement import confined_to
 from .._formats.study import is_study, read_study
 from .._formats.words.roles import ROLES, kind_of_table
 from .._model.data import ProblemData

@@ -148,7 +148,7 @@ class Routes:
                 desk.submit(partial(desk.start_afresh, example))
             case "files":
                 if "remove" in given:
-                    desk.uploads.path(given["remove"]).unlink(missing_ok=True)
+                    desk.uploads.remove(given["remove"])
                 desk.submit(desk.files_changed)
             case "read":
                 desk.submit(desk.read)

@@ -1,17 +1,17 @@
 """The private folder that holds what the user has added, and nothing else."""
 
-import io
 import os
 import shutil
-import zipfile
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
 from .._api.inspecting import inspect
+from .._formats.archives import open_zip, unpacked
+from .._formats.confinement import path_within
 from .._formats.maps.kinds import kind_of
 from .._formats.source import damage_explained, recording
-from .._model.errors import InputError, located, show
+from .._model.errors import InputError, located
 
 MOST_BYTES, MOST_FILES = 1 << 30, 2000
 LIMIT = "1 GB"
@@ -29,10 +29,7 @@ class Uploads:
         return sorted(path.relative_to(self.folder).as_posix() for path in paths)
 
     def path(self, name: str) -> Path:
-        parts = PurePosixPath(name.replace("\\", "/")).parts
-        if not parts or any(one in ("..", "/") or {":", "\0"} & set(one) for one in parts):
-            raise InputError(f"{show(name)} is no plain name of a file. Rename it.")
-        return self.folder.joinpath(*parts)
+        return path_within(self.folder, name)
 
     def add(self, name: str, content: bytes) -> None:
         """A zipped project or study is unpacked. A zipped layer is read as it is."""
@@ -40,15 +37,19 @@ class Uploads:
             if not name.lower().endswith(".zip") or (kind_of(content) and not _is_project(content)):
                 self._require_room([len(content)])
                 return self._write(name, content)
-            with damage_explained("zip file"), zipfile.ZipFile(io.BytesIO(content)) as archive:
-                members = [one for one in archive.infolist() if not one.is_dir()]
-                members = [one for one in members if not one.filename.startswith("__MACOSX")]
+            with damage_explained("zip file"), open_zip(content) as archive:
+                members = archive.infolist()
                 self._require_room([one.file_size for one in members])
-                names = [self.path(one.filename) for one in members]
-                top = os.path.commonpath([path.parent for path in names] or [self.folder])
-                for member, path in zip(members, names, strict=True):
-                    self._write(path.relative_to(top).as_posix(), archive.read(member))
+                paths = [self.path(one.filename) for one in members]
+                top = os.path.commonpath([path.parent for path in paths] or [self.folder])
+                contents = [unpacked(archive, one) for one in members]
+            for path, own in zip(paths, contents, strict=True):
+                self._write(path.relative_to(top).as_posix(), own)
         return None
+
+    def remove(self, name: str) -> None:
+        if (path := self.path(name)).is_file():
+            path.unlink()
 
     def _require_room(self, sizes: list[int]) -> None:
         sizes = [*sizes, *(self.path(name).stat().st_size for name in self.names)]
@@ -98,5 +99,5 @@ def _files(paths: list[str]) -> list[Path]:
 
 
 def _is_project(content: bytes) -> bool:
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+    with open_zip(content) as archive:
         return any(name.lower().endswith((".dat", ".toml", ".csv")) for name in archive.namelist())

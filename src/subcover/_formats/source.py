@@ -16,12 +16,12 @@ from typing import IO
 
 from .._model.errors import InputError
 from .._model.size_limits import BYTES, PAIRS
+from .confinement import require_within_confines
 
 PathLike = str | os.PathLike[str]
 CHUNK = 1 << 24
 SPARE_LINES = 100  # for titles and headers
 _opened: ContextVar[list[str] | None] = ContextVar("opened", default=None)
-_confines: ContextVar[Path | None] = ContextVar("confines", default=None)
 
 
 def name_of(path: PathLike) -> str:
@@ -39,21 +39,6 @@ def recording() -> Iterator[list[str]]:
         _opened.reset(token)
         if (outer := _opened.get()) is not None:
             outer += paths
-
-
-@contextmanager
-def confined_to(folder: PathLike) -> Iterator[None]:
-    """A study or a project names other files. Meanwhile, those outside this folder are refused."""
-    token = _confines.set(Path(folder).resolve())
-    try:
-        yield
-    finally:
-        _confines.reset(token)
-
-
-def require_within_confines(path: PathLike) -> None:
-    if (folder := _confines.get()) and not Path(os.path.realpath(path)).is_relative_to(folder):
-        raise InputError("it is not among the files that you added. Add it beside the others.")
 
 
 def record(path: PathLike) -> None:

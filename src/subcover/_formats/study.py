@@ -12,6 +12,7 @@ from typing import Any
 
 from .._model.errors import InputError, located, show, suggestion
 from .._model.option_table import NOT_FOR_STUDIES, OPTIONS, RUN_KEYS
+from .confinement import lies_within, require_within_confines
 from .maps.kinds import located_source
 from .reading import Part, Question
 from .request import MASKS
@@ -24,6 +25,10 @@ WHOLE_FILES = (*MASKS, "roads", "zones")  # that have no parts to choose
 _TEXTS = ["problem", *(option.name for option in OPTIONS if option.is_text)]
 _SWITCHES = [option.name for option in OPTIONS if option.kind is bool]
 
+MOST_KEY_PARTS = 32
+_KEY_PART = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')"""
+_DEEP_KEY = re.compile(rf"(?m)(?:^|[\[{{,])(?:[ \t]*+{_KEY_PART}[ \t]*+\.){{{MOST_KEY_PARTS}}}")
+
 
 def is_study(path: object) -> bool:
     return isinstance(path, str | os.PathLike) and str(path).lower().endswith(".toml")
@@ -32,8 +37,9 @@ def is_study(path: object) -> bool:
 def read_study(path: PathLike, keywords: Collection[str]) -> tuple[dict[str, Any], dict[str, Any]]:
     """The keywords of `read` that it gives, with `path` for its problem, and its options."""
     with located(path):
+        _refuse_deep_keys(text := as_utf8(read_bytes(path)).decode())
         try:
-            document = tomllib.loads(as_utf8(read_bytes(path)).decode())
+            document = tomllib.loads(text)
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             raise InputError(
                 f"this is not valid TOML ({error}). Put text in quotes, and write / for \\ in a"
@@ -65,6 +71,16 @@ def read_study(path: PathLike, keywords: Collection[str]) -> tuple[dict[str, Any
                 "a target and a budget ask different questions. Keep just one of them."
             )
     return given | {"strict": options.get("strict", False)}, options
+
+
+def _refuse_deep_keys(text: str) -> None:
+    """The parser's memory grows with the square of a dotted key's parts."""
+    if found := _DEEP_KEY.search(text):
+        line = text.count("\n", 0, found.end()) + 1
+        raise InputError(
+            f"line {line} has a key of more than {MOST_KEY_PARTS} dotted parts. No key of a study "
+            "has so many, so delete it."
+        )
 
 
 def _check_key(key: str, value: Any, known: Sequence[str]) -> None:
@@ -105,13 +121,16 @@ def _are_shares(value: Any) -> bool:
 
 
 def _beside(folder: Path, file: str) -> str:
-    return os.path.normpath(folder / file)
+    path = os.path.normpath(folder / file)
+    with located(file):
+        require_within_confines(path)  # before anything asks whether it exists
+    return path
 
 
 def _option(key: str, value: Any, folder: Path) -> Any:
     if key not in ("start", "output", "report"):
         return value
-    if key != "start" and not (folder / value).resolve().is_relative_to(folder.resolve()):
+    if key != "start" and not lies_within(folder, folder / value):
         raise InputError(
             f"{show(key)} is {show(value)}. A study writes only within its own folder; give --{key}"
             " instead."

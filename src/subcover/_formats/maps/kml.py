@@ -1,7 +1,5 @@
 """KML, read here since GDAL's driver drops the attributes or follows links to other files."""
 
-import io
-import zipfile
 from xml.etree import ElementTree
 
 import numpy as np
@@ -12,6 +10,7 @@ from ..._model.arrays import Array
 from ..._model.errors import InputError, show, show_some
 from ..._model.remarks import Remarks
 from ..._model.size_limits import BYTES
+from ..archives import open_zip, unpacked
 from ..source import damage_explained, is_workbook
 from ..tables.grid import Grid
 from .kinds import MapFile
@@ -57,10 +56,10 @@ def read_kml(file: MapFile, remarks: Remarks) -> tuple[Grid, Array]:
 
 
 def _unzipped(data: bytes) -> bytes:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+    with open_zip(data) as archive:
         main = next(one for one in archive.infolist() if one.filename.lower().endswith(".kml"))
         BYTES.check(main.file_size, "the file unpacks to")
-        return archive.read(main)
+        return unpacked(archive, main)
 
 
 def _attributes(mark: ElementTree.Element) -> dict[str, str | None]:

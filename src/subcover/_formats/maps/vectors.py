@@ -11,7 +11,7 @@ import tempfile
 import warnings
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -27,6 +27,7 @@ from ..._model.arrays import Array
 from ..._model.errors import InputError, located, show, show_some
 from ..._model.remarks import Remarks
 from ..._model.size_limits import BYTES, PAIRS
+from ..archives import open_zip, unpacked
 from ..source import damage_explained, read_bytes
 from ..tables.column import Column, cell_text
 from ..tables.grid import Geometry, Grid
@@ -72,7 +73,7 @@ def layer_names(file: MapFile) -> list[str]:
         return _layer_names(path)
 
 
-def _layer_names(path: Path) -> list[str]:
+def _layer_names(path: Path | bytes) -> list[str]:
     return [str(name) for name, _ in pyogrio.list_layers(path)]
 
 
@@ -88,7 +89,7 @@ def _chosen(names: list[str], wanted: str | None, role: str) -> str:
 
 
 @contextmanager
-def _copied(file: MapFile, remarks: Remarks) -> Iterator[Path]:
+def _copied(file: MapFile, remarks: Remarks) -> Iterator[Path | bytes]:
     main = {"geopackage": ".gpkg", "flatgeobuf": ".fgb"}.get(file.kind, ".shp")
     parts = {main: file.data}
     if main == ".shp":
@@ -100,11 +101,24 @@ def _copied(file: MapFile, remarks: Remarks) -> Iterator[Path]:
                 f"{file.place} has no .dbf, so it has no attributes. Put that file beside it."
             )
         parts[".shx"] = parts.get(".shx") or _index_of(parts[".shp"])
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+    with ExitStack() as stack, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of rings and measures, which are dealt with later
+        copy: Path | bytes
+        try:
+            folder = stack.enter_context(tempfile.TemporaryDirectory())
+            for ending, content in parts.items():
+                Path(folder, f"layer{ending}").write_bytes(content)
+            copy = Path(folder, f"layer{main}")
+        except OSError:  # the disk is full, so GDAL reads from memory
+            copy = _as_zip(parts) if main == ".shp" else file.data
+        yield copy
+
+
+def _as_zip(parts: dict[str, bytes]) -> bytes:
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
         for ending, content in parts.items():
-            Path(folder, f"layer{ending}").write_bytes(content)
-        yield Path(folder, f"layer{main}")
+            archive.writestr(f"layer{ending}", content)
+    return packed.getvalue()
 
 
 def parts_beside(file: MapFile) -> dict[str, bytes]:
@@ -119,7 +133,7 @@ def parts_beside(file: MapFile) -> dict[str, bytes]:
 
 
 def _zipped_parts(file: MapFile) -> dict[str, bytes]:
-    with damage_explained("zip file"), zipfile.ZipFile(io.BytesIO(file.data)) as archive:
+    with damage_explained("zip file"), open_zip(file.data) as archive:
         entries = {PurePosixPath(one.filename): one for one in archive.infolist()}
         shapes = {
             path.stem: path
@@ -133,7 +147,9 @@ def _zipped_parts(file: MapFile) -> dict[str, bytes]:
             if path.with_suffix("") == stem
         }
         BYTES.check(sum(one.file_size for one in own.values()), "the shapefile unpacks to")
-        return {ending: archive.read(own[ending]) for ending in SHAPEFILE_PARTS if ending in own}
+        return {
+            ending: unpacked(archive, own[ending]) for ending in SHAPEFILE_PARTS if ending in own
+        }
 
 
 def _index_of(shp: bytes) -> bytes:
@@ -145,7 +161,7 @@ def _index_of(shp: bytes) -> bytes:
     return shp[:24] + (50 + 4 * len(records)).to_bytes(4) + shp[28:100] + b"".join(records)
 
 
-def _read_with_gdal(path: Path, layer: str | None, encoding: str | None) -> Grid:
+def _read_with_gdal(path: Path | bytes, layer: str | None, encoding: str | None) -> Grid:
     info = pyogrio.read_info(path, layer)
     PAIRS.check(info["features"], "the layer's features could hold")
     encoding = None if layer else encoding

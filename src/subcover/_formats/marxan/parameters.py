@@ -7,6 +7,7 @@ from pathlib import Path
 from ..._model.errors import InputError, show, suggestion
 from ..._model.remarks import Remarks
 from ..._model.tolerances import LARGEST_NUMBER
+from ..confinement import is_within_confines
 from ..source import PathLike, name_of
 
 PARAMETER_FILE = "input.dat"
@@ -93,7 +94,8 @@ class Parameters:
         given = self.text(key, ".").strip('"')
         parts = [part for part in re.split(r"[\\/]", given) if part]
         is_absolute = bool(re.match(r"[\\/]|[A-Za-z]:", given))
-        if is_absolute and os.path.isabs(given) and os.path.isdir(given):
+        is_local = os.path.isabs(given) and is_within_confines(given)
+        if is_local and os.path.isdir(given):
             return Path(given)
         tails = [parts[start:] for start in range(len(parts))] if is_absolute else [parts]
         found = next(
@@ -108,7 +110,7 @@ class Parameters:
             None,
         )
         if found is None or not found.is_dir():
-            is_ours = os.path.isabs(given) and os.path.isdir(os.path.dirname(given.rstrip("/\\")))
+            is_ours = is_local and os.path.isdir(os.path.dirname(given.rstrip("/\\")))
             found = (
                 Path(given)
                 if is_ours
@@ -129,7 +131,7 @@ class Parameters:
         name, folder = self.text(key).strip('"'), self.directory("INPUTDIR")
         parts, found = re.split(r"[\\/]", name), None
         if re.match(r"[\\/]|[A-Za-z]:", name):  # of this machine, or the namesake of another's
-            if os.path.isfile(name):
+            if is_within_confines(name) and os.path.isfile(name):
                 return Path(name)
             tails = (parts[start:] for start in range(1, len(parts)) if ".." not in parts[start:])
             nearby = (_in_any_case(one, *tail) for tail in tails for one in (folder, self.folder))

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ..._model.errors import InputError, located, show, show_some
 from ..._model.remarks import Remarks
+from ..confinement import require_within_confines
 from ..maps.kinds import MAP_EXTENSIONS, SIDECARS, MapFile, located_source, map_file
 from ..reading import Part
 from ..request import Request, Source
@@ -19,7 +20,6 @@ from ..source import (
     is_workbook,
     name_of,
     recording,
-    require_within_confines,
 )
 from ..tables.grid import Grid
 from ..text import as_utf8
