@@ -12,7 +12,7 @@ from .._model.costs.linear import LinearTerm
 from .._model.data import ProblemData
 from .._model.errors import InputError, located, show_some
 from .._model.ids import Ids
-from .._model.zones import check_zones
+from .._model.zones import check_zone_size, check_zones
 from .._present.numbers import percent_text
 from .reading import Part
 from .request import Request
@@ -88,6 +88,8 @@ class _Builder:
     def __init__(self, problem: ProblemData, main: Table) -> None:
         self.problem, labels = problem, main.labels("zone")
         self.names = Ids(dict.fromkeys(labels.texts[at] for at in labels.codes), "zone")
+        with located(main.place):
+            check_zone_size(len(self.names), len(problem.sets), problem.pairs.pair_count)
         self.terms = problem.blm.others if problem.blm else problem.terms
         own, count = np.zeros(len(problem.sets)), len(self.names)
         for term in (term for term in self.terms if isinstance(term, LinearTerm)):

@@ -12,11 +12,18 @@ from .errors import InputError, located, show, suggestion
 from .ids import Ids
 from .incidence import Incidence
 from .requirements import amount_or_share
+from .size_limits import PAIRS, ZONE_CHOICES
 from .values import listed, number
 from .zone_instance import Borders
 from .zoning import Zoning
 
 MOST_ZONES = 200
+
+
+def check_zone_size(zone_count: int, set_count: int, pair_count: int) -> None:
+    """Before anything is built: the search keeps figures for each unit, and pair, in each zone."""
+    ZONE_CHOICES.check(zone_count * set_count, f"{zone_count} zones for {set_count:,} units make")
+    PAIRS.check(zone_count * pair_count, f"{zone_count} zones for {pair_count:,} amounts make")
 
 
 def check_zones(
@@ -26,6 +33,7 @@ def check_zones(
     if not 2 <= len(zones) <= MOST_ZONES or not all(isinstance(one, str) and one for one in zones):
         raise InputError(f"'zones' is {show(list(zones))}. Give 2 to {MOST_ZONES}, named by text.")
     names = Ids(zones, "zone")
+    check_zone_size(len(names), len(sets), pairs.pair_count)
     costs, parts = np.zeros((len(sets), len(names))), np.zeros((pairs.pair_count, len(names)))
     needs = np.zeros((len(names), len(elements)))
     shares = np.full_like(needs, np.nan)

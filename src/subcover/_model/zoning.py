@@ -12,6 +12,7 @@ from .costs.boundary import BoundaryTerm
 from .costs.term import Term
 from .errors import InputError
 from .incidence import Incidence
+from .size_limits import PAIRS
 from .tolerances import SUM_ERROR
 from .zone_instance import Borders, Gifts, ZoneInstance
 
@@ -99,6 +100,8 @@ class Zoning:
         rows, count = pairs.by_set, len(self.names)
         number = np.full((pairs.element_count, count + 1), -1, np.int32)
         number[targets.element, targets.zone - OVERALL] = np.arange(len(targets.zone))
+        entries = int((number >= 0).sum(axis=1)[rows.indices].sum())
+        PAIRS.check(count * entries, f"the targets in {count} zones make")
         pair, kind = np.nonzero((number >= 0)[rows.indices])
         amount, data = np.empty((count, len(pair))), rows.data[pair]
         is_overall = kind == 0

@@ -15,6 +15,7 @@ from ..._model.incidence import Incidence
 from ..._model.requirements import Requirements
 from ..._model.wording import Wording
 from ..._model.zone_instance import Borders
+from ..._model.zones import check_zone_size
 from ..._model.zoning import Zoning
 from ..._present.numbers import counted
 from ..tables.table import Table
@@ -46,6 +47,7 @@ def read_zone_project(
     blocks = files.grid("BLOCKDEFNAME") if "BLOCKDEFNAME" in parameters else None
     features = read_features(files.grid("SPECNAME"), blocks, remarks)
     amounts, count = _amounts(files, numbering, features.numbering), len(features.numbering)
+    check_zone_size(len(files.names), len(numbering), len(amounts.amount))
     totals = accurate_totals(amounts.feature, amounts.amount, count)
     overall = np.where(np.isnan(features.shares), features.amounts, features.shares * totals)
     needs, shares = files.targets(features.numbering, totals, amounts)
