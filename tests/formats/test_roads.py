@@ -151,6 +151,7 @@ def on_extract(path, **keywords):
 
 
 AROUND = 2 * math.hypot(5, 0.5)
+BACK = {"direction": "to-sites"}
 
 
 @pytest.mark.parametrize(
@@ -172,6 +173,44 @@ AROUND = 2 * math.hypot(5, 0.5)
         ({"access": "private"}, {}, AROUND / 15),
         ({"access": "private", "motorcar": "yes"}, {}, 1 / 65),
         ({"area": "yes"}, {}, AROUND / 15),
+        ({"maxspeed": "50", "maxspeed:forward": "20"}, {}, 1 / 16),
+        ({"maxspeed": "50", "maxspeed:forward": "20"}, BACK, 1 / 40),
+        ({"maxspeed:backward": "20"}, BACK, 1 / 16),
+        ({"maxspeed": "RO:urban"}, {}, 1 / 40),
+        ({"maxspeed": "RO:trunk"}, {}, 1 / 80),
+        ({"maxspeed": "DE:zone:30"}, {}, 1 / 24),
+        ({"maxspeed": "DE:motorway"}, {}, 1 / 65),
+        ({"maxspeed": "none"}, {}, 1 / 112),
+        ({"maxspeed:type": "GB:nsl_single"}, {}, 1 / 48 / 1.609344),
+        ({"maxspeed": "70", "source:maxspeed": "FR:urban"}, {}, 1 / 56),
+        ({"access": "emergency"}, {}, AROUND / 15),
+        ({"access": "psv"}, {}, AROUND / 15),
+        ({"access": "psv"}, {"travel": "walk"}, 1 / 5),
+        ({"access": "military"}, {"travel": "walk"}, AROUND / 5),
+        ({"motor_vehicle": "agricultural;forestry"}, {}, AROUND / 15),
+        ({"motor_vehicle:backward": "no"}, {}, 1 / 65),
+        ({"motor_vehicle:backward": "no"}, BACK, AROUND / 15),
+        ({"junction": "circular"}, BACK, AROUND / 15),
+        ({"oneway": "reversible"}, {}, AROUND / 15),
+        ({"oneway": "reversible"}, BACK, AROUND / 15),
+        ({"oneway": "alternating"}, BACK, 1 / 65),
+        ({"oneway:motor_vehicle": "yes"}, BACK, AROUND / 15),
+        ({"oneway:motor_vehicle": "yes"}, BACK | {"travel": "bike"}, 1 / 15),
+        ({"oneway": "yes", "oneway:motor_vehicle": "no"}, BACK, 1 / 65),
+        ({"oneway:foot": "yes"}, BACK | {"travel": "walk"}, AROUND / 5),
+        ({"motorroad": "yes"}, {}, 1 / 65),
+        ({"motorroad": "yes"}, {"travel": "bike"}, AROUND / 15),
+        ({"motorroad": "yes", "foot": "yes"}, {"travel": "walk"}, 1 / 5),
+        ({"oneway": "yes", "cycleway": "opposite_lane"}, BACK | {"travel": "bike"}, 1 / 15),
+        ({"oneway": "yes", "cycleway": "lane"}, BACK | {"travel": "bike"}, AROUND / 15),
+        ({"oneway": "yes", "cycleway:left": "opposite"}, BACK, AROUND / 15),
+        ({"highway": "track"}, {}, AROUND / 15),
+        ({"highway": "track", "motor_vehicle": "yes"}, {}, 1 / 10),
+        ({"highway": "footway", "access": "yes"}, {}, AROUND / 15),
+        ({"highway": "footway", "bicycle": "yes"}, {"travel": "bike"}, 1 / 15),
+        ({"highway": "construction", "motor_vehicle": "yes"}, {}, AROUND / 15),
+        ({"highway": "busway"}, {"speeds": {"busway": 30}}, 1 / 30),
+        ({}, {"speeds": {"primary": 0}}, AROUND / 15),
     ],
 )
 def test_tags(tmp_path, tags, keywords, hours):
@@ -188,6 +227,7 @@ def test_tags(tmp_path, tags, keywords, hours):
         (b"a,b\n1,2\n", {}, "holds no roads"),
         (extract({})[:-30], {}, "cut short"),
         (b"\0\0\0\x0d\n\tOSMHeader\x18\x7fabc", {}, "cut short"),
+        (b"<osm><remark> runtime error: Query timed out </remark></osm>", {}, "roads are missing"),
         (b'<osm version="0.6"></osm>', {}, "no road for travel by car"),
         (extract({}), {"radius": 8}, "with its unit"),
         (extract({}), {"speed": "-3"}, "more than 0"),
@@ -229,6 +269,16 @@ def test_roads_that_were_not_read_leave_the_radius_open(tmp_path):
     result = sc.solve(on_layer(path, [[0, 0]], [[900, 0]], radius="2km", target=1))
     assert result.least_radius is None and "may reach the target" in " ".join(result.notes)
     assert trips(on_layer(path, [[0, 0]], [[900, 0]], radius="101km"))[0, 0] == pytest.approx(100.9)
+
+
+def test_too_many_pairs_are_refused_from_a_sample(tmp_path, monkeypatch):
+    path = layer(tmp_path / "r.geojson", [([[0, 0], [9000, 0]], {})])
+    near, far, homes = [[0, 0]] * 100, [[9000, 0]] * 900, [[x, 0] for x in range(100)]
+    monkeypatch.setenv("SUBCOVER_MAX_PAIRS", "10000")
+    with pytest.raises(sc.InputError, match="judge from 16 of the 1,000 sites, a radius of 10km"):
+        on_layer(path, near + far, homes, radius="10km")
+    # The first sites alone would mislead.
+    assert np.isfinite(trips(on_layer(path, near + far, homes, radius="1km"))).sum() == 10_000
 
 
 def test_the_kept_network_follows_the_file(tmp_path, monkeypatch):

@@ -26,8 +26,8 @@ class Spots(NamedTuple):
 class Parts(NamedTuple):
     """In a part every vertex can reach every other."""
 
-    of_segment: Indices  # or -1
-    metres: Floats
+    of_segment: Indices  # or -1, as for every ferry
+    metres: Floats  # on land
     loose_metres: Floats  # of each piece that no road joins to another, the longest first
 
 
@@ -73,19 +73,20 @@ def parts_of(network: Network) -> Parts:
     shape = (len(network.vertices),) * 2
     graph = coo_array((np.ones(len(tails)), (tails, heads)), shape).tocsr()
     count, part = connected_components(graph, connection="strong")
-    of_segment = np.where(part[start] == part[end], part[start], -1)
-    metres = np.bincount(of_segment + 1, network.metres, count + 1)[1:]
+    is_inside, on_land = part[start] == part[end], network.metres * ~network.is_ferry
+    of_segment = np.where(is_inside & ~network.is_ferry, part[start], -1)
+    metres = np.bincount(of_segment + 1, on_land, count + 1)[1:]
     links = coo_array(
-        (np.ones((of_segment < 0).sum()), part[network.ends[of_segment < 0].T]), (count, count)
+        (np.ones((~is_inside).sum()), part[network.ends[~is_inside].T]), (count, count)
     )
-    loose = np.bincount(connected_components(links, directed=False)[1][part[start]], network.metres)
+    loose = np.bincount(connected_components(links, directed=False)[1][part[start]], on_land)
     return Parts(of_segment, metres.astype(float), np.sort(loose[loose > 0].astype(float))[::-1])
 
 
 def join(network: Network, parts: Parts, points: Floats) -> Spots:
     """`points` are in the network's space."""
     if not parts.metres.any():  # one-way roads with no way back
-        return Finder(network, np.arange(len(network.ends))).nearest(points)
+        return Finder(network, np.flatnonzero(~network.is_ferry)).nearest(points)
     is_large = np.append(parts.metres >= min(LARGE_SHARE * parts.metres.max(), LARGE_METRES), False)
     spots = (finder := Finder(network, np.flatnonzero(is_large[parts.of_segment]))).nearest(points)
     is_long = np.append(parts.metres >= ISLAND_METRES, False) & ~is_large

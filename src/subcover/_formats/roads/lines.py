@@ -1,16 +1,23 @@
-"""Each line's speed and direction, from the columns of a layer."""
+"""Each line's speed in each direction, from its tags or from the columns of a layer."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import polars as pl
 
-from ..._model.arrays import Floats
+from ..._model.arrays import Array, Floats, Mask
 from ..._model.errors import InputError, show, show_some
 from ..._model.remarks import Remarks
 from ..tables.column import Column
 from ..tables.grid import Grid
 from ..tables.parts import column_for
 from ..words.headers import plain
-from .tags import MPH, TAGS, class_speeds, speeds_assumed, stated_speeds, tagged_directions
+from .network import metres_along
+from .profile import are_ferries, class_speeds, have_access, speeds_assumed, tagged_directions
+from .tag_values import MPH, SPEED
+from .tags import Tags
 from .travel import SPEEDS, Travel
 
 HEADERS = {
@@ -25,28 +32,60 @@ DIRECTIONS = {
 BESIDE_B = {"f": 1, "t": -1}  # as in Geofabrik's layers. Without a B they could be false and true
 
 
-def line_speeds(
-    grid: Grid, travel: Travel, is_timed: bool, remarks: Remarks
-) -> tuple[Floats, Floats]:
-    """In km/h, with 0 for a closed line; and directions as in `tagged_directions`."""
+@dataclass(frozen=True, eq=False)
+class Lines:
+    """The arrays with two columns are for forward and backward."""
+
+    shapes: Array
+    crs: Any
+    open_speeds: Floats  # in km/h, if nothing closed the line. 0 for a class that is not used
+    has_access: Mask
+    directions: Mask
+    tags: Tags | None = None
+
+    @cached_property
+    def speeds(self) -> Floats:
+        return self.open_speeds * self.has_access * self.directions
+
+    @property
+    def is_of_used_class(self) -> Mask:
+        return np.asarray(self.open_speeds.any(axis=1))
+
+    @cached_property
+    def is_ferry(self) -> Mask:
+        return are_ferries(self.tags) if self.tags else np.zeros(len(self.shapes), bool)
+
+    def metres_of(self, which: Mask) -> Floats:
+        return metres_along(self.shapes[which], self.crs)
+
+
+def tagged_lines(shapes: Array, crs: Any, tags: Tags, travel: Travel) -> Lines:
+    speeds = class_speeds(tags, travel, lambda which: metres_along(shapes[which], crs))
+    access, directions = have_access(tags, travel), tagged_directions(tags, travel)
+    return Lines(shapes, crs, speeds, access, directions, tags)
+
+
+def layer_lines(
+    grid: Grid, shapes: Array, crs: Any, travel: Travel, is_timed: bool, remarks: Remarks
+) -> Lines:
     found = {role: _column(grid, role, travel) for role in HEADERS}
-    tags = _tags(grid)
-    speeds, directions = np.full(len(grid), travel.speed or np.nan), np.zeros(len(grid))
+    tags, both = _tags(grid), np.ones((len(grid), 2), bool)
+    lines = Lines(shapes, crs, both * (travel.speed or np.nan), both, both)
     said = f"The speed is {travel.speed:.4g} km/h." if travel.speed else ""
     if tags:
-        speeds, directions = class_speeds(tags, travel), tagged_directions(tags, travel)
-        said = speeds_assumed(travel)
+        lines, said = tagged_lines(shapes, crs, tags, travel), speeds_assumed(travel)
     elif travel.speeds:
         raise InputError(
             f"{grid.place} has no column 'highway' of OpenStreetMap's classes, so --speeds does "
             "not apply. Give --speed, or --column roads.speed=HEADER."
         )
     elif travel.mode != "car" and not travel.speed:
-        speeds[:] = SPEEDS[travel.mode]["residential"]
+        lines = replace(lines, open_speeds=both * SPEEDS[travel.mode]["residential"])
         said = f"The speed is {SPEEDS[travel.mode]['residential']:g} km/h."
+    speeds, directions = lines.open_speeds, lines.directions
     if column := found["speed"]:
-        own, is_open = _speeds_in(grid, column), speeds != 0
-        is_left = np.isnan(own) & is_open
+        own, is_open = _speeds_in(grid, column)[:, None], speeds != 0
+        is_left = np.isnan(own) & is_open & lines.has_access
         speeds = np.where(np.isnan(own) | ~is_open, speeds, own)
         unit = "mph" if "mph" in plain(column.header) else "km/h"
         rest = (
@@ -54,7 +93,7 @@ def line_speeds(
         )
         said = f"Speeds are from the column {show(column.header)}, in {unit}.{rest}"
     if is_timed:
-        for at in np.flatnonzero(np.isnan(speeds))[:1]:
+        for at in np.flatnonzero(np.isnan(speeds[:, 0]))[:1]:
             where = f", row {grid.row_number(at)}: there is no" if column else " gives no"
             raise InputError(
                 f"{grid.place}{where} speed, and the radius is a time. Give --speed, such as "
@@ -66,7 +105,7 @@ def line_speeds(
         remarks.assume(f"One-way streets are from the column {show(column.header)}.")
     elif not tags and travel.mode != "walk":
         remarks.assume("Every road runs both ways. If not, give --column roads.oneway=HEADER.")
-    return np.nan_to_num(speeds, nan=1.0), directions
+    return replace(lines, open_speeds=np.nan_to_num(speeds, nan=1.0), directions=directions)
 
 
 def _column(grid: Grid, role: str, travel: Travel) -> Column | None:
@@ -78,17 +117,10 @@ def _column(grid: Grid, role: str, travel: Travel) -> Column | None:
     return next(own, None) if applies else None
 
 
-def _tags(grid: Grid) -> dict[str, pl.Series]:
+def _tags(grid: Grid) -> Tags | None:
     """Those of a layer that was made from OpenStreetMap."""
-    columns = {one.header.lower(): one for one in grid.columns}
-    classes = columns.get("highway") or columns.get("fclass")
-    if not classes or not {*classes.sample} & {*SPEEDS["car"], *SPEEDS["walk"]}:
-        return {}
-    columns["highway"], empty = classes, pl.Series([None] * len(grid), dtype=pl.String)
-    return {
-        tag: columns[tag].texts.str.to_lowercase().replace("", None) if tag in columns else empty
-        for tag in TAGS
-    }
+    tags = Tags(grid.columns, len(grid))
+    return tags if tags.are_of_osm else None
 
 
 def _is_tag(column: Column) -> bool:
@@ -97,7 +129,11 @@ def _is_tag(column: Column) -> bool:
 
 
 def _speeds_in(grid: Grid, column: Column) -> Floats:
-    speeds = stated_speeds(column.texts, MPH if "mph" in plain(column.header) else 1)
+    found = column.texts.str.to_lowercase().str.extract_groups(SPEED)
+    numbers, units = found.struct.unnest().get_columns()
+    is_mph = (units == "mph").fill_null("mph" in plain(column.header)).to_numpy()
+    speeds = numbers.cast(pl.Float64).to_numpy() * np.where(is_mph, MPH, 1)
+    speeds = np.where(speeds > 0, speeds, np.nan)
     for at in np.flatnonzero(np.isnan(speeds) & ~column.empty)[:1]:
         raise InputError(
             f"{grid.place}, row {grid.row_number(at)}, column {show(column.header)}: "
@@ -107,13 +143,13 @@ def _speeds_in(grid: Grid, column: Column) -> Floats:
     return speeds
 
 
-def _directions_in(grid: Grid, column: Column) -> Floats:
+def _directions_in(grid: Grid, column: Column) -> Mask:
     texts = column.texts.fill_null("").str.to_lowercase()
-    known = DIRECTIONS | (BESIDE_B if "b" in texts else {})
+    known = DIRECTIONS | (BESIDE_B if "b" in texts or "fclass" in grid.headers else {})
     found = texts.replace_strict(known, default=None, return_dtype=pl.Float64).to_numpy()
     for at in np.flatnonzero(np.isnan(found))[:1]:
         raise InputError(
             f"{grid.place}, row {grid.row_number(at)}, column {show(column.header)}: "
             f"{show(column.texts[int(at)])} is no direction. Use {show_some(['yes', 'no', '-1'])}."
         )
-    return found
+    return np.column_stack([found >= 0, found <= 0])

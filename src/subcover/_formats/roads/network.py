@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 import shapely
 
-from ..._model.arrays import Array, Floats, Indices
+from ..._model.arrays import Array, Floats, Indices, Mask
 from ..._model.geometry import EARTH_METRES, on_unit_sphere
 from ..maps.plane import Plane
 
@@ -21,6 +21,7 @@ class Network:
     vertices: Floats  # in that system
     ends: Indices  # two for each segment
     speeds: Floats  # km/h forward and backward. 0 is closed
+    is_ferry: Mask  # no place joins these
     is_cut: bool  # whether roads lead out of the area that was read
     is_osm: bool
 
@@ -57,8 +58,22 @@ def _by_tile(points: Array) -> Indices:
     return np.lexsort((points.imag, strip))
 
 
-def segments_of(lines: Array, speeds: Floats, directions: Floats) -> tuple[Floats, Indices, Floats]:
-    """The vertices, ends and speeds of a `Network`. Segments that coincide become one."""
+def metres_along(lines: Array, crs: Any) -> Floats:
+    parts, line_of = shapely.get_parts(lines, return_index=True)
+    points, part_of = shapely.get_coordinates(parts, return_index=True)
+    is_known = np.isfinite(points).all(axis=1)
+    points, part_of = points[is_known], part_of[is_known]
+    if not len(first := np.flatnonzero(part_of[1:] == part_of[:-1])):
+        return np.zeros(len(lines))
+    ends, is_ferry = np.c_[first, first + 1], np.zeros(len(first), bool)
+    network = Network(crs, points, ends, np.zeros(ends.shape), is_ferry, False, False)
+    return np.bincount(line_of[part_of[first]], network.metres, len(lines)).astype(float)
+
+
+def segments_of(
+    lines: Array, speeds: Floats, is_ferry: Mask
+) -> tuple[Floats, Indices, Floats, Mask]:
+    """The arrays of a `Network`, from those of its lines. Segments that coincide become one."""
     parts, line_of = shapely.get_parts(lines, return_index=True)
     points, part_of = shapely.get_coordinates(parts, return_index=True)
     unique, vertex = np.unique((points + 0.0).view(complex)[:, 0], return_inverse=True)
@@ -69,13 +84,14 @@ def segments_of(lines: Array, speeds: Floats, directions: Floats) -> tuple[Float
         (part_of[1:] == part_of[:-1]) & (vertex[1:] != vertex[:-1]) & is_known[1:] & is_known[:-1]
     )
     start, end, line = vertex[first], vertex[first + 1], line_of[part_of[first]]
-    direction = directions[line] * np.sign(end - start)
+    is_turned = (end < start).astype(np.int8)
     merged = (
         pl.DataFrame(
             {
                 "key": np.minimum(start, end) * len(unique) + np.maximum(start, end),
-                "forward": speeds[line] * (direction >= 0),
-                "backward": speeds[line] * (direction <= 0),
+                "forward": speeds[line, is_turned],
+                "backward": speeds[line, 1 - is_turned],
+                "is_road": ~is_ferry[line],
             }
         )
         .sort("key")
@@ -84,4 +100,5 @@ def segments_of(lines: Array, speeds: Floats, directions: Floats) -> tuple[Float
     )
     ends = np.column_stack(np.divmod(merged["key"].to_numpy(), max(len(unique), 1)))
     vertices = np.column_stack([unique.real, unique.imag])
-    return vertices, ends.astype(np.int32), merged.drop("key").to_numpy(order="c")
+    both = merged.select("forward", "backward").to_numpy(order="c")
+    return vertices, ends.astype(np.int32), both, ~merged["is_road"].to_numpy()

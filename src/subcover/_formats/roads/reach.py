@@ -127,7 +127,7 @@ def _tell(
     route = "quickest" if radius.unit in SECONDS else "shortest"
     remarks.assume(
         f"Travel is {travel}, {way}, by the {route} route in {place_of(travel)}. There is no "
-        "traffic, and there are no ferries, barriers or turn bans."
+        "traffic, and there are no barriers or turn bans."
     )
     pace = ", at 5 km/h. Speeds are conventions, not measured trips" * (radius.unit in SECONDS)
     remarks.assume(f"The straight way to the nearest road counts at both ends{pace}.")

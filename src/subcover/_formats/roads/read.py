@@ -25,10 +25,11 @@ from ..maps.vectors import DEGREES, parts_beside
 from ..one_layer import one_layer
 from ..request import Request
 from ..source import name_of, read_bytes
-from .lines import line_speeds
+from .account import tell_ferries, tell_unused
+from .lines import layer_lines, tagged_lines
 from .network import Network, segments_of
 from .osm import Box, osm_ending, read_ways
-from .tags import class_speeds, speeds_assumed, tagged_directions
+from .profile import speeds_assumed
 from .travel import Travel
 
 LEAST_KEPT_BYTES, MOST_KEPT = 200_000, 8
@@ -85,8 +86,8 @@ def _network(
             )
         crs, box = DEGREES, _box(area, DEGREES, place)
         with located(place):
-            lines, tags = read_ways(data, box)
-        speeds, directions = class_speeds(tags, travel), tagged_directions(tags, travel)
+            shapes, tags = read_ways(data, box)
+        lines = tagged_lines(shapes, crs, tags, travel)
         if is_timed:
             remarks.assume(speeds_assumed(travel))
     else:
@@ -98,30 +99,31 @@ def _network(
                 "layer of lines."
             )
         rows = grid.columns[-1].cells.fill_null(-1).to_numpy()
-        lines = np.append(grid.geometry.shapes, np.array(None))[rows]
-        kinds = shapely.get_dimensions(lines[~shapely.is_empty(lines)])
+        shapes = np.append(grid.geometry.shapes, np.array(None))[rows]
+        kinds = shapely.get_dimensions(shapes[~shapely.is_empty(shapes)])
         if others := [name for at, name in ((0, "points"), (2, "polygons")) if at in kinds]:
             raise InputError(f"{place} holds {' and '.join(others)}. Give a layer of lines alone.")
-        grid, lines = grid.rows(np.flatnonzero(rows >= 0)), lines[rows >= 0]
-        speeds, directions = line_speeds(grid, travel, is_timed, remarks)
-        crs = grid.geometry.crs if grid.geometry else None
-        crs = _likeliest_system(lines, area, place, remarks) if crs is None else crs
-        box = _box(area, crs, place)
+        crs, shapes = grid.geometry.crs, shapes[rows >= 0]
+        crs = _likeliest_system(shapes, area, place, remarks) if crs is None else crs
+        box, grid = _box(area, crs, place), grid.rows(np.flatnonzero(rows >= 0))
+        lines = layer_lines(grid, shapes, crs, travel, is_timed, remarks)
     stage(f"Reading {place}", 0.7)
-    is_used, is_cut = (speeds > 0) & ~shapely.is_missing(lines), False
+    is_near, leads_out = ~shapely.is_missing(shapes), np.zeros(len(shapes), bool)
     if box:
-        low, high = np.hsplit(shapely.bounds(lines), 2)
-        is_used &= ((high >= box[:2]) & (low <= box[2:])).all(axis=1)
-        is_cut = bool(((low < box[:2]) | (high > box[2:]))[is_used].any())
-    network = Network(
-        crs, *segments_of(lines[is_used], speeds[is_used], directions[is_used]), is_cut, is_osm
-    )
-    if not len(network.ends):
+        low, high = np.hsplit(shapely.bounds(shapes), 2)
+        is_near &= ((high >= box[:2]) & (low <= box[2:])).all(axis=1)
+        leads_out |= ((low < box[:2]) | (high > box[2:])).any(axis=1)
+    is_used = is_near & lines.speeds.any(axis=1)
+    arrays = segments_of(shapes[is_used], lines.speeds[is_used], lines.is_ferry[is_used])
+    network = Network(crs, *arrays, bool(leads_out[is_used].any()), is_osm)
+    tell_unused(lines, is_near, travel, place, is_osm, unused := Remarks())
+    remarks.extend(unused)
+    tell_ferries(lines, is_used, travel, is_timed, remarks)
+    if network.is_ferry.all():
         near = f" within {area.margin / 1000:,.0f} km of the places" * bool(box)
-        raise InputError(
-            f"{place} has no road for travel {travel}{near}. Check that it covers them, and that "
-            "their latitude and longitude are not swapped."
-        )
+        remedy = "Check that it covers them, and that their latitude and longitude are not swapped."
+        said = " ".join([*unused.notes, remedy])
+        raise InputError(f"{place} has no road for travel {travel}{near}. {said}")
     return network
 
 
@@ -182,7 +184,7 @@ def _loaded(path: Path) -> tuple[Network, Remarks] | None:
         np.load(path) as kept,
     ):
         crs, is_cut, is_osm, notes, doubts, assumptions = json.loads(str(kept["facts"]))
-        arrays = kept["vertices"], kept["ends"], kept["speeds"]
+        arrays = kept["vertices"], kept["ends"], kept["speeds"], kept["is_ferry"]
         network = Network(crs and pyproj.CRS(crs), *arrays, is_cut, is_osm)
         return network, Remarks(notes, [Doubt(*one) for one in doubts], assumptions)
     return None
@@ -193,9 +195,8 @@ def _keep(path: Path, network: Network, remarks: Remarks) -> None:
     text = json.dumps([*facts, remarks.notes, remarks.doubts, remarks.assumptions])
     with suppress(OSError):
         draft = path.with_suffix(f".{os.getpid()}.npz")
-        np.savez(
-            draft, facts=text, vertices=network.vertices, ends=network.ends, speeds=network.speeds
-        )
+        names = ("vertices", "ends", "speeds", "is_ferry")
+        np.savez(draft, facts=text, **{name: getattr(network, name) for name in names})
         os.replace(draft, path)
         for old in sorted(path.parent.glob("*.npz"), key=os.path.getmtime)[:-MOST_KEPT]:
             old.unlink()

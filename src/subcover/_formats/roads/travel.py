@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ..._model.errors import InputError, show, suggestion
+from ..._model.errors import InputError, show
 from ..._model.units import METRES, UNITS
 from ..._model.values import one_of
 from ..reading import Part
@@ -28,12 +28,15 @@ _STREETS = {
     "living_street": 10,
 }
 _RIDDEN = ("track", "path", "cycleway")
-_WALKED = ("footway", "pedestrian", "steps", "bridleway")
+_WALKED = ("footway", "pedestrian", "steps", "bridleway", "pier")
+_FERRIES = {"ferry": 5.0, "shuttle_train": 10.0}
+FERRIES = tuple(_FERRIES)
 SPEEDS: dict[str, Mapping[str, float]] = {
-    "car": {"motorway": 90, "motorway_link": 45, **_STREETS},
-    "walk": dict.fromkeys([*_STREETS, *_RIDDEN, *_WALKED], WALKING),
-    "bike": dict.fromkeys([*_STREETS, *_RIDDEN], 15.0) | dict.fromkeys(_WALKED, WALKING),
+    "car": {"motorway": 90, "motorway_link": 45, **_STREETS, **_FERRIES},
+    "walk": dict.fromkeys([*_STREETS, *_RIDDEN, *_WALKED], WALKING) | _FERRIES,
+    "bike": dict.fromkeys([*_STREETS, *_RIDDEN], 15.0) | dict.fromkeys(_WALKED, WALKING) | _FERRIES,
 }
+CLASSES = frozenset(name for speeds in SPEEDS.values() for name in speeds)
 MODES = {"car": "by car", "walk": "on foot", "bike": "by bicycle"}
 ROLES = ("speed", "oneway")
 FLAGS = ("travel", "direction", "speed", "speeds")
@@ -45,7 +48,7 @@ class Travel:
     mode: str
     is_to_sites: bool
     speed: float | None
-    speeds: Mapping[str, float]  # by class of road
+    speeds: Mapping[str, float]  # by class of road. 0 closes one
     columns: Mapping[str, str]  # by role
 
     def __str__(self) -> str:
@@ -87,10 +90,7 @@ def _speeds(given: Any) -> dict[str, float]:
     if not isinstance(given, Mapping):
         items = given if isinstance(given, list | tuple) else [given]
         given = dict(str(one).partition("=")[::2] for one in items)
-    known = [*{**SPEEDS["car"], **SPEEDS["walk"]}]
-    for name in given.keys() - {*known}:
-        raise InputError(
-            f"--speeds names {show(name)}, which is no class of road.{suggestion(name, known)} "
-            "Write it as residential=20km/h."
-        )
-    return {name: _speed(one, f"the speed of {name}") for name, one in given.items()}
+    return {
+        str(name).lower(): 0.0 if one in (0, "0") else _speed(one, f"the speed of {name}")
+        for name, one in given.items()
+    }

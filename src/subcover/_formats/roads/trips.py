@@ -1,5 +1,6 @@
 """The distances between sets and elements over a road network."""
 
+import math
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 
@@ -17,7 +18,7 @@ from .joining import Spots
 from .network import Network
 from .travel import WALKING, Travel
 
-THREADS, SETS_PER_BATCH = 2, 64
+THREADS, SETS_PER_BATCH = 2, 16
 MOST_PAIRS_FOR_A_REMEDY, MOST_DOUBLINGS = 20_000_000, 12
 KMH = 1000 / 3600
 
@@ -75,30 +76,38 @@ class Trips:
             self.element_nodes, np.arange(count), self.element_legs, len(self.graph.starts) - 1
         )
 
-        def from_each(search: Search, sets: range) -> list[tuple[Array, Floats]]:
+        def from_each(search: Search, sets: Indices) -> list[tuple[Array, Floats]]:
             elements, lengths, found = np.empty(count, np.int32), np.empty(count), []
-            for at in sets:
+            for at in sets.tolist():
                 own = slice(at, at + 1)
                 reached = spread(self.graph, search, self.set_nodes[own], self.set_legs[own], limit)
                 size = collect(search, reached, homes, limit, elements, lengths)
                 found.append((elements[:size].copy(), lengths[:size].copy()))
             return found
 
-        searches, sets = (
-            [Search.over(self.graph) for _ in range(THREADS)],
-            range(len(self.set_legs)),
-        )
+        searches = [Search.over(self.graph) for _ in range(THREADS)]
+        # Shuffled, so that the sets that are done are a fair sample of all.
+        sets = np.random.default_rng(0).permutation(len(self.set_legs))
         from_each(searches[0], sets[:1])  # so that it is this thread that compiles
-        rows, total = [(np.zeros(0, np.int32), np.zeros(0))] * (len(sets) + 1), 0
+        rows = [(np.zeros(0, np.int32), np.zeros(0))] * (len(sets) + 1)
+        total = squares = 0
         with ThreadPoolExecutor(THREADS) as pool:
             for batch in in_batches("Following the roads", len(sets), SETS_PER_BATCH):
                 shares = [sets[batch][at::THREADS] for at in range(THREADS)]
                 for own, found in zip(shares, pool.map(from_each, searches, shares), strict=True):
                     for at, row in zip(own, found, strict=True):
-                        rows[at], total = row, total + len(row[0])
+                        rows[at], size = row, len(row[0])
+                        total, squares = total + size, squares + size**2
+                done = min(batch.stop, len(sets))
+                least = _least_total(total, squares, done, len(sets))
                 if check:
-                    check(total)
-                PAIRS.check(total, f"a radius of {length:g}{self.radius.unit} gives at least")
+                    check(least)
+                sample = (
+                    f"to judge from {done:,} of the {len(sets):,} sites, " if least > total else ""
+                )
+                PAIRS.check(
+                    least, f"{sample}a radius of {length:g}{self.radius.unit} gives at least"
+                )
         owners = np.repeat(np.arange(len(rows), dtype=np.int32), [len(row[0]) for row in rows])
         elements, lengths = map(np.concatenate, zip(*rows, strict=True))
         return ListedDistances(owners, elements, lengths, Radius(length, self.radius.unit))
@@ -141,6 +150,19 @@ class Trips:
     def _longest_trip(self) -> float:
         legs = np.append(self.set_legs, self.element_legs)
         return float(self.graph.lengths.sum() + 2 * legs[np.isfinite(legs)].max(initial=0))
+
+
+def _least_total(total: int, squares: int, done: int, count: int) -> int:
+    """The pairs that `count` sets are all but sure to have, from those of a random `done` of them.
+
+    For the rest, the mean is lowered by four standard errors. That is not enough where the sample
+    is all alike, so it also allows for a share of empty sets that is missed once in e^10 times.
+    """
+    if not (rest := count - done):
+        return total
+    mean = total / done
+    error = math.sqrt(max(squares / done - mean**2, 0) * (1 / done + 1 / rest))
+    return total + int(rest * max(mean * (1 - 10 / done) - 4 * error, 0))
 
 
 def _refuse_many(pair_count: int) -> None:
