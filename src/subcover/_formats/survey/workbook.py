@@ -4,7 +4,7 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
-from itertools import zip_longest
+from itertools import product, zip_longest
 from typing import Any
 from xml.etree import ElementTree
 
@@ -15,9 +15,11 @@ from ..._model.errors import InputError
 from ..._model.size_limits import BYTES
 from ..source import CHUNK, damage_explained
 from ..tables.column import CELL_ERRORS, NEVER_COMPUTED, cell_text
+from .open_document import Layout, layouts_in
 from .sheet import Sheet, column_number
 
 COPIES = 4  # of a cell's text, on its way through the reader, Python and Polars
+BYTES_PER_CELL = 64
 _CELL = re.compile(
     rb"<(?:\w+:)?c ([^>]*[^/])>(<(?:\w+:)?f\b[^>]*?(?:/>|>[^<]*</[^>]*>))?(?:<(?:\w+:)?v>([^<]*))?"
 )
@@ -31,6 +33,7 @@ class Workbook:
         with damage_explained("workbook"):
             self._archive = zipfile.ZipFile(io.BytesIO(data))
             _check_size(self._archive)
+            self._layouts = _open_document_layouts(self._archive)
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
             self.sheets: list[str] = self._book.sheet_names
             about = self._book.sheets_metadata
@@ -39,13 +42,15 @@ class Workbook:
 
     def sheet(self, name: str) -> Sheet:
         with damage_explained("workbook"):
-            sheet, content = self._book.get_sheet_by_name(name), self._content(name)
+            sheet = self._book.get_sheet_by_name(name)
+            layout = self._layouts.get(name) or self._excel_layout(name)
             cells: list[list[Any]] = sheet.to_python(skip_empty_area=False) if sheet.height else []
-            for row, column, mark in self._faulty_cells(content):
-                cells += [[] for _ in range(row + 1 - len(cells))]
-                cells[row] += [""] * (column + 1 - len(cells[row]))
-                cells[row][column] = mark
-            merged = sheet.merged_cell_ranges or []
+            for rows, columns, mark in layout.faults:
+                for row, column in product(rows, columns):
+                    cells += [[] for _ in range(row + 1 - len(cells))]
+                    cells[row] += [""] * (column + 1 - len(cells[row]))
+                    cells[row][column] = mark
+            merged = sheet.merged_cell_ranges or layout.merged
         texts = [list(map(cell_text, column)) for column in zip_longest(*cells, fillvalue="")]
         for (top, left), (bottom, right) in merged:
             if top < len(cells) and left < min(len(texts), len(cells[top])):
@@ -55,12 +60,19 @@ class Workbook:
                     line[top : bottom + 1] = [texts[left][top]] * len(line[top : bottom + 1])
         return Sheet(
             [pl.Series(one, dtype=pl.String) for one in texts],
-            hidden_rows=np.array([row for row, _ in _hidden(content, "row", "r", "r")], np.int64),
-            hidden_columns=frozenset(
-                at
-                for first, last in _hidden(content, "col", "min", "max")
-                for at in range(first, min(last + 1, len(texts)))
-            ),
+            hidden_rows=np.array(_below(len(cells), layout.hidden_rows), np.int64),
+            hidden_columns=frozenset(_below(len(texts), layout.hidden_columns)),
+        )
+
+    def _excel_layout(self, name: str) -> Layout:
+        content = self._content(name)
+        return Layout(
+            faults=[
+                (range(row, row + 1), range(column, column + 1), mark)
+                for row, column, mark in self._faulty_cells(content)
+            ],
+            hidden_rows=list(_hidden(content, "row", "r", "r")),
+            hidden_columns=list(_hidden(content, "col", "min", "max")),
         )
 
     def _content(self, name: str) -> bytes:
@@ -99,13 +111,30 @@ class Workbook:
                     yield row, column, NEVER_COMPUTED
 
 
-def _hidden(content: bytes, tag: str, first: str, last: str) -> Iterator[tuple[int, int]]:
-    """The ends of each run of hidden rows or columns, from 0."""
+def _hidden(content: bytes, tag: str, first: str, last: str) -> Iterator[range]:
+    """Each run of hidden rows or columns, from 0."""
     pattern = rf"""<(?:\w+:)?{tag} [^>]*hidden=["'](?:1|true)[^>]*>""".encode()
     for found in re.findall(pattern, content) if b"hidden=" in content else ():
         numbers = dict(re.findall(r"""(\w+)=["'](\d{1,9})["']""", found.decode(errors="replace")))
         if first in numbers and last in numbers:
-            yield int(numbers[first]) - 1, int(numbers[last]) - 1
+            yield range(int(numbers[first]) - 1, int(numbers[last]))
+
+
+def _below(count: int, runs: list[range]) -> list[int]:
+    return [at for run in runs for at in range(run.start, min(run.stop, count))]
+
+
+def _open_document_layouts(archive: zipfile.ZipFile) -> dict[str, Layout]:
+    """They are checked before the reader opens the file, since it unfolds every repeated cell."""
+    if "content.xml" not in archive.namelist():
+        return {}
+    with archive.open("content.xml") as content:
+        layouts = layouts_in(content)
+    filled = sum(one.filled for one in layouts.values())
+    BYTES.check(BYTES_PER_CELL * filled, "the workbook's cells would take at least")
+    for one in layouts.values():
+        _check_span(one.height, one.width, BYTES_PER_CELL * one.filled)
+    return layouts
 
 
 def _check_size(archive: zipfile.ZipFile) -> None:
@@ -129,8 +158,13 @@ def _check_size(archive: zipfile.ZipFile) -> None:
                         ).sum()
                     )
                     BYTES.check(copied, "the workbook's text would take at least")
-        if rows * columns > 5_000_000 + member.file_size:
-            raise InputError(
-                f"a sheet spans {rows:,} rows and {columns:,} columns, but is nearly empty. "
-                "Delete the stray cells far from the data."
-            )
+        _check_span(rows, columns, member.file_size)
+
+
+def _check_span(rows: int, columns: int, size: int) -> None:
+    """`size` is that of the sheet's content, in bytes."""
+    if rows * columns > 5_000_000 + size:
+        raise InputError(
+            f"a sheet spans {rows:,} rows and {columns:,} columns, but is nearly empty. "
+            "Delete the stray cells far from the data."
+        )
