@@ -194,6 +194,34 @@ def test_what_qmarxan_needs_to_calibrate(command, project):
     ]
 
 
+def test_the_total_areas(command, project):
+    path = project(SAVETOTALAREAS=3)
+    assert command("marxan", path, "--work-limit", 100).code == 0
+    header, _, owl, _ = (path.parent / "output/out_totalareas.csv").read_text().splitlines()
+    assert header.startswith("spname,totalarea,reservedarea,excludedarea,targetarea,totalocc,")
+    assert list(map(float, owl.split(","))) == [2, 10, 0, 5, 4, 3, 0, 1, 0]
+
+
+def test_an_earlier_runs_files_go_and_no_other(command, project, write):
+    path = project(PENALTYNAME="../output/out_penalty.dat", SAVESOLUTIONSMATRIX=0)
+    stale = dict.fromkeys(["r00009.txt", "solutionsmatrix.csv", "solutionsmatrix_zone12.dat"], "1")
+    stale |= {"totalareas.csv": "spname,totalarea\n", "penalty.csv": "spid,penalty\n"}
+    stale |= {"snap_r00001t00002.csv": "1", "pu.csv": "id,status,cost,prob,xloc,yloc\n"}
+    kept = {"spec.csv": "id,name,target\n", "richness.csv": "unit,birds\n"}
+    kept |= {"best_map.csv": "1", "best.shp": "1", "2_best.csv": "1", "sum.txt/note.txt": "1"}
+    kept |= {"penalty.dat": "spid\tpenalty\n"}
+    files = {name: write(f"p/output/out_{name}", text) for name, text in (stale | kept).items()}
+    assert command("marxan", path, "--work-limit", 100).code == 0
+    assert {name: file.read_text() for name, file in files.items() if file.exists()} == kept
+
+
+def test_an_input_is_not_replaced_by_an_output(command, project):
+    path = project({"out_sum.csv": TABLES["pu.dat"]}, PUNAME="out_sum.csv", OUTPUTDIR="input")
+    assert command("marxan", path, "--work-limit", 100).code == 2
+    assert (path.parent / "input/out_sum.csv").read_text() == TABLES["pu.dat"]
+    assert "is an input" in (path.parent / "input/out_log.dat").read_text()
+
+
 def test_a_front_end_may_keep_the_log_open(command, project, write):
     path = project()
     with write("p/output/out_log.dat", "An earlier run\nThe End\n").open() as log:

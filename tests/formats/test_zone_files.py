@@ -134,6 +134,30 @@ def test_it_stands_in_for_marzone(tmp_path, command):
     assert sc.check(sc.read(path), tmp_path / "out/s_best.csv").ok
 
 
+def test_marzones_matrices_totals_and_borders(tmp_path, command):
+    keys = "SAVESOLUTIONSMATRIX 3\nSAVETOTALAREAS 3\nSAVEZONECONNECTIVITYSUM 3\n"
+    units = "id,land,fish,status\n1,10,1,2\n2,20,2,0\n3,30,3,3\n4,40,4,3"
+    assert command("marxan", project(tmp_path, keys, PU=units)).code == 0
+
+    def lines(ending):
+        return (tmp_path / f"out/s_{ending}.csv").read_text().splitlines()
+
+    header = "SolutionsMatrix,1,2,3,4"
+    assert lines("solutionsmatrix") == [header, "Z1S1,0,1,0,0", "Z2S1,0,0,1,1", "Z3S1,1,0,0,0"]
+    assert lines("solutionsmatrix_zone2") == [header, "S1,0,0,1,1"]
+    assert [list(map(float, line.split(","))) for line in lines("totalareas")[1:]] == [
+        [1, 0, 40, 10, 20, 20, 4, 1, 2, 0],
+        [2, 1, 1, 0, 1, 0, 1, 0, 1, 1],
+    ]
+    # The edge between units 3 and 4 is inside a zone, and so is nowhere.
+    borders = [
+        list(map(float, line.split(",")[1:])) for line in lines("zoneconnectivitysumbest")[1:]
+    ]
+    assert borders == [[0, 1, 1], [1, 0, 0], [1, 0, 7]]
+    assert command("marxan", project(tmp_path, keys + "SOLUTIONSMATRIXHEADERS 0")).code == 0
+    assert lines("solutionsmatrix_zone2") == ["0,0,1,1"]
+
+
 def test_our_score_of_marzones_saved_runs_is_its_own():
     folder = shared("data/zones/rottnest")
     scores = csv.DictReader((folder / "output/output1_sum.csv").read_text().splitlines())

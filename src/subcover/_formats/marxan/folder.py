@@ -11,10 +11,22 @@ from ..destination import replace_file
 from .parameters import Parameters
 
 EXTENSIONS = {1: ".dat", 2: ".txt", 3: ".csv"}
-_OURS = (
-    r"_(?:best|ssoln|sum|solutionsmatrix|r\d{5}|(?:mv|zoneconnectivitysum)(?:best|\d{5}))"
-    r"\.(?:dat|txt|csv)|_sen\.dat"
-)
+# What Marxan and MarZone write after the scenario's name, and how such a file starts. That is
+# asked only where a user might give a table of their own the same name.
+_ANY_FORM = r"\.(?:dat|txt|csv)"
+_OUTPUTS = {
+    r"_sen\.dat": b"",
+    rf"_(?:best|ssoln|sum|r\d{{5}}|mv(?:best|\d{{5}})){_ANY_FORM}": b"",
+    rf"_(?:solutionsmatrix(?:_zone\d+)?|zoneconnectivitysum(?:best|\d+)){_ANY_FORM}": b"",
+    rf"_(?:snap_r\d+[a-z]\d+|(?:anneal|itimp)_(?:objective|zones)\d+){_ANY_FORM}": b"",
+    rf"_totalareas{_ANY_FORM}": rb"spname\W",
+    rf"_penalty{_ANY_FORM}": rb"spid\W+penalty\s",
+    rf"_penalty_planning_units{_ANY_FORM}": rb"puid\W+R\s",
+    rf"_richness{_ANY_FORM}": rb"puid\W+richness\s",
+    r"_spec\.csv": rb"i,name,type,sname,|id,name,target,prop,type,spf,.*,ptarget2d\s",
+    r"_pu\.csv": rb"id,status,cost,prob,xloc,yloc\s",
+}
+_OTHER_INPUTS = ("PENALTYNAME", "BLOCKDEFNAME", "MATRIXSPORDERNAME")
 # The front ends search the log and the output for these, so no name or message may hold one.
 _SIGNALS = re.compile(
     r"(The) (End)|(Ab)(ort)|(species) (cannot meet|read in)|(warn)(ing)", re.IGNORECASE
@@ -31,6 +43,7 @@ class OutputFolder:
     def __init__(self, parameters: Parameters) -> None:
         self.parameters, self.folder = parameters, parameters.directory("OUTPUTDIR")
         self._has_log = parameters.text("SAVELOG", "0") != "0"
+        self._inputs: list[Path] = []  # that have the name of an output
         given = parameters.text("SCENNAME", "temp")
         self.scenario = re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", given)[:150]
         if self.scenario != given:
@@ -39,16 +52,36 @@ class OutputFolder:
             )
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
-            # A front end would take an earlier run's files for this run's.
-            for path in self.folder.iterdir():
-                if re.fullmatch(f"{re.escape(self.scenario)}(?:{_OURS})", path.name):
-                    path.unlink()
+            self._remove_earlier_run()
             if self._has_log or self.path("_log.dat").exists():
                 self.path("_log.dat").write_bytes(b"")
         except OSError as error:
             raise InputError(
                 f"{self.folder}: cannot be written ({error.strerror}). Correct OUTPUTDIR."
             ) from None
+
+    def _remove_earlier_run(self) -> None:
+        """A front end would take its files for this run's.
+
+        One that the project reads stays, as an earlier `_penalty` file does under PENALTYNAME.
+        """
+        parameters = self.parameters
+        keys = (*parameters.file_keys, *_OTHER_INPUTS)
+        inputs = [Path(parameters.path), *filter(None, map(parameters.file, keys))]
+        for path in self.folder.iterdir():
+            if not self._is_output(path):
+                continue
+            if any(path.samefile(one) for one in inputs):
+                self._inputs.append(path)
+            else:
+                path.unlink()
+
+    def _is_output(self, path: Path) -> bool:
+        for ending, start in _OUTPUTS.items():
+            if re.fullmatch(re.escape(self.scenario) + ending, path.name) and path.is_file():
+                with path.open("rb") as file:
+                    return bool(re.match(start, file.read(200)))
+        return False
 
     def form(self, key: str) -> int:
         """0 for no file, and otherwise a key of EXTENSIONS."""
@@ -81,12 +114,17 @@ class OutputFolder:
         self, ending: str, form: int, header: Sequence[str], rows: Iterable[Sequence[Any]]
     ) -> None:
         if form:
+            if (path := self.path(ending + EXTENSIONS[form])) in self._inputs:
+                raise InputError(
+                    f"{path} is an input of the project, and an output would replace it. Change "
+                    "SCENNAME or OUTPUTDIR."
+                )
             separator = "\t" if form == 1 else ","
             lines = (
                 separator.join(map(str, row)) + "\n"
                 for row in chain([header] if header else [], rows)
             )
             replace_file(
-                self.path(ending + EXTENSIONS[form]),
+                path,
                 "".join(lines).encode(errors="backslashreplace"),
             )

@@ -26,6 +26,8 @@ SAVE_KEYS = (
     "SAVESUMSOLN",
     "SAVESOLUTIONSMATRIX",
     "SAVESCEN",
+    "SAVETOTALAREAS",
+    "SAVEZONECONNECTIVITYSUM",
 )
 MOST_RUNS = 1000
 SUMMARY = (
@@ -51,7 +53,13 @@ def run_count(parameters: Parameters) -> int:
 
 
 def write_totals(project: Project) -> None:
-    """Each feature's amounts in all, locked-in and locked-out units, beside the parameter file."""
+    """Beside the parameter file, whatever the SAVE keys say."""
+    lines = (",".join(map(str, row)) + "\n" for row in chain([TOTALS], _totals(project)))
+    replace_file(project.parameters.folder / TOTALS_FILE, "".join(lines).encode())
+
+
+def _totals(project: Project) -> Iterable[Sequence[Any]]:
+    """Each feature's amounts in all, locked-in and locked-out units."""
     problem, amounts, features = project.problem, project.amounts, project.features
     parts = (np.ones_like(problem.forced), problem.forced, problem.forbidden)
     columns = (
@@ -62,9 +70,7 @@ def write_totals(project: Project) -> None:
         *map(amounts.counts, parts),
         features.occurrences.astype(np.int64),
     )
-    rows = zip(*(column.tolist() for column in columns), strict=True)
-    lines = (",".join(map(str, row)) + "\n" for row in chain([TOTALS], rows))
-    replace_file(project.parameters.folder / TOTALS_FILE, "".join(lines).encode())
+    return zip(*(column.tolist() for column in columns), strict=True)
 
 
 def write_runs(out: OutputFolder, project: Project, runs: Sequence[Mask], description: str) -> None:
@@ -90,14 +96,23 @@ def write_runs(out: OutputFolder, project: Project, runs: Sequence[Mask], descri
         zip(ids[::-1], counts[::-1], strict=True),
     )
     matrix = ([f"S{number}", *chosen.astype(int).tolist()] for number, chosen in enumerate(runs, 1))
-    out.write(
-        "_solutionsmatrix",
-        out.form("SAVESOLUTIONSMATRIX"),
-        ["SolutionsMatrix", *(f"P{id_}" for id_ in ids)],
-        matrix,
-    )
+    write_matrix(out, "_solutionsmatrix", [f"P{id_}" for id_ in ids], matrix)
+    # This one has no spindex.
+    totals = ([row[0], *row[2:]] for row in chain([TOTALS], _totals(project)))
+    out.write("_totalareas", out.form("SAVETOTALAREAS"), (), totals)
     out.write("_sen", min(out.form("SAVESCEN"), 1), (), [[without_signals(description)]])
     _write_solution(out, "_best", best, ids, runs[0])
+
+
+def write_matrix(
+    out: OutputFolder, ending: str, units: Sequence[str], rows: Iterable[Sequence[Any]]
+) -> None:
+    """Each row starts with its name."""
+    form = out.form("SAVESOLUTIONSMATRIX")
+    if out.parameters.number("SOLUTIONSMATRIXHEADERS", 1):
+        out.write(ending, form, ["SolutionsMatrix", *units], rows)
+    else:
+        out.write(ending, form, (), (row[1:] for row in rows))
 
 
 def quoted(headers: Sequence[str]) -> list[str]:

@@ -9,8 +9,9 @@ import numpy as np
 from ..._model.arrays import Floats, Indices, accurate_totals, totals
 from ..._model.requirements import credit_for
 from ..._model.tolerances import SUM_ERROR
+from .cells import settings
 from .folder import OutputFolder, without_signals
-from .outputs import as_cell, quoted
+from .outputs import TOTALS, as_cell, quoted, write_matrix
 from .zone_project import ZoneProject
 
 OVERALL = (
@@ -46,16 +47,8 @@ def write_zone_runs(
         quoted(["planning unit", "number", *names]),
         [[id_, sum(own), *own] for id_, own in zip(ids, counts, strict=True)][::-1],
     )
-    out.write(
-        "_solutionsmatrix",
-        out.form("SAVESOLUTIONSMATRIX"),
-        ["SolutionsMatrix", *(f"P{id_}" for id_ in ids)],
-        (
-            [f"Z{zone}S{number}", *(layout == at).astype(int).tolist()]
-            for number, layout in enumerate(runs, 1)
-            for at, zone in enumerate(files.zoning.numbers)
-        ),
-    )
+    _write_matrices(out, ids, files.zoning.numbers, runs)
+    out.write("_totalareas", out.form("SAVETOTALAREAS"), TOTALS, files.totals())
     out.write("_sen", min(out.form("SAVESCEN"), 1), (), [[without_signals(description)]])
     for ending, (layout, form) in (endings | {"best": (runs[0], best)}).items():
         out.write(
@@ -66,6 +59,23 @@ def write_zone_runs(
         zones = zip(ids, np.array(files.zoning.numbers)[layout].tolist(), strict=True)
         out.write(
             "_best" if ending == "best" else f"_r{ending}", form, ["planning_unit", "zone"], zones
+        )
+
+
+def _write_matrices(
+    out: OutputFolder, ids: Sequence[str], zones: Sequence[int], runs: Sequence[Indices]
+) -> None:
+    """Unlike Marxan's, they are headed by the bare ids."""
+
+    def row(name: str, run: int, zone: int) -> list[Any]:
+        return [f"{name}S{run + 1}", *(runs[run] == zone).astype(int).tolist()]
+
+    numbers = range(len(runs))
+    rows = (row(f"Z{zone}", run, at) for run in numbers for at, zone in enumerate(zones))
+    write_matrix(out, "_solutionsmatrix", ids, rows)
+    for at, zone in enumerate(zones):
+        write_matrix(
+            out, f"_solutionsmatrix_zone{zone}", ids, (row("", run, at) for run in numbers)
         )
 
 
@@ -138,11 +148,27 @@ class _Files:
             f"{parts.min():.6f}",
         ]
 
+    def totals(self) -> Iterator[tuple[Any, ...]]:
+        """As in MarZone, reserved and excluded go by a status of 2 and 3, and not by locks."""
+        (unit, feature, amount), count = self.project.amounts, self.count
+        status = settings(self.project.units, "status")[unit]
+        parts = (np.ones(len(unit), bool), status == 2, status == 3)
+        columns = (
+            self.project.features.numbering.ids,
+            np.arange(count),
+            *(accurate_totals(feature, amount * part, count) for part in parts),
+            self.project.targets[0, :count],
+            *(np.bincount(feature[part & (amount > 0)], minlength=count) for part in parts),
+            self.project.targets[0, count:].astype(np.int64),
+        )
+        yield from zip(*(column.tolist() for column in columns), strict=True)
+
     def lengths(self, layout: Indices) -> Iterator[list[Any]]:
+        """The diagonal has only a zone's self lengths, and not the edges inside it."""
         first, second, length, _ = self.zoning.borders
         table = np.zeros((len(self.names),) * 2)
         np.add.at(table, (layout[first], layout[second]), length)
-        own = totals(layout, self.zoning.rim, len(table))
-        table += table.T - np.diag(table.diagonal() - own)
+        table = table + table.T
+        np.fill_diagonal(table, totals(layout, self.zoning.rim, len(table)))
         for name, row in zip(quoted(self.names), table, strict=True):
             yield [name, *_figures(row)]
