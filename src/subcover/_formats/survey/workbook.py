@@ -13,7 +13,8 @@ import polars as pl
 
 from ..._model.errors import InputError
 from ..._model.size_limits import BYTES
-from ..source import CHUNK, damage_explained
+from ..archives import open_zip, pieces, unpacked
+from ..source import damage_explained
 from ..tables.column import CELL_ERRORS, NEVER_COMPUTED, cell_text
 from .open_document import Layout, layouts_in
 from .sheet import Sheet, column_number
@@ -31,7 +32,7 @@ class Workbook:
         from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
         with damage_explained("workbook"):
-            self._archive = zipfile.ZipFile(io.BytesIO(data))
+            self._archive = open_zip(data)
             _check_size(self._archive)
             self._layouts = _open_document_layouts(self._archive)
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
@@ -140,24 +141,23 @@ def _open_document_layouts(archive: zipfile.ZipFile) -> dict[str, Layout]:
 def _check_size(archive: zipfile.ZipFile) -> None:
     """A sheet is loaded as a full rectangle, and a shared string is copied into each cell."""
     BYTES.check(sum(member.file_size for member in archive.infolist()), "the workbook unpacks to")
-    shared = [name for name in archive.namelist() if name.lower().endswith("sharedstrings.xml")]
-    strings = re.split(rb"</(?:\w+:)?si>", archive.read(shared[0])) if shared else [b""]
+    shared = [one for one in archive.filelist if one.filename.lower().endswith("sharedstrings.xml")]
+    strings = re.split(rb"</(?:\w+:)?si>", unpacked(archive, shared[0])) if shared else [b""]
     sizes, copied = np.fromiter(map(len, strings), np.int64), 0
     for member in archive.infolist():
         rows = columns = 0
         may_be_large = COPIES * int(sizes.max()) * member.file_size / 20 > BYTES.value
-        with archive.open(member) as stream:
-            while chunk := stream.read(CHUNK):
-                letters = set(re.findall(rb'c r="([A-Z]{1,3})\d', chunk))
-                columns = max([columns, *(column_number(one.decode()) + 1 for one in letters)])
-                rows = max([rows, *map(int, re.findall(rb'row r="(\d{1,9})"', chunk))])
-                if may_be_large:
-                    copied += COPIES * int(
-                        sizes.take(
-                            np.array(list(map(int, _SHARED.findall(chunk))), int), mode="clip"
-                        ).sum()
-                    )
-                    BYTES.check(copied, "the workbook's text would take at least")
+        for chunk in pieces(archive, member):
+            letters = set(re.findall(rb'c r="([A-Z]{1,3})\d', chunk))
+            columns = max([columns, *(column_number(one.decode()) + 1 for one in letters)])
+            rows = max([rows, *map(int, re.findall(rb'row r="(\d{1,9})"', chunk))])
+            if may_be_large:
+                copied += COPIES * int(
+                    sizes.take(
+                        np.array(list(map(int, _SHARED.findall(chunk))), int), mode="clip"
+                    ).sum()
+                )
+                BYTES.check(copied, "the workbook's text would take at least")
         _check_span(rows, columns, member.file_size)
 
 
