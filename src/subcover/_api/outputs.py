@@ -9,6 +9,7 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
+from .._finishing import OUTPUT_SECONDS, finishing_within, keeping_the_answer
 from .._formats.destination import check_destination, free_name_beside, refuse_input, replace_file
 from .._formats.result_frames import result_frame
 from .._formats.selection import read_selections
@@ -44,18 +45,23 @@ class Outputs:
         self._saved: object = None
 
     def checkpoint(
-        self, version: object, answer: Callable[[], Result | Study], remaining: float
+        self,
+        version: object,
+        answer: Callable[[], Result | Study],
+        remaining: float,
+        is_urgent: bool = False,
     ) -> None:
         """Save if one is due and `version` has changed. The file is marked as interrupted."""
         began = time.monotonic()
         if (
             self.output is None
-            or began < self._due
+            or (began < self._due and not is_urgent)
             or version == self._saved
             or remaining < 2 * self._took
         ):
             return
-        with suppress(InputError):  # the next save tries again, and the last one reports
+        # After a failure the next save tries again, and the last one reports.
+        with suppress(InputError), finishing_within(0):
             write_result(self.problem, replace(answer(), interrupted=True), self.output)
             self._saved = version
         self._took = time.monotonic() - began
@@ -63,6 +69,10 @@ class Outputs:
 
     def finish(self, answer: _Answer) -> _Answer:
         """Write the files. Whatever befalls them, the answer comes back, and says so."""
+        with keeping_the_answer(), finishing_within(0 if answer.interrupted else OUTPUT_SECONDS):
+            return self._written(answer)
+
+    def _written(self, answer: _Answer) -> _Answer:
         if self.output is not None and answer.status in ("infeasible", "unknown"):
             answer = _warned(answer, self._set_aside(self.output))
         if self.output is not None:
@@ -116,7 +126,7 @@ def _saved(answer: _Answer, path: PathLike, write: Callable[[PathLike], None]) -
         with suppress(InputError):
             write(other := free_name_beside(path, "new"))
             failure += f" It is saved as {other} instead."
-        warnings.warn(failure, OutputWarning, stacklevel=4)
+        warnings.warn(failure, OutputWarning, stacklevel=5)
         return _warned(answer, failure)
     return answer
 

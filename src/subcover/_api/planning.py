@@ -211,4 +211,4 @@ def conduct(
             if not search.has_answer:
                 raise
             series.interrupted = True
-    return outputs.finish(search.study())
+        return outputs.finish(search.study())

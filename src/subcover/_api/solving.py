@@ -7,7 +7,7 @@ from dataclasses import replace
 from threading import Event
 
 from .._engine.relaxed import relax as run_relax
-from .._engine.run import Run
+from .._engine.run import GRACE, Run
 from .._engine.solve import solve as run_solve
 from .._engine.standing import broken_rules
 from .._formats.source import PathLike
@@ -104,11 +104,14 @@ def solve(
         if progress:
             progress(now)
 
+    def save(run: Run) -> None:
+        outputs.checkpoint(run.pool.incumbent.value, run.result, GRACE, is_urgent=True)
+
     with stopping_on(stop):
-        result = run_solve(data, options, starts, watch, cluster)
-    if result.cost is not None:
-        notes += repairs
-    return outputs.finish(replace(result, notes=notes + result.notes))
+        result = run_solve(data, options, starts, watch, cluster, save)
+        if result.cost is not None:
+            notes += repairs
+        return outputs.finish(replace(result, notes=notes + result.notes))
 
 
 def _misfits(problem: ProblemData, budget: float | None, starts: list[Array]) -> list[str]:

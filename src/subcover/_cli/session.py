@@ -9,6 +9,7 @@ from typing import Any
 import typer
 
 from .._api.files import read
+from .._finishing import OUTPUT_SECONDS, finishing_within, keeping_the_answer
 from .._formats.destination import check_destination, refuse_input
 from .._formats.maps.kinds import located_source
 from .._formats.write import result_json
@@ -78,6 +79,8 @@ def run(
         written = [
             str(files[key]) for key in ("output", "report") if key in files and not is_unsaved
         ]
+        stack.enter_context(keeping_the_answer())
+        stack.enter_context(finishing_within(0 if answer.interrupted else OUTPUT_SECONDS))
         watcher.answered(data_of(problem), answer)
         say(result_json(answer) if json else summary(data_of(problem), answer, written))
     warn(answer.warnings)

@@ -9,6 +9,7 @@ from .._model.arrays import (
     Mask,
     accurate_sum,
     accurate_totals,
+    least_by_key,
     owners,
     plain_numbers,
     totals,
@@ -18,12 +19,16 @@ from .._model.errors import show_some
 from .._present.numbers import counted, format_number
 
 MOST_EXPLAINED = 5
+TRIPS_CUT_SHORT = (
+    "The assignment serves as many as can be served, but time ran out before its trips were made "
+    "the shortest. A longer time limit leaves more time for that."
+)
 
 
 def load_lines(problem: ProblemData, chosen: Mask) -> dict[str, Any]:
     if (capacity := problem.capacity) is None:
         return {}
-    sets, elements, amounts, _, is_full = problem.assignment(chosen)
+    sets, elements, amounts, _, is_full, _ = problem.assignment(chosen)
     loads = np.where(is_full, capacity, accurate_totals(sets, amounts, len(chosen)))[chosen]
     is_limited = np.isfinite(capacity[chosen])
     limits = plain_numbers(np.where(is_limited, capacity[chosen], 0))
@@ -51,10 +56,9 @@ def _if_nearest(problem: ProblemData, chosen: Mask) -> float | None:
         return None
     members = np.flatnonzero(chosen)
     rows = problem.pairs.by_set[members]
-    order = np.argsort(lengths, kind="stable")
-    elements, first = np.unique(rows.indices[order], return_index=True)
+    nearest = least_by_key(rows.indices, lengths, len(problem.elements))
     asked = accurate_totals(
-        owners(rows.indptr)[order[first]], problem.profit[elements], len(members)
+        owners(rows.indptr)[nearest], problem.profit[rows.indices[nearest]], len(members)
     )
     total = accurate_sum(problem.profit)
     return (
@@ -67,12 +71,12 @@ def bottlenecks(problem: ProblemData) -> list[str]:
 
     They are those that an unserved place could pass its demand on to, which is a minimum cut.
     """
-    if problem.capacity is None:
+    if problem.capacity is None or problem.service is None:
         return []
     from scipy.sparse.csgraph import breadth_first_order, connected_components
 
     allowed, count = ~problem.forbidden, len(problem.sets)
-    served, source = problem.assignment(allowed), count + len(problem.elements)
+    served, source = problem.service.assignment(allowed, None), count + len(problem.elements)
     holder, held = problem.pairs.by_set.nonzero()
     holder, held = holder[allowed[holder]], count + held[allowed[holder]]
     short = np.intersect1d(count + np.flatnonzero((served.credit < 1) & (problem.profit > 0)), held)

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .._clock import run_time
+from .._finishing import finishing_within, is_overdue, keeping_the_answer
 from .._model.arrays import Mask
 from .._model.costs.oracle import OracleCalls
 from .._model.data import ProblemData
@@ -19,12 +21,18 @@ from .._results.result import Progress, Result
 from .board import Board
 from .checker import SolutionChecker
 from .incumbent import Incumbent, proved
-from .loads import load_lines
+from .loads import TRIPS_CUT_SHORT, load_lines
 from .patch_lines import patch_lines, unruled_line
 from .standing import rule_lines
 from .threads import ThreadPool, Worker
 
 WORK_PER_CALL = 3e4
+GRACE = 0.7  # seconds past the time limit, for finishing work
+TRIP_SECONDS, MOST_FOR_FINISHING = 5e-6, 0.25  # per chosen pair; of the time limit
+CUT_SHORT = (
+    "The run ended before it had built a first plan of its own, so this one may be far from the "
+    "best. Allow more time."
+)
 ORACLE_NOTE = (
     "The cost function was only spot-checked. Bounds and guarantees rest on your word that it "
     "is submodular, and monotone where declared."
@@ -46,6 +54,9 @@ class Run:
         self.notes += [ORACLE_NOTE] if self.oracle else []
         self.fields: dict[str, Any] = {}  # what a method adds to the result
         self.unruled: tuple[Mask | None, float] = (None, 1.0)  # and its gap, with no patch rules
+        self.grace, self.has_first_answer = GRACE, False
+        self.overtime = 0.0  # seconds past its limit that a first answer may take
+        self.before_finishing: Callable[[], None] = lambda: None
         self._history: list[Progress] = []
         self._measured: tuple[Mask | None, dict[str, float], float] = (None, {}, 0.0)
 
@@ -73,7 +84,30 @@ class Run:
 
         return self.pool.run(watching_each_call, inline=True)
 
+    def leave_time_to_finish(self) -> None:
+        """End the search early if shortening the trips would take longer than the grace."""
+        problem, chosen = self.problem, self.pool.incumbent.chosen
+        if problem.service and chosen is not None and (problem.distances or problem.positions):
+            pairs = np.diff(problem.pairs.by_set.indptr)[chosen].sum()
+            wanted = max(TRIP_SECONDS * pairs - self.grace, 0)
+            self.pool.deadline -= min(wanted, MOST_FOR_FINISHING * self.options.seconds)
+
+    def finished(self) -> Result:
+        """The last result. The watcher may save it before any finishing work."""
+        pool, options, chosen = self.pool, self.options, self.pool.incumbent.chosen
+        with keeping_the_answer() as signalled:
+            if self.problem.service and chosen is not None and not pool.interrupted and self.grace:
+                with finishing_within(pool.started + options.seconds + self.grace - run_time()):
+                    if not is_overdue():
+                        self.before_finishing()
+                        self.problem.assignment(chosen, improves=True)
+            result = self.result()
+        pool.interrupted |= signalled.is_set()
+        return replace(result, interrupted=pool.interrupted)
+
+    @finishing_within(0)
     def result(self, incumbent: Incumbent | None = None) -> Result:
+        """As it stands, and quickly."""
         incumbent, budget = incumbent or self.pool.incumbent, self.options.budget
         known: dict[str, Any] = {
             "target": self.problem.target if budget is None else None,
@@ -90,6 +124,8 @@ class Run:
         known["status"] = "infeasible" if incumbent.bound == math.inf else "unknown"
         if incumbent.chosen is not None:
             known |= self._answer(incumbent, incumbent.chosen)
+            if self.problem.service and not self.problem.assignment(incumbent.chosen).is_shortest:
+                known["notes"].append(TRIPS_CUT_SHORT)
         if self.oracle:
             known["oracle_calls"] = self.oracle.count
         return Result(**known | self.fields, seconds=run_time() - self.pool.started)

@@ -1,13 +1,14 @@
 """From a problem and its options to a result."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._clock import run_time, standing_still
+from .._finishing import finishing_within
 from .._model.arrays import Mask
 from .._model.data import ProblemData
 from .._model.instance import Instance
@@ -23,7 +24,7 @@ from .board import Board
 from .conflict import explain
 from .infeasible import settle_feasibility
 from .rounded import refuse_rules, refuse_traits, solve_by_rounding
-from .run import Run, Watcher
+from .run import CUT_SHORT, Run, Watcher
 from .trials import Trials
 from .with_oracle import solve_with_oracle
 from .zones.run import ZoneRun
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
 
 PRESOLVE_FRACTION, PRESOLVE_SECONDS = 0.05, 0.01  # it may take this share of the time, and more
 UNRULED_FRACTION, UNRULED_GAP = 0.05, 0.002
+OVERTIME = 1.3  # seconds past the time limit to complete a first answer, or times a shorter limit
 
 
 def solve(
@@ -41,8 +43,13 @@ def solve(
     starts: Sequence[Mask],
     watcher: Watcher,
     cluster: "Cluster | None",
+    save: Callable[[Run], None],
 ) -> Result:
-    return completed(new_run(problem, options, watcher), starts, cluster, compares=True)
+    """`save` is called between the search and any finishing work."""
+    run = new_run(problem, options, watcher)
+    run.overtime = 0 if options.work_limit else OVERTIME * min(options.seconds, 1)
+    run.before_finishing = lambda: save(run)
+    return completed(run, starts, cluster, compares=True)
 
 
 def new_run(problem: ProblemData, options: Options, watcher: Watcher) -> Run:
@@ -74,6 +81,7 @@ def completed(
                 _polish(run)
         elif fallback is not None:
             _answer_first(run, starts, fallback)
+            run.leave_time_to_finish()
             if compares and run.problem.has_patch_rules:
                 _do_without_patch_rules(run)
             _search(run, bool(starts), cluster)
@@ -84,7 +92,7 @@ def completed(
         run.pool.interrupted = True
     if explains and run.pool.incumbent.chosen is None:
         explain(_trials(run))
-    return run.result()
+    return run.finished()
 
 
 def _trials(run: Run) -> Trials:
@@ -109,13 +117,21 @@ def _answer_first(run: Run, starts: Sequence[Mask], fallback: Mask) -> None:
         # Enumeration needs no kernel, so a tiny problem is answered before any is compiled.
         if not run.oracle and run.options.method != "greedy" and board.settle(part):
             return
-        space = Space(part.instance)
+        space, worker = Space(part.instance), board.worker
+        seconds, worker.seconds = worker.seconds, worker.seconds + overtime
         for start in [*starts, part.fixed]:
-            board.offer(part, greedy(space, board.worker, part.project(start)))
+            board.offer(part, greedy(space, worker, part.project(start)))
+            run.has_first_answer, worker.seconds, pool.deadline = True, seconds, deadline
 
+    deadline, overtime = pool.deadline, 0 if run.has_first_answer else run.overtime
+    pool.deadline += 0 if run.options.work_limit else overtime
     run.work(first_answer)
+    pool.deadline = deadline
+    if not run.has_first_answer and pool.over.is_set() and not pool.is_settled:
+        run.notes.append(CUT_SHORT)
     if pool.incumbent.chosen is None:
-        pool.accept(run.checker.verdict(fallback))
+        with finishing_within(0):
+            pool.accept(run.checker.verdict(fallback))
 
 
 def _search(run: Run, has_starts: bool, cluster: "Cluster | None") -> None:

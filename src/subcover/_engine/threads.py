@@ -101,10 +101,14 @@ class ThreadPool:
     def accept(self, news: Incumbent) -> None:
         with self._lock:
             self.incumbent = self.incumbent.merged(news)
-        best = self.incumbent
-        is_settled = best.bound == math.inf or is_proved(best.value, best.bound, self.step)
-        if is_settled or best.is_within(self.options.gap):
+        if self.is_settled:
             self.over.set()
+
+    @property
+    def is_settled(self) -> bool:
+        best = self.incumbent
+        is_done = best.bound == math.inf or is_proved(best.value, best.bound, self.step)
+        return is_done or best.is_within(self.options.gap)
 
     def meet(self) -> None:
         try:

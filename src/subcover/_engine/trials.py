@@ -52,9 +52,9 @@ class Trials:
             "work_limit": options.work_limit
             and fraction * (options.work_limit - pool.work / WORK_UNIT),
         }
-        result = self.solve(
-            trial := type(self.run)(problem, replace(options, **usual | changes), now)
-        )
+        trial = type(self.run)(problem, replace(options, **usual | changes), now)
+        trial.grace = 0  # only its selection is wanted
+        result = self.solve(trial)
         pool.interrupted |= result.interrupted
         pool.work += trial.pool.work
         has_proof = result.status in ("infeasible", "optimal")

@@ -54,6 +54,14 @@ class Flow(NamedTuple):
             np.zeros(1, COUNTERS),
         )
 
+    def carry(self, amounts: Array) -> None:
+        """Put amounts on the first pairs of a flow that is still empty."""
+        pairs = np.flatnonzero(amounts)
+        self.carried[pairs], self.amounts[-1] = amounts[pairs], amounts.sum()
+        np.subtract.at(self.unserved, self.element[pairs], amounts[pairs])
+        spare = self.amounts[len(self.element) + len(self.open_count) :]
+        np.subtract.at(spare, self.owner[pairs], amounts[pairs])
+
     @property
     def carried(self) -> Array:
         return self.amounts[: len(self.element)]
@@ -289,12 +297,19 @@ def _pull_downhill(flow: Flow, root: int) -> None:
 
 
 @kernel
-def find_losses(flow: Flow, losses: Array) -> None:
-    """What would go unserved without each set, or -1 where that took too many changes."""
-    for site in range(len(losses)):
+def find_losses(flow: Flow, losses: Array, first: int, limit: int) -> int:
+    """What would go unserved without each set, or -1 where that took too many changes.
+
+    It stops after about `limit` steps, and returns the set to go on from.
+    """
+    flow.counters[0].work = 0
+    for site in range(first, len(losses)):
+        if flow.counters[0].work >= limit:
+            return site
         flow.counters[0].is_undoable, served = 1, flow.amounts[-1]
         set_open(flow, site, False)
         shed(flow, site, EVERY_SET)
         losses[site] = served - flow.amounts[-1] if flow.counters[0].is_undoable == 1 else -1
         undo(flow)
         set_open(flow, site, True)
+    return len(losses)

@@ -10,9 +10,10 @@ from .._model.arrays import (
     Indices,
     Mask,
     accurate_totals,
+    known_numbers,
     mask_of,
     owners,
-    known_numbers, plain_numbers,
+    plain_numbers,
     totals,
 )
 from .._model.data import ProblemData

@@ -45,12 +45,18 @@ def result_json(result: Result | Study) -> str:
     return to_json(_with_plain_ids(result.to_dict()))
 
 
+def _have_plain_ids(assignments: list[dict[str, Any]]) -> bool:
+    return {type(one[key]) for one in assignments for key in ("set", "element")} <= {str, int}
+
+
 def _with_plain_ids(value: Any, key: str = "") -> Any:
     """JSON has no tuples and the like, so any id but text or a whole number goes as its text."""
     if isinstance(value, dict):
         if key == "zones":
             return {str(id_): zone for id_, zone in value.items()}
         return {name: _with_plain_ids(item, name) for name, item in value.items()}
+    if key == "assignments" and value and _have_plain_ids(value):
+        return value  # there may be millions
     if isinstance(value, list):
         return [_with_plain_ids(item, key) for item in value]
     if (

@@ -33,7 +33,11 @@ def owners(starts: Indices) -> Indices:
 
 def row_starts(rows: Indices, count: int) -> Indices:
     """Where each row begins once the entries are sorted by row."""
-    return np.concatenate([[0], np.cumsum(np.bincount(rows, minlength=count))])
+    sizes = np.zeros(count + 1, np.int64)
+    step = max(count, 1 << 18)  # `bincount` copies what it is given, which is slow when large
+    for start in range(0, len(rows), step):
+        sizes[1:] += np.bincount(rows[start : start + step], minlength=count)
+    return np.cumsum(sizes)
 
 
 def totals(rows: Indices, values: Array, count: int) -> Floats:
@@ -104,6 +108,15 @@ def plain_numbers(values: Floats) -> list[float]:
     return (values.astype(np.int64) if whole else values).tolist()
 
 
+def known_numbers(values: Floats) -> list[float | None]:
+    """As `plain_numbers`, with None for NaN."""
+    numbers = plain_numbers(np.nan_to_num(values))
+    return [
+        None if is_unknown else one
+        for one, is_unknown in zip(numbers, np.isnan(values), strict=True)
+    ]
+
+
 def sampled(count: int, most: int) -> Indices:
     """All positions, or an even sample of them."""
     return np.arange(count) if count <= most else np.linspace(0, count - 1, most).astype(int)
@@ -118,3 +131,11 @@ def smooth_field(
         field = field + totals(first, field[second], count) + totals(second, field[first], count)
         field /= degree
     return field
+
+
+def least_by_key(keys: Indices, values: Floats, count: int) -> Indices:
+    """For each key that occurs, the first place at which it has its least value."""
+    least = np.full(count, np.inf)
+    np.minimum.at(least, keys, values)
+    ties = np.flatnonzero(values == least[keys])
+    return ties[np.unique(keys[ties], return_index=True)[1]]

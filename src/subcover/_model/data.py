@@ -305,11 +305,12 @@ class ProblemData:
         lengths = distances.between(members[owners(rows.indptr)], rows.indices)
         return lengths if np.isfinite(lengths).all() else None
 
-    def assignment(self, chosen: Mask) -> Assignment:
-        """The last one is kept, as every output asks for it."""
+    def assignment(self, chosen: Mask, improves: bool = False) -> Assignment:
+        """The last one is kept, so that every output shows the same. If it `improves`, one that
+        was cut short is made again."""
         assert self.service
         key, kept = chosen.tobytes(), vars(self).get("_assignment")
-        if kept is None or kept[0] != key:
+        if kept is None or kept[0] != key or (improves and not kept[1].is_shortest):
             kept = key, self.service.assignment(chosen, self.trip_lengths(chosen))
             vars(self)["_assignment"] = kept
         return kept[1]

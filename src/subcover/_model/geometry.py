@@ -177,9 +177,10 @@ class Coordinates:
         return np.where(is_known, members[found], -1), np.where(is_known, lengths, np.nan)
 
     def between(self, sets: Indices, elements: Indices) -> Floats:
-        return self._along_the_ground(
-            np.linalg.norm(self.sets[sets] - self.elements[elements], axis=1)
-        )
+        squares = np.zeros(len(sets))
+        for own, other in zip(self.sets.T, self.elements.T, strict=True):
+            squares += (own.take(sets) - other.take(elements)) ** 2
+        return self._along_the_ground(np.sqrt(squares))
 
     def between_sets(self, first: Indices, second: Indices) -> Floats:
         return self._along_the_ground(np.linalg.norm(self.sets[first] - self.sets[second], axis=1))

@@ -40,6 +40,7 @@ class Assignment(NamedTuple):
     amounts: Floats
     credit: Floats  # the served part of each element
     is_full: Mask  # by set
+    is_shortest: bool  # False if time ran out while its trips were being shortened
 
 
 class Units(NamedTuple):
@@ -114,6 +115,12 @@ class Service:
 
     def served(self, chosen: Mask) -> tuple[float, float]:
         """It is the total only if nothing is missed. With it comes the groups' miss, as a share."""
+        key, kept = chosen.tobytes(), vars(self).get("_served")
+        if kept is None or kept[0] != key:
+            kept = vars(self)["_served"] = key, self._count_served(chosen)
+        return kept[1]
+
+    def _count_served(self, chosen: Mask) -> tuple[float, float]:
         flow, missed = self.flow(chosen)
         if not flow.unserved.any():
             return self.total, 0.0
@@ -125,14 +132,15 @@ class Service:
         return served, missed / int(self.units.demand.sum())
 
     def losses(self, chosen: Mask) -> Floats:
-        """What would go unserved without each of the chosen sets."""
+        """What would go unserved without each of the chosen sets. NaN where time ran out."""
+        from .._finishing import is_overdue
         from .._flow.serving import losses
 
         members = np.flatnonzero(chosen)
         lost = losses(self.flow(chosen)[0], len(members)) * self.units.size
         for at in np.flatnonzero(lost < 0):
             rest = chosen & (np.arange(len(chosen)) != members[at])
-            lost[at] = self.served(chosen)[0] - self.served(rest)[0]
+            lost[at] = np.nan if is_overdue() else self.served(chosen)[0] - self.served(rest)[0]
         return lost
 
     def assignment(self, chosen: Mask, lengths: Floats | None) -> Assignment:
@@ -142,9 +150,10 @@ class Service:
         members, units = np.flatnonzero(chosen), self.units
         rows = self.by_set[members]
         if lengths is None:
-            carried = self.flow(chosen)[0].carried[: rows.nnz]
+            carried, is_shortest = self.flow(chosen)[0].carried[: rows.nnz], True
         else:
-            carried = shortest_trips(rows, self.room[members], units.demand, units.groups, lengths)
+            room = self.room[members]
+            carried, is_shortest = shortest_trips(rows, room, units.demand, units.groups, lengths)
         sets, elements = members[owners(rows.indptr)], rows.indices
         served, spare = np.zeros(len(self.demand), np.int64), self.room.copy()
         np.add.at(served, elements, carried)
@@ -160,7 +169,7 @@ class Service:
             & np.isfinite(self.capacity)
         )
         used = carried > 0
-        return Assignment(sets[used], elements[used], amounts[used], credit, is_full)
+        return Assignment(sets[used], elements[used], amounts[used], credit, is_full, is_shortest)
 
 
 def _stand_ins(groups: GroupTargets, demand: Array) -> tuple[csr_array, Array]:

@@ -5,17 +5,20 @@ import math
 import numpy as np
 
 from .._clock import Clock, work_per_call
+from .._finishing import SLICE_WORK, is_overdue
 from .._flow.flow_kernel import maximise
 from .._flow.serving import maximum_flow
 from .._model.arrays import Indices, Mask
 from .._model.service import Service
+from .greedy_kernel import SWEEP
 from .random_kernel import random_state
 from .rules import LEAST_GROUP_PRICE, recount_rules, tighten_rules
 from .serving_kernel import HEAT, Serving, add_by_ratio, drop_unneeded, serving_steps
-from .state import Found, State
+from .state import THRESHOLD_FALL, Found, State
 
 HOT, COLD = 0.1, 0.008  # in the cost of a typical chosen set
 NUDGE, PRICE_RANGE = 0.007, 1e4
+HASTE, LONG_GREEDY = 1.0, 2e8  # greedy hurries with so few seconds left, or after so many steps
 WORK_PER_RECOUNT = 300  # per chosen pair
 
 
@@ -48,17 +51,27 @@ class ServingSearch:
             recount_rules(state.rules, state.instance, state.chosen, credit)
 
     def complete(self, clock: Clock) -> None:
-        state, service = self.state, self.service
+        state, service, before = self.state, self.service, clock.work
         reach = np.minimum(service.by_set @ service.demand, service.capacity)[: service.count]
         for for_groups in (True, False)[not state.has_short_group :]:
-            add_by_ratio(*state.arrays, self.run, reach.copy(), for_groups)
+            gains, sweep, is_done = reach.copy(), np.zeros(1, SWEEP), False
+            sweep["threshold"], sweep["fall"] = math.inf, THRESHOLD_FALL
+            while not is_done:
+                is_done = add_by_ratio(
+                    *state.arrays, self.run, gains, for_groups, sweep, SLICE_WORK
+                )
+                clock.tick(float(self.run.flow.counters["work"][0]))
+                self.heat["is_hasty"] = clock.remaining < HASTE or clock.work - before > LONG_GREEDY
+            self.heat["is_hasty"] = False
             self._recount(afresh=bool(service.group_targets))
-        clock.tick(float(self.run.flow.counters["work"][0]))
 
     def pruned(self, order: Indices) -> Mask:
         state = self.state
         spare = max(state.tally["covered"] - state.instance.needed, 0) * (1 - 1e-12)
-        drop_unneeded(*state.arrays, self.run, order, 0.0 if state.instance.has_budget else spare)
+        spare = 0.0 if state.instance.has_budget else spare
+        while len(order):
+            done, spare = drop_unneeded(*state.arrays, self.run, order, spare, SLICE_WORK)
+            order = order[:0] if is_overdue() else order[done:]
         return state.chosen
 
     def heat_up(self, rng: np.random.Generator) -> None:

@@ -21,7 +21,6 @@ from .rule_kernel import (
 from .state_kernel import Pairs, Selection, is_complete, note_best, toggle
 
 SETS_PER_PATH = 4
-THRESHOLD_FALL = 0.93
 HEAT = np.dtype(
     [
         ("unit", "f8"),  # the demand in one unit of the flow
@@ -32,6 +31,7 @@ HEAT = np.dtype(
         ("highest_price", "f8"),
         ("interval", "i8"),
         ("steps", "i8"),
+        ("is_hasty", "i8"),  # a set that comes then takes only what nobody serves
     ],
     align=True,
 )
@@ -67,7 +67,7 @@ def _try(pairs: Pairs, rules: RuleState | None, run: Serving, leaving: int, comi
         set_open(flow, leaving, False)
         shed(flow, leaving, SETS_PER_PATH)
     if coming >= 0:
-        pull(flow, coming, SETS_PER_PATH)
+        pull(flow, coming, 0 if run.heat[0].is_hasty else SETS_PER_PATH)
     _follow_groups(pairs, rules, run, 1)
     return (flow.amounts[-1] - before) * run.heat[0].unit
 
@@ -92,37 +92,59 @@ def add_by_ratio(
     run: Serving,
     gains: Array,
     for_groups: bool,
-) -> None:
-    """Lazy greedy by falling thresholds. `gains` start as upper bounds on what each set adds."""
-    tally, rules, threshold = selection.tally[0], selection.rules, np.inf
-    while threshold > 0 and not is_complete(selection):
-        best = 0.0
-        for site in range(len(gains)):
-            if selection.chosen[site] or gains[site] <= 0 or is_complete(selection):
+    sweep: Array,
+    limit: int,
+) -> bool:
+    """Lazy greedy by falling thresholds. `gains` start as upper bounds on what each set adds.
+
+    Returns whether it is done. If not, `sweep` says where to go on after `limit` steps.
+    """
+    tally, rules, now = selection.tally[0], selection.rules, sweep[0]
+    counters = run.flow.counters[0]
+    counters.work = 0
+    while now.threshold > 0 and not is_complete(selection):
+        if counters.work >= limit:
+            return False
+        if now.position == len(gains):
+            now.threshold, now.best, now.position = now.fall * now.best, 0.0, 0
+            continue
+        site, now.position = now.position, now.position + 1
+        if selection.chosen[site] or gains[site] <= 0:
+            continue
+        cost = cost_change(costs, site, 1)
+        if cost == np.inf or tally.cost + cost > tally.ceiling or not fits(rules, site):
+            continue
+        cost = max(cost, 1e-150)
+        if gains[site] / cost >= now.threshold:
+            short = group_strain(rules, False)
+            gained = _try(pairs, rules, run, signed(-1), signed(site))
+            wanted = min(gained, tally.needed - tally.covered)
+            gains[site] = short - group_strain(rules, False) if for_groups else wanted
+            if gains[site] / cost >= now.threshold:
+                toggle(costs, selection, site)
+                tally.covered += gained
                 continue
-            cost = cost_change(costs, site, 1)
-            if cost == np.inf or tally.cost + cost > tally.ceiling or not fits(rules, site):
-                continue
-            cost = max(cost, 1e-150)
-            if gains[site] / cost >= threshold:
-                short = group_strain(rules, False)
-                gained = _try(pairs, rules, run, signed(-1), signed(site))
-                wanted = min(gained, tally.needed - tally.covered)
-                gains[site] = short - group_strain(rules, False) if for_groups else wanted
-                if gains[site] / cost >= threshold:
-                    toggle(costs, selection, site)
-                    tally.covered += gained
-                    continue
-                _take_back(pairs, rules, run, -1, site)
-            best = max(best, gains[site] / cost)
-        threshold = THRESHOLD_FALL * best
+            _take_back(pairs, rules, run, -1, site)
+        now.best = max(now.best, gains[site] / cost)
+    return True
 
 
 @kernel
 def drop_unneeded(
-    pairs: Pairs, costs: CostState, selection: Selection, run: Serving, order: Array, spare: float
-) -> None:
-    for site in order:
+    pairs: Pairs,
+    costs: CostState,
+    selection: Selection,
+    run: Serving,
+    order: Array,
+    spare: float,
+    limit: int,
+) -> tuple[int, float]:
+    """Returns how much of the order it took in about `limit` steps, and what is still spare."""
+    counters = run.flow.counters[0]
+    counters.work = 0
+    for done, site in enumerate(order):
+        if counters.work >= limit:
+            return done, spare
         if cost_change(costs, site, -1) <= 0:
             lost = -_try(pairs, selection.rules, run, signed(site), signed(-1))
             toggle(costs, selection, site)
@@ -131,6 +153,7 @@ def drop_unneeded(
             else:
                 toggle(costs, selection, site)
                 _take_back(pairs, selection.rules, run, site, -1)
+    return len(order), spare
 
 
 @inlined

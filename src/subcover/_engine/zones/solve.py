@@ -40,7 +40,7 @@ def completed_in_zones(run: ZoneRun, starts: Sequence[Array], explains: bool) ->
         pool.interrupted = True
     if explains and pool.incumbent.bound == math.inf and not run.fields:
         _name_conflict(run)
-    return run.result()
+    return run.finished()
 
 
 def _search(run: ZoneRun, starts: Sequence[Array]) -> None:
