@@ -84,6 +84,13 @@ def fault_of(state: PatchState, label: int) -> float:
 
 
 @inlined
+def holds_up_patch(state: PatchState, node: int) -> bool:
+    """Whether what is left of its patch would be too small, however that hangs together."""
+    patch = state.patches[state.nodes[node].label]
+    return patch.forced == 0 and patch.size - state.nodes[node].size < state.ledger[0].least
+
+
+@inlined
 def _excess_change(state: PatchState, more: int) -> float:
     over = state.ledger[0].patches - state.ledger[0].most
     return (over + more if over + more > 0 else 0.0) - (over if over > 0 else 0.0)

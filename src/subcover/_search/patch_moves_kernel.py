@@ -13,6 +13,7 @@ from .patch_kernel import (
     fault_of,
     go,
     going_change,
+    holds_up_patch,
     is_in_shape,
     survey,
 )
@@ -45,25 +46,42 @@ def drop_branches(
     going: Array,
     least: float,
     enough: float,
-) -> int:
+    is_kept: Array,
+    limit: int,
+) -> tuple[int, int]:
     """Drop, in order, sets with whatever hangs on them, where that adds no cost and no fault and
-    leaves the `least` profit. It stops once the cost is `enough`, and returns how many went."""
-    tally, dropped = selection.tally[0], 0
-    for candidate in order:
+    leaves the `least` profit. It stops once the cost is `enough`, or after about `limit` steps.
+    Returns how many went, and how much of the order it took.
+
+    `is_kept` marks the patches that have been offered to go whole. Each is offered only once.
+    """
+    tally, ledger, dropped = selection.tally[0], state.ledger[0], 0
+    ledger.work = 0
+    for done, candidate in enumerate(order):
+        if ledger.work >= limit:
+            return dropped, done
         if not selection.chosen[candidate] or tally.cost <= enough:
             continue
+        node = state.node_of[candidate]
+        label = state.nodes[node].label
+        if is_kept[label] and holds_up_patch(state, node):
+            continue
+        ledger.work += 50 + 6 * signed(pairs.set_start[candidate + 1] - pairs.set_start[candidate])
         cost, was_broken = tally.cost, is_broken(selection.rules)
         flip(pairs, costs, selection, candidate)
         is_spare = tally.covered >= least
         flip(pairs, costs, selection, candidate)
-        node = state.node_of[candidate]
         if not is_spare or not survey(state, node, len(going)):
             continue
         is_alone = going_change(state, node) < TINY
         going[0] = node
-        count = 1 if is_alone else branch_of(state, node, going, len(going))
+        most = state.patches[label].count - signed(is_kept[label])
+        count = 1 if is_alone else branch_of(state, node, going, most)
+        if not is_alone and (count == state.patches[label].count or holds_up_patch(state, node)):
+            is_kept[label] = True
         if count == 0 or (not is_alone and branch_change(state, going, count) > TINY):
             continue
+        ledger.work += 100 * count
         _flip_all(pairs, costs, selection, state, going[:count])
         if tally.covered < least or tally.cost > cost or is_broken(selection.rules) > was_broken:
             _flip_all(pairs, costs, selection, state, going[:count])
@@ -73,7 +91,7 @@ def drop_branches(
         else:
             drop_with_pieces(state, going, count)
         dropped += count
-    return dropped
+    return dropped, len(order)
 
 
 @inlined

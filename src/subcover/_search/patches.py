@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .._finishing import SLICE_WORK, is_overdue
 from .._model.arrays import Indices, Mask, totals
 from .._model.constraint import Constraints
 from .._model.patch_rules import Shape
@@ -56,9 +57,14 @@ def pruned_in_shape(
     going = np.zeros(len(patches.nodes), np.int32)
 
     def drop(order: Indices, least: float, enough: float) -> int:
-        dropped = drop_branches(
-            *state.arrays, patches, order.astype(np.int64), going, least, enough
-        )
+        order, is_kept, dropped = order.astype(np.int64), np.zeros(len(going), bool), 0
+        while len(order):
+            gone, done = drop_branches(
+                *state.arrays, patches, order, going, least, enough, is_kept, SLICE_WORK
+            )
+            dropped, order = dropped + gone, order[done:]
+            if len(order) and is_overdue():
+                return 0
         state.resynchronise()
         return dropped
 
@@ -74,4 +80,5 @@ def pruned_in_shape(
         least = min(instance.needed, covered)
     while drop(drop_order(), least, -math.inf):
         pass
+    state.resynchronise()
     return state.chosen
