@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._engine.incumbent import best_first
+from .._engine.run import CUT_SHORT
 from .._model.arrays import Floats, Mask
 from .._model.data import ProblemData
 from .._present.numbers import counted, percent
@@ -44,6 +45,7 @@ class AlternativesSearch:
         self.first = series.run(
             self.problem, (BEST_FRACTION if does_without else BEST_ALONE) * series.remaining
         )
+        self.first.overtime = series.remaining * (1 - BEST_ALONE)
         self.ledger = Ledger(self.first.checker, within, count)
 
     def search(self) -> None:
@@ -106,6 +108,8 @@ class AlternativesSearch:
         if incumbent.chosen is not None and not ledger.costs:  # the first run is not over
             ledger = Ledger(ledger.checker, ledger.within, ledger.count)
             ledger.add(incumbent.chosen)
+        if ledger.costs and CUT_SHORT in self.first.notes:
+            notes.append(CUT_SHORT)
         fields = {"within": ledger.within, "notes": notes, **self.series.fields()}
         if not ledger.costs:
             notes += self.first.notes

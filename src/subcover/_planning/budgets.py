@@ -29,13 +29,15 @@ class BudgetSearch:
         for at in range(count):
             self._solve(at, sketching, "greedy")
         for at in range(count):
-            if is_open(self.points[at]):
+            if is_open(self.points[at]) and series.remaining:
                 self._solve(at, SEARCH_FRACTION * series.remaining / (count - at), "auto")
 
     def _solve(self, at: int, seconds: float, method: str) -> None:
         near = [self.points[other] for other in (at, at - 1) if other in self.points]
         found = [self.problem.mask(point.selected) for point in near if point.cost is not None]
-        run = self.series.run(self.problem, seconds, method, self.budgets[at])
+        run = self.series.point(
+            self.problem, seconds, method, self.points.get(at), self.budgets[at]
+        )
         self.points[at] = self.series.finish(run, [*found, *self.starts])
 
     @property

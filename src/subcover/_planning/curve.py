@@ -57,7 +57,8 @@ class CurveSearch:
         if (below := self.points.get(at - 1)) and below.conflict:  # what is harder fails too
             self.points[at] = replace(below, target=self.targets[at], notes=[])
             return
-        run = self.series.run(self.problem.asking(target=self.targets[at]), seconds, method)
+        asked = self.problem.asking(target=self.targets[at])
+        run = self.series.point(asked, seconds, method, self.points.get(at))
         self.points[at] = self.series.finish(run, starts, self._bound_at(at))
         cost = self.points[at].cost
         if cost is not None and below and (below.cost is None or cost < below.cost):

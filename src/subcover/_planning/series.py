@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from .._clock import STEPS_PER_SECOND, run_time
 from .._engine.incumbent import proved
-from .._engine.run import Run
+from .._engine.loads import TRIPS_CUT_SHORT
+from .._engine.run import CUT_SHORT, Run
 from .._engine.solve import completed, new_run
 from .._engine.threads import WORK_UNIT
 from .._model.arrays import Mask
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from .._engine.cluster import Cluster
 
 WORK_PER_SECOND = STEPS_PER_SECOND / WORK_UNIT
+GRACE_FRACTION = 0.1  # of a run's time, for its finishing work
 
 
 class Series:
@@ -66,7 +68,22 @@ class Series:
             left = self.options.seconds - self.elapsed
             options = replace(options, seconds=left, work_limit=seconds * WORK_PER_SECOND)
         self.current = new_run(problem, options, self._watch)
+        self.current.grace = min(self.current.grace, GRACE_FRACTION * seconds)
         return self.current
+
+    def point(
+        self,
+        problem: ProblemData,
+        seconds: float,
+        method: str,
+        known: Result | None,
+        budget: float | None = None,
+    ) -> Run:
+        """A run for a point of a curve. A first answer comes before any other point's search."""
+        run = self.run(problem, seconds, method, budget)
+        run.has_first_answer = known is not None and CUT_SHORT not in known.notes
+        run.overtime = max(self.remaining - (0 if self.options.work_limit else seconds), 0)
+        return run
 
     def finish(
         self,
@@ -80,8 +97,12 @@ class Series:
         run.pool.accept(proved(bound, "an easier problem"))
         result = completed(run, starts, None if is_local else self.cluster, explains)
         self.interrupted |= result.interrupted
+        if run.overtime and run.options.work_limit and run.options.method == "greedy":
+            over = run.pool.work / STEPS_PER_SECOND - run.options.work_limit / WORK_PER_SECOND
+            self._counted_left = max(self._counted_left - max(over, 0), 0)
         if result.cost is not None:
-            self.notes += [note for note in result.notes if note not in self.notes]
+            known = *self.notes, CUT_SHORT, TRIPS_CUT_SHORT  # the last two are of one run alone
+            self.notes += [note for note in result.notes if note not in known]
         return result
 
     def fields(self, may_leave_out: bool = False) -> dict[str, Any]:
@@ -122,7 +143,7 @@ def is_open(point: Result) -> bool:
 
 
 def notes_on_gaps(points: Sequence[Result], label: Callable[[Result], str]) -> list[str]:
-    """Which points the rules put out of reach, and which have no answer for want of time."""
+    """Which points the rules put out of reach, and which had too little time."""
     ruled_out = [point for point in points if point.conflict]
     notes = []
     if ruled_out:
@@ -131,4 +152,9 @@ def notes_on_gaps(points: Sequence[Result], label: Callable[[Result], str]) -> l
         notes.append(f"Out of reach under the rules {show_some(names)}: {listed}.")
     if unknown := [label(point) for point in points if point.status == "unknown"]:
         notes.append(f"Neither an answer nor a proof turned up for: {', '.join(unknown)}.")
+    if hasty := [label(point) for point in points if CUT_SHORT in point.notes]:
+        notes.append(
+            f"Time ran out before a plan was built for: {', '.join(hasty)}. Those points may be "
+            "far from the best. Allow more time."
+        )
     return notes

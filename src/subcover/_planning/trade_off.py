@@ -51,7 +51,7 @@ class TradeOffSearch:
             return
         bound = known.lower_bound if known and known.lower_bound is not None else -math.inf
         self.points[at] = self.series.finish(
-            self.series.run(problem, seconds, method), starts, bound
+            self.series.point(problem, seconds, method, known), starts, bound
         )
 
     @property
