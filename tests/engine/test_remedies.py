@@ -131,3 +131,46 @@ def test_all_trials_together_keep_to_the_work_limit(monkeypatch):
 def test_a_curve_with_an_open_point_is_not_optimal():
     proved = sc.solve(sc.Problem({"A": ["x"]}))
     assert status_of([proved, replace(proved, status="unknown")]) == "feasible"
+
+
+def two_groups(x, y, capacity=12):
+    return sc.Problem(
+        {"A": ["x", "y"], "B": ["x", "y"]},
+        target=0,
+        profit=10,
+        capacity=capacity,
+        limits=[sc.Limit(["A", "B"], at_most=1, name="one")],
+        group_targets=[sc.GroupTarget(x, ["x"], name="X"), sc.GroupTarget(y, ["y"], name="Y")],
+    )
+
+
+def test_under_capacities_a_group_gets_what_the_other_leaves():
+    notes = sc.solve(two_groups(0.9, 0.9)).notes
+    assert {"'X' can reach 30%, not 90%.", "'Y' can reach 30%, not 90%."} <= set(notes)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_share_offered_under_capacities_holds_and_is_the_highest(seed):
+    x, y, capacity = np.random.default_rng(seed).uniform([0.7, 0.7, 10], [1, 1, 13.9])
+    notes = " ".join(sc.solve(two_groups(x, y, capacity)).notes)
+    share = float(re.search(r"'X' can reach ([\d.]+)%", notes)[1]) / 100
+    assert share == pytest.approx(capacity / 10 - y - 0.00005, abs=0.00005)
+    assert sc.solve(two_groups(share, y, capacity)).status == "optimal"
+
+
+def test_a_cap_is_eased_to_the_least_count_and_not_to_that_of_the_cheapest_plan():
+    sets = {f"small{at}": [at] for at in range(40)}
+    sets |= {f"large{at}": list(range(at, 40, 4)) for at in range(4)}
+    cost = sc.Linear({id_: 1 if "small" in id_ else 99 for id_ in sets})
+    result = sc.solve(sc.Problem(sets, cost, limits=[sc.Limit(list(sets), at_most=2, name="n")]))
+    assert "'n': at most 2 would need to be 4." in result.notes
+
+
+def test_the_figure_without_the_rules_is_not_the_one_with_them():
+    cap = sc.Limit(["A", "B"], at_most=1)
+    problem = sc.Problem({"A": ["x"], "B": ["y"], "C": ["z"]}, forbidden=["C"], limits=[cap])
+    result = sc.solve(problem)
+    assert result.max_coverage == pytest.approx(1 / 3)
+    assert (
+        "Even without the limits and group targets, only 66.66% could be covered." in result.notes
+    )

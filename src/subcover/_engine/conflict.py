@@ -13,18 +13,21 @@ from typing import TypeVar
 import numpy as np
 
 from .._model.arrays import Mask
+from .._model.costs.linear import LinearTerm
+from .._model.costs.table import CostTable
 from .._model.data import ProblemData
 from .._model.errors import show, show_some
 from .._model.geometry import Coordinates
 from .._present.numbers import format_number, percent
-from .remedies import offer_remedies
+from .remedies import BEST_FRACTION, offer_remedies
 from .run import Run
 from .standing import broken_rules
 from .trials import Trials
 
 _Rule = TypeVar("_Rule")
 FILTER_FRACTION = 0.6  # of what the trials may spend
-MOST_NAMED, MOST_EASED, BISECTIONS = 20, 3, 10
+MOST_NAMED, MOST_EASED, BISECTIONS = 20, 3, 15
+SHARE_STEPS = 10_000  # a share is tried, and shown, in hundredths of a per cent
 
 
 def explain(trials: Trials) -> None:
@@ -147,14 +150,28 @@ class Conflict:
             return replace(problem, limits=replace(limits, **changed))  # type: ignore[arg-type]
 
         failing = (math.floor if is_cap else math.ceil)(asked) if is_whole else asked
-        found = self._nearest(
-            asking, lambda chosen: limits.loads(chosen)[at], failing, math.nan, is_whole
-        )
+        if is_cap and self.run.options.budget is None:
+            found = self._least_load(asking(math.nan), at)
+        else:
+            found = self._nearest(
+                asking, lambda _, chosen: limits.loads(chosen)[at], failing, math.nan, is_whole
+            )
         if found is None:
             return None
         value = format_number(found[0], "up" if is_cap else "down")
-        verb = "would need to be" if found[1] and is_whole else "would hold if it were"
-        return f": {kind.replace('_', ' ')} {format_number(asked)} {verb} {value}."
+        opening = f": {kind.replace('_', ' ')} {format_number(asked)}"
+        if found[1]:
+            return f"{opening} would need to be {value}."
+        return f"{opening} would hold if it were {value}. A nearer value is not ruled out."
+
+    def _least_load(self, uncapped: ProblemData, at: int) -> tuple[float, bool] | None:
+        """With no budget the costs do not matter, so one run can minimise the limit's load."""
+        row = uncapped.limits.weights[[at]]
+        terms = [LinearTerm(None, row.indices, row.data)]
+        costs = CostTable.of_terms(terms, len(uncapped.sets))
+        weighted = replace(uncapped, terms=terms, costs=costs, blm=None)
+        chosen, is_proved, _ = self.trials.attempt(weighted, BEST_FRACTION, gap=0.0)
+        return None if chosen is None else (float(uncapped.limits.loads(chosen)[at]), is_proved)
 
     def _eased_spacing(self, problem: ProblemData, name: str) -> str | None:
         limits, spacing = problem.limits, problem.spacing
@@ -168,7 +185,7 @@ class Conflict:
             kept = np.setdiff1d(np.arange(len(limits)), rows[lengths > length])
             return replace(problem, limits=limits.where(kept))
 
-        def closest(chosen: Mask) -> float:
+        def closest(_: ProblemData, chosen: Mask) -> float:
             return float(lengths[chosen[first] & chosen[second]].min(initial=spacing.length))
 
         found = self._nearest(asking, closest, spacing.length, loosest=-1)
@@ -179,39 +196,41 @@ class Conflict:
     def _eased_group(self, problem: ProblemData, at: int) -> str | None:
         groups = problem.group_targets
 
-        def asking(share: float) -> ProblemData:
-            targets = np.where(np.arange(len(groups)) == at, share, groups.targets)
+        def asking(steps: float) -> ProblemData:
+            targets = np.where(np.arange(len(groups)) == at, steps / SHARE_STEPS, groups.targets)
             return replace(problem, group_targets=replace(groups, targets=targets))
 
-        found = self._nearest(
-            asking, lambda chosen: problem.group_coverage(chosen)[at], groups.targets[at]
-        )
-        return found and f" can reach {_share(*found)}, not {percent(groups.targets[at], 'up')}."
+        def reached(eased: ProblemData, chosen: Mask) -> float:
+            """Under capacities, who is served depends on the targets that were asked for."""
+            shares = eased.group_coverage(chosen)[at], eased.group_targets.targets[at]
+            return max(math.floor(shares[0] * SHARE_STEPS), round(shares[1] * SHARE_STEPS))
+
+        failing = math.ceil(round(groups.targets[at] * SHARE_STEPS, 6))
+        if (found := self._nearest(asking, reached, failing, is_whole=True)) is None:
+            return None
+        share = f"{'' if found[1] else 'at least '}{found[0] / (SHARE_STEPS / 100):g}%"
+        return f" can reach {share}, not {percent(groups.targets[at], 'up')}."
 
     def _nearest(
         self,
         asking: Callable[[float], ProblemData],
-        reached: Callable[[Mask], float],
+        reached: Callable[[ProblemData, Mask], float],
         failing: float,
         loosest: float = 0.0,
         is_whole: bool = False,
     ) -> tuple[float, bool] | None:
         """The value nearest to a failing one that a selection reaches, and whether that is
         proved."""
-        if (chosen := self.trials.attempt(asking(loosest))[0]) is None:
+        if (chosen := self.trials.attempt(eased := asking(loosest))[0]) is None:
             return None
-        best, is_proved = float(reached(chosen)), True
+        best, is_proved = float(reached(eased, chosen)), True
         for _ in range(BISECTIONS):
             if is_whole and abs(best - failing) <= 1:
                 return best, is_proved
             middle = (best + failing) // 2 if is_whole else (best + failing) / 2
-            chosen, is_ruled_out, _ = self.trials.attempt(asking(middle))
+            chosen, is_ruled_out, _ = self.trials.attempt(eased := asking(middle))
             if chosen is None:
                 failing, is_proved = middle, is_ruled_out
             else:
-                best = float(reached(chosen))
-        return best, is_proved and not is_whole
-
-
-def _share(share: float, is_nearest: bool) -> str:
-    return percent(share) if is_nearest else f"at least {percent(share)}"
+                best = float(reached(eased, chosen))
+        return best, False

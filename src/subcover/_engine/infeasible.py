@@ -41,7 +41,11 @@ def settle_feasibility(run: Run) -> Mask | None:
         run.fields, notes = _over_budget(run, chosen, least) if is_over else _out_of_reach(problem)
         if problem.has_rules and run.fields["status"] == "infeasible":
             rules = "rules" if problem.constraints else "limits and group targets"
-            notes.append(f"This is so even without the {rules}.")
+            if is_over:
+                notes.append(f"The budget is too small even without the {rules}.")
+            else:
+                most = percent(problem.coverage(chosen))
+                notes.append(f"Even without the {rules}, only {most} could be covered.")
     elif hopeless := broken_rules(
         replace(problem, capacity=None), problem.forced, ~problem.forbidden
     ):
