@@ -87,7 +87,7 @@ def test_fixtures_failures_and_a_nested_rootdir_are_told(command, write):
     run("pytest", "tests", "--cov=.", "--cov-context=test", "--junitxml=j.xml")
     done = command("solve", ".coverage", "--sets", "j.xml", "--json")
     assert done.data["selected"] == ["test_signs.py::test_broken"]
-    for said in ("test_broken' failed", "--rootdir=.", "junit_duration_report=call"):
+    for said in ("test_broken' failed", "--rootdir=.", "takes longer than its cost"):
         assert said in done.err
 
 

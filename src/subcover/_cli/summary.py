@@ -23,7 +23,11 @@ SHORT = 12  # lines
 
 def summary(problem: ProblemData, answer: Result | Study, written: Sequence[str] = ()) -> str:
     """The answer leads. It is repeated at the end, which is what a terminal still shows."""
-    parts = _result_parts(problem, answer) if isinstance(answer, Result) else _study_parts(answer)
+    parts = (
+        _result_parts(problem, answer)
+        if isinstance(answer, Result)
+        else _study_parts(problem, answer)
+    )
     parts[0] += f"\nQuestion: {one_line(question(problem, answer))}"
     for at, text in enumerate(answer.assumptions):
         parts[0] += f"\n{'' if at else 'Assumed:':<10}{one_line(text)}"
@@ -34,12 +38,14 @@ def summary(problem: ProblemData, answer: Result | Study, written: Sequence[str]
 
 
 def in_words(problem: ProblemData, answer: Result | Study) -> dict[str, str]:
-    headline = decision(problem, answer) if isinstance(answer, Result) else study_headline(answer)
+    headline = (
+        decision(problem, answer) if isinstance(answer, Result) else study_headline(answer, problem)
+    )
     return {"question": question(problem, answer), "headline": headline}
 
 
-def _study_parts(study: Study) -> list[str]:
-    parts = [study_headline(study) + " The run was interrupted." * study.interrupted]
+def _study_parts(problem: ProblemData, study: Study) -> list[str]:
+    parts = [study_headline(study, problem) + " The run was interrupted." * study.interrupted]
     for at, (name, table) in enumerate(study_tables(study).items()):
         if next(iter(table.values())) and len(table) <= MOST_ROWS_SHOWN:
             parts.append(_table_text(CAPTIONS[name], table, MOST_ROWS_SHOWN if at else None))

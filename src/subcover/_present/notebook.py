@@ -13,6 +13,7 @@ from .numbers import format_number
 from .studies import shown_rows, study_headline, study_tables
 
 if TYPE_CHECKING:
+    from .._model.data import ProblemData
     from .._results.result import Result
     from .._results.studies import Study
 
@@ -28,10 +29,12 @@ def result_html(result: Result) -> str:
     return _summary_html(headline(result), [*rows, *(("Note", note) for note in result.notes)])
 
 
-def study_html(study: Study) -> str:
+def study_html(study: Study, problem: ProblemData | None) -> str:
     overview = next(iter(study_tables(study).values()))
     return _summary_html(
-        " ".join([study_headline(study), *study.warnings, *study.assumptions, *study.notes]),
+        " ".join(
+            [study_headline(study, problem), *study.warnings, *study.assumptions, *study.notes]
+        ),
         shown_rows(overview),
     )
 

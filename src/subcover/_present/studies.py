@@ -5,9 +5,12 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Any, TypeGuard
 
-from .numbers import counted, format_number, percent
+import numpy as np
+
+from .numbers import counted, format_number, percent, plural
 
 if TYPE_CHECKING:
+    from .._model.data import ProblemData
     from .._results.result import Result
     from .._results.studies import Alternatives, Study
 
@@ -43,7 +46,7 @@ def _cost_without_boundary(result: Result) -> float | None:
     return None if result.cost is None else math.fsum(rest)
 
 
-def study_headline(study: Study) -> str:
+def study_headline(study: Study, problem: ProblemData | None = None) -> str:
     answers = [result for result in results_of(study) if result.cost is not None]
     if study.status == "unknown":
         return "No selection was found, and there is no proof that none exists."
@@ -79,11 +82,25 @@ def study_headline(study: Study) -> str:
             for end in (first, last)
         ]
         return f"A budget of {', and '.join(dict.fromkeys(ends))}."
+    whole = ""
+    if problem and has_own_targets(problem):
+        whole = f" of the {plural(problem.wording.element_noun)}"
     ends = [
-        f"{percent(end.target or 0, 'up')} costs {format_number(end.cost or 0)}"
+        f"{percent(end.target or 0, 'up')}{whole} costs {format_number(end.cost or 0)}"
         for end in (first, last)
     ]
-    return f"Covering {', and '.join(dict.fromkeys(ends))}.{_last_step(answers)}"
+    costs = f"{', and '.join(dict.fromkeys(ends))}.{_last_step(answers)}"
+    if not (problem and whole):
+        return f"Covering {costs}"
+    return (
+        f"Meeting the targets of {costs} Each {problem.wording.element_noun}'s own target stays "
+        "as it is: --requirement changes that."
+    )
+
+
+def has_own_targets(problem: ProblemData) -> bool:
+    """As a reserve's features do, so that a bare share could be taken for theirs."""
+    return problem.pairs.has_amounts or not np.isnan(problem.shares).all()
 
 
 def _last_step(answers: list[Result]) -> str:
@@ -191,6 +208,12 @@ def shown_rows(table: Table, most: int | None = None) -> list[list[str]]:
         [header, *(_shown(header, cell) for cell in cells[:most])]
         for header, cells in table.items()
     ]
+    shown = dict(zip(table, columns, strict=True))
+    # A bound that is attained is the same figure, and must not be rounded the other way.
+    for bound, figure in (("coverage bound", "coverage"), ("lower bound", "cost")):
+        for at in range(len(columns[0]) - 1) if {bound, figure} <= shown.keys() else ():
+            if table[bound][at] == table[figure][at]:
+                shown[bound][at + 1] = shown[figure][at + 1]
     return list(map(list, zip(*columns, strict=True)))
 
 

@@ -48,7 +48,7 @@ def page(problem: ProblemData, answer: Result | Study) -> bytes:
         date=date.today().isoformat(),
         currency=words.currency,
         question=question(problem, answer),
-        title=study_headline(study) if study else decision(problem, result),
+        title=study_headline(study, problem) if study else decision(problem, result),
         headline=decision(problem, result),
         remarks=[*filter(None, (proof(result, is_total), advice(result)))],
         answer=answer,

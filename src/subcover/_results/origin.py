@@ -24,6 +24,10 @@ def remember(answer: object, origin: Origin) -> None:
     weakref.finalize(answer, _origins.pop, id(answer), None)
 
 
+def known_problem(answer: object) -> ProblemData | None:
+    return _origins[id(answer)].problem if id(answer) in _origins else None
+
+
 def origin_of(answer: object) -> Origin:
     if id(answer) not in _origins:
         raise InputError(

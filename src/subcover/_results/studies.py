@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .._present.notebook import study_html
+from .origin import known_problem
 from .result import FORMAT, Result
 
 
@@ -30,7 +31,7 @@ class Study:
         return {"format": FORMAT} | {name: _plain(value) for name, value in vars(self).items()}
 
     def _repr_html_(self) -> str:
-        return study_html(self)
+        return study_html(self, known_problem(self))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -107,12 +107,12 @@ def _check(problem: ProblemData, selected: list[Any], claims: dict[str, Any]) ->
     faults = []
     if unknown := [id_ for id_ in selected if id_ not in known]:
         faults.append(f"The problem has no set {show_some(unknown)}.")
-    for broken, fault in (
-        (problem.forced & ~chosen, "Forced sets are missing"),
-        (problem.forbidden & chosen, "Forbidden sets are chosen"),
-    ):
-        if broken.any():
-            faults.append(f"{fault}: {show_some(problem.sets.at(np.flatnonzero(broken)))}.")
+    if missing := problem.sets.at(np.flatnonzero(problem.forced & ~chosen)):
+        faults.append(
+            f"Forced sets are missing: {show_some(missing)}. {_with_forced(problem, chosen)}"
+        )
+    if barred := problem.sets.at(np.flatnonzero(problem.forbidden & chosen)):
+        faults.append(f"Forbidden sets are chosen: {show_some(barred)}.")
     if (budget := claims.get("budget", problem.budget)) is not None:
         if not _is_number(budget) or cost > budget + 2 * rounding_error(budget, problem.costs.step):
             faults.append(f"The cost {format_number(cost)} is over the budget of {show(budget)}.")
@@ -132,6 +132,15 @@ def _check(problem: ProblemData, selected: list[Any], claims: dict[str, Any]) ->
     faults += _false_claims(claims, cost, nearest)
     faults += false_assignments(problem, chosen, claims.get("assignments"), coverage)
     return Check(not faults, cost, coverage, faults, problem.warnings(may_leave_out=coverage < 1))
+
+
+def _with_forced(problem: ProblemData, chosen: Mask) -> str:
+    """A list of new sites seldom means that the existing ones are to close."""
+    both = _check(problem, problem.sets.at(np.flatnonzero(chosen | problem.forced)), {})
+    return (
+        f"The cost and coverage are without them. With them it costs {format_number(both.cost)} "
+        f"and covers {percent(both.coverage)}."
+    )
 
 
 def _check_zones(problem: ProblemData, selected: list[Any], claims: dict[str, Any]) -> Check:

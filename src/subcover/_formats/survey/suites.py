@@ -27,6 +27,7 @@ _PHASE = re.compile(r"\|(?:run|setup|teardown)$")
 _STATIC = re.compile(r"^(?:[^|:]*\|)+(?=[^|]*::)")  # what `context=` puts before a test's id
 _TEST_FILE = re.compile(r"(?:^|/)(?:test_[^/]*|[^/]*_test|tests?)\.py$")
 RECORD = "Record them with: pytest --cov=PACKAGE --cov-context=test"
+UNBOOKED, START_UP = 0.25, 1.0  # of the tests' time; seconds that any run takes beside them
 FEW_VISITS = 1.2  # tests per line. A record of first visits can still name two for a loop's head
 CORE = (
     "From Python 3.14 on, coverage.py records only the first test to reach a line, unless the "
@@ -146,8 +147,8 @@ def _without_shared_fixtures(pairs: pl.DataFrame, place: str, remarks: Remarks) 
     hosts = pairs.filter(is_fixture)["test"].unique(maintain_order=True).to_list()
     remarks.warn(
         f"{place}: what runs only in the setup or teardown of {show_some(hosts)} is left out, as "
-        "a session's fixture runs for whichever test comes first. To keep its time off that "
-        "test too, record with: -o junit_duration_report=call"
+        "a session's fixture runs for whichever test comes first. Its time is booked to "
+        "that test alone, so a selection of other tests that need it takes longer than its cost."
     )
     return pairs.filter(~is_fixture)
 
@@ -180,7 +181,9 @@ def read_junit(text: bytes, place: str, remarks: Remarks) -> Grid:
     seconds: dict[str, float] = defaultdict(float)
     failed = []
     with damage_explained("JUnit file"):
-        for case in ElementTree.fromstring(text.decode()).iter("testcase"):
+        root = ElementTree.fromstring(text.decode())
+        whole = max((float(one.get("time") or 0) for one in root.iter("testsuite")), default=0)
+        for case in root.iter("testcase"):
             name = ".".join(filter(None, (case.get("classname"), case.get("name"))))
             if "time" not in case.attrib:
                 raise InputError(
@@ -189,6 +192,12 @@ def read_junit(text: bytes, place: str, remarks: Remarks) -> Grid:
                 )
             seconds[name] += float(case.attrib["time"])
             failed += [name] * any(one.tag in ("failure", "error") for one in case)
+    if (unbooked := whole - (booked := sum(seconds.values()))) > max(UNBOOKED * booked, START_UP):
+        remarks.warn(
+            f"{place}: the run took {whole:.1f} s, but its tests only {booked:.1f} s. The rest, "
+            f"such as fixtures, is in no test's cost, so a selection may take up to {unbooked:.1f} "
+            "s longer than its cost. Record without junit_duration_report=call, if you gave that."
+        )
     if failed:
         remarks.warn(
             f"{place}: {show_some(failed, 20)} failed, and may be chosen for what ran before "
