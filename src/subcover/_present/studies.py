@@ -5,8 +5,6 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Any, TypeGuard
 
-import numpy as np
-
 from .numbers import counted, format_number, percent, plural
 
 if TYPE_CHECKING:
@@ -100,7 +98,7 @@ def study_headline(study: Study, problem: ProblemData | None = None) -> str:
 
 def has_own_targets(problem: ProblemData) -> bool:
     """As a reserve's features do, so that a bare share could be taken for theirs."""
-    return problem.pairs.has_amounts or not np.isnan(problem.shares).all()
+    return problem.pairs.has_amounts or bool((problem.shares > 0).any())
 
 
 def _last_step(answers: list[Result]) -> str:
