@@ -13,11 +13,11 @@ from statistics import fmean, stdev
 from typing import Any
 
 import subcover as sc
-from subcover._clock import run_time
-from subcover._engine.run import Run
-from subcover._engine.solve import completed
-from subcover._model.options import Options
-from subcover._model.problem import data_of
+from subcover._base.clock import run_time
+from subcover._problem.options import Options
+from subcover._problem.problem import data_of
+from subcover._solver.engine.run import Run
+from subcover._solver.engine.solve import completed
 
 from .command import arguments, print_table
 from .runs import Runs

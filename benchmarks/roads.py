@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 import subcover as sc
-from subcover._model.problem import data_of
+from subcover._problem.problem import data_of
 
 BLOCK, SITES, HOMES, SCIPY_SITES = 100.0, 5000, 100_000, 200
 CORNER, CRS = np.array([440_000.0, 5_000_000.0]), "EPSG:32632"

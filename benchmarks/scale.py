@@ -18,8 +18,8 @@ import polars
 from scipy.sparse import csr_array, hstack, vstack
 
 import subcover as sc
-from subcover._engine.warm_up import warm_up
-from subcover._model.problem import data_of
+from subcover._problem.problem import data_of
+from subcover._solver.engine.warm_up import warm_up
 
 from .command import print_table
 

@@ -4,15 +4,15 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 import subcover as sc
-from subcover._clock import Clock
-from subcover._engine.warm_up import warm_up
-from subcover._model.problem import data_of
-from subcover._model.subproblem import Subproblem
-from subcover._search.anneal import cool
-from subcover._search.greedy import greedy
-from subcover._search.schedule import Schedule
-from subcover._search.state import Space, State
-from subcover._search.weighting import TabuParameters, WeightingSearch
+from subcover._base.clock import Clock
+from subcover._core.subproblem import Subproblem
+from subcover._problem.problem import data_of
+from subcover._solver.engine.warm_up import warm_up
+from subcover._solver.search.anneal import cool
+from subcover._solver.search.greedy import greedy
+from subcover._solver.search.schedule import Schedule
+from subcover._solver.search.state import Space, State
+from subcover._solver.search.weighting import TabuParameters, WeightingSearch
 
 from .command import arguments, print_table
 

@@ -11,44 +11,48 @@ ROOT = Path(__file__).parents[1]
 TESTS = ["tests/presolve", "tests/exact/test_narrowing.py", "tests/engine/test_provers.py"]
 MUTATIONS = {
     "dominance under limits": (
-        "_presolve/dominated_sets.py",
+        "_solver/presolve/dominated_sets.py",
         "SUPPORTS = Trait.BUDGET",
         "SUPPORTS = Trait.BUDGET | Trait.LIMITS",
     ),
     "one set dominates in a multi-cover": (
-        "_presolve/dominated_sets.py",
+        "_solver/presolve/dominated_sets.py",
         "(outers >= wanted)",
         "(outers >= 1)",
     ),
-    "half the margin in fixing": ("_exact/fixing.py", "(reduced <= room)", "(reduced <= room / 2)"),
+    "half the margin in fixing": (
+        "_solver/exact/fixing.py",
+        "(reduced <= room)",
+        "(reduced <= room / 2)",
+    ),
     "idle sets go under a constraint": (
-        "_presolve/idle_sets.py",
+        "_solver/presolve/idle_sets.py",
         "SUPPORTS = LINEAR",
         "SUPPORTS = LINEAR | ~LINEAR",
     ),
-    "idle sets go from a quota": ("_presolve/idle_sets.py", " & ~fills_quota", ""),
+    "idle sets go from a quota": ("_solver/presolve/idle_sets.py", " & ~fills_quota", ""),
     "any element's sets are essential": (
-        "_presolve/essential_sets.py",
+        "_solver/presolve/essential_sets.py",
         "tight = instance.mandatory & ",
         "tight = ",
     ),
     "the knapsack is too small": (
-        "_exact/depth_first_kernel.py",
+        "_solver/exact/depth_first_kernel.py",
         "ratio * room < wanted",
         "ratio * room < 1.3 * wanted",
     ),
     "a part is fixed before it is solved": (
-        "_exact/separate_parts.py",
+        "_solver/exact/separate_parts.py",
         "chosen[own] = tree.best",
         "pass",
     ),
     "elements that need two sets are nested": (
-        "_exact/nested_elements.py",
+        "_solver/exact/nested_elements.py",
         "[elements] == 1",
         "[elements] <= 2",
     ),
     "a cut is counted twice": (
-        "_exact/cut_sizes.py",
+        "_solver/exact/cut_sizes.py",
         "weights += weights.T",
         "weights = 2 * (weights + weights.T)",
     ),

@@ -9,8 +9,8 @@ import pytest
 
 import subcover as sc
 from subcover._cli.app import main
-from subcover._engine.warm_up import warm_up
-from subcover._model.traits import RULES, Trait
+from subcover._core.traits import RULES, Trait
+from subcover._solver.engine.warm_up import warm_up
 
 
 @pytest.fixture(scope="session", autouse=True)

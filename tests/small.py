@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from truth import build, random_case, with_amounts
 
-from subcover._model.constraint import Constraint
-from subcover._model.problem import data_of
-from subcover._model.subproblem import Subproblem
+from subcover._core.constraint import Constraint
+from subcover._core.subproblem import Subproblem
+from subcover._problem.problem import data_of
 
 TRAITS = ("plain", "budget", "amounts", "partial credit", "limits", "groups", "constraint")
 

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pytest
 
-from subcover._formats.problem_json import problem_from_json
-from subcover._model.problem import Problem, as_problem
+from subcover._problem.problem import Problem, as_problem
+from subcover._read.problems.problem_json import problem_from_json
 
 KINDS = ("linear", "setup", "max", "power", "polyline", "boundary")
 MIXES = [*((kind,) for kind in KINDS), ("linear", "boundary"), KINDS[:-1], KINDS]

@@ -8,17 +8,17 @@ if _TYPE_CHECKING:
     from ._api.inspecting import inspect
     from ._api.planning import alternatives, curve
     from ._api.solving import check, relax, solve
-    from ._model.costs.boundary import Boundary
-    from ._model.costs.concave import Concave
-    from ._model.costs.linear import Linear
-    from ._model.costs.maximum import Max
-    from ._model.costs.oracle import Oracle, OracleError
-    from ._model.costs.setup import Setup
-    from ._model.errors import InputError, InputWarning
-    from ._model.group_targets import GroupTarget
-    from ._model.limits import Limit
-    from ._model.patches import Patches
-    from ._model.problem import Problem
+    from ._base.errors import InputError, InputWarning
+    from ._problem.costs.boundary import Boundary
+    from ._problem.costs.concave import Concave
+    from ._problem.costs.linear import Linear
+    from ._problem.costs.maximum import Max
+    from ._problem.costs.oracle import Oracle, OracleError
+    from ._problem.costs.setup import Setup
+    from ._problem.group_targets import GroupTarget
+    from ._problem.limits import Limit
+    from ._problem.patches import Patches
+    from ._problem.problem import Problem
     from ._results.inspection import Inspection
     from ._results.result import Guarantee, Progress, Relaxation, Result
     from ._results.studies import Alternatives, Curve
@@ -60,13 +60,13 @@ __all__ = [
 
 # Lightest first. Names load on first use, so that `--help` and reading a file need no Numba.
 _HOMES = (
-    "_model.errors",
+    "_base.errors",
     "_results.result",
     "_results.studies",
-    "_model.costs.kinds",
-    "_model.costs.oracle",
-    "_model.patches",
-    "_model.problem",
+    "_problem.costs.kinds",
+    "_problem.costs.oracle",
+    "_problem.patches",
+    "_problem.problem",
     "_api.files",
     "_api.inspecting",
     "_api.solving",

@@ -11,8 +11,9 @@ import numpy as np
 import pytest
 
 import subcover as sc
-from subcover import _accelerate, _python
-from subcover._relaxation import highs, highs_hosts
+from subcover._base import accelerate as _accelerate
+from subcover._base import child_processes as _python
+from subcover._solver.relaxation import highs, highs_hosts
 
 TRIANGLE = {"sets": {"A": ["x", "y"], "B": ["y", "z"], "C": ["x", "z"]}}
 
@@ -48,7 +49,7 @@ def test_a_child_that_cannot_start_is_reported_and_replaced(monkeypatch, no_idle
     assert result.lower_bound == 2
     assert "could not start" in result.notes[0]
     monkeypatch.setattr(highs, "_idle", [])
-    monkeypatch.setitem(sys.modules, "subcover._relaxation.highs_process", None)
+    monkeypatch.setitem(sys.modules, "subcover._solver.relaxation.highs_process", None)
     assert "HiGHS failed (ModuleNotFoundError" in " ".join(relaxed().notes)
 
 
@@ -151,7 +152,7 @@ def test_a_fault_has_its_own_exit_status(command, write, monkeypatch, error):
 
 KERNEL = """
 {}
-from subcover._accelerate import inlined, kernel
+from subcover._base.accelerate import inlined, kernel
 @inlined
 def half(x): return x
 @kernel
@@ -214,5 +215,5 @@ def test_a_forked_worker_reads_tables(write, tmp_path):
 def test_the_example_prints_a_command_for_the_users_shell(command, monkeypatch):
     quoted = '"my demo"' if sys.platform == "win32" else "'my demo'"
     assert f"solve {quoted} --radius" in command("example", "my demo").out
-    monkeypatch.setattr("subcover._model.errors.sys", type("sys", (), {"platform": "win32"}))
+    monkeypatch.setattr("subcover._base.errors.sys", type("sys", (), {"platform": "win32"}))
     assert 'solve "my demo" --radius' in command("example", "my demo").out

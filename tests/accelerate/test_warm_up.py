@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pytest
 
-from subcover import _clock
-from subcover._accelerate import Deferred
-from subcover._engine import threads
-from subcover._model.options import Options
+from subcover._base import clock as _clock
+from subcover._base.accelerate import Deferred
+from subcover._problem.options import Options
+from subcover._solver.engine import threads
 
 TINY = """
 import sys

@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 import pytest
 
 import subcover as sc
-from subcover._formats.examples import reserve_example
+from subcover._write.examples.examples import reserve_example
 
 expect = pytest.importorskip("playwright.sync_api").expect
 

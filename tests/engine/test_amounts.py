@@ -62,9 +62,11 @@ def test_a_format_without_amounts_refuses(tmp_path, name):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_the_search_reaches_the_optimum_without_a_proof(seed, monkeypatch):
-    monkeypatch.setattr("subcover._exact.enumeration.MOST_CELLS", 0)
-    monkeypatch.setattr("subcover._engine.provers.highs.HighsProof.is_ready", False)
-    monkeypatch.setattr("subcover._engine.provers.branch_and_cut.BranchAndCut.is_ready", False)
+    monkeypatch.setattr("subcover._solver.exact.enumeration.MOST_CELLS", 0)
+    monkeypatch.setattr("subcover._solver.engine.provers.highs.HighsProof.is_ready", False)
+    monkeypatch.setattr(
+        "subcover._solver.engine.provers.branch_and_cut.BranchAndCut.is_ready", False
+    )
     case = with_amounts(random_case(seed, KINDS, sets=11, elements=9) | {"target": 0.5}, seed)
     result = sc.solve(build(case), work_limit=150, seed=seed)
     assert result.lower_bound <= optimum(case) * (1 + 1e-9)

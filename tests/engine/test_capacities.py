@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 from truth import build, san_francisco
 
 import subcover as sc
-from subcover._model.problem import data_of
+from subcover._problem.problem import data_of
 
 
 def scattered(seed, sites=25, homes=120, **details):
@@ -150,7 +150,9 @@ def test_the_search_and_the_knapsacks_agree_with_the_integer_program(mode, monke
     problem = scattered(1, cost=cost, capacity=400, target=0.8, forced=[3])
     asked = {"budget": 50} if mode == "budget" else {}
     exact = sc.solve(problem, method="exact", time_limit=60, **asked)
-    monkeypatch.setattr("subcover._engine.provers.first_order.FirstOrderBound.is_ready", False)
+    monkeypatch.setattr(
+        "subcover._solver.engine.provers.first_order.FirstOrderBound.is_ready", False
+    )
     found = sc.solve(problem, work_limit=600, threads=1, **asked)
     assert exact.status == "optimal"
     if mode == "target":

@@ -139,10 +139,10 @@ def try_problem(seed):
     }
     with pytest.MonkeyPatch.context() as patch:
         if not is_tiny and rng.random() < 0.6:
-            patch.setattr("subcover._exact.enumeration.MOST_CELLS", 64)
+            patch.setattr("subcover._solver.exact.enumeration.MOST_CELLS", 64)
             if rng.random() < 0.6:
                 patch.setattr(
-                    "subcover._engine.provers.branch_and_cut.BranchAndCut.is_ready", False
+                    "subcover._solver.engine.provers.branch_and_cut.BranchAndCut.is_ready", False
                 )
         answer = rng.choice(MODES)(union, problem, rng, options, is_tiny)
     if answer is not None and answer.status not in ("infeasible", "unknown"):
@@ -158,7 +158,7 @@ def try_zones(seed):
     problem, is_enumerated = build(case), rng.random() < 0.3
     with pytest.MonkeyPatch.context() as patch:
         if not is_enumerated:
-            patch.setattr("subcover._exact.zone_layouts.MOST_CELLS", 1)
+            patch.setattr("subcover._solver.exact.zone_layouts.MOST_CELLS", 1)
         method = rng.choice(["auto", "auto", "exact", "greedy"])
         result = sc.solve(problem, method=method, work_limit=200, threads=1, seed=seed)
     least = min((cost for cost, missed in outcomes if not missed), default=None)

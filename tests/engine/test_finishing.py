@@ -9,11 +9,11 @@ from scipy.optimize import linprog
 from scipy.sparse import csr_array
 
 import subcover as sc
-from subcover._engine import run, solve
-from subcover._engine.loads import TRIPS_CUT_SHORT
-from subcover._finishing import finishing_within
-from subcover._flow import serving
-from subcover._search import patches
+from subcover._base.finishing import finishing_within
+from subcover._base.flow import serving
+from subcover._solver.engine import run, solve
+from subcover._solver.engine.loads import TRIPS_CUT_SHORT
+from subcover._solver.search import patches
 
 
 def town(**details):

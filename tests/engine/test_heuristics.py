@@ -7,17 +7,17 @@ import pytest
 from truth import KINDS, build, optimum, random_case
 
 import subcover as sc
-from subcover._clock import Clock
-from subcover._engine.context import SearchContext
-from subcover._engine.run import Run
-from subcover._engine.scheduler import HEURISTICS, Scheduler
-from subcover._model.options import Options
-from subcover._model.problem import data_of
-from subcover._search.greedy import greedy
-from subcover._search.recombination import recombined
-from subcover._search.state import search_space
+from subcover._base.clock import Clock
+from subcover._problem.options import Options
+from subcover._problem.problem import data_of
+from subcover._solver.engine.context import SearchContext
+from subcover._solver.engine.run import Run
+from subcover._solver.engine.scheduler import HEURISTICS, Scheduler
+from subcover._solver.search.greedy import greedy
+from subcover._solver.search.recombination import recombined
+from subcover._solver.search.state import search_space
 
-LARGE = "subcover._engine.heuristics.recombination.LARGE"
+LARGE = "subcover._solver.engine.heuristics.recombination.LARGE"
 
 
 def scattered(rng, cost=None, elements=120, sets=240, **details):
@@ -129,9 +129,11 @@ def test_priced_annealing_improves_while_it_skips_hopeless_flips(seed):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_the_search_reaches_the_optimum_without_a_proof(seed, monkeypatch):
-    monkeypatch.setattr("subcover._exact.enumeration.MOST_CELLS", 0)
-    monkeypatch.setattr("subcover._engine.provers.highs.HighsProof.is_ready", False)
-    monkeypatch.setattr("subcover._engine.provers.branch_and_cut.BranchAndCut.is_ready", False)
+    monkeypatch.setattr("subcover._solver.exact.enumeration.MOST_CELLS", 0)
+    monkeypatch.setattr("subcover._solver.engine.provers.highs.HighsProof.is_ready", False)
+    monkeypatch.setattr(
+        "subcover._solver.engine.provers.branch_and_cut.BranchAndCut.is_ready", False
+    )
     case = random_case(seed, KINDS, sets=11, elements=14)
     result = sc.solve(build(case), work_limit=150, seed=seed)
     assert result.lower_bound <= optimum(case) * (1 + 1e-9)

@@ -6,11 +6,11 @@ import pytest
 from truth import KINDS, assert_honest, build, cost_of, coverage_of, optimum, random_case
 
 import subcover as sc
-from subcover._clock import run_time
-from subcover._engine.run import Run
-from subcover._model.options import Options
-from subcover._model.problem import data_of
-from subcover._search.state import Found
+from subcover._base.clock import run_time
+from subcover._problem.options import Options
+from subcover._problem.problem import data_of
+from subcover._solver.engine.run import Run
+from subcover._solver.search.state import Found
 
 SETS = {s: [s % 5, (s + 1) % 5] for s in range(7)}
 

@@ -19,7 +19,7 @@ from truth import (
 )
 
 import subcover as sc
-from subcover._model.problem import data_of
+from subcover._problem.problem import data_of
 
 LINE = [("a", "b"), ("b", "c"), ("c", "d"), ("d", "e")]
 
@@ -42,7 +42,7 @@ def along_a_line(**details):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_the_search_and_its_proofs_agree_with_enumeration(seed, monkeypatch):
-    monkeypatch.setattr("subcover._exact.enumeration.MOST_CELLS", 64)
+    monkeypatch.setattr("subcover._solver.exact.enumeration.MOST_CELLS", 64)
     case = shaped_case(seed)
     best, result = (
         optimum(case),

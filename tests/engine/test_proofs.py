@@ -6,13 +6,13 @@ import pytest
 from truth import KINDS, MIXES, assert_honest, build, optimum, random_case, shared
 
 import subcover as sc
-from subcover._clock import Clock
-from subcover._exact.integer_program import IntegerProgram
-from subcover._model.problem import data_of
-from subcover._model.subproblem import Subproblem
-from subcover._presolve.rounds import reduced
-from subcover._relaxation import highs
-from subcover._relaxation.lovasz import SetFunction
+from subcover._base.clock import Clock
+from subcover._core.subproblem import Subproblem
+from subcover._problem.problem import data_of
+from subcover._solver.exact.integer_program import IntegerProgram
+from subcover._solver.presolve.rounds import reduced
+from subcover._solver.relaxation import highs
+from subcover._solver.relaxation.lovasz import SetFunction
 
 
 @pytest.mark.parametrize("kinds", MIXES, ids="+".join)

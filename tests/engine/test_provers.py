@@ -8,15 +8,15 @@ import pytest
 from small import TRAITS, Unbroken, every_selection, least, small_part, small_problem
 
 import subcover as sc
-from subcover._clock import run_time
-from subcover._engine.board import Board
-from subcover._engine.context import SearchContext
-from subcover._engine.run import Run
-from subcover._engine.scheduler import HEURISTICS, Scheduler
-from subcover._exact.cut_sizes import fewest_sets, floors_by_count
-from subcover._model.options import Options
-from subcover._model.problem import as_problem, data_of
-from subcover._search.state import search_space
+from subcover._base.clock import run_time
+from subcover._problem.options import Options
+from subcover._problem.problem import as_problem, data_of
+from subcover._solver.engine.board import Board
+from subcover._solver.engine.context import SearchContext
+from subcover._solver.engine.run import Run
+from subcover._solver.engine.scheduler import HEURISTICS, Scheduler
+from subcover._solver.exact.cut_sizes import fewest_sets, floors_by_count
+from subcover._solver.search.state import search_space
 
 PROVERS = {"branch and cut", "HiGHS", "depth first", "counting", "element branching"}
 
@@ -45,7 +45,7 @@ def proof_from_the_worst(data, budget, prover, monkeypatch):
 @pytest.mark.parametrize("prover", ["branch and cut", "HiGHS", "depth first"])
 @pytest.mark.parametrize("trait", TRAITS)
 def test_no_bound_passes_the_optimum(prover, trait, monkeypatch):
-    monkeypatch.setattr("subcover._engine.provers.depth_first.ELEMENTS_PER_SET", 0.1)
+    monkeypatch.setattr("subcover._solver.engine.provers.depth_first.ELEMENTS_PER_SET", 0.1)
     for seed in range(25 if prover == "depth first" and trait in ("plain", "budget") else 5):
         whole, _ = small_part(trait, seed)
         known = proof_from_the_worst(*small_problem(trait, seed), prover, monkeypatch)
@@ -59,7 +59,9 @@ def test_few_sites_with_many_homes_are_proved_depth_first(monkeypatch):
         details |= {"target": 0.6, "requirement": rng.integers(1, 3, 90)}
         data = data_of(sc.Problem.from_matrix(rng.random((90, 9)) < 0.4, cost, **details))
         budget = 7 if seed % 2 else None
-        monkeypatch.setattr("subcover._engine.provers.first_order.FirstOrderBound.is_ready", False)
+        monkeypatch.setattr(
+            "subcover._solver.engine.provers.first_order.FirstOrderBound.is_ready", False
+        )
         known = proof_from_the_worst(data, budget, "depth first", monkeypatch)
         best = min(map(data.instance(budget).objective, every_selection(9)))
         assert (known.source, known.value, known.bound) == ("depth first", best, best)
@@ -87,7 +89,7 @@ def test_a_boundary_between_every_two_units_is_proved():
 @pytest.mark.parametrize("seed", range(12))
 def test_an_unknown_constraint_is_slow_and_never_wrong(seed, enumerates, monkeypatch):
     if not enumerates:
-        monkeypatch.setattr("subcover._exact.enumeration.MOST_CELLS", 64)
+        monkeypatch.setattr("subcover._solver.exact.enumeration.MOST_CELLS", 64)
     data, _ = small_problem("constraint", seed, ("linear", "setup"))
     problem, selections = as_problem(data, sc.Problem), every_selection(8)
     options = {"work_limit": 400, "threads": 1}

@@ -11,9 +11,9 @@ import pandas as pd
 import pytest
 
 import subcover as sc
-from subcover._engine import trials
 from subcover._planning.series import status_of
 from subcover._present.headline import headline
+from subcover._solver.engine import trials
 
 
 def draw(rng):

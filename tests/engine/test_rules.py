@@ -8,14 +8,14 @@ import pytest
 from truth import build
 
 import subcover as sc
-from subcover._clock import Clock
-from subcover._model.problem import data_of
-from subcover._model.subproblem import Subproblem
-from subcover._presolve.cliques import with_cliques
-from subcover._search.anneal import cool
-from subcover._search.greedy import greedy
-from subcover._search.schedule import Schedule
-from subcover._search.state import Space, State
+from subcover._base.clock import Clock
+from subcover._core.subproblem import Subproblem
+from subcover._problem.problem import data_of
+from subcover._solver.presolve.cliques import with_cliques
+from subcover._solver.search.anneal import cool
+from subcover._solver.search.greedy import greedy
+from subcover._solver.search.schedule import Schedule
+from subcover._solver.search.state import Space, State
 
 SITES = """id,cost,region,area (km2),x,y
 A,1,north,120,0,0
@@ -159,7 +159,7 @@ def towns(seed, amounts=False, **rules):
 
 @pytest.mark.parametrize("amounts", [False, True])
 def test_the_search_finds_a_selection_where_greedy_fails(amounts, monkeypatch):
-    monkeypatch.setattr("subcover._engine.provers.highs.HighsProof.is_ready", False)
+    monkeypatch.setattr("subcover._solver.engine.provers.highs.HighsProof.is_ready", False)
     problem = towns(0, amounts, target=0.8)
     greedy_result = sc.solve(problem, method="greedy")
     assert greedy_result.status == "unknown" and "nearest miss" in greedy_result.notes[-1]
@@ -168,7 +168,7 @@ def test_the_search_finds_a_selection_where_greedy_fails(amounts, monkeypatch):
 
 
 def test_the_relaxation_alone_refutes_a_large_problem(monkeypatch):
-    monkeypatch.setattr("subcover._engine.provers.highs.HighsProof.is_ready", False)
+    monkeypatch.setattr("subcover._solver.engine.provers.highs.HighsProof.is_ready", False)
     result = sc.solve(towns(0, target=0.99, most=7), work_limit=40)
     assert result.status == "infeasible" and result.conflict
 

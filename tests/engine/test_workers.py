@@ -53,7 +53,7 @@ def test_the_problem_goes_to_each_worker_once(hard, function):
 
 def test_workers_improve_the_answer(hard, monkeypatch):
     monkeypatch.setattr(
-        "subcover._engine.scheduler.Scheduler.take_turn", lambda self: self.worker.tick()
+        "subcover._solver.engine.scheduler.Scheduler.take_turn", lambda self: self.worker.tick()
     )
     greedy = sc.solve(hard, method="greedy").cost
     with ProcessPoolExecutor(1, get_context("spawn")) as executor:

@@ -8,11 +8,11 @@ import zone_truth
 from truth import build
 
 import subcover as sc
-from subcover._clock import Clock
-from subcover._model.problem import data_of
-from subcover._relaxation.zone_program import ZoneProgram
-from subcover._search.schedule import Schedule
-from subcover._search.zone_anneal import ZoneAnnealing
+from subcover._base.clock import Clock
+from subcover._problem.problem import data_of
+from subcover._solver.relaxation.zone_program import ZoneProgram
+from subcover._solver.search.schedule import Schedule
+from subcover._solver.search.zone_anneal import ZoneAnnealing
 
 ZONES = {
     "available": {},
@@ -80,7 +80,7 @@ def test_a_unit_that_is_free_and_not_needed_stays_in_the_first_zone():
 
 
 def test_a_large_problem_with_every_unit_locked_is_just_recounted(monkeypatch):
-    monkeypatch.setattr("subcover._exact.zone_layouts.MOST_CELLS", 1)
+    monkeypatch.setattr("subcover._solver.exact.zone_layouts.MOST_CELLS", 1)
     result = sc.solve(four_units(allowed_zones={id_: ["reserve"] for id_ in "ABCD"}))
     assert (result.status, result.cost) == ("optimal", 40)
 

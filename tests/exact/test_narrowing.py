@@ -9,12 +9,12 @@ from scipy.linalg import block_diag
 from small import TRAITS, every_selection, least, small_part
 
 import subcover as sc
-from subcover._clock import Clock
-from subcover._exact.nested_elements import cancelled, needing_one_set, nests
-from subcover._exact.separate_parts import is_separable, main_part
-from subcover._model.problem import data_of
-from subcover._model.subproblem import Subproblem
-from subcover._relaxation.formulation import Formulation
+from subcover._base.clock import Clock
+from subcover._core.subproblem import Subproblem
+from subcover._problem.problem import data_of
+from subcover._solver.exact.nested_elements import cancelled, needing_one_set, nests
+from subcover._solver.exact.separate_parts import is_separable, main_part
+from subcover._solver.relaxation.formulation import Formulation
 
 
 def islands(seed, **details):

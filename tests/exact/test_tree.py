@@ -9,16 +9,16 @@ import pytest
 from truth import KINDS, MIXES, build, cost_of, coverage_of, meets, random_case, selections
 
 import subcover as sc
-from subcover._clock import Clock
-from subcover._exact import layout
-from subcover._exact.integer_program import IntegerProgram
-from subcover._exact.tree import Tree
-from subcover._model.problem import data_of
-from subcover._model.subproblem import Subproblem
-from subcover._relaxation.bounding import Bounding
-from subcover._relaxation.formulation import Formulation
-from subcover._relaxation.lovasz import SetFunction
-from subcover._relaxation.mixing import MixingRows
+from subcover._base.clock import Clock
+from subcover._core.subproblem import Subproblem
+from subcover._problem.problem import data_of
+from subcover._solver.exact import layout
+from subcover._solver.exact.integer_program import IntegerProgram
+from subcover._solver.exact.tree import Tree
+from subcover._solver.relaxation.bounding import Bounding
+from subcover._solver.relaxation.formulation import Formulation
+from subcover._solver.relaxation.lovasz import SetFunction
+from subcover._solver.relaxation.mixing import MixingRows
 
 COMPACT = [kinds for kinds in MIXES if "power" not in kinds]
 COMPACT.append(tuple(kind for kind in KINDS if kind != "power"))

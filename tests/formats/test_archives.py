@@ -11,7 +11,7 @@ import pytest
 
 import subcover as sc
 from subcover._app.uploads import Uploads
-from subcover._formats import archives, confinement
+from subcover._files import archives, confinement
 
 METHODS = [zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA]
 ESCAPES = ["/x.csv", "../x.csv", "a/../../x.csv", r"..\x.csv", r"\\host\share\x.csv", "C:x.csv"]

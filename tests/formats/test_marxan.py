@@ -231,7 +231,8 @@ def test_a_front_end_may_keep_the_log_open(command, project, write):
 
 READS_FIRST = """
 import sys
-from subcover._cli import app, marxan
+from subcover._cli import app
+from subcover._cli import marxan
 marxan._solve = lambda *_: print({"numpy", "polars", "scipy"} & set(sys.modules))
 app.marxan_main()
 """

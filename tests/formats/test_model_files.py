@@ -8,7 +8,7 @@ import pytest
 from small import TRAITS, every_selection, small_problem
 
 import subcover as sc
-from subcover._model.problem import as_problem
+from subcover._problem.problem import as_problem
 
 
 @pytest.mark.parametrize("extension", ["mps", "lp"])

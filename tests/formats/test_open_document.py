@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 
 import subcover as sc
-from subcover._formats.survey.workbook import Workbook
+from subcover._read.survey.workbook import Workbook
 
 SPACES = {
     name: f"urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"

@@ -77,7 +77,7 @@ def test_a_bad_file_is_named_with_its_culprit(command, write, content, culprit):
     ],
 )
 def test_bad_flags_are_refused_before_the_solve(command, write, flags, monkeypatch):
-    monkeypatch.setattr("subcover._engine.run.Run.__init__", None)
+    monkeypatch.setattr("subcover._solver.engine.run.Run.__init__", None)
     ran = command("solve", write("p.json", GOOD + "}"), *flags)
     assert ran.code == 2
     assert flags[1] in ran.err

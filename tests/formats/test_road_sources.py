@@ -10,8 +10,8 @@ from test_roads import AROUND, BACK, DEGREE, extract, layer, on_extract, on_laye
 from truth import shared
 
 import subcover as sc
-from subcover._formats.roads.osm import read_ways
-from subcover._model.problem import data_of
+from subcover._problem.problem import data_of
+from subcover._read.roads.osm import read_ways
 
 pyogrio = pytest.importorskip("pyogrio")
 pytestmark = pytest.mark.filterwarnings("ignore::subcover.InputWarning")

@@ -11,9 +11,9 @@ import polars as pl
 import pytest
 
 import subcover as sc
-from subcover._formats.examples import town_example
-from subcover._formats.roads import read as reader
-from subcover._model.problem import data_of
+from subcover._problem.problem import data_of
+from subcover._read.roads import read as reader
+from subcover._write.examples.examples import town_example
 
 pytest.importorskip("pyogrio")
 pytestmark = pytest.mark.filterwarnings("ignore::subcover.InputWarning")

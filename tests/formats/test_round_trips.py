@@ -22,8 +22,8 @@ from truth import (
 )
 
 import subcover as sc
-from subcover._formats.problem_json import problem_to_json
-from subcover._model.problem import data_of
+from subcover._problem.problem import data_of
+from subcover._read.problems.problem_json import problem_to_json
 
 HITTING = "c a comment\np hs 4 3\n1 2\nc another\n2 3\n4\n"
 PATH = "p ds 4 3\n1 2\n2 3\n3 4\n"

@@ -9,8 +9,8 @@ import pytest
 from truth import mutated, san_francisco, shared
 
 import subcover as sc
-from subcover._formats.problem_json import problem_to_json
-from subcover._model.problem import data_of
+from subcover._problem.problem import data_of
+from subcover._read.problems.problem_json import problem_to_json
 
 pytestmark = pytest.mark.filterwarnings("ignore::subcover.InputWarning")
 TABLES = {

@@ -6,8 +6,8 @@ from scipy import sparse
 from truth import MIXES, build, cost_of, random_case
 
 import subcover as sc
-from subcover._model.problem import data_of
-from subcover._model.subproblem import Subproblem
+from subcover._core.subproblem import Subproblem
+from subcover._problem.problem import data_of
 
 SETS = {"A": ["x", "y"], "B": ["y", "z"], "C": ["x", "z"]}
 

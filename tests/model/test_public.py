@@ -7,7 +7,7 @@ import re
 import pytest
 
 import subcover as sc
-from subcover._model.option_table import OPTIONS, used_by
+from subcover._problem.option_table import OPTIONS, used_by
 
 
 @pytest.mark.parametrize("name", ["read", "solve", "curve", "alternatives"])

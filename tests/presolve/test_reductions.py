@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from small import TRAITS, every_selection, least, small_part
 
-from subcover._clock import Clock
-from subcover._exact.fixing import undecided
-from subcover._model.traits import RELAXABLE
-from subcover._presolve import rounds
-from subcover._presolve.cliques import with_cliques
-from subcover._relaxation.bounding import Bounding
+from subcover._base.clock import Clock
+from subcover._core.traits import RELAXABLE
+from subcover._solver.exact.fixing import undecided
+from subcover._solver.presolve import rounds
+from subcover._solver.presolve.cliques import with_cliques
+from subcover._solver.relaxation.bounding import Bounding
 
 SEEDS = range(40)
 

@@ -6,12 +6,12 @@ from scipy.optimize import linprog
 from truth import KINDS, MIXES, build, cost_of, optimum, random_case, selections
 
 import subcover as sc
-from subcover._clock import Clock
-from subcover._model.problem import data_of
-from subcover._model.subproblem import Subproblem
-from subcover._relaxation.bounding import Bounding
-from subcover._relaxation.lovasz import SetFunction
-from subcover._relaxation.minimise import _least_norm_minimiser, cheapest_superset
+from subcover._base.clock import Clock
+from subcover._core.subproblem import Subproblem
+from subcover._problem.problem import data_of
+from subcover._solver.relaxation.bounding import Bounding
+from subcover._solver.relaxation.lovasz import SetFunction
+from subcover._solver.relaxation.minimise import _least_norm_minimiser, cheapest_superset
 
 mixes = pytest.mark.parametrize("kinds", MIXES, ids="+".join)
 
@@ -148,7 +148,7 @@ def test_pairs_taken_in_batches_give_the_same_counts_and_bound(monkeypatch):
         return bounds[-1], bounding.hull.present.tolist()
 
     bound, hull = bound_and_hull()
-    monkeypatch.setattr("subcover._model.incidence.BATCH", 20)
+    monkeypatch.setattr("subcover._core.incidence.BATCH", 20)
     assert hull and bound_and_hull() == (pytest.approx(bound), hull)
     for chosen in rng.random((5, 60)) < 0.5:
         assert (instance.pairs.counts(chosen) == matrix[:, chosen].sum(axis=1)).all()

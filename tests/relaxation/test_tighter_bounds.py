@@ -7,15 +7,15 @@ import numpy as np
 import pytest
 
 import subcover as sc
-from subcover._clock import Clock
-from subcover._engine.heuristics import regions
-from subcover._exact.few_sets import FewSets
-from subcover._model.problem import data_of
-from subcover._model.subproblem import Subproblem
-from subcover._relaxation.bounding import Bounding
-from subcover._relaxation.element_tree import ElementTree
-from subcover._search.division import in_regions, territory
-from subcover._search.state import Space
+from subcover._base.clock import Clock
+from subcover._core.subproblem import Subproblem
+from subcover._problem.problem import data_of
+from subcover._solver.engine.heuristics import regions
+from subcover._solver.exact.few_sets import FewSets
+from subcover._solver.relaxation.bounding import Bounding
+from subcover._solver.relaxation.element_tree import ElementTree
+from subcover._solver.search.division import in_regions, territory
+from subcover._solver.search.state import Space
 
 SETS, ELEMENTS = 10, 6
 EVERY = np.array(list(itertools.product([0, 1], repeat=SETS)))

@@ -6,15 +6,15 @@ import pytest
 from truth import MIXES, build, cost_of, coverage_of, is_allowed, meets, optimum, random_case
 
 import subcover as sc
-from subcover._clock import Clock
-from subcover._engine.rounded import fractional_part
-from subcover._engine.run import Run
-from subcover._model.options import Options
-from subcover._model.problem import data_of
-from subcover._relaxation.lovasz import SetFunction
-from subcover._relaxation.relax import fractional
-from subcover._rounding.promise import Task
-from subcover._rounding.randomized import _Phases, round_in_expectation, round_randomly
+from subcover._base.clock import Clock
+from subcover._problem.options import Options
+from subcover._problem.problem import data_of
+from subcover._solver.engine.rounded import fractional_part
+from subcover._solver.engine.run import Run
+from subcover._solver.relaxation.lovasz import SetFunction
+from subcover._solver.relaxation.relax import fractional
+from subcover._solver.rounding.promise import Task
+from subcover._solver.rounding.randomized import _Phases, round_in_expectation, round_randomly
 
 
 @pytest.mark.parametrize("kinds", MIXES, ids="+".join)

@@ -5,13 +5,13 @@ import pytest
 from truth import assert_honest, build, cost_of, coverage_of, meets, optimum
 
 import subcover as sc
-from subcover._clock import Clock
-from subcover._model.problem import data_of
-from subcover._search.anneal import anneal
-from subcover._search.bundles import Bundles
-from subcover._search.greedy import greedy
-from subcover._search.schedule import Schedule
-from subcover._search.state import Space
+from subcover._base.clock import Clock
+from subcover._problem.problem import data_of
+from subcover._solver.search.anneal import anneal
+from subcover._solver.search.bundles import Bundles
+from subcover._solver.search.greedy import greedy
+from subcover._solver.search.schedule import Schedule
+from subcover._solver.search.state import Space
 
 
 def masts(seed, sites=4, overlap=False):

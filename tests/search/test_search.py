@@ -4,15 +4,15 @@ import pytest
 from truth import MIXES, assert_honest, build, cost_of, meets, optimum, random_case
 
 import subcover as sc
-from subcover._clock import Clock
-from subcover._model.problem import data_of
-from subcover._model.subproblem import Subproblem
-from subcover._search.anneal import anneal
-from subcover._search.credit_kernel import update_gains
-from subcover._search.greedy import greedy
-from subcover._search.schedule import Schedule
-from subcover._search.state import Space, State, tie_breaker
-from subcover._search.weighting import TabuParameters, WeightingSearch
+from subcover._base.clock import Clock
+from subcover._core.subproblem import Subproblem
+from subcover._problem.problem import data_of
+from subcover._solver.search.anneal import anneal
+from subcover._solver.search.credit_kernel import update_gains
+from subcover._solver.search.greedy import greedy
+from subcover._solver.search.schedule import Schedule
+from subcover._solver.search.state import Space, State, tie_breaker
+from subcover._solver.search.weighting import TabuParameters, WeightingSearch
 
 
 @numba.njit

@@ -7,20 +7,20 @@ from dataclasses import replace
 from threading import Event
 from typing import Any, Literal
 
-from .._formats.patch_flags import with_patch_rules
-from .._formats.read import read_problem
-from .._formats.request import Request, Source
-from .._formats.rule_flags import with_spacing
-from .._formats.source import PathLike
-from .._formats.study import is_study, read_study
-from .._formats.write import write_problem
-from .._host import READING, stage, stopping_on, until_stopped
-from .._model.data import ProblemData
-from .._model.errors import InputError, InputWarning
-from .._model.problem import Problem, as_problem, data_of
-from .._model.remarks import refuse_if_strict
-from .._results.result import Result
-from .._results.studies import Study
+from subcover._base.errors import InputError, InputWarning
+from subcover._base.host import READING, stage, stopping_on, until_stopped
+from subcover._base.remarks import refuse_if_strict
+from subcover._files.source import PathLike
+from subcover._problem.data import ProblemData
+from subcover._problem.problem import Problem, as_problem, data_of
+from subcover._read.patch_flags import with_patch_rules
+from subcover._read.read import read_problem
+from subcover._read.request import Request, Source
+from subcover._read.rule_flags import with_spacing
+from subcover._read.study import is_study, read_study
+from subcover._results.result import Result
+from subcover._results.studies import Study
+from subcover._write.write import write_problem
 
 
 def read(

@@ -9,21 +9,21 @@ from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 import numpy as np
 
-from .._formats.selection import read_selections, stated_as
-from .._formats.source import PathLike
-from .._model.arrays import Array
-from .._model.data import ProblemData
-from .._model.errors import InputError, show_some
-from .._model.problem import Problem, as_problem, data_of
-from .._model.values import listed
-from .._present.studies import results_of
-from .._results.result import Result
-from .._results.studies import Study
-from .._verify.check import Stated
-from .._verify.zones import stated_layout
+from subcover._base.arrays import Array
+from subcover._base.errors import InputError, show_some
+from subcover._base.values import listed
+from subcover._files.source import PathLike
+from subcover._present.studies import results_of
+from subcover._problem.data import ProblemData
+from subcover._problem.problem import Problem, as_problem, data_of
+from subcover._results.result import Result
+from subcover._results.studies import Study
+from subcover._verify.check import Stated
+from subcover._verify.zones import stated_layout
+from subcover._write.read_back import read_selections, stated_as
 
 if TYPE_CHECKING:
-    from .._engine.cluster import Cluster
+    from subcover._solver.engine.cluster import Cluster
 
 _Keywords = ParamSpec("_Keywords")
 _Answer = TypeVar("_Answer")
@@ -78,7 +78,7 @@ def cluster_of(problem: ProblemData, executor: Any) -> "Cluster | None":
         return None
     require_built_in_costs(problem, "an executor")
     problem.refuse_zones("an executor or a scheduler")
-    from .._engine.cluster import Cluster
+    from subcover._solver.engine.cluster import Cluster
 
     return Cluster(executor)
 

@@ -5,18 +5,19 @@ from dataclasses import replace
 from inspect import signature
 from typing import Any
 
-from .._formats.destination import check_destination, refuse_input, replace_file
-from .._formats.forked import with_working_polars
-from .._formats.reading import Question, Reading
-from .._formats.request import Request, Source
-from .._formats.source import PathLike
-from .._formats.study import study_text
-from .._formats.words.roles import TABLES
-from .._host import stopping_on, until_stopped
-from .._model.data import ProblemData
-from .._model.errors import InputError
-from .._present.assumptions import assumptions
-from .._results.inspection import Inspection
+from subcover._base.errors import InputError
+from subcover._base.host import stopping_on, until_stopped
+from subcover._files.destination import check_destination, refuse_input, replace_file
+from subcover._files.forked import with_working_polars
+from subcover._files.source import PathLike
+from subcover._present.assumptions import assumptions
+from subcover._problem.data import ProblemData
+from subcover._read.reading import Question, Reading
+from subcover._read.request import Request, Source
+from subcover._read.study import study_text
+from subcover._read.words.roles import TABLES
+from subcover._results.inspection import Inspection
+
 from .files import read, whole_problem, with_study
 
 
@@ -63,7 +64,7 @@ def examined(
 def _examine(
     named: Source, given: dict[str, Any], options: dict[str, Any]
 ) -> tuple[Inspection, Reading, ProblemData | None]:
-    from .._formats.describe import tables_of
+    from subcover._read.describe import tables_of
 
     seen: list[tuple[Reading, list[dict[str, Any]]]] = []
     request = Request.checked(given)

@@ -9,18 +9,23 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
-from .._finishing import OUTPUT_SECONDS, finishing_within, keeping_the_answer
-from .._formats.destination import check_destination, free_name_beside, refuse_input, replace_file
-from .._formats.result_frames import result_frame
-from .._formats.selection import read_selections
-from .._formats.source import PathLike, read_bytes
-from .._formats.write import check_result_destination, holds_other_work, notes_on, write_result
-from .._model.data import ProblemData
-from .._model.errors import InputError, OutputWarning
-from .._present.studies import results_of
-from .._results.origin import Origin, origin_of, remember
-from .._results.result import Result
-from .._results.studies import Study
+from subcover._base.errors import InputError, OutputWarning
+from subcover._base.finishing import OUTPUT_SECONDS, finishing_within, keeping_the_answer
+from subcover._files.destination import (
+    check_destination,
+    free_name_beside,
+    refuse_input,
+    replace_file,
+)
+from subcover._files.source import PathLike, read_bytes
+from subcover._present.studies import results_of
+from subcover._problem.data import ProblemData
+from subcover._results.origin import Origin, origin_of, remember
+from subcover._results.result import Result
+from subcover._results.studies import Study
+from subcover._write.read_back import read_selections
+from subcover._write.result_frames import result_frame
+from subcover._write.write import check_result_destination, holds_other_work, notes_on, write_result
 
 _Answer = TypeVar("_Answer", bound=Result | Study)
 SAVE_INTERVAL = 1.0
@@ -79,7 +84,7 @@ class Outputs:
             answer = replace(answer, notes=answer.notes + notes_on(self.problem, self.output))
             answer = _saved(answer, self.output, partial(write_result, self.problem, answer))
         if self.report is not None:
-            from .._report.page import page
+            from subcover._report.page import page
 
             content = page(self.problem, answer)
             answer = _saved(answer, self.report, partial(replace_file, content=content))
@@ -111,7 +116,7 @@ def save(answer: Result | Study, path: PathLike) -> None:
     if not str(path).lower().endswith((".html", ".htm")):
         check_result_destination(problem, path, isinstance(answer, Study))
         return write_result(problem, answer, path)
-    from .._report.page import page
+    from subcover._report.page import page
 
     check_destination(path)
     refuse_input(path, problem.sources)

@@ -6,22 +6,23 @@ from dataclasses import replace
 from threading import Event
 from typing import Any, Protocol, TypeVar
 
-from .._formats.source import PathLike
-from .._host import stopping_on
-from .._model.arrays import Mask
-from .._model.data import ProblemData
-from .._model.errors import InputError, show
-from .._model.options import Options
-from .._model.problem import Problem
-from .._model.remarks import refuse_if_strict
-from .._model.values import fraction, listed, number, whole
-from .._planning.alternatives import AlternativesSearch
-from .._planning.budgets import BudgetSearch
-from .._planning.curve import CurveSearch
-from .._planning.series import Series
-from .._planning.trade_off import TradeOffSearch
-from .._results.result import Progress
-from .._results.studies import Alternatives, Curve, Study
+from subcover._base.arrays import Mask
+from subcover._base.errors import InputError, show
+from subcover._base.host import stopping_on
+from subcover._base.remarks import refuse_if_strict
+from subcover._base.values import fraction, listed, number, whole
+from subcover._files.source import PathLike
+from subcover._planning.alternatives import AlternativesSearch
+from subcover._planning.budgets import BudgetSearch
+from subcover._planning.curve import CurveSearch
+from subcover._planning.series import Series
+from subcover._planning.trade_off import TradeOffSearch
+from subcover._problem.data import ProblemData
+from subcover._problem.options import Options
+from subcover._problem.problem import Problem
+from subcover._results.result import Progress
+from subcover._results.studies import Alternatives, Curve, Study
+
 from .inputs import (
     Selection,
     as_asked,

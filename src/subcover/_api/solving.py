@@ -6,21 +6,22 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from threading import Event
 
-from .._engine.relaxed import relax as run_relax
-from .._engine.run import GRACE, Run
-from .._engine.solve import solve as run_solve
-from .._engine.standing import broken_rules
-from .._formats.source import PathLike
-from .._host import offer_peek, stopping_on
-from .._model.arrays import Array
-from .._model.data import ProblemData
-from .._model.errors import InputError, show_some
-from .._model.options import ROUNDING_METHODS, Options
-from .._model.problem import Problem, data_of
-from .._model.remarks import refuse_if_strict
-from .._present.numbers import format_number, percent
-from .._results.result import Progress, Relaxation, Result
-from .._verify.check import Check, check_all
+from subcover._base.arrays import Array
+from subcover._base.errors import InputError, show_some
+from subcover._base.host import offer_peek, stopping_on
+from subcover._base.remarks import refuse_if_strict
+from subcover._files.source import PathLike
+from subcover._present.numbers import format_number, percent
+from subcover._problem.data import ProblemData
+from subcover._problem.options import ROUNDING_METHODS, Options
+from subcover._problem.problem import Problem, data_of
+from subcover._results.result import Progress, Relaxation, Result
+from subcover._solver.engine.relaxed import relax as run_relax
+from subcover._solver.engine.run import GRACE, Run
+from subcover._solver.engine.solve import solve as run_solve
+from subcover._solver.engine.standing import broken_rules
+from subcover._verify.check import Check, check_all
+
 from .inputs import (
     Selection,
     as_asked,

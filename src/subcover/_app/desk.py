@@ -10,19 +10,20 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from .._api.files import QUICK_KEYWORDS
-from .._api.planning import alternatives, curve
-from .._api.solving import solve
-from .._engine.compiling import compile_aside
-from .._formats.examples import EXAMPLES
-from .._host import listening, peeking, stopping_on
-from .._model.errors import InputError, show
-from .._model.option_table import used_by
-from .._model.problem import Problem, as_problem
-from .._model.traits import Trait
-from .._present.numbers import format_number, percent
-from .._results.result import Progress, Result
-from .._results.studies import Study
+from subcover._api.files import QUICK_KEYWORDS
+from subcover._api.planning import alternatives, curve
+from subcover._api.solving import solve
+from subcover._base.errors import InputError, show
+from subcover._base.host import listening, peeking, stopping_on
+from subcover._core.traits import Trait
+from subcover._present.numbers import format_number, percent
+from subcover._problem.option_table import used_by
+from subcover._problem.problem import Problem, as_problem
+from subcover._results.result import Progress, Result
+from subcover._results.studies import Study
+from subcover._solver.engine.compiling import compile_aside
+from subcover._write.examples.examples import EXAMPLES
+
 from .reading import ALLOWED, FILE_OPTIONS, FORM, Reading, Settings, plain, stated_settings
 from .scenarios import Scenario
 from .uploads import Uploads

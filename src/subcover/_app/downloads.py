@@ -5,12 +5,13 @@ import tempfile
 import zipfile
 from pathlib import Path
 
-from .._api.files import write
-from .._api.inspecting import inspect
-from .._formats.confinement import confined_to
-from .._model.option_table import used_by
-from .._results.result import Result
-from .._results.studies import Study
+from subcover._api.files import write
+from subcover._api.inspecting import inspect
+from subcover._files.confinement import confined_to
+from subcover._problem.option_table import used_by
+from subcover._results.result import Result
+from subcover._results.studies import Study
+
 from .desk import Desk, typed
 from .reading import keywords_of
 from .scenarios import Scenario

@@ -9,19 +9,20 @@ from typing import Any
 
 import numpy as np
 
-from .._api.files import QUICK_KEYWORDS, asked_again
-from .._api.inspecting import examined
-from .._formats.confinement import confined_to
-from .._formats.study import is_study, read_study
-from .._formats.words.roles import ROLES, kind_of_table
-from .._model.data import ProblemData
-from .._model.errors import InputError
-from .._model.option_table import OPTIONS, used_by
-from .._model.remarks import TO_SETTLE
-from .._present.numbers import plural
-from .._present.question import profit_word
-from .._report.map_data import Map, map_of
-from .._results.inspection import Inspection
+from subcover._api.files import QUICK_KEYWORDS, asked_again
+from subcover._api.inspecting import examined
+from subcover._base.errors import InputError
+from subcover._base.remarks import TO_SETTLE
+from subcover._files.confinement import confined_to
+from subcover._present.numbers import plural
+from subcover._present.question import profit_word
+from subcover._problem.data import ProblemData
+from subcover._problem.option_table import OPTIONS, used_by
+from subcover._read.study import is_study, read_study
+from subcover._read.words.roles import ROLES, kind_of_table
+from subcover._report.map_data import Map, map_of
+from subcover._results.inspection import Inspection
+
 from .uploads import Uploads
 
 Settings = dict[str, Any]  # options by name. A file is named as it is among the uploads

@@ -11,12 +11,13 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, JSONResponse, Response
 from starlette.routing import Route
 
-from .._formats.examples import EXAMPLES, template_workbook
-from .._formats.maps.kinds import has_gis
-from .._formats.shown_tables import labels
-from .._model.errors import InputError
-from .._model.values import one_of
-from .._report.page import MAP_SCRIPTS, asset
+from subcover._base.errors import InputError
+from subcover._base.values import one_of
+from subcover._files.map_kinds import has_gis
+from subcover._report.page import MAP_SCRIPTS, asset
+from subcover._write.examples.examples import EXAMPLES, template_workbook
+from subcover._write.shown_tables import labels
+
 from .desk import STUDIES, Desk
 from .downloads import packed_study, saved
 from .reading import FILE_OPTIONS, FORM

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from .._formats.shown_tables import labels
-from .._model.arrays import Floats
-from .._model.data import ProblemData
-from .._present.decision import decision, key_figures, money
-from .._present.numbers import format_number, percent
-from .._present.question import profit_word, question
-from .._results.result import Result
+from subcover._base.arrays import Floats
+from subcover._present.decision import decision, key_figures, money
+from subcover._present.numbers import format_number, percent
+from subcover._present.question import profit_word, question
+from subcover._problem.data import ProblemData
+from subcover._results.result import Result
+from subcover._write.shown_tables import labels
+
 from .reading import Reading, Settings
 
 MOST_LISTED = 300

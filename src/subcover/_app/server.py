@@ -16,9 +16,10 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, PlainTextResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from .._engine.compiling import compile_aside
-from .._model.errors import InputError
-from .._model.traits import Trait
+from subcover._base.errors import InputError
+from subcover._core.traits import Trait
+from subcover._solver.engine.compiling import compile_aside
+
 from .desk import Desk
 from .reading import plain
 from .routes import Routes

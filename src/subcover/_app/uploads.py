@@ -6,12 +6,12 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
-from .._api.inspecting import inspect
-from .._formats.archives import open_zip, unpacked
-from .._formats.confinement import path_within
-from .._formats.maps.kinds import kind_of
-from .._formats.source import damage_explained, recording
-from .._model.errors import InputError, located
+from subcover._api.inspecting import inspect
+from subcover._base.errors import InputError, located
+from subcover._files.archives import open_zip, unpacked
+from subcover._files.confinement import path_within
+from subcover._files.map_kinds import kind_of
+from subcover._files.source import damage_explained, recording
 
 MOST_BYTES, MOST_FILES = 1 << 30, 2000
 LIMIT = "1 GB"

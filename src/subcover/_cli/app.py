@@ -9,9 +9,10 @@ from typing import Annotated
 
 import typer
 
-from .. import __version__
-from .._model.errors import InputError
-from .._model.remarks import refuse_if_strict
+from subcover import __version__
+from subcover._base.errors import InputError
+from subcover._base.remarks import refuse_if_strict
+
 from .exits import guarded
 from .flags import (
     ALTERNATIVES,
@@ -69,7 +70,7 @@ def serve_app(
     ] = False,
 ) -> None:
     """Open a page in your browser: drop your files, check them, ask, and ask again."""
-    from .._app.server import serve
+    from subcover._app.server import serve
 
     serve(problem, port, not no_browser, say)
 
@@ -96,9 +97,10 @@ def inspect(
       subcover inspect plan.xlsx --radius 5km --target 80% --save study.toml
       subcover solve study.toml
     """
-    from .._api import inspecting
-    from .._formats.write import to_json
-    from .._model.errors import quoted_for_shell
+    from subcover._api import inspecting
+    from subcover._base.errors import quoted_for_shell
+    from subcover._write.write import to_json
+
     from .session import keywords_of
     from .watching import Person
 
@@ -123,7 +125,8 @@ def solve(reading: Flags, running: Flags, problem: ProblemPath = None, json: Jso
       subcover solve --sets sites.csv --elements towns.csv --radius 15km --requirement 2
       subcover solve input.dat --blm 0.1 --time-limit 30
     """
-    from .._api import solving
+    from subcover._api import solving
+
     from .session import run
 
     run(solving.solve, problem, reading, running, json)
@@ -139,7 +142,8 @@ def curve(reading: Flags, running: Flags, problem: ProblemPath = None, json: Jso
     Example:
       subcover curve demo --radius 15km --targets 80%,90%,95%,99% --report curve.html
     """
-    from .._api import planning
+    from subcover._api import planning
+
     from .session import run
 
     run(planning.curve, problem, reading, running, json)
@@ -157,7 +161,8 @@ def alternatives(
     Example:
       subcover alternatives demo --radius 15km --target 95% --count 4 --within 2%
     """
-    from .._api import planning
+    from subcover._api import planning
+
     from .session import run
 
     run(planning.alternatives, problem, reading, running, json)
@@ -177,10 +182,11 @@ def check(
     Example:
       subcover check problem.json result.json --target 90%
     """
-    from .._formats.selection import read_selections
-    from .._formats.write import to_json
-    from .._model.problem import data_of
-    from .._verify.check import check_all
+    from subcover._problem.problem import data_of
+    from subcover._verify.check import check_all
+    from subcover._write.read_back import read_selections
+    from subcover._write.write import to_json
+
     from .session import read_input, warn
     from .summary import check_summary
 
@@ -207,9 +213,10 @@ def convert(
     Example:
       subcover convert tables/ problem.json --radius 15km --target 95%
     """
-    from .._api.files import write
-    from .._formats.write import check_problem_destination
-    from .._model.problem import data_of
+    from subcover._api.files import write
+    from subcover._problem.problem import data_of
+    from subcover._write.write import check_problem_destination
+
     from .session import read_input, refuse_to_replace, warn
 
     check_problem_destination(paths[-1])

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from .._formats.destination import replace_file
-from .._formats.examples import reserve_example, siting_example, town_example
-from .._model.errors import InputError, quoted_for_shell
+from subcover._base.errors import InputError, quoted_for_shell
+from subcover._files.destination import replace_file
+from subcover._write.examples.examples import reserve_example, siting_example, town_example
 
 FLAGS = "--radius 15km --target 95% --time-limit 3"
 
@@ -21,7 +21,7 @@ def write_example(folder: Path) -> str:
 
 
 def write_reserve_example(folder: Path) -> str:
-    from .._formats.maps.kinds import has_gis
+    from subcover._files.map_kinds import has_gis
 
     _write(folder, reserve_example().files)
     layer = f"--sets {quoted_for_shell(str(folder / 'units.geojson'))}"

@@ -10,8 +10,9 @@ from typing import Any
 
 import typer
 
-from .._host import Abandoned
-from .._model.errors import InputError, MachineError
+from subcover._base.errors import InputError, MachineError
+from subcover._base.host import Abandoned
+
 from .terminal import tell, telling_through
 
 ANSWER, INFEASIBLE, BAD_INPUT, UNKNOWN, FAULT, INTERRUPTED = 0, 1, 2, 3, 4, 130

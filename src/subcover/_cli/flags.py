@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
-from .._model.errors import InputError, show
-from .._model.option_table import OPTIONS, Option, heading_of, used_by
+from subcover._base.errors import InputError, show
+from subcover._problem.option_table import OPTIONS, Option, heading_of, used_by
 
 Flags = dict[str, Any]
 Group = dict[str, Option]

@@ -4,8 +4,8 @@ from typing import Any
 
 from typer.core import TyperCommand
 
-from .._model.option_table import OPTIONS
-from .._model.units import UNITS
+from subcover._base.units import UNITS
+from subcover._problem.option_table import OPTIONS
 
 _MEASURES = {f"--{one.name.replace('_', '-')}" for one in OPTIONS if one.placeholder == "SIZE"}
 _UNITS = {*UNITS, "km2", "m2", "ha", "km/h", "mph"}

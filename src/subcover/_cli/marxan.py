@@ -5,20 +5,21 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
-from .. import __version__
-from .._formats.marxan.folder import OutputFolder, without_signals
-from .._formats.marxan.parameters import (
+from subcover import __version__
+from subcover._base.errors import InputError, located
+from subcover._base.host import stopping_on, until_stopped
+from subcover._base.remarks import Remarks
+from subcover._files.source import read_bytes
+from subcover._files.text import as_utf8
+from subcover._present.headline import headline
+from subcover._read.marxan.parameters import (
     PARAMETER_FILE,
     Parameters,
     is_parameter_file,
     parameter_file_in,
 )
-from .._formats.source import read_bytes
-from .._formats.text import as_utf8
-from .._host import stopping_on, until_stopped
-from .._model.errors import InputError, located
-from .._model.remarks import Remarks
-from .._present.headline import headline
+from subcover._write.marxan.folder import OutputFolder, without_signals
+
 from .exits import ANSWER, OF_STATUS
 from .flags import Flags
 from .terminal import say, tell
@@ -63,13 +64,13 @@ def _beside(path: Path) -> Path:
 def _solve(
     out: OutputFolder, parameters: Parameters, running: Flags, watcher: Person | Program
 ) -> int:
-    from .._formats.marxan.outputs import SAVE_KEYS, run_count, write_runs, write_totals
-    from .._formats.marxan.project import Project, read_project
-    from .._formats.marxan.zone_outputs import write_zone_runs
-    from .._formats.marxan.zone_project import ZoneProject, read_zone_project
-    from .._model.options import Options
-    from .._model.values import fraction
-    from .._planning.runs import different_runs
+    from subcover._base.values import fraction
+    from subcover._planning.runs import different_runs
+    from subcover._problem.options import Options
+    from subcover._read.marxan.project import Project, read_project
+    from subcover._read.marxan.zone_project import ZoneProject, read_zone_project
+    from subcover._write.marxan.outputs import SAVE_KEYS, run_count, write_runs, write_totals
+    from subcover._write.marxan.zone_outputs import write_zone_runs
 
     with stopping_on(watcher.stop):
         read = read_zone_project if parameters.has_zones else read_project

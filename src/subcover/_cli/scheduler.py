@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from .._model.errors import InputError, show
-from .._model.options import available_cores
+from subcover._base.errors import InputError, show
+from subcover._problem.options import available_cores
 
 CONNECT_SECONDS = 3
 

@@ -8,13 +8,14 @@ from typing import Any
 
 import typer
 
-from .._api.files import read
-from .._finishing import OUTPUT_SECONDS, finishing_within, keeping_the_answer
-from .._formats.destination import check_destination, refuse_input
-from .._formats.maps.kinds import located_source
-from .._formats.write import result_json
-from .._model.errors import InputWarning, OutputWarning
-from .._model.problem import Problem, data_of
+from subcover._api.files import read
+from subcover._base.errors import InputWarning, OutputWarning
+from subcover._base.finishing import OUTPUT_SECONDS, finishing_within, keeping_the_answer
+from subcover._files.destination import check_destination, refuse_input
+from subcover._files.map_kinds import located_source
+from subcover._problem.problem import Problem, data_of
+from subcover._write.write import result_json
+
 from .exits import ANSWER, FAULT, OF_STATUS
 from .flags import READING, Flags, column_names
 from .scheduler import dask_client

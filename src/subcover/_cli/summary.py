@@ -2,19 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 
-from .._formats.shown_tables import chosen_table, own_words, patch_words
-from .._model.data import ProblemData
-from .._present.decision import decision
-from .._present.headline import main_lines
-from .._present.lines import aligned, one_line
-from .._present.numbers import format_number, largest_terms, percent
-from .._present.question import advice, question
-from .._present.rules import rule_tables
-from .._present.studies import CAPTIONS, Table, shown_rows, study_headline, study_tables
-from .._present.zones import zone_tables
-from .._results.result import Result
-from .._results.studies import Study
-from .._verify.check import Check
+from subcover._present.decision import decision
+from subcover._present.headline import main_lines
+from subcover._present.lines import aligned, one_line
+from subcover._present.numbers import format_number, largest_terms, percent
+from subcover._present.question import advice, question
+from subcover._present.rules import rule_tables
+from subcover._present.studies import CAPTIONS, Table, shown_rows, study_headline, study_tables
+from subcover._present.zones import zone_tables
+from subcover._problem.data import ProblemData
+from subcover._results.result import Result
+from subcover._results.studies import Study
+from subcover._verify.check import Check
+from subcover._write.shown_tables import chosen_table, own_words, patch_words
 
 MOST_SETS_SHOWN = 100
 MOST_ROWS_SHOWN = 12

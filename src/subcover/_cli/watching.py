@@ -10,16 +10,17 @@ from dataclasses import asdict
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from .._host import COMPILING, COMPILING_NOTICE, READING, SOLVING, listening
-from .._model.errors import InputError, show
-from .._present.numbers import format_number, percent
-from .._python import detached_input
-from .._results.result import Progress, Result
+from subcover._base.child_processes import detached_input
+from subcover._base.errors import InputError, show
+from subcover._base.host import COMPILING, COMPILING_NOTICE, READING, SOLVING, listening
+from subcover._present.numbers import format_number, percent
+from subcover._results.result import Progress, Result
+
 from .terminal import printable, tell, telling_through
 
 if TYPE_CHECKING:
-    from .._model.data import ProblemData
-    from .._results.studies import Study
+    from subcover._problem.data import ProblemData
+    from subcover._results.studies import Study
 
 Watcher = Callable[[Progress], None]
 

@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._engine.incumbent import best_first
-from .._engine.run import CUT_SHORT
-from .._model.arrays import Floats, Mask
-from .._model.data import ProblemData
-from .._present.numbers import counted, percent
-from .._results.result import Progress, Result
-from .._results.studies import Alternatives
+from subcover._base.arrays import Floats, Mask
+from subcover._present.numbers import counted, percent
+from subcover._problem.data import ProblemData
+from subcover._results.result import Progress, Result
+from subcover._results.studies import Alternatives
+from subcover._solver.engine.incumbent import best_first
+from subcover._solver.engine.run import CUT_SHORT
+
 from .ledger import Ledger
 from .series import Series
 from .variations import vary

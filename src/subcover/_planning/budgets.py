@@ -3,10 +3,11 @@ budget."""
 
 from collections.abc import Sequence
 
-from .._model.arrays import Mask
-from .._present.numbers import format_number
-from .._results.result import Result
-from .._results.studies import Curve
+from subcover._base.arrays import Mask
+from subcover._present.numbers import format_number
+from subcover._results.result import Result
+from subcover._results.studies import Curve
+
 from .series import Series, is_open, notes_on_gaps, status_of
 
 SKETCH_FRACTION = 0.1  # of the time, at most, for a first answer at every budget

@@ -4,10 +4,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from .._model.arrays import Mask
-from .._present.numbers import percent
-from .._results.result import Result
-from .._results.studies import Curve
+from subcover._base.arrays import Mask
+from subcover._present.numbers import percent
+from subcover._results.result import Result
+from subcover._results.studies import Curve
+
 from .series import Series, is_open, notes_on_gaps, status_of, with_bound
 
 DEFAULT_TARGETS = (0.1, 0.25, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99, 1.0)

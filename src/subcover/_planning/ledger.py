@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from .._engine.checker import SolutionChecker
-from .._model.arrays import Array, Floats, Mask
-from .._model.tolerances import COST_ERROR
+from subcover._base.arrays import Array, Floats, Mask
+from subcover._base.tolerances import COST_ERROR
+from subcover._solver.engine.checker import SolutionChecker
 
 MOST_KEPT = 60  # beyond the number asked for
 

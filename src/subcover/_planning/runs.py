@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._model.arrays import Array
-from .._model.data import ProblemData
-from .._model.options import Options
-from .._results.result import Progress, Result
+from subcover._base.arrays import Array
+from subcover._problem.data import ProblemData
+from subcover._problem.options import Options
+from subcover._results.result import Progress, Result
+
 from .alternatives import BEST_ALONE, AlternativesSearch
 from .series import Series
 

@@ -5,22 +5,22 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from .._clock import STEPS_PER_SECOND, run_time
-from .._engine.incumbent import proved
-from .._engine.loads import TRIPS_CUT_SHORT
-from .._engine.run import CUT_SHORT, Run
-from .._engine.solve import completed, new_run
-from .._engine.threads import WORK_UNIT
-from .._model.arrays import Mask
-from .._model.data import ProblemData
-from .._model.errors import show_some
-from .._model.options import Options
-from .._model.tolerances import is_proved
-from .._present.assumptions import assumptions
-from .._results.result import Progress, Result
+from subcover._base.arrays import Mask
+from subcover._base.clock import STEPS_PER_SECOND, run_time
+from subcover._base.errors import show_some
+from subcover._base.tolerances import is_proved
+from subcover._present.assumptions import assumptions
+from subcover._problem.data import ProblemData
+from subcover._problem.options import Options
+from subcover._results.result import Progress, Result
+from subcover._solver.engine.incumbent import proved
+from subcover._solver.engine.loads import TRIPS_CUT_SHORT
+from subcover._solver.engine.run import CUT_SHORT, Run
+from subcover._solver.engine.solve import completed, new_run
+from subcover._solver.engine.threads import WORK_UNIT
 
 if TYPE_CHECKING:
-    from .._engine.cluster import Cluster
+    from subcover._solver.engine.cluster import Cluster
 
 WORK_PER_SECOND = STEPS_PER_SECOND / WORK_UNIT
 GRACE_FRACTION = 0.1  # of a run's time, for its finishing work

@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._clock import SET_UP_WORK
-from .._engine.threads import Worker
-from .._exact.fixing import size_of
-from .._model.arrays import Mask, smooth_field
-from .._model.instance import Instance
-from .._search.greedy import greedy
-from .._search.state import Space
+from subcover._base.arrays import Mask, smooth_field
+from subcover._base.clock import SET_UP_WORK
+from subcover._core.instance import Instance
+from subcover._solver.engine.threads import Worker
+from subcover._solver.exact.fixing import size_of
+from subcover._solver.search.greedy import greedy
+from subcover._solver.search.state import Space
+
 from .ledger import Ledger
 from .series import Series
 

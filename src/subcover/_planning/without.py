@@ -7,15 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from .._engine.threads import Worker
-from .._model.arrays import Mask, mask_of
-from .._model.data import ProblemData
-from .._model.tolerances import is_proved
-from .._model.traits import LINEAR, RELAXABLE
-from .._search.anneal import anneal
-from .._search.greedy import greedy
-from .._search.schedule import Schedule
-from .._search.state import Space
+from subcover._base.arrays import Mask, mask_of
+from subcover._base.tolerances import is_proved
+from subcover._core.traits import LINEAR, RELAXABLE
+from subcover._problem.data import ProblemData
+from subcover._solver.engine.threads import Worker
+from subcover._solver.search.anneal import anneal
+from subcover._solver.search.greedy import greedy
+from subcover._solver.search.schedule import Schedule
+from subcover._solver.search.state import Space
+
 from .ledger import Ledger
 from .series import Series
 

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from .._model.data import ProblemData
-from .._model.geometry import Coordinates
-from .._model.patch_rules import Shape
+from subcover._geo.distances import Coordinates
+from subcover._problem.data import ProblemData
+from subcover._problem.patch_rules import Shape
+
 from .numbers import counted, format_number, plural
 from .zones import zone_assumptions
 

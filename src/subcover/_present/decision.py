@@ -7,15 +7,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._model.arrays import Mask
-from .._model.data import ProblemData
-from .._model.tolerances import STATED_ERROR
+from subcover._base.arrays import Mask
+from subcover._base.tolerances import STATED_ERROR
+from subcover._problem.data import ProblemData
+
 from .headline import headline, how_good
 from .numbers import counted, format_number, percent, plural
 from .zones import zone_action, zone_table
 
 if TYPE_CHECKING:
-    from .._results.result import Result
+    from subcover._results.result import Result
 
 FAIR_GAP = 0.02
 

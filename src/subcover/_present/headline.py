@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from .._model.errors import show_some
-from .._model.wording import PLAIN_WORDING, Wording
+from subcover._base.errors import show_some
+from subcover._problem.wording import PLAIN_WORDING, Wording
+
 from .numbers import counted, format_number, percent
 
 if TYPE_CHECKING:
-    from .._results.result import Result
+    from subcover._results.result import Result
 
 
 def headline(result: Result, words: Wording = PLAIN_WORDING) -> str:

@@ -9,7 +9,7 @@ from .lines import aligned, one_line
 from .numbers import counted, format_number
 
 if TYPE_CHECKING:
-    from .._results.inspection import Inspection
+    from subcover._results.inspection import Inspection
 
 MOST_COLUMNS, LONGEST_SAMPLE = 60, 22
 

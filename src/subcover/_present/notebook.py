@@ -7,15 +7,16 @@ from html import escape
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from .._model.errors import show_some
+from subcover._base.errors import show_some
+
 from .headline import headline, main_lines
 from .numbers import format_number
 from .studies import shown_rows, study_headline, study_tables
 
 if TYPE_CHECKING:
-    from .._model.data import ProblemData
-    from .._results.result import Result
-    from .._results.studies import Study
+    from subcover._problem.data import ProblemData
+    from subcover._results.result import Result
+    from subcover._results.studies import Study
 
 
 def result_html(result: Result) -> str:

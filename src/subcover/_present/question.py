@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._model.data import ProblemData
+from subcover._problem.data import ProblemData
+
 from .numbers import counted, format_number, percent, plural
 from .zones import zone_question
 
 if TYPE_CHECKING:
-    from .._results.result import Result
-    from .._results.studies import Study
+    from subcover._results.result import Result
+    from subcover._results.studies import Study
 
 LATE = 0.7  # a gain after this fraction of the run means that it was still improving
 WORTH_WAITING_FOR = 1e-3  # the least such gain, as a fraction

@@ -6,7 +6,7 @@ import math
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .._results.result import Result
+    from subcover._results.result import Result
 
 BINDING = 0.01  # a bound binds if this fraction of it, or less, is to spare
 

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any, TypeGuard
 from .numbers import counted, format_number, percent, plural
 
 if TYPE_CHECKING:
-    from .._model.data import ProblemData
-    from .._results.result import Result
-    from .._results.studies import Alternatives, Study
+    from subcover._problem.data import ProblemData
+    from subcover._results.result import Result
+    from subcover._results.studies import Alternatives, Study
 
 Table = dict[str, list[Any]]  # columns by header
 LAST_FEW = 0.0399  # the least step of a curve that its headline prices

@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._model.arrays import plain_numbers, totals
-from .._model.data import ProblemData
-from .._model.zoning import OVERALL
+from subcover._base.arrays import plain_numbers, totals
+from subcover._problem.data import ProblemData
+from subcover._problem.zoning import OVERALL
+
 from .numbers import counted, format_number, plural
 
 if TYPE_CHECKING:
-    from .._results.result import Result
+    from subcover._results.result import Result
 
 MOST_NAMED = 6
 

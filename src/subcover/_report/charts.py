@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
 
-from .._present.numbers import format_number, percent
-from .._present.studies import SHARES, Table
-from .._results.result import Progress
+from subcover._present.numbers import format_number, percent
+from subcover._present.studies import SHARES, Table
+from subcover._results.result import Progress
 
 WIDTH, HEIGHT = 640, 300
 LEFT, RIGHT, TOP, BOTTOM = 96, 36, 14, 62

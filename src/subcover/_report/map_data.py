@@ -7,17 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from .._formats.result_tables import chosen_sets, element_states
-from .._formats.shown_tables import labels
-from .._model.arrays import Array, Floats, Indices, Mask, row_starts, sampled
-from .._model.data import ProblemData
-from .._model.geometry import Coordinates
-from .._model.layers import Raster
-from .._model.units import METRES
-from .._present.colours import zone_colours
-from .._present.numbers import format_number
-from .._present.question import profit_word
-from .._results.result import Result
+from subcover._base.arrays import Array, Floats, Indices, Mask, row_starts, sampled
+from subcover._base.units import METRES
+from subcover._geo.distances import Coordinates
+from subcover._present.colours import zone_colours
+from subcover._present.numbers import format_number
+from subcover._present.question import profit_word
+from subcover._problem.data import ProblemData
+from subcover._problem.layers import Raster
+from subcover._results.result import Result
+from subcover._write.result_tables import chosen_sets, element_states
+from subcover._write.shown_tables import labels
+
 from .outlines import Rings, outlines_in
 from .projection import Projection
 
@@ -96,7 +97,7 @@ class Map:
         layer = self.layers[side]
         if layer is None or layer.placed is None:
             return None
-        from .._formats.maps.overlay import has_polygons
+        from subcover._read.maps.overlay import has_polygons
 
         return layer.placed if has_polygons(layer) else None
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._model.arrays import Floats, Indices
+from subcover._base.arrays import Floats, Indices
 
 STEPS_PER_DEGREE = 250  # as scripts/make_outlines.py packs them
 DETAIL = 1500  # points closer than this part of the box's width are merged

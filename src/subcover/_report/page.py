@@ -8,16 +8,17 @@ from importlib.resources import files
 
 from jinja2 import Environment, StrictUndefined
 
-from .._formats.result_tables import study_sheets
-from .._formats.shown_tables import own_words
-from .._model.data import ProblemData
-from .._present.decision import decision, key_figures, money, penalty
-from .._present.headline import main_lines
-from .._present.numbers import counted, format_number, percent
-from .._present.question import advice, proof, question
-from .._present.studies import CAPTIONS, results_of, shown_rows, study_headline, study_tables
-from .._results.result import Result
-from .._results.studies import Alternatives, Curve, Study
+from subcover._present.decision import decision, key_figures, money, penalty
+from subcover._present.headline import main_lines
+from subcover._present.numbers import counted, format_number, percent
+from subcover._present.question import advice, proof, question
+from subcover._present.studies import CAPTIONS, results_of, shown_rows, study_headline, study_tables
+from subcover._problem.data import ProblemData
+from subcover._results.result import Result
+from subcover._results.studies import Alternatives, Curve, Study
+from subcover._write.result_tables import study_sheets
+from subcover._write.shown_tables import own_words
+
 from .charts import progress_chart
 from .map_data import map_data
 from .sections import Section, answer_sections, section

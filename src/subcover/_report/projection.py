@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from .._model.arrays import Floats, sampled
-from .._model.geometry import EARTH_METRES
-from .._model.layers import Layers
-from .._model.positions import Positions, western_edge
+from subcover._base.arrays import Floats, sampled
+from subcover._geo.distances import EARTH_METRES
+from subcover._geo.positions import Positions, western_edge
+from subcover._problem.layers import Layers
 
 METRES_PER_DEGREE = EARTH_METRES * math.pi / 180
 FLATTEST = 0.2  # near a pole a degree of longitude is drawn no narrower than this

@@ -4,13 +4,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._formats.maps.plane import converted
-from .._formats.maps.vectors import DEGREES
-from .._model.arrays import Floats, Indices
+from subcover._base.arrays import Floats, Indices
+from subcover._read.layers.plane import converted
+from subcover._read.layers.vectors import DEGREES
+
 from .projection import Projection
 
 if TYPE_CHECKING:
-    from .._formats.roads.network import Network
+    from subcover._read.roads.network import Network
 
 MOST_SEGMENTS = 200_000
 STEPS = 2**15 - 1  # from the middle of the map to one extent beyond it

@@ -6,17 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from .._formats.result_tables import STATUSES, chosen_sets, element_states, set_sheet
-from .._formats.shown_tables import chosen_table, labels, own_words, patch_words
-from .._model.arrays import Floats, Indices, Mask, totals
-from .._model.data import ProblemData
-from .._present.decision import about_patches, has_costs, money
-from .._present.numbers import counted, largest_terms, percent
-from .._present.question import profit_word
-from .._present.rules import rule_tables
-from .._present.studies import shown_rows
-from .._present.zones import zone_tables
-from .._results.result import Result
+from subcover._base.arrays import Floats, Indices, Mask, totals
+from subcover._present.decision import about_patches, has_costs, money
+from subcover._present.numbers import counted, largest_terms, percent
+from subcover._present.question import profit_word
+from subcover._present.rules import rule_tables
+from subcover._present.studies import shown_rows
+from subcover._present.zones import zone_tables
+from subcover._problem.data import ProblemData
+from subcover._results.result import Result
+from subcover._write.result_tables import STATUSES, chosen_sets, element_states, set_sheet
+from subcover._write.shown_tables import chosen_table, labels, own_words, patch_words
+
 from .charts import Chart, study_chart
 
 MOST_ROWS = 5000

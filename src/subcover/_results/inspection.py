@@ -4,7 +4,8 @@ from dataclasses import asdict, dataclass
 from html import escape
 from typing import Any
 
-from .._present.inspection import inspection_text
+from subcover._present.inspection import inspection_text
+
 from .result import FORMAT
 
 

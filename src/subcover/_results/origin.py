@@ -7,8 +7,8 @@ import weakref
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from .._model.data import ProblemData
-from .._model.errors import InputError
+from subcover._base.errors import InputError
+from subcover._problem.data import ProblemData
 
 
 class Origin(NamedTuple):

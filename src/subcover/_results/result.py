@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any, Literal
 
-from .._present.notebook import result_html
+from subcover._present.notebook import result_html
 
 FORMAT = "subcover/1"
 

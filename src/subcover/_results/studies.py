@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from .._present.notebook import study_html
+from subcover._present.notebook import study_html
+
 from .origin import known_problem
 from .result import FORMAT, Result
 

@@ -8,11 +8,12 @@ from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 
-from .._model.arrays import Floats, Mask
-from .._model.data import ProblemData
-from .._model.errors import InputError, show, show_some
-from .._model.tolerances import STATED_ERROR, SUM_ERROR, rounding_error
-from .._present.numbers import format_number, percent
+from subcover._base.arrays import Floats, Mask
+from subcover._base.errors import InputError, show, show_some
+from subcover._base.tolerances import STATED_ERROR, SUM_ERROR, rounding_error
+from subcover._present.numbers import format_number, percent
+from subcover._problem.data import ProblemData
+
 from .flow import false_assignments, served_parts
 from .patches import patch_faults
 from .zones import misplaced, missed_targets, stated_layout, zone_cost

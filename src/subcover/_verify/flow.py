@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from .._model.arrays import Array, Floats, Mask
-from .._model.data import ProblemData
-from .._model.errors import show
-from .._model.tolerances import STATED_ERROR, SUM_ERROR
+from subcover._base.arrays import Array, Floats, Mask
+from subcover._base.errors import show
+from subcover._base.tolerances import STATED_ERROR, SUM_ERROR
+from subcover._problem.data import ProblemData
 
 BITS, SCIPY_BITS = 61, 30
 

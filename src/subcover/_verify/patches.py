@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from .._model.arrays import Mask
-from .._model.data import ProblemData
-from .._model.errors import show_some
-from .._model.patch_rules import PatchRule
-from .._model.tolerances import SUM_ERROR
+from subcover._base.arrays import Mask
+from subcover._base.errors import show_some
+from subcover._base.tolerances import SUM_ERROR
+from subcover._problem.data import ProblemData
+from subcover._problem.patch_rules import PatchRule
 
 
 def patch_faults(problem: ProblemData, chosen: Mask, stated: Any) -> Iterator[str]:

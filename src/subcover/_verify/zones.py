@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .._model.arrays import Floats, Indices
-from .._model.data import ProblemData
-from .._model.errors import InputError, show, show_some
-from .._model.tolerances import SUM_ERROR
+from subcover._base.arrays import Floats, Indices
+from subcover._base.errors import InputError, show, show_some
+from subcover._base.tolerances import SUM_ERROR
+from subcover._problem.data import ProblemData
 
 
 def stated_layout(

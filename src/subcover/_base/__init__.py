@@ -1,0 +1,1 @@
+"""What every layer shares: arrays, errors, clocks, stops, compiling and flows."""

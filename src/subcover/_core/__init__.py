@@ -1,0 +1,1 @@
+"""The problem as the algorithms see it: arrays, and what is allowed and minimised."""

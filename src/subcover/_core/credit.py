@@ -1,0 +1,69 @@
+"""What a selection earns, and what is left to earn once some sets are settled."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from subcover._base.arrays import Array, Floats, Mask
+
+from .traits import Trait
+
+if TYPE_CHECKING:
+    from .instance import Instance
+
+
+class Coverage:
+    """By counts: an element earns its profit once enough chosen sets hold it."""
+
+    traits = Trait.NONE
+
+    def profit(self, instance: "Instance", chosen: Mask, held: Array) -> float:
+        return instance.profit_of(held)
+
+    def rest(self, old: "Instance", free: Mask, fixed: Mask) -> tuple["Instance", Mask]:
+        """The instance's elements and pairs for the free sets alone, and which elements stay."""
+        held = old.pairs.held(fixed)
+        short, profit, reachable = self._open(old, free, fixed, old.requirement - held)
+        kept, earned = (short > 0) & reachable & (profit > 0), old.profit_of(held)
+        if groups := old.group_targets:
+            open_part = profit / np.where(kept, old.profit, 1) if old.partial_credit else None
+            groups = groups.restricted(kept, old.credit(held), open_part)
+        rest = replace(
+            old,
+            group_targets=groups,
+            pairs=old.pairs.select(np.flatnonzero(free), np.flatnonzero(kept)),
+            profit=profit[kept],
+            requirement=short[kept],
+            needed=old.needed - earned,
+            earned=old.earned + earned,
+        )
+        return rest, kept
+
+    def _open(
+        self, old: "Instance", free: Mask, fixed: Mask, short: Array
+    ) -> tuple[Array, Floats, Mask]:
+        """What each element still needs and can still earn, and whether the free sets allow it."""
+        return short, old.profit, short <= old.pairs.counts(free)
+
+
+class ByAmounts(Coverage):
+    traits = Trait.AMOUNTS
+
+    def _open(
+        self, old: "Instance", free: Mask, fixed: Mask, short: Array
+    ) -> tuple[Array, Floats, Mask]:
+        # What is left must not ask for more than all that is left, by a rounding.
+        reachable = old.covered(free | fixed)
+        most = np.where(reachable & (short > 0), old.pairs.held(free), short)
+        return np.minimum(short, most), old.profit, reachable
+
+
+class InProportion(Coverage):
+    traits = Trait.AMOUNTS | Trait.PARTIAL_CREDIT
+
+    def _open(
+        self, old: "Instance", free: Mask, fixed: Mask, short: Array
+    ) -> tuple[Array, Floats, Mask]:
+        part = np.divide(short, old.requirement, out=np.zeros(len(short)), where=short > 0)
+        return short, old.profit * part, old.pairs.counts(free) > 0

@@ -1,1 +1,0 @@
-"""Files and data frames to problems, and results to files."""

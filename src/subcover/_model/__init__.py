@@ -1,1 +1,0 @@
-"""The problem: checked once, then frozen as arrays."""

@@ -1,0 +1,1 @@
+"""The frozen problem: its data, its costs and rules, and the question asked of it."""

@@ -1,0 +1,394 @@
+"""A problem once it is checked. It is frozen, so a variant is a copy."""
+
+import math
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from subcover._base.arrays import (
+    Array,
+    Floats,
+    Indices,
+    Mask,
+    accurate_sum,
+    frozen,
+    mask_of,
+    owners,
+)
+from subcover._base.errors import InputError, show, show_some
+from subcover._base.ids import Ids
+from subcover._base.remarks import TO_SETTLE, Doubt, Remarks
+from subcover._base.tolerances import EPSILON, SUM_ERROR, rounding_error
+from subcover._base.values import fraction, listed, number, typed_number
+from subcover._core.constraint import Constraint, Constraints
+from subcover._core.cost_table import CostTable
+from subcover._core.cost_term import Term
+from subcover._core.incidence import Incidence
+from subcover._core.instance import Instance, needed_profit
+from subcover._core.requirements import as_counts, check_requirements, credit_for
+from subcover._core.service import Assignment, Service, check_capacity
+from subcover._core.zone_instance import ZoneInstance
+from subcover._geo.distances import Coordinates, Distances, Radius
+from subcover._geo.positions import Positions
+
+from .costs.boundary import BoundaryWeight
+from .costs.oracle import Oracle
+from .group_targets import GroupTargets
+from .layers import Layers, Outline
+from .limits import Limits
+from .neighbours import Neighbours
+from .patch_rules import PatchRule
+from .wording import PLAIN_WORDING, Wording
+from .zoning import OVERALL, Targets, Zoning
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ProblemData:
+    sets: Ids
+    elements: Ids
+    pairs: Incidence
+    target: float
+    profit: Floats
+    requirement: Floats
+    shares: Floats  # NaN unless the requirement was given as a share of the element's total
+    partial_credit: bool
+    forced: Mask
+    forbidden: Mask
+    terms: Sequence[Term]  # the built-in costs as given, from which results are counted
+    oracles: Sequence[Oracle]
+    costs: CostTable  # what the algorithms minimise. A search may add surcharges to it
+    limits: Limits
+    group_targets: GroupTargets
+    positions: Positions | None
+    constraints: tuple[Constraint, ...] = ()
+    capacity: Floats | None = None
+    neighbours: Neighbours | None = None  # if they were given, or a rule needs them
+    zoning: Zoning | None = None  # which then holds all costs
+    budget: float | None = None  # the problem's own question, in place of its target
+    blm: BoundaryWeight | None = None
+    outline: Outline | None = None  # in place of `blm`, until a weight is given
+    layers: Layers | None = None
+    wording: Wording = PLAIN_WORDING
+    distances: Distances | None = None  # if the pairs come from a radius
+    spacing: Radius | None = None  # if some of the limits come from one
+    notes: Sequence[str] = ()  # how the input was understood
+    doubts: Sequence[Doubt] = ()
+    assumptions: Sequence[str] = ()  # those that only the reader knows of
+    is_inspectable: bool = False  # whether a study could settle its doubts
+    options: Mapping[str, Any] = field(default_factory=dict)  # of a study, for how to run
+    sources: Sequence[str] = ()  # the files that it was read from
+    has_own_requirements: bool = False  # from a table that holds nothing else
+    has_own_capacities: bool = False  # from a column, whose gaps `--capacity` has filled
+    has_own_neighbours: bool = False  # from a table, and not from the shapes
+    is_pace: bool = False
+
+    def __post_init__(self) -> None:
+        vars(self)["constraints"] = tuple(one.given(self.forced) for one in self.constraints)
+
+    def asking(
+        self,
+        target: float | str | None = None,
+        requirement: Any = None,
+        partial_credit: bool = False,
+    ) -> "ProblemData":
+        """The same problem with another question, as far as one is given."""
+        data = replace(self, partial_credit=True) if partial_credit else self
+        if target is not None:
+            data = replace(data, target=fraction(target, "the target"), budget=None)
+        if requirement is None:
+            return data
+        amounts, shares = check_requirements(
+            requirement, self.elements, self.pairs, bool(self.zoning)
+        )
+        return replace(data, requirement=amounts, shares=shares).with_people_unreached()
+
+    def deciding(self, fix: Any, rule_out: Any) -> "ProblemData":
+        """With some sets forced or forbidden, whatever the input said of them."""
+        if fix is None and rule_out is None:
+            return self
+        fixed, barred = self._named(fix, "--fix"), self._named(rule_out, "--rule-out")
+        for both in self.sets.at(np.flatnonzero(fixed & barred)[:1]):
+            raise InputError(f"{show(both)} is both fixed and ruled out. Make it just one.")
+        for one in self.sets.at(np.flatnonzero(fixed & self.forbidden)) if self.spacing else ():
+            raise InputError(
+                f"{show(one)} is ruled out in the input, so no spacing was measured for it. "
+                "Change its status there."
+            )
+        forced, forbidden = (self.forced | fixed) & ~barred, (self.forbidden | barred) & ~fixed
+        return replace(self, forced=frozen(forced), forbidden=frozen(forbidden))
+
+    def _named(self, ids: Any, what: str) -> Mask:
+        """A flag gives text, which may stand for an id of another type."""
+        ids = [ids] if isinstance(ids, str | int) else listed(() if ids is None else ids, what)
+        if any(isinstance(one, str | int) and one not in self.sets.position for one in ids):
+            by_text = dict(zip(map(str, self.sets.items), self.sets.items, strict=True))
+            ids = [by_text.get(str(one), one) for one in ids]
+        return mask_of(self.sets.find(ids, what), len(self.sets))
+
+    def with_blm(self, weight: float) -> "ProblemData":
+        """With the boundary at another weight."""
+        known, zoning = self.blm, self.zoning
+        if zoning and (zoning.has_lengths or self.outline):
+            if self.outline and not zoning.has_lengths:
+                zoning = zoning.with_lengths(self.outline.lengths)
+            return replace(self, zoning=replace(zoning, blm=number(weight, "the boundary weight")))
+        if known is None and self.outline is not None:
+            known = BoundaryWeight(0.0, self.outline.lengths, self.terms)
+        if known is None:
+            raise InputError(
+                "a boundary weight needs boundary lengths, as in a Marxan project with a boundary "
+                "file, a boundaries table, or sets that are polygons or cells. Add them, or "
+                "leave --blm out."
+            )
+        blm = known._replace(weight=number(weight, "the boundary weight"))
+        terms = blm.terms()
+        return replace(self, blm=blm, terms=terms, costs=CostTable.of_terms(terms, len(self.sets)))
+
+    @property
+    def has_patch_rules(self) -> bool:
+        return any(isinstance(one, PatchRule) for one in self.constraints)
+
+    @property
+    def without_patch_rules(self) -> "ProblemData":
+        others = tuple(one for one in self.constraints if not isinstance(one, PatchRule))
+        return replace(self, constraints=others) if self.has_patch_rules else self
+
+    @cached_property
+    def unusable(self) -> dict[Constraint, Mask]:
+        """The sets that are not forbidden, and yet that each constraint keeps out of any plan."""
+        allowed, before = ~self.forbidden, -1
+        barred: dict[Constraint, Mask] = {}
+        while self.constraints and before != (before := int(allowed.sum())):
+            for one in self.constraints:
+                if (lost := allowed & ~one.usable(allowed) & ~self.forced).any():
+                    barred[one], allowed = barred.get(one, lost) | lost, allowed & ~lost
+        return barred
+
+    @property
+    def usable(self) -> Mask:
+        return ~np.logical_or.reduce([self.forbidden, *self.unusable.values()])
+
+    def warnings(self, may_leave_out: bool = False) -> list[str]:
+        """The doubts that bear on the problem's target, or on a question that leaves more out."""
+        profit_counts = may_leave_out or self.target < 1 or self.budget is not None
+        texts = [one.text for one in self.doubts if profit_counts or not one.is_about_profit]
+        if texts and self.is_inspectable:
+            texts[-1] += f" {TO_SETTLE}"
+        if len(absent := np.flatnonzero(self._have_nothing & (self.profit > 0))):
+            texts.append(
+                f"No set holds any of {show_some(self.elements.at(absent))}, and a share of "
+                "nothing counts as covered. To count it as missed, give it a plain requirement."
+            )
+        return texts
+
+    @property
+    def remarks(self) -> Remarks:
+        return Remarks(list(self.notes), list(self.doubts), list(self.assumptions))
+
+    def with_remarks(self, remarks: Remarks) -> "ProblemData":
+        return replace(self, **vars(remarks))
+
+    @property
+    def _have_nothing(self) -> Mask:
+        return (self.shares > 0) & (self.requirement == 0)
+
+    def with_people_unreached(self) -> "ProblemData":
+        """A feature that occurs nowhere needs nothing, but people out of reach are not covered."""
+        if not self.wording.profit or not (absent := self._have_nothing).any():
+            return self
+        needs, shares = (
+            np.where(absent, 1.0, self.requirement),
+            np.where(absent, np.nan, self.shares),
+        )
+        return replace(self, requirement=frozen(needs), shares=frozen(shares))
+
+    def with_budget(self, given: Any) -> "ProblemData":
+        """Text such as `30%` is that share of the cost of all sets, without any boundary."""
+        if not isinstance(given, str):
+            return replace(self, budget=number(given, "the budget"))
+        if not given.strip().endswith("%"):
+            return replace(self, budget=number(typed_number(given, "the budget"), "the budget"))
+        every, terms = np.ones(len(self.sets), bool), self.blm.others if self.blm else self.terms
+        total = math.fsum(term.value(every) for term in terms)
+        return replace(self, budget=float(f"{fraction(given, 'the budget') * total:.15g}"))
+
+    def mask(self, ids: Iterable[Hashable]) -> Mask:
+        return mask_of(self.sets.find(ids, "the selection"), len(self.sets))
+
+    def instance(self, budget: float | None = None) -> Instance:
+        """The arrays of the whole problem, before forced and forbidden sets are applied."""
+        self.refuse_zones("this")
+        plain = self._without_capacities(budget)
+        if not (service := self.service):
+            return plain
+        needed = service.total * (budget is None)
+        if budget is None and self.target < 1:
+            needed = needed_profit(self.profit, self.target, is_partial=not service.step)
+        return replace(plain, service=replace(service, needed=needed))
+
+    def refuse_zones(self, what: str) -> None:
+        if self.zoning:
+            raise InputError(f"zones do not go with {what}. Leave out one of the two.")
+
+    def refuse_beside_zones(self) -> None:
+        others = {
+            "a target below 100%": self.target < 1,
+            "a budget": self.budget is not None,
+            "partial credit": self.partial_credit,
+            "limits, conflicts or a spacing": self.limits,
+            "group targets": self.group_targets,
+            "capacities": self.capacity is not None,
+            "rules on patches": self.constraints or self.neighbours,
+            "an Oracle": self.oracles,
+        }
+        for what in (what for what, is_there in others.items() if is_there):
+            self.refuse_zones(what)
+
+    @cached_property
+    def zone_targets(self) -> Targets:
+        assert self.zoning
+        return self.zoning.targets(self.requirement * (self.profit > 0))
+
+    @cached_property
+    def zoned(self) -> ZoneInstance:
+        assert self.zoning
+        self.refuse_beside_zones()
+        return self.zoning.instance(self.pairs, self.zone_targets, self.forced, self.forbidden)
+
+    def target_labels(self, targets: Indices) -> list[str]:
+        assert self.zoning
+        names, zones = self.wording.element_names, self.zoning.names
+        return [
+            f"{(names and names[at]) or self.elements.items[at]} "
+            + ("overall" if zone == OVERALL else f"in {zones[zone]}")
+            for zone, at in zip(*(one[targets] for one in self.zone_targets[:2]), strict=True)
+        ]
+
+    def layout(self, zones: Mapping[Any, str]) -> Indices:
+        """From zones' names by id. A set that is not named is in the first."""
+        assert self.zoning
+        layout = np.zeros(len(self.sets), np.int64)
+        found = Ids(self.zoning.names, "zone").find(list(zones.values()), "the selection")
+        layout[self.sets.find(list(zones), "the selection")] = found
+        return layout
+
+    def choice(self, result: Any) -> Array:
+        """A result's mask or, with zones, its layout."""
+        return self.layout(result.zones or {}) if self.zoning else self.mask(result.selected)
+
+    def cost_of(self, choice: Array) -> float:
+        return self.zoned.cost(choice) if self.zoning else self.costs.value(choice)
+
+    @cached_property
+    def service(self) -> Service | None:
+        if self.capacity is None:
+            return None
+        if self.has_patch_rules:
+            raise InputError(
+                "capacities do not go with rules on patches. Leave out one of the two."
+            )
+        if self.pairs.has_amounts or (self.requirement != 1).any():
+            what = "amounts" if self.pairs.has_amounts else "a requirement other than 1"
+            raise InputError(
+                f"capacities do not go with {what}: a place's demand is served once. Leave out "
+                "one of the two."
+            )
+        return Service.of(self.pairs.by_set, self.capacity, self.profit, self.group_targets)
+
+    def with_capacity(self, given: Any) -> "ProblemData":
+        data = replace(self, capacity=check_capacity(given, self.sets))
+        _ = data.service  # which refuses what does not go with it
+        return data
+
+    def trip_lengths(self, chosen: Mask) -> Floats | None:
+        """Of the chosen sets' pairs. Positions give straight lines, in no particular unit."""
+        members = np.flatnonzero(chosen)
+        rows = self.pairs.by_set[members]
+        distances = self.distances
+        if distances is None and self.positions:
+            distances = Coordinates(self.positions, Radius(1, "m" * self.positions.geographic))
+        if distances is None:
+            return None
+        lengths = distances.between(members[owners(rows.indptr)], rows.indices)
+        return lengths if np.isfinite(lengths).all() else None
+
+    def assignment(self, chosen: Mask, improves: bool = False) -> Assignment:
+        """The last one is kept, so that every output shows the same. If it `improves`, one that
+        was cut short is made again."""
+        assert self.service
+        key, kept = chosen.tobytes(), vars(self).get("_assignment")
+        if kept is None or kept[0] != key or (improves and not kept[1].is_shortest):
+            kept = key, self.service.assignment(chosen, self.trip_lengths(chosen))
+            vars(self)["_assignment"] = kept
+        return kept[1]
+
+    def _without_capacities(self, budget: float | None) -> Instance:
+        needs, pairs = self.least_held, self.pairs
+        # With every element to be covered, partial credit changes nothing.
+        is_partial = self.partial_credit and (budget is not None or self.target < 1)
+        counts = as_counts(pairs, needs)
+        if counts is not None and not (is_partial and (counts > 1).any()):
+            pairs = (
+                pairs.with_entries(np.ones(pairs.pair_count, bool)) if pairs.has_amounts else pairs
+            )
+            needs, is_partial = np.minimum(counts, len(self.sets) + 1).astype(np.int32), False
+        elif not pairs.has_amounts:
+            pairs = pairs.with_entries(np.ones(pairs.pair_count))
+        whole = Instance(pairs, self.profit, needs, self.costs, partial_credit=is_partial)
+        constraints = Constraints.on(self.constraints, len(self.sets))
+        whole = replace(whole, limits=self.limits.rules(), constraints=constraints)
+        if budget is not None or self.target < 1:
+            whole = replace(whole, group_targets=self.group_targets.rules(self.profit))
+        if budget is not None:
+            return replace(whole, budget=budget + rounding_error(budget, self.costs.step))
+        if self.target < 1:
+            return replace(whole, needed=needed_profit(self.profit, self.target, is_partial))
+        counts = (self.profit > 0).astype(np.float64)  # so that no profit is too small to count
+        return replace(whole, profit=counts, needed=float(counts.sum()))
+
+    def coverage(self, chosen: Mask) -> float:
+        """It is 1 only if no profit is missed, however little."""
+        if service := self.service:
+            served = service.served(chosen)[0]
+            return 1.0 if served == service.total else min(served / service.total, 1 - EPSILON)
+        credit = self.credit(chosen)
+        if not self.profit[credit < 1].any():
+            return 1.0
+        return min(accurate_sum(self.profit * credit) / accurate_sum(self.profit), 1 - EPSILON)
+
+    @property
+    def has_rules(self) -> bool:
+        return bool(self.limits or self.group_targets or self.constraints)
+
+    @property
+    def beyond_linear(self) -> str:
+        """The name of something that it has and the linear program lacks."""
+        rules = (f"the rule {show(one.label)}" for one in self.constraints)
+        return next(rules, "zones" if self.zoning else "capacities" * (self.capacity is not None))
+
+    def group_coverage(self, chosen: Mask) -> Floats:
+        return self.group_targets.coverage(self.profit, self.credit(chosen))
+
+    @property
+    def least_held(self) -> Floats:
+        """What covers each element, allowing for the rounding of a sum or a share."""
+        return self.requirement * (1 - SUM_ERROR)
+
+    def credit(self, chosen: Mask) -> Floats:
+        """The fraction of its profit that each element earns."""
+        self.refuse_zones("this")
+        if self.service:
+            return self.assignment(chosen).credit
+        return credit_for(self.pairs.held(chosen), self.least_held, self.partial_credit)
+
+    def cost_by_term(self, chosen: Mask, oracle_values: Sequence[float] = ()) -> dict[str, float]:
+        """Terms of one name, or unnamed terms of one kind, share a line."""
+        values = [(term.name or term.kind, term.value(chosen)) for term in self.terms]
+        values += zip((term.name or "oracle" for term in self.oracles), oracle_values, strict=True)
+        lines: dict[str, list[float]] = {}
+        for label, value in values:
+            lines.setdefault(label, []).append(value)
+        return {label: math.fsum(parts) for label, parts in lines.items()}

@@ -1,0 +1,131 @@
+"""Limits on the chosen sets: `at_least ≤ Σ weight·x ≤ at_most`."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array, vstack
+
+from subcover._base.arrays import Floats, Indices, Mask, owners, totals
+from subcover._base.errors import InputError, located, show
+from subcover._base.ids import Ids
+from subcover._base.tolerances import SUM_ERROR
+from subcover._base.values import listed, number
+from subcover._core.rules import NO_RULES, Rules
+
+
+@dataclass(frozen=True, eq=False)
+class Limit:
+    """Bounds on the chosen sets' weights in all. In a list of sets each weighs 1."""
+
+    sets: Mapping[Any, float] | Iterable[Hashable]
+    _: KW_ONLY
+    at_least: float | None = None
+    at_most: float | None = None
+    name: str | None = None
+
+    def __post_init__(self) -> None:
+        if hasattr(self.sets, "__next__"):
+            object.__setattr__(self, "sets", list(self.sets))
+
+
+@dataclass(frozen=True, eq=False)
+class Limits:
+    """All of a problem's limits, as given. NaN stands for a bound that was not."""
+
+    names: Sequence[str | None]
+    weights: csr_array
+    at_least: Floats
+    at_most: Floats
+
+    @classmethod
+    def checked(cls, given: Any, sets: Ids) -> "Limits":
+        if isinstance(given, Limits):
+            return given
+        limits = listed([given] if isinstance(given, Limit) else given, "'limits'")
+        rows, bounds = [], []
+        for at, limit in enumerate(limits):
+            with located(f"limits[{at}]"):
+                bounds.append(_checked_bounds(limit))
+                if hasattr(limit.sets, "items"):
+                    rows.append(sets.numbers(limit.sets, "the weight"))
+                else:
+                    members = np.unique(sets.find(limit.sets, "'sets'"))
+                    rows.append((members, np.ones(len(members))))
+        at_least, at_most = np.array(bounds).reshape(-1, 2).T
+        return cls([limit.name for limit in limits], of_rows(rows, len(sets)), at_least, at_most)
+
+    @classmethod
+    def of_conflicts(cls, name: str, first: Indices, second: Indices, count: int) -> "Limits":
+        """Pairs of sets that cannot both be chosen."""
+        members, size = np.sort(np.c_[first, second]).ravel(), len(first)
+        weights = csr_array((np.ones(2 * size), members, 2 * np.arange(size + 1)), (size, count))
+        return cls([name] * size, weights, np.full(size, np.nan), np.ones(size))
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def __add__(self, other: "Limits") -> "Limits":
+        return Limits(
+            [*self.names, *other.names],
+            csr_array(vstack([self.weights, other.weights], format="csr")),
+            np.append(self.at_least, other.at_least),
+            np.append(self.at_most, other.at_most),
+        )
+
+    @cached_property
+    def labels(self) -> list[str]:
+        return [name or f"limit {at}" for at, name in enumerate(self.names, 1)]
+
+    @cached_property
+    def are_whole(self) -> Mask:
+        return totals(owners(self.weights.indptr), self.weights.data % 1 != 0, len(self)) == 0
+
+    def where(self, kept: Indices) -> "Limits":
+        labels = [self.labels[at] for at in kept]
+        return Limits(labels, self.weights[kept], self.at_least[kept], self.at_most[kept])
+
+    def loads(self, chosen: Mask) -> Floats:
+        return Rules(self.weights, self.at_most, self.are_whole).loads(chosen)
+
+    @property
+    def bounds(self) -> tuple[Floats, Floats]:
+        """The least and most that are allowed, up to the rounding of a sum."""
+        least, most = self.at_least * (1 - SUM_ERROR), self.at_most * (1 + SUM_ERROR)
+        whole = self.are_whole
+        return np.where(whole, np.ceil(least), least), np.where(whole, np.floor(most), most)
+
+    def rules(self) -> Rules:
+        if not len(self):
+            return NO_RULES
+        least, most = self.bounds
+        quotas, caps = np.flatnonzero(least > 0), np.flatnonzero(most >= 0)
+        rows = np.append(quotas, caps)
+        is_cap = np.arange(len(rows)) >= len(quotas)
+        return Rules(self.weights[rows], np.append(least[quotas], most[caps]), is_cap)
+
+
+def check_name(name: Any) -> None:
+    if not isinstance(name, str | None):
+        raise InputError(f"the name is {show(name)}. Give text.")
+
+
+def _checked_bounds(limit: Any) -> list[float]:
+    if not isinstance(limit, Limit):
+        raise InputError(f"{show(limit)} is no limit. Give Limit(sets, at_most=...).")
+    check_name(limit.name)
+    given = {"at_least": limit.at_least, "at_most": limit.at_most}
+    if limit.at_least is None and limit.at_most is None:
+        raise InputError("the limit has no bound. Give 'at_least', 'at_most' or both.")
+    return [np.nan if one is None else number(one, repr(key)) for key, one in given.items()]
+
+
+def of_rows(rows: Sequence[tuple[Indices, Floats]], count: int) -> csr_array:
+    """A matrix from each row's items and weights."""
+    starts = np.cumsum([0, *(len(items) for items, _ in rows)])
+    items, weights = (np.concatenate([np.zeros(0), *(row[at] for row in rows)]) for at in (0, 1))
+    matrix = csr_array((weights, items.astype(np.int32), starts), (len(rows), count))
+    matrix.eliminate_zeros()
+    return matrix

@@ -1,0 +1,1 @@
+"""Builds the problem that a reading describes. Nothing here is guessed."""

@@ -1,0 +1,141 @@
+"""Build the problem that a reading describes."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from subcover._base.errors import InputError, show_some
+from subcover._base.remarks import Remarks
+from subcover._files.map_kinds import MapFile
+from subcover._files.source import record
+from subcover._problem.data import ProblemData
+
+from ..reading import Part, Reading
+from ..request import Request, refuse_table_flags
+from ..survey.blocks import Block
+from ..survey.suites import under_node_ids, warn_of_idle
+from ..tables.matrix import Matrix
+from ..tables.parts import kept_rows, table_of
+from ..tables.rules import column_named
+from ..tables.table import Table
+from ..words.roles import kind_of_table
+from .assemble import assemble
+
+
+def build(reading: Reading, blocks: Sequence[Block], request: Request) -> ProblemData:
+    """`blocks` has one for each part."""
+    if needs := [one.text for one in reading.questions if one.blocks]:
+        raise InputError("\n".join(needs))
+    remarks, matrix = _remarks(reading, blocks, request), None
+    tables: list[tuple[str, Table]] = []
+    rasters: list[tuple[str, Part, MapFile]] = []
+    parts = sorted(zip(reading.parts, blocks, strict=True), key=lambda one: one[0][0] != "coverage")
+    for (name, part), block in parts:
+        if block.raster:
+            rasters.append((name, part, block.raster))
+        elif name == "coverage" and request.rows:
+            matrix = Matrix(part, kept_rows(part, block), request.rows, request.decimal, remarks)
+        else:
+            grid = kept_rows(part, block)
+            if name == "sets" and grid.is_exact and tables and tables[0][0] == "coverage":
+                grid = under_node_ids(grid, tables[0][1].roles["set"])
+            weights = {one.text: column_named(grid, one, False) for one in request.limits}
+            more = {
+                text: one for text, one in weights.items() if one and kind_of_table(name) == "sets"
+            }
+            tables.append((name, table_of(name, part, grid, more, request.decimal)))
+            remarks.note(tables[-1][1].describe())
+    for table in [table for _, table in reversed(tables) if table.grid.idle][:1]:
+        warn_of_idle(table.grid, remarks)
+    for limit in request.limits:
+        own = [block.grid for (name, _), block in parts if name == "sets" and not block.raster]
+        if own and not any(limit.text in table for _, table in tables):
+            column_named(own[0], limit)
+    if rasters:
+        problem = _with_rasters(tables, matrix, rasters, request, remarks)
+    elif request.cells:
+        raise InputError("--cells is for a raster as --elements, but there is none. Leave it out.")
+    else:
+        problem = assemble(tables, matrix, {}, request, remarks)
+    return replace(problem, has_own_requirements="requirements" in dict(tables))
+
+
+def _remarks(reading: Reading, blocks: Sequence[Block], request: Request) -> Remarks:
+    remarks, used = Remarks(), set[tuple[str, str]]()
+    for (_, part), block in zip(reading.parts, blocks, strict=True):
+        headers = [
+            one for own in part.columns.values() for one in ([own] if isinstance(own, str) else own)
+        ]
+        limits = (column_named(block.grid, limit, False) for limit in request.limits)
+        headers += [*part.where, *(one.header for one in limits if one)]
+        used |= {(block.place, header) for header in headers}
+    for (name, part), block in zip(reading.parts, blocks, strict=True):
+        remarks.extend(block.remarks, block.place)
+        for source in block.sources:
+            record(source)
+        grid, is_matrix = block.grid, name == "coverage" and request.rows
+        keys = [
+            key
+            for key, one in zip(grid.keys, grid.columns, strict=True)
+            if one.header or not one.empty.all()
+        ]
+        spare = (
+            part.ignore if is_matrix else [key for key in keys if (block.place, key) not in used]
+        )
+        if spare:
+            remarks.assume(f"These columns of {block.place} are not used: {show_some(spare, 30)}.")
+        if part.skip:
+            remarks.assume(f"These rows of {block.place} are not used: {show_some(part.skip)}.")
+        if part.hidden_rows == "skip":
+            remarks.assume(f"The hidden rows of {block.place} are not used.")
+    if reading.unused:
+        remarks.assume(
+            "These are not used:"
+            f" {'; '.join(reading.unused[:12])}{'; and more' * (len(reading.unused) > 12)}."
+        )
+    for question in reading.questions:
+        remarks.warn(question.text, is_about_profit=question.role == "profit")
+    return remarks
+
+
+def _with_rasters(
+    tables: list[tuple[str, Table]],
+    matrix: Matrix | None,
+    rasters: Sequence[tuple[str, Part, MapFile]],
+    request: Request,
+    remarks: Remarks,
+) -> ProblemData:
+    from .rasters import read_rasters
+
+    names = [name for name, _ in tables]
+    costs = [file for name, _, file in rasters if name == "sets"]
+    own = [(part, file) for name, part, file in rasters if name == "elements"]
+    is_mixed = (
+        matrix or {"coverage", "elements"} & {*names} or (costs and {*names} - {"requirements"})
+    )
+    if is_mixed or not own or len(costs) + len(own) < len(rasters):
+        raise InputError(
+            f"{rasters[0][2].place} is a raster. Give rasters as --elements, with no table of pairs"
+            " or of elements. The --sets are then polygons, points, or rasters with no other table,"
+            " of which the first holds the costs."
+        )
+    # A lone raster's bands keep their own names.
+    files = {
+        Path(file.path).stem * (len(own) > 1 or "id" in part.columns): file for part, file in own
+    }
+    if len(files) < len(own):
+        raise InputError("two rasters of elements have the same name. Rename one.")
+    if request.cells == "places" and costs:
+        raise InputError(
+            f"the sets are the cells of {costs[0].place}, which hold amounts, so --cells places"
+            " does not apply. Leave it out, or give the sets as polygons or points."
+        )
+    if request.cells == "amounts" and request.travel:
+        raise InputError("by road the cells are places. Leave out --cells amounts or --roads.")
+    if not costs:
+        return assemble(tables, None, files, request, remarks)
+    refuse_table_flags(
+        replace(request, tables={}, cells=None, column=None if tables else request.column),
+        "the input is rasters",
+    )
+    return read_rasters(costs, files, dict(tables).get("requirements"), request, remarks)

@@ -1,0 +1,1 @@
+"""Columns and grids of cells, before any has a role."""

@@ -1,0 +1,286 @@
+"""The order in which a reading is settled: the tables, their rows, their ids, and then the rest."""
+
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+from subcover._base.errors import InputError, show, show_some
+from subcover._base.host import check_stop
+from subcover._files.map_kinds import has_gis
+
+from ..cells.column import Column
+from ..cells.grid import ROW_NUMBER
+from ..reading import Reading
+from ..request import Request, Source
+from ..rule_flags import COUNT
+from ..survey.blocks import Block
+from ..survey.shapes import with_embedded_shapes
+from ..tables.rules import column_named
+from ..words.headers import parsed, plain
+from ..words.roles import ATTRIBUTES, ROLES, SIDES, check_columns, side_of
+from .draft import Draft, Scene
+from .lists import choose_lists, mentioned
+from .matrix import lay_out_matrix
+from .places import PLACE_ROLES, choose_places, has_coordinates, is_placed
+from .questions import ask_about_doubts, ask_for_what_is_needed
+from .strays import leave_out_notes, leave_out_totals
+from .suspicions import FEW_VALUES, is_foreign
+from .tables import Choice, Chooser
+
+MARXAN_STATUSES = {"0": "", "1": "", "2": "forced", "3": "forbidden"}
+
+
+def propose(path: Source, data: bytes | None, request: Request) -> tuple[Reading, list[Block]]:
+    """With the block of each part. `data` is the content of `path`, if that is a file."""
+    scene, named = Scene(request), check_columns(request.column)
+    chooser = Chooser(scene, named)
+    for table, sources in request.tables.items():
+        for source in sources:
+            chooser.add_flag(table, source)
+    if path is not None:
+        chooser.add_problem(path, data)
+    check_stop()
+    scene.has_pairs = chooser.has("coverage")
+    if not any(one.blocks for one in scene.questions):
+        _check_named(named, chooser)
+    for choice in sorted(chooser.chosen, key=lambda one: one.table == "existing"):
+        _find_shapes(scene, choice)
+        own = _own_names(choice, chooser, named[choice.table])
+        scene.drafts.append(Draft(scene, choice.table, choice.block, own, choice.stated))
+    tables = [draft for draft in scene.drafts if not draft.block.raster]
+    _choose_roles(scene, tables)
+    _ask(scene, tables)
+    in_doubt = {header for one in scene.questions for header in one.headers}
+    parts = [
+        (draft.table, draft.finished(in_doubt) if draft in tables else draft.part)
+        for draft in scene.drafts
+    ]
+    reading = Reading(parts=parts, unused=chooser.unused(), questions=scene.questions)
+    return reading, [draft.block for draft in scene.drafts]
+
+
+def _check_named(named: dict[str, dict[str, str]], chooser: Chooser) -> None:
+    """With no table of their own, the sets' costs or the elements' profits are among the pairs."""
+    rows, has_pairs = chooser.request.rows, chooser.has("coverage")
+    if rows and not has_pairs:
+        raise InputError(
+            "--rows is for a wide matrix, but there is none. Give one, or leave it out."
+        )
+    if rows and named["coverage"]:
+        raise InputError("--column coverage.ROLE does not go with --rows. Leave one of them out.")
+    for table in (name for name in named if not chooser.has(name)):
+        for role, header in named[table].items():
+            if rows or not has_pairs or SIDES.get(ATTRIBUTES.get(role, "")) != table:
+                raise InputError(
+                    f"--column names a column of the {table} table, but there is none. Give"
+                    f" --{table} FILE."
+                )
+            named["coverage"].setdefault(role, header)
+
+
+def _own_names(choice: Choice, chooser: Chooser, named: Mapping[str, str]) -> Mapping[str, str]:
+    """Of several files for one table, --column speaks of those that have the header."""
+
+    def has(one: Choice, header: str) -> bool:
+        return plain(header) in map(plain, one.block.grid.keys)
+
+    others = [one for one in chooser.chosen if one.table == choice.table]
+    return {
+        role: header
+        for role, header in named.items()
+        if has(choice, header) or not any(has(one, header) for one in others)
+    }
+
+
+def _find_shapes(scene: Scene, choice: Choice) -> None:
+    """In the tables that hold them as text or as GeoParquet."""
+    table, block, _ = choice
+    if table in ("sets", "existing", "elements") and not block.raster:
+        are_needed = not scene.has_pairs
+        if are_needed and not has_gis():
+            are_needed = not has_coordinates(Draft(scene, table, block, {}), scene.request.radius)
+        block.grid = with_embedded_shapes(block.grid, block.parquet, are_needed)
+
+
+def _choose_roles(scene: Scene, tables: list[Draft]) -> None:
+    sides = [draft for draft in tables if draft.kind in SIDES.values()]
+    for draft in tables:
+        if draft.kind != "coverage" or not scene.request.rows:
+            leave_out_notes(draft)
+    for draft in sides:
+        choose_places(draft)
+    _part_one_list(sides)
+    for pairs in scene.all("coverage"):
+        lay_out_matrix(pairs) if scene.request.rows else _choose_pair_roles(pairs)
+    for draft in (one for one in tables if one.kind == "targets"):
+        draft.choose("group", "target")
+    for draft in sides:
+        _choose_id(draft)
+    for draft in (one for one in tables if one.kind == "groups"):
+        for sets in scene.all("sets"):
+            sets.choose("group")
+        scene.mentions |= {"groups": used} if (used := scene.column("sets", "group")) else {}
+        _choose_id(draft)
+    for draft in (one for one in tables if one.kind != "coverage"):
+        rest = [
+            role
+            for role in ROLES[draft.kind]
+            if role not in (*PLACE_ROLES, "shape", "name") or draft not in sides
+        ]
+        draft.choose(*sorted(rest, key=lambda role: role != "profit"))
+        leave_out_totals(draft)
+    for pairs in scene.all("coverage") if not scene.request.rows else ():
+        pairs.choose(*ATTRIBUTES)
+    for draft in sides:
+        _note_limits(draft)
+        draft.choose("name")
+        _read_marxan_statuses(draft)
+        _keep_ids_apart(draft)
+
+
+def _choose_pair_roles(pairs: Draft) -> None:
+    pairs.choose(*SIDES)
+    choose_lists(pairs)
+    pairs.choose("distance", "covered", "amount", "qualifier")
+    pairs.scene.mentions |= {
+        SIDES[role]: mentioned(pairs, role) for role in SIDES if role in pairs.roles
+    }
+
+
+def _choose_id(draft: Draft) -> None:
+    used, grid = draft.scene.mentions.get(draft.kind), draft.grid
+    is_by_row = used and used.header == ROW_NUMBER and len(used.cells) == len(grid)
+    if (
+        used
+        and is_by_row
+        and draft.is_open("id")
+        and all(used.found_in(one) < 1 for one in grid.columns)
+    ):
+        draft.roles["id"] = grid.numbering()
+    draft.choose("id")
+    if (ids := draft.roles.get("id")) is None or draft.is_stated or not ids.header:
+        return
+    if ids.is_plain and ids.sample[:1] == [ids.header]:
+        raise InputError(
+            f"{draft.place}, row {grid.row_number(0)}: this is a second header. Keep one."
+        )
+    is_data = (
+        used is not None
+        and used.is_plain
+        and ids.header in used.labels.texts
+        and ids.header not in ids.labels.texts
+    )
+    is_unknown = len(grid.columns) == 1 and not grid.is_frame and is_foreign(draft, ids)
+    is_unknown = is_unknown and not (used and used.header == ids.header)
+    if is_data or is_unknown:
+        draft.scene.ask(
+            f"{draft.place}: {show(ids.header)} is taken as the header. If it is an id, add a"
+            " header row above it; if not, head the column 'id'.",
+            draft.table,
+        )
+
+
+def _part_one_list(sides: list[Draft]) -> None:
+    """One list of places may say in a column which are sites and which are to be covered."""
+    if len(sides) != 2 or sides[0].block is not sides[1].block or sides[0].is_stated:
+        return
+    for column in sides[0].unused:
+        is_sort = column.name.has("sorts")
+        if (
+            not 1 < len(column.sample) <= FEW_VALUES
+            or (column.is_unique and not is_sort)
+            or column.is_numeric
+        ):
+            continue
+        kinds, key = (
+            {text: side_of(parsed(text)) for text in column.head.labels.texts},
+            sides[0].key(column),
+        )
+        if set(kinds.values()) == {*SIDES.values()}:
+            for draft in sides:
+                draft.change(where={key: [text for text in kinds if kinds[text] == draft.kind]})
+            sets, elements = (
+                show_some(one.part.where[key])
+                for one in sorted(sides, key=lambda one: one.kind != "sets")
+            )
+            return sides[0].scene.ask(
+                f"{sides[0].place}: by {show(key)}, only {sets} can be chosen, and only {elements}"
+                " is to be covered. A study states that, or the contrary, under 'where'.",
+                "sets",
+                "where",
+            )
+        is_unknown = len(kinds) == 2 and (
+            is_foreign(sides[0], column)
+            or ("elements" in kinds.values() and None in kinds.values())
+        )
+        if {*SIDES.values()} <= set(kinds.values()) or (
+            is_unknown and (is_sort or not column.name.words)
+        ):
+            sides[0].scene.ask(
+                f"{sides[0].place}: every row can be chosen and is to be covered, whatever"
+                f" {show(key)} says. To part them, give 'where' for each table in a study.",
+                "sets",
+                "where",
+                [key],
+            )
+
+
+def _note_limits(draft: Draft) -> None:
+    for limit in draft.scene.request.limits if draft.kind == "sets" else ():
+        if limit.column.casefold() == COUNT and COUNT in map(plain, draft.grid.headers):
+            draft.scene.ask(
+                f"--limit {show(limit.text)} bounds the number of sets. To bound the column of that"
+                " name, rename it."
+            )
+
+
+def _read_marxan_statuses(sets: Draft) -> None:
+    status, pairs = sets.roles.get("status"), sets.scene.column("coverage", "set")
+    names = (
+        sets.block.title,
+        pairs.header if pairs else "",
+        sets.roles["id"].header if "id" in sets.roles else "",
+    )
+    is_marxan = any(
+        re.fullmatch(r"pu(?:id|layer|dat)?|planningunits?(?:id)?", plain(one)) for one in names
+    )
+    if status and is_marxan and not sets.is_stated and {*status.sample} <= MARXAN_STATUSES.keys():
+        sets.change(values=MARXAN_STATUSES)
+        sets.block.remarks.assume("As in Marxan, status 2 is locked in and 3 is locked out.")
+
+
+def _keep_ids_apart(draft: Draft) -> None:
+    """Files that each number their own places from 1."""
+    earlier = draft.scene.all(draft.kind)[: draft.scene.all(draft.kind).index(draft)]
+    if draft.is_stated or draft.scene.has_pairs or not is_placed(draft):
+        return
+    own, *others = (
+        one.roles.get("id") or one.grid.numbering() for one in [draft, *filter(is_placed, earlier)]
+    )
+    if own.is_whole and any(own.found_in(one) for one in others):
+        name = draft.block.title or Path(os.path.basename(draft.block.file)).stem or draft.table
+        is_taken = any(one.part.prefix == f"{name} " for one in earlier)
+        draft.change(prefix=f"{name} {f'{len(earlier) + 1} ' * is_taken}")
+        draft.block.remarks.assume(
+            f"Its numbers name other places than those of {earlier[0].place}, so they start with"
+            f" {show(draft.part.prefix)}."
+        )
+
+
+def _ask(scene: Scene, tables: list[Draft]) -> None:
+    used: set[tuple[str, str]] = set()
+    for draft in tables:
+        columns: list[Column] = [one for one in draft.grid.columns if one not in draft.unused]
+        if draft.kind == "sets":
+            columns += filter(
+                None, (column_named(draft.grid, one, False) for one in scene.request.limits)
+            )
+        used |= {(draft.place, draft.key(one)) for one in columns} | {
+            (draft.place, one) for one in draft.part.where
+        }
+    for draft in (one for one in tables if one.kind != "coverage" or not scene.request.rows):
+        ask_for_what_is_needed(draft)
+        ask_about_doubts(
+            draft, [one for one in draft.unused if (draft.place, draft.key(one)) not in used]
+        )

@@ -1,0 +1,1 @@
+"""Map files, as grids of cells with their shapes, or as rasters."""

@@ -1,0 +1,1 @@
+"""Pairs, amounts, masks and boundaries from shapes and rasters."""

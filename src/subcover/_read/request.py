@@ -1,0 +1,125 @@
+"""How to read an input: the keywords of `read`, checked."""
+
+import codecs
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from subcover._base.errors import InputError, show
+from subcover._base.values import fraction, number, one_of, typed_number
+from subcover._geo.distances import Radius, check_radius
+
+from .reading import Part
+from .rule_flags import ColumnLimit, check_limit_flags
+from .travel import Travel, check_travel
+from .words.roles import TABLES
+
+Source = Any  # a path, or a pandas or Polars frame
+DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
+FORMATS = ("table", "json", "scp", "rail", "pace", "lines", "coverage-py", "marxan")
+MASKS = ("forced", "forbidden")
+REPEATABLE = ("sets", "elements", "existing", "zones", *MASKS)
+
+
+@dataclass(frozen=True)
+class Request:
+    tables: dict[str, list[Source]]  # a study gives Parts
+    radius: Radius | None
+    column: Mapping[str, str] | None
+    rows: str | None
+    cells: str | None
+    decimal: str | None
+    encoding: str | None
+    format: str | None
+    masks: dict[str, list[Source]]
+    zones: list[Source]
+    limits: list[ColumnLimit]
+    group_target: float | None
+    requirement: Any  # in place of the input's own
+    blm: float | None
+    capacity: float | None
+    travel: Travel | None
+    observer: Callable[..., None] | None = None  # is shown the reading, before it is built
+
+    @property
+    def is_settling(self) -> bool:
+        """Whether the user has already turned to `inspect` or a study."""
+        return self.observer is not None or any(
+            isinstance(one, Part) for own in self.tables.values() for one in own
+        )
+
+    @classmethod
+    def checked(cls, given: Mapping[str, Any]) -> "Request":
+        radius, rows, mark = given["radius"], given["rows"], given["decimal"]
+        share, cells = given["group_target"], given["cells"]
+        _check_encoding(given["encoding"])
+        column = dict(given["column"] or {})
+        on_roads = [key for key in column if str(key).startswith("roads.")]
+        travel = check_travel(given, {key.partition(".")[2]: column.pop(key) for key in on_roads})
+        return cls(
+            tables=_sources(given, TABLES),
+            radius=None if radius is None else check_radius(radius),
+            column=column or None,
+            rows=None if rows is None else one_of(rows, "--rows", ("sets", "elements")),
+            cells=None if cells is None else one_of(cells, "--cells", ("amounts", "places")),
+            decimal=mark and DECIMAL_MARKS[one_of(mark, "--decimal", list(DECIMAL_MARKS))],
+            encoding=given["encoding"],
+            masks=_sources(given, MASKS),
+            zones=_sources(given, ["zones"]).get("zones", []),
+            limits=check_limit_flags(given["limit"]),
+            group_target=None if share is None else fraction(share, "the group target"),
+            requirement=given["requirement"],
+            blm=given["blm"],
+            capacity=_capacity(given["capacity"]),
+            travel=travel,
+            format=given["format"] and one_of(given["format"], "--format", FORMATS),
+        )
+
+
+def _capacity(given: Any) -> float | None:
+    typed = typed_number(given, "--capacity") if isinstance(given, str) else given
+    return None if typed is None else number(typed, "--capacity")
+
+
+def _sources(given: Mapping[str, Any], names: Sequence[str]) -> dict[str, list[Source]]:
+    found = {}
+    for name in (name for name in names if given[name] is not None):
+        sources = given[name] if isinstance(given[name], list | tuple) else [given[name]]
+        keys = (
+            os.path.abspath(one) if isinstance(one, str | os.PathLike) else id(one)
+            for one in sources
+        )
+        found[name] = list(dict(zip(keys, sources, strict=True)).values())
+        if len(found[name]) > 1 and name not in REPEATABLE:
+            raise InputError(
+                f"--{name} is given {len(found[name])} files, and takes one. Put their rows in one"
+                " file."
+            )
+    return {name: sources for name, sources in found.items() if sources}
+
+
+def refuse_table_flags(request: Request, how: str) -> None:
+    extras = {
+        "roads": request.travel,
+        "radius": request.radius,
+        "column": request.column,
+        "rows": request.rows,
+        "cells": request.cells,
+    }
+    given = {**extras, "group-target": request.group_target, **request.tables}
+    for flag in (flag for flag, value in given.items() if value is not None):
+        raise InputError(
+            f"{how}, a whole problem, so --{flag} does not apply. Leave it out, or name another "
+            "--format."
+        )
+
+
+def _check_encoding(encoding: str | None) -> None:
+    try:
+        codecs.lookup(encoding or "utf-8")
+        "".encode(encoding or "utf-8")
+    except (LookupError, ValueError):
+        raise InputError(
+            f"the encoding {show(encoding)} is unknown. Use a name such as cp1252."
+        ) from None

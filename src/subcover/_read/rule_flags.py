@@ -1,0 +1,102 @@
+"""The rules that flags give: `--limit` and `--spacing`."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array, triu
+
+from subcover._base.arrays import Floats
+from subcover._base.errors import InputError, located, show, show_some
+from subcover._base.size_limits import CONFLICTS
+from subcover._base.values import fraction, listed, number
+from subcover._geo.distances import Coordinates, check_radius
+from subcover._present.numbers import counted
+from subcover._problem.data import ProblemData
+from subcover._problem.limits import Limits
+
+COUNT = "count"
+
+
+class ColumnLimit(NamedTuple):
+    text: str
+    column: str
+    is_cap: bool
+    bound: float
+    is_share: bool  # of the column's total
+
+
+def check_limit_flags(given: Any) -> list[ColumnLimit]:
+    limits = []
+    for text in [given] if isinstance(given, str) else listed(given or (), "'limit'"):
+        number_pattern = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+        found = re.fullmatch(rf"\s*(.+?)\s*(<=|>=|≤|≥)\s*({number_pattern})\s*(%?)\s*", str(text))
+        if not found:
+            raise InputError(
+                f"--limit is {show(text)}. Write a column, <= or >=, and a plain number in the "
+                "column's unit or a share, all in quotes: 'area<=500', 'area<=30%' or 'count>=3'."
+            )
+        bound = number(float(found[3]), f"the limit {show(text)}")
+        bound = fraction(found[3] + "%", f"the limit {show(text)}") if found[4] else bound
+        limits.append(
+            ColumnLimit(text.strip(), found[1], found[2] in ("<=", "≤"), bound, bool(found[4]))
+        )
+    return limits
+
+
+def with_column_limits(
+    problem: ProblemData,
+    given: Sequence[ColumnLimit],
+    column: Callable[[ColumnLimit], Floats] | None = None,
+) -> ProblemData:
+    """`column` gives each set's weight, where there is a table of sets."""
+    for limit in given:
+        if limit.column.casefold() == COUNT:
+            weights = np.ones(len(problem.sets))
+        elif column:
+            weights = column(limit)
+        else:
+            raise InputError(
+                f"--limit {show(limit.text)} needs a table of sets with that column. This input "
+                "has none, so only 'count' can be bounded; a problem file takes 'limits'."
+            )
+        bound = float(f"{limit.bound * math.fsum(weights):.15g}") if limit.is_share else limit.bound
+        least, most = np.array([[np.nan], [bound]])[:: 1 if limit.is_cap else -1]
+        added = Limits([limit.text], csr_array(weights[None]), least, most)
+        problem = replace(problem, limits=problem.limits + added)
+    return problem
+
+
+def with_spacing(problem: ProblemData, given: float | str) -> ProblemData:
+    """Sets within the spacing conflict, unless both are forced."""
+    positions = problem.positions
+    if positions is None:
+        raise InputError("--spacing needs the sets' coordinates. Give them, or a conflicts table.")
+    allowed = np.flatnonzero(~problem.forbidden)
+    points = positions.sets[allowed]
+    if len(unplaced := allowed[np.isnan(points[:, 0])]):
+        raise InputError(
+            f"--spacing needs every set's coordinates, but {show_some(problem.sets.at(unplaced))} "
+            "have none. Add them."
+        )
+    with located("--spacing is taken as a radius around each set"):
+        spacing = check_radius(given)
+        among = Coordinates(replace(positions, sets=points, elements=points), spacing)
+    near = among.pairs(
+        lambda total: CONFLICTS.check(
+            (total - len(points)) // 2,
+            f"--spacing {spacing} needs to be smaller, or the sets fewer: it makes",
+        )
+    )
+    first, second = (allowed[ends] for ends in triu(near.by_set, 1).nonzero())
+    kept = ~(problem.forced[first] & problem.forced[second])
+    name = f"spacing {spacing}"
+    added = Limits.of_conflicts(name, first[kept], second[kept], len(problem.sets))
+    note = f"The {name} keeps {counted(len(added), 'pair')} of sets from both being chosen."
+    if problem.distances and problem.distances.way:
+        note += " It is measured in straight lines, not by road."
+    limits, notes = problem.limits + added, [*problem.notes, note]
+    return replace(problem, limits=limits, spacing=spacing, notes=notes)

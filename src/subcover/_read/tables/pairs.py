@@ -1,0 +1,161 @@
+"""Who covers whom, from a table with a row for each pair."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from subcover._base.arrays import Floats, Indices, Mask
+from subcover._base.remarks import Remarks
+from subcover._base.tolerances import LARGEST_NUMBER
+from subcover._core.incidence import Incidence
+from subcover._geo.distances import AT_THE_RIM, ListedDistances, Radius
+
+from ..words.roles import YES_NO, flag
+from .distances import lengths_of
+from .sides import Side
+from .table import Table
+
+SAME_PLACES = 0.9  # the fraction of the sets that are elements too, if both are the same places
+MANY_ZEROS = 0.3  # of the distances, at which zero may be a mark for no route
+
+
+class Listing(NamedTuple):
+    sets: Indices
+    elements: Indices
+    lengths: Floats | None = None
+    amounts: Floats | None = None
+
+    def where(self, kept: Mask) -> "Listing":
+        return (
+            self
+            if kept.all()
+            else Listing._make(None if one is None else one[kept] for one in self)
+        )
+
+
+def listed_pairs(
+    table: Table, sets: Side, elements: Side, radius: Radius | None, remarks: Remarks
+) -> Listing:
+    may_be_empty = table.grid.is_exact or "list" in table
+    listing = Listing(
+        sets.enter(table, "set", may_be_empty), elements.enter(table, "element", may_be_empty)
+    )
+    sets.sources.append((table, listing.sets))
+    elements.sources.append((table, listing.elements))
+    kept = (listing.sets >= 0) & (listing.elements >= 0)
+    if "covered" in table:
+        is_count = (
+            not table.values
+            and not table.roles["covered"].is_yes_no
+            and table.roles["covered"].is_numeric
+        )
+        kept &= (
+            table.numbers("covered", True)
+            if is_count
+            else table.keywords("covered", YES_NO, "Use 0 and 1.")
+        ) > 0
+    if "amount" in table:
+        listing = listing._replace(amounts=table.numbers("amount"))
+        if (
+            repeats := int(kept.sum())
+            - Incidence.of_pairs(*listing.where(kept)[:2], (len(sets), len(elements))).pair_count
+        ):
+            remarks.warn(
+                f"{table.place}: {repeats:,} rows repeat a pair, and their amounts are added up. "
+                "Keep one row for each."
+            )
+    if "distance" not in table or not (radius or table.roles["distance"].is_numeric):
+        return listing.where(kept)
+    lengths = lengths_of(table, "distance", radius, table.roles["distance"].name.unit)
+    if radius is None:
+        is_everything = "covered" not in table and len(kept) >= len(sets) * len(elements) > len(
+            elements
+        )
+        say = remarks.warn if is_everything or np.isnan(lengths).any() else remarks.note
+        say(
+            f"No --radius is given, so every pair of {table.place} counts, however far. Give one; "
+            f"or if that is meant, {flag('coverage', 'distance')} says so."
+        )
+        return listing.where(kept & ~np.isinf(lengths))
+    _refuse_contradictions(
+        table,
+        listing,
+        kept & (lengths <= radius.length * AT_THE_RIM),
+        np.where(kept, lengths, np.inf),
+    )
+    _warn_of_missing_pairs(table, listing, sets, elements, remarks)
+    return with_routes(table.place, listing._replace(lengths=lengths).where(kept), remarks)
+
+
+def with_routes(place: str, listing: Listing, remarks: Remarks) -> Listing:
+    assert listing.lengths is not None
+    has_route = listing.lengths < LARGEST_NUMBER
+    if not has_route.all():
+        remarks.note(
+            f"{place}: {np.count_nonzero(~has_route):,} pairs have no route, and never cover."
+        )
+    zeros = np.count_nonzero(listing.lengths == 0)
+    if zeros > max(
+        MANY_ZEROS * len(has_route),
+        1 + max(listing.sets.max(initial=0), listing.elements.max(initial=0)),
+    ):
+        remarks.warn(
+            f"{place}: {zeros:,} distances are 0, so those pairs cover at any radius. If 0 stands "
+            "for no route, empty those cells."
+        )
+    return listing.where(has_route)
+
+
+def _refuse_contradictions(table: Table, listing: Listing, near: Mask, lengths: Floats) -> None:
+    sets, elements = listing[:2]
+    far = (lengths < np.inf) & ~near
+    if not far.any():
+        return
+    shape = int(sets.max()) + 1, int(elements.max()) + 1
+    within, beyond = (
+        Incidence.of_pairs(sets[one], elements[one], shape).by_set for one in (near, far)
+    )
+    for holder, held in zip(*within.multiply(beyond).nonzero(), strict=True):
+        same = (sets == holder) & (elements == held)
+        other = table.grid.row_number(np.argmax(same & near))
+        complaint = f"is beyond the radius, but row {other} puts the same pair within it. Keep one."
+        raise table.error(np.argmax(same & far), "distance", complaint)
+
+
+def _warn_of_missing_pairs(
+    table: Table, listing: Listing, sets: Side, elements: Side, remarks: Remarks
+) -> None:
+    """Distances among one list of places often leave out each place's own, and each way back."""
+    twin = np.array([elements.register.position.get(text, -1) for text in sets.register.position])
+    shared = np.count_nonzero(twin >= 0)
+    if shared < max(1, min(SAME_PLACES * len(twin), len(twin) - 1)) or len(twin) < 2:
+        return
+    if (twin[listing.sets] == listing.elements).any():
+        return
+    among = twin[listing.sets] >= 0
+    ways = Incidence.of_pairs(
+        twin[listing.sets][among], listing.elements[among], (len(elements),) * 2
+    ).by_set
+    back = (
+        ""
+        if ways.multiply(ways.T).nnz
+        else " No pair is listed both ways, so each covers one way only."
+    )
+    remarks.warn(
+        f"{table.place}: the sets and elements have the same ids, but no place is paired with "
+        f"itself, so none covers itself.{back} If it should, add those rows; a place's own "
+        "distance is 0."
+    )
+
+
+def within_radius(
+    listing: Listing, shape: tuple[int, int], radius: Radius | None
+) -> tuple[Incidence, ListedDistances | None]:
+    sets, elements, lengths, amounts = listing
+    if radius is None or lengths is None:
+        return Incidence.of_pairs(sets, elements, shape, amounts), None
+    near = lengths <= radius.length * AT_THE_RIM
+    pairs = Incidence.of_pairs(
+        sets[near], elements[near], shape, None if amounts is None else amounts[near]
+    )
+    return pairs, ListedDistances(sets, elements, lengths, radius)

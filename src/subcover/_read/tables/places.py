@@ -1,0 +1,148 @@
+"""Coordinates from tables, and the pairs that a radius makes of them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from subcover._base.arrays import Floats, Mask
+from subcover._base.errors import InputError, show_some
+from subcover._base.remarks import Remarks
+from subcover._base.units import METRES
+from subcover._core.incidence import Incidence
+from subcover._geo.distances import Coordinates, Radius
+from subcover._geo.positions import Positions, off_the_globe
+
+from ..words.roles import GLOBE, PLANE, flag
+from .sides import Side
+from .table import Table
+
+FAR = 3  # times the extent of the other places
+
+
+def positions_of(sets: Side, elements: Side, needed: bool) -> Positions | None:
+    """The kind of coordinates that both tables have or, for the map alone, that either has."""
+    for enough in (all,) if needed else (all, any):
+        for roles in (GLOBE, PLANE):
+            if enough(all(map(side.table_with, roles)) for side in (sets, elements)):
+                own, held = (points_of(side, roles, needed) for side in (sets, elements))
+                units = _units(sets, elements) & METRES.keys() if roles == PLANE else set()
+                return Positions(roles == GLOBE, own, held, units.pop() if len(units) == 1 else "")
+    return None
+
+
+def _units(*sides: Side) -> set[str]:
+    found = ((side.table_with(role), role) for side in sides for role in PLANE)
+    return {table.roles[role].name.unit for table, role in found if table} - {""}
+
+
+def points_in(table: Table, roles: tuple[str, str], needed: bool) -> Floats:
+    points = np.column_stack([table.numbers(role, not needed) for role in roles])
+    if roles == GLOBE and (fault := off_the_globe(points)):
+        raise InputError(f"{table.place}, row {table.grid.row_number(fault[0])}: {fault[1]}")
+    return np.where(np.isnan(points).any(axis=1, keepdims=True), np.nan, points)
+
+
+def points_of(side: Side, roles: tuple[str, str], needed: bool) -> Floats:
+    if not all(map(side.table_with, roles)):
+        return np.full((len(side), 2), np.nan)
+    if needed:
+        side.require(roles[0])
+    found = {
+        table: points_in(table, roles, needed)
+        for table, _ in side.sources
+        if roles[0] in table and roles[1] in table
+    }
+
+    def axis(at: int) -> Floats:
+        return side.by_id(roles[at], lambda table: found[table][:, at], np.nan)
+
+    return np.column_stack([axis(0), axis(1)])
+
+
+def pairs_within(
+    sets: Side, elements: Side, radius: Radius | None, remarks: Remarks
+) -> tuple[Incidence, Coordinates, Positions]:
+    positions = positions_of(sets, elements, needed=radius is not None)
+    if radius is None or positions is None:
+        raise InputError(
+            "nothing says which sets cover which elements. Give a table of pairs, or give "
+            "--radius, with latitude and longitude (or x and y) in both --sets and --elements."
+        )
+    tables = [side.sources[0][0] for side in (sets, elements)]
+    units = _units(sets, elements) if not positions.geographic else set()
+    if len(units) > 1:
+        raise InputError(
+            f"{tables[0].place} and {tables[1].place} have coordinates in "
+            f"{' and '.join(sorted(units))}. Use one unit."
+        )
+    if not positions.geographic and not positions.unit:
+        _question_degrees(tables, positions, radius, remarks)
+    distances = Coordinates(positions, radius)
+    pairs = distances.pairs()
+    if positions.geographic:
+        question_strays((sets, elements), positions, pairs, remarks)
+    if not pairs.pair_count and len(sets) and len(elements):
+        swapped = replace(positions, sets=positions.sets[:, ::-1])
+        if (
+            Coordinates(swapped, radius).pairs().pair_count
+            or Coordinates(replace(positions, elements=positions.elements[:, ::-1]), radius)
+            .pairs()
+            .pair_count
+        ):
+            remarks.warn(
+                "No set is within the radius of any element, but some would be if the coordinates "
+                f"of {tables[0].place} or of {tables[1].place} were swapped. Check their headers."
+            )
+    return pairs, distances, positions
+
+
+def question_strays(
+    sides: Sequence[Side], positions: Positions, pairs: Incidence, remarks: Remarks
+) -> None:
+    """A place at 0, 0, or one far off that a swap or a minus sign would bring among the others."""
+    both = (positions.sets, positions.elements)
+    met = np.concatenate([positions.sets[pairs.sizes > 0], positions.elements[pairs.frequency > 0]])
+    if len(met) < 3:
+        return
+    low, high = np.quantile(met, [0.02, 0.98], axis=0)
+    room = max(float((high - low).max()), 1.0)
+
+    def is_near(points: Floats, reach: float) -> Mask:
+        return ((points >= low - reach) & (points <= high + reach)).all(axis=1)
+
+    for side, points in zip(sides, both, strict=True):
+        far = np.flatnonzero(~is_near(points, FAR * room))
+        own = points[far]
+        mended = (own[:, ::-1], own * [-1, 1], own * [1, -1])
+        is_stray = ~own.any(axis=1) | np.any([is_near(one, room) for one in mended], axis=0)
+        if is_stray.any():
+            ids = list(side.register.position)
+            remarks.warn(
+                f"{side.sources[0][0].place}: {show_some([ids[at] for at in far[is_stray]])} lies"
+                " far from the other places, as if its coordinates were 0 for unknown, swapped, or"
+                " of the wrong sign. Correct them, or delete the row."
+            )
+
+
+def _question_degrees(
+    tables: Sequence[Table], positions: Positions, radius: Radius, remarks: Remarks
+) -> None:
+    """A GIS writes longitude and latitude under X and Y, and so may a small plan in any unit."""
+    points = np.concatenate([positions.sets, positions.elements])
+    if not len(points) or off_the_globe(points) or not (points % 1).any():
+        return
+    flags = " ".join(
+        flag(one.name, role, one.roles[axis].header)
+        for one in tables
+        for role, axis in zip(GLOBE, PLANE, strict=True)
+    )
+    doubt = (
+        f"{tables[0].place}: x and y have no unit, and could be degrees. If they are, give {flags}"
+    )
+    if radius.unit:
+        raise InputError(f"{doubt}. If not, give --radius as a plain number in their unit.")
+    extent, offset = np.hypot(*np.ptp(points, axis=0)), np.hypot(*np.abs(points).min(axis=0))
+    is_like_a_map = offset > extent / 2 and not np.allclose(points, points.round(2), rtol=0)
+    if radius.length >= extent or (radius.length >= 1 and is_like_a_map):
+        remarks.warn(f"{doubt}, and a --radius with its unit, such as km or m.")

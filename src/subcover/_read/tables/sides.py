@@ -1,0 +1,197 @@
+"""The sets or the elements: their ids, and their attributes from whichever table holds them."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+import polars as pl
+
+from subcover._base.arrays import Array, Floats, Indices, Mask, mask_of
+from subcover._base.errors import InputError, show, show_some, suggestion
+from subcover._base.remarks import Remarks
+from subcover._core.requirements import Requirements
+
+from ..words.roles import ATTRIBUTES, EXISTING, FORBIDDEN, FORCED, FREE, STATUS, YES_NO
+from .matching import Register, per_id
+from .table import Table
+
+
+class Side:
+    """Its own tables are joined: each may add ids, or attributes of ids that another has."""
+
+    def __init__(self, noun: str, tables: Sequence[Table]) -> None:
+        self.noun, self.register = noun, Register(noun)
+        # Each table with its rows' positions. The pairs join them later.
+        self.sources = [(one, self.register.enter(one, "id", one.ids("id"))) for one in tables]
+        self.own = list(self.sources)
+        self.listed: Indices | None = None  # the ids that the pairs name, if pairs are listed
+        self._unknown = (
+            None  # the remedy for an id that the tables lack, if they must name them all
+        )
+        for role in filter(self.table_with, ATTRIBUTES):
+            self._unknown = (
+                f"Add it there with its {role}, or name the column of ids with --column "
+                f"{noun}s.id=HEADER."
+            )
+
+    def __len__(self) -> int:
+        return len(self.register)
+
+    def enter(self, table: Table, role: str, may_be_empty: bool = False) -> Indices:
+        """The position of each row's id in a table of pairs. It is -1 for an empty cell."""
+        self.listed = self.register.enter(table, role, table.ids(role, may_be_empty), self._unknown)
+        return self.listed
+
+    def table_with(self, role: str) -> Table | None:
+        return next((table for table, _ in self.sources if role in table), None)
+
+    def join(self, table: Table) -> None:
+        """Attributes of ids that are already known."""
+        remedy = f"Use some of {show_some(list(self.register.position))}, or delete the row."
+        self.sources.append((table, self.register.enter(table, "id", table.ids("id"), remedy)))
+
+    def by_id(self, role: str, read: Callable[[Table], Array], default: object) -> Array:
+        """An attribute of each id. Tables that both give it must agree."""
+        values, is_known = np.full(len(self), default), np.zeros(len(self), bool)
+        for table, rows in (source for source in self.sources if role in source[0]):
+            own = per_id(table, role, rows, read(table), len(self), default)
+            is_here = mask_of(rows, len(self) + 1)[:-1]
+            is_given = is_here & (own == own)
+            clash = np.append(is_known & is_given & (own != values), False)[rows]
+            table.refuse(
+                clash,
+                role,
+                f"differs from an earlier file's row of that {self.noun}. Keep one, or rename one.",
+            )
+            values, is_known = np.where(is_here & ~is_known, own, values), is_known | is_given
+        return values
+
+    def require(self, role: str, excused: Mask | None = None, what: str = "") -> None:
+        """Where one file gives a role, no other file's ids may fall back on a default."""
+        given = [rows for table, rows in self.sources if role in table]
+        if not given:
+            return
+        is_lacking = ~mask_of(np.concatenate(given), len(self) + 1)[:-1]
+        is_lacking &= True if excused is None else ~excused
+        for table, rows in (source for source in self.sources if is_lacking[source[1]].any()):
+            ids = list(self.register.position)
+            absent = [ids[at] for at in np.unique(rows[(rows >= 0) & is_lacking[rows]])]
+            if absent:
+                raise InputError(
+                    f"{table.place}: no {what or role} is given for {show_some(absent)}, as it is"
+                    f" for the other {self.noun}s. Add it."
+                )
+
+    def numbers(self, role: str, default: float, may_be_empty: bool = False) -> Floats:
+        return self.by_id(role, lambda table: table.numbers(role, may_be_empty), default)
+
+    @property
+    def unlisted(self) -> Mask:
+        """The ids that no pair names."""
+        if self.listed is None:
+            return np.zeros(len(self), bool)
+        return ~mask_of(self.listed, len(self) + 1)[:-1]
+
+
+def statuses(sets: Side, remarks: Remarks) -> Indices:
+    remedy = (
+        "Use forced, forbidden, existing or an empty cell, or give its meaning under 'values' in a "
+        "study; --column sets.status= ignores the column."
+    )
+    status = sets.by_id("status", lambda table: table.keywords("status", STATUS, remedy), FREE)
+    texts = list(sets.register.position)
+    for role, meaning in (
+        ("forced", FORCED),
+        ("existing", EXISTING),
+        ("forbidden", FORBIDDEN),
+        ("allowed", FORBIDDEN),
+    ):
+        if table := sets.table_with(role):
+            read = partial(Table.keywords, role=role, meanings=YES_NO, remedy="Use yes or no.")
+            applies = sets.by_id(role, read, role == "allowed") != (role == "allowed")
+            for at in np.flatnonzero(
+                applies & (status != FREE) & ((status == FORBIDDEN) != (meaning == FORBIDDEN))
+            )[:1]:
+                raise InputError(
+                    f"{table.place}: {show(texts[at])} is both ruled in and ruled out. Make it "
+                    "just one."
+                )
+            status = np.where(applies, np.maximum(status, meaning), status)
+    for table, rows in (source for source in sets.own if source[0].is_existing):
+        table.refuse(
+            status[rows] == FORBIDDEN, "id", "exists, but is ruled out too. Make it just one."
+        )
+        status[rows] = EXISTING
+    strays = np.flatnonzero((status != FREE) & sets.unlisted)
+    if not all(texts[at].isdecimal() for at in strays):  # a number is not misspelt
+        hint = suggestion(texts[strays[0]], (texts[at] for at in np.flatnonzero(~sets.unlisted)))
+        remarks.warn(
+            f"{sets.sources[0][0].place}: {show_some([texts[at] for at in strays])} is ruled in or "
+            f"out, but meets no pair.{hint} Spell it as the pairs do, or delete its row."
+        )
+    return status
+
+
+def requirements(
+    elements: Side, has_amounts: bool, rest: Requirements | None, remarks: Remarks
+) -> Requirements:
+    """A cell with a percent sign is a share, in either column. `rest` is for those with none."""
+
+    def read(table: Table, role: str) -> Floats:
+        """Shares come back negated, so that one column holds both."""
+        values = table.numbers(role, may_be_empty=True)
+        cells = table.column(role).cells.cast(pl.String).str.strip_chars()
+        is_share = (role == "share") | cells.str.ends_with("%").fill_null(False).to_numpy()
+        table.refuse(is_share & (values > 1), role, "is no share. Use 0 to 1, or a percent sign.")
+        is_odd = ((values < 1) | (np.nan_to_num(values) % 1 != 0)) & (not has_amounts)
+        table.refuse(~is_share & is_odd, role, "is no requirement. Use a whole number, 1 or more.")
+        return np.where(is_share, -values, values)
+
+    needs, shares = (
+        elements.by_id(role, partial(read, role=role), np.nan) for role in ("requirement", "share")
+    )
+    table = elements.table_with("requirement") or elements.table_with("share")
+    # Marxan's tables have both columns, and 0 in the one that is not meant.
+    for at in np.flatnonzero((np.abs(needs) > 0) & (np.abs(shares) > 0))[:1]:
+        raise InputError(
+            f"{table and table.place}: {show(list(elements.register.position)[at])} has both a "
+            "requirement and a share. Empty one, or switch one off with --column elements.share=."
+        )
+    needs = np.where(np.isnan(needs) | (np.abs(shares) > 0), shares, needs)
+    own, is_empty = (
+        (np.where(needs > 0, needs, 1), np.where(needs <= 0, np.abs(needs), np.nan)),
+        np.isnan(needs),
+    )
+    if rest:
+        return Requirements(*(np.where(is_empty, *both) for both in zip(rest, own, strict=True)))
+    if table and is_empty.any():
+        ids = list(elements.register.position)
+        lacking = show_some([ids[at] for at in np.flatnonzero(is_empty)])
+        if has_amounts:
+            remarks.warn(
+                f"{table.place} gives no requirement for {lacking}, so each needs an amount of 1."
+                " Add one."
+            )
+        else:
+            remarks.assume(f"{table.place} gives no requirement for {lacking}, so each needs 1.")
+    return Requirements(*own)
+
+
+def capacities(sets: Side, forbidden: Mask, rest: float | None, remarks: Remarks) -> Floats:
+    """`rest` is for the sets that the column leaves out."""
+    capacity = sets.numbers("capacity", np.nan, may_be_empty=True)
+    is_missing = np.isnan(capacity) & ~forbidden
+    if rest is not None and not is_missing.any():
+        remarks.warn("Each site has its own capacity, so --capacity is not used. Leave it out.")
+    if rest is None and is_missing.any():
+        ids = list(sets.register.position)
+        table, rows = next(one for one in sets.sources if is_missing[one[1]].any())
+        remedy = "Fill it in, with 0 if that is meant, or give --capacity for those that have none."
+        if "capacity" in table:
+            table.refuse(is_missing[rows], "capacity", f"needs a capacity. {remedy}")
+        raise InputError(
+            f"{table.place}: no capacity is given for "
+            f"{show_some([ids[at] for at in np.flatnonzero(is_missing)])}. Name its column with "
+            "--column sets.capacity=HEADER or existing.capacity=HEADER, or give --capacity."
+        )
+    return np.where(np.isnan(capacity), rest or 0, capacity)

@@ -1,0 +1,198 @@
+"""A table whose columns have roles, read as ids and numbers, with errors that name the cell."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from subcover._base.arrays import Floats, Indices, Mask
+from subcover._base.errors import InputError, show
+from subcover._base.tolerances import LARGEST_NUMBER
+from subcover._base.values import widened
+
+from ..cells.column import CELL_ERRORS, NEVER_COMPUTED, Column, Labels, cell_text, is_mark
+from ..cells.grid import Grid
+from ..cells.typed_numbers import CURRENCY, angles, measures, readings
+from ..words.headers import in_english, plain
+from ..words.roles import ROLES
+
+DEGREES = {"latitude": "NS", "longitude": "EW"}
+COORDINATES = (*DEGREES, "x", "y")
+_THREE_DECIMALS = r"^[+-]?[1-9]\d{0,2}\.\d{3}$"
+
+
+class Table:
+    def __init__(
+        self,
+        name: str,
+        grid: Grid,
+        roles: Mapping[str, Column],
+        decimal: str | None,
+        values: Mapping[str, str] = {},
+        is_existing: bool = False,
+    ) -> None:
+        """`values` gives the meaning of the user's own words in cells."""
+        self.values = {text.casefold(): word for text, word in values.items()}
+        self.is_existing = is_existing
+        self.name, self.place, self.decimal = name, grid.place, decimal
+        own = [column for column in roles.values() if column in grid.columns]
+        self.grid = replace(grid, columns=list(roles.values())).filled(own or roles.values())
+        self.roles = dict(zip(roles, self.grid.columns, strict=True))
+
+    def __contains__(self, role: str) -> bool:
+        return role in self.roles
+
+    def describe(self) -> str:
+        used = ", ".join(f"{role} = {show(column.header)}" for role, column in self.roles.items())
+        return f"{self.name} from {self.place}: {used}"
+
+    def column(self, role: str) -> Column:
+        if not (column := self.roles[role]).is_plain:
+            raise InputError(
+                f"{self.place}: the column {show(column.header)} holds {column.cells.dtype}. Use "
+                "text or numbers."
+            )
+        return column
+
+    def where(self, at: int | np.integer, role: str) -> str:
+        if not (header := self.roles[role].header) and self.grid.first_row < 0:
+            return f"{self.place}, header row"
+        return f"{self.place}, row {self.grid.row_number(at)}, column {show(header)}"
+
+    def error(self, at: int | np.integer, role: str, complaint: str) -> InputError:
+        value = cell_text(self.roles[role].cells[int(at)]).strip()
+        if value == NEVER_COMPUTED:
+            return InputError(
+                f"{self.where(at, role)}: the formula has never been computed. Open the workbook "
+                "in a spreadsheet, and save it."
+            )
+        return InputError(
+            f"{self.where(at, role)}: {show(value) if value else 'the empty cell'} {complaint}"
+        )
+
+    def refuse(self, faulty: Mask, role: str, complaint: str) -> None:
+        if faulty.any():
+            raise self.error(faulty.argmax(), role, complaint)
+
+    def labels(self, role: str, may_be_empty: bool = False) -> Labels:
+        labels = self.column(role).labels
+        faults = dict.fromkeys(
+            (*CELL_ERRORS, NEVER_COMPUTED), "is a spreadsheet's error. Correct it."
+        )
+        faults |= {} if may_be_empty else {"": "needs an id. Fill it in, or delete the row."}
+        for text in sorted(faults.keys() & set(labels.texts)):
+            raise self.error(labels.first_row(labels.texts.index(text)), role, faults[text])
+        return labels
+
+    def ids(self, role: str, may_be_empty: bool = False) -> Labels:
+        """An element's id is its qualifier too, as in `a.py:12`."""
+        own = self.labels(role, may_be_empty)
+        if "qualifier" not in self or role == "set":
+            return own
+        outer, count = self.labels("qualifier", may_be_empty), len(own.texts)
+        keys = Column("", pl.Series(outer.codes.astype(np.int64) * count + own.codes)).labels
+        parts = (divmod(int(key), count) for key in keys.texts)
+        return Labels(
+            [own.texts[b] and f"{outer.texts[a]}:{own.texts[b]}" for a, b in parts], keys.codes
+        )
+
+    def keywords(self, role: str, meanings: Mapping[str, int], remedy: str) -> Indices:
+        labels = self.labels(role, may_be_empty=True)
+        words = (self.values.get(text.casefold(), text) for text in labels.texts)
+        forms = (
+            (one.casefold(), plain(one) or "?", "".join(in_english(one)) or "?") for one in words
+        )
+        found = [next((meanings[one] for one in own if one in meanings), -1) for own in forms]
+        values = np.array(found, int)[labels.codes]
+        self.refuse(values < 0, role, f"is not understood. {remedy}")
+        return values
+
+    def numbers(self, role: str, may_be_empty: bool = False) -> Floats:
+        """Finite numbers, not negative unless coordinates. NaN for an empty cell, if allowed."""
+        column = self.column(role)
+        values = self.readable(role)
+        if column.cells.dtype == pl.Float32:
+            values = widened(column.cells.to_numpy())
+        if np.isnan(values).any():
+            if role == "cost" and (timed := measures(column.cells.cast(pl.String)))[1] == "s":
+                values = timed[0]
+            self.refuse(np.isnan(values) & ~column.empty, role, "is not a number. Correct it.")
+            if not may_be_empty:
+                zero = "" if role in COORDINATES else ", with 0 if that is meant"
+                self.refuse(column.empty, role, f"needs a number. Fill it in{zero}.")
+        self.refuse(np.abs(values) > LARGEST_NUMBER, role, "is too large. Use a finite number.")
+        if role not in COORDINATES:
+            self.refuse(values < 0, role, "is negative. Use zero or more.")
+        return values
+
+    def readable(self, role: str) -> Floats:
+        """NaN for each cell that is no number. A duration is in seconds."""
+        column = self.column(role)
+        cells = column.cells
+        if cells.dtype == pl.Duration:
+            return cells.dt.total_microseconds().cast(pl.Float64).to_numpy() / 1e6
+        cells = cells if cells.dtype.is_numeric() else cells.cast(pl.String)
+        values = cells.cast(pl.Float64, strict=False).to_numpy()
+        if cells.dtype != pl.String:
+            return values
+        odd = cells.filter(np.isnan(values)).drop_nulls().unique().str.strip_chars()
+        if (
+            self.decimal == ","
+            or not all(map(is_mark, odd))
+            or self._may_hold_thousands(role, cells)
+        ):
+            values = np.where(np.isinf(values), values, self._typed_numbers(role, cells))
+        if role in DEGREES and np.isnan(values).any():
+            values = np.where(np.isnan(values), angles(cells, DEGREES[role]), values)
+        return values
+
+    def _may_hold_thousands(self, role: str, cells: pl.Series) -> bool:
+        """Whether a point may be no decimal mark: `12.000` beside `900`, or with a currency."""
+        if self.decimal or self.grid.points == "sure" or role in DEGREES:
+            return False
+        if self.grid.points == "doubtful":
+            return bool(cells.str.contains(_THREE_DECIMALS).any())
+        sample = self.roles[role].sample
+        bare = [re.sub(CURRENCY, "", text) for text in sample]
+        dotted = [text for text in bare if re.match(_THREE_DECIMALS, text)]
+        small = [text for text in bare if re.fullmatch(r"[1-9]\d{0,2}", text)]
+        if not dotted or len(dotted) + len(small) + bare.count("0") < len(bare):
+            return False
+        return bare != sample or (bool(small) and any(text.endswith("0") for text in dotted))
+
+    def _typed_numbers(self, role: str, cells: pl.Series) -> Floats:
+        read = readings(cells)
+        if self.decimal and self.grid.points != "sure":
+            return read.point if self.decimal == "." else read.comma
+        values, unsure = np.where(np.isnan(read.point), read.comma, read.point), read.ambiguous
+        if role in DEGREES:  # no angle runs into the thousands
+            return np.where(unsure & (np.abs(read.comma) < np.abs(read.point)), read.comma, values)
+        has_comma = cells.str.contains(",", literal=True).fill_null(False).to_numpy()
+        if self.grid.points == "sure":
+            unsure = unsure & has_comma
+        if not unsure.any():
+            return values
+        marks = {self.decimal} if self.decimal else read.marks or self._marks
+        if not marks and not self._may_hold_thousands(role, cells) and self.grid.points == "likely":
+            unsure = unsure & has_comma
+        if len(marks) != 1 and unsure.any():
+            at = unsure.argmax()
+            meanings = f"could be {read.point[at]:g} or {read.comma[at]:g}"
+            raise self.error(at, role, f"{meanings}. Give --decimal point or --decimal comma.")
+        return np.where(unsure, read.comma, values) if marks == {","} else values
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        """The decimal marks that the table's other columns of numbers show."""
+        kinds = ROLES[self.name]
+        columns = (
+            one.cells
+            for role, one in self.roles.items()
+            if role not in kinds or kinds[role].kind in ("number", "count", "any")
+        )
+        return set().union(
+            *(readings(cells).marks for cells in columns if cells.dtype == pl.String)
+        )

@@ -1,0 +1,61 @@
+"""The words that a table's headers give, and its rows' names and groups."""
+
+import numpy as np
+import polars as pl
+
+from subcover._base.errors import InputError
+from subcover._problem.wording import Wording
+
+from ..words.lists import words
+from .rules import grouped
+from .sides import Side
+
+
+def wording_of(sets: Side, elements: Side, are_places: bool, are_areas: bool) -> Wording:
+    usual = (
+        ("unit", "feature")
+        if are_areas
+        else ("site", "place")
+        if are_places
+        else ("set", "element")
+    )
+    table = elements.table_with("profit")
+    return Wording(
+        _noun(sets, words("sets", "more_sets")) or usual[0],
+        _noun(elements, words("elements", "more_elements")) or usual[1],
+        table.roles["profit"].header if table else "",
+        _names(sets),
+        _names(elements),
+        _groups(sets),
+        _groups(elements),
+        has_text_ids=(_has_text_ids(sets), _has_text_ids(elements)),
+    )
+
+
+def _has_text_ids(side: Side) -> bool:
+    table = side.table_with("id")
+    return bool(table and table.grid.is_frame and table.roles["id"].cells.dtype == pl.String)
+
+
+def _noun(side: Side, nouns: frozenset[str]) -> str | None:
+    columns = (table.roles.get("id", table.roles.get(side.noun)) for table, _ in side.sources)
+    own = (word for column in columns if column for word in column.name.words)
+    return next((word for word in own if word in nouns - words("not_nouns")), None)
+
+
+def _names(side: Side) -> list[str] | None:
+    if not side.table_with("name"):
+        return None
+    names = np.full(len(side), "", object)
+    for table, rows in (source for source in side.own if "name" in source[0]):
+        names[rows] = table.roles["name"].texts.to_numpy()
+    return names.tolist()
+
+
+def _groups(side: Side) -> list[str] | None:
+    """None too if the column is unfit. Where that matters to the answer, it has been refused."""
+    try:
+        groups, group_of = grouped(side)
+    except InputError:
+        return None
+    return np.array([*groups.position, ""], object)[group_of].tolist() if len(groups) else None

@@ -1,0 +1,30 @@
+"""A second process that compiles the kernels that this one will probably need."""
+
+import atexit
+import subprocess
+import threading
+
+from subcover._base.accelerate import has_cache
+from subcover._base.child_processes import END_WITH_PARENT, start_python, stop
+from subcover._core.traits import Trait
+from subcover._problem.options import available_cores
+
+_lock = threading.Lock()
+_asked: set[Trait] = set()
+_helpers: list[subprocess.Popen[bytes]] = []
+
+
+def compile_aside(traits: Trait) -> None:
+    """One helper works at a time. It ends when it is done, or with this process."""
+    with _lock:
+        is_busy = any(helper.poll() is None for helper in _helpers)
+        if traits in _asked or is_busy or available_cores() < 2 or not has_cache():
+            return
+        _asked.add(traits)
+        code = (
+            f"{END_WITH_PARENT}; import {__package__}.warm_up as module; "
+            f"module.warm_up(module.Trait({traits.value}))"
+        )
+        if helper := start_python(["-c", code], subprocess.DEVNULL):
+            _helpers.append(helper)
+            atexit.register(stop, helper)

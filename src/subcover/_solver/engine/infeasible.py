@@ -1,0 +1,147 @@
+"""What shows without a search that no selection is allowed. `remedies.py` says what would help."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from subcover._base.arrays import Mask
+from subcover._base.clock import Clock
+from subcover._base.errors import show, show_some
+from subcover._base.tolerances import COST_ERROR, SUM_ERROR
+from subcover._core.constraint import NO_CONSTRAINTS
+from subcover._core.rules import NO_RULES
+from subcover._present.numbers import counted, format_number, percent
+from subcover._problem.data import ProblemData
+
+from ..relaxation.minimise import cheapest
+from .incumbent import proved
+from .islands import out_of_shape
+from .loads import bottlenecks
+from .run import Run
+from .standing import broken_rules
+
+ELEMENTS_EXPLAINED = 5
+
+
+def settle_feasibility(run: Run) -> Mask | None:
+    """A selection that is allowed but for the rules. If none can be, the run is told why."""
+    problem, part = run.problem, run.allowed
+    whole = replace(run.whole, limits=NO_RULES, group_targets=NO_RULES, constraints=NO_CONSTRAINTS)
+    if service := whole.service:
+        whole = replace(whole, service=service.without_groups())
+    chosen = ~problem.forbidden if not whole.has_budget else problem.forced
+    least = math.inf
+    if whole.has_budget and whole.objective(chosen) == math.inf:
+        # With a boundary, further sets can lower the cost of the forced ones.
+        added, least = cheapest(part.instance.costs, Clock())
+        chosen = part.expand(added)
+    if whole.objective(chosen) == math.inf:
+        is_over = whole.has_budget
+        run.fields, notes = _over_budget(run, chosen, least) if is_over else _out_of_reach(problem)
+        if problem.has_rules and run.fields["status"] == "infeasible":
+            rules = "rules" if problem.constraints else "limits and group targets"
+            if is_over:
+                notes.append(f"The budget is too small even without the {rules}.")
+            else:
+                most = percent(problem.coverage(chosen))
+                notes.append(f"Even without the {rules}, only {most} could be covered.")
+    elif hopeless := broken_rules(
+        replace(problem, capacity=None), problem.forced, ~problem.forbidden
+    ):
+        run.fields = {"status": "infeasible", "conflict": list(hopeless)}
+        notes = [_hopeless(name, *breach) for name, breach in hopeless.items()][:ELEMENTS_EXPLAINED]
+    elif reasons := _hopeless_constraints(problem):
+        run.fields, notes = {"status": "infeasible", "conflict": list(reasons)}, [*reasons.values()]
+    elif notes := out_of_shape(problem, whole):
+        run.pool.accept(proved(math.inf, "the islands"))  # trials then find what would help
+    elif (
+        run.whole.service
+        and problem.group_targets
+        and run.whole.service.served(~problem.forbidden)[1]
+    ):
+        run.pool.accept(proved(math.inf, "a flow"))  # trials then find the groups at fault
+        return None
+    else:
+        return chosen & problem.usable
+    run.notes += notes
+    return None
+
+
+def _hopeless_constraints(problem: ProblemData) -> dict[str, str]:
+    reasons = {
+        one.label: one.hopeless(problem.forced, problem.usable, problem.sets)
+        for one in problem.constraints
+    }
+    return {label: reason for label, reason in reasons.items() if reason}
+
+
+def _hopeless(name: str, kind: str, asked: float, reached: float) -> str:
+    if kind == "at_most":
+        return (
+            f"{show(name)} is {format_number(reached, 'up')} for the forced sets alone, and may "
+            f"be at most {format_number(asked)}."
+        )
+    if kind == "at_least":
+        return (
+            f"{show(name)} is {format_number(reached, 'down')} with every allowed set, and must be "
+            f"at least {format_number(asked)}."
+        )
+    return (
+        f"{show(name)} is at {percent(reached)} with every allowed set, not {percent(asked, 'up')}."
+    )
+
+
+def _over_budget(run: Run, chosen: Mask, bound: float) -> tuple[dict[str, Any], list[str]]:
+    """`chosen` is the cheapest selection found, and `bound` a proved floor on any."""
+    problem, budget = run.problem, run.options.budget or 0
+    forced, cost = problem.sets.at(np.flatnonzero(problem.forced)), problem.costs.value(chosen)
+    least = min(cost, bound * (1 + COST_ERROR))
+    note = f"The forced sets ({show_some(forced)}) cost at least {format_number(least, 'down')}."
+    if not problem.has_rules:
+        note += f" Raise the budget to {format_number(cost, 'up')}, or force fewer sets."
+    is_proved = bound > budget or run.allowed.instance.costs.is_monotone
+    return {"status": "infeasible" if is_proved else "unknown"}, [note]
+
+
+def _out_of_reach(problem: ProblemData) -> tuple[dict[str, Any], list[str]]:
+    """The result's fields and notes for a target that even every allowed set misses."""
+    allowed, pairs = ~problem.forbidden, problem.pairs
+    available = pairs.held(allowed)
+    short = np.flatnonzero(available < problem.least_held)
+    weightiest = short[np.argsort(-problem.profit[short], kind="stable")]
+    columns = (problem.requirement, available, pairs.held(~allowed), problem.profit)
+    shortfalls = [
+        {
+            "element": id_,
+            "requirement": int(needs) if needs % 1 == 0 else needs,
+            "available": has,
+            "forbidden": barred,
+            "profit": profit,
+        }
+        for id_, needs, has, barred, profit in zip(
+            problem.elements.at(weightiest),
+            *(column[weightiest].tolist() for column in columns),
+            strict=True,
+        )
+    ]
+    notes = bottlenecks(problem)
+    notes += [f"{counted(len(short), 'element')} cannot be covered."] * bool(
+        len(short) or not notes
+    )
+    for fault in shortfalls[:ELEMENTS_EXPLAINED]:
+        barred = (
+            f", and {format_number(fault['forbidden'])} forbidden" if fault["forbidden"] else ""
+        )
+        needs = (
+            format_number(fault["requirement"], "up")
+            if pairs.has_amounts
+            else counted(math.ceil(fault["requirement"] * (1 - SUM_ERROR)), "set")
+        )
+        notes.append(
+            f"{show(fault['element'])} needs {needs} and has "
+            f"{format_number(fault['available'], 'down')}{barred}."
+        )
+    fields = {"uncoverable": problem.elements.at(short), "shortfalls": shortfalls}
+    return {"status": "infeasible", **fields}, notes

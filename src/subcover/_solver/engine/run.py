@@ -1,0 +1,198 @@
+"""One run: its clock, its workers, and the result that its incumbent amounts to."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from subcover._base.arrays import Mask
+from subcover._base.clock import run_time
+from subcover._base.finishing import finishing_within, is_overdue, keeping_the_answer
+from subcover._base.tolerances import is_proved
+from subcover._core.subproblem import Subproblem
+from subcover._core.traits import Trait
+from subcover._present.assumptions import assumptions
+from subcover._problem.costs.oracle import OracleCalls
+from subcover._problem.data import ProblemData
+from subcover._problem.options import Options
+from subcover._results.result import Progress, Result
+
+from .board import Board
+from .checker import SolutionChecker
+from .incumbent import Incumbent, proved
+from .loads import TRIPS_CUT_SHORT, load_lines
+from .patch_lines import patch_lines, unruled_line
+from .standing import rule_lines
+from .threads import ThreadPool, Worker
+
+WORK_PER_CALL = 3e4
+GRACE = 0.7  # seconds past the time limit, for finishing work
+TRIP_SECONDS, MOST_FOR_FINISHING = 5e-6, 0.25  # per chosen pair; of the time limit
+CUT_SHORT = (
+    "The run ended before it had built a first plan of its own, so this one may be far from the "
+    "best. Allow more time."
+)
+ORACLE_NOTE = (
+    "The cost function was only spot-checked. Bounds and guarantees rest on your word that it "
+    "is submodular, and monotone where declared."
+)
+
+Watcher = Callable[["Run", Progress], None]
+
+
+class Run:
+    def __init__(
+        self, problem: ProblemData, options: Options, started: float, watcher: Watcher | None = None
+    ) -> None:
+        self.problem, self.options, self.watcher = problem, options, watcher
+        self.oracle = OracleCalls(problem.oracles, problem.sets) if problem.oracles else None
+        self.step, floor, traits = self._prepare()
+        self.pool = ThreadPool(options, started, self.watch, self.step, traits)
+        self.pool.accept(proved(floor, "the objective's range"))
+        self.notes = self.pool.notes
+        self.notes += [ORACLE_NOTE] if self.oracle else []
+        self.fields: dict[str, Any] = {}  # what a method adds to the result
+        self.unruled: tuple[Mask | None, float] = (None, 1.0)  # and its gap, with no patch rules
+        self.grace, self.has_first_answer = GRACE, False
+        self.overtime = 0.0  # seconds past its limit that a first answer may take
+        self.before_finishing: Callable[[], None] = lambda: None
+        self._history: list[Progress] = []
+        self._measured: tuple[Mask | None, dict[str, float], float] = (None, {}, 0.0)
+
+    def _prepare(self) -> tuple[float, float, Trait]:
+        """Returns the objective's step, its floor, and the traits to compile for."""
+        problem = self.problem
+        self.whole = problem.instance(self.options.budget)
+        self.allowed = Subproblem.whole(self.whole).restricted(problem.usable, problem.forced)
+        self.checker = SolutionChecker(self.whole, problem.forced, self.oracle)
+        rest = self.allowed.instance
+        return 0.0 if self.oracle else rest.step, rest.floor, self.whole.traits
+
+    def work(self, job: Callable[[Board], object], count: int = 1) -> None:
+        """One phase of the run. An oracle is called from the caller's thread alone."""
+        oracle = self.oracle
+        if oracle is None:
+            return self.pool.run(lambda worker: job(Board(worker, self.checker)), count)
+
+        def watching_each_call(worker: Worker) -> None:
+            oracle.before_call = lambda: worker.tick(WORK_PER_CALL)
+            try:
+                job(Board(worker, self.checker))
+            finally:
+                oracle.before_call = lambda: None
+
+        return self.pool.run(watching_each_call, inline=True)
+
+    def leave_time_to_finish(self) -> None:
+        """End the search early if shortening the trips would take longer than the grace."""
+        problem, chosen = self.problem, self.pool.incumbent.chosen
+        if problem.service and chosen is not None and (problem.distances or problem.positions):
+            pairs = np.diff(problem.pairs.by_set.indptr)[chosen].sum()
+            wanted = max(TRIP_SECONDS * pairs - self.grace, 0)
+            self.pool.deadline -= min(wanted, MOST_FOR_FINISHING * self.options.seconds)
+
+    def finished(self) -> Result:
+        """The last result. The watcher may save it before any finishing work."""
+        pool, options, chosen = self.pool, self.options, self.pool.incumbent.chosen
+        with keeping_the_answer() as signalled:
+            if self.problem.service and chosen is not None and not pool.interrupted and self.grace:
+                with finishing_within(pool.started + options.seconds + self.grace - run_time()):
+                    if not is_overdue():
+                        self.before_finishing()
+                        self.problem.assignment(chosen, improves=True)
+            result = self.result()
+        pool.interrupted |= signalled.is_set()
+        return replace(result, interrupted=pool.interrupted)
+
+    @finishing_within(0)
+    def result(self, incumbent: Incumbent | None = None) -> Result:
+        """As it stands, and quickly."""
+        incumbent, budget = incumbent or self.pool.incumbent, self.options.budget
+        known: dict[str, Any] = {
+            "target": self.problem.target if budget is None else None,
+            "budget": budget,
+            "method": self.options.method,
+            "seed": self.options.seed,
+            "assumptions": assumptions(self.problem),
+            "warnings": self.problem.warnings(budget is not None),
+            "notes": list(self.notes),
+            "input_notes": list(self.problem.notes),
+            "interrupted": self.pool.interrupted,
+        }
+        known |= rule_lines(self.problem, incumbent.chosen)
+        known["status"] = "infeasible" if incumbent.bound == math.inf else "unknown"
+        if incumbent.chosen is not None:
+            known |= self._answer(incumbent, incumbent.chosen)
+            if self.problem.service and not self.problem.assignment(incumbent.chosen).is_shortest:
+                known["notes"].append(TRIPS_CUT_SHORT)
+        if self.oracle:
+            known["oracle_calls"] = self.oracle.count
+        return Result(**known | self.fields, seconds=run_time() - self.pool.started)
+
+    def _answer(self, incumbent: Incumbent, chosen: Mask) -> dict[str, Any]:
+        now = self._progress(incumbent)
+        unproved = "feasible" if incumbent.value < math.inf else "relaxed"
+        answer = {
+            "status": "optimal"
+            if is_proved(incumbent.value, incumbent.bound, self.step)
+            else unproved,
+            "selected": self.problem.sets.at(np.flatnonzero(chosen)),
+            "cost": now.cost,
+            "coverage": now.coverage,
+            "lower_bound": now.lower_bound,
+            "coverage_bound": now.coverage_bound,
+            "cost_by_term": self._measure(chosen)[0],
+            "history": [*self._history, now],
+        }
+        answer |= self._details(chosen)
+        if now.cost is not None and now.lower_bound is not None:
+            size = max(abs(now.cost), -now.lower_bound)
+            answer["gap"] = (now.cost - now.lower_bound) / size if size else 0.0
+        elif now.coverage is not None and (most := now.coverage_bound) is not None:
+            answer["gap"] = (most - now.coverage) / most if most else 0.0
+        return answer
+
+    def _details(self, chosen: Mask) -> dict[str, Any]:
+        answer = {**load_lines(self.problem, chosen), "patches": patch_lines(self.problem, chosen)}
+        if (free := self.unruled[0]) is not None:
+            unruled = self.problem.without_patch_rules.instance(self.options.budget)
+            free = min(chosen, free, key=unruled.objective)
+            answer["without_patch_rules"] = unruled_line(self.problem, free, self.unruled[1])
+        if blm := self.problem.blm:
+            answer |= {"blm": blm.weight, "boundary_length": blm.length(chosen)}
+        return answer
+
+    def _measure(self, chosen: Mask) -> tuple[dict[str, float], float]:
+        if self._measured[0] is not chosen:
+            terms = self.problem.cost_by_term(
+                chosen, self.oracle.each(chosen) if self.oracle else ()
+            )
+            self._measured = (chosen, terms, self.problem.coverage(chosen))
+        return self._measured[1:]
+
+    def _progress(self, incumbent: Incumbent) -> Progress:
+        seconds = run_time() - self.pool.started
+        if incumbent.chosen is None:
+            return Progress(seconds, None, None, None)
+        terms, coverage = self._measure(incumbent.chosen)
+        cost = math.fsum(terms.values())
+        is_best = is_proved(incumbent.value, incumbent.bound, self.step)
+        if self.options.budget is None:
+            # Negative weights between zones cancel, so two counts of a cost can differ in sign.
+            bound = incumbent.bound if incumbent.value == math.inf else min(incumbent.bound, cost)
+            return Progress(seconds, cost, coverage, cost if is_best else bound)
+        most = coverage if is_best else min(max(coverage, -incumbent.bound / self.whole.total), 1.0)
+        return Progress(seconds, cost, coverage, None, most)
+
+    def watch(self) -> None:
+        now = self._progress(self.pool.incumbent)
+        if now.cost is not None and (not self._history or _differ(self._history[-1], now)):
+            self._history.append(now)
+        if self.watcher:
+            self.watcher(self, now)
+
+
+def _differ(old: Progress, new: Progress) -> bool:
+    return vars(old) | {"seconds": 0} != vars(new) | {"seconds": 0}

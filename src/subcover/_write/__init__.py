@@ -1,0 +1,1 @@
+"""From problems and answers to files, and saved answers back."""

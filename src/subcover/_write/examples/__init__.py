@@ -1,0 +1,1 @@
+"""The examples that the command and the page offer."""

@@ -1,0 +1,1 @@
+"""Answers as Marxan's output files."""

@@ -1,0 +1,172 @@
+"""Read a selection back: a saved result in any format, or a plain list of sets."""
+
+import csv
+import io
+import re
+from pathlib import Path
+from typing import Any
+
+from subcover._base.errors import InputError, located
+from subcover._files.map_kinds import MapFile, kind_of, require_gis
+from subcover._files.sheets import unguarded
+from subcover._files.source import PathLike, is_workbook, name_of, read_bytes
+from subcover._files.strict_json import parse_json
+from subcover._files.text import as_utf8
+from subcover._problem.data import ProblemData
+from subcover._problem.zoning import Zoning
+from subcover._read.problems.problem_json import check_format, text_ids
+from subcover._verify.check import Stated
+
+LIST_HEADERS = ("id", "set", "sets", "selected")
+CHOICE_HEADERS = ("selected", "chosen", "solution", "open", "include")
+
+
+def read_selections(path: PathLike, problem: ProblemData) -> list[Stated]:
+    """The ids are the problem's own objects where it has them."""
+    with located(name_of(path)):
+        data = read_bytes(path)
+        if kind := kind_of(data):
+            stated = [stated_as(_from_map(MapFile(kind, str(path), None, data), problem))]
+        elif is_workbook(data):
+            stated = _from_workbook(data)
+        elif re.match(rb'\s*(?:\{|\[\s*[\]"\d-])', text := as_utf8(data)):
+            stated = _from_json(parse_json(text))
+        elif own := re.match(rb'"?kind"?([,;\t])"?id"?\1', text):
+            stated = _from_sheet(text, own[1].decode())
+        elif problem.zoning and (zones := _from_zone_table(text.decode(), problem.zoning)):
+            stated = [stated_as(zones)]
+        else:
+            stated = [Stated(_from_list(text, problem, Path(path).suffix == ".sol"), {})]
+    by_text = {str(id_): id_ for id_ in problem.sets.items}
+    return [_with_own_ids(one, by_text, problem) for one in stated]
+
+
+def stated_as(given: list[Any] | dict[Any, str]) -> Stated:
+    """Some ids, or zones by id."""
+    return Stated(
+        list(given), {"zones": given, "selected": None} if isinstance(given, dict) else {}
+    )
+
+
+def _with_own_ids(stated: Stated, by_text: dict[str, Any], problem: ProblemData) -> Stated:
+    claims, zones = stated.claims, stated.claims.get("zones")
+    if problem.zoning and isinstance(zones, dict):
+        claims = claims | {"zones": {by_text.get(id_, id_): zone for id_, zone in zones.items()}}
+    return stated._replace(ids=[by_text.get(id_, id_) for id_ in stated.ids], claims=claims)
+
+
+def _from_zone_table(text: str, zoning: Zoning) -> dict[str, str] | None:
+    """Each row is a set, and its zone's name or its number in Marxan with Zones."""
+    rows = [row for row in _rows(text, max(",;\t", key=text.count)) if any(row)]
+    if not rows or set(map(len, rows)) != {2}:
+        return None
+    names = dict(zip(map(str, zoning.numbers), zoning.names, strict=True))
+    names |= {name: name for name in zoning.names}
+    rows = [[cell.strip() for cell in row] for row in rows]
+    has_header = rows[0][1] not in names and not rows[0][1].isdecimal()
+    return {id_: names.get(zone, zone) for id_, zone in rows[has_header:]}
+
+
+def _from_map(file: MapFile, problem: ProblemData) -> list[str] | dict[str, str]:
+    require_gis("this is a map. Reading it")
+    from .maps.outputs import selection_in
+
+    return selection_in(file, problem)
+
+
+def _rows(text: str, separator: str) -> list[list[str]]:
+    try:
+        return list(csv.reader(io.StringIO(text), delimiter=separator))
+    except csv.Error as error:
+        raise InputError(f"the CSV cannot be read ({error}). Save it again.") from None
+
+
+def _from_sheet(text: bytes, separator: str) -> list[Stated]:
+    rows = _rows(text.decode(), separator)
+    sets = [list(map(unguarded, row)) for row in rows if len(row) > 1 and row[0] == "set"]
+    if "zone" not in rows[0]:
+        return [Stated([row[1] for row in sets], {})]
+    at = rows[0].index("zone")
+    return [stated_as({row[1]: "".join(row[at : at + 1]) for row in sets})]
+
+
+def _from_table(text: str, known: set[str]) -> list[str] | None:
+    """The column that holds sets. If another marks the chosen ones, just those rows."""
+    for separator in ",;\t":
+        rows = [[cell.strip() for cell in row] for row in _rows(text, separator) if any(row)]
+        if len(rows) < 2 or len(rows[0]) < 2 or len(set(map(len, rows))) > 1:
+            continue
+        columns = list(zip(*rows, strict=True))
+        ids = max(columns, key=lambda column: len(known & set(column)))
+        if known.isdisjoint(ids):
+            continue
+        marks = [one for one in columns if one is not ids and one[0].casefold() in CHOICE_HEADERS]
+        is_chosen = [
+            cell.casefold() not in ("", "0", "0.0", "no", "false") for cell in (marks or [ids])[0]
+        ]
+        return [
+            id_
+            for at, id_ in enumerate(ids)
+            if is_chosen[at] and (at or (id_ in known and not marks))
+        ]
+    return None
+
+
+def _from_list(text: bytes, problem: ProblemData, is_solution: bool) -> list[str]:
+    if re.match(rb'"?(?:target|alternative|blm|budget)"?[,;\t]"?(?:status|cost)', text):
+        raise InputError(
+            "a curve or alternatives can be read back only from .json. Save it as that."
+        )
+    lines = [line.strip() for line in text.decode().split("\n") if line.strip()]
+    if problem.is_pace or is_solution:
+        lines = [line for line in lines if not line.startswith("c")]
+        if lines[:1] == [str(len(lines) - 1)]:
+            return lines[1:]
+        if is_solution:
+            raise InputError(
+                "a PACE solution starts with the number of sets listed. Correct that line."
+            )
+    known = set(map(str, problem.sets.items))
+    if not known.issuperset(lines) and (column := _from_table(text.decode(), known)) is not None:
+        return column
+    if lines and lines[0] not in known and lines[0].casefold() in LIST_HEADERS:
+        del lines[0]
+    if len(lines) == 1 and lines[0] not in known:
+        lines = re.split(r"\s*[,;]\s*" if re.search("[,;]", lines[0]) else r"\s+", lines[0])
+    return [line if line in known else line.strip('"') for line in lines]
+
+
+def _from_json(document: Any) -> list[Stated]:
+    if not isinstance(document, dict):
+        return [Stated(text_ids(document, "the selection"), {})]
+    check_format(document)
+    if isinstance(document.get("zones"), dict) and not document.keys() & {"selected", "sets"}:
+        return [stated_as(document["zones"])]
+    parts = document.get("points", document.get("alternatives"))
+    results = parts if isinstance(parts, list) else [document]
+    if not all(isinstance(result, dict) and "selected" in result for result in results):
+        raise InputError(
+            "this is no result: it has no 'selected'. Give a result or a list of sets."
+        )
+    return [
+        Stated(text_ids(result["selected"], "'selected'"), result, result is not document)
+        for result in results
+        if result is document or result.get("status") not in ("infeasible", "unknown")
+    ]
+
+
+def _from_workbook(data: bytes) -> list[Stated]:
+    from subcover._read.survey.workbook import Workbook
+
+    book = Workbook(data)
+    sheets = [name for name in book.sheets if re.fullmatch(r"selected( \d+)?", name)]
+    if not sheets:
+        raise InputError("the workbook has no sheet 'selected'. Put the ids there, under a header.")
+    tables = [book.sheet(name).cells for name in sheets]
+    ids = [id_ for table in tables for column in table[:1] for id_ in column[1:]]
+    zones = [
+        one for table in tables for own in table if len(own) and own[0] == "zone" for one in own[1:]
+    ]
+    if len(zones) == len(ids) > 0:
+        return [stated_as({id_: zone for id_, zone in zip(ids, zones, strict=True) if id_})]
+    return [Stated([id_ for id_ in ids if id_], {})]
