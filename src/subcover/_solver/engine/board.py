@@ -3,23 +3,29 @@
 import math
 from collections.abc import Iterable
 from functools import reduce
+from typing import Generic, TypeVar
 
-from subcover._base.arrays import Mask
+from subcover._base.arrays import Array, Mask
 from subcover._base.clock import CALL_WORK
+from subcover._core.model import Model
 from subcover._core.subproblem import Subproblem
 
 from ..exact.enumeration import best_of_all, can_enumerate
 from ..search.state import Found
-from .checker import SolutionChecker
+from .checker import Checker, SolutionChecker
 from .incumbent import Incumbent, proved
 from .threads import Worker
 
 RECOUNT_SECONDS = 4e-8  # between recounts, per pair
 WORK_PER_SELECTION = 50  # of an enumeration
 
+_Checker = TypeVar("_Checker", bound=Checker)
 
-class Board:
-    def __init__(self, worker: Worker, checker: SolutionChecker) -> None:
+
+class ModelBoard(Generic[_Checker]):
+    """For the plans of any model."""
+
+    def __init__(self, worker: Worker, checker: _Checker) -> None:
         self.worker, self.checker = worker, checker
 
     @property
@@ -28,6 +34,20 @@ class Board:
 
     def publish(self, news: Incumbent) -> None:
         self.worker.publish(news)
+
+    def submit(self, plan: Array) -> float:
+        """Publish a plan of the whole problem, and return its objective."""
+        self.publish(verdict := self.checker.verdict(plan))
+        return verdict.value
+
+    def prove_on(self, model: Model, bound: float, source: str) -> None:
+        """Publish a bound from a model that is known to hold an optimum."""
+        is_empty = bound == math.inf  # so only a plan at a tolerance's very edge can be known
+        self.publish(proved(self.incumbent.value if is_empty else model.rounded_up(bound), source))
+
+
+class Board(ModelBoard[SolutionChecker]):
+    """For selections, which also come from subproblems."""
 
     @property
     def best_or_nearest(self) -> Mask:
@@ -43,8 +63,7 @@ class Board:
 
     def offer(self, part: Subproblem, chosen: Mask) -> float:
         """Publish a subproblem's selection, and return its objective."""
-        self.publish(verdict := self.checker.verdict(part.expand(chosen)))
-        return verdict.value
+        return self.submit(part.expand(chosen))
 
     def is_improvement(self, merit: float) -> bool:
         """By more than a bonus for spare profit could account for."""
@@ -73,10 +92,7 @@ class Board:
         return best
 
     def prove(self, part: Subproblem, bound: float, source: str) -> None:
-        """Publish a bound from a subproblem that is known to hold an optimum."""
-        is_empty = bound == math.inf  # so only a selection at a tolerance's very edge can be known
-        bound = self.incumbent.value if is_empty else part.instance.rounded_up(bound)
-        self.publish(proved(bound, source))
+        self.prove_on(part.instance, bound, source)
 
     def settle(self, part: Subproblem) -> bool:
         """Prove the optimum by enumeration, if the subproblem that holds it is small enough."""

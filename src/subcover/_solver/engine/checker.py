@@ -2,18 +2,28 @@
 
 import math
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
-from subcover._base.arrays import Mask
+from subcover._base.arrays import Array, Mask
 from subcover._base.tolerances import is_proved
 from subcover._core.instance import Instance
+from subcover._core.model import Model
 from subcover._problem.costs.oracle import OracleCalls
 
 from ..exact.enumeration import can_enumerate
 from ..search.greedy import pruned
 from ..search.state import Space
 from .incumbent import Elite, Incumbent
+
+
+class Checker(Protocol):
+    @property
+    def whole(self) -> Model: ...
+
+    def verdict(self, plan: Array, /) -> Incumbent:
+        """The plan with its recounted value or, if it is not allowed, how far it misses."""
 
 
 class SolutionChecker:

@@ -4,12 +4,14 @@ import math
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cached_property, partial
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from subcover._base.arrays import Floats, Mask
 from subcover._base.clock import SET_UP_WORK
 from subcover._core.subproblem import Subproblem
+from subcover._core.traits import Trait
 
 from ..exact.tree import Tree
 from ..presolve.rounds import reduced
@@ -19,7 +21,7 @@ from ..search.bundles import Bundles, with_whole_bundles
 from ..search.greedy import greedy
 from ..search.schedule import Schedule
 from ..search.state import Found, Space, merit
-from .board import Board
+from .board import Board, ModelBoard
 from .incumbent import Elite, Incumbent, best_first
 
 POOL_SIZE = 8  # per worker
@@ -29,6 +31,8 @@ HIGH_REQUIREMENT = 5
 SETS_PER_ELEMENT = 3  # with more elements than this allows, too few choices of them can be tried
 FEWEST_CHOSEN, LARGEST_CORE = 10, 0.8  # the second is a fraction of all sets
 IN_USE = 1e-3  # the least value in the LP solution that counts
+
+_Board = TypeVar("_Board", bound=ModelBoard[Any])
 
 
 def core_of(lp: LpSolution, chosen: Mask, factor: float) -> Mask:
@@ -41,18 +45,39 @@ def core_of(lp: LpSolution, chosen: Mask, factor: float) -> Mask:
     return free
 
 
-class SearchContext:
-    """All masks here are of the whole problem, so that they pass between subproblems."""
+class Context(Generic[_Board]):
+    """What the scheduler needs, for any model."""
 
-    def __init__(self, board: Board, part: Subproblem, space: Space) -> None:
-        self.board, self.worker, self.part, self.space = board, board.worker, part, space
-        self.gained = 0.0  # by how much in all it has beaten the pool's best
-        self._pool: list[Elite] = []
-        self._best: tuple[Mask | None, Elite] | None = None
+    def __init__(self, board: _Board, traits: Trait) -> None:
+        self.board, self.worker, self.traits = board, board.worker, traits
+        self.gained = 0.0  # by how much in all it has beaten the best
 
     @property
     def lp(self) -> LpSolution | None:
         return self.board.incumbent.lp
+
+    def uses(self, name: str) -> bool:
+        return name not in self.worker.pool.options.switched_off
+
+    @contextmanager
+    def counted_as(self, name: str) -> Iterator[None]:
+        began, before = self.worker.now, self.board.incumbent
+        try:
+            yield
+        finally:
+            after = self.board.incumbent
+            improved = bool(after.value < before.value or after.bound > before.bound)
+            self.worker.pool.statistics[name].add_turn(self.worker.now - began, improved)
+
+
+class SearchContext(Context[Board]):
+    """All masks here are of the whole problem, so that they pass between subproblems."""
+
+    def __init__(self, board: Board, part: Subproblem, space: Space) -> None:
+        super().__init__(board, part.instance.traits)
+        self.part, self.space = part, space
+        self._pool: list[Elite] = []
+        self._best: tuple[Mask | None, Elite] | None = None
 
     @property
     def best(self) -> Elite:
@@ -92,19 +117,6 @@ class SearchContext:
         pairs = self.part.instance.pairs
         are_few = 0 < SETS_PER_ELEMENT * pairs.element_count <= pairs.set_count
         return are_few and (pairs.has_amounts or self.has_high_requirements)
-
-    def uses(self, name: str) -> bool:
-        return name not in self.worker.pool.options.switched_off
-
-    @contextmanager
-    def counted_as(self, name: str) -> Iterator[None]:
-        began, before = self.worker.now, self.board.incumbent
-        try:
-            yield
-        finally:
-            after = self.board.incumbent
-            improved = bool(after.value < before.value or after.bound > before.bound)
-            self.worker.pool.statistics[name].add_turn(self.worker.now - began, improved)
 
     def is_similar(self, first: Mask, second: Mask) -> bool:
         size = np.count_nonzero(first) - np.count_nonzero(self.part.fixed)

@@ -10,14 +10,12 @@ from .context import SearchContext
 REWARD, PENALTY = 2.5, 0.6  # factors on the weight, after a turn with and without a gain
 
 
-class Procedure(ABC):
+class Scheduled(ABC):
+    """A procedure of any model."""
+
     name: ClassVar[str]
     supports: ClassVar[Trait]  # it is off for an instance with any other trait
     weight = 1.0  # its claim on the time, against the others' weights
-
-    def __init__(self, context: SearchContext) -> None:
-        self.context, self.board, self.part = context, context.board, context.part
-        self.worker, self.rng = context.worker, context.worker.rng
 
     @property
     def is_ready(self) -> bool:
@@ -37,7 +35,7 @@ class Procedure(ABC):
         """Set the weight after a turn."""
 
 
-class Heuristic(Procedure):
+class Adaptive(Scheduled):
     """Its weight follows its success, as in adaptive large neighbourhood search."""
 
     least_weight, most_weight = 0.05, 2.0
@@ -45,3 +43,15 @@ class Heuristic(Procedure):
     def learn(self, improved: bool) -> None:
         weight = self.weight * (REWARD if improved else PENALTY)
         self.weight = min(max(weight, self.least_weight), self.most_weight)
+
+
+class Procedure(Scheduled):
+    """One that works on selections."""
+
+    def __init__(self, context: SearchContext) -> None:
+        self.context, self.board, self.part = context, context.board, context.part
+        self.worker, self.rng = context.worker, context.worker.rng
+
+
+class Heuristic(Adaptive, Procedure):
+    """One that looks for better selections."""

@@ -8,37 +8,25 @@ import numpy as np
 
 from subcover._base.arrays import Floats, Indices, Mask, frozen, mask_of
 from subcover._base.clock import Clock
-from subcover._base.tolerances import HIGHS_ERROR, SMALLEST_GAIN, is_proved
+from subcover._base.tolerances import SMALLEST_GAIN
 from subcover._core.constraint import Cuts
+from subcover._core.instance import Instance
 
 from ..relaxation.chords import first_knots, with_chords
 from ..relaxation.formulation import Formulation
-from ..relaxation.highs import Reply, borrowed, power_of_two_scale
 from ..relaxation.lovasz import SetFunction
 from ..relaxation.relax import cutting_planes
 from ..relaxation.separation import HullRows, VertexRows
 from .conditioning import on_grid
+from .highs_driver import HighsDriver, Posed
 from .nested_elements import cancelled, needing_one_set, nests
 
-OBJECTIVE_SIZE = 2.0**20
 NESTING_FRACTION = 0.02  # of the time
 COARSE_STEP = 1e-5  # of the objective's range; a finer one needs a finer test of wholeness
-FINE_SETTINGS = {"mip_feasibility_tolerance": 1e-9}
 NO_PAIRS = frozen(np.zeros(0, np.int64))
-# Our search has done the work of HiGHS's heuristics, so it spends its time on the tree.
-SETTINGS = {
-    "mip_heuristic_effort": 0.0,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_allow_cut_separation_at_nodes": False,
-    "mip_pscost_minreliable": 2,
-    "mip_pool_soft_limit": 100,
-}
 
 
-class IntegerProgram:
+class IntegerProgram(HighsDriver[Instance]):
     """Where it is only a relaxation, as for a power or an oracle, it is refined in rounds."""
 
     def __init__(
@@ -48,8 +36,8 @@ class IntegerProgram:
         offer: Callable[[Mask], object],
         hull_pairs: Indices = NO_PAIRS,
     ) -> None:
-        self.cost, self.instance, self.offer = cost, cost.part.instance, offer
-        self.best, self.value = start, self._objective(start)
+        self.cost = cost
+        super().__init__(cost.part.instance, start, offer)
         self.step = 0.0 if cost.oracle else self.instance.step
         self._knots, self._hull_pairs = first_knots(cost.table).plus(cost.table, start), hull_pairs
         self._refused: list[Mask] = []
@@ -82,37 +70,16 @@ class IntegerProgram:
             yield bound
 
     def bounds(self, clock: Clock, seconds: float, behind: float | None = None) -> Iterator[float]:
-        """Solve, yielding bounds. The last equals `value` if that is proved optimal.
-
-        Given the bound that is `behind` it, HiGHS gives up if it gains too slowly on `value`.
-        """
-        until = clock.now + seconds
         # Without rules a start is allowed, unless rounding has tipped it over its limit.
-        while self.value < math.inf or self.instance.is_constrained:
-            reply = self._solve(clock, until - clock.now, behind)
-            chosen = None if reply.point is None else self._take(reply.point)
-            bound = max(self.instance.floor, reply.bound)
-            # A bound above a known selection means that HiGHS has gone wrong.
-            if bound > self.value + SMALLEST_GAIN * abs(self.value):
-                return
-            if self.step:
-                bound = self.instance.rounded_up(bound)
-            elif reply.solved and self.value - bound <= self._resolution():
-                bound = self.value
-            yield min(bound, self.value)
-            if chosen is None or not reply.solved or is_proved(self.value, bound, self.step):
-                return
-            if not self._refine(chosen):
-                return
-            clock.tick()
+        if self.value < math.inf or self.instance.is_constrained:
+            yield from super().bounds(clock, seconds, behind)
 
     def _resolution(self) -> float:
         return (
             SMALLEST_GAIN * self.value if self.cost.oracle else self.instance.resolution(self.value)
         )
 
-    def _solve(self, clock: Clock, seconds: float, behind: float | None) -> Reply:
-        """The reply's bound allows for HiGHS's tolerances."""
+    def _posed(self, clock: Clock, seconds: float) -> Posed:
         formulation, is_partial = self.formulation, self.instance.partial_credit
         simple = needing_one_set(self.instance, formulation.optional)
         if self._nested is None:
@@ -130,28 +97,12 @@ class IntegerProgram:
             # Every column is 0 or 1 here, and clipping keeps one huge cost from drowning the rest.
             program = replace(program, cost=np.minimum(program.cost, 2 * room))
         size = max(room, savings, float(program.cost.max(initial=0)))
-        scale, error = power_of_two_scale(size, OBJECTIVE_SIZE), HIGHS_ERROR * size
         integer = mask_of(formulation.covered_column[formulation.optional], len(program.cost))
         integer &= not is_partial
         integer[formulation.covered_column[simple]] = False  # whole sets make these whole
         integer[: self.cost.count] = True
-        gap = max(0.98 * self.step - 2 * error, 0) * scale
-        options = {"mip_rel_gap": 0.0, "mip_abs_gap": gap} | (SETTINGS if has_start else {})
-        if not is_coarse or self.step < COARSE_STEP * size:
-            options |= FINE_SETTINGS
-        with borrowed() as highs:
-            reply = highs.solve(
-                program,
-                clock,
-                seconds,
-                scale,
-                integer=integer,
-                start=self._point(self.best) if has_start else None,
-                options=options,
-                improved=self._take,
-                course=None if behind is None else (behind, self.value - self.step),
-            )
-        return reply._replace(bound=reply.bound - error)
+        is_fine = not is_coarse or self.step < COARSE_STEP * size
+        return Posed(program, integer, size, is_fine, self._point(self.best) if has_start else None)
 
     def _point(self, chosen: Mask) -> Floats:
         formulation, optional = self.formulation, self.formulation.optional
@@ -160,21 +111,10 @@ class IntegerProgram:
         point[formulation.covered_column[optional]] = self.instance.covered(chosen)[optional]
         return point
 
-    def _take(self, point: Floats) -> Mask:
-        chosen = point[: self.cost.count] > 0.5
-        if self.adopt(chosen):
-            self.offer(chosen)
-        return chosen
-
-    def adopt(self, chosen: Mask) -> bool:
-        """Make a selection the one to beat, if it is better."""
-        if (value := self._objective(chosen)) >= self.value:
-            return False
-        self.best, self.value = chosen, value
-        return True
+    def _plan(self, point: Floats) -> Mask:
+        return point[: self.cost.count] > 0.5
 
     def _refine(self, chosen: Mask) -> bool:
-        """Correct the program for a selection that it misjudged, if that can still be done."""
         if self._add_cuts(chosen):
             return True
         if any(np.array_equal(chosen, refused) for refused in self._refused):

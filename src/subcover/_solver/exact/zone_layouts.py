@@ -13,7 +13,7 @@ from subcover._core.zone_instance import ZoneInstance
 from ..relaxation.highs import Reply, borrowed, power_of_two_scale
 from ..relaxation.zone_program import WORK_PER_ENTRY, ZoneProgram
 from .conditioning import on_grid
-from .integer_program import FINE_SETTINGS, OBJECTIVE_SIZE, SETTINGS
+from .highs_driver import FINE_SETTINGS, OBJECTIVE_SIZE, SETTINGS
 
 MOST_CELLS = 2e6
 
