@@ -94,7 +94,7 @@ def test_two_forced_sets_may_be_close(plan):
         ([], {"targets": "group,target\nnorth,85\n"}, "is no share"),
         ([], {"conflicts": "a,b\nA,Z\n"}, "'Z' is no set"),
         ([], {"conflicts": "A,C\nB,D\n"}, "header"),
-        (["--limit", "count<=3", "--method", "threshold"], {}, "does not apply to limits"),
+        (["--limit", "count<=3", "--method", "threshold"], {}, "cannot go with limits"),
     ],
 )
 def test_a_bad_rule_is_refused(plan, flags, tables, words):

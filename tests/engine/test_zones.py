@@ -131,32 +131,6 @@ def test_the_check_names_each_fault():
     ]
 
 
-@pytest.mark.parametrize(
-    ("words", "call"),
-    [
-        ("a budget", lambda: sc.solve(four_units(), budget=5)),
-        ("a target below", lambda: sc.solve(four_units(), target=0.5)),
-        ("partial credit", lambda: four_units(partial_credit=True)),
-        ("limits", lambda: four_units(limits=[sc.Limit(["A"], at_most=1)])),
-        ("patches", lambda: four_units(patches=sc.Patches([("A", "B")], at_most=1))),
-        ("the kind setup", lambda: four_units(cost=sc.Setup(3, ["A"]))),
-        ("the method threshold", lambda: sc.solve(four_units(), method="threshold")),
-        ("alternatives", lambda: sc.alternatives(four_units())),
-        ("a curve over targets", lambda: sc.curve(four_units())),
-        ("relax", lambda: sc.relax(four_units())),
-    ],
-)
-def test_other_modes_are_refused_by_name(words, call):
-    with pytest.raises(sc.InputError, match=f"zones do not go with.*{words}"):
-        call()
-
-
-@pytest.mark.parametrize("name", ["p.mps", "p.scp"])
-def test_formats_that_cannot_hold_zones_say_so(name, tmp_path):
-    with pytest.raises(sc.InputError, match="zones"):
-        sc.write(four_units(), tmp_path / name)
-
-
 @pytest.mark.parametrize("seed", range(10))
 def test_a_problem_file_keeps_every_layouts_cost_and_verdict(seed, tmp_path):
     rng = random.Random(seed)

@@ -11,6 +11,7 @@ from subcover._base.errors import InputError, InputWarning
 from subcover._base.host import READING, stage, stopping_on, until_stopped
 from subcover._base.remarks import refuse_if_strict
 from subcover._files.source import PathLike
+from subcover._problem.combinations import refuse_clashes
 from subcover._problem.data import ProblemData
 from subcover._problem.problem import Problem, as_problem, data_of
 from subcover._read.patch_flags import with_patch_rules
@@ -157,7 +158,6 @@ def whole_problem(
         data = data.with_capacity(request.capacity)
     data = with_patch_rules(data, given)
     data = data if given["spacing"] is None else with_spacing(data, given["spacing"])
-    data.refuse_beside_zones()
     _ = data.service  # which refuses what does not go with capacities
     sources = [*data.sources, os.path.realpath(named)] if is_study(named) else data.sources
     return asked_again(replace(data, options=options, sources=sources), given)
@@ -171,7 +171,7 @@ def asked_again(data: ProblemData, given: Mapping[str, Any]) -> ProblemData:
     target, budget, fix, rule_out, title, currency = map(given.get, QUICK_KEYWORDS)
     data = data.asking(target).deciding(fix, rule_out)
     data = data if budget is None else data.with_budget(budget)
-    data.refuse_beside_zones()
+    refuse_clashes(data)
     wording = replace(data.wording, title=str(title or ""), currency=str(currency or ""))
     return replace(data, wording=wording)
 

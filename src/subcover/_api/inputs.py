@@ -14,6 +14,7 @@ from subcover._base.errors import InputError, show_some
 from subcover._base.values import listed
 from subcover._files.source import PathLike
 from subcover._present.studies import results_of
+from subcover._problem.combinations import refuse_clashes
 from subcover._problem.data import ProblemData
 from subcover._problem.problem import Problem, as_problem, data_of
 from subcover._results.result import Result
@@ -65,19 +66,16 @@ def as_asked(problem: Problem, given: Mapping[str, Any]) -> ProblemData:
     return data.with_budget(given["budget"])
 
 
-def require_built_in_costs(problem: ProblemData, what: str) -> None:
-    if problem.oracles:
-        raise InputError(
-            f"{what} cannot be used with an Oracle. State the cost in built-in terms, or do "
-            "without."
-        )
+def refuse_modes(problem: ProblemData, given: Mapping[str, Any], *modes: str) -> None:
+    """`given` holds a public function's arguments, some of which say how to run."""
+    ways = {"start": "start", "work_limit": "work limit", "executor": "executor"}
+    used = [entry for key, entry in ways.items() if given.get(key) is not None]
+    refuse_clashes(problem, *modes, *used)
 
 
-def cluster_of(problem: ProblemData, executor: Any) -> "Cluster | None":
+def cluster_of(executor: Any) -> "Cluster | None":
     if executor is None:
         return None
-    require_built_in_costs(problem, "an executor")
-    problem.refuse_zones("an executor or a scheduler")
     from subcover._solver.engine.cluster import Cluster
 
     return Cluster(executor)

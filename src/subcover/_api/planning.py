@@ -27,7 +27,7 @@ from .inputs import (
     Selection,
     as_asked,
     cluster_of,
-    require_built_in_costs,
+    refuse_modes,
     starts_of,
     with_study_options,
 )
@@ -78,14 +78,12 @@ def curve(
     arguments = dict(locals())
     data, shares = as_asked(problem, arguments), None
     refuse_if_strict(data.warnings(may_leave_out=blms is None), strict)
-    if blms is None:
-        data.refuse_zones("a curve over targets or budgets (only with --blms)")
     if budgets is not None:
         if targets is not None or blms is not None:
             raise InputError(
                 "--budgets does not go with --targets or --blms. Give just one of them."
             )
-        require_built_in_costs(data, "a budget")
+        refuse_modes(data, arguments, "budget curve")
         amounts = _budgets(data, budgets)
         return conduct(
             data, arguments, lambda series, starts: BudgetSearch(series, amounts, starts)
@@ -93,7 +91,7 @@ def curve(
     if blms is not None:
         if targets is not None or blm is not None:
             raise InputError("--blms does not go with --targets or --blm. Give just one of them.")
-        _refuse_own_budget(data, "--blms")
+        refuse_modes(data, arguments, "blm curve")
         weights = _rising(blms, "blms", "a boundary weight")
         data.with_blm(weights[0])  # refuses a problem with no boundary
         return conduct(
@@ -108,6 +106,7 @@ def curve(
                 "A curve runs over targets, so the problem's own budget is not used.",
             ],
         )
+    refuse_modes(data, arguments, "target curve")
     if targets is not None:
         given = targets.split(",") if isinstance(targets, str) else listed(targets, "'targets'")
         if not (shares := [fraction(target, "a target") for target in given]):
@@ -146,23 +145,14 @@ def alternatives(
     arguments = dict(locals())
     data, margin = as_asked(problem, arguments), fraction(within, "the margin")
     refuse_if_strict(data.warnings(), strict)
-    data.refuse_zones("alternatives")
     arguments["budget"] = data.budget
-    require_built_in_costs(data, "alternatives")
+    refuse_modes(data, arguments, "alternatives")
     number(whole(count, "the count", 1), "the count", MOST_ALTERNATIVES)
     return conduct(
         data,
         arguments,
         lambda series, starts: AlternativesSearch(series, int(count), margin, starts),
     )
-
-
-def _refuse_own_budget(data: ProblemData, what: str) -> None:
-    if data.budget is not None:
-        raise InputError(
-            f"the problem has a budget (in Marxan, COSTTHRESH), but {what} needs a target. Give "
-            "--target."
-        )
 
 
 def _budgets(data: ProblemData, given: Iterable[float | str] | str) -> list[float]:
@@ -203,7 +193,7 @@ def conduct(
 
     starts, notes = starts_of(problem, given["start"])
     with stopping_on(given["stop"]):
-        series = Series(problem, options, watch, cluster_of(problem, given["executor"]))
+        series = Series(problem, options, watch, cluster_of(given["executor"]))
         series.notes += notes
         search = plan(series, starts)
         try:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from threading import Event
 
 from subcover._base.arrays import Array
-from subcover._base.errors import InputError, show_some
+from subcover._base.errors import show_some
 from subcover._base.host import offer_peek, stopping_on
 from subcover._base.remarks import refuse_if_strict
 from subcover._files.source import PathLike
@@ -26,7 +26,7 @@ from .inputs import (
     Selection,
     as_asked,
     cluster_of,
-    require_built_in_costs,
+    refuse_modes,
     selections,
     starts_of,
     with_study_options,
@@ -85,16 +85,10 @@ def solve(
     """
     data = as_asked(problem, locals())
     budget = data.budget
-    data.refuse_beside_zones()
     options = Options.checked(locals())
+    refuse_modes(data, locals(), method)
     refuse_if_strict(data.warnings(budget is not None), strict)
-    if budget is not None:
-        require_built_in_costs(data, "a budget")
-    if start is not None and method in ROUNDING_METHODS:
-        raise InputError(
-            f"a start does not apply to the method {method}. Leave it out, or use the method auto."
-        )
-    outputs, cluster = Outputs(data, output, report), cluster_of(data, executor)
+    outputs, cluster = Outputs(data, output, report), cluster_of(executor)
     starts, notes = starts_of(data, start)
     repairs = _misfits(data, options.budget, starts)
 

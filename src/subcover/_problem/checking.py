@@ -15,6 +15,7 @@ from subcover._core.incidence import Incidence
 from subcover._core.requirements import check_requirements
 from subcover._geo.positions import check_positions
 
+from .combinations import refuse_clashes
 from .costs.kinds import check_cost
 from .costs.oracle import Oracle
 from .data import ProblemData
@@ -87,16 +88,15 @@ def checked_data(
 
 def in_zones(problem: ProblemData, zoning: Zoning) -> ProblemData:
     """The problem's own costs are paid outside the first zone, and its boundary is the zones'."""
+    refuse_clashes(problem, "zones")
     costs, lengths = zoning.costs.copy(), list(problem.blm.lengths if problem.blm else ())
     for term in problem.blm.others if problem.blm else problem.terms:
         if term.kind == "linear":
             np.add.at(costs[:, 1:], term.sets, term.weights[:, None])
-        elif term.kind == "boundary" and not problem.blm:
-            lengths.append(term)
+        elif problem.blm:
+            raise InputError("the boundary is given twice. Give it just in the boundaries table.")
         else:
-            raise InputError(
-                f"zones do not go with a cost of the kind {term.kind}. Leave out one of the two."
-            )
+            lengths.append(term)
     if lengths and zoning.has_lengths:
         raise InputError("the boundary is given twice. Give it just in 'zone_boundaries'.")
     zoning = replace(zoning.with_lengths(lengths) if lengths else zoning, costs=costs)
@@ -107,7 +107,7 @@ def in_zones(problem: ProblemData, zoning: Zoning) -> ProblemData:
             f"set {show(id_)} is allowed in no zone: a forced set must be outside the first zone, "
             "and a forbidden one inside. Change its status, or its allowed zones."
         )
-    data = replace(
+    return replace(
         problem,
         zoning=replace(zoning, blm=problem.blm.weight) if problem.blm else zoning,
         pairs=problem.pairs.with_entries(problem.pairs.by_set.data.astype(np.float64)),
@@ -115,5 +115,3 @@ def in_zones(problem: ProblemData, zoning: Zoning) -> ProblemData:
         blm=None,
         costs=CostTable.of_terms([], len(problem.sets)),
     )
-    data.refuse_beside_zones()
-    return data

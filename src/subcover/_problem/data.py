@@ -34,6 +34,7 @@ from subcover._core.zone_instance import ZoneInstance
 from subcover._geo.distances import Coordinates, Distances, Radius
 from subcover._geo.positions import Positions
 
+from .combinations import refuse_clashes
 from .costs.boundary import BoundaryWeight
 from .costs.oracle import Oracle
 from .group_targets import GroupTargets
@@ -68,6 +69,7 @@ class ProblemData:
     neighbours: Neighbours | None = None  # if they were given, or a rule needs them
     zoning: Zoning | None = None  # which then holds all costs
     budget: float | None = None  # the problem's own question, in place of its target
+    money_cap: float | None = None  # on the cost without any boundary
     blm: BoundaryWeight | None = None
     outline: Outline | None = None  # in place of `blm`, until a weight is given
     layers: Layers | None = None
@@ -220,7 +222,7 @@ class ProblemData:
 
     def instance(self, budget: float | None = None) -> Instance:
         """The arrays of the whole problem, before forced and forbidden sets are applied."""
-        self.refuse_zones("this")
+        assert not self.zoning
         plain = self._without_capacities(budget)
         if not (service := self.service):
             return plain
@@ -228,24 +230,6 @@ class ProblemData:
         if budget is None and self.target < 1:
             needed = needed_profit(self.profit, self.target, is_partial=not service.step)
         return replace(plain, service=replace(service, needed=needed))
-
-    def refuse_zones(self, what: str) -> None:
-        if self.zoning:
-            raise InputError(f"zones do not go with {what}. Leave out one of the two.")
-
-    def refuse_beside_zones(self) -> None:
-        others = {
-            "a target below 100%": self.target < 1,
-            "a budget": self.budget is not None,
-            "partial credit": self.partial_credit,
-            "limits, conflicts or a spacing": self.limits,
-            "group targets": self.group_targets,
-            "capacities": self.capacity is not None,
-            "rules on patches": self.constraints or self.neighbours,
-            "an Oracle": self.oracles,
-        }
-        for what in (what for what, is_there in others.items() if is_there):
-            self.refuse_zones(what)
 
     @cached_property
     def zone_targets(self) -> Targets:
@@ -255,7 +239,7 @@ class ProblemData:
     @cached_property
     def zoned(self) -> ZoneInstance:
         assert self.zoning
-        self.refuse_beside_zones()
+        refuse_clashes(self)
         return self.zoning.instance(self.pairs, self.zone_targets, self.forced, self.forbidden)
 
     def target_labels(self, targets: Indices) -> list[str]:
@@ -286,16 +270,7 @@ class ProblemData:
     def service(self) -> Service | None:
         if self.capacity is None:
             return None
-        if self.has_patch_rules:
-            raise InputError(
-                "capacities do not go with rules on patches. Leave out one of the two."
-            )
-        if self.pairs.has_amounts or (self.requirement != 1).any():
-            what = "amounts" if self.pairs.has_amounts else "a requirement other than 1"
-            raise InputError(
-                f"capacities do not go with {what}: a place's demand is served once. Leave out "
-                "one of the two."
-            )
+        refuse_clashes(self)
         return Service.of(self.pairs.by_set, self.capacity, self.profit, self.group_targets)
 
     def with_capacity(self, given: Any) -> "ProblemData":
@@ -363,12 +338,6 @@ class ProblemData:
     def has_rules(self) -> bool:
         return bool(self.limits or self.group_targets or self.constraints)
 
-    @property
-    def beyond_linear(self) -> str:
-        """The name of something that it has and the linear program lacks."""
-        rules = (f"the rule {show(one.label)}" for one in self.constraints)
-        return next(rules, "zones" if self.zoning else "capacities" * (self.capacity is not None))
-
     def group_coverage(self, chosen: Mask) -> Floats:
         return self.group_targets.coverage(self.profit, self.credit(chosen))
 
@@ -379,7 +348,7 @@ class ProblemData:
 
     def credit(self, chosen: Mask) -> Floats:
         """The fraction of its profit that each element earns."""
-        self.refuse_zones("this")
+        assert not self.zoning
         if self.service:
             return self.assignment(chosen).credit
         return credit_for(self.pairs.held(chosen), self.least_held, self.partial_credit)

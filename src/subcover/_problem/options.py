@@ -21,8 +21,6 @@ _APPLIES = {
     "epsilon": ("epsilon", ROUNDING_METHODS),
     "failure_probability": ("a failure probability", ("randomized",)),
     "polish": ("polishing", ROUNDING_METHODS),
-    "budget": ("a budget", ("auto", "greedy", "exact")),
-    "executor": ("an executor", ("auto", "exact")),
 }
 
 
@@ -57,10 +55,6 @@ class Options:
                     f"Leave it out, or use the method {' or '.join(methods)}."
                 )
         work_limit, is_local = optional("work_limit", _positive), given.get("executor") is None
-        if work_limit and not is_local:
-            raise InputError(
-                "a work limit cannot make a run on an executor repeat. Use a time limit."
-            )
         failure = optional("failure_probability", fraction, DEFAULT_FAILURE_PROBABILITY)
         if failure in (0, 1):
             raise InputError(f"the failure probability is {failure:g}. Use one between 0 and 1.")

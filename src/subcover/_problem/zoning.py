@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from subcover._base.arrays import Floats, Indices, Mask, owners
-from subcover._base.errors import InputError
 from subcover._base.size_limits import PAIRS
 from subcover._base.tolerances import SUM_ERROR
 from subcover._core.cost_term import Term
@@ -50,10 +49,6 @@ class Zoning:
         for term in terms:
             if not isinstance(term, BoundaryTerm):
                 np.add.at(rim, term.sets, term.weights)
-            elif term.directed:
-                raise InputError(
-                    "zones do not go with a directed boundary. Leave out one of the two."
-                )
             else:
                 added = term.sets, term.other_ends, term.weights
                 kept = term.sets != term.other_ends

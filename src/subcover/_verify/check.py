@@ -12,6 +12,7 @@ from subcover._base.arrays import Floats, Mask
 from subcover._base.errors import InputError, show, show_some
 from subcover._base.tolerances import STATED_ERROR, SUM_ERROR, rounding_error
 from subcover._present.numbers import format_number, percent
+from subcover._problem.combinations import refuse_clashes
 from subcover._problem.data import ProblemData
 
 from .flow import false_assignments, served_parts
@@ -146,7 +147,7 @@ def _with_forced(problem: ProblemData, chosen: Mask) -> str:
 
 def _check_zones(problem: ProblemData, selected: list[Any], claims: dict[str, Any]) -> Check:
     """The coverage is the share of the targets that are met."""
-    problem.refuse_beside_zones()
+    refuse_clashes(problem)
     layout, faults = stated_layout(problem, selected, claims)
     cost, missed = zone_cost(problem, layout), missed_targets(problem, layout)
     coverage = 1 - len(missed) / max(len(problem.zone_targets.zone), 1)

@@ -7,12 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from subcover._base.arrays import Floats, Indices
-from subcover._base.errors import InputError
-from subcover._core.cost_term import POWER
-from subcover._core.traits import LINEAR
+from subcover._problem.combinations import refuse_clashes
 from subcover._problem.data import ProblemData
+from subcover._problem.patch_rules import Shape
 from subcover._solver.relaxation.formulation import Formulation
 from subcover._solver.relaxation.program import Program
+from subcover._solver.relaxation.zone_program import ZoneProgram
+
+from .patch_flows import add_patch_flows
 
 TERMS_PER_LINE = 5
 
@@ -27,30 +29,45 @@ class _Model(NamedTuple):
 
 
 def _model(problem: ProblemData) -> _Model:
-    problem.refuse_zones("this format")
+    refuse_clashes(problem, "model file")
+    if problem.zoning:
+        return _zone_model(problem)
     instance = problem.instance(problem.budget)
-    if problem.oracles or (problem.costs.groups["kind"] == POWER).any():
-        raise InputError(
-            "the cost has a power or an Oracle, which no linear program holds. Give the discount "
-            "by its points, or write .json."
-        )
-    if instance.traits not in LINEAR:
-        raise InputError(f"this format cannot hold {problem.beyond_linear}. Write .json instead.")
     formulation = Formulation(instance, instance.costs, tighten=True)
+    shape = Shape.of(problem.constraints)
+    roots = add_patch_flows(formulation, shape) if shape else []
     program, count = formulation.program, len(problem.sets)
     names = [f"x{at + 1}" if at < count else f"u{at + 1}" for at in range(len(program.cost))]
-    whole = names[:count]
+    whole = names[:count] + [names[at] for at in roots]
     for element in formulation.optional.tolist():
         names[formulation.covered_column[element]] = f"y{element + 1}"
         whole += [f"y{element + 1}"] * (not instance.partial_credit)
     lower, upper = program.lower.copy(), program.upper.copy()
     lower[:count], upper[:count] = problem.forced, ~problem.forbidden
     goal = "the covered profit, negated" if instance.has_budget else "the cost"
-    legend = [f"The objective is {goal}. x is a set, y a covered element, u a part of a cost."]
+    legend = [f"The objective is {goal}. x is a set, y a covered element, u a cost or a flow."]
     legend += [
         f"x{at} {json.dumps(str(id_))[:200]}" for at, id_ in enumerate(problem.sets.items, 1)
     ]
     return _Model(program, names, lower.tolist(), upper.tolist(), whole, legend)
+
+
+def _zone_model(problem: ProblemData) -> _Model:
+    assert problem.zoning
+    model, ids, zones = ZoneProgram(problem.zoned), problem.sets.items, problem.zoning.names
+    program, count = model.program, len(model.unit)
+    names = [f"x{at + 1}" if at < count else f"u{at + 1}" for at in range(len(program.cost))]
+    goal = "the cost"
+    legend = [f"The objective is {goal}. x is a set in a zone, u an edge's or a target's part."]
+    legend.append("A set with no x of 1 is in the one allowed zone that has no x.")
+    legend += [
+        f"x{at} {json.dumps(str(ids[unit]))[:200]} {json.dumps(zones[zone])[:50]}"
+        for at, (unit, zone) in enumerate(
+            zip(model.unit.tolist(), model.zone.tolist(), strict=True), 1
+        )
+    ]
+    whole = names[:count]
+    return _Model(program, names, program.lower.tolist(), program.upper.tolist(), whole, legend)
 
 
 def mps_text(problem: ProblemData) -> str:

@@ -8,6 +8,7 @@ from scipy.sparse import csr_array, triu
 
 from subcover._base.errors import InputError
 from subcover._base.ids import Ids
+from subcover._problem.combinations import refuse_clashes
 from subcover._problem.data import ProblemData
 
 
@@ -37,19 +38,12 @@ def orlib_text(problem: ProblemData) -> str:
 
 def _numbered_matrix(problem: ProblemData, unit_costs: bool) -> csr_array:
     """A row for each element and a column for each set, in the order of their numbers."""
-    _refuse(bool(problem.zoning), "zones")
-    _refuse(problem.target != 1, "a target below 1")
-    _refuse(problem.pairs.has_amounts, "amounts")
-    _refuse(problem.partial_credit or problem.budget is not None, "partial credit or a budget")
-    _refuse(bool((problem.requirement != 1).any()), "requirements")
+    refuse_clashes(problem, "numbered file")
     _refuse(bool((problem.profit != 1).any()), "profits")
     _refuse(bool((problem.forced | problem.forbidden).any()), "forced or forbidden sets")
-    _refuse(bool(problem.beyond_linear), problem.beyond_linear)
-    _refuse(problem.neighbours is not None, "neighbours")
-    _refuse(problem.has_rules, "limits or group targets")
     _refuse(problem.positions is not None, "positions")
     is_plain = all(term.kind == "linear" and term.name is None for term in problem.terms)
-    _refuse(not is_plain or bool(problem.oracles), "shared or named costs")
+    _refuse(not is_plain, "a boundary or named costs")
     _refuse(unit_costs and bool((problem.costs.linear != 1).any()), "costs other than 1")
     return problem.pairs.by_element[_order(problem.elements)][
         :, _order(problem.sets)

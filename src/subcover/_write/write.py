@@ -16,6 +16,7 @@ from subcover._files.map_kinds import kind_of, require_gis
 from subcover._files.sheets import csv_bytes, refuse_other_sheets, xlsx_bytes
 from subcover._files.source import PathLike, is_coverage_json
 from subcover._present.studies import CAPTIONS
+from subcover._problem.combinations import refuse_clashes
 from subcover._problem.data import ProblemData
 from subcover._read.problems.problem_json import problem_to_json
 from subcover._results.result import Result
@@ -150,7 +151,7 @@ def check_result_destination(problem: ProblemData, path: PathLike, is_study: boo
             raise InputError(f"{path}: the sets of this format are {needed}. Write .csv or .xlsx.")
     if extension in (".txt", ".sol"):
         with located(path):
-            problem.refuse_zones("a plain list of sets")
+            refuse_clashes(problem, "list")
     if extension == ".txt":
         for id_ in (
             id_ for id_ in map(str, problem.sets.items) if id_.splitlines() != [id_.strip()]

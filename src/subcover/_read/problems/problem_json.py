@@ -13,6 +13,7 @@ from subcover._base.ids import Ids
 from subcover._base.values import number, one_of
 from subcover._core.cost_term import Cost, Term
 from subcover._present.numbers import percent_text
+from subcover._problem.combinations import refuse_clashes
 from subcover._problem.costs.kinds import KINDS
 from subcover._problem.data import ProblemData
 from subcover._problem.group_targets import GroupTarget
@@ -194,8 +195,7 @@ def _array(given: Any, what: str) -> list[Any]:
 
 
 def problem_to_json(problem: ProblemData) -> dict[str, Any]:
-    if problem.oracles:
-        raise InputError("a problem with an Oracle cannot be saved: a file holds no function.")
+    refuse_clashes(problem, "problem file")
     sets, elements = (_as_text(ids) for ids in (problem.sets, problem.elements))
     by_set = problem.pairs.by_set
     held, starts = elements.at(by_set.indices), by_set.indptr.tolist()

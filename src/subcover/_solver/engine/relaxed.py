@@ -6,6 +6,7 @@ from subcover._base.clock import run_time
 from subcover._base.errors import InputError
 from subcover._base.values import one_of
 from subcover._present.numbers import percent
+from subcover._problem.combinations import refuse_clashes
 from subcover._problem.data import ProblemData
 from subcover._problem.options import Options
 from subcover._results.result import Relaxation
@@ -17,7 +18,7 @@ from ..search.greedy import greedy
 from ..search.state import Space
 from .board import Board
 from .infeasible import settle_feasibility
-from .rounded import fractional_part, refuse_traits
+from .rounded import fractional_part
 from .run import Run
 from .with_oracle import spot_check
 
@@ -26,9 +27,8 @@ MOST_COVERS = 1e9
 
 def relax(problem: ProblemData, kind: str, options: Options) -> Relaxation:
     one_of(kind, "the kind", KINDS)
-    problem.refuse_zones("relax")
+    refuse_clashes(problem, "relax")
     run = Run(problem, options, run_time())
-    refuse_traits(run.problem, run.whole, "relax")
     if settle_feasibility(run) is None:
         most = percent(problem.coverage(~problem.forbidden))
         raise InputError(f"the target is out of reach: at most {most} can be covered. Lower it.")

@@ -10,8 +10,6 @@ from subcover._base.arrays import Mask
 from subcover._base.errors import InputError, show
 from subcover._core.instance import Instance
 from subcover._core.subproblem import Subproblem
-from subcover._core.traits import Trait
-from subcover._problem.data import ProblemData
 
 from ..relaxation.elements import most_covers
 from ..relaxation.lovasz import SetFunction
@@ -29,27 +27,6 @@ from .with_oracle import spot_check
 
 MOST_COVERS = 1e4  # beyond this the cover program's rows are too ill-conditioned to round from
 RELAXATION_FRACTION, SHARE_BEFORE_POLISH = 0.85, 0.5
-
-
-def refuse_traits(problem: ProblemData, instance: Instance, what: str) -> None:
-    refuse_rules(problem, what)
-    if instance.has_amounts:
-        trait = "partial credit" if instance.partial_credit else "amounts"
-        raise InputError(
-            f"{what} does not apply to {trait}: its proof needs every pair to count as 1. Use the "
-            "method auto."
-        )
-    if instance.traits != Trait.NONE:
-        raise InputError(f"{what} does not apply to {instance.traits.name}. Use the method auto.")
-
-
-def refuse_rules(problem: ProblemData, what: str) -> None:
-    if problem.has_rules or problem.beyond_linear:
-        rules = "limits" if problem.limits else "group targets"
-        rules = problem.beyond_linear or rules
-        raise InputError(
-            f"{what} does not apply to {rules}. Use the method auto, with built-in costs."
-        )
 
 
 def check_assumptions(run: Run) -> None:

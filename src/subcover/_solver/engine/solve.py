@@ -24,7 +24,7 @@ from ..search.state import Space, search_space
 from .board import Board
 from .conflict import explain
 from .infeasible import settle_feasibility
-from .rounded import refuse_rules, refuse_traits, solve_by_rounding
+from .rounded import solve_by_rounding
 from .run import CUT_SHORT, Run, Watcher
 from .trials import Trials
 from .with_oracle import solve_with_oracle
@@ -70,10 +70,6 @@ def completed(
         with standing_still():
             from .zones.solve import completed_in_zones
         return completed_in_zones(run, starts, explains)
-    if run.options.method in ROUNDING_METHODS:
-        refuse_traits(run.problem, run.whole, f"the method {run.options.method}")
-    if run.oracle:
-        refuse_rules(run.problem, "an Oracle")
     fallback = settle_feasibility(run)
     try:
         if fallback is not None and run.options.method in ROUNDING_METHODS:

@@ -10,7 +10,6 @@ from subcover._base.arrays import Array, mask_of
 from subcover._base.errors import show, show_some
 from subcover._present.numbers import format_number
 from subcover._problem.data import ProblemData
-from subcover._problem.options import ROUNDING_METHODS
 from subcover._results.result import Result
 
 from ...exact.zone_layouts import best_layout, can_enumerate
@@ -26,8 +25,6 @@ MOST_EXPLAINED = 5
 
 
 def completed_in_zones(run: ZoneRun, starts: Sequence[Array], explains: bool) -> Result:
-    if run.options.method in ROUNDING_METHODS:
-        run.problem.refuse_zones(f"the method {run.options.method}")
     pool, instance = run.pool, run.instance
     try:
         if (instance.most_held < instance.needs).any():
