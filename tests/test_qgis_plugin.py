@@ -10,6 +10,7 @@ import zipfile
 from qgis_plugin.subcover_qgis import child
 from qgis_plugin.subcover_qgis.study import study_text
 from scripts.make_qgis_plugin import PLUGIN, write_zip
+from subcover._problem.option_table import OPTIONS
 
 
 def test_the_zip_is_one_folder_with_metadata_a_licence_and_the_wheel(tmp_path):
@@ -56,3 +57,21 @@ def test_a_child_starts_under_qgis_s_variables_and_stops_with_its_best(
     result = json.loads((tmp_path / "out.json").read_text())
     assert (status, result["interrupted"], events[-1]["event"]) == (0, True, "answer")
     assert events[-1]["headline"].startswith(f"Choose {len(result['selected'])} sites")
+
+
+def test_its_parameters_are_options_of_their_own_kinds():
+    options, seen = {option.name.upper(): option.kind for option in OPTIONS}, set()
+    trees = (ast.parse(path.read_text("utf-8")) for path in PLUGIN.glob("*.py"))
+    for call in (node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Call)):
+        maker = getattr(call.func, "attr", getattr(call.func, "id", ""))
+        if maker in ("text", "number", "choice") and isinstance(call.args[0], ast.Constant):
+            kind = options[name := call.args[0].value]
+            seen.add(name)
+            if maker == "number":
+                is_whole = ast.literal_eval(call.args[2]) == "Int"
+                assert (kind.typed_as is int) == is_whole and not kind.is_text, name
+            elif maker == "choice":
+                assert tuple(ast.literal_eval(call.args[2])) == kind.choices, name
+            else:
+                assert kind.typed_as in (str, list) and not kind.choices, name
+    assert {"RADIUS", "TRAVEL", "CHOOSE", "SEED"} <= seen

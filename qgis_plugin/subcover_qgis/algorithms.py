@@ -31,10 +31,14 @@ EXTRACT = re.compile(r"(?i)(.*\.(?:pbf|osm|osm\.gz))(?:\|layername=lines.*)?")
 def _declare_goal(algorithm: Algorithm, target: str, is_advanced: bool) -> None:
     algorithm.text("TARGET", target, is_advanced)
     algorithm.text("BUDGET", "Or a budget, such as 6000 or 30%", is_advanced)
+    algorithm.number("CHOOSE", "Or the number of new sites or units to choose", "Int", is_advanced)
+    algorithm.text("SLACK", "Coverage to trade for a cheaper plan, such as 2%", True)
 
 
 def _declare_shape(algorithm: Algorithm) -> None:
     algorithm.number("BLM", "Boundary weight", "Double")
+    label = "Only money counts against the budget, and not the boundary penalty"
+    algorithm.add(QgsProcessingParameterBoolean("PENALTY_OUTSIDE", label, False), True, "Boolean")
     algorithm.text("MIN_PATCH", "Least patch, such as 10 or 25km2")
     algorithm.number("MAX_PATCHES", "Most patches", "Int", True)
     algorithm.number("MIN_NEIGHBOURS", "Least chosen neighbours", "Int", True)

@@ -17,7 +17,7 @@ from subcover._base.errors import InputError, show
 from subcover._base.host import listening, peeking, stopping_on
 from subcover._core.traits import Trait
 from subcover._present.numbers import format_number, percent
-from subcover._problem.option_table import used_by
+from subcover._problem.option_table import READING, at_stage
 from subcover._problem.problem import Problem, as_problem
 from subcover._results.result import Progress, Result
 from subcover._results.studies import Study
@@ -132,9 +132,7 @@ class Desk:
 
     def read(self) -> None:
         settings = typed(self.settings)
-        slow = {
-            k: v for k, v in settings.items() if k in used_by("read") and k not in QUICK_KEYWORDS
-        }
+        slow = {k: v for k, v in settings.items() if k in READING and k not in QUICK_KEYWORDS}
         if slow == self._read_with:
             return
         self.doing, self._read_with = "Reading the files", None
@@ -164,7 +162,7 @@ class Desk:
             raise InputError("a question about your files is open. Answer it under Check.")
         last = self.current.result if self.current and self.current.result.selected else None
         last = last if last and (last.zones is None) == (problem.zoning is None) else None
-        keywords = {key: value for key, value in given.items() if key in used_by("run")}
+        keywords = {key: value for key, value in given.items() if key in at_stage("run")}
         keywords |= {"start": last, "stop": self._running, "progress": self._hear}
         asked = as_problem(replace(problem, options={}), Problem)
         self.doing = "Searching"
@@ -222,11 +220,11 @@ def typed(settings: Settings) -> Settings:
     values = dict(settings)
     for option in FORM:
         if isinstance(text := settings.get(option.name), str):
-            if option.kind is list:
+            if option.kind.typed_as is list:
                 values[option.name] = [one.strip() for one in text.split(";") if one.strip()]
-            elif not option.is_text:
+            elif not option.kind.is_text:
                 with suppress(ValueError):  # `read` and `solve` explain what is no number
-                    values[option.name] = (int if option.kind is int else float)(text)
+                    values[option.name] = (int if option.kind.typed_as is int else float)(text)
     return values
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from subcover._api.files import write
 from subcover._api.inspecting import inspect
 from subcover._files.confinement import confined_to
-from subcover._problem.option_table import used_by
+from subcover._problem.option_table import at_stage
 from subcover._results.result import Result
 from subcover._results.studies import Study
 
@@ -44,7 +44,7 @@ def packed_study(scenario: Scenario, desk: Desk) -> bytes:
         lines = draft.read_text("utf-8").split("\n")
     finally:
         draft.unlink(missing_ok=True)
-    running = {key: settings[key] for key in used_by("run") if key in settings}
+    running = {key: settings[key] for key in at_stage("run") if key in settings}
     running |= {"start": f'"{ANSWER}"'} if scenario.result.cost is not None else {}
     lines = [line for line in lines if line.partition(" = ")[0] not in (*running, "start")]
     lines[1:1] = [f"{key} = {value}" for key, value in running.items()]

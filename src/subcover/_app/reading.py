@@ -17,7 +17,8 @@ from subcover._files.confinement import confined_to
 from subcover._present.numbers import plural
 from subcover._present.question import profit_word
 from subcover._problem.data import ProblemData
-from subcover._problem.option_table import OPTIONS, used_by
+from subcover._problem.option_kinds import FILES
+from subcover._problem.option_table import OPTIONS, READING
 from subcover._read.study import is_study, read_study
 from subcover._read.words.roles import ROLES, kind_of_table
 from subcover._report.map_data import Map, map_of
@@ -26,7 +27,7 @@ from subcover._results.inspection import Inspection
 from .uploads import Uploads
 
 Settings = dict[str, Any]  # options by name. A file is named as it is among the uploads
-FILE_OPTIONS = {one.name: one for one in used_by("read").values() if one.placeholder == "FILE"}
+FILE_OPTIONS = {one.name: one for one in READING.values() if one.kind is FILES}
 FORM = [one for one in OPTIONS if one.label]
 ALLOWED = {*FILE_OPTIONS, *(one.name for one in FORM), *QUICK_KEYWORDS, "radius", "column"}
 STAND_IN_RADII = ("1m", 1e-9, "1s")  # to place the points before the user has given one
@@ -37,7 +38,7 @@ def keywords_of(settings: Settings, uploads: Uploads) -> tuple[Path | None, dict
     extracts = [name for name in uploads.names if re.search(r"(?i)\.(pbf|osm|osm\.gz)$", name)]
     if extracts and not any(map(is_study, uploads.names)):
         settings = {"roads": extracts} | settings
-    keywords = {key: value for key, value in settings.items() if key in used_by("read")}
+    keywords = {key: value for key, value in settings.items() if key in READING}
     for key in FILE_OPTIONS.keys() & keywords:
         parts = (name.partition(":") for name in keywords[key])
         keywords[key] = [f"{uploads.path(file)}{colon}{inner}" for file, colon, inner in parts]
@@ -51,7 +52,7 @@ def stated_settings(uploads: Uploads) -> Settings:
     if path is None or not is_study(path):
         return {}
     with confined_to(uploads.folder):
-        given, options = read_study(path, used_by("read"))
+        given, options = read_study(path, READING)
     own = ALLOWED - FILE_OPTIONS.keys()
     return {key: value for key, value in (given | options).items() if key in own}
 

@@ -63,7 +63,11 @@ class Routes:
         ]
 
     def form(self, _: Request) -> Response:
-        fields = [one._asdict() | {"kind": one.kind.__name__} for one in FORM]
+        fields = [
+            one._asdict()
+            | {"kind": one.kind.typed_as.__name__, "placeholder": one.kind.placeholder}
+            for one in FORM
+        ]
         uses = {name: one.help for name, one in FILE_OPTIONS.items()}
         return JSONResponse({"fields": fields, "uses": uses, "limit": LIMIT, "hasGis": has_gis()})
 

@@ -12,6 +12,7 @@ import typer
 from subcover import __version__
 from subcover._base.errors import InputError
 from subcover._base.remarks import refuse_if_strict
+from subcover._problem.option_table import READING
 
 from .exits import guarded
 from .flags import (
@@ -19,7 +20,6 @@ from .flags import (
     CURVE,
     CURVE_READING,
     MARXAN,
-    READING,
     RUNNING,
     SOLVING,
     Flags,

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from subcover._base.errors import InputError, show
-from subcover._problem.option_table import OPTIONS, Option, heading_of, used_by
+from subcover._problem.option_table import OPTIONS, READING, Option, at_stage, heading_of
 
 Flags = dict[str, Any]
 Group = dict[str, Option]
@@ -26,8 +26,8 @@ ProblemPath = Annotated[
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
-READING, RUNNING, SOLVING = used_by("read"), used_by("run"), used_by("solve")
-CURVE, ALTERNATIVES = used_by("curve"), used_by("alternatives")
+RUNNING, SOLVING = at_stage("run"), at_stage("solve")
+CURVE, ALTERNATIVES = at_stage("curve"), at_stage("alternatives")
 # A curve's --targets are its points, so its table of targets must come from a folder or workbook.
 CURVE_READING = {name: flag for name, flag in READING.items() if name not in (*CURVE, "budget")}
 MARXAN = {
@@ -63,13 +63,13 @@ def with_flags(**groups: Group) -> Callable[[Callable[..., None]], Callable[...,
 
 def _parameter(option: Option) -> inspect.Parameter:
     flag = typer.Option(
-        f"--{option.name.replace('_', '-')}",
-        metavar=option.placeholder or None,
+        option.flag,
+        metavar=option.kind.placeholder or None,
         help=option.help,
         show_default=False,
         rich_help_panel=heading_of(option),
     )
-    kind: Any = list[str] if option.kind is list else option.kind
+    kind: Any = list[str] if option.kind.typed_as is list else option.kind.typed_as
     annotation: Any = Annotated[kind if kind is bool else kind | None, flag]
     default = False if kind is bool else None
     return inspect.Parameter(

@@ -5,9 +5,10 @@ from typing import Any
 from typer.core import TyperCommand
 
 from subcover._base.units import UNITS
+from subcover._problem.option_kinds import AREA, LENGTH
 from subcover._problem.option_table import OPTIONS
 
-_MEASURES = {f"--{one.name.replace('_', '-')}" for one in OPTIONS if one.placeholder == "SIZE"}
+_MEASURES = {one.flag for one in OPTIONS if one.kind in (LENGTH, AREA)}
 _UNITS = {*UNITS, "km2", "m2", "ha", "km/h", "mph"}
 
 

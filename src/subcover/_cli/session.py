@@ -3,7 +3,7 @@
 import signal
 import warnings
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from typing import Any
 
 import typer
@@ -13,11 +13,13 @@ from subcover._base.errors import InputWarning, OutputWarning
 from subcover._base.finishing import OUTPUT_SECONDS, finishing_within, keeping_the_answer
 from subcover._files.destination import check_destination, refuse_input
 from subcover._files.map_kinds import located_source
+from subcover._problem.option_kinds import FILES
+from subcover._problem.option_table import READING
 from subcover._problem.problem import Problem, data_of
 from subcover._write.write import result_json
 
 from .exits import ANSWER, FAULT, OF_STATUS
-from .flags import READING, Flags, column_names
+from .flags import Flags, column_names
 from .scheduler import dask_client
 from .summary import summary
 from .terminal import say, tell
@@ -25,11 +27,7 @@ from .watching import Person, Program, watcher_for
 
 
 def keywords_of(reading: Flags) -> Flags:
-    keywords: Flags = reading | {"column": column_names(reading.get("column", [])), "strict": False}
-    for key in ("requirement", "budget"):
-        with suppress(KeyError, ValueError):  # a share stays text
-            keywords[key] = float(reading[key])
-    return keywords
+    return reading | {"column": column_names(reading.get("column", [])), "strict": False}
 
 
 def read_input(
@@ -52,12 +50,7 @@ def run(
 ) -> None:
     inputs = [
         path,
-        *(
-            file
-            for name in reading
-            if READING[name].placeholder == "FILE"
-            for file in reading[name]
-        ),
+        *(file for name in reading if READING[name].kind is FILES for file in reading[name]),
     ]
     watcher = watcher_for(keywords.pop("progress", None), "-" in [*inputs, keywords.get("start")])
     for destination in filter(None, (keywords.get("output"), keywords.get("report"))):

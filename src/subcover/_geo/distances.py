@@ -35,15 +35,15 @@ class Radius:
         return f"{self.length:g}{self.unit}"
 
 
-def check_radius(given: Any) -> Radius:
+def check_radius(given: Any, what: str = "the radius") -> Radius:
+    if isinstance(given, Radius):
+        return given
     if not isinstance(given, str):
-        return Radius(number(given, "the radius"), "")
+        return Radius(number(given, what), "")
     match = re.fullmatch(r"\s*((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*([a-z]*)\s*", given.lower())
     if not match or (match[2] and match[2] not in UNITS):
-        raise InputError(
-            f"the radius is {show(given)}. Write it as 5000, 15km, 200m, 3mi or 20min."
-        )
-    return Radius(number(float(match[1]), "the radius"), UNITS.get(match[2], ""))
+        raise InputError(f"{what} is {show(given)}. Write it as 5000, 15km, 200m, 3mi or 20min.")
+    return Radius(number(float(match[1]), what), UNITS.get(match[2], ""))
 
 
 class Distances(Protocol):

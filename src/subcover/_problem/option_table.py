@@ -1,241 +1,249 @@
 """Every option, once. The flags and their help, a study's keys and the app's form come from here.
 
-Each is the Python keyword of the same name, and a test holds the functions to that.
+Each is the Python keyword of the same name, and tests hold the functions and the plugin to that.
 """
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
+
+from .option_kinds import (
+    AMOUNT,
+    AMOUNTS,
+    AREA,
+    FIGURE,
+    FILES,
+    LENGTH,
+    NUMBER,
+    SHARE,
+    SWITCH,
+    WHOLE,
+    Kind,
+    checked_later,
+    choice,
+    text,
+    texts,
+)
+
+ROUNDING_METHODS = ("randomized", "expected", "threshold")
+METHODS = ("auto", "greedy", *ROUNDING_METHODS, "exact")
+FORMATS = ("table", "json", "scp", "rail", "pace", "lines", "coverage-py", "marxan")
+# The files are read again only if `data` changes. The last four say how to run: any, or one kind.
+Stage = Literal["data", "question", "run", "solve", "curve", "alternatives"]
 
 
 class Option(NamedTuple):
     name: str
-    use: str  # `read`, any `run`, or just `solve`, `curve` or `alternatives`
-    kind: type  # of what is typed. A list is of text, and its flag may be repeated
-    placeholder: str
+    stage: Stage
+    kind: Kind
     help: str
     label: str = ""  # in the app's form, if it is offered there
-    is_text: bool = False  # whether a number in its place is a mistake
+
+    @property
+    def flag(self) -> str:
+        return f"--{self.name.replace('_', '-')}"
 
 
 BY_HEADING: dict[str, tuple[Option, ...]] = {
     "The question": (
         Option(
-            "target", "read", str, "SHARE", "How much to cover, of the people or other weight: 95%."
+            "target", "question", SHARE, "How much to cover, of the people or other weight: 95%."
         ),
         Option(
             "budget",
-            "read",
-            str,
-            "B",
+            "question",
+            AMOUNT,
             "In place of a target: cover the most for this cost, or for a share of all costs: 30%.",
         ),
-        Option("radius", "read", str, "SIZE", "How far a site reaches: 15km, 3mi, 20min."),
+        Option(
+            "choose",
+            "question",
+            WHOLE,
+            "In place of a target: cover the most with so many new sites, whatever they cost. It "
+            "may go with a budget.",
+        ),
+        Option(
+            "penalty_outside",
+            "question",
+            SWITCH,
+            "Count only money against the budget, and not the boundary penalty.",
+            "Only money counts against the budget",
+        ),
+        Option(
+            "slack",
+            "question",
+            SHARE,
+            "Give up this share of the most coverage for a cheaper or more compact plan. The "
+            "default is 0.",
+            "Coverage to trade for a cheaper plan",
+        ),
+        Option("radius", "question", LENGTH, "How far a site reaches: 15km, 3mi, 20min."),
         Option(
             "requirement",
-            "read",
-            str,
-            "R",
+            "question",
+            AMOUNTS,
             "How many sites each place needs, or what amount, or a share of its total: 30%.",
             "Needed by each",
         ),
         Option(
             "partial_credit",
-            "read",
-            bool,
-            "",
+            "question",
+            SWITCH,
             "Count a place or feature in proportion until it has all that it needs.",
             "A part counts",
         ),
         Option(
             "budgets",
             "curve",
-            str,
-            "LIST",
+            checked_later("LIST"),
             "Such as 100,200,500: the coverage that each buys, in place of targets.",
         ),
         Option(
             "targets",
             "curve",
-            str,
-            "LIST",
+            checked_later("LIST"),
             "Such as 0.5,0.8,0.9. The default is about ten, up to the most possible.",
         ),
         Option(
             "blms",
             "curve",
-            str,
-            "LIST",
+            checked_later("LIST"),
             "Such as 0,0.1,1: cost against boundary length, in place of targets.",
         ),
         Option(
-            "count", "alternatives", int, "K", "How many selections to look for. The default is 5."
+            "count", "alternatives", WHOLE, "How many selections to look for. The default is 5."
         ),
         Option(
             "within",
             "alternatives",
-            str,
-            "SHARE",
+            SHARE,
             "How much more than the best they may cost. The default is 5%.",
         ),
     ),
     "Your tables and layers": (
         Option(
             "sets",
-            "read",
-            list,
-            "FILE",
-            "The sites or planning units: a table, layer or raster. FILE:SHEET names a sheet or"
-            " layer. May be repeated. A second raster is a column for --limit, named for its file.",
+            "data",
+            FILES,
+            "The sites or planning units: a table, layer or raster. FILE:SHEET names a sheet or "
+            "layer. May be repeated. A second raster is a column for --limit, named for its file.",
         ),
         Option(
             "elements",
-            "read",
-            list,
-            "FILE",
+            "data",
+            FILES,
             "The places or features to cover: a table, layer, raster or folder of rasters. May be"
             " repeated.",
         ),
         Option(
             "existing",
-            "read",
-            list,
-            "FILE",
+            "data",
+            FILES,
             "A table or layer of sites that exist already. May be repeated.",
         ),
         Option(
-            "coverage",
-            "read",
-            list,
-            "FILE",
-            "Which site reaches which place, or how far apart they are.",
+            "coverage", "data", FILES, "Which site reaches which place, or how far apart they are."
         ),
-        Option(
-            "requirements", "read", list, "FILE", "Each element's own requirement or share, by id."
-        ),
-        Option(
-            "groups",
-            "read",
-            list,
-            "FILE",
-            "The table of groups: id, setup, pay, at_least, at_most.",
-        ),
-        Option("discounts", "read", list, "FILE", "The table of discounts: group, above, rate."),
-        Option("boundaries", "read", list, "FILE", "The table of boundaries: a, b, cost."),
-        Option("targets", "read", list, "FILE", "The table of group targets: group, target."),
-        Option(
-            "conflicts", "read", list, "FILE", "The table of sets that cannot both be chosen: a, b."
-        ),
-        Option("neighbours", "read", list, "FILE", "The table of sets that touch: a, b."),
+        Option("requirements", "data", FILES, "Each element's own requirement or share, by id."),
+        Option("groups", "data", FILES, "The table of groups: id, setup, pay, at_least, at_most."),
+        Option("discounts", "data", FILES, "The table of discounts: group, above, rate."),
+        Option("boundaries", "data", FILES, "The table of boundaries: a, b, cost."),
+        Option("targets", "data", FILES, "The table of group targets: group, target."),
+        Option("conflicts", "data", FILES, "The table of sets that cannot both be chosen: a, b."),
+        Option("neighbours", "data", FILES, "The table of sets that touch: a, b."),
         Option(
             "forced",
-            "read",
-            list,
-            "FILE",
+            "data",
+            FILES,
             "A raster or polygons: the sets within must be chosen. May be repeated.",
         ),
         Option(
             "forbidden",
-            "read",
-            list,
-            "FILE",
+            "data",
+            FILES,
             "A raster or polygons: the sets within may not be chosen. May be repeated.",
         ),
         Option(
             "zones",
-            "read",
-            list,
-            "FILE",
-            "The table of zones: zone, cost, contribution, requirement. May be repeated, for their"
-            " details.",
+            "data",
+            FILES,
+            "The table of zones: zone, cost, contribution, requirement. May be repeated, for "
+            "their details.",
         ),
     ),
     "By road": (
         Option(
             "roads",
-            "read",
-            list,
-            "FILE",
-            "An .osm.pbf or .osm extract, or a layer of lines. The radius is then a time or a"
-            " length along them.",
+            "data",
+            FILES,
+            "An .osm.pbf or .osm extract, or a layer of lines. The radius is then a time or a "
+            "length along them.",
         ),
         Option(
-            "travel",
-            "read",
-            str,
-            "car|walk|bike",
-            "The default is car.",
-            "Travel by road",
-            is_text=True,
+            "travel", "data", choice("car", "walk", "bike"), "The default is car.", "Travel by road"
         ),
         Option(
             "direction",
-            "read",
-            str,
-            "to-sites|from-sites",
+            "data",
+            choice("to-sites", "from-sites"),
             "Who travels: people to the sites (the default), or a service from them.",
             "Direction of travel",
-            is_text=True,
         ),
         Option(
             "speed",
-            "read",
-            str,
-            "SPEED",
+            "data",
+            checked_later("SPEED"),
             "On every road, or where a layer gives none: 30km/h.",
             "Speed",
         ),
         Option(
             "speeds",
-            "read",
-            list,
-            "CLASS=SPEED",
+            "data",
+            texts("CLASS=SPEED"),
             "For a class of road: residential=20km/h. May be repeated.",
             "Speeds by class",
         ),
     ),
     "Rules": (
         Option(
-            "fix", "read", list, "ID", "Choose this site, whatever the input says. May be repeated."
+            "fix",
+            "question",
+            texts("ID"),
+            "Choose this site, whatever the input says. May be repeated.",
         ),
-        Option("rule_out", "read", list, "ID", "Do not choose this site. May be repeated."),
+        Option("rule_out", "question", texts("ID"), "Do not choose this site. May be repeated."),
         Option(
             "limit",
-            "read",
-            list,
-            "RULE",
-            "Such as 'area<=500' on a column of the sites, 'area<=30%' or 'count>=3'. May be"
-            " repeated.",
+            "question",
+            texts("RULE"),
+            "Such as 'area<=500' on a column of the sites, 'area<=30%' or 'count>=3'. May be "
+            "repeated.",
             "Limits",
         ),
         Option(
             "capacity",
-            "read",
-            str,
-            "N",
-            "How many people, or how much other demand, a site can serve. A column of the sites"
-            " with the role capacity gives each its own.",
+            "question",
+            FIGURE,
+            "How many people, or how much other demand, a site can serve. A column of the sites "
+            "with the role capacity gives each its own.",
             "Capacity of a site",
         ),
         Option(
             "spacing",
-            "read",
-            str,
-            "SIZE",
+            "question",
+            LENGTH,
             "Keep the chosen sites further apart than this: 10km.",
             "Least spacing",
         ),
         Option(
             "group_target",
-            "read",
-            str,
-            "SHARE",
+            "question",
+            SHARE,
             "The share to cover in each region or group.",
             "Target for each group",
         ),
         Option(
             "blm",
-            "read",
-            float,
-            "B",
+            "question",
+            NUMBER,
             "The cost of a unit of boundary. More makes a reserve more compact.",
             "Boundary weight",
         ),
@@ -243,192 +251,142 @@ BY_HEADING: dict[str, tuple[Option, ...]] = {
     "Patches": (
         Option(
             "min_patch",
-            "read",
-            str,
-            "SIZE",
-            "The least size of a patch with nothing fixed in it: a number of units, or an area:"
-            " 25km2.",
+            "question",
+            AREA,
+            "The least size of a patch with nothing fixed in it: a number of units, or an area: "
+            "25km2.",
             "Least patch",
         ),
         Option(
             "max_patches",
-            "read",
-            int,
-            "N",
+            "question",
+            WHOLE,
             "The most separate patches. 1 makes a corridor.",
             "Most patches",
         ),
         Option(
             "attached",
-            "read",
-            bool,
-            "",
+            "question",
+            SWITCH,
             "Every patch must hold a fixed unit, such as an existing reserve.",
             "Join to what is fixed",
         ),
         Option(
             "min_neighbours",
-            "read",
-            int,
-            "K",
+            "question",
+            WHOLE,
             "How many chosen neighbours each new unit needs, or all that it has.",
             "Least neighbours",
         ),
     ),
     "What to write": (
-        Option(
-            "report", "run", str, "FILE.html", "Write a report that works offline.", is_text=True
-        ),
+        Option("report", "run", text("FILE.html"), "Write a report that works offline."),
         Option(
             "output",
             "run",
-            str,
-            "FILE",
-            "Save the answer as .json, .csv, .xlsx, .txt, .gpkg, .geojson or .tif, also as the run"
-            " goes.",
-            is_text=True,
+            text("FILE"),
+            "Save the answer as .json, .csv, .xlsx, .txt, .gpkg, .geojson or .tif, also as the "
+            "run goes.",
         ),
-        Option("title", "read", str, "TEXT", "For the report.", "Title", is_text=True),
+        Option("title", "question", text("TEXT"), "For the report.", "Title"),
         Option(
-            "currency",
-            "read",
-            str,
-            "TEXT",
-            "Of the costs, for the report: EUR.",
-            "Currency",
-            is_text=True,
+            "currency", "question", text("TEXT"), "Of the costs, for the report: EUR.", "Currency"
         ),
     ),
     "How long to search": (
         Option(
             "time_limit",
             "run",
-            float,
-            "SECONDS",
-            "Stop after this long. The default is 10.",
+            NUMBER,
+            "Stop after so many seconds. The default is 10.",
             "Seconds to search",
         ),
-        Option(
-            "start",
-            "run",
-            str,
-            "RESULT",
-            "Begin from a saved result or a list of sets.",
-            is_text=True,
-        ),
-        Option(
-            "gap", "solve", str, "SHARE", "Stop once the answer is proved this close to the best."
-        ),
+        Option("start", "run", text("RESULT"), "Begin from a saved result or a list of sets."),
+        Option("gap", "solve", SHARE, "Stop once the answer is proved this close to the best."),
         Option(
             "work_limit",
             "run",
-            float,
-            "MILLIONS",
+            NUMBER,
             "Stop after so many million steps per thread, repeatably. 1000 is about a second.",
         ),
-        Option("threads", "run", int, "N", "The default is every core that the process may use."),
-        Option(
-            "seed", "run", int, "N", "The seed of the random choices. The default is 0.", "Seed"
-        ),
+        Option("threads", "run", WHOLE, "The default is every core that the process may use."),
+        Option("seed", "run", WHOLE, "The seed of the random choices. The default is 0.", "Seed"),
         Option(
             "scheduler",
             "run",
-            str,
-            "ADDRESS",
+            checked_later("ADDRESS"),
             "Add the workers of a Dask cluster. `local` starts one here.",
         ),
         Option(
             "progress",
             "run",
-            str,
-            "json",
-            "For a program: write progress and messages to standard error as lines of JSON, and end"
-            " the run when standard input says `stop`.",
+            choice("json"),
+            "For a program: write progress and messages to standard error as lines of JSON, and "
+            "end the run when standard input says `stop`.",
         ),
     ),
     "If the input is misread": (
-        Option("column", "read", list, "TABLE.ROLE=HEADER", "Name a column. May be repeated."),
+        Option("column", "data", texts("TABLE.ROLE=HEADER"), "Name a column. May be repeated."),
         Option(
             "rows",
-            "read",
-            str,
-            "sets|elements",
+            "data",
+            choice("sets", "elements"),
             "Read a wide matrix whose rows are these.",
             "Rows of a matrix",
-            is_text=True,
         ),
         Option(
             "cells",
-            "read",
-            str,
-            "amounts|places",
-            "A raster under polygons holds amounts of a feature (the default), or places that each"
-            " count by their value, as people do.",
+            "data",
+            choice("amounts", "places"),
+            "A raster under polygons holds amounts of a feature (the default), or places that "
+            "each count by their value, as people do.",
             "Cells of a raster",
-            is_text=True,
         ),
         Option(
             "decimal",
-            "read",
-            str,
-            "point|comma",
+            "data",
+            choice("point", "comma"),
             "The decimal mark, where the figures leave it open.",
             "Decimal mark",
-            is_text=True,
         ),
         Option(
             "encoding",
-            "read",
-            str,
-            "NAME",
+            "data",
+            text("NAME"),
             "The code page of text that is not Unicode.",
             "Code page",
-            is_text=True,
         ),
-        Option(
-            "format",
-            "read",
-            str,
-            "NAME",
-            "table, json, scp, rail, pace, lines, coverage-py or marxan. The default is to tell by"
-            " the content.",
-        ),
-        Option("strict", "read", bool, "", "Make a warning about the input an error."),
+        Option("format", "data", choice(*FORMATS), "The default is to tell by the content."),
+        Option("strict", "data", SWITCH, "Make a warning about the input an error."),
     ),
     "Other methods": (
+        Option("method", "solve", choice(*METHODS), "The default is auto."),
+        Option("epsilon", "solve", SHARE, "The coverage that a rounding method may give up."),
         Option(
-            "method",
-            "solve",
-            str,
-            "NAME",
-            "auto (the default), greedy, exact, threshold, randomized or expected.",
-            is_text=True,
+            "failure_probability", "solve", SHARE, "For the method randomized. The default is 0.01."
         ),
-        Option(
-            "epsilon", "solve", str, "SHARE", "The coverage that a rounding method may give up."
-        ),
-        Option(
-            "failure_probability",
-            "solve",
-            str,
-            "P",
-            "For the method randomized. The default is 0.01.",
-        ),
-        Option("polish", "solve", bool, "", "Improve a rounding method's answer by search."),
+        Option("polish", "solve", SWITCH, "Improve a rounding method's answer by search."),
     ),
 }
 OPTIONS = [option for options in BY_HEADING.values() for option in options]
-NOT_FOR_STUDIES = ("scheduler", "executor", "progress", "json", "stop")
-# What a study says of how to run. Its other keys are keywords of `read`.
-RUN_KEYS = [
-    *(one.name for one in OPTIONS if one.use != "read" and one.name not in NOT_FOR_STUDIES),
-    "strict",
-]
 
 
-def used_by(*uses: str) -> dict[str, Option]:
-    return {option.name: option for option in OPTIONS if option.use in uses}
+def at_stage(*stages: Stage) -> dict[str, Option]:
+    return {option.name: option for option in OPTIONS if option.stage in stages}
 
 
 def heading_of(option: Option) -> str:
     return next(heading for heading, options in BY_HEADING.items() if option in options)
+
+
+READING = at_stage("data", "question")  # the keywords of `read`
+NOT_FOR_STUDIES = ("scheduler", "executor", "progress", "json", "stop")
+# What a study says of how to run.
+RUN_KEYS = [
+    *(
+        name
+        for name in at_stage("run", "solve", "curve", "alternatives")
+        if name not in NOT_FOR_STUDIES
+    ),
+    "strict",
+]

@@ -9,8 +9,9 @@ from typing import Any
 from subcover._base.errors import InputError, show
 from subcover._base.values import fraction, number, one_of, whole
 
-ROUNDING_METHODS = ("randomized", "expected", "threshold")
-METHODS = ("auto", "greedy", *ROUNDING_METHODS, "exact")
+from .option_table import METHODS
+from .option_table import ROUNDING_METHODS as ROUNDING_METHODS
+
 DEFAULT_FAILURE_PROBABILITY = 0.01
 DEFAULT_SECONDS = 10.0
 MOST_THREADS = 1024

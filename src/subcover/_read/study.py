@@ -15,6 +15,7 @@ from subcover._files.confinement import lies_within, require_within_confines
 from subcover._files.map_kinds import located_source
 from subcover._files.source import PathLike, read_bytes
 from subcover._files.text import as_utf8
+from subcover._problem.option_kinds import SWITCH
 from subcover._problem.option_table import NOT_FOR_STUDIES, OPTIONS, RUN_KEYS
 
 from .reading import Part, Question
@@ -23,8 +24,8 @@ from .words.roles import SIDES, TABLES, check_role
 
 FORMAT = "subcover-study/1"
 WHOLE_FILES = (*MASKS, "roads", "zones")  # that have no parts to choose
-_TEXTS = ["problem", *(option.name for option in OPTIONS if option.is_text)]
-_SWITCHES = [option.name for option in OPTIONS if option.kind is bool]
+_TEXTS = ["problem", *(option.name for option in OPTIONS if option.kind.is_text)]
+_SWITCHES = [option.name for option in OPTIONS if option.kind is SWITCH]
 
 MOST_KEY_PARTS = 32
 _KEY_PART = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')"""
