@@ -7,17 +7,17 @@ from dataclasses import replace
 from threading import Event
 from typing import Any, Literal
 
-from subcover._base.errors import InputError, InputWarning
+from subcover._base.errors import InputWarning
 from subcover._base.host import READING, stage, stopping_on, until_stopped
 from subcover._base.remarks import refuse_if_strict
+from subcover._files.forked import with_working_polars
 from subcover._files.source import PathLike
 from subcover._problem.combinations import refuse_clashes
 from subcover._problem.data import ProblemData
 from subcover._problem.problem import Problem, as_problem, data_of
-from subcover._read.patch_flags import with_patch_rules
-from subcover._read.read import read_problem
+from subcover._problem.question import Question
+from subcover._read.read import read_data
 from subcover._read.request import Request, Source
-from subcover._read.rule_flags import with_spacing
 from subcover._read.study import is_study, read_study
 from subcover._results.result import Result
 from subcover._results.studies import Study
@@ -67,6 +67,9 @@ def read(
     attached: bool = False,
     min_neighbours: int | None = None,
     budget: float | str | None = None,
+    choose: int | None = None,
+    penalty_outside: bool = False,
+    slack: float | str | None = None,
     fix: Iterable[Hashable] | None = None,
     rule_out: Iterable[Hashable] | None = None,
     title: str | None = None,
@@ -108,6 +111,7 @@ def read(
         min_patch, max_patches, attached, min_neighbours: The rules of `Patches`. The least patch
             is a number of sets, or an area such as `"25km2"`.
         budget: In place of a target: a cost, or a share of the cost of all sets such as `"30%"`.
+        choose, penalty_outside, slack: As for `solve`.
         fix, rule_out: Ids of sets that must, or may not, be chosen, whatever the input says.
         title, currency: For the report.
         stop: Once it is set, the call raises `KeyboardInterrupt`, as on Ctrl-C.
@@ -115,7 +119,9 @@ def read(
     given, options = with_study(dict(locals()))
     request = Request.checked(given)
     with stopping_on(stop):
-        data = until_stopped(lambda: whole_problem(path, given, options, request))
+        data = until_stopped(
+            lambda: with_working_polars(whole_problem, path, given, options, request)
+        )
     doubts = data.warnings(may_leave_out=given["target"] is None)
     refuse_if_strict(doubts, given["strict"])
     for doubt in doubts:
@@ -125,8 +131,6 @@ def read(
 
 def with_study(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """The keywords of `read`, filled in from the study that they name, and its options."""
-    if given["target"] is not None and given["budget"] is not None:
-        raise InputError("a target and a budget ask different questions. Give just one of them.")
     if not is_study(given["path"]):
         return given, {}
     stated, options = read_study(given["path"], given)
@@ -137,6 +141,8 @@ def with_study(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     }
     if own.keys() & {"target", "budget"}:
         stated |= {"target": None, "budget": None}
+    if "target" in own or "choose" in own:
+        stated |= {"target": None, "choose": None}
     column = {**stated.get("column", {}), **own.get("column", {})}
     return given | {"path": None} | stated | own | {"column": column}, options
 
@@ -146,21 +152,9 @@ def whole_problem(
 ) -> ProblemData:
     """`named` is the path that the user gave, which may be a study's."""
     stage(READING, 0)
-    data = read_problem(given["path"], request)
-    # Beside a table of requirements, the keyword has filled in what that left out.
-    data = data.asking(
-        given["target"],
-        None if data.has_own_requirements else given["requirement"],
-        given["partial_credit"],
-    )
-    data = data if given["blm"] is None else data.with_blm(given["blm"])
-    if request.capacity is not None and not data.has_own_capacities:
-        data = data.with_capacity(request.capacity)
-    data = with_patch_rules(data, given)
-    data = data if given["spacing"] is None else with_spacing(data, given["spacing"])
-    _ = data.service  # which refuses what does not go with capacities
+    data = read_data(given["path"], request).ask(request.hints)
     sources = [*data.sources, os.path.realpath(named)] if is_study(named) else data.sources
-    return asked_again(replace(data, options=options, sources=sources), given)
+    return replace(data, options=options, sources=sources)
 
 
 # The keywords of `read` that can change without another reading of the files.
@@ -168,11 +162,10 @@ QUICK_KEYWORDS = ("target", "budget", "fix", "rule_out", "title", "currency")
 
 
 def asked_again(data: ProblemData, given: Mapping[str, Any]) -> ProblemData:
-    target, budget, fix, rule_out, title, currency = map(given.get, QUICK_KEYWORDS)
-    data = data.asking(target).deciding(fix, rule_out)
-    data = data if budget is None else data.with_budget(budget)
+    question = Question.parsed({key: given.get(key) for key in QUICK_KEYWORDS})
+    data = data.asked(question).deciding(question.fix, question.rule_out)
     refuse_clashes(data)
-    wording = replace(data.wording, title=str(title or ""), currency=str(currency or ""))
+    wording = replace(data.wording, title=question.title or "", currency=question.currency or "")
     return replace(data, wording=wording)
 
 

@@ -17,6 +17,7 @@ from subcover._present.studies import results_of
 from subcover._problem.combinations import refuse_clashes
 from subcover._problem.data import ProblemData
 from subcover._problem.problem import Problem, as_problem, data_of
+from subcover._problem.question import Question
 from subcover._results.result import Result
 from subcover._results.studies import Study
 from subcover._verify.check import Stated
@@ -55,15 +56,7 @@ def with_study_options(function: Callable[_Keywords, _Answer]) -> Callable[_Keyw
 
 def as_asked(problem: Problem, given: Mapping[str, Any]) -> ProblemData:
     """`given` holds a public function's arguments, some of which replace the problem's own."""
-    data = data_of(problem).asking(
-        given.get("target"), given["requirement"], given["partial_credit"]
-    )
-    data = data if given["blm"] is None else data.with_blm(given["blm"])
-    if given.get("budget") is None:
-        return data
-    if given.get("target") is not None:
-        raise InputError("a target and a budget ask different questions. Give just one of them.")
-    return data.with_budget(given["budget"])
+    return data_of(problem).asked(Question.parsed(given))
 
 
 def refuse_modes(problem: ProblemData, given: Mapping[str, Any], *modes: str) -> None:

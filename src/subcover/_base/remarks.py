@@ -22,6 +22,9 @@ class Remarks:
     doubts: list[Doubt] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
 
+    def copy(self) -> "Remarks":
+        return Remarks(list(self.notes), list(self.doubts), list(self.assumptions))
+
     def assume(self, text: str) -> None:
         self.assumptions += [text] * (text not in self.assumptions)
 

@@ -42,6 +42,7 @@ from .layers import Layers, Outline
 from .limits import Limits
 from .neighbours import Neighbours
 from .patch_rules import PatchRule
+from .question import Question
 from .wording import PLAIN_WORDING, Wording
 from .zoning import OVERALL, Targets, Zoning
 
@@ -106,6 +107,12 @@ class ProblemData:
             requirement, self.elements, self.pairs, bool(self.zoning)
         )
         return replace(data, requirement=amounts, shares=shares).with_people_unreached()
+
+    def asked(self, question: Question) -> "ProblemData":
+        """With the parts of a question that need none of the input's tables."""
+        data = self.asking(question.target, question.requirement, question.partial_credit)
+        data = data if question.blm is None else data.with_blm(question.blm)
+        return data if question.budget is None else data.with_budget(question.budget)
 
     def deciding(self, fix: Any, rule_out: Any) -> "ProblemData":
         """With some sets forced or forbidden, whatever the input said of them."""

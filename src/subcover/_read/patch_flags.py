@@ -1,8 +1,7 @@
 """The rules on patches that flags give, with the neighbours and sizes that the input implies."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from subcover._problem.data import ProblemData
 from subcover._problem.neighbours import Neighbours
 from subcover._problem.patch_rules import PatchRule
 from subcover._problem.patches import SQUARE_METRES, patch_rules, size_and_unit
+from subcover._problem.question import Question
 
 KEYS = {
     "min_patch": "min_size",
@@ -22,8 +22,9 @@ KEYS = {
 }
 
 
-def with_patch_rules(problem: ProblemData, given: Mapping[str, Any]) -> ProblemData:
-    """Each keyword of `read` that is given replaces the problem's own rule."""
+def with_patch_rules(problem: ProblemData, question: Question) -> ProblemData:
+    """Each rule that is asked for replaces the problem's own."""
+    given = vars(question)
     asked = {
         key: given[name]
         for name, key in KEYS.items()

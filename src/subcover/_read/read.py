@@ -6,11 +6,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from subcover._base.errors import InputError, located, show_some
-from subcover._base.remarks import TO_SETTLE, Remarks
-from subcover._files.forked import with_working_polars
+from subcover._base.remarks import Remarks
 from subcover._files.map_kinds import MapFile, kind_of, located_source, require_gis
 from subcover._files.source import (
     PathLike,
@@ -26,12 +24,12 @@ from subcover._files.strict_json import parse_json
 from subcover._files.text import as_utf8
 from subcover._problem.data import ProblemData
 
+from .dataset import Dataset, Overlay, WholeProblem, advising_inspection
 from .marxan.parameters import Parameters, is_parameter_file, parameter_file_in, parameters_for
 from .problems.orlib import read_orlib
 from .problems.pace import HEADER, read_pace
 from .problems.problem_json import problem_from_json
 from .request import Request, Source, refuse_table_flags
-from .rule_flags import with_column_limits
 from .words.roles import TABLES
 
 MOST_PARAMETER_BYTES = 1_000_000
@@ -48,37 +46,28 @@ READERS: dict[str, tuple[str, Callable[[bytes], ProblemData]]] = {
 }
 
 
-def read_problem(path: Source, request: Request) -> ProblemData:
-    problem = _recorded(_unmasked, path, request)
-    problem = _with_polars(_masked, problem, request) if request.masks else problem
-    return _with_polars(_zoned, problem, request) if request.zones else problem
-
-
-def _recorded(read: Callable[..., ProblemData], *arguments: Any) -> ProblemData:
+def read_data(path: Source, request: Request) -> Dataset:
     with recording() as paths:
-        problem = read(*arguments)
-    return replace(problem, sources=list(dict.fromkeys([*problem.sources, *paths])))
+        dataset = _of_any_format(path, request)
+        overlays = [_masks(request)] if request.masks else []
+    if request.zones:
+        from .zone_tables import with_zone_tables
+
+        overlays.append(partial(with_zone_tables, request=request))
+    dataset.sources, dataset.overlays = list(dict.fromkeys(paths)), overlays
+    return dataset
 
 
-_with_polars = partial(with_working_polars, _recorded)
-
-
-def _masked(problem: ProblemData, request: Request) -> ProblemData:
+def _masks(request: Request) -> Overlay:
     require_gis(f"--{next(iter(request.masks))} is a mask. Reading it")
     from .maps.masks import with_masks
     from .one_layer import one_layer
 
     masks = [(name, one_layer(one, request)) for name, own in request.masks.items() for one in own]
-    return with_masks(problem, masks)
+    return partial(with_masks, masks=masks)
 
 
-def _zoned(problem: ProblemData, request: Request) -> ProblemData:
-    from .zone_tables import with_zone_tables
-
-    return with_zone_tables(problem, request)
-
-
-def _unmasked(path: Source, request: Request) -> ProblemData:
+def _of_any_format(path: Source, request: Request) -> Dataset:
     if path is None and not request.tables:
         raise InputError(
             "there is no input. Give a problem, or --sets and --elements with --radius."
@@ -87,29 +76,27 @@ def _unmasked(path: Source, request: Request) -> ProblemData:
     if isinstance(path, str | os.PathLike) and os.path.isdir(path) and request.format != "table":
         project = _project_in(path)
         if not project and (data := parameters_for(path)) and not _has_named_tables(path):
-            return _with_polars(_from_project, Path(path, "input.dat"), data, request, False)
+            return _from_project(Path(path, "input.dat"), data, request, False)
         path, data = project or path, None
     if isinstance(path, str | os.PathLike) and not os.path.isdir(path):
         with located(name_of(path)):
             data = read_bytes(located_source(path)[0])
             if problem := _whole_problem(data, request, str(path).lower().endswith(".json")):
-                return with_column_limits(problem, request.limits)
+                return problem
         if request.format == "marxan" or (not request.format and _is_project(data, request)):
-            return _with_polars(_from_project, path, data, request)
+            return _from_project(path, data, request)
     elif request.format not in (None, "table") and "coverage" not in request.tables:
         raise InputError(
             f"--format {request.format} is for one file. Give that file, or leave it out."
         )
-    return _with_polars(_from_tables, path, data, request)
+    return _from_tables(path, data, request)
 
 
 def _has_named_tables(folder: PathLike) -> bool:
     return any(name.lower().partition(".")[0] in TABLES for name in os.listdir(folder))
 
 
-def _from_project(
-    path: PathLike, data: bytes, request: Request, exists: bool = True
-) -> ProblemData:
+def _from_project(path: PathLike, data: bytes, request: Request, exists: bool = True) -> Dataset:
     from .marxan.project import read_project
     from .marxan.zone_project import read_zone_project
     from .tables.rules import column_named
@@ -119,20 +106,19 @@ def _from_project(
         "sets.id"
     }
     rest = replace(request, tables=others, column=None) if is_joined else request
-    refuse_table_flags(
-        rest, f"{name_of(path if exists else Path(path).parent)} was read as a Marxan project"
-    )
+    origin = f"{name_of(path if exists else Path(path).parent)} was read as a Marxan project"
+    refuse_table_flags(rest, origin)
     parameters = Parameters(path, as_utf8(data, request.encoding), Remarks())
     if not exists:
         names = ", ".join(line.partition(" ")[2] for line in data.decode().split("\n")[1:])
         parameters.remarks.assume(f"There is no input.dat, so the project is {names}.")
-        if "BOUNDNAME" in parameters and request.blm is None:
+        if "BOUNDNAME" in parameters and request.hints.blm is None:
             parameters.remarks.warn(
                 "With no input.dat the boundary has no weight, so it costs nothing. Give --blm,"
                 " with 0 if that is meant."
             )
     project = (
-        read_zone_project(parameters, request.encoding, request.blm is not None)
+        read_zone_project(parameters, request.encoding, request.hints.blm is not None)
         if parameters.has_zones
         else read_project(parameters, request.encoding)
     )
@@ -148,9 +134,9 @@ def _from_project(
                 f"{layer.place} is a raster. Give the planning units as polygons or points."
             )
         problem = with_unit_layer(problem, layer, (request.column or {}).get("sets.id"))
-    return with_column_limits(
+    return WholeProblem(
         problem,
-        request.limits,
+        origin,
         lambda limit: project.units.numbers((column_named(grid, limit) or grid.columns[0]).header),
     )
 
@@ -177,24 +163,20 @@ def _project_in(folder: PathLike) -> Path | None:
     return names[0] if names else None
 
 
-def _from_tables(path: Source, data: bytes | None, request: Request) -> ProblemData:
+def _from_tables(path: Source, data: bytes | None, request: Request) -> Dataset:
     from .assembly.build import build
     from .infer.propose import propose
 
-    try:
+    with advising_inspection(not request.is_settling):
         reading, blocks = propose(path, data, request)
         if request.observer:
             request.observer(reading, blocks)
-        return replace(build(reading, blocks, request), is_inspectable=not request.is_settling)
-    except InputError as error:
-        if not request.is_settling and not re.search(
-            r"SUBCOVER_MAX|Check the path|extra gis", str(error)
-        ):
-            error.args = (f"{error} {TO_SETTLE}",)
-        raise
+        dataset = build(reading, blocks, request)
+    dataset.is_inspectable = not request.is_settling
+    return dataset
 
 
-def _whole_problem(data: bytes, request: Request, named_json: bool) -> ProblemData | None:
+def _whole_problem(data: bytes, request: Request, named_json: bool) -> Dataset | None:
     if is_workbook(data) or is_parquet(data) or is_database(data) or kind_of(data):
         return None
     notes: list[str] = []
@@ -212,8 +194,8 @@ def _whole_problem(data: bytes, request: Request, named_json: bool) -> ProblemDa
             f"{error} The file was taken for {title}. If each line lists one set's elements, give "
             "--format lines; if it is a table, --format table; if a matrix, --rows."
         ) from None
-    refuse_table_flags(request, f"this file was read as {title}")
-    return replace(problem, notes=[f"The file is {note}" for note in notes])
+    refuse_table_flags(request, origin := f"this file was read as {title}")
+    return WholeProblem(replace(problem, notes=[f"The file is {note}" for note in notes]), origin)
 
 
 def _format_of(text: bytes, named_json: bool, is_matrix: bool) -> str:

@@ -1,4 +1,4 @@
-"""How to read an input: the keywords of `read`, checked."""
+"""How to read an input: the keywords of `read` that are about the data, checked."""
 
 import codecs
 import os
@@ -7,9 +7,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from subcover._base.errors import InputError, show
-from subcover._base.values import fraction, number, one_of, typed_number
-from subcover._geo.distances import Radius, check_radius
+from subcover._base.values import one_of
+from subcover._problem.option_table import FORMATS
+from subcover._problem.question import Question
 
+from .dataset import does_not_apply
 from .reading import Part
 from .rule_flags import ColumnLimit, check_limit_flags
 from .travel import Travel, check_travel
@@ -17,7 +19,6 @@ from .words.roles import TABLES
 
 Source = Any  # a path, or a pandas or Polars frame
 DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
-FORMATS = ("table", "json", "scp", "rail", "pace", "lines", "coverage-py", "marxan")
 MASKS = ("forced", "forbidden")
 REPEATABLE = ("sets", "elements", "existing", "zones", *MASKS)
 
@@ -25,7 +26,6 @@ REPEATABLE = ("sets", "elements", "existing", "zones", *MASKS)
 @dataclass(frozen=True)
 class Request:
     tables: dict[str, list[Source]]  # a study gives Parts
-    radius: Radius | None
     column: Mapping[str, str] | None
     rows: str | None
     cells: str | None
@@ -34,11 +34,7 @@ class Request:
     format: str | None
     masks: dict[str, list[Source]]
     zones: list[Source]
-    limits: list[ColumnLimit]
-    group_target: float | None
-    requirement: Any  # in place of the input's own
-    blm: float | None
-    capacity: float | None
+    hints: Question  # what is likely to be asked, as evidence for the roles of columns
     travel: Travel | None
     observer: Callable[..., None] | None = None  # is shown the reading, before it is built
 
@@ -49,17 +45,19 @@ class Request:
             isinstance(one, Part) for own in self.tables.values() for one in own
         )
 
+    @property
+    def limits(self) -> list[ColumnLimit]:
+        return check_limit_flags(self.hints.limit)
+
     @classmethod
     def checked(cls, given: Mapping[str, Any]) -> "Request":
-        radius, rows, mark = given["radius"], given["rows"], given["decimal"]
-        share, cells = given["group_target"], given["cells"]
+        rows, mark, cells = given["rows"], given["decimal"], given["cells"]
         _check_encoding(given["encoding"])
         column = dict(given["column"] or {})
         on_roads = [key for key in column if str(key).startswith("roads.")]
         travel = check_travel(given, {key.partition(".")[2]: column.pop(key) for key in on_roads})
         return cls(
             tables=_sources(given, TABLES),
-            radius=None if radius is None else check_radius(radius),
             column=column or None,
             rows=None if rows is None else one_of(rows, "--rows", ("sets", "elements")),
             cells=None if cells is None else one_of(cells, "--cells", ("amounts", "places")),
@@ -67,19 +65,10 @@ class Request:
             encoding=given["encoding"],
             masks=_sources(given, MASKS),
             zones=_sources(given, ["zones"]).get("zones", []),
-            limits=check_limit_flags(given["limit"]),
-            group_target=None if share is None else fraction(share, "the group target"),
-            requirement=given["requirement"],
-            blm=given["blm"],
-            capacity=_capacity(given["capacity"]),
+            hints=Question.parsed(given),
             travel=travel,
             format=given["format"] and one_of(given["format"], "--format", FORMATS),
         )
-
-
-def _capacity(given: Any) -> float | None:
-    typed = typed_number(given, "--capacity") if isinstance(given, str) else given
-    return None if typed is None else number(typed, "--capacity")
 
 
 def _sources(given: Mapping[str, Any], names: Sequence[str]) -> dict[str, list[Source]]:
@@ -102,17 +91,13 @@ def _sources(given: Mapping[str, Any], names: Sequence[str]) -> dict[str, list[S
 def refuse_table_flags(request: Request, how: str) -> None:
     extras = {
         "roads": request.travel,
-        "radius": request.radius,
         "column": request.column,
         "rows": request.rows,
         "cells": request.cells,
     }
-    given = {**extras, "group-target": request.group_target, **request.tables}
+    given = {**extras, **request.tables}
     for flag in (flag for flag, value in given.items() if value is not None):
-        raise InputError(
-            f"{how}, a whole problem, so --{flag} does not apply. Leave it out, or name another "
-            "--format."
-        )
+        raise does_not_apply(how, flag)
 
 
 def _check_encoding(encoding: str | None) -> None:

@@ -13,7 +13,7 @@ from subcover._base.arrays import Floats
 from subcover._base.errors import InputError, located, show, show_some
 from subcover._base.size_limits import CONFLICTS
 from subcover._base.values import fraction, listed, number
-from subcover._geo.distances import Coordinates, check_radius
+from subcover._geo.distances import Coordinates, Radius
 from subcover._present.numbers import counted
 from subcover._problem.data import ProblemData
 from subcover._problem.limits import Limits
@@ -50,15 +50,14 @@ def check_limit_flags(given: Any) -> list[ColumnLimit]:
 def with_column_limits(
     problem: ProblemData,
     given: Sequence[ColumnLimit],
-    column: Callable[[ColumnLimit], Floats] | None = None,
+    column: Callable[[ColumnLimit], Floats | None],
 ) -> ProblemData:
     """`column` gives each set's weight, where there is a table of sets."""
     for limit in given:
+        weights: Floats | None
         if limit.column.casefold() == COUNT:
             weights = np.ones(len(problem.sets))
-        elif column:
-            weights = column(limit)
-        else:
+        elif (weights := column(limit)) is None:
             raise InputError(
                 f"--limit {show(limit.text)} needs a table of sets with that column. This input "
                 "has none, so only 'count' can be bounded; a problem file takes 'limits'."
@@ -70,7 +69,7 @@ def with_column_limits(
     return problem
 
 
-def with_spacing(problem: ProblemData, given: float | str) -> ProblemData:
+def with_spacing(problem: ProblemData, spacing: Radius) -> ProblemData:
     """Sets within the spacing conflict, unless both are forced."""
     positions = problem.positions
     if positions is None:
@@ -83,7 +82,6 @@ def with_spacing(problem: ProblemData, given: float | str) -> ProblemData:
             "have none. Add them."
         )
     with located("--spacing is taken as a radius around each set"):
-        spacing = check_radius(given)
         among = Coordinates(replace(positions, sets=points, elements=points), spacing)
     near = among.pairs(
         lambda total: CONFLICTS.check(

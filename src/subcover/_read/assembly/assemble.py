@@ -1,28 +1,33 @@
-"""A problem from its tables. Their roles are settled, so nothing here is guessed."""
+"""The data of some tables. Their roles are settled, so nothing here is guessed."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from subcover._base.arrays import Floats
 from subcover._base.errors import InputError
 from subcover._base.ids import Ids
 from subcover._base.remarks import Remarks
 from subcover._core.incidence import Incidence
 from subcover._core.requirements import Requirements, check_requirements
 from subcover._files.map_kinds import MapFile, require_gis
-from subcover._geo.distances import Distances
+from subcover._geo.distances import Distances, Radius
 from subcover._geo.positions import Positions
 from subcover._problem.checking import checked_data
 from subcover._problem.costs.boundary import BoundaryWeight
 from subcover._problem.data import ProblemData
 from subcover._problem.layers import Layers, Outline
+from subcover._problem.question import Question
 
+from ..cells.grid import Grid
+from ..dataset import Dataset, RadiusNeeded
 from ..request import Request
-from ..rule_flags import with_column_limits
+from ..rule_flags import ColumnLimit
 from ..tables.matrix import Matrix
-from ..tables.pairs import listed_pairs, within_radius
+from ..tables.pairs import entered_pairs, listed_pairs, within_radius
 from ..tables.places import pairs_within, positions_of
 from ..tables.rules import column_weights, group_targets_of, limits_of, neighbours_of
 from ..tables.shared_costs import cost_terms
@@ -32,146 +37,223 @@ from ..tables.wording import wording_of
 from ..words.roles import EXISTING, FORBIDDEN, FORCED
 
 
-def assemble(
-    every: Sequence[tuple[str, Table]],
-    matrix: Matrix | None,
-    rasters: Mapping[str, MapFile],
-    request: Request,
-    remarks: Remarks,
-) -> ProblemData:
-    """`rasters` are those of the elements, by the name that each has."""
-    tables, radius = dict(every), request.radius
-    sets, elements = (
-        Side(noun, [table for name, table in every if name in names])
-        for noun, names in (("set", ("sets", "existing")), ("element", ("elements",)))
-    )
+class Reach(NamedTuple):
+    """What reaches what. Rasters make their own elements."""
+
+    elements: Side
+    pairs: Incidence
     distances: Distances | None
     positions: Positions | None
-    layers, has_shapes = None, bool(sets.table_with("shape") or elements.table_with("shape"))
-    if request.travel:
-        if matrix or "coverage" in tables:
-            raise InputError(
-                f"{(matrix or tables['coverage']).grid.place} already says which sets cover which "
-                "elements, so --roads does not apply. Leave out one of them."
-            )
-        require_gis("--roads")
-        from ..roads.reach import by_road
+    layers: Layers | None
 
-        elements, layers, positions, trips = by_road(sets, elements, rasters, request, remarks)
-        pairs = Incidence.of_pairs(
-            trips.listed.sets, trips.listed.elements, (len(sets), len(elements))
-        )
-        distances = trips
-    elif matrix or "coverage" in tables:
+
+class TableData(Dataset):
+    """`rasters` are those of the elements, by the name that each has."""
+
+    def __init__(
+        self,
+        every: Sequence[tuple[str, Table]],
+        matrix: Matrix | None,
+        rasters: Mapping[str, MapFile],
+        request: Request,
+        remarks: Remarks,
+    ) -> None:
+        super().__init__()
+        self.tables, self.matrix, self.rasters = dict(every), matrix, rasters
+        self.request, self.remarks = request, remarks
+        self.sets, self.elements = sets, elements = [
+            Side(noun, [table for name, table in every if name in names])
+            for noun, names in (("set", ("sets", "existing")), ("element", ("elements",)))
+        ]
+        self.listed = matrix or self.tables.get("coverage")
+        if self.listed and request.travel:
+            raise InputError(
+                f"{self.listed.grid.place} already says which sets cover which elements, so "
+                "--roads does not apply. Leave out one of them."
+            )
         if matrix:
-            listing = matrix.listing({"set": sets, "element": elements}, radius)
+            matrix.enter({"set": sets, "element": elements})
+        elif self.listed:
+            self._rows = entered_pairs(self.tables["coverage"], sets, elements, remarks)
+        if table := self.tables.get("requirements"):
+            check_requirement_table(table)
+        self._reached: tuple[Radius | None, Side, ProblemData] | None = None
+
+    def unasked(self) -> ProblemData:
+        try:
+            return self._within(None)[1]
+        except RadiusNeeded:
+            return self._assembled(self._placed(remarks := self.remarks.copy()), remarks)
+
+    @property
+    def takes_radius(self) -> bool:
+        if self.listed:
+            return bool(self.matrix) or "distance" in self.tables["coverage"]
+        return not self.unasked().pairs.pair_count
+
+    def weights(self, limit: ColumnLimit) -> Floats | None:
+        return column_weights(self.sets, limit) if self.sets.own else None
+
+    def posed(self, question: Question) -> ProblemData:
+        elements, data = self._within(question.radius)
+        remarks, table = data.remarks, self.tables.get("requirements")
+        needs = needs_of(elements, data, table, question.requirement, remarks)
+        groups = group_targets_of(
+            self.tables.get("targets"), elements, question.group_target, remarks
+        )
+        data = replace(
+            data,
+            requirement=needs.amounts,
+            shares=needs.shares,
+            group_targets=groups,
+            has_own_requirements=table is not None,
+        )
+        if self.sets.table_with("capacity"):
+            capacity = capacities(self.sets, data.forbidden, question.capacity, remarks)
+            data = replace(data, capacity=capacity, has_own_capacities=True)
+        has_needs = table or any(map(elements.table_with, ("requirement", "share")))
+        if data.pairs.has_amounts and question.requirement is None and not has_needs:
+            self._question_amounts(elements, data, remarks)
+        return data.with_remarks(remarks).with_people_unreached()
+
+    def _within(self, radius: Radius | None) -> tuple[Side, ProblemData]:
+        if self._reached is None or self._reached[0] != radius:
+            reach = self._reach(radius, remarks := self.remarks.copy())
+            self._reached = radius, reach.elements, self._assembled(reach, remarks)
+        return self._reached[1:]
+
+    def _reach(self, radius: Radius | None, remarks: Remarks) -> Reach:
+        sets, elements, rasters, request = self.sets, self.elements, self.rasters, self.request
+        if request.travel:
+            require_gis("--roads")
+            from ..roads.reach import by_road
+
+            elements, layers, where, trips = by_road(
+                sets, elements, rasters, radius, request, remarks
+            )
+            shape = len(sets), len(elements)
+            pairs = Incidence.of_pairs(trips.listed.sets, trips.listed.elements, shape)
+            return Reach(elements, pairs, trips, where, layers)
+        if self.listed:
+            return self._as_listed(radius, remarks)
+        if rasters:
+            from ..maps.surfaces import over_rasters
+
+            elements, layers, where, pairs, distances = over_rasters(
+                sets, rasters, radius, request, remarks
+            )
+            return Reach(elements, pairs, distances, where, layers)
+        if self._has_shapes:
+            from ..maps.overlay import pairs_of, placed
+
+            layers, where = placed(sets, elements, radius, remarks)
+            return Reach(elements, *pairs_of(layers, where, radius, remarks), where, layers)
+        return Reach(elements, *pairs_within(sets, elements, radius, remarks), None)
+
+    def _as_listed(self, radius: Radius | None, remarks: Remarks) -> Reach:
+        sides = self.sets, self.elements
+        if self.matrix:
+            listing = self.matrix.listing(radius, remarks)
         else:
-            listing = listed_pairs(tables["coverage"], sets, elements, radius, remarks)
-        pairs, distances = within_radius(listing, (len(sets), len(elements)), radius)
-        positions = positions_of(sets, elements, needed=False)
-        if has_shapes:  # for the map alone, so that nothing about them can change the answer
+            listing = listed_pairs(self.tables["coverage"], self._rows, sides, radius, remarks)
+        pairs, distances = within_radius(listing, (len(self.sets), len(self.elements)), radius)
+        layers, positions = None, positions_of(*sides, needed=False)
+        if self._has_shapes:  # for the map alone, so that nothing about them can change the answer
             from ..maps.overlay import placed
 
-            layers, positions = placed(sets, elements, None, Remarks(remarks.notes))
-    elif rasters:
-        from ..maps.surfaces import over_rasters
+            layers, positions = placed(*sides, None, Remarks(remarks.notes))
+        return Reach(self.elements, pairs, distances, positions, layers)
 
-        elements, layers, positions, pairs, distances = over_rasters(
-            sets, rasters, request, remarks
+    def _placed(self, remarks: Remarks) -> Reach:
+        """The places alone, with no pairs."""
+        sets, elements, layers = self.sets, self.elements, None
+        positions: Positions | None
+        if self.rasters:
+            from ..maps.surfaces import cells_of
+
+            elements, layers, positions = cells_of(sets, self.rasters, None, remarks)
+        elif self._has_shapes:
+            from ..maps.overlay import placed
+
+            layers, positions = placed(sets, elements, None, remarks)
+        else:
+            positions = positions_of(sets, elements, needed=True)
+        none = np.zeros(0, np.int32)
+        pairs = Incidence.of_pairs(none, none, (len(sets), len(elements)))
+        return Reach(elements, pairs, None, positions, layers)
+
+    @property
+    def _has_shapes(self) -> bool:
+        return bool(self.sets.table_with("shape") or self.elements.table_with("shape"))
+
+    def _main_grid(self, elements: Side) -> Grid:
+        return (self.listed or elements.sources[0][0]).grid
+
+    def _assembled(self, reach: Reach, remarks: Remarks) -> ProblemData:
+        (elements, pairs, distances, positions, layers), sets = reach, self.sets
+        tables, main = self.tables, self._main_grid(elements)
+        if not len(elements):
+            raise InputError(f"{main.place}: there are no rows under the header. Add the data.")
+        if not main.is_exact:
+            sets.register.warn_of_twins(remarks)
+            elements.register.warn_of_twins(remarks)
+        elements.require("profit")
+        status, set_ids = statuses(sets, remarks), Ids(sets.register.ids, "set")
+        data = checked_data(
+            set_ids,
+            Ids(elements.register.ids, "element"),
+            pairs,
+            cost_terms(tables, sets, status == EXISTING, remarks),
+            profit=elements.numbers("profit", 1),
+            forced=set_ids.at(np.flatnonzero((status == FORCED) | (status == EXISTING))),
+            forbidden=set_ids.at(np.flatnonzero(status == FORBIDDEN)),
+            positions=positions,
+            limits=limits_of(tables, sets, remarks),
         )
-    elif has_shapes:
-        from ..maps.overlay import pairs_of, placed
-
-        layers, positions = placed(sets, elements, radius, remarks)
-        pairs, distances = pairs_of(layers, positions, radius, remarks)
-    else:
-        pairs, distances, positions = pairs_within(sets, elements, radius, remarks)
-    main = matrix.grid if matrix else tables.get("coverage", elements.sources[0][0]).grid
-    if not len(elements):
-        raise InputError(f"{main.place}: there are no rows under the header. Add the data.")
-    if not main.is_exact:
-        sets.register.warn_of_twins(remarks)
-        elements.register.warn_of_twins(remarks)
-    element_ids = Ids(elements.register.ids, "element")
-    elements.require("profit")
-    status, set_ids = statuses(sets, remarks), Ids(sets.register.ids, "set")
-    data = checked_data(
-        set_ids,
-        element_ids,
-        pairs,
-        cost_terms(tables, sets, status == EXISTING, remarks),
-        profit=elements.numbers("profit", 1),
-        requirement=needs_of(
-            elements, element_ids, pairs, tables.get("requirements"), request, remarks
-        ),
-        forced=set_ids.at(np.flatnonzero((status == FORCED) | (status == EXISTING))),
-        forbidden=set_ids.at(np.flatnonzero(status == FORBIDDEN)),
-        positions=positions,
-        limits=limits_of(tables, sets, remarks),
-        group_targets=group_targets_of(
-            tables.get("targets"), elements, request.group_target, remarks
-        ),
-    )
-    if sets.table_with("capacity"):
-        data = replace(data, capacity=capacities(sets, data.forbidden, request.capacity, remarks))
-    data = with_column_limits(
-        data, request.limits, partial(column_weights, sets) if sets.own else None
-    )
-    has_needs = request.requirement is not None or any(
-        map(elements.table_with, ("requirement", "share"))
-    )
-    if pairs.has_amounts and not has_needs:
-        other_reading = ""
-        if matrix:
-            other_reading = " If the cells are distances, give --radius."
-        elif rasters and len(elements) == 1 and not request.cells:
-            other_reading = " If the cells hold people to be covered, give --cells places instead."
-        if layers or _seem_no_counts(pairs, matrix is not None):
-            remarks.warn(
-                f"{main.place} is read as amounts, and with no requirement each element needs an"
-                " amount of 1. Give --requirement, as a number or a share such as"
-                f" 30%.{other_reading}"
-            )
-    lengths = [term for term in data.terms if term.kind == "boundary"]
-    blm = BoundaryWeight(1.0, lengths, [term for term in data.terms if term not in lengths])
-    return (
-        replace(
+        lengths = [term for term in data.terms if term.kind == "boundary"]
+        blm = BoundaryWeight(1.0, lengths, [term for term in data.terms if term not in lengths])
+        are_places, are_areas = bool(positions or distances), bool(layers and pairs.has_amounts)
+        return replace(
             data,
             blm=blm if lengths else None,
             distances=distances,
             neighbours=neighbours_of(tables.get("neighbours"), sets),
-            has_own_capacities=data.capacity is not None,
             has_own_neighbours="neighbours" in tables or bool(lengths),
             layers=layers,
             outline=layers and _outline(layers, set_ids),
-            wording=wording_of(
-                sets, elements, bool(positions or distances), bool(layers and pairs.has_amounts)
-            ),
+            wording=wording_of(sets, elements, are_places, are_areas),
+        ).with_remarks(remarks)
+
+    def _question_amounts(self, elements: Side, data: ProblemData, remarks: Remarks) -> None:
+        other_reading = ""
+        if self.matrix:
+            other_reading = " If the cells are distances, give --radius."
+        elif self.rasters and len(elements) == 1 and not self.request.cells:
+            other_reading = " If the cells hold people to be covered, give --cells places instead."
+        if data.layers or _seem_no_counts(data.pairs, self.matrix is not None):
+            remarks.warn(
+                f"{self._main_grid(elements).place} is read as amounts, and with no requirement "
+                "each element needs an amount of 1. Give --requirement, as a number or a share "
+                f"such as 30%.{other_reading}"
+            )
+
+
+def check_requirement_table(table: Table) -> None:
+    if "requirement" not in table and "share" not in table:
+        raise InputError(
+            f"{table.place} gives no requirements. Head a column 'requirement' or 'share'."
         )
-        .with_remarks(remarks)
-        .with_people_unreached()
-    )
 
 
 def needs_of(
-    elements: Side,
-    ids: Ids,
-    pairs: Incidence,
-    table: Table | None,
-    request: Request,
-    remarks: Remarks,
+    elements: Side, data: ProblemData, table: Table | None, asked: Any, remarks: Remarks
 ) -> Requirements:
-    """Beside a table of requirements, --requirement is for the elements that it leaves out."""
-    rest = (
-        None if request.requirement is None else check_requirements(request.requirement, ids, pairs)
+    """Beside a table of requirements, what is `asked` is for the elements that it leaves out."""
+    rest = None if asked is None else check_requirements(asked, data.elements, data.pairs)
+    own = requirements(
+        elements.joined(table) if table else elements, data.pairs.has_amounts, rest, remarks
     )
-    if table:
-        if "requirement" not in table and "share" not in table:
-            raise InputError(
-                f"{table.place} gives no requirements. Head a column 'requirement' or 'share'."
-            )
-        elements.join(table)
-    return requirements(elements, pairs.has_amounts, rest, remarks)
+    return check_requirements(own, data.elements, data.pairs)
 
 
 def _outline(layers: Layers, ids: Ids) -> Outline | None:

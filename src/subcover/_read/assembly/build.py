@@ -1,4 +1,4 @@
-"""Build the problem that a reading describes."""
+"""Build the data that a reading describes."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,8 +8,8 @@ from subcover._base.errors import InputError, show_some
 from subcover._base.remarks import Remarks
 from subcover._files.map_kinds import MapFile
 from subcover._files.source import record
-from subcover._problem.data import ProblemData
 
+from ..dataset import Dataset
 from ..reading import Part, Reading
 from ..request import Request, refuse_table_flags
 from ..survey.blocks import Block
@@ -18,11 +18,10 @@ from ..tables.matrix import Matrix
 from ..tables.parts import kept_rows, table_of
 from ..tables.rules import column_named
 from ..tables.table import Table
-from ..words.roles import kind_of_table
-from .assemble import assemble
+from .assemble import TableData
 
 
-def build(reading: Reading, blocks: Sequence[Block], request: Request) -> ProblemData:
+def build(reading: Reading, blocks: Sequence[Block], request: Request) -> Dataset:
     """`blocks` has one for each part."""
     if needs := [one.text for one in reading.questions if one.blocks]:
         raise InputError("\n".join(needs))
@@ -39,25 +38,15 @@ def build(reading: Reading, blocks: Sequence[Block], request: Request) -> Proble
             grid = kept_rows(part, block)
             if name == "sets" and grid.is_exact and tables and tables[0][0] == "coverage":
                 grid = under_node_ids(grid, tables[0][1].roles["set"])
-            weights = {one.text: column_named(grid, one, False) for one in request.limits}
-            more = {
-                text: one for text, one in weights.items() if one and kind_of_table(name) == "sets"
-            }
-            tables.append((name, table_of(name, part, grid, more, request.decimal)))
+            tables.append((name, table_of(name, part, grid, request.decimal)))
             remarks.note(tables[-1][1].describe())
     for table in [table for _, table in reversed(tables) if table.grid.idle][:1]:
         warn_of_idle(table.grid, remarks)
-    for limit in request.limits:
-        own = [block.grid for (name, _), block in parts if name == "sets" and not block.raster]
-        if own and not any(limit.text in table for _, table in tables):
-            column_named(own[0], limit)
     if rasters:
-        problem = _with_rasters(tables, matrix, rasters, request, remarks)
-    elif request.cells:
+        return _with_rasters(tables, matrix, rasters, request, remarks)
+    if request.cells:
         raise InputError("--cells is for a raster as --elements, but there is none. Leave it out.")
-    else:
-        problem = assemble(tables, matrix, {}, request, remarks)
-    return replace(problem, has_own_requirements="requirements" in dict(tables))
+    return TableData(tables, matrix, {}, request, remarks)
 
 
 def _remarks(reading: Reading, blocks: Sequence[Block], request: Request) -> Remarks:
@@ -104,7 +93,7 @@ def _with_rasters(
     rasters: Sequence[tuple[str, Part, MapFile]],
     request: Request,
     remarks: Remarks,
-) -> ProblemData:
+) -> Dataset:
     from .rasters import read_rasters
 
     names = [name for name, _ in tables]
@@ -133,9 +122,9 @@ def _with_rasters(
     if request.cells == "amounts" and request.travel:
         raise InputError("by road the cells are places. Leave out --cells amounts or --roads.")
     if not costs:
-        return assemble(tables, None, files, request, remarks)
+        return TableData(tables, None, files, request, remarks)
     refuse_table_flags(
         replace(request, tables={}, cells=None, column=None if tables else request.column),
         "the input is rasters",
     )
-    return read_rasters(costs, files, dict(tables).get("requirements"), request, remarks)
+    return read_rasters(costs, files, dict(tables).get("requirements"), remarks)

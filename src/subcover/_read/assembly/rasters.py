@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,8 +18,10 @@ from subcover._problem.checking import checked_data
 from subcover._problem.costs.linear import LinearTerm
 from subcover._problem.data import ProblemData
 from subcover._problem.layers import Layer, Layers, Outline, Raster
+from subcover._problem.question import Question
 from subcover._problem.wording import Wording
 
+from ..dataset import Dataset, WholeProblem
 from ..layers.geotiff import Bands, opened
 from ..layers.plane import Plane
 from ..maps.outline import cell_outline
@@ -27,11 +29,11 @@ from ..maps.overlay import with_systems
 from ..maps.regrid import runs_under_cells
 from ..maps.surfaces import Held, band_features, spread_of
 from ..maps.zonal import Runs
-from ..request import Request
-from ..rule_flags import COUNT, ColumnLimit, with_column_limits
+from ..rule_flags import COUNT, ColumnLimit, check_limit_flags
+from ..tables.sides import Side
 from ..tables.table import Table
 from ..words.headers import plain
-from .assemble import needs_of
+from .assemble import check_requirement_table, needs_of
 
 ROUNDING = 1e-6  # of a band's total
 
@@ -99,9 +101,8 @@ def read_rasters(
     unit_files: Sequence[MapFile],
     elements: Mapping[str, MapFile],
     needs: Table | None,
-    request: Request,
     remarks: Remarks,
-) -> ProblemData:
+) -> Dataset:
     """The first of `unit_files` holds the costs, and each other a column for limits."""
     sets, *others = unit_files
     with opened(sets) as bands:
@@ -114,7 +115,7 @@ def read_rasters(
             raise InputError("no cell has a value. Give each cell that may be chosen its cost.")
 
     units = UnitCells(sets.place, raster, crs, remarks)
-    columns = {"cost": costs, Path(sets.path).stem: costs} | _columns(units, others, request.limits)
+    columns = _columns(units, others)
     features, pairs = band_features(elements, units.values, len(cells), remarks)
     names = Ids(features.register.ids, "element")
     if crs is None:
@@ -122,10 +123,8 @@ def read_rasters(
             f"{sets.place} names no coordinate system, so its units are taken as metres. Save it "
             "with one."
         )
-    if request.requirement is None and needs is None:
-        remarks.warn(
-            "With no requirement each band needs an amount of 1. Give --requirement, such as 30%."
-        )
+    if needs:
+        check_requirement_table(needs)
     remarks.note(
         f"{counted(len(costs), 'cell')} with a cost, numbered row by row from 0, and "
         f"{counted(len(names), 'band')}."
@@ -137,7 +136,6 @@ def read_rasters(
         names,
         pairs,
         [LinearTerm("cost", np.arange(len(costs)), costs)],
-        requirement=needs_of(features, names, pairs, needs, request, remarks),
         positions=plane.positions(centres, np.full((len(names), 2), np.nan)),
     )
     problem = replace(
@@ -146,8 +144,69 @@ def read_rasters(
         outline=Outline(partial(cell_outline, raster, plane)),
         wording=Wording("cell", "feature"),
     ).with_remarks(remarks)
+    return RasterData(
+        problem, CellColumn(sets.place, Path(sets.path).stem, costs, 0), columns, features, needs
+    )
 
-    def weights(limit: ColumnLimit) -> Floats:
+
+class CellColumn(NamedTuple):
+    """A raster of the units, named for its file."""
+
+    place: str
+    name: str
+    values: Floats
+    missing: int  # cells with a cost that it has no value for
+
+
+def _columns(units: UnitCells, files: Sequence[MapFile]) -> list[CellColumn]:
+    columns: list[CellColumn] = []
+    for file in files:
+        name, column = Path(file.path).stem, np.zeros(len(units.raster.cells))
+        with opened(file) as bands:
+            taken = [*(one.name for one in columns), Path(units.place).stem, COUNT]
+            if plain(name) in map(plain, taken):
+                raise InputError(f"the cells already have a column {show(name)}. Rename the file.")
+            bands.require_one_band()
+            bands.tell(units.remarks)
+            [(held, values)] = units.values(bands, has_zeros=True)
+        column[held] = values
+        columns.append(CellColumn(file.place, name, column, len(column) - len(held)))
+    return columns
+
+
+class RasterData(WholeProblem):
+    def __init__(
+        self,
+        problem: ProblemData,
+        costs: CellColumn,
+        columns: Sequence[CellColumn],
+        features: Side,
+        needs: Table | None,
+    ) -> None:
+        super().__init__(problem, "the input is rasters")
+        self.costs, self.columns, self.features, self.needs = costs, columns, features, needs
+
+    def posed(self, question: Question) -> ProblemData:
+        data = super().posed(question)
+        remarks = data.remarks
+        if question.requirement is None and self.needs is None:
+            remarks.warn(
+                "With no requirement each band needs an amount of 1. Give --requirement, such as "
+                "30%."
+            )
+        bounded = {plain(limit.column) for limit in check_limit_flags(question.limit)}
+        for column in self.columns:
+            self._tell_of(column, plain(column.name) in bounded, remarks)
+        amounts, shares = needs_of(self.features, data, self.needs, question.requirement, remarks)
+        has_own = self.needs is not None
+        data = replace(data, requirement=amounts, shares=shares, has_own_requirements=has_own)
+        return data.with_remarks(remarks)
+
+    def weights(self, limit: ColumnLimit) -> Floats:
+        columns = {
+            one.name: one.values
+            for one in (self.costs._replace(name="cost"), self.costs, *self.columns)
+        }
         for name in reversed(columns):
             if plain(name) == plain(limit.column):
                 return columns[name]
@@ -156,35 +215,18 @@ def read_rasters(
             f" of {show_some([COUNT, *columns])}, or add a raster of that name to --sets."
         )
 
-    return with_column_limits(problem, request.limits, weights)
-
-
-def _columns(
-    units: UnitCells, files: Sequence[MapFile], limits: Sequence[ColumnLimit]
-) -> dict[str, Floats]:
-    """Each is named for its file."""
-    columns, remarks = dict[str, Floats](), units.remarks
-    bounded = {plain(limit.column) for limit in limits} - {COUNT}
-    for file in files:
-        name, column = Path(file.path).stem, np.zeros(len(units.raster.cells))
-        with opened(file) as bands:
-            if plain(name) in map(plain, [*columns, Path(units.place).stem, COUNT]):
-                raise InputError(f"the cells already have a column {show(name)}. Rename the file.")
-            bands.require_one_band()
-            bands.tell(remarks)
-            [(held, values)] = units.values(bands, has_zeros=True)
-        column[held], columns[name] = values, column
-        role = f"{units.place} holds the costs, as it comes first. {file.place} is the column"
-        if plain(name) not in bounded:
-            remarks.warn(
+    def _tell_of(self, column: CellColumn, is_bounded: bool, remarks: Remarks) -> None:
+        place, name, _, missing = column
+        role = f"{self.costs.place} holds the costs, as it comes first. {place} is the column"
+        if not is_bounded:
+            return remarks.warn(
                 f"{role} {show(name)}, which no --limit names, so it is not used. Bound it, as in"
                 f" --limit '{name}<=30%', or leave it out."
             )
-            continue
         remarks.assume(f"{role} {show(name)}.")
-        if missing := len(column) - len(held):
+        if missing:
             remarks.warn(
-                f"{file.place} has no value for {counted(missing, 'cell')} with a cost, where it is"
+                f"{place} has no value for {counted(missing, 'cell')} with a cost, where it is"
                 " taken as 0. If that is wrong, fill in the values."
             )
-    return columns
+        return None

@@ -28,12 +28,12 @@ class Judge:
         self.scene, self.request, self.named, self.has = scene, scene.request, named, has
 
     def is_list_of_places(self, block: Block) -> bool:
-        if self.request.radius:
+        if self.request.hints.radius:
             block = replace(block, grid=with_embedded_shapes(block.grid, block.parquet, True))
         if block.raster or (block.grid.geometry and block.grid.geometry.is_layer):
             return True
         is_pairs = self._is_pairs(block) and (
-            not self.request.radius or self.has_column(block, "distance")
+            not self.request.hints.radius or self.has_column(block, "distance")
         )
         return not is_pairs and self.is_placed(block)
 

@@ -117,7 +117,7 @@ def is_the_other_end(pairs: Draft, role: str, column: Column) -> float:
 @evidence("coverage.distance")
 def suits_the_radius(pairs: Draft, role: str, column: Column) -> float:
     """A radius needs a distance, and its unit tells a length from a time."""
-    radius, name = pairs.scene.request.radius, column.name
+    radius, name = pairs.scene.request.hints.radius, column.name
     has_unit = bool(name.unit) and fits(ROLES["coverage"][role], column)
     points = SURE * (
         has_unit and not name.has("other_meanings") and not worded(pairs, role, column)
@@ -296,7 +296,7 @@ def joins_to_the_groups(draft: Draft, role: str, column: Column) -> float:
 
 def has_amounts(draft: Draft) -> bool:
     scene = draft.scene
-    is_matrix = bool(scene.request.rows and not scene.request.radius)
+    is_matrix = bool(scene.request.rows and not scene.request.hints.radius)
     return is_matrix or is_of_areas(draft) or scene.column("coverage", "amount") is not None
 
 

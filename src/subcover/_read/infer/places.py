@@ -16,7 +16,7 @@ PARTNER = dict(zip((*GLOBE, *PLANE), (*GLOBE[::-1], *PLANE[::-1]), strict=True))
 
 def choose_places(draft: Draft) -> None:
     """A layer's shapes win over its columns of coordinates, and a plain table's columns win."""
-    geometry, radius = draft.grid.geometry, draft.scene.request.radius
+    geometry, radius = draft.grid.geometry, draft.scene.request.hints.radius
     are_named = any(draft.named.get(role) for role in PLACE_ROLES)
     if geometry and not are_named and (geometry.is_layer or not has_coordinates(draft, radius)):
         draft.roles["shape"] = draft.grid.columns[-1]
@@ -50,7 +50,7 @@ def has_its_partner(draft: Draft, role: str, column: Column) -> float:
 
 def degrees(draft: Draft) -> tuple[dict[str, Column], bool]:
     """Two columns of plausible degrees where places are needed, and whether their order is sure."""
-    radius = draft.scene.request.radius
+    radius = draft.scene.request.hints.radius
     if (
         draft.scene.has_pairs
         or not (radius and radius.unit)

@@ -99,7 +99,9 @@ def _find_shapes(scene: Scene, choice: Choice) -> None:
     if table in ("sets", "existing", "elements") and not block.raster:
         are_needed = not scene.has_pairs
         if are_needed and not has_gis():
-            are_needed = not has_coordinates(Draft(scene, table, block, {}), scene.request.radius)
+            are_needed = not has_coordinates(
+                Draft(scene, table, block, {}), scene.request.hints.radius
+            )
         block.grid = with_embedded_shapes(block.grid, block.parquet, are_needed)
 
 

@@ -47,7 +47,7 @@ ELSEWHERE = {
 
 def ask_for_what_is_needed(draft: Draft) -> None:
     name, scene, is_pairs = draft.table, draft.scene, draft.kind == "coverage"
-    radius = scene.request.radius
+    radius = scene.request.hints.radius
     wanted = [*REQUIRED.get(draft.kind, ()), *["distance"] * (is_pairs and radius is not None)]
     wanted += ["id"] * (
         draft.kind in scene.mentions
@@ -160,7 +160,7 @@ def _ask_about_default(draft: Draft, role: str, spare: Sequence[Column]) -> None
         if one.kind in (draft.kind, "coverage")
     )
     is_replaced = role == "requirement" and (
-        "share" in draft.roles or draft.scene.request.requirement is not None
+        "share" in draft.roles or draft.scene.request.hints.requirement is not None
     )
     if not is_given and not is_replaced:
         text = (
@@ -172,7 +172,7 @@ def _ask_about_default(draft: Draft, role: str, spare: Sequence[Column]) -> None
 
 def _ask_about_rivals(draft: Draft, role: str, spare: Sequence[Column]) -> None:
     """A second cost is a doubt however it is headed, and so is a time beside a length."""
-    chosen, radius = draft.roles[role], draft.scene.request.radius
+    chosen, radius = draft.roles[role], draft.scene.request.hints.radius
     is_keen = role == "cost" or (role == "distance" and radius and not radius.unit)
     least = SURE if is_keen else max(SURE, draft.won[role] - CLOSE)
     if (role == "distance" and not radius) or chosen.name.has("totals"):

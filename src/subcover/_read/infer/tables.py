@@ -209,7 +209,7 @@ class Chooser:
     def _fill(self, blocks: list[Block], source: Source, is_sure: bool) -> None:
         """The main tables that nothing is named for. `is_sure` if some are."""
         if not self.has("coverage") and not all(map(self.has, SIDES.values())):
-            is_any = not self.request.radius or self.request.rows
+            is_any = not self.request.hints.radius or self.request.rows
             self._guess(
                 "coverage",
                 [one for one in blocks if is_any or self.judge.has_column(one, "distance")],

@@ -18,6 +18,7 @@ from subcover._geo.positions import Positions, off_the_globe
 from subcover._present.numbers import counted
 from subcover._problem.layers import Layer, Layers
 
+from ..dataset import RadiusNeeded
 from ..layers.plane import Plane, centres_of, converted
 from ..layers.vectors import DEGREES
 from ..tables.matching import per_id
@@ -215,7 +216,7 @@ def pairs_of(
             "Leave it out, or give the sets as points."
         )
     if not (has_polygons(sets) or radius):
-        raise InputError("the sets are points, so give --radius, such as 15km or 200m.")
+        raise RadiusNeeded("the sets are points, so give --radius, such as 15km or 200m.")
     if radius and not radius.unit and plane.unit != 1:
         raise InputError(
             f"the layers are not in metres, so the radius needs a unit, as in {radius.length:g}ft."

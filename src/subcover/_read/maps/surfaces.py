@@ -66,9 +66,12 @@ def band_features(
 
 
 def over_rasters(
-    sets: Side, files: Mapping[str, MapFile], request: Request, remarks: Remarks
+    sets: Side,
+    files: Mapping[str, MapFile],
+    radius: Radius | None,
+    request: Request,
+    remarks: Remarks,
 ) -> Found:
-    radius = request.radius
     if not (given := given_by(sets, needed=True)):
         raise InputError(
             "the elements are rasters, so the sets need places. Give polygons, points or"

@@ -17,6 +17,7 @@ from subcover._geo.positions import Positions
 from subcover._present.numbers import counted
 from subcover._problem.layers import Layers
 
+from ..dataset import RadiusNeeded
 from ..layers.plane import converted
 from ..layers.vectors import DEGREES
 from ..maps.overlay import given_by, has_polygons, placed
@@ -35,16 +36,21 @@ LOOSE_SHARE = 0.1  # of the roads' length: OpenStreetMap has a few percent in sc
 
 
 def by_road(
-    sets: Side, elements: Side, rasters: Mapping[str, MapFile], request: Request, remarks: Remarks
+    sets: Side,
+    elements: Side,
+    rasters: Mapping[str, MapFile],
+    radius: Radius | None,
+    request: Request,
+    remarks: Remarks,
 ) -> tuple[Side, Layers | None, Positions, Trips]:
     layers: Layers | None = None
     positions: Positions | None = None
     if rasters and given_by(sets, needed=True):
         from ..maps.surfaces import cells_of
 
-        elements, layers, positions = cells_of(sets, rasters, request.radius, remarks)
+        elements, layers, positions = cells_of(sets, rasters, radius, remarks)
     elif sets.table_with("shape") or elements.table_with("shape"):
-        layers, positions = placed(sets, elements, request.radius, remarks)
+        layers, positions = placed(sets, elements, radius, remarks)
     elif not rasters:
         positions = positions_of(sets, elements, needed=True)
     if positions is None or np.isnan(positions.sets).all() or np.isnan(positions.elements).all():
@@ -54,7 +60,7 @@ def by_road(
         )
     if layers and (has_polygons(layers.sets) or has_polygons(layers.elements)):
         remarks.assume("A polygon joins the roads from its centre.")
-    trips, positions = _trips((sets, elements), layers, positions, request, remarks)
+    trips, positions = _trips((sets, elements), layers, positions, radius, request, remarks)
     return elements, layers, positions, trips
 
 
@@ -62,13 +68,14 @@ def _trips(
     sides: Sequence[Side],
     layers: Layers | None,
     positions: Positions,
+    radius: Radius | None,
     request: Request,
     remarks: Remarks,
 ) -> tuple[Trips, Positions]:
-    travel, radius = request.travel, request.radius
+    travel = request.travel
     assert travel
     if radius is None or not radius.unit:
-        raise InputError("--roads needs a --radius with its unit, such as 8min or 3km.")
+        raise RadiusNeeded("--roads needs a --radius with its unit, such as 8min or 3km.")
     is_timed = radius.unit in SECONDS
     if travel.speed and not is_timed:
         remarks.warn("The radius is a length, so --speed has no effect. Give a time, or drop it.")

@@ -82,7 +82,8 @@ class Matrix:
             )
         self.headers = Column("", pl.Series([one.header for one in self.cells], dtype=pl.String))
 
-    def listing(self, sides: Mapping[str, Side], radius: Radius | None) -> Listing:
+    def enter(self, sides: Mapping[str, Side]) -> None:
+        """The sides learn their ids and attributes."""
         table = self._table()
         rows = sides[self.down].enter(table, "id")
         sides[self.down].sources.append((table, rows))
@@ -96,6 +97,11 @@ class Matrix:
         columns = sides[self.across].enter(header_row, "id")
         if self._attribute_rows:
             sides[self.across].sources.append((self._along_headers(self._attribute_rows), columns))
+        self._entered = table, rows, columns
+
+    def listing(self, radius: Radius | None, remarks: Remarks) -> Listing:
+        """With a radius the cells are distances."""
+        (table, rows, columns), self.remarks = self._entered, remarks
         cells = np.array([self._cells(table, str(at), radius) for at in range(len(self.cells))])
         if table.labels("id").texts == self.headers.labels.texts:
             cells = self._completed(cells, radius)

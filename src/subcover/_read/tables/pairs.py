@@ -33,9 +33,10 @@ class Listing(NamedTuple):
         )
 
 
-def listed_pairs(
-    table: Table, sets: Side, elements: Side, radius: Radius | None, remarks: Remarks
-) -> Listing:
+def entered_pairs(
+    table: Table, sets: Side, elements: Side, remarks: Remarks
+) -> tuple[Listing, Mask]:
+    """Every row, and whether it is a pair. The sides learn their ids."""
     may_be_empty = table.grid.is_exact or "list" in table
     listing = Listing(
         sets.enter(table, "set", may_be_empty), elements.enter(table, "element", may_be_empty)
@@ -64,6 +65,17 @@ def listed_pairs(
                 f"{table.place}: {repeats:,} rows repeat a pair, and their amounts are added up. "
                 "Keep one row for each."
             )
+    return listing, kept
+
+
+def listed_pairs(
+    table: Table,
+    rows: tuple[Listing, Mask],
+    sides: tuple[Side, Side],
+    radius: Radius | None,
+    remarks: Remarks,
+) -> Listing:
+    (listing, kept), (sets, elements) = rows, sides
     if "distance" not in table or not (radius or table.roles["distance"].is_numeric):
         return listing.where(kept)
     lengths = lengths_of(table, "distance", radius, table.roles["distance"].name.unit)

@@ -1,7 +1,6 @@
 """A part of a reading, applied to its block: the rows that count, and the column of each role."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -70,15 +69,13 @@ def kept_rows(part: Part, block: "Block") -> Grid:
     return grid if kept.all() else grid.rows(np.flatnonzero(kept))
 
 
-def table_of(
-    table: str, part: Part, grid: Grid, more: Mapping[str, Column], decimal: str | None
-) -> Table:
-    """`grid` has the kept rows, and `more` further roles, such as a limit's weights."""
+def table_of(table: str, part: Part, grid: Grid, decimal: str | None) -> Table:
+    """`grid` has the kept rows."""
     found = {
         role: [column_for(grid, one, role) for one in ([own] if isinstance(own, str) else own)]
         for role, own in part.columns.items()
     }
-    roles = {role: columns[0] for role, columns in found.items()} | dict(more)
+    roles = {role: columns[0] for role, columns in found.items()}
     for role, columns in found.items():
         is_list = table == "coverage" and role in SIDES and roles.get("list") is columns[0]
         if is_list or len(columns) > 1:

@@ -13,6 +13,7 @@ from subcover._core.incidence import Incidence
 from subcover._geo.distances import Coordinates, Radius
 from subcover._geo.positions import Positions, off_the_globe
 
+from ..dataset import RadiusNeeded
 from ..words.roles import GLOBE, PLANE, flag
 from .sides import Side
 from .table import Table
@@ -63,7 +64,10 @@ def points_of(side: Side, roles: tuple[str, str], needed: bool) -> Floats:
 def pairs_within(
     sets: Side, elements: Side, radius: Radius | None, remarks: Remarks
 ) -> tuple[Incidence, Coordinates, Positions]:
-    positions = positions_of(sets, elements, needed=radius is not None)
+    if (positions := positions_of(sets, elements, needed=True)) and radius is None:
+        raise RadiusNeeded(
+            "nothing says how far a site reaches. Give --radius, such as 15km, or a table of pairs."
+        )
     if radius is None or positions is None:
         raise InputError(
             "nothing says which sets cover which elements. Give a table of pairs, or give "

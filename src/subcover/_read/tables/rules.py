@@ -1,6 +1,7 @@
 """Limits, group targets and neighbours from their tables."""
 
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -149,5 +150,13 @@ def column_named(grid: Grid, limit: ColumnLimit, is_needed: bool = True) -> Colu
 
 
 def column_weights(sets: Side, limit: ColumnLimit) -> Floats:
-    sets.require(limit.text, what=f"{show(limit.column)}, which --limit needs,")
-    return sets.numbers(limit.text, 0.0)
+    found = {table: column_named(table.whole, limit, False) for table, _ in sets.own}
+    if not any(found.values()):
+        column_named(sets.own[0][0].whole, limit)  # which refuses it
+    wider = copy(sets)
+    wider.sources = [
+        (table.with_role(limit.text, column) if (column := found.get(table)) else table, rows)
+        for table, rows in sets.sources
+    ]
+    wider.require(limit.text, what=f"{show(limit.column)}, which --limit needs,")
+    return wider.numbers(limit.text, 0.0)

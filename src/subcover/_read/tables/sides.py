@@ -1,6 +1,7 @@
 """The sets or the elements: their ids, and their attributes from whichever table holds them."""
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from functools import partial
 
 import numpy as np
@@ -45,10 +46,12 @@ class Side:
     def table_with(self, role: str) -> Table | None:
         return next((table for table, _ in self.sources if role in table), None)
 
-    def join(self, table: Table) -> None:
-        """Attributes of ids that are already known."""
+    def joined(self, table: Table) -> "Side":
+        """With further attributes of ids that are already known."""
         remedy = f"Use some of {show_some(list(self.register.position))}, or delete the row."
-        self.sources.append((table, self.register.enter(table, "id", table.ids("id"), remedy)))
+        wider, rows = copy(self), self.register.enter(table, "id", table.ids("id"), remedy)
+        wider.sources = [*self.sources, (table, rows)]
+        return wider
 
     def by_id(self, role: str, read: Callable[[Table], Array], default: object) -> Array:
         """An attribute of each id. Tables that both give it must agree."""

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 
@@ -40,7 +41,16 @@ class Table:
         self.name, self.place, self.decimal = name, grid.place, decimal
         own = [column for column in roles.values() if column in grid.columns]
         self.grid = replace(grid, columns=list(roles.values())).filled(own or roles.values())
+        self.whole, self._given_roles = grid, roles
         self.roles = dict(zip(roles, self.grid.columns, strict=True))
+
+    def with_role(self, role: str, column: Column) -> "Table":
+        """With one more of the whole grid's columns, in the same rows."""
+        own = [one for one in self._given_roles.values() if one in self.whole.columns]
+        cells = replace(self.whole, columns=[column]).filled(own or self._given_roles.values())
+        wider = copy(self)
+        wider.roles = self.roles | {role: cells.columns[0]}
+        return wider
 
     def __contains__(self, role: str) -> bool:
         return role in self.roles

@@ -1,0 +1,124 @@
+"""The data once it is read, with no question. One is asked of it cheaply, any number of times."""
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+
+from subcover._base.arrays import Floats
+from subcover._base.errors import InputError
+from subcover._base.remarks import TO_SETTLE
+from subcover._files.source import recording
+from subcover._problem.combinations import refuse_clashes
+from subcover._problem.data import ProblemData
+from subcover._problem.question import Question
+
+from .patch_flags import with_patch_rules
+from .rule_flags import ColumnLimit, check_limit_flags, with_column_limits, with_spacing
+
+Overlay = Callable[[ProblemData], ProblemData]
+
+
+class RadiusNeeded(InputError):
+    """The data is sound, and only a radius can say what reaches what."""
+
+
+class Dataset(ABC):
+    def __init__(self) -> None:
+        self.sources: list[str] = []  # the files that it was read from
+        self.overlays: Sequence[Overlay] = ()  # masks and zones, which any kind of data may have
+        self.is_inspectable = False
+        self._last: tuple[object, ProblemData] | None = None
+
+    @abstractmethod
+    def unasked(self) -> ProblemData:
+        """The sites and places, for a map. It has no pairs if those need a radius."""
+
+    @abstractmethod
+    def posed(self, question: Question) -> ProblemData:
+        """With the parts of a question that draw on the data's own tables."""
+
+    def weights(self, limit: ColumnLimit) -> Floats | None:
+        """Each set's figure in the column that a limit names. None if there is no table."""
+        return None
+
+    @property
+    def takes_radius(self) -> bool:
+        return False
+
+    def ask(self, question: Question) -> ProblemData:
+        data = self._overlaid(question)
+        data = with_column_limits(data, check_limit_flags(question.limit), self.weights)
+        # Beside a table of requirements, the question has filled in what that left out.
+        data = data.asked(
+            replace(question, requirement=None) if data.has_own_requirements else question
+        )
+        if question.capacity is not None and not data.has_own_capacities:
+            data = data.with_capacity(question.capacity)
+        data = with_patch_rules(data, question)
+        data = data if question.spacing is None else with_spacing(data, question.spacing)
+        data = data.deciding(question.fix, question.rule_out)
+        refuse_clashes(data)
+        _ = data.service  # which refuses group targets that overlap
+        names = {"title": question.title or "", "currency": question.currency or ""}
+        return replace(data, wording=replace(data.wording, **names))  # type: ignore[arg-type]
+
+    def _overlaid(self, question: Question) -> ProblemData:
+        requirement = question.requirement
+        needs = requirement if isinstance(requirement, str | float | int | None) else object()
+        key = question.radius, needs, question.capacity, question.group_target, question.limit
+        if self._last is None or self._last[0] != key:
+            with recording() as paths:
+                with advising_inspection(self.is_inspectable):
+                    data = self.posed(question)
+                for overlay in self.overlays:
+                    data = overlay(data)
+            self.sources = list(dict.fromkeys([*self.sources, *paths]))
+            self._last = (
+                key,
+                replace(data, sources=self.sources, is_inspectable=self.is_inspectable),
+            )
+        return self._last[1]
+
+
+class WholeProblem(Dataset):
+    """Data that states its own pairs. `origin` says in words what it was read as."""
+
+    def __init__(
+        self,
+        problem: ProblemData,
+        origin: str,
+        column: Callable[[ColumnLimit], Floats] | None = None,
+    ) -> None:
+        super().__init__()
+        self.problem, self.origin, self.column = problem, origin, column
+
+    def unasked(self) -> ProblemData:
+        return self.problem
+
+    def posed(self, question: Question) -> ProblemData:
+        for flag, value in (("radius", question.radius), ("group-target", question.group_target)):
+            if value is not None:
+                raise does_not_apply(self.origin, flag)
+        return self.problem
+
+    def weights(self, limit: ColumnLimit) -> Floats | None:
+        return self.column(limit) if self.column else None
+
+
+def does_not_apply(origin: str, flag: str) -> InputError:
+    return InputError(
+        f"{origin}, a whole problem, so --{flag} does not apply. Leave it out, or name another "
+        "--format."
+    )
+
+
+@contextmanager
+def advising_inspection(is_inspectable: bool) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        if is_inspectable and not re.search(r"SUBCOVER_MAX|Check the path|extra gis", str(error)):
+            error.args = (f"{error} {TO_SETTLE}",)
+        raise
