@@ -1,25 +1,37 @@
-"""What a selection earns, and what is left to earn once some sets are settled."""
+"""What an element earns for what it holds, and what is left to earn once some sets are settled.
+
+An element's pairs add up, and a curve turns the sum into credit: a step or a ramp. Under
+capacities that is a relaxation, and the flow in `service.py` has the last word.
+"""
 
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from subcover._base.arrays import Array, Floats, Mask
+from subcover._base.arrays import Array, Floats, Mask, accurate_sum
 
+from .requirements import credit_for
 from .traits import Trait
 
 if TYPE_CHECKING:
     from .instance import Instance
 
 
-class Coverage:
+class Credit:
     """By counts: an element earns its profit once enough chosen sets hold it."""
 
     traits = Trait.NONE
+    is_whole = True  # whether an element earns all of its profit or none
 
-    def profit(self, instance: "Instance", chosen: Mask, held: Array) -> float:
-        return instance.profit_of(held)
+    def share(self, held: Array, requirement: Array) -> Floats:
+        """The part of its profit that each element earns."""
+        return credit_for(held, requirement, not self.is_whole)
+
+    def earned(self, held: Array, requirement: Array, profit: Floats) -> float:
+        if self.is_whole:
+            return accurate_sum(profit[held >= requirement])
+        return accurate_sum(profit * self.share(held, requirement))
 
     def rest(self, old: "Instance", free: Mask, fixed: Mask) -> tuple["Instance", Mask]:
         """The instance's elements and pairs for the free sets alone, and which elements stay."""
@@ -47,7 +59,7 @@ class Coverage:
         return short, old.profit, short <= old.pairs.counts(free)
 
 
-class ByAmounts(Coverage):
+class ByAmounts(Credit):
     traits = Trait.AMOUNTS
 
     def _open(
@@ -59,8 +71,9 @@ class ByAmounts(Coverage):
         return np.minimum(short, most), old.profit, reachable
 
 
-class InProportion(Coverage):
+class InProportion(Credit):
     traits = Trait.AMOUNTS | Trait.PARTIAL_CREDIT
+    is_whole = False
 
     def _open(
         self, old: "Instance", free: Mask, fixed: Mask, short: Array

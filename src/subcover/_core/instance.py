@@ -7,14 +7,14 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from subcover._base.arrays import Array, Floats, Mask, accurate_sum, common_step, owners, totals
+from subcover._base.arrays import Array, Floats, Mask, accurate_sum, owners, totals
 from subcover._base.tolerances import COST_ERROR, DUAL_ERROR, SMALLEST_GAIN, SUM_ERROR
 
 from .constraint import NO_CONSTRAINTS, Constraints
 from .cost_table import CostTable
-from .credit import ByAmounts, Coverage, InProportion
+from .credit import ByAmounts, Credit, InProportion
 from .incidence import Incidence
-from .requirements import credit_for
+from .objective import LeastCost, MostProfit, Objective
 from .rules import NO_RULES, Rules
 from .service import Service
 from .traits import Trait
@@ -58,10 +58,14 @@ class Instance:
         return self.has_rules or bool(self.constraints or self.service)
 
     @property
-    def coverage(self) -> Coverage:
+    def credit_rule(self) -> Credit:
         if self.partial_credit:
             return InProportion()
-        return ByAmounts() if self.has_amounts else Coverage()
+        return ByAmounts() if self.has_amounts else Credit()
+
+    @property
+    def aim(self) -> Objective:
+        return MostProfit(self) if self.has_budget else LeastCost(self)
 
     @property
     def traits(self) -> Trait:
@@ -72,7 +76,7 @@ class Instance:
             Trait.CONSTRAINTS: bool(self.constraints),
             Trait.CAPACITIES: bool(self.service),
         }
-        return Trait(sum(trait.value for trait in has if has[trait])) | self.coverage.traits
+        return Trait(sum(trait.value for trait in has if has[trait])) | self.credit_rule.traits
 
     @cached_property
     def useful(self) -> Incidence:
@@ -117,39 +121,29 @@ class Instance:
 
     @cached_property
     def step(self) -> float:
-        """The least difference between two values of the objective. Zero if unknown."""
-        if not self.has_budget:
-            return self.costs.step
-        if self.service:
-            return self.service.step
-        return 0.0 if self.partial_credit else common_step(self.profit)
+        return self.aim.step
 
     @property
     def base(self) -> float:
-        """The part of the objective that no choice changes."""
-        return -self.earned if self.has_budget else self.costs.base
+        return self.aim.base
 
     @property
     def floor(self) -> float:
-        """A lower bound on the objective that needs no proof."""
-        return -(self.earned + self.total) if self.has_budget else 0.0
+        return self.aim.floor
 
     @property
     def ceiling(self) -> float:
-        """Well above the objective of any selection."""
-        return self.total + 1 if self.has_budget else 2 * self.costs.highest or 1.0
+        return self.aim.ceiling
 
     def credit(self, held: Array) -> Floats:
-        return credit_for(held, self.requirement, self.partial_credit)
+        return self.credit_rule.share(held, self.requirement)
 
     def covered(self, chosen: Mask) -> Mask:
         return self.pairs.held(chosen) >= self.requirement
 
     def profit_of(self, held: Array) -> float:
         """What these amounts of the elements earn."""
-        if self.partial_credit:
-            return accurate_sum(self.profit * self.credit(held))
-        return accurate_sum(self.profit[held >= self.requirement])
+        return self.credit_rule.earned(held, self.requirement, self.profit)
 
     def cannot_spare(self, parts: csr_array, allowed: Mask) -> Mask:
         """Which parts of the allowed sets the target needs. A row has what one part holds.
@@ -160,7 +154,7 @@ class Instance:
         # With amounts, what is left without a part is rounded up, so that no loss is overstated.
         rest = held[element] * (1 + SUM_ERROR * self.has_amounts) - parts.data
         before, after = (
-            credit_for(amount, self.requirement[element], self.partial_credit)
+            self.credit_rule.share(amount, self.requirement[element])
             for amount in (held[element], rest)
         )
         loss = totals(owners(parts.indptr), self.profit[element] * (before - after), parts.shape[0])
@@ -170,15 +164,15 @@ class Instance:
     def objective(self, chosen: Mask) -> float:
         """What is minimised, recounted from scratch. Infinite if the selection is not allowed."""
         held = self.pairs.held(chosen)
-        profit, cost = self.coverage.profit(self, chosen, held), self.costs.value(chosen)
+        profit, cost = self.profit_of(held), self.costs.value(chosen)
         if profit < self.needed or cost > self.budget or self._rules_miss(chosen, held):
             return math.inf
         if self.service:
             served, missed = self.service.served(chosen)
             if missed or served < self.service.needed:
                 return math.inf
-            return -served if self.has_budget else cost
-        return -(self.earned + profit) if self.has_budget else cost
+            return self.aim.value(cost, served)
+        return self.aim.value(cost, self.earned + profit)
 
     def _rules_miss(self, chosen: Mask, held: Array) -> float:
         if not self.has_rules:
@@ -192,9 +186,7 @@ class Instance:
     def miss(self, chosen: Mask) -> float:
         """How far a selection is from being allowed, as a sum of fractions."""
         held, cost = self.pairs.held(chosen), self.costs.value(chosen)
-        short = (
-            1 - self.coverage.profit(self, chosen, held) / self.needed if self.needed > 0 else 0.0
-        )
+        short = 1 - self.profit_of(held) / self.needed if self.needed > 0 else 0.0
         if service := self.service:
             served, missed = service.served(chosen)
             short = missed + (1 - served / service.needed if served < service.needed else 0.0)

@@ -66,7 +66,7 @@ class Subproblem:
         old = self.instance
         fixed = np.zeros_like(free) if fixed is None else fixed
         free = free & ~fixed
-        rest, kept = old.coverage.rest(old, free, fixed)
+        rest, kept = old.credit_rule.rest(old, free, fixed)
         instance = replace(
             rest,
             limits=old.limits.restricted(free, fixed),
