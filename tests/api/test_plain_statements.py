@@ -9,7 +9,7 @@ def test_a_list_of_new_sites_is_also_scored_with_the_existing_ones():
     )
     check = sc.check(problem, ["new"])
     assert check.coverage == 0.25
-    assert "With them it costs 2 and covers 75%." in check.faults[0]
+    assert "With them it costs 2 and covers 75%, and passes." in check.faults[0]
 
 
 def test_a_reserves_curve_says_that_it_counts_features(command):

@@ -66,6 +66,13 @@ def refuse_modes(problem: ProblemData, given: Mapping[str, Any], *modes: str) ->
     refuse_clashes(problem, *modes, *used)
 
 
+def refuse_idle_goal(problem: ProblemData) -> None:
+    if problem.budget is None and problem.goal.slack:
+        raise InputError(
+            "--slack gives up coverage under --budget or --choose. Give one, or leave it out."
+        )
+
+
 def cluster_of(executor: Any) -> "Cluster | None":
     if executor is None:
         return None

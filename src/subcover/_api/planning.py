@@ -1,5 +1,6 @@
 """`curve` and `alternatives`."""
 
+import math
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -10,7 +11,7 @@ from subcover._base.arrays import Mask
 from subcover._base.errors import InputError, show
 from subcover._base.host import stopping_on
 from subcover._base.remarks import refuse_if_strict
-from subcover._base.values import fraction, listed, number, whole
+from subcover._base.values import comma_list, fraction, listed, number, whole
 from subcover._files.source import PathLike
 from subcover._planning.alternatives import AlternativesSearch
 from subcover._planning.budgets import BudgetSearch
@@ -27,6 +28,7 @@ from .inputs import (
     Selection,
     as_asked,
     cluster_of,
+    refuse_idle_goal,
     refuse_modes,
     starts_of,
     with_study_options,
@@ -53,6 +55,8 @@ def curve(
     targets: Iterable[float | str] | str | None = None,
     budgets: Iterable[float | str] | str | None = None,
     blms: Iterable[float] | str | None = None,
+    penalty_outside: bool = False,
+    slack: float | str | None = None,
     requirement: float | str | None = None,
     partial_credit: bool = False,
     blm: float | None = None,
@@ -97,15 +101,10 @@ def curve(
         return conduct(
             data, arguments, lambda series, starts: TradeOffSearch(series, weights, starts)
         )
-    if data.budget is not None:
-        data = replace(
-            data,
-            budget=None,
-            notes=[
-                *data.notes,
-                "A curve runs over targets, so the problem's own budget is not used.",
-            ],
-        )
+    if data.budget is not None and data.budget < math.inf:
+        note = "A curve runs over targets, so the problem's own budget is not used."
+        data = replace(data, notes=[*data.notes, note])
+    refuse_idle_goal(data := replace(data, budget=None))
     refuse_modes(data, arguments, "target curve")
     if targets is not None:
         given = targets.split(",") if isinstance(targets, str) else listed(targets, "'targets'")
@@ -122,6 +121,7 @@ def alternatives(
     within: float | str = 0.05,
     target: float | str | None = None,
     budget: float | str | None = None,
+    choose: int | None = None,
     requirement: float | str | None = None,
     partial_credit: bool = False,
     blm: float | None = None,
@@ -146,6 +146,7 @@ def alternatives(
     data, margin = as_asked(problem, arguments), fraction(within, "the margin")
     refuse_if_strict(data.warnings(), strict)
     arguments["budget"] = data.budget
+    refuse_idle_goal(data)
     refuse_modes(data, arguments, "alternatives")
     number(whole(count, "the count", 1), "the count", MOST_ALTERNATIVES)
     return conduct(
@@ -156,17 +157,19 @@ def alternatives(
 
 
 def _budgets(data: ProblemData, given: Iterable[float | str] | str) -> list[float]:
-    items = given.split(",") if isinstance(given, str) else listed(given, "'budgets'")
+    items = comma_list(given, "budgets")
     return _rising([data.with_budget(one).budget or 0.0 for one in items], "budgets", "a budget")
 
 
 def _rising(given: Iterable[float] | str, keyword: str, what: str) -> list[float]:
     try:
         values = (
-            list(map(float, given.split(",")))
+            list(map(float, comma_list(given, keyword)))
             if isinstance(given, str)
             else listed(given, repr(keyword))
         )
+    except InputError:
+        raise
     except ValueError:
         values = []
     if not values:

@@ -26,6 +26,7 @@ from .inputs import (
     Selection,
     as_asked,
     cluster_of,
+    refuse_idle_goal,
     refuse_modes,
     selections,
     starts_of,
@@ -43,6 +44,9 @@ def solve(
     partial_credit: bool = False,
     blm: float | None = None,
     budget: float | str | None = None,
+    choose: int | None = None,
+    penalty_outside: bool = False,
+    slack: float | str | None = None,
     time_limit: float | None = None,
     work_limit: float | None = None,
     threads: int | None = None,
@@ -66,6 +70,10 @@ def solve(
         target, requirement, partial_credit, blm: In place of the problem's own.
         budget: In place of a target: cover the most profit at no more than this cost, or this
             share of the cost of all sets, such as `"30%"`.
+        choose: In place of a target: cover the most with at most so many sets beside the forced
+            ones, whatever they cost. It may go with a budget.
+        penalty_outside: Count only money against the budget, and not the boundary penalty.
+        slack: The share of the most coverage that may be given up for less money and penalty.
         time_limit: In seconds. The default is 10, or none under a work limit.
         work_limit: In millions of steps per thread. The same seed, threads and work limit give
             the same answer.
@@ -87,6 +95,7 @@ def solve(
     budget = data.budget
     options = Options.checked(locals())
     refuse_modes(data, locals(), method)
+    refuse_idle_goal(data)
     refuse_if_strict(data.warnings(budget is not None), strict)
     outputs, cluster = Outputs(data, output, report), cluster_of(executor)
     starts, notes = starts_of(data, start)

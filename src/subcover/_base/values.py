@@ -81,14 +81,14 @@ def fraction(value: Any, what: str) -> float:
     return parsed
 
 
-def typed_number(text: str, what: str) -> float:
+def typed_number(text: str, what: str, may_be_share: bool = False) -> float:
     try:
         is_grouped = re.fullmatch(r"\s*[1-9]\d{0,2}(,\d{3})+(\.\d+)?\s*", text)
         return float(text.replace(",", "") if is_grouped else text)
     except ValueError:
+        share = ", or a share such as 30%" if may_be_share else ""
         raise InputError(
-            f"{what} is {show(text)}. Write a number such as 6000, 6,000 or 2.5, or a share such as"
-            " 30%."
+            f"{what} is {show(text)}. Write a number such as 6000, 6,000 or 2.5{share}."
         ) from None
 
 
@@ -114,3 +114,21 @@ def listed_rows(values: Any, name: str, *parts: str) -> list[Any]:
             if len(row) != len(parts):
                 raise InputError(f"{name}[{at}] is {show(row)}. Write it as [{', '.join(parts)}].")
     return rows
+
+
+def comma_list(given: Iterable[Any] | str, keyword: str) -> list[Any]:
+    """Commas part the items, so one that looks like a group of thousands is refused."""
+    if not isinstance(given, str):
+        return listed(given, repr(keyword))
+    if ";" in given:
+        return given.split(";")
+    items = [item.strip() for item in given.split(",")]
+    whole = [int(item) for item in items if item.isdecimal()]
+    is_in_order = whole in (sorted(set(whole)), sorted(set(whole), reverse=True))
+    for grouped in re.findall(r"(?<![\d.])\d{1,3},\d{3}(?!\d)", given):
+        if ",0" in grouped or not is_in_order:
+            raise InputError(
+                f"--{keyword} is {show(given)}, where {grouped} could be one number or two. Leave "
+                "out the thousands separators, or part the numbers with ';'."
+            )
+    return items

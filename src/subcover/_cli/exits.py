@@ -56,6 +56,8 @@ def _explained(error: BaseException) -> tuple[int, str]:
                 FAULT,
                 "Error: the memory ran out. Close other programs, or use a smaller problem.",
             )
+        case BrokenPipeError():
+            return FAULT, "The output was closed before all of it was written."
         case OSError():
             return FAULT, f"Error: the system failed ({error}). Check the disk and the output."
     place = traceback.extract_tb(error.__traceback__)[-1]

@@ -48,10 +48,12 @@ class BudgetSearch:
     def study(self) -> Curve:
         points = [self.points[at] for at in range(len(self.budgets))]
         notes = notes_on_gaps(points, lambda point: format_number(point.budget or 0))
+        fields = self.series.fields(may_leave_out=True)
+        fields["warnings"] = list(dict.fromkeys([*fields["warnings"], *points[-1].warnings]))
         return Curve(
             points=points,
             varies="budget",
             status=status_of(points),
             notes=self.series.notes + notes,
-            **self.series.fields(may_leave_out=True),
+            **fields,
         )

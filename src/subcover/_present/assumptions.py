@@ -2,12 +2,15 @@
 
 import numpy as np
 
+from subcover._base.errors import show
 from subcover._geo.distances import Coordinates
 from subcover._problem.data import ProblemData
 from subcover._problem.patch_rules import Shape
 
 from .numbers import counted, format_number, plural
 from .zones import zone_assumptions
+
+MOST_LIMITS = 3
 
 
 def assumptions(problem: ProblemData) -> list[str]:
@@ -26,6 +29,15 @@ def assumptions(problem: ProblemData) -> list[str]:
         found.append(f"{counted(forced, words.set_noun)} must be chosen.")
     if forbidden := int(problem.forbidden.sum()):
         found.append(f"{counted(forbidden, words.set_noun)} may not be chosen.")
+    if forced and problem.limits and not problem.zoning:
+        loads = problem.limits.loads(problem.forced)
+        found += [
+            f"What must be chosen counts towards the limit {show(problem.limits.labels[at])}, with "
+            f"{format_number(loads[at])}."
+            for at in np.flatnonzero((loads > 0) & (np.diff(problem.limits.weights.indptr) > 2))[
+                :MOST_LIMITS
+            ]
+        ]
     if problem.blm and problem.blm.weight not in (0, 1):
         found.append(f"A unit of boundary costs {format_number(problem.blm.weight)}.")
     if problem.has_patch_rules:

@@ -85,7 +85,7 @@ def about_patches(problem: ProblemData, result: Result) -> str:
     )
     if free is None:
         return text
-    if result.budget is not None:
+    if result.target is None:
         is_same, figure = free["coverage"] <= result.coverage, f"covers {percent(free['coverage'])}"
     else:
         is_same = free["cost"] >= result.cost * (1 - STATED_ERROR)
@@ -143,7 +143,11 @@ def key_figures(problem: ProblemData, result: Result) -> list[tuple[str, str]]:
     )
     if penalty(result):
         lines.append(("Boundary penalty, not money", format_number(penalty(result))))
-    proved = "proved" if result.status == "optimal" else f"within {percent(result.gap or 0, 'up')}"
+    proved = (
+        "proved"
+        if result.status == "optimal" and not result.gap
+        else f"within {percent(result.gap or 0, 'up')}"
+    )
     return [*lines, ("Best possible", proved)] if result.status != "relaxed" else lines
 
 

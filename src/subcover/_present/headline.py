@@ -41,16 +41,10 @@ def headline(result: Result, words: Wording = PLAIN_WORDING) -> str:
 
 def how_good(result: Result, words: Wording, whole: str = "that") -> str:
     """It ends the sentence that gives the answer. `whole` names the figure that is minimised."""
-    if result.budget is not None:
-        most = (
-            "more"
-            if result.status == "optimal"
-            else f"more than {percent(result.coverage_bound or 1, 'up')}"
-        )
-        return (
-            f". Nothing within the budget of {words.money(format_number(result.budget))}"
-            f" covers {most}."
-        )
+    if result.coverage_bound is not None:
+        is_exact = result.status == "optimal" and not result.gap
+        most = "more" if is_exact else f"more than {percent(result.coverage_bound, 'up')}"
+        return f". Nothing {allowance(result.budget, result.choose, words)} covers {most}."
     if result.status == "relaxed":
         return f", which is short of the target of {percent(result.target or 0, 'up')}."
     if result.status == "optimal":
@@ -58,6 +52,16 @@ def how_good(result: Result, words: Wording, whole: str = "that") -> str:
     if not result.lower_bound:
         return ". This run proved no lower bound."
     return f". No selection can save more than {percent(result.gap or 0, 'up')} of {whole}."
+
+
+def allowance(budget: float | None, choose: int | None, words: Wording = PLAIN_WORDING) -> str:
+    """What a plan may use, as in `within the budget of 100`."""
+    parts = []
+    if choose is not None:
+        parts.append(f"with {counted(choose, f'new {words.set_noun}')}")
+    if budget is not None:
+        parts.append(f"within the budget of {words.money(format_number(budget))}")
+    return " ".join(parts)
 
 
 def main_lines(result: Result) -> list[tuple[str, str]]:

@@ -35,9 +35,14 @@ def question(problem: ProblemData, answer: Result | Study) -> str:
     if facts.get("target") == 0:
         goal = "none of it"
     goal = re.sub("^100% of", "all", goal)
-    if (budget := problem.budget if "alternatives" in facts else facts.get("budget")) is not None:
+    budget = problem.budget if "alternatives" in facts else facts.get("budget")
+    if budget is not None or (facts.get("choose") is not None and facts.get("target") is None):
         most = f"{'nearly ' * ('alternatives' in facts)}the most {whole.removeprefix('the ')}{need}"
-        return f"Which {sets} cover {most}, on a budget of {format_number(budget)}{rules}?"
+        if problem.goal.choose is not None:
+            new = "new " if problem.forced.any() else ""
+            sets = counted(problem.goal.choose, new + problem.wording.set_noun)
+        cover = "covers" if problem.goal.choose == 1 else "cover"
+        return f"Which {sets} {cover} {most}{_on_budget(problem, budget)}{rules}?"
     match facts.get("varies"):
         case "target":
             return f"What does it cost to cover each share of {whole}{need}{rules}?"
@@ -47,6 +52,18 @@ def question(problem: ProblemData, answer: Result | Study) -> str:
             return f"What does a shorter boundary cost, if {sets} cover {goal}{rules}?"
     least = "nearly the least" if "alternatives" in facts else "the least"
     return f"Which {sets} cover {goal}, at {least} cost{rules}?"
+
+
+def _on_budget(problem: ProblemData, budget: float | None) -> str:
+    goal, text = problem.goal, ""
+    if budget is not None and budget < math.inf:
+        text = f", on a budget of {format_number(budget)}"
+        text += (
+            " for money alone"
+            if goal.penalty_outside and problem.blm and problem.blm.weight
+            else ""
+        )
+    return f"{text}, giving up {percent(goal.slack, 'up')} of that to save" if goal.slack else text
 
 
 def profit_word(problem: ProblemData) -> str:
@@ -89,7 +106,9 @@ def _need(problem: ProblemData) -> str:
 
 
 def _rules(problem: ProblemData) -> str:
-    counts = {"limit": len(set(problem.limits.labels)), "group target": len(problem.group_targets)}
+    is_in_question = problem.budget is not None  # `choose` is then its subject
+    limits = set(problem.limits.labels) - ({problem.goal.label} if is_in_question else set())
+    counts = {"limit": len(limits), "group target": len(problem.group_targets)}
     parts = [counted(count, noun) for noun, count in counts.items() if count]
     text = f", keeping to {' and '.join(parts)}" if parts else ""
     labels = [one.label for one in problem.constraints]
@@ -114,9 +133,9 @@ def proof(result: Result, is_total: bool = False) -> str:
 
 def advice(result: Result) -> str:
     """To run for longer, if the answer improved late."""
-    if result.status != "feasible":
+    if result.status != "feasible" or result.interrupted:
         return ""
-    key = "cost" if result.budget is None else "coverage"
+    key = "cost" if result.target is not None else "coverage"
     found = [(one.seconds, getattr(one, key)) for one in result.history if one.cost is not None]
     early = [value for seconds, value in found if seconds <= LATE * result.seconds]
     if not found or (early and math.isclose(early[-1], found[-1][1], rel_tol=WORTH_WAITING_FOR)):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Any, TypeGuard
 
+from .headline import allowance
 from .numbers import counted, format_number, percent, plural
 
 if TYPE_CHECKING:
@@ -55,11 +56,11 @@ def study_headline(study: Study, problem: ProblemData | None = None) -> str:
             "No selection is allowed." if _are_alternatives(study) else "No target is within reach."
         )
     first, last = answers[0], answers[-1]
-    if _are_alternatives(study) and first.budget is not None:
+    if _are_alternatives(study) and first.target is None:
         return (
             f"{counted(len(answers), 'selection')} within {percent(study.within, 'up')} of the best"
-            f" coverage found, {percent(first.coverage or 0)}, on a budget of"
-            f" {format_number(first.budget)}."
+            f" coverage found, {percent(first.coverage or 0)},"
+            f" {allowance(first.budget, first.choose)}."
         )
     if _are_alternatives(study):
         return (
@@ -128,7 +129,7 @@ def study_tables(study: Study) -> dict[str, Table]:
         parts: Table = {"cost without boundary": list(map(_cost_without_boundary, results))}
         parts["boundary length"] = [result.boundary_length for result in results]
         return {"trade-off": {"blm": [result.blm for result in results], **parts, **columns}}
-    has_budget = any(result.budget is not None for result in results)
+    has_budget = any(result.target is None for result in results)
     if has_budget:
         del columns["lower bound"]
         columns["coverage bound"] = [result.coverage_bound for result in results]

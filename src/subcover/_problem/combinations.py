@@ -42,13 +42,23 @@ def _has_directed_boundary(data: ProblemData) -> bool:
     return any(isinstance(term, BoundaryTerm) and term.directed for term in terms)
 
 
+def _trades_for_shape(data: ProblemData) -> bool:
+    is_outside = data.goal.penalty_outside and data.has_penalty
+    return data.budget is not None and bool(data.goal.slack or is_outside)
+
+
 def _comes_to_counts(data: ProblemData) -> bool:
     return not data.zoning and not data.instance().has_amounts
 
 
 ENTRIES = {
     "zones": Entry("zones", ("zones",), lambda data: data.zoning),
-    "budget": Entry("a budget", ("budget",), lambda data: data.budget is not None),
+    "budget": Entry("a budget", ("budget", "choose"), lambda data: data.budget is not None),
+    "second aim": Entry(
+        "--slack, or a boundary penalty outside the budget",
+        ("penalty_outside", "slack"),
+        _trades_for_shape,
+    ),
     "partial target": Entry(
         "a target below 100%", ("target",), lambda data: data.budget is None and data.target < 1
     ),
@@ -148,6 +158,12 @@ CLASHES = (
         ("executor", "problem file", "model file", "numbered file"),
         "a function can be neither sent nor saved",
         _BUILT_IN,
+    ),
+    Clash(
+        "second aim",
+        ("alternatives",),
+        "under a budget they differ in coverage alone",
+        "Leave that out, or ask for a target.",
     ),
     Clash("budget", ("blm curve",), "that needs a target", "Give --target."),
     *(

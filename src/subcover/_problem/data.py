@@ -36,7 +36,9 @@ from subcover._geo.positions import Positions
 
 from .combinations import refuse_clashes
 from .costs.boundary import BoundaryWeight
+from .costs.linear import LinearTerm
 from .costs.oracle import Oracle
+from .goal import Goal
 from .group_targets import GroupTargets
 from .layers import Layers, Outline
 from .limits import Limits
@@ -69,7 +71,8 @@ class ProblemData:
     capacity: Floats | None = None
     neighbours: Neighbours | None = None  # if they were given, or a rule needs them
     zoning: Zoning | None = None  # which then holds all costs
-    budget: float | None = None  # the problem's own question, in place of its target
+    budget: float | None = None  # in place of the target. Infinite if just `choose` limits it
+    goal: Goal = field(default_factory=Goal)
     money_cap: float | None = None  # on the cost without any boundary
     blm: BoundaryWeight | None = None
     outline: Outline | None = None  # in place of `blm`, until a weight is given
@@ -112,7 +115,33 @@ class ProblemData:
         """With the parts of a question that need none of the input's tables."""
         data = self.asking(question.target, question.requirement, question.partial_credit)
         data = data if question.blm is None else data.with_blm(question.blm)
-        return data if question.budget is None else data.with_budget(question.budget)
+        goal = Goal() if question.target is not None else data.goal
+        given = Goal(question.choose, question.penalty_outside, question.slack or 0.0).given()
+        data = data.with_goal(replace(goal, **given))
+        if question.budget is not None:
+            return data.with_budget(question.budget)
+        is_unbounded = question.choose is not None and data.budget is None
+        return replace(data, budget=math.inf) if is_unbounded else data
+
+    def with_goal(self, goal: Goal) -> "ProblemData":
+        """`choose` becomes a limit, so that it is kept, checked and explained as one."""
+        limits = self.limits
+        if self.goal.choose is not None:
+            limits = limits.without(self.goal.label)
+        if goal.choose is not None:
+            limits += goal.limit(self.forced)
+        return replace(self, goal=goal, limits=limits)
+
+    @property
+    def has_penalty(self) -> bool:
+        if self.zoning:
+            return bool(self.zoning.has_lengths and self.zoning.blm)
+        return bool(self.blm and self.blm.weight)
+
+    @property
+    def money(self) -> CostTable:
+        """The costs without the boundary penalty."""
+        return CostTable.of_terms(self.blm.others, len(self.sets)) if self.blm else self.costs
 
     def deciding(self, fix: Any, rule_out: Any) -> "ProblemData":
         """With some sets forced or forbidden, whatever the input said of them."""
@@ -127,7 +156,8 @@ class ProblemData:
                 "Change its status there."
             )
         forced, forbidden = (self.forced | fixed) & ~barred, (self.forbidden | barred) & ~fixed
-        return replace(self, forced=frozen(forced), forbidden=frozen(forbidden))
+        data = replace(self, forced=frozen(forced), forbidden=frozen(forbidden))
+        return data.with_goal(self.goal)
 
     def _named(self, ids: Any, what: str) -> Mask:
         """A flag gives text, which may stand for an id of another type."""
@@ -219,7 +249,9 @@ class ProblemData:
         if not isinstance(given, str):
             return replace(self, budget=number(given, "the budget"))
         if not given.strip().endswith("%"):
-            return replace(self, budget=number(typed_number(given, "the budget"), "the budget"))
+            return replace(
+                self, budget=number(typed_number(given, "the budget", True), "the budget")
+            )
         every, terms = np.ones(len(self.sets), bool), self.blm.others if self.blm else self.terms
         total = math.fsum(term.value(every) for term in terms)
         return replace(self, budget=float(f"{fraction(given, 'the budget') * total:.15g}"))
@@ -307,6 +339,22 @@ class ProblemData:
             vars(self)["_assignment"] = kept
         return kept[1]
 
+    def _spending(self, budget: float | None) -> tuple[CostTable, Limits, float | None]:
+        """The costs, limits and budget that the search keeps to.
+
+        With no bound on money, `choose` is posed as a budget on costs of 1, which is the fast way.
+        """
+        limits = self.limits
+        costs = self.money if budget is not None and self.goal.penalty_outside else self.costs
+        if budget != math.inf:
+            return costs, limits, budget
+        at = limits.labels.index(self.goal.label) if self.goal.label in limits.labels else None
+        if at is None or math.isnan(limits.at_most[at]):
+            return costs, limits, 2 * costs.highest + 1
+        row = limits.weights[[at]]
+        counted = CostTable.of_terms([LinearTerm(None, row.indices, row.data)], len(self.sets))
+        return counted, limits.without(self.goal.label), float(limits.at_most[at])
+
     def _without_capacities(self, budget: float | None) -> Instance:
         needs, pairs = self.least_held, self.pairs
         # With every element to be covered, partial credit changes nothing.
@@ -319,13 +367,14 @@ class ProblemData:
             needs, is_partial = np.minimum(counts, len(self.sets) + 1).astype(np.int32), False
         elif not pairs.has_amounts:
             pairs = pairs.with_entries(np.ones(pairs.pair_count))
-        whole = Instance(pairs, self.profit, needs, self.costs, partial_credit=is_partial)
+        costs, limits, budget = self._spending(budget)
+        whole = Instance(pairs, self.profit, needs, costs, partial_credit=is_partial)
         constraints = Constraints.on(self.constraints, len(self.sets))
-        whole = replace(whole, limits=self.limits.rules(), constraints=constraints)
+        whole = replace(whole, limits=limits.rules(), constraints=constraints)
         if budget is not None or self.target < 1:
             whole = replace(whole, group_targets=self.group_targets.rules(self.profit))
         if budget is not None:
-            return replace(whole, budget=budget + rounding_error(budget, self.costs.step))
+            return replace(whole, budget=budget + rounding_error(budget, costs.step))
         if self.target < 1:
             return replace(whole, needed=needed_profit(self.profit, self.target, is_partial))
         counts = (self.profit > 0).astype(np.float64)  # so that no profit is too small to count
@@ -340,6 +389,11 @@ class ProblemData:
         if not self.profit[credit < 1].any():
             return 1.0
         return min(accurate_sum(self.profit * credit) / accurate_sum(self.profit), 1 - EPSILON)
+
+    @property
+    def most_coverage(self) -> float:
+        """With every allowed set, whatever the rules."""
+        return self.coverage(~self.forbidden)
 
     @property
     def has_rules(self) -> bool:

@@ -87,6 +87,9 @@ class Limits:
         labels = [self.labels[at] for at in kept]
         return Limits(labels, self.weights[kept], self.at_least[kept], self.at_most[kept])
 
+    def without(self, label: str) -> "Limits":
+        return self.where(np.flatnonzero([own != label for own in self.labels]))
+
     def loads(self, chosen: Mask) -> Floats:
         return Rules(self.weights, self.at_most, self.are_whole).loads(chosen)
 

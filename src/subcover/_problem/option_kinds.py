@@ -21,10 +21,12 @@ def _as_given(value: Any, _: str) -> Any:
     return value
 
 
-def _number(value: Any, what: str) -> float:
+def _number(value: Any, what: str, may_be_share: bool = False) -> float:
     from subcover._base.values import number, typed_number
 
-    return number(typed_number(value, what) if isinstance(value, str) else value, what)
+    return number(
+        typed_number(value, what, may_be_share) if isinstance(value, str) else value, what
+    )
 
 
 def _whole(value: Any, what: str) -> int:
@@ -44,7 +46,7 @@ def _amount(value: Any, what: str) -> float | str:
     if isinstance(value, str) and value.strip().endswith("%"):
         _share(value, what)
         return value
-    return _number(value, what)
+    return _number(value, what, may_be_share=True)
 
 
 def _amounts(value: Any, what: str) -> Any:

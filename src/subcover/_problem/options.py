@@ -67,7 +67,7 @@ class Options:
             threads=optional("threads", _thread_count, available_cores() if is_local else 1),
             seed=whole(given.get("seed", 0), "the seed"),
             gap=fraction(given.get("gap", 0), "the gap"),
-            budget=optional("budget", number),
+            budget=given.get("budget"),
             epsilon=optional("epsilon", fraction),
             failure_probability=failure,
             polish=bool(given.get("polish")),

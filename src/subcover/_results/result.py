@@ -63,7 +63,7 @@ class Result:
             a rounding that is short of the target, and `unknown` has neither answer nor proof.
         selected: The chosen ids, in the input's order.
         cost, cost_by_term, coverage: Of the selection. Coverage is a share of all profit.
-        target, budget: What was asked.
+        target, budget, choose, penalty_outside, slack: What was asked.
         lower_bound: No selection that meets the target costs less.
         coverage_bound: No selection within the budget covers more.
         gap: The distance from that bound, as a share.
@@ -101,6 +101,9 @@ class Result:
     cost_before_polish: float | None = None
     oracle_calls: int | None = None
     budget: float | None = None
+    choose: int | None = None
+    penalty_outside: bool = False
+    slack: float = 0.0
     coverage_bound: float | None = None
     blm: float | None = None
     boundary_length: float | None = None

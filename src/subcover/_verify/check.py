@@ -11,9 +11,12 @@ import numpy as np
 from subcover._base.arrays import Floats, Mask
 from subcover._base.errors import InputError, show, show_some
 from subcover._base.tolerances import STATED_ERROR, SUM_ERROR, rounding_error
+from subcover._base.values import fraction
 from subcover._present.numbers import format_number, percent
 from subcover._problem.combinations import refuse_clashes
 from subcover._problem.data import ProblemData
+from subcover._problem.goal import Goal
+from subcover._problem.question import Question
 
 from .flow import false_assignments, served_parts
 from .patches import patch_faults
@@ -86,6 +89,10 @@ def _coverage(problem: ProblemData, credit: Floats) -> float:
 
 
 def _check(problem: ProblemData, selected: list[Any], claims: dict[str, Any]) -> Check:
+    goal = Question.parsed({key: claims.get(key) for key in ("choose", "penalty_outside")})
+    problem = problem.with_goal(
+        replace(problem.goal, **Goal(goal.choose, goal.penalty_outside).given())
+    )
     if problem.zoning:
         return _check_zones(problem, selected, claims)
     if claims.get("zones") is not None:
@@ -115,9 +122,8 @@ def _check(problem: ProblemData, selected: list[Any], claims: dict[str, Any]) ->
         )
     if barred := problem.sets.at(np.flatnonzero(problem.forbidden & chosen)):
         faults.append(f"Forbidden sets are chosen: {show_some(barred)}.")
-    if (budget := claims.get("budget", problem.budget)) is not None:
-        if not _is_number(budget) or cost > budget + 2 * rounding_error(budget, problem.costs.step):
-            faults.append(f"The cost {format_number(cost)} is over the budget of {show(budget)}.")
+    if (budget := _budget(problem, claims)) is not None:
+        faults += _over_budget(problem, chosen, cost, budget)
     elif _misses(problem, problem.target, problem.profit, credit):
         faults.append(
             f"The coverage {percent(coverage)} is short of the target of "
@@ -136,12 +142,32 @@ def _check(problem: ProblemData, selected: list[Any], claims: dict[str, Any]) ->
     return Check(not faults, cost, coverage, faults, problem.warnings(may_leave_out=coverage < 1))
 
 
+def _budget(problem: ProblemData, claims: dict[str, Any]) -> Any:
+    budget = claims.get("budget", problem.budget)
+    is_unbounded = claims.get("choose") is not None and claims.get("target") is None
+    return math.inf if budget is None and is_unbounded else budget
+
+
+def _over_budget(problem: ProblemData, chosen: Mask, cost: float, budget: Any) -> list[str]:
+    if problem.goal.penalty_outside and problem.blm:
+        cost = math.fsum(_term_cost(term, chosen) for term in problem.blm.others)
+    is_within = budget == math.inf or (
+        _is_number(budget) and cost <= budget + 2 * rounding_error(budget, problem.costs.step)
+    )
+    return (
+        []
+        if is_within
+        else [f"The cost {format_number(cost)} is over the budget of {show(budget)}."]
+    )
+
+
 def _with_forced(problem: ProblemData, chosen: Mask) -> str:
     """A list of new sites seldom means that the existing ones are to close."""
     both = _check(problem, problem.sets.at(np.flatnonzero(chosen | problem.forced)), {})
+    verdict = "passes." if both.ok else f"still fails: {' '.join(both.faults)}"
     return (
         f"The cost and coverage are without them. With them it costs {format_number(both.cost)} "
-        f"and covers {percent(both.coverage)}."
+        f"and covers {percent(both.coverage)}, and {verdict}"
     )
 
 
@@ -210,10 +236,14 @@ def _false_claims(claims: dict[str, Any], cost: float, coverage: float) -> list[
         faults.append(f"The lower bound {show(bound)} is above the selection's own cost.")
     if _is_number(bound) and status == "optimal" and bound < cost - abs(cost) * STATED_ERROR:
         faults.append(f"The result says optimal, but its lower bound is only {show(bound)}.")
-    most = claims.get("coverage_bound")
+    most, slack = claims.get("coverage_bound"), fraction(claims.get("slack") or 0, "the slack")
     if _is_number(most) and most < coverage * (1 - STATED_ERROR):
         faults.append(f"The coverage bound {show(most)} is below the selection's own coverage.")
-    if _is_number(most) and status == "optimal" and most > coverage * (1 + STATED_ERROR):
+    if (
+        _is_number(most)
+        and status == "optimal"
+        and most * (1 - slack) > coverage * (1 + STATED_ERROR)
+    ):
         faults.append(f"The result says optimal, but its coverage bound is {show(most)}.")
     return faults
 

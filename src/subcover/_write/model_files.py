@@ -46,6 +46,8 @@ def _model(problem: ProblemData) -> _Model:
     lower[:count], upper[:count] = problem.forced, ~problem.forbidden
     goal = "the covered profit, negated" if instance.has_budget else "the cost"
     legend = [f"The objective is {goal}. x is a set, y a covered element, u a cost or a flow."]
+    if instance.has_budget:
+        legend.append("It has no second aim: any plan that covers the most is optimal here.")
     legend += [
         f"x{at} {json.dumps(str(id_))[:200]}" for at, id_ in enumerate(problem.sets.items, 1)
     ]

@@ -34,6 +34,7 @@ SUMMARY_KEYS = (
     "lower_bound",
     "gap",
     "budget",
+    "choose",
     "coverage_bound",
     "blm",
     "boundary_length",

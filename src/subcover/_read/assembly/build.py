@@ -104,9 +104,9 @@ def _with_rasters(
     )
     if is_mixed or not own or len(costs) + len(own) < len(rasters):
         raise InputError(
-            f"{rasters[0][2].place} is a raster. Give rasters as --elements, with no table of pairs"
-            " or of elements. The --sets are then polygons, points, or rasters with no other table,"
-            " of which the first holds the costs."
+            f"{rasters[0][2].place} is a raster. Give each raster its own --elements, with no table"
+            " of pairs or of elements. The --sets are then polygons, points, or rasters with no"
+            " other table, of which the first holds the costs."
         )
     # A lone raster's bands keep their own names.
     files = {

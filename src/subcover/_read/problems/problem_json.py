@@ -1,5 +1,6 @@
 """The `subcover/1` problem file."""
 
+import math
 from collections.abc import Collection
 from dataclasses import MISSING, fields, replace
 from itertools import chain, pairwise
@@ -16,15 +17,18 @@ from subcover._present.numbers import percent_text
 from subcover._problem.combinations import refuse_clashes
 from subcover._problem.costs.kinds import KINDS
 from subcover._problem.data import ProblemData
+from subcover._problem.goal import Goal
 from subcover._problem.group_targets import GroupTarget
 from subcover._problem.limits import Limit, Limits
 from subcover._problem.patches import Patches
 from subcover._problem.problem import Problem, data_of
+from subcover._problem.question import Question
 from subcover._results.result import FORMAT
 
 from .zone_json import zones_to_json
 
 ZONE_KEYS = ("zones", "zone_boundaries", "allowed_zones")
+GOAL_KEYS = ("choose", "penalty_outside", "slack")
 KEYS = (
     "format",
     "target",
@@ -36,6 +40,7 @@ KEYS = (
     "positions",
     "partial_credit",
     "budget",
+    *GOAL_KEYS,
     "limits",
     "group_targets",
     "capacities",
@@ -86,7 +91,8 @@ def problem_from_json(document: Any) -> ProblemData:
         **_zones(document),
     )
     budget = number(document["budget"], "the budget") if "budget" in document else None
-    return replace(data_of(problem), budget=budget)
+    goal = Question.parsed({key: document.get(key) for key in GOAL_KEYS})
+    return replace(data_of(problem), budget=budget).asked(goal)
 
 
 def check_format(document: dict[str, Any]) -> None:
@@ -226,8 +232,10 @@ def problem_to_json(problem: ProblemData) -> dict[str, Any]:
             id_: dict(zip(held[a:b], amounts[a:b], strict=True)) for id_, (a, b) in rows
         }
     document |= {"partial_credit": True} if problem.partial_credit else {}
-    document |= {} if problem.budget is None else {"budget": problem.budget}
-    document |= {"limits": _limits_to_json(problem.limits, sets)} if problem.limits else {}
+    document |= {} if problem.budget in (None, math.inf) else {"budget": problem.budget}
+    document |= problem.goal.given()
+    if limits := problem.with_goal(Goal()).limits:
+        document["limits"] = _limits_to_json(limits, sets)
     if groups := problem.group_targets:
         members, spans = (
             elements.at(groups.members.indices),

@@ -124,7 +124,10 @@ class Conflict:
         found = [f"{show(name)}{note}" for name, note in notes.items() if note]
         others = [name for name in _labels(self.run.problem) if name not in names]
         if not found and others and self.trials.is_ruled_out(_only(self.run.problem, others)):
-            return ["Other rules conflict too."]
+            more = few_that_fail(others, lambda kept: _only(self.run.problem, kept), self.trials)
+            return [f"Easing one is not enough: {show_some(more, MOST_NAMED)} cannot hold either."]
+        if len(found) > 1 or (found and others):
+            found.append("Each such change is enough by itself, with every other rule as it is.")
         return found
 
     def _eased(self, problem: ProblemData, name: str) -> str | None:

@@ -20,8 +20,8 @@ from subcover._problem.data import ProblemData
 
 MOST_EXPLAINED = 5
 TRIPS_CUT_SHORT = (
-    "The assignment serves as many as can be served, but time ran out before its trips were made "
-    "the shortest. A longer time limit leaves more time for that."
+    "The assignment serves as many as can be served, but the run ended before its trips were "
+    "made the shortest. A longer run leaves more time for that."
 )
 
 

@@ -24,7 +24,7 @@ from .checker import SolutionChecker
 from .incumbent import Incumbent, proved
 from .loads import TRIPS_CUT_SHORT, load_lines
 from .patch_lines import patch_lines, unruled_line
-from .standing import rule_lines
+from .standing import penalty_warnings, rule_lines
 from .threads import ThreadPool, Worker
 
 WORK_PER_CALL = 3e4
@@ -32,7 +32,7 @@ GRACE = 0.7  # seconds past the time limit, for finishing work
 TRIP_SECONDS, MOST_FOR_FINISHING = 5e-6, 0.25  # per chosen pair; of the time limit
 CUT_SHORT = (
     "The run ended before it had built a first plan of its own, so this one may be far from the "
-    "best. Allow more time."
+    "best. Let it run for longer."
 )
 ORACLE_NOTE = (
     "The cost function was only spot-checked. Bounds and guarantees rest on your word that it "
@@ -112,7 +112,8 @@ class Run:
         incumbent, budget = incumbent or self.pool.incumbent, self.options.budget
         known: dict[str, Any] = {
             "target": self.problem.target if budget is None else None,
-            "budget": budget,
+            "budget": None if budget == math.inf else budget,
+            **self.problem.goal.given(),
             "method": self.options.method,
             "seed": self.options.seed,
             "assumptions": assumptions(self.problem),
@@ -127,6 +128,7 @@ class Run:
             known |= self._answer(incumbent, incumbent.chosen)
             if self.problem.service and not self.problem.assignment(incumbent.chosen).is_shortest:
                 known["notes"].append(TRIPS_CUT_SHORT)
+            known["warnings"] += penalty_warnings(self.problem, known)
         if self.oracle:
             known["oracle_calls"] = self.oracle.count
         return Result(**known | self.fields, seconds=run_time() - self.pool.started)
@@ -164,6 +166,9 @@ class Run:
             answer |= {"blm": blm.weight, "boundary_length": blm.length(chosen)}
         return answer
 
+    def coverage_of(self, chosen: Mask) -> float:
+        return self._measure(chosen)[1]
+
     def _measure(self, chosen: Mask) -> tuple[dict[str, float], float]:
         if self._measured[0] is not chosen:
             terms = self.problem.cost_by_term(
@@ -183,7 +188,8 @@ class Run:
             # Negative weights between zones cancel, so two counts of a cost can differ in sign.
             bound = incumbent.bound if incumbent.value == math.inf else min(incumbent.bound, cost)
             return Progress(seconds, cost, coverage, cost if is_best else bound)
-        most = coverage if is_best else min(max(coverage, -incumbent.bound / self.whole.total), 1.0)
+        is_most = is_best and not self.problem.goal.slack
+        most = coverage if is_most else min(max(coverage, -incumbent.bound / self.whole.total), 1.0)
         return Progress(seconds, cost, coverage, None, most)
 
     def watch(self) -> None:

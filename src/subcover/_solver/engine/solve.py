@@ -26,6 +26,7 @@ from .conflict import explain
 from .infeasible import settle_feasibility
 from .rounded import solve_by_rounding
 from .run import CUT_SHORT, Run, Watcher
+from .ties import break_ties, share_for_ties
 from .trials import Trials
 from .with_oracle import solve_with_oracle
 from .zones.run import ZoneRun
@@ -71,6 +72,8 @@ def completed(
             from .zones.solve import completed_in_zones
         return completed_in_zones(run, starts, explains)
     fallback = settle_feasibility(run)
+    if explains:
+        run.pool.keep_back(share_for_ties(run))
     try:
         if fallback is not None and run.options.method in ROUNDING_METHODS:
             solve_by_rounding(run)
@@ -82,6 +85,8 @@ def completed(
             if compares and run.problem.has_patch_rules:
                 _do_without_patch_rules(run)
             _search(run, bool(starts), cluster)
+            if explains:
+                break_ties(run, lambda second, start: completed(second, [start], explains=False))
         run.watch()
     except KeyboardInterrupt:  # between two phases
         if run.pool.incumbent.chosen is None:

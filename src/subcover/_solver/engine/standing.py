@@ -7,6 +7,7 @@ import numpy as np
 
 from subcover._base.arrays import Mask
 from subcover._base.tolerances import SUM_ERROR
+from subcover._present.numbers import format_number
 from subcover._problem.data import ProblemData
 
 
@@ -60,3 +61,14 @@ def rule_lines(problem: ProblemData, chosen: Mask | None) -> dict[str, list[dict
 
 def _plain(value: float) -> float | None:
     return None if math.isnan(value) else int(value) if value % 1 == 0 and value < 2**53 else value
+
+
+def penalty_warnings(problem: ProblemData, result: dict[str, Any]) -> list[str]:
+    """`result` holds a result's keys."""
+    penalty = (result.get("blm") or 0) * (result.get("boundary_length") or 0)
+    if result["budget"] is None or problem.goal.penalty_outside or not penalty:
+        return []
+    return [
+        f"The boundary penalty, which is no money, took {format_number(penalty)} of the budget of "
+        f"{format_number(result['budget'])}. To count only money, give --penalty-outside."
+    ]

@@ -41,6 +41,7 @@ class Worker(Clock):
         self.started, self.work = pool.started, pool.work
         if options.work_limit is not None:
             self.counted, self.seconds = True, options.work_limit * WORK_UNIT / STEPS_PER_SECOND
+        self.seconds *= pool.share
         self.unshared = Incumbent()
         self._next_meeting = self.now + MEETING_INTERVAL
 
@@ -93,11 +94,16 @@ class ThreadPool:
         self.statistics: defaultdict[str, Statistics] = defaultdict(Statistics)
         self.over = threading.Event()
         self.interrupted = False
-        self.phase, self.work = 0, 0.0
+        self.phase, self.work, self.share = 0, 0.0, 1.0
         self._watch, self._watched = watch, -math.inf
         self._lock = threading.Lock()
         self._barrier = threading.Barrier(1)
         self._error: BaseException | None = None
+
+    def keep_back(self, share: float) -> None:
+        """Leave this share of the time, or of the work, for what follows."""
+        self.share = 1 - share
+        self.deadline = self.started + self.share * self.options.seconds
 
     def accept(self, news: Incumbent) -> None:
         with self._lock:
