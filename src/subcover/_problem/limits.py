@@ -1,15 +1,15 @@
 """Limits on the chosen sets: `at_least ≤ Σ weight·x ≤ at_most`."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from subcover._base.arrays import Floats, Indices, Mask, owners, totals
-from subcover._base.errors import InputError, located, show
+from subcover._base.arrays import Array, Floats, Indices, Mask, accurate_totals, owners, totals
+from subcover._base.errors import InputError, located, show, show_some
 from subcover._base.ids import Ids
 from subcover._base.tolerances import SUM_ERROR
 from subcover._base.values import listed, number
@@ -18,13 +18,17 @@ from subcover._core.rules import NO_RULES, Rules
 
 @dataclass(frozen=True, eq=False)
 class Limit:
-    """Bounds on the chosen sets' weights in all. In a list of sets each weighs 1."""
+    """Bounds on the chosen sets' weights in all. In a list of sets each weighs 1.
+
+    With zones it counts the sets in its `zone` or, if it has none, those outside the first.
+    """
 
     sets: Mapping[Any, float] | Iterable[Hashable]
     _: KW_ONLY
     at_least: float | None = None
     at_most: float | None = None
     name: str | None = None
+    zone: str | None = None
 
     def __post_init__(self) -> None:
         if hasattr(self.sets, "__next__"):
@@ -39,6 +43,7 @@ class Limits:
     weights: csr_array
     at_least: Floats
     at_most: Floats
+    zones: Mapping[int, str] = field(default_factory=dict)  # by place, of those that name one
 
     @classmethod
     def checked(cls, given: Any, sets: Ids) -> "Limits":
@@ -55,7 +60,9 @@ class Limits:
                     members = np.unique(sets.find(limit.sets, "'sets'"))
                     rows.append((members, np.ones(len(members))))
         at_least, at_most = np.array(bounds).reshape(-1, 2).T
-        return cls([limit.name for limit in limits], of_rows(rows, len(sets)), at_least, at_most)
+        names = [limit.name for limit in limits]
+        zones = {at: limit.zone for at, limit in enumerate(limits) if limit.zone is not None}
+        return cls(names, of_rows(rows, len(sets)), at_least, at_most, zones)
 
     @classmethod
     def of_conflicts(cls, name: str, first: Indices, second: Indices, count: int) -> "Limits":
@@ -73,6 +80,7 @@ class Limits:
             csr_array(vstack([self.weights, other.weights], format="csr")),
             np.append(self.at_least, other.at_least),
             np.append(self.at_most, other.at_most),
+            {**self.zones, **{len(self) + at: zone for at, zone in other.zones.items()}},
         )
 
     @cached_property
@@ -85,13 +93,30 @@ class Limits:
 
     def where(self, kept: Indices) -> "Limits":
         labels = [self.labels[at] for at in kept]
-        return Limits(labels, self.weights[kept], self.at_least[kept], self.at_most[kept])
+        zones = {new: self.zones[old] for new, old in enumerate(kept.tolist()) if old in self.zones}
+        return Limits(labels, self.weights[kept], self.at_least[kept], self.at_most[kept], zones)
 
     def without(self, label: str) -> "Limits":
         return self.where(np.flatnonzero([own != label for own in self.labels]))
 
-    def loads(self, chosen: Mask) -> Floats:
-        return Rules(self.weights, self.at_most, self.are_whole).loads(chosen)
+    def counted(self, zone_names: Sequence[str]) -> Mask:
+        """By limit and zone, whether a set there counts. With no names: left out, and chosen."""
+        counted = np.tile(np.arange(max(len(zone_names), 2)) > 0, (len(self), 1))
+        for at, zone in self.zones.items():
+            if zone not in zone_names:
+                known = f"The zones are {show_some(zone_names)}" if zone_names else "There are none"
+                raise InputError(
+                    f"the limit {show(self.labels[at])} names the zone {show(zone)}. {known}: "
+                    "correct it, or leave the zone out."
+                )
+            counted[at] = [name == zone for name in zone_names]
+        return counted
+
+    def loads(self, plan: Array, zone_names: Sequence[str] = ()) -> Floats:
+        """Of a selection, or of a layout in these zones."""
+        rows, zones = owners(self.weights.indptr), plan[self.weights.indices].astype(np.intp)
+        parts = self.weights.data * self.counted(zone_names)[rows, zones]
+        return accurate_totals(rows, parts, len(self))
 
     @property
     def bounds(self) -> tuple[Floats, Floats]:
@@ -119,6 +144,8 @@ def _checked_bounds(limit: Any) -> list[float]:
     if not isinstance(limit, Limit):
         raise InputError(f"{show(limit)} is no limit. Give Limit(sets, at_most=...).")
     check_name(limit.name)
+    if not isinstance(limit.zone, str | None):
+        raise InputError(f"the zone is {show(limit.zone)}. Give its name, as text.")
     given = {"at_least": limit.at_least, "at_most": limit.at_most}
     if limit.at_least is None and limit.at_most is None:
         raise InputError("the limit has no bound. Give 'at_least', 'at_most' or both.")

@@ -214,8 +214,8 @@ BY_HEADING: dict[str, tuple[Option, ...]] = {
             "limit",
             "question",
             texts("RULE"),
-            "Such as 'area<=500' on a column of the sites, 'area<=30%' or 'count>=3'. May be "
-            "repeated.",
+            "Such as 'area<=500' on a column of the sites, 'area<=30%', 'count>=3' or, for one "
+            "zone, 'reserve:area<=30%'. May be repeated.",
             "Limits",
         ),
         Option(

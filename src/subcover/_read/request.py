@@ -47,7 +47,7 @@ class Request:
 
     @property
     def limits(self) -> list[ColumnLimit]:
-        return check_limit_flags(self.hints.limit)
+        return check_limit_flags(self.hints.limit, bool(self.zones))
 
     @classmethod
     def checked(cls, given: Mapping[str, Any]) -> "Request":

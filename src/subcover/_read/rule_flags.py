@@ -27,9 +27,17 @@ class ColumnLimit(NamedTuple):
     is_cap: bool
     bound: float
     is_share: bool  # of the column's total
+    zone: str | None = None
+
+    def in_zone(self) -> "ColumnLimit":
+        """With `reserve:area` taken as a zone and a column. Without zones it is just a column."""
+        zone, colon, column = self.column.partition(":")
+        if self.zone is not None or not colon:
+            return self
+        return self._replace(column=column.strip(), zone=zone.strip())
 
 
-def check_limit_flags(given: Any) -> list[ColumnLimit]:
+def check_limit_flags(given: Any, has_zones: bool = False) -> list[ColumnLimit]:
     limits = []
     for text in [given] if isinstance(given, str) else listed(given or (), "'limit'"):
         number_pattern = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
@@ -44,7 +52,7 @@ def check_limit_flags(given: Any) -> list[ColumnLimit]:
         limits.append(
             ColumnLimit(text.strip(), found[1], found[2] in ("<=", "≤"), bound, bool(found[4]))
         )
-    return limits
+    return [one.in_zone() for one in limits] if has_zones else limits
 
 
 def with_column_limits(
@@ -53,7 +61,7 @@ def with_column_limits(
     column: Callable[[ColumnLimit], Floats | None],
 ) -> ProblemData:
     """`column` gives each set's weight, where there is a table of sets."""
-    for limit in given:
+    for limit in map(ColumnLimit.in_zone, given) if problem.zoning else given:
         weights: Floats | None
         if limit.column.casefold() == COUNT:
             weights = np.ones(len(problem.sets))
@@ -64,7 +72,10 @@ def with_column_limits(
             )
         bound = float(f"{limit.bound * math.fsum(weights):.15g}") if limit.is_share else limit.bound
         least, most = np.array([[np.nan], [bound]])[:: 1 if limit.is_cap else -1]
-        added = Limits([limit.text], csr_array(weights[None]), least, most)
+        zones = {0: limit.zone} if limit.zone else {}
+        added = Limits([limit.text], csr_array(weights[None]), least, most, zones)
+        if problem.zoning:
+            added.counted(problem.zoning.names)  # which refuses a zone that is unknown
         problem = replace(problem, limits=problem.limits + added)
     return problem
 

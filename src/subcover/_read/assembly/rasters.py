@@ -194,7 +194,8 @@ class RasterData(WholeProblem):
                 "With no requirement each band needs an amount of 1. Give --requirement, such as "
                 "30%."
             )
-        bounded = {plain(limit.column) for limit in check_limit_flags(question.limit)}
+        limits = check_limit_flags(question.limit)
+        bounded = {plain(one.column) for limit in limits for one in (limit, limit.in_zone())}
         for column in self.columns:
             self._tell_of(column, plain(column.name) in bounded, remarks)
         amounts, shares = needs_of(self.features, data, self.needs, question.requirement, remarks)

@@ -279,6 +279,7 @@ def _limits_to_json(limits: Limits, sets: Ids) -> list[dict[str, Any]]:
             ids[a:b] if set(weights[a:b]) <= {1} else dict(zip(ids[a:b], weights[a:b], strict=True))
         )
         entry: dict[str, Any] = {"name": limits.names[at], "sets": members}
+        entry["zone"] = limits.zones.get(at)
         entry |= {"at_least": float(limits.at_least[at]), "at_most": float(limits.at_most[at])}
         entries.append({key: one for key, one in entry.items() if one is not None and one == one})
     return entries

@@ -67,7 +67,7 @@ def _counts(table: Table, sets: Side, remarks: Remarks) -> Limits:
             f"{table.place}: no set is in {show_some(empty)}, which has a limit. Spell it as the "
             "sets do."
         )
-    return Limits(names, _members(group_of, len(names)), *bounds).where(kept)
+    return Limits(names, _members(group_of, len(names)), bounds[0], bounds[1]).where(kept)
 
 
 def _pairs_of_sets(table: Table, sets: Side) -> tuple[Indices, Indices]:
