@@ -16,7 +16,7 @@ class Trait(Flag):
     GROUP_TARGETS = auto()  # some elements have a target of their own
     CONSTRAINTS = auto()  # any `Constraint`. Nothing may be assumed of what it allows
     CAPACITIES = auto()  # a `Service` counts what is earned, which is at most what the arrays say
-    ZONES = auto()  # of no `Instance`: it only tells which kernels to compile
+    ZONES = auto()  # a `ZoneInstance`, whose procedures all take whatever else it has
 
 
 RULES = Trait.LIMITS | Trait.GROUP_TARGETS  # with either, there may be no selection to start from

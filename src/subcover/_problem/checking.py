@@ -82,13 +82,22 @@ def checked_data(
         positions=check_positions(positions, sets, elements),
     ).with_capacity(capacity)
     if zones is None:
+        data.limits.counted(())  # which refuses a limit that names a zone
         return data
-    return in_zones(data, check_zones(zones, zone_boundaries, allowed_zones, sets, elements, pairs))
+    zoning = check_zones(zones, zone_boundaries, allowed_zones, sets, elements, pairs)
+    if not zoning.has_lengths and "weights" not in (zone_boundaries or {}):
+        # A boundary term is then paid between the first zone and the others.
+        is_first = np.arange(len(zoning.names)) == 0
+        weights = (is_first != is_first[:, None]).astype(float)
+        if any(term.kind == "boundary" for term in built_in):
+            zoning = replace(zoning, borders=zoning.borders._replace(weights=weights))
+    return in_zones(data, zoning)
 
 
 def in_zones(problem: ProblemData, zoning: Zoning) -> ProblemData:
     """The problem's own costs are paid outside the first zone, and its boundary is the zones'."""
     refuse_clashes(problem, "zones")
+    problem.limits.counted(zoning.names)  # which refuses a zone that is unknown
     costs, lengths = zoning.costs.copy(), list(problem.blm.lengths if problem.blm else ())
     for term in problem.blm.others if problem.blm else problem.terms:
         if term.kind == "linear":

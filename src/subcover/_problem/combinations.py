@@ -122,20 +122,6 @@ _BUILT_IN = "State the cost in built-in terms, or do without."
 CLASHES = (
     Clash(
         "zones",
-        (
-            "budget",
-            "partial target",
-            "partial credit",
-            "limits",
-            "target curve",
-            "budget curve",
-            "alternatives",
-            "executor",
-        ),
-        "their search meets every target at the least cost",
-    ),
-    Clash(
-        "zones",
         ("group targets", "capacities", "patches", "neighbours", "other rules"),
         "that is defined for chosen sets, and not for each zone",
     ),

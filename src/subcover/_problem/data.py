@@ -254,6 +254,8 @@ class ProblemData:
             )
         every, terms = np.ones(len(self.sets), bool), self.blm.others if self.blm else self.terms
         total = math.fsum(term.value(every) for term in terms)
+        if self.zoning:  # with each set in the dearest zone that it may be in
+            total = math.fsum((self.zoning.costs * self.zoning.allowed).max(axis=1))
         return replace(self, budget=float(f"{fraction(given, 'the budget') * total:.15g}"))
 
     def mask(self, ids: Iterable[Hashable]) -> Mask:
@@ -277,9 +279,67 @@ class ProblemData:
 
     @cached_property
     def zoned(self) -> ZoneInstance:
+        """With every target hard. The targets are its first rows."""
+        zoning = self.zoning
+        assert zoning
+        whole = zoning.instance(self.pairs, self.zone_targets, self.forced, self.forbidden)
+        if self.limits:
+            whole = whole.with_rows(*zoning.limit_rows(self.limits))
+        if self.money_cap is not None:
+            whole = whole.with_rows(*zoning.money_row(self.money_cap))
+        return whole
+
+    def zone_instance(self, budget: float | None = None) -> ZoneInstance:
+        """Under a budget or a partial target, the overall targets are optional and earn profits."""
+        if budget is None and self.target == 1:
+            return self.zoned
+        spending, budget = self._zone_spending(budget)
+        whole, (zone, element, _), at_stake = (
+            spending.zoned,
+            self.zone_targets,
+            self.profit_at_stake,
+        )
+        profit = np.zeros(len(whole.needs))
+        profit[: len(zone)] = at_stake[element] * (zone == OVERALL)
+        earned = accurate_sum(at_stake[self.requirement == 0])
+        whole = replace(whole, profit=profit, earned=earned, partial_credit=self.partial_credit)
+        if budget is None:
+            return replace(whole, needed=needed_profit(at_stake, self.target, self.partial_credit))
+        return replace(whole, budget=budget + rounding_error(budget, whole.cost_step))
+
+    def _zone_spending(self, budget: float | None) -> tuple["ProblemData", float | None]:
+        """As `_spending`: the problem with the costs and limits that the search keeps to."""
         assert self.zoning
-        refuse_clashes(self)
-        return self.zoning.instance(self.pairs, self.zone_targets, self.forced, self.forbidden)
+        if budget is None or not (self.goal.penalty_outside or budget == math.inf):
+            return self, budget
+        zoning, (costs, limits, most) = replace(self.zoning, blm=0.0), self._spending(budget)
+        if len(limits) < len(self.limits):
+            zoning = replace(zoning, costs=np.outer(costs.linear, np.arange(len(zoning.names)) > 0))
+        elif budget == math.inf:
+            most = self.ample_budget
+        return replace(self, zoning=zoning, limits=limits), most
+
+    @property
+    def profit_at_stake(self) -> Floats:
+        """With zones, an element that has no overall target has no profit to earn."""
+        if not self.zoning:
+            return self.profit
+        return self.profit * ((self.requirement > 0) | self._have_nothing)
+
+    def loads(self, plan: Array) -> Floats:
+        return self.limits.loads(plan, self.zoning.names if self.zoning else ())
+
+    @property
+    def most_coverage(self) -> float:
+        """No plan covers more. Without rules or zones, one covers as much."""
+        if not self.zoning:
+            return self.coverage(~self.forbidden)
+        whole = replace(self, target=0.0).zone_instance()
+        return min(whole.profit_of(whole.most_held) / whole.total, 1.0) if whole.total else 1.0
+
+    @property
+    def ample_budget(self) -> float:
+        return 2 * (self.zoned.cost_size if self.zoning else self.costs.highest) + 1
 
     def target_labels(self, targets: Indices) -> list[str]:
         assert self.zoning
@@ -380,20 +440,15 @@ class ProblemData:
         counts = (self.profit > 0).astype(np.float64)  # so that no profit is too small to count
         return replace(whole, profit=counts, needed=float(counts.sum()))
 
-    def coverage(self, chosen: Mask) -> float:
+    def coverage(self, chosen: Array) -> float:
         """It is 1 only if no profit is missed, however little."""
         if service := self.service:
             served = service.served(chosen)[0]
             return 1.0 if served == service.total else min(served / service.total, 1 - EPSILON)
-        credit = self.credit(chosen)
-        if not self.profit[credit < 1].any():
+        credit, profit = self.credit(chosen), self.profit_at_stake
+        if not profit[credit < 1].any():
             return 1.0
-        return min(accurate_sum(self.profit * credit) / accurate_sum(self.profit), 1 - EPSILON)
-
-    @property
-    def most_coverage(self) -> float:
-        """With every allowed set, whatever the rules."""
-        return self.coverage(~self.forbidden)
+        return min(accurate_sum(profit * credit) / accurate_sum(profit), 1 - EPSILON)
 
     @property
     def has_rules(self) -> bool:
@@ -407,15 +462,23 @@ class ProblemData:
         """What covers each element, allowing for the rounding of a sum or a share."""
         return self.requirement * (1 - SUM_ERROR)
 
-    def credit(self, chosen: Mask) -> Floats:
+    def credit(self, chosen: Array) -> Floats:
         """The fraction of its profit that each element earns."""
-        assert not self.zoning
         if self.service:
             return self.assignment(chosen).credit
-        return credit_for(self.pairs.held(chosen), self.least_held, self.partial_credit)
+        return credit_for(self.held(chosen), self.least_held, self.partial_credit)
 
-    def cost_by_term(self, chosen: Mask, oracle_values: Sequence[float] = ()) -> dict[str, float]:
+    def held(self, plan: Array) -> Array:
+        """What counts towards each element's requirement."""
+        return self.zoning.held_overall(self.pairs, plan) if self.zoning else self.pairs.held(plan)
+
+    def cost_by_term(self, chosen: Array, oracle_values: Sequence[float] = ()) -> dict[str, float]:
         """Terms of one name, or unnamed terms of one kind, share a line."""
+        if zoning := self.zoning:
+            paid = {"cost": math.fsum(zoning.paid(chosen))}
+            if zoning.has_lengths and zoning.blm:
+                paid["boundary"] = zoning.blm * zoning.boundary_length(chosen)
+            return paid
         values = [(term.name or term.kind, term.value(chosen)) for term in self.terms]
         values += zip((term.name or "oracle" for term in self.oracles), oracle_values, strict=True)
         lines: dict[str, list[float]] = {}

@@ -7,14 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from subcover._base.arrays import Floats, Indices, Mask, owners
+from subcover._base.arrays import Floats, Indices, Mask, accurate_totals, owners
 from subcover._base.size_limits import PAIRS
-from subcover._base.tolerances import SUM_ERROR
+from subcover._base.tolerances import SUM_ERROR, rounding_error
 from subcover._core.cost_term import Term
 from subcover._core.incidence import Incidence
-from subcover._core.zone_instance import Borders, Gifts, ZoneInstance
+from subcover._core.zone_instance import Borders, Contributions, ZoneInstance
 
 from .costs.boundary import BoundaryTerm
+from .limits import Limits
 
 OVERALL = -1  # in place of a target's zone
 
@@ -83,7 +84,29 @@ class Zoning:
         else:
             costs = costs + np.outer(rim, self.pays_rim)
         allowed, needs = self.allowed_under(forced, forbidden), targets.amount * (1 - SUM_ERROR)
-        return ZoneInstance(costs, constant, allowed, borders, self._gifts(pairs, targets), needs)
+        entries = self._contributions(pairs, targets)
+        return ZoneInstance(costs, constant, allowed, borders, entries, needs, np.zeros(len(needs)))
+
+    def limit_rows(self, limits: Limits) -> tuple[Contributions, Floats]:
+        least, most = limits.bounds
+        quotas, caps = np.flatnonzero(least > 0), np.flatnonzero(most >= 0)
+        kept, signs = np.append(quotas, caps), np.repeat([1.0, -1.0], [len(quotas), len(caps)])
+        weights = limits.weights[kept]
+        PAIRS.check(len(self.names) * weights.nnz, f"the limits in {len(self.names)} zones make")
+        row = owners(weights.indptr)
+        amount = (signs[row] * weights.data)[:, None] * limits.counted(self.names)[kept[row]]
+        return Contributions(weights.indices, row, amount), np.append(least[quotas], -most[caps])
+
+    def money_row(self, cap: float) -> tuple[Contributions, Floats]:
+        units = np.arange(len(self.costs))
+        needs = np.array([-(cap + rounding_error(cap))])
+        return Contributions(units, np.zeros_like(units), -self.costs), needs
+
+    def held_overall(self, pairs: Incidence, layout: Indices) -> Floats:
+        """By element, with each amount counted by its zone's contribution."""
+        rows = pairs.by_set
+        parts = self.contribution[np.arange(rows.nnz), layout[owners(rows.indptr)]]
+        return accurate_totals(rows.indices, parts * rows.data, pairs.element_count)
 
     def allowed_under(self, forced: Mask, forbidden: Mask) -> Mask:
         """A forced set is outside the first zone, and a forbidden one inside, whatever its lock."""
@@ -92,7 +115,7 @@ class Zoning:
         allowed[forced, 0], allowed[forbidden] = False, np.arange(len(self.names)) == 0
         return allowed
 
-    def _gifts(self, pairs: Incidence, targets: Targets) -> Gifts:
+    def _contributions(self, pairs: Incidence, targets: Targets) -> Contributions:
         rows, count = pairs.by_set, len(self.names)
         number = np.full((pairs.element_count, count + 1), -1, np.int32)
         number[targets.element, targets.zone - OVERALL] = np.arange(len(targets.zone))
@@ -105,4 +128,4 @@ class Zoning:
             amount[zone] = data * np.where(
                 is_overall, self.contribution[:, zone][pair], kind == zone + 1
             )
-        return Gifts(owners(rows.indptr)[pair], number[rows.indices[pair], kind], amount.T)
+        return Contributions(owners(rows.indptr)[pair], number[rows.indices[pair], kind], amount.T)

@@ -56,10 +56,11 @@ def _model(problem: ProblemData) -> _Model:
 
 def _zone_model(problem: ProblemData) -> _Model:
     assert problem.zoning
-    model, ids, zones = ZoneProgram(problem.zoned), problem.sets.items, problem.zoning.names
+    model = ZoneProgram(problem.zone_instance(problem.budget))
+    ids, zones = problem.sets.items, problem.zoning.names
     program, count = model.program, len(model.unit)
     names = [f"x{at + 1}" if at < count else f"u{at + 1}" for at in range(len(program.cost))]
-    goal = "the cost"
+    goal = "the cost" if problem.budget is None else "the covered profit, negated"
     legend = [f"The objective is {goal}. x is a set in a zone, u an edge's or a target's part."]
     legend.append("A set with no x of 1 is in the one allowed zone that has no x.")
     legend += [
@@ -68,7 +69,7 @@ def _zone_model(problem: ProblemData) -> _Model:
             zip(model.unit.tolist(), model.zone.tolist(), strict=True), 1
         )
     ]
-    whole = names[:count]
+    whole = [names[at] for at in np.flatnonzero(model.integer)]
     return _Model(program, names, program.lower.tolist(), program.upper.tolist(), whole, legend)
 
 

@@ -6,10 +6,11 @@ from typing import Protocol
 
 import numpy as np
 
-from subcover._base.arrays import Array, Mask
+from subcover._base.arrays import Array, Indices, Mask
 from subcover._base.tolerances import is_proved
 from subcover._core.instance import Instance
 from subcover._core.model import Model
+from subcover._core.zone_instance import ZoneInstance
 from subcover._problem.costs.oracle import OracleCalls
 
 from ..exact.enumeration import can_enumerate
@@ -24,6 +25,15 @@ class Checker(Protocol):
 
     def verdict(self, plan: Array, /) -> Incumbent:
         """The plan with its recounted value or, if it is not allowed, how far it misses."""
+
+
+class LayoutChecker:
+    def __init__(self, whole: ZoneInstance) -> None:
+        self.whole = whole
+
+    def verdict(self, layout: Indices) -> Incumbent:
+        value = self.whole.objective(layout)
+        return Incumbent(layout, value) if value < math.inf else Incumbent()
 
 
 class SolutionChecker:

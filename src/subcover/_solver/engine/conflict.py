@@ -5,8 +5,10 @@ Each step is a short run that stops at its first selection or at a proof.
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import islice
 from typing import TypeVar
 
@@ -19,6 +21,7 @@ from subcover._geo.distances import Coordinates
 from subcover._present.numbers import format_number, percent
 from subcover._problem.costs.linear import LinearTerm
 from subcover._problem.data import ProblemData
+from subcover._problem.zoning import OVERALL
 
 from .remedies import BEST_FRACTION, offer_remedies
 from .run import Run
@@ -28,6 +31,7 @@ from .trials import Trials
 _Rule = TypeVar("_Rule")
 FILTER_FRACTION = 0.6  # of what the trials may spend
 MOST_NAMED, MOST_EASED, BISECTIONS = 20, 3, 15
+MONEY_CAP = "the cap on money"
 SHARE_STEPS = 10_000  # a share is tried, and shown, in hundredths of a per cent
 
 
@@ -45,15 +49,26 @@ def explain(trials: Trials) -> None:
 
 
 def _explain_conflict(conflict: "Conflict") -> None:
-    run, trials, names = conflict.run, conflict.trials, conflict.names()
-    budget, problem = run.options.budget, _only(run.problem, names)
-    is_free = budget is None and problem.target == 0
+    run, trials, budget = conflict.run, conflict.trials, conflict.run.options.budget
+    zoning, is_full = run.problem.zoning, budget is None and run.problem.target == 1
+    # In zones the goal alone can be out of reach, as the elements may want different ones.
+    if zoning and not is_full and (not conflict.labels or trials.is_ruled_out(conflict.only([]))):
+        return offer_remedies(trials)
+    names = few_that_fail(conflict.labels, conflict.only, trials)
+    problem, is_free = conflict.only(names), budget is None and run.problem.target == 0
+    is_free |= bool(zoning) and is_full  # its targets are then among the rules
     if is_free or trials.is_ruled_out(problem.asking(0), budget=None):
         other, goal = None, ""
     elif budget is None:
         other, goal = "target", f" with a target of {percent(problem.target, 'up')}"
     else:
         other, goal = "budget", f" with a budget of {format_number(budget)}"
+    if other is None and conflict.targets.keys() >= set(names):
+        run.fields |= {"conflict": names, "conflict_with": "zones"}
+        return run.notes.append(
+            f"These targets cannot all be met, as each {problem.wording.set_noun} is in just one "
+            f"zone: {show_some(names, MOST_NAMED)}. Lower some of them."
+        )
     run.fields |= {"conflict": names, "conflict_with": other}
     subject = "This cannot" if len(names) == 1 else "These cannot all"
     run.notes.append(f"{subject} hold{goal}: {show_some(names, MOST_NAMED)}.")
@@ -77,23 +92,6 @@ def _nearest_miss(run: Run, chosen: Mask) -> str:
     return f"The nearest miss {'; '.join(misses)}. Allow more time, or ease a rule."
 
 
-def _labels(problem: ProblemData) -> list[str]:
-    constraints = [one.label for one in problem.constraints]
-    return list(
-        dict.fromkeys([*problem.limits.labels, *problem.group_targets.labels, *constraints])
-    )
-
-
-def _only(problem: ProblemData, names: Sequence[str]) -> ProblemData:
-    kept, limits, groups = set(names), problem.limits, problem.group_targets
-    return replace(
-        problem,
-        constraints=tuple(one for one in problem.constraints if one.label in kept),
-        limits=limits.where(np.flatnonzero([name in kept for name in limits.labels])),
-        group_targets=groups.where(np.flatnonzero([name in kept for name in groups.labels])),
-    )
-
-
 def few_that_fail(
     rules: list[_Rule], only: Callable[[list[_Rule]], ProblemData], trials: Trials
 ) -> list[_Rule]:
@@ -114,17 +112,54 @@ class Conflict:
     def __init__(self, trials: Trials) -> None:
         self.trials, self.run = trials, trials.run
 
-    def names(self) -> list[str]:
+    @cached_property
+    def targets(self) -> dict[str, list[int]]:
+        """With zones, the hard targets of each name."""
+        problem, found = self.run.problem, defaultdict(list)
+        if problem.zoning:
+            is_full = self.run.options.budget is None and problem.target == 1
+            hard = np.flatnonzero((problem.zone_targets.zone != OVERALL) | is_full)
+            for label, at in zip(problem.target_labels(hard), hard.tolist(), strict=True):
+                found[label].append(at)
+        return dict(found)
+
+    @cached_property
+    def labels(self) -> list[str]:
         problem = self.run.problem
-        return few_that_fail(_labels(problem), lambda kept: _only(problem, kept), self.trials)
+        labels = [*self.targets, *problem.limits.labels, *problem.group_targets.labels]
+        labels += [one.label for one in problem.constraints]
+        return list(dict.fromkeys(labels if problem.money_cap is None else [*labels, MONEY_CAP]))
+
+    def only(self, names: Sequence[str]) -> ProblemData:
+        problem, kept = self.run.problem, set(names)
+        limits, groups = problem.limits, problem.group_targets
+        return replace(
+            self._with_targets(kept) if problem.zoning else problem,
+            constraints=tuple(one for one in problem.constraints if one.label in kept),
+            limits=limits.where(np.flatnonzero([name in kept for name in limits.labels])),
+            group_targets=groups.where(np.flatnonzero([name in kept for name in groups.labels])),
+            money_cap=problem.money_cap if MONEY_CAP in kept else None,
+        )
+
+    def _with_targets(self, kept: set[str]) -> ProblemData:
+        """Costs that nothing bounds are dropped, so that any plan that is allowed ends a trial."""
+        problem, zoning = self.run.problem, self.run.problem.zoning
+        assert zoning
+        zone, element, _ = problem.zone_targets
+        gone = [at for name, own in self.targets.items() if name not in kept for at in own]
+        needs = np.vstack([problem.requirement, zoning.requirement])
+        needs[zone[gone] - OVERALL, element[gone]] = 0
+        if self.run.options.budget is None and MONEY_CAP not in kept:
+            zoning = replace(zoning, costs=0 * zoning.costs, blm=0.0)
+        return replace(problem, requirement=needs[0], zoning=replace(zoning, requirement=needs[1:]))
 
     def eased(self, names: Sequence[str]) -> list[str]:
         """Changes to one rule, each of which is enough beside all the others."""
         notes = {name: self._eased(self.run.problem, name) for name in names[:MOST_EASED]}
         found = [f"{show(name)}{note}" for name, note in notes.items() if note]
-        others = [name for name in _labels(self.run.problem) if name not in names]
-        if not found and others and self.trials.is_ruled_out(_only(self.run.problem, others)):
-            more = few_that_fail(others, lambda kept: _only(self.run.problem, kept), self.trials)
+        others = [name for name in self.labels if name not in names]
+        if not found and others and self.trials.is_ruled_out(self.only(others)):
+            more = few_that_fail(others, self.only, self.trials)
             return [f"Easing one is not enough: {show_some(more, MOST_NAMED)} cannot hold either."]
         if len(found) > 1 or (found and others):
             found.append("Each such change is enough by itself, with every other rule as it is.")
@@ -154,11 +189,11 @@ class Conflict:
             return replace(problem, limits=replace(limits, **changed))  # type: ignore[arg-type]
 
         failing = (math.floor if is_cap else math.ceil)(asked) if is_whole else asked
-        if is_cap and self.run.options.budget is None:
+        if is_cap and self.run.options.budget is None and not problem.zoning:
             found = self._least_load(asking(math.nan), at)
         else:
             found = self._nearest(
-                asking, lambda _, chosen: limits.loads(chosen)[at], failing, math.nan, is_whole
+                asking, lambda _, chosen: problem.loads(chosen)[at], failing, math.nan, is_whole
             )
         if found is None:
             return None
@@ -190,7 +225,9 @@ class Conflict:
             return replace(problem, limits=limits.where(kept))
 
         def closest(_: ProblemData, chosen: Mask) -> float:
-            return float(lengths[chosen[first] & chosen[second]].min(initial=spacing.length))
+            return float(
+                lengths[np.logical_and(chosen[first], chosen[second])].min(initial=spacing.length)
+            )
 
         found = self._nearest(asking, closest, spacing.length, loosest=-1)
         if not (found and found[0]):

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import NamedTuple, TypeVar
 
-from subcover._base.arrays import Floats, Mask
+from subcover._base.arrays import Array, Floats, Mask
 
 from ..relaxation.bounding import LpSolution
 from ..search.schedule import Schedule
@@ -45,7 +45,7 @@ class Incumbent:
     An infinite bound proves that no selection is allowed.
     """
 
-    chosen: Mask | None = None
+    chosen: Array | None = None  # a mask or, with zones, a layout
     value: float = math.inf
     bound: float = -math.inf
     source: str = ""  # what proved the bound

@@ -26,7 +26,7 @@ MOST_TRIED_PAIRS = 5_000_000
 def offer_remedies(trials: Trials) -> None:
     run = trials.run
     if run.options.budget is not None:
-        run.notes += _higher_budget(trials) if run.problem.has_rules else []
+        run.notes += _higher_budget(trials) if run.problem.has_rules or run.problem.zoning else []
         return
     lowered = _lower_target(trials)
     if "uncoverable" in run.fields:
@@ -47,7 +47,7 @@ def _higher_budget(trials: Trials) -> list[str]:
     chosen = trials.attempt(problem.asking(0), BEST_FRACTION, gap=0.0, budget=None).chosen
     if chosen is None:
         return []
-    cost = format_number(problem.costs.value(chosen), "up")
+    cost = format_number(problem.cost_of(chosen), "up")
     return [f"Raise the budget to {cost}, and every rule can hold."]
 
 
@@ -55,8 +55,8 @@ def _lower_target(trials: Trials) -> list[str]:
     problem = trials.run.problem
     chosen: Mask | None = ~problem.forbidden
     is_best = True
-    if problem.has_rules:
-        ample = 2 * problem.costs.highest + 1
+    if problem.has_rules or problem.zoning:
+        ample = problem.ample_budget
         chosen, is_best, _ = trials.attempt(problem, BEST_FRACTION, gap=0.0, budget=ample)
     if chosen is None:
         return []

@@ -6,39 +6,41 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from subcover._base.arrays import Mask, mask_of
+from subcover._base.arrays import Array, mask_of
 from subcover._base.clock import Stopped, run_time
 from subcover._core.cost_table import CostTable
 from subcover._core.incidence import Incidence
 from subcover._core.instance import Instance
 from subcover._core.subproblem import Subproblem
+from subcover._core.zone_instance import ZoneInstance
 from subcover._problem.options import Options
 
 from ..search.state import search_space
+from ..search.zone_anneal import ZoneAnnealing
 from .board import Board
 from .checker import SolutionChecker
 from .context import SearchContext
 from .incumbent import AnnealingParameters, Incumbent
 from .scheduler import SHORTEST_TURN, Scheduler
 from .threads import ThreadPool, Worker
+from .zones.context import ZoneContext
 
 KEPT_PROBLEMS = 2
 
-Bulk = tuple[Incidence, CostTable]  # the part of a problem that is sent just once
+Bulk = tuple[Incidence, CostTable] | ZoneInstance  # the part of a problem that is sent just once
 
 
 @dataclass(frozen=True)
 class Outline:
     """How to cut a reduced problem out of the bulk."""
 
-    key: str
     hollow: Subproblem  # the reduced problem, less its pairs and costs
 
     @classmethod
-    def of(cls, key: str, part: Subproblem) -> "Outline":
+    def of(cls, part: Subproblem) -> "Outline":
         absent: Any = None
         hollow = replace(part, instance=replace(part.instance, pairs=absent, costs=absent))
-        return cls(key, hollow)
+        return cls(hollow)
 
     def cut_from(self, pairs: Incidence, costs: CostTable) -> Instance:
         part = self.hollow
@@ -52,7 +54,8 @@ class Order:
 
     bulk_key: str
     bulk: Bulk | None
-    outline: Outline
+    run_key: str
+    outline: Outline | None  # none for zones, whose bulk is the whole instance
     options: Options  # `seconds` is the round's length
     number: int  # from 1, and with the run's seed the seed of a worker that is new to the run
     age: float  # of the run
@@ -62,7 +65,7 @@ class Order:
 @dataclass(frozen=True)
 class Reply:
     number: int  # of the worker's first order
-    selections: list[Mask]
+    selections: list[Array]
     annealing: Sequence[AnnealingParameters]
 
 
@@ -81,8 +84,8 @@ def play_round(order: Order) -> Reply | None:
         if (bulk := _bulks.get(order.bulk_key)) is None:
             return None
     started = run_time()
-    if getattr(_seat, "key", None) != order.outline.key:
-        _seat.scheduler, _seat.key = _new_scheduler(order, bulk), order.outline.key
+    if getattr(_seat, "key", None) != order.run_key:
+        _seat.scheduler, _seat.key = _new_scheduler(order, bulk), order.run_key
     worker, pool = _seat.scheduler.worker, _seat.scheduler.worker.pool
     worker.started, worker.seconds = started - order.age, order.age + order.options.seconds
     pool.deadline = started + order.options.seconds
@@ -98,7 +101,13 @@ def play_round(order: Order) -> Reply | None:
 
 
 def _new_scheduler(order: Order, bulk: Bulk) -> Scheduler:
+    def worker(step: float) -> Worker:
+        pool = ThreadPool(replace(order.options, gap=0.0), run_time(), lambda: None, step)
+        return Worker(pool, order.number, 1)
+
+    if isinstance(bulk, ZoneInstance):
+        return Scheduler(ZoneContext(worker(bulk.step), ZoneAnnealing(bulk), bulk.cheapest))
+    assert order.outline
     instance = order.outline.cut_from(*bulk)
-    pool = ThreadPool(replace(order.options, gap=0.0), run_time(), lambda: None, instance.step)
-    board = Board(Worker(pool, order.number, 1), SolutionChecker(instance))
+    board = Board(worker(instance.step), SolutionChecker(instance))
     return Scheduler(SearchContext(board, Subproblem.whole(instance), search_space(instance)))

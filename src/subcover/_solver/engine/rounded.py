@@ -93,7 +93,7 @@ def _round(run: Run, cost: SetFunction, solution: Fractional, worker: Worker) ->
     chosen = cost.part.expand(chosen)
     bound = solution.bound if run.oracle else cost.part.instance.rounded_up(solution.bound)
     # It is not pruned, so that no search is mixed in.
-    run.pool.incumbent = Incumbent(chosen, run.checker.objective(chosen), max(bound, 0.0), "LP")
+    run.pool.incumbent = Incumbent(chosen, run.set_checker.objective(chosen), max(bound, 0.0), "LP")
     run.fields["guarantee"] = guarantee
 
 

@@ -3,16 +3,17 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from subcover._base.arrays import Mask
+from subcover._base.arrays import Array, Mask
 from subcover._base.clock import run_time
 from subcover._base.finishing import finishing_within, is_overdue, keeping_the_answer
 from subcover._base.tolerances import is_proved
+from subcover._core.instance import Instance
 from subcover._core.subproblem import Subproblem
-from subcover._core.traits import Trait
 from subcover._present.assumptions import assumptions
 from subcover._problem.costs.oracle import OracleCalls
 from subcover._problem.data import ProblemData
@@ -20,7 +21,7 @@ from subcover._problem.options import Options
 from subcover._results.result import Progress, Result
 
 from .board import Board
-from .checker import SolutionChecker
+from .checker import Checker, LayoutChecker, SolutionChecker
 from .incumbent import Incumbent, proved
 from .loads import TRIPS_CUT_SHORT, load_lines
 from .patch_lines import patch_lines, unruled_line
@@ -48,9 +49,15 @@ class Run:
     ) -> None:
         self.problem, self.options, self.watcher = problem, options, watcher
         self.oracle = OracleCalls(problem.oracles, problem.sets) if problem.oracles else None
-        self.step, floor, traits = self._prepare()
+        self.checker: Checker
+        if problem.zoning:
+            self.checker = LayoutChecker(problem.zone_instance(options.budget))
+        else:
+            self.checker = self.set_checker
+        model = self.checker.whole if problem.zoning else self.allowed.instance
+        self.step, traits = 0.0 if self.oracle else model.step, self.checker.whole.traits
         self.pool = ThreadPool(options, started, self.watch, self.step, traits)
-        self.pool.accept(proved(floor, "the objective's range"))
+        self.pool.accept(proved(model.floor, "the objective's range"))
         self.notes = self.pool.notes
         self.notes += [ORACLE_NOTE] if self.oracle else []
         self.fields: dict[str, Any] = {}  # what a method adds to the result
@@ -61,25 +68,29 @@ class Run:
         self._history: list[Progress] = []
         self._measured: tuple[Mask | None, dict[str, float], float] = (None, {}, 0.0)
 
-    def _prepare(self) -> tuple[float, float, Trait]:
-        """Returns the objective's step, its floor, and the traits to compile for."""
-        problem = self.problem
-        self.whole = problem.instance(self.options.budget)
-        self.allowed = Subproblem.whole(self.whole).restricted(problem.usable, problem.forced)
-        self.checker = SolutionChecker(self.whole, problem.forced, self.oracle)
-        rest = self.allowed.instance
-        return 0.0 if self.oracle else rest.step, rest.floor, self.whole.traits
+    @cached_property
+    def whole(self) -> Instance:
+        """This, `allowed`, `set_checker` and `work` are for a problem without zones."""
+        return self.problem.instance(self.options.budget)
+
+    @cached_property
+    def allowed(self) -> Subproblem:
+        return Subproblem.whole(self.whole).restricted(self.problem.usable, self.problem.forced)
+
+    @cached_property
+    def set_checker(self) -> SolutionChecker:
+        return SolutionChecker(self.whole, self.problem.forced, self.oracle)
 
     def work(self, job: Callable[[Board], object], count: int = 1) -> None:
         """One phase of the run. An oracle is called from the caller's thread alone."""
         oracle = self.oracle
         if oracle is None:
-            return self.pool.run(lambda worker: job(Board(worker, self.checker)), count)
+            return self.pool.run(lambda worker: job(Board(worker, self.set_checker)), count)
 
         def watching_each_call(worker: Worker) -> None:
             oracle.before_call = lambda: worker.tick(WORK_PER_CALL)
             try:
-                job(Board(worker, self.checker))
+                job(Board(worker, self.set_checker))
             finally:
                 oracle.before_call = lambda: None
 
@@ -156,7 +167,15 @@ class Run:
             answer["gap"] = (most - now.coverage) / most if most else 0.0
         return answer
 
-    def _details(self, chosen: Mask) -> dict[str, Any]:
+    def _details(self, chosen: Array) -> dict[str, Any]:
+        if zoning := self.problem.zoning:
+            names = map(zoning.names.__getitem__, chosen.tolist())
+            details: dict[str, Any] = {
+                "zones": dict(zip(self.problem.sets.items, names, strict=True))
+            }
+            if zoning.has_lengths:
+                details |= {"blm": zoning.blm, "boundary_length": zoning.boundary_length(chosen)}
+            return details
         answer = {**load_lines(self.problem, chosen), "patches": patch_lines(self.problem, chosen)}
         if (free := self.unruled[0]) is not None:
             unruled = self.problem.without_patch_rules.instance(self.options.budget)
@@ -188,8 +207,8 @@ class Run:
             # Negative weights between zones cancel, so two counts of a cost can differ in sign.
             bound = incumbent.bound if incumbent.value == math.inf else min(incumbent.bound, cost)
             return Progress(seconds, cost, coverage, cost if is_best else bound)
-        is_most = is_best and not self.problem.goal.slack
-        most = coverage if is_most else min(max(coverage, -incumbent.bound / self.whole.total), 1.0)
+        is_most, total = is_best and not self.problem.goal.slack, self.checker.whole.total or 1.0
+        most = coverage if is_most else min(max(coverage, -incumbent.bound / total), 1.0)
         return Progress(seconds, cost, coverage, None, most)
 
     def watch(self) -> None:

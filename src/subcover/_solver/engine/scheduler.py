@@ -17,7 +17,7 @@ from .heuristics.regions import Regions
 from .heuristics.row_weighting import RowWeighting
 from .heuristics.serving import ServingAnnealing
 from .heuristics.swap_search import SwapSearch
-from .procedure import Heuristic, Procedure
+from .procedure import Heuristic, Scheduled
 from .provers.branch_and_cut import BranchAndCut
 from .provers.corridor import Corridor
 from .provers.counting import Counting
@@ -27,6 +27,8 @@ from .provers.element_branching import ElementBranching
 from .provers.first_order import FirstOrderBound
 from .provers.highs import HighsProof
 from .provers.knapsacks import Knapsacks
+from .zones.context import ZoneContext
+from .zones.procedures import zone_procedures
 
 HEURISTICS = (
     SwapSearch,
@@ -48,30 +50,37 @@ LAST_TURN_FRACTION = 0.9  # of the time that is left
 NOTABLE, RATE_MEMORY = 0.15, 0.6  # a gain counts if it comes at this part of the fading best rate
 
 
+def _set_procedures(context: SearchContext) -> list[Scheduled]:
+    worker = context.worker
+    procedures: list[Scheduled] = [heuristic(context) for heuristic in HEURISTICS]
+    procedures.append(NextLevel(context, lambda inner: Scheduler(inner, worker.now).take_turn))
+    if worker.index == 0:
+        tree = BranchAndCut(context, bound := FirstOrderBound(context))
+        procedures[1:1] = [
+            Knapsacks(context),
+            Corridor(context),
+            bound,
+            Counting(context),
+            DenseBoundary(context),
+            ElementBranching(context, bound),
+            tree,
+            HighsProof(context, bound, tree),
+        ]
+    if worker.index == worker.count - 1:
+        procedures.insert(0, DepthFirst(context))
+    return procedures
+
+
 class Scheduler:
     """Stride scheduling: a turn puts a procedure's next one off by its length over its weight."""
 
-    def __init__(self, context: SearchContext, born: float = 0.0) -> None:
+    def __init__(self, context: SearchContext | ZoneContext, born: float = 0.0) -> None:
         self.worker, self.context, self.born = context.worker, context, born
-        procedures: list[Procedure] = [heuristic(context) for heuristic in HEURISTICS]
-        procedures.append(
-            NextLevel(context, lambda inner: Scheduler(inner, self.worker.now).take_turn)
-        )
-        if self.worker.index == 0:
-            tree = BranchAndCut(context, bound := FirstOrderBound(context))
-            procedures[1:1] = [
-                Knapsacks(context),
-                Corridor(context),
-                bound,
-                Counting(context),
-                DenseBoundary(context),
-                ElementBranching(context, bound),
-                tree,
-                HighsProof(context, bound, tree),
-            ]
-        if self.worker.index == self.worker.count - 1:
-            procedures.insert(0, DepthFirst(context))
-        traits = context.part.instance.traits
+        if isinstance(context, ZoneContext):
+            procedures = zone_procedures(context)
+        else:
+            procedures = _set_procedures(context)
+        traits = context.traits
         usable = (one for one in procedures if traits in one.supports and context.uses(one.name))
         self._due = dict.fromkeys(usable, 0.0)
         if any(isinstance(one, Regions) and one.works_alone for one in self._due):
@@ -80,7 +89,7 @@ class Scheduler:
             }
         self._virtual_time = self._going_rate = 0.0
 
-    def _candidates(self) -> list[Procedure]:
+    def _candidates(self) -> list[Scheduled]:
         ready = [one for one in self._due if one.is_ready]
         if any(one.is_leading for one in ready):
             return [one for one in ready if one.is_leading or not isinstance(one, Heuristic)]

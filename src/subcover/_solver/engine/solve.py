@@ -29,7 +29,6 @@ from .run import CUT_SHORT, Run, Watcher
 from .ties import break_ties, share_for_ties
 from .trials import Trials
 from .with_oracle import solve_with_oracle
-from .zones.run import ZoneRun
 
 if TYPE_CHECKING:
     from .cluster import Cluster
@@ -55,7 +54,7 @@ def solve(
 
 
 def new_run(problem: ProblemData, options: Options, watcher: Watcher) -> Run:
-    return (ZoneRun if problem.zoning else Run)(problem, options, run_time(), watcher)
+    return Run(problem, options, run_time(), watcher)
 
 
 def completed(
@@ -67,15 +66,15 @@ def completed(
 ) -> Result:
     """Starts must respect the forced and forbidden sets. If it `compares`, a short run first does
     without any rules on patches."""
-    if isinstance(run, ZoneRun):
-        with standing_still():
-            from .zones.solve import completed_in_zones
-        return completed_in_zones(run, starts, explains)
-    fallback = settle_feasibility(run)
+    fallback = None if run.problem.zoning else settle_feasibility(run)
     if explains:
         run.pool.keep_back(share_for_ties(run))
     try:
-        if fallback is not None and run.options.method in ROUNDING_METHODS:
+        if run.problem.zoning:
+            with standing_still():
+                from .with_zones import search_layouts
+            search_layouts(run, starts, cluster)
+        elif fallback is not None and run.options.method in ROUNDING_METHODS:
             solve_by_rounding(run)
             if run.options.polish and not run.pool.interrupted:
                 _polish(run)
@@ -85,8 +84,8 @@ def completed(
             if compares and run.problem.has_patch_rules:
                 _do_without_patch_rules(run)
             _search(run, bool(starts), cluster)
-            if explains:
-                break_ties(run, lambda second, start: completed(second, [start], explains=False))
+        if explains:
+            break_ties(run, lambda second, start: completed(second, [start], explains=False))
         run.watch()
     except KeyboardInterrupt:  # between two phases
         if run.pool.incumbent.chosen is None:
@@ -186,7 +185,7 @@ def _polish(run: Run) -> None:
     rounded, pool, options = run.result(), run.pool, run.options
     problem = run.problem.asking(target=min(run.problem.target, rounded.coverage or 0))
     polishing = Run(problem, replace(options, method="auto"), pool.started, run.watcher)
-    polishing.oracle = polishing.checker.oracle = run.oracle
+    polishing.oracle = polishing.set_checker.oracle = run.oracle
     assert pool.incumbent.chosen is not None
     _answer_first(polishing, [pool.incumbent.chosen], ~problem.forbidden)
     _search(polishing, True, None)
@@ -194,5 +193,5 @@ def _polish(run: Run) -> None:
     assert chosen is not None
     # A bound for a lower target holds for the full one too.
     known = pool.incumbent.merged(polishing.pool.incumbent)
-    pool.incumbent = replace(known, chosen=chosen, value=run.checker.objective(chosen))
+    pool.incumbent = replace(known, chosen=chosen, value=run.set_checker.objective(chosen))
     pool.interrupted, run.fields["cost_before_polish"] = polishing.pool.interrupted, rounded.cost

@@ -40,14 +40,15 @@ def rule_lines(problem: ProblemData, chosen: Mask | None) -> dict[str, list[dict
     if not problem.has_rules:
         return {}
     limits, groups = problem.limits, problem.group_targets
-    loads = np.full(len(limits), np.nan) if chosen is None else limits.loads(chosen)
+    loads = np.full(len(limits), np.nan) if chosen is None else problem.loads(chosen)
     shares = np.full(len(groups), np.nan) if chosen is None else problem.group_coverage(chosen)
     lines: dict[object, dict[str, Any]] = {}
     columns = (map(_plain, one.tolist()) for one in (limits.at_least, limits.at_most, loads))
     for at, (name, least, most, load) in enumerate(zip(limits.labels, *columns, strict=True)):
-        key = (name, most) if least is None else at
+        zone = {"zone": limits.zones[at]} if at in limits.zones else {}
+        key = (name, most, limits.zones.get(at)) if least is None else at
         if key not in lines or (load or 0) > (lines[key]["reached"] or 0):
-            lines[key] = {"name": name, "at_least": least, "at_most": most, "reached": load}
+            lines[key] = {"name": name, "at_least": least, "at_most": most, "reached": load, **zone}
     return {
         "limits": list(lines.values()),
         "group_coverage": [

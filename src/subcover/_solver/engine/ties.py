@@ -60,13 +60,13 @@ def break_ties(run: Run, solve: Callable[[Run, Array], object]) -> None:
         cheaper = _with_money_cap(cheaper, options.budget)
     gap = max(options.gap, SECOND_GAP * (len(problem.sets) > 1000))
     changes = replace(options, budget=None, seconds=seconds, work_limit=work, gap=gap)
-    second = type(run)(cheaper, changes, run_time(), lambda *_: run.watch())
+    second = Run(cheaper, changes, run_time(), lambda *_: run.watch())
     second.grace, second.has_first_answer = 0, True
     solve(second, first.chosen)
     pool.interrupted |= second.pool.interrupted
     if (chosen := second.pool.incumbent.chosen) is None:
         return
-    value = run.checker.objective(chosen)
+    value = run.checker.whole.objective(chosen)
     is_as_good = value <= first.value or (problem.goal.slack and value < math.inf)
     if is_as_good and (
         value < first.value or problem.cost_of(chosen) < problem.cost_of(first.chosen)

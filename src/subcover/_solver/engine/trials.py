@@ -53,7 +53,7 @@ class Trials:
             "work_limit": options.work_limit
             and fraction * (options.work_limit - pool.work / WORK_UNIT),
         }
-        trial = type(self.run)(problem, replace(options, **usual | changes), now)
+        trial = Run(problem, replace(options, **usual | changes), now)
         trial.grace = 0  # only its selection is wanted
         result = self.solve(trial)
         pool.interrupted |= result.interrupted
