@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from subcover._base.arrays import Floats, Mask
+from subcover._base.arrays import Array, Mask
 from subcover._present.numbers import counted, percent
 from subcover._problem.data import ProblemData
 from subcover._results.result import Progress, Result
@@ -15,7 +15,7 @@ from subcover._solver.engine.run import CUT_SHORT
 
 from .ledger import Ledger
 from .series import Series
-from .variations import vary
+from .variations import vary, vary_layouts, with_burden
 from .without import (
     enumerate_more,
     estimate_by_repair,
@@ -47,7 +47,7 @@ class AlternativesSearch:
             self.problem, (BEST_FRACTION if does_without else BEST_ALONE) * series.remaining
         )
         self.first.overtime = series.remaining * (1 - BEST_ALONE)
-        self.ledger = Ledger(self.first.checker, within, count)
+        self.ledger = Ledger(self.first.checker, len(self.problem.sets), within, count)
 
     def search(self) -> None:
         series, ledger = self.series, self.ledger
@@ -62,10 +62,13 @@ class AlternativesSearch:
         for elite in best_first(incumbent.elites):
             ledger.add(elite.chosen)
         mark_indispensable(self.problem, ledger)
-        if self.does_without:
-            estimate_by_repair(series, ledger, REPAIR_FRACTION * series.remaining)
-        if self.first.whole.has_amounts or self.first.whole.has_budget or not self.does_without:
-            vary(series, ledger, VARIATION_FRACTION * series.remaining)
+        if self.problem.zoning:
+            vary_layouts(series, ledger, VARIATION_FRACTION * series.remaining)
+        else:
+            if self.does_without:
+                estimate_by_repair(series, ledger, REPAIR_FRACTION * series.remaining)
+            if self.first.whole.has_amounts or ledger.whole.has_budget or not self.does_without:
+                vary(series, ledger, VARIATION_FRACTION * series.remaining)
         self._spread(SPREAD_FRACTION * series.remaining)
         if self.does_without:
             solve_without(series, ledger, incumbent.bound)
@@ -80,18 +83,23 @@ class AlternativesSearch:
             if (seconds := series.remaining - kept_back) < SHORTEST_TRY:
                 return
             picks = ledger.most_different(1 + done // TRIES_PER_ALTERNATIVE)
-            usage = np.mean([ledger.selections[at] for at in picks], axis=0)
-            problem = self._burdened(surcharge * usage, rng)
+            used = [ledger.selections[at] for at in picks]
+            problem = self._burdened(used, surcharge, rng)
             run = series.run(problem, max(seconds / left, SHORTEST_TRY))
-            starts = [one & ~problem.forbidden for one in (ledger.best, ledger.selections[-1])]
+            starts = [one * ~problem.forbidden for one in (ledger.best, ledger.selections[-1])]
             series.finish(run, starts, is_local=True, explains=False)
             chosen = run.pool.incumbent.chosen
             is_within = chosen is not None and ledger.add(chosen) <= ledger.ceiling
             surcharge = min(surcharge * (1.7 if is_within else 0.5), 1e3)
 
-    def _burdened(self, burden: Floats, rng: np.random.Generator) -> ProblemData:
+    def _burdened(
+        self, used: list[Array], surcharge: float, rng: np.random.Generator
+    ) -> ProblemData:
         """It is a surcharge or, under a budget, each set's chance of being barred."""
         problem, ledger = self.problem, self.ledger
+        if problem.zoning:
+            return with_burden(problem, used, surcharge, ledger.whole.has_budget, rng)
+        burden = surcharge * np.mean(used, axis=0)
         if ledger.whole.has_budget:
             barred = (rng.random(len(burden)) < burden) & ~problem.forced
             return replace(problem, forbidden=problem.forbidden | barred)
@@ -107,7 +115,7 @@ class AlternativesSearch:
     def study(self) -> Alternatives:
         ledger, incumbent, notes = self.ledger, self.first.pool.incumbent, list(self.series.notes)
         if incumbent.chosen is not None and not ledger.costs:  # the first run is not over
-            ledger = Ledger(ledger.checker, ledger.within, ledger.count)
+            ledger = Ledger(ledger.checker, len(self.problem.sets), ledger.within, ledger.count)
             ledger.add(incumbent.chosen)
         if ledger.costs and CUT_SHORT in self.first.notes:
             notes.append(CUT_SHORT)
@@ -128,7 +136,7 @@ class AlternativesSearch:
                 f"Only {counted(len(picks), 'selection')} of the {ledger.count} asked for turned "
                 f"up within {percent(ledger.within, 'up')}. A wider margin may give more."
             )
-        counts = np.sum([ledger.selections[at] for at in picks], axis=0)
+        counts = np.count_nonzero([ledger.selections[at] for at in picks], axis=0)
         used = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
         results = [self._result(ledger.selections[at], ledger.costs[at]) for at in picks]
         return Alternatives(

@@ -35,7 +35,7 @@ class BudgetSearch:
 
     def _solve(self, at: int, seconds: float, method: str) -> None:
         near = [self.points[other] for other in (at, at - 1) if other in self.points]
-        found = [self.problem.mask(point.selected) for point in near if point.cost is not None]
+        found = [self.problem.choice(point) for point in near if point.cost is not None]
         run = self.series.point(
             self.problem, seconds, method, self.points.get(at), self.budgets[at]
         )

@@ -20,7 +20,10 @@ class CurveSearch:
         self, series: Series, targets: Sequence[float] | None, starts: Sequence[Mask]
     ) -> None:
         self.series, self.problem, self.starts = series, series.problem, starts
-        self.most = self.problem.coverage(~self.problem.forbidden)
+        self.most = self.problem.most_coverage
+        zoned = self.problem.zoning and self.problem.zoned  # whose cost may be below 0
+        self.floor = min(zoned.floor, 0.0) if zoned else 0.0
+        self.step = zoned.step if zoned else self.problem.costs.step
         if targets is None:
             # The last point is the most that can be covered, in a number that a user could type.
             last = self.most if self.most == 1 else min(math.floor(1e4 * self.most), 9999) / 1e4
@@ -53,7 +56,7 @@ class CurveSearch:
         near = [self.points[other] for other in (at - 1, at, at + 1) if other in self.points]
         starts = [
             *starts,
-            *(self.problem.mask(point.selected) for point in near if point.cost is not None),
+            *(self.problem.choice(point) for point in near if point.cost is not None),
         ]
         if (below := self.points.get(at - 1)) and below.conflict:  # what is harder fails too
             self.points[at] = replace(below, target=self.targets[at], notes=[])
@@ -66,10 +69,8 @@ class CurveSearch:
             self._solve(at - 1, 0, "greedy")
 
     def _bound_at(self, at: int) -> float:
-        return max(
-            (point.lower_bound or 0 for other, point in self.points.items() if other <= at),
-            default=0,
-        )
+        bounds = [point.lower_bound for other, point in self.points.items() if other <= at]
+        return max((one for one in bounds if one is not None), default=self.floor)
 
     @property
     def has_answer(self) -> bool:
@@ -83,9 +84,9 @@ class CurveSearch:
             serves = running.cost is not None and (running.target or 0) >= self.targets[at]
             if serves and (running.cost or 0) < (point.cost or 0):
                 points[at] = replace(
-                    running, target=point.target, status="feasible", lower_bound=0.0, gap=1.0
+                    running, target=point.target, status="feasible", lower_bound=self.floor, gap=1.0
                 )
-            points[at] = with_bound(points[at], self._bound_at(at), self.problem.costs.step)
+            points[at] = with_bound(points[at], self._bound_at(at), self.step)
         notes = self.series.notes + notes_on_gaps(
             points, lambda one: percent(one.target or 0, "up")
         )

@@ -6,18 +6,19 @@ import numpy as np
 
 from subcover._base.arrays import Array, Floats, Mask
 from subcover._base.tolerances import COST_ERROR
-from subcover._solver.engine.checker import SolutionChecker
+from subcover._core.zone_instance import ZoneInstance
+from subcover._solver.engine.checker import Checker
 
 MOST_KEPT = 60  # beyond the number asked for
 
 
 class Ledger:
-    def __init__(self, checker: SolutionChecker, within: float, count: int) -> None:
+    def __init__(self, checker: Checker, set_count: int, within: float, count: int) -> None:
         self.checker, self.whole, self.within, self.count = checker, checker.whole, within, count
         self.costs: list[float] = []  # of the selections within the margin
         self.selections: list[Mask] = []
         self._apart: Array = np.zeros((0, 0), np.int64)  # in how many sets two of them differ
-        self.without: Floats = np.full(self.whole.pairs.set_count, math.inf)  # the least cost seen
+        self.without: Floats = np.full(set_count, math.inf)  # the least cost seen
         self.floor_without: Floats = np.full(
             len(self.without), self.whole.floor
         )  # its proved bound
@@ -28,10 +29,13 @@ class Ledger:
 
     @property
     def ceiling(self) -> float:
-        """Under a budget the costs are the profits, negated."""
-        sign = -1 if self.whole.has_budget else 1
-        best = min(self.costs, default=math.inf)
-        return best * (1 + sign * self.within) * (1 + sign * COST_ERROR) if self.costs else best
+        """Under a budget the costs are the profits, negated. Self lengths widen no margin."""
+        if not self.costs:
+            return math.inf
+        best, whole = min(self.costs), self.whole
+        fixed = whole.constant if isinstance(whole, ZoneInstance) and not whole.has_budget else 0
+        ceiling = best + self.within * min(abs(best - fixed), abs(best))
+        return ceiling + COST_ERROR * abs(ceiling)
 
     def add(self, chosen: Mask) -> float:
         """Prune a selection, keep it if it is new and within the margin, and return its cost."""
@@ -39,7 +43,7 @@ class Ledger:
         if verdict.chosen is None:
             return math.inf
         chosen, cost = verdict.chosen, verdict.value
-        np.minimum(self.without, cost, out=self.without, where=~chosen)
+        np.minimum(self.without, cost, out=self.without, where=chosen == 0)
         apart = [np.count_nonzero(chosen != other) for other in self.selections]
         if cost <= self.ceiling and all(apart):
             grown = np.pad(self._apart, (0, 1))

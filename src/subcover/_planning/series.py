@@ -126,7 +126,9 @@ def with_bound(result: Result, bound: float, step: float) -> Result:
         return result
     if is_proved(result.cost, bound, step):
         return replace(result, status="optimal", lower_bound=result.cost, gap=0.0)
-    return replace(result, lower_bound=bound, gap=1 - bound / result.cost)
+    return replace(
+        result, lower_bound=bound, gap=(result.cost - bound) / max(abs(result.cost), -bound)
+    )
 
 
 def status_of(points: Sequence[Result]) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 
 from subcover._base.arrays import Mask, mask_of
 from subcover._base.tolerances import is_proved
+from subcover._core.instance import Instance
 from subcover._core.traits import LINEAR, RELAXABLE
 from subcover._problem.data import ProblemData
 from subcover._solver.engine.threads import Worker
@@ -25,13 +26,17 @@ SECONDS_PER_SET = 5e-5
 COOL = Schedule(hot=0.06, cold=0.015, first_partial=0.3)
 
 
+def may_bar(problem: ProblemData) -> Mask:
+    """The sets that are neither forced, nor locked out of the first zone."""
+    return problem.zoned.allowed[:, 0] if problem.zoning else ~problem.forced
+
+
 def mark_indispensable(problem: ProblemData, ledger: Ledger) -> None:
     """The sets that even all the others together cannot do without."""
-    whole, allowed = ledger.whole, ~problem.forbidden
-    ledger.floor_without[problem.forced] = math.inf
-    if whole.traits not in RELAXABLE:
-        return
-    ledger.floor_without[whole.cannot_spare(whole.pairs.by_set, allowed)] = math.inf
+    whole = ledger.whole
+    ledger.floor_without[~may_bar(problem)] = math.inf
+    if isinstance(whole, Instance) and whole.traits in RELAXABLE:
+        ledger.floor_without[whole.cannot_spare(whole.pairs.by_set, ~problem.forbidden)] = math.inf
 
 
 def estimate_by_repair(series: Series, ledger: Ledger, seconds: float) -> None:
@@ -65,7 +70,7 @@ def solve_without(series: Series, ledger: Ledger, bound: float) -> None:
     tried = np.zeros(len(ledger.without), bool)
     while series.remaining > 0.05:
         floor = np.maximum(ledger.floor_without, bound)
-        waiting = np.flatnonzero(ledger.best & ~tried & (floor < ledger.without))
+        waiting = np.flatnonzero((ledger.best > 0) & ~tried & (floor < ledger.without))
         if not len(waiting):
             return
         tried[barred := waiting[ledger.without[waiting].argmax()]] = True
@@ -85,7 +90,7 @@ def enumerate_more(series: Series, ledger: Ledger, bound: float) -> None:
         if found is None:
             found, _ = _solve(series, ledger, barred, SHORTEST_RUN, bound)
         if found is not None and ledger.whole.objective(found) <= ledger.ceiling:
-            spare = np.flatnonzero(found & (ledger.floor_without <= ledger.ceiling)).tolist()
+            spare = np.flatnonzero((found > 0) & (ledger.floor_without <= ledger.ceiling)).tolist()
             waiting += (wider := [barred | {one} for one in spare if barred | {one} not in seen])
             seen.update(wider)
 
@@ -96,7 +101,7 @@ def _solve(
     """The best selection found without some sets, and a proved floor on any."""
     mask = mask_of(np.array(list(barred), np.int64), len(ledger.without))
     run = series.run(replace(series.problem, forbidden=series.problem.forbidden | mask), seconds)
-    result = series.finish(run, [ledger.best & ~mask], bound, explains=False)
+    result = series.finish(run, [ledger.best * ~mask], bound, explains=False)
     incumbent = run.pool.incumbent
     if incumbent.chosen is None:
         return None, math.inf if result.status == "infeasible" else incumbent.bound
