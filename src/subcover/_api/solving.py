@@ -120,8 +120,11 @@ def solve(
 
 def _misfits(problem: ProblemData, budget: float | None, starts: list[Array]) -> list[str]:
     if problem.zoning:
-        is_short = len(starts) == 1 and problem.zoned.objective(starts[0]) == math.inf
-        return ["The start misses a target or a lock, so the run repaired it."] * is_short
+        is_short = (
+            len(starts) == 1 and problem.zone_instance(budget).objective(starts[0]) == math.inf
+        )
+        note = "The start misses a target, a lock, a limit or the budget, so the run repaired it."
+        return [note] if is_short else []
     whole = problem.instance(budget) if len(starts) == 1 else None
     if whole is None or whole.objective(starts[0]) < math.inf:
         return []

@@ -13,7 +13,7 @@ from subcover._problem.data import ProblemData
 
 from .headline import headline, how_good
 from .numbers import counted, format_number, percent, plural
-from .zones import zone_action, zone_table
+from .zones import targets_met, zone_action, zone_table
 
 if TYPE_CHECKING:
     from subcover._results.result import Result
@@ -157,11 +157,12 @@ def _zone_figures(problem: ProblemData, result: Result) -> list[tuple[str, str]]
         (f"In {name}", f"{count:,}{_in_brackets(area(problem, layout == at))}")
         for at, (name, count) in enumerate(zip(table["zone"], table["sets"], strict=True))
     ]
-    count, cost = len(problem.zone_targets.zone), format_number(math.fsum(table["cost"]))
+    (met, count), cost = targets_met(problem, result), format_number(math.fsum(table["cost"]))
     return [
         *lines,
         ("Cost", problem.wording.money(cost)),
-        ("Targets met", f"{count:,} of {count:,}"),
+        ("Targets met", f"{met:,} of {count:,}"),
+        *([("Covered", percent(result.coverage or 0))] if met < count else []),
     ]
 
 

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 import re
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from subcover._problem.data import ProblemData
 
 from .numbers import counted, format_number, percent, plural
-from .zones import zone_question
+from .zones import zone_conditions
 
 if TYPE_CHECKING:
     from subcover._results.result import Result
@@ -24,12 +24,7 @@ WORTH_WAITING_FOR = 1e-3  # the least such gain, as a fraction
 def question(problem: ProblemData, answer: Result | Study) -> str:
     sets, facts = plural(problem.wording.set_noun), vars(answer)
     if problem.zoning:
-        opening = (
-            "What does a shorter boundary cost"
-            if "varies" in facts
-            else "What is the cheapest plan"
-        )
-        return f"{opening}, if {zone_question(problem)}?"
+        return _zone_question(problem, facts)
     whole, need, rules = _whole(problem), _need(problem), _rules(problem)
     goal = f"{percent(facts.get('target') or problem.target, 'up')} of {whole}{need}"
     if facts.get("target") == 0:
@@ -58,12 +53,37 @@ def _on_budget(problem: ProblemData, budget: float | None) -> str:
     goal, text = problem.goal, ""
     if budget is not None and budget < math.inf:
         text = f", on a budget of {format_number(budget)}"
-        text += (
-            " for money alone"
-            if goal.penalty_outside and problem.blm and problem.blm.weight
-            else ""
-        )
+        text += " for money alone" if goal.penalty_outside and problem.has_penalty else ""
     return f"{text}, giving up {percent(goal.slack, 'up')} of that to save" if goal.slack else text
+
+
+def _zone_question(problem: ProblemData, facts: dict[str, Any]) -> str:
+    varies, is_several = facts.get("varies"), "alternatives" in facts
+    budget = problem.budget if is_several else facts.get("budget")
+    target = problem.target if facts.get("target") is None else facts["target"]
+    choose = problem.goal.choose if problem.budget is not None else None
+    wants_most = budget is not None or (choose is not None and varies is None)
+    is_full = not wants_most and target == 1 and varies in (None, "blm")
+    whole = "the overall targets" + (" (a part counts)" if problem.partial_credit else "")
+    goal = "" if is_full else f" for {percent(target, 'up')} of {whole}"
+    if wants_most:
+        opening = "Which plans meet nearly" if is_several else "Which plan meets"
+        opening += f" the most of {whole}{_on_budget(problem, budget)}"
+        if choose is not None:
+            opening += f", with {counted(choose, f'new {problem.wording.set_noun}')}"
+    elif varies == "target":
+        opening = f"What does it cost to meet each share of {whole}"
+    elif varies == "budget":
+        opening = f"How much of {whole} can each budget meet"
+    elif varies == "blm":
+        opening = f"What does a shorter boundary cost{goal}"
+    else:
+        opening = (
+            f"Which plans are nearly the cheapest{goal}"
+            if is_several
+            else f"What is the cheapest plan{goal}"
+        )
+    return f"{opening}, if {zone_conditions(problem, is_full)}{_rules(problem)}?"
 
 
 def profit_word(problem: ProblemData) -> str:

@@ -14,8 +14,10 @@ BINDING = 0.01  # a bound binds if this fraction of it, or less, is to spare
 def rule_tables(result: Result) -> dict[str, dict[str, list[Any]]]:
     tables = {}
     if limits := sorted(result.limits, key=_room):
+        zones = [line.get("zone") for line in limits]
         tables["limits"] = {
             "limit": [line["name"] for line in limits],
+            **({"zone": zones} if any(zones) else {}),
             "at least": [line["at_least"] for line in limits],
             "at most": [line["at_most"] for line in limits],
             "reached": [line["reached"] for line in limits],

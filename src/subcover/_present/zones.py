@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from subcover._base.arrays import plain_numbers, totals
+from subcover._base.arrays import Floats, plain_numbers, totals
 from subcover._problem.data import ProblemData
 from subcover._problem.zoning import OVERALL
 
-from .numbers import counted, format_number, plural
+from .numbers import counted, format_number, percent, plural
 
 if TYPE_CHECKING:
     from subcover._results.result import Result
@@ -19,15 +19,24 @@ if TYPE_CHECKING:
 MOST_NAMED = 6
 
 
-def zone_question(problem: ProblemData) -> str:
+def zone_conditions(problem: ProblemData, is_full: bool) -> str:
+    """`is_full` says that the overall targets are hard too."""
     assert problem.zoning
-    zones, words = problem.zone_targets.zone, problem.wording
-    counts = {"overall target": (zones == OVERALL).sum(), "zone target": (zones != OVERALL).sum()}
+    is_overall, words = problem.zone_targets.zone == OVERALL, problem.wording
+    counts = {"overall target": is_overall.sum() * is_full, "zone target": (~is_overall).sum()}
     targets = " and ".join(counted(int(count), noun) for noun, count in counts.items() if count)
-    return (
-        f"each {words.set_noun} is in one of {len(problem.zoning.names)} zones, to meet"
-        f" {targets or 'no target'}"
-    )
+    text = f"each {words.set_noun} is in one of {len(problem.zoning.names)} zones"
+    return f"{text}, to meet {targets or 'no target'}" if targets or is_full else text
+
+
+def targets_met(problem: ProblemData, result: Result) -> tuple[int, int]:
+    """How many are met, and how many there are."""
+    is_met = _held(problem, result) >= problem.zoned.needs[: len(problem.zone_targets.zone)]
+    return int(is_met.sum()), len(is_met)
+
+
+def _held(problem: ProblemData, result: Result) -> Floats:
+    return problem.zoned.held(problem.choice(result))[: len(problem.zone_targets.zone)]
 
 
 def zone_action(problem: ProblemData, result: Result) -> str:
@@ -37,11 +46,15 @@ def zone_action(problem: ProblemData, result: Result) -> str:
     ]
     if len(parts) > MOST_NAMED:
         parts = [f"{len(result.selected):,} outside {table['zone'][0]}"]
-    targets = len(problem.zone_targets.zone)
+    met, count = targets_met(problem, result)
+    gain = counted(count, "target")
+    if met < count:
+        gain = f"{met:,} of {gain} and cover {percent(result.coverage or 0)}"
+    elif count > 1:
+        gain = f"all {gain}"
     return (
         f"Of the {plural(words.set_noun)}, put {', '.join(parts)}, at a cost of "
-        f"{words.money(format_number(math.fsum(table['cost'])))}, to meet "
-        f"{'all ' * (targets > 1)}{counted(targets, 'target')}"
+        f"{words.money(format_number(math.fsum(table['cost'])))}, to meet {gain}"
     )
 
 
@@ -66,7 +79,7 @@ def target_table(problem: ProblemData, result: Result) -> dict[str, list[Any]]:
     """By element: its overall target, and then those in zones."""
     assert problem.zoning
     (zone, element, amount), names = problem.zone_targets, problem.wording.element_names
-    held = problem.zoned.held(problem.layout(result.zones or {}))
+    held = _held(problem, result)
     order = np.lexsort((zone, element))
     ids = problem.elements.items
     return {
@@ -91,7 +104,9 @@ def zone_assumptions(problem: ProblemData) -> list[str]:
         found.append(f"Towards an overall target an amount counts {', '.join(parts)}.")
     if limited := int(np.count_nonzero(~zoning.allowed.all(axis=1))):
         found.append(f"{counted(limited, noun)} may not be in every zone.")
-    if (problem.forced | problem.forbidden).any():
+    if (problem.forced | problem.forbidden).any() or len(problem.limits) > len(
+        problem.limits.zones
+    ):
         found.append(f"A {noun} counts as chosen if it is outside {zoning.names[0]}.")
     if zoning.has_lengths and zoning.blm != 1:
         found.append(f"The boundary between zones is weighted by {format_number(zoning.blm)}.")

@@ -132,8 +132,7 @@ class Map:
         """`problem` may ask another question of the same places. With no result it is blank."""
         chosen = chosen_sets(problem, result) if result else problem.forced
         layout = problem.layout(result.zones) if result and result.zones else None
-        states = element_states(problem, chosen)[1]
-        states = states if layout is None else np.full_like(states, 2)
+        states = element_states(problem, chosen if layout is None else layout)[1]
         trips: Any = problem.distances
         reached = trips.reached_segments(chosen, self._roads[0]) if self._roads else None
         return {

@@ -101,7 +101,7 @@ def _representative(problem: ProblemData, study: Study) -> Result:
         return results[0]
     reached = [result for result in results if result.cost is not None] or results
     if not reached:
-        most = 1.0 if problem.zoning else problem.coverage(~problem.forbidden)
+        most = 1.0 if problem.zoning else problem.most_coverage
         is_short = most < problem.target
         return Result(
             status="infeasible" if study.status == "infeasible" else "unknown",

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from subcover._base.arrays import Floats, Indices, Mask, totals
+from subcover._base.tolerances import SUM_ERROR
 from subcover._present.decision import about_patches, has_costs, money
 from subcover._present.numbers import counted, largest_terms, percent
 from subcover._present.question import profit_word
@@ -114,14 +115,14 @@ def _zones(problem: ProblemData, result: Result) -> Iterator[Section]:
     words = own_words(problem) | {"share": "of its need"}
     shares = [count / len(problem.sets) for count in zones["sets"]]
     yield section("zones", "The zones", zones | {BAR: shares}, words=words)
-    ratio = [
-        max(has / needs, 1) for has, needs in zip(targets["has"], targets["needs"], strict=True)
-    ]
+    ratio = np.divide(targets["has"], targets["needs"])
+    ratio = np.where(ratio >= 1 - SUM_ERROR, ratio.clip(min=1), ratio).tolist()
     title = f"Each {problem.wording.element_noun} against its targets"
     lead = (
         "An overall target counts each zone by its contribution. A zone's own counts plain amounts."
     )
     yield section("features", title, targets | {"share": ratio, BAR: ratio}, lead, words)
+    yield from _rules(problem, result)
     sheet = set_sheet(problem, result)
     table = {"set": sheet["id"]} | {key: sheet[key] for key in ("name", "zone") if key in sheet}
     title = f"Look up any {problem.wording.set_noun}"

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 
-from subcover._base.arrays import Floats, Mask
+from subcover._base.arrays import Array, Floats, Mask
 from subcover._base.errors import InputError, show, show_some
 from subcover._base.tolerances import STATED_ERROR, SUM_ERROR, rounding_error
 from subcover._base.values import fraction
@@ -20,7 +20,7 @@ from subcover._problem.question import Question
 
 from .flow import false_assignments, served_parts
 from .patches import patch_faults
-from .zones import misplaced, missed_targets, stated_layout, zone_cost
+from .zones import held_by_zone, misplaced, missed_targets, stated_layout, zone_cost
 
 MOST_FAULTS = 20  # of one kind
 
@@ -84,8 +84,8 @@ def _credit(problem: ProblemData, held: Floats, slack: float) -> Floats:
 
 
 def _coverage(problem: ProblemData, credit: Floats) -> float:
-    total = math.fsum(problem.profit)
-    return math.fsum(problem.profit * credit) / total if total else 1.0
+    total = math.fsum(profit := problem.profit_at_stake)
+    return math.fsum(profit * credit) / total if total else 1.0
 
 
 def _check(problem: ProblemData, selected: list[Any], claims: dict[str, Any]) -> Check:
@@ -122,15 +122,7 @@ def _check(problem: ProblemData, selected: list[Any], claims: dict[str, Any]) ->
         )
     if barred := problem.sets.at(np.flatnonzero(problem.forbidden & chosen)):
         faults.append(f"Forbidden sets are chosen: {show_some(barred)}.")
-    if (budget := _budget(problem, claims)) is not None:
-        faults += _over_budget(problem, chosen, cost, budget)
-    elif _misses(problem, problem.target, problem.profit, credit):
-        faults.append(
-            f"The coverage {percent(coverage)} is short of the target of "
-            f"{percent(problem.target, 'up')}."
-        )
-        if _is_number(solved_for := claims.get("target")) and solved_for < problem.target:
-            faults[-1] += f" The result was found for {solved_for:g}; to check that, give --target."
+    faults += _missed_goal(problem, claims, chosen, cost, coverage, credit)
     faults += _broken_limits(problem, chosen) + _missed_groups(problem, credit)
     faults += _some([*patch_faults(problem, chosen, claims.get("patches"))], "faults of patches")
     for rule in problem.without_patch_rules.constraints:
@@ -148,9 +140,30 @@ def _budget(problem: ProblemData, claims: dict[str, Any]) -> Any:
     return math.inf if budget is None and is_unbounded else budget
 
 
-def _over_budget(problem: ProblemData, chosen: Mask, cost: float, budget: Any) -> list[str]:
+def _missed_goal(
+    problem: ProblemData,
+    claims: dict[str, Any],
+    plan: Array,
+    cost: float,
+    coverage: float,
+    credit: Floats,
+) -> list[str]:
+    if (budget := _budget(problem, claims)) is not None:
+        return _over_budget(problem, plan, cost, budget)
+    if not _misses(problem, problem.target, problem.profit_at_stake, credit):
+        return []
+    target = percent(problem.target, "up")
+    fault = f"The coverage {percent(coverage)} is short of the target of {target}."
+    if _is_number(solved_for := claims.get("target")) and solved_for < problem.target:
+        fault += f" The result was found for {solved_for:g}; to check that, give --target."
+    return [fault]
+
+
+def _over_budget(problem: ProblemData, chosen: Array, cost: float, budget: Any) -> list[str]:
     if problem.goal.penalty_outside and problem.blm:
         cost = math.fsum(_term_cost(term, chosen) for term in problem.blm.others)
+    elif problem.goal.penalty_outside and problem.zoning:
+        cost = zone_cost(problem.with_blm(0) if problem.has_penalty else problem, chosen)
     is_within = budget == math.inf or (
         _is_number(budget) and cost <= budget + 2 * rounding_error(budget, problem.costs.step)
     )
@@ -172,14 +185,25 @@ def _with_forced(problem: ProblemData, chosen: Mask) -> str:
 
 
 def _check_zones(problem: ProblemData, selected: list[Any], claims: dict[str, Any]) -> Check:
-    """The coverage is the share of the targets that are met."""
+    """Where every target must be met, the coverage is the share of them that are."""
     refuse_clashes(problem)
     layout, faults = stated_layout(problem, selected, claims)
-    cost, missed = zone_cost(problem, layout), missed_targets(problem, layout)
-    coverage = 1 - len(missed) / max(len(problem.zone_targets.zone), 1)
+    cost, held = zone_cost(problem, layout), held_by_zone(problem, layout)
+    targets = problem.target, claims.get("target")
+    is_full = _budget(problem, claims) is None
+    is_full &= not any(_is_number(one) and one < 1 for one in targets)
+    missed = missed_targets(problem, held, with_overall=is_full)
     faults += misplaced(problem, layout) + _some(missed, "targets are missed")
-    faults += _false_claims(claims, cost, coverage)
-    return Check(not faults, cost, coverage, faults, problem.warnings())
+    if is_full:
+        coverage = nearest = 1 - len(missed) / max(len(problem.zone_targets.zone), 1)
+    else:
+        credits = [_credit(problem, held[-1], SUM_ERROR * part) for part in (0.5, 1, 2)]
+        least, coverage, most = (_coverage(problem, one) for one in credits)
+        stated = claims.get("coverage")
+        nearest = min(max(stated, least), most) if _is_number(stated) else coverage
+        faults += _missed_goal(problem, claims, layout, cost, coverage, credits[-1])
+    faults += _broken_limits(problem, layout) + _false_claims(claims, cost, nearest)
+    return Check(not faults, cost, coverage, faults, problem.warnings(may_leave_out=not is_full))
 
 
 def _misses(problem: ProblemData, target: float, profit: Floats, credit: Floats) -> bool:
@@ -194,10 +218,16 @@ def _misses(problem: ProblemData, target: float, profit: Floats, credit: Floats)
     return earned < Fraction(target) * total * (1 - slack) - speck
 
 
-def _broken_limits(problem: ProblemData, chosen: Mask) -> list[str]:
+def _broken_limits(problem: ProblemData, plan: Array) -> list[str]:
     limits, faults = problem.limits, []
-    weights = (limits.weights.data * chosen[limits.weights.indices]).tolist()
-    for at, (start, stop) in enumerate(pairwise(limits.weights.indptr.tolist())):
+    names, starts = problem.zoning.names if problem.zoning else (), limits.weights.indptr
+    own = plan[limits.weights.indices]
+    is_counted = own > 0
+    for at, zone in limits.zones.items():
+        span = slice(starts[at], starts[at + 1])
+        is_counted[span] = own[span] == names.index(zone)
+    weights = (limits.weights.data * is_counted).tolist()
+    for at, (start, stop) in enumerate(pairwise(starts.tolist())):
         load, least, most = math.fsum(weights[start:stop]), limits.at_least[at], limits.at_most[at]
         if (is_low := load < least * (1 - 2 * SUM_ERROR)) or load > most * (1 + 2 * SUM_ERROR):
             bound = f"at least {least:.12g}" if is_low else f"at most {most:.12g}"

@@ -56,15 +56,20 @@ def misplaced(problem: ProblemData, layout: Indices) -> list[str]:
     return [f"These sets are in a zone that they may not be in: {show_some(sets)}."] * bool(sets)
 
 
-def missed_targets(problem: ProblemData, layout: Indices) -> list[str]:
-    zoning, (zone, element, needs) = problem.zoning, problem.zone_targets
+def held_by_zone(problem: ProblemData, layout: Indices) -> Floats:
+    """By zone and element. The last row is what counts overall."""
+    zoning, rows = problem.zoning, problem.pairs.by_set
     assert zoning
-    rows = problem.pairs.by_set
     own = np.repeat(layout, np.diff(rows.indptr))
     overall = np.take_along_axis(zoning.contribution, own[:, None], 1).ravel()
     parts = [*(own == at for at in range(len(zoning.names))), overall]
-    held = np.array([_by_element(problem, rows.data * part) for part in parts])[zone, element]
-    short = np.flatnonzero(held < needs * (1 - 2 * SUM_ERROR))
+    return np.array([_by_element(problem, rows.data * part) for part in parts])
+
+
+def missed_targets(problem: ProblemData, by_zone: Floats, with_overall: bool) -> list[str]:
+    zone, element, needs = problem.zone_targets
+    held = by_zone[zone, element]
+    short = np.flatnonzero((held < needs * (1 - 2 * SUM_ERROR)) & ((zone >= 0) | with_overall))
     return [
         f"The target for {show(label)} is {needs[at]:.12g}, but it has {held[at]:.12g}."
         for label, at in zip(problem.target_labels(short), short, strict=True)

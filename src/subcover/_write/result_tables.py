@@ -9,7 +9,6 @@ from subcover._base.arrays import (
     Floats,
     Indices,
     Mask,
-    accurate_totals,
     known_numbers,
     mask_of,
     owners,
@@ -54,13 +53,14 @@ def chosen_sets(problem: ProblemData, result: Result) -> Mask:
     return problem.mask(result.selected)
 
 
-def element_states(problem: ProblemData, chosen: Mask) -> tuple[Array, Array]:
+def element_states(problem: ProblemData, plan: Array) -> tuple[Array, Array]:
     """Each element's count, and its place in STATUSES."""
-    counts = problem.pairs.counts(chosen)
+    counts = problem.pairs.counts(plan > 0)
     if problem.service:
-        credit = problem.credit(chosen)
+        credit = problem.credit(plan)
         return counts, np.where(credit == 1, 2, credit > 0)
-    return counts, np.where(problem.pairs.held(chosen) >= problem.least_held, 2, counts > 0)
+    held = problem.held(plan.astype(np.intp) if problem.zoning else plan)
+    return counts, np.where(held >= problem.least_held, 2, (held if problem.zoning else counts) > 0)
 
 
 def listed_sets(problem: ProblemData, result: Result) -> Indices:
@@ -200,10 +200,8 @@ def _nearest(problem: ProblemData, chosen: Mask) -> Sheet:
 
 def _zone_amounts(problem: ProblemData, layout: Indices) -> Sheet:
     """What counts overall, and what each zone holds and needs."""
-    zoning, rows = problem.zoning, problem.pairs.by_set
+    zoning, sheet = problem.zoning, {"amount": problem.held(layout)}
     assert zoning
-    counting = zoning.contribution[np.arange(rows.nnz), layout[owners(rows.indptr)]] * rows.data
-    sheet = {"amount": accurate_totals(rows.indices, counting, len(problem.elements))}
     for at, name in enumerate(zoning.names):
         sheet[f"amount in {name}"] = problem.pairs.held(layout == at)
         if zoning.requirement[at].any():
@@ -212,15 +210,13 @@ def _zone_amounts(problem: ProblemData, layout: Indices) -> Sheet:
 
 
 def element_sheet(problem: ProblemData, result: Result) -> Sheet:
-    counts, states = element_states(problem, chosen := problem.mask(result.selected))
+    chosen, plan = problem.mask(result.selected), problem.choice(result)
+    counts, states = element_states(problem, plan)
     amounts: Sheet = (
         {"amount": plain_numbers(problem.pairs.held(chosen))} if problem.pairs.has_amounts else {}
     )
     if result.zones is not None:
-        states, amounts = (
-            np.full(len(counts), 2),
-            _zone_amounts(problem, problem.layout(result.zones)),
-        )
+        amounts = _zone_amounts(problem, plan)
     statuses = STATUSES[states]
     if result.cost is None:
         statuses[:] = "no plan"
