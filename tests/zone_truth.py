@@ -59,8 +59,8 @@ def exact_cost(case, layout):
     )
 
 
-def missed(case, layout):
-    """The targets by name. Raises Ambiguous for one that is met to within rounding."""
+def shortfalls(case, layout):
+    """As fractions, by name. Raises Ambiguous for a target that is met to within rounding."""
 
     def part(s, e):
         given = case["zones"][layout[s]]["contribution"]
@@ -79,10 +79,51 @@ def missed(case, layout):
     shorts = {name: 1 - has / Fraction(needs) for name, has, needs in lines if needs}
     if any(4e-16 < short < 3e-15 for short in shorts.values()):
         raise Ambiguous
-    return {name for name, short in shorts.items() if short > 1e-15}
+    return {name: short * (short > 1e-15) for name, short in shorts.items()}
+
+
+def missed(case, layout):
+    """The targets and limits, by name."""
+    names, first = (
+        {name for name, short in shortfalls(case, layout).items() if short},
+        next(iter(case["zones"])),
+    )
+    for limit in case.get("limits", []):
+        counted = {limit["zone"]} if "zone" in limit else set(case["zones"]) - {first}
+        load = sum(weight for s, weight in limit["sets"].items() if layout[s] in counted)
+        if not limit.get("at_least", 0) <= load <= limit.get("at_most", math.inf):
+            names.add(limit["name"])
+    return names
+
+
+def coverage(case, layout):
+    shorts, earned, total = shortfalls(case, layout), 0, 0
+    for e, given in case["elements"].items():
+        if (short := shorts.get(f"{e} overall")) is not None:
+            credit = 1 - short if case.get("partial_credit") else not short
+            earned, total = earned + given.get("profit", 1) * credit, total + given.get("profit", 1)
+    return Fraction(earned) / total if total else 1
+
+
+def with_traits(rng, case):
+    """Profits, perhaps partial credit, and perhaps limits, some of them for one zone."""
+    case["partial_credit"], case["limits"] = rng.random() < 0.5, []
+    for given in case["elements"].values():
+        given["profit"] = rng.randint(1, 5)
+    for zone in case["zones"].values():
+        zone["requirements"] = {} if rng.random() < 0.6 else zone["requirements"]
+    for at in range(rng.choice([0, 0, 1, 2])):
+        weights = {s: rng.choice([0.5, 1, 1, 3]) for s in case["sets"] if rng.random() < 0.7}
+        kind, part = rng.choice([("at_most", 0.6), ("at_least", 0.3)])
+        limit = {"name": f"rule {at}", "sets": weights, kind: round(part * sum(weights.values()))}
+        case["limits"].append(limit | rng.choice([{}, {"zone": rng.choice(list(case["zones"]))}]))
+    return case
+
+
+def layouts(case):
+    choices = [case["allowed_zones"].get(s, case["zones"]) for s in case["sets"]]
+    return [dict(zip(case["sets"], zones, strict=True)) for zones in product(*choices)]
 
 
 def outcomes(case):
-    choices = [case["allowed_zones"].get(s, case["zones"]) for s in case["sets"]]
-    layouts = (dict(zip(case["sets"], zones, strict=True)) for zones in product(*choices))
-    return [(exact_cost(case, layout), missed(case, layout)) for layout in layouts]
+    return [(exact_cost(case, layout), missed(case, layout)) for layout in layouts(case)]

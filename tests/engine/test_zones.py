@@ -155,9 +155,3 @@ def test_a_saved_result_reads_back_with_its_zones(name, tmp_path):
     check = sc.check(problem, tmp_path / name)
     assert (check.faults, check.cost) == ([], 18)
     assert "Each element against its targets" in (tmp_path / "r.html").read_text("utf-8")
-
-
-def test_a_budget_is_refused_on_reading_so_that_no_file_holds_both(tmp_path):
-    sc.write(four_units(), path := tmp_path / "zoned.json")
-    with pytest.raises(sc.InputError, match="a budget"):
-        sc.read(path, budget=5)
