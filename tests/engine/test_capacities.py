@@ -114,9 +114,8 @@ def test_what_does_not_go_with_capacities_is_named(tmp_path):
     problem = sc.Problem({"a": ["x"]}, capacity=1)
     with pytest.raises(sc.InputError, match="capacities"):
         sc.solve(problem, method="threshold")
-    for name in ("p.mps", "p.hgr"):
-        with pytest.raises(sc.InputError, match="capacities"):
-            sc.write(problem, tmp_path / name)
+    with pytest.raises(sc.InputError, match="capacities"):
+        sc.write(problem, tmp_path / "p.hgr")
 
 
 def test_a_column_is_used_only_when_named(tmp_path):

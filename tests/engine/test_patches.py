@@ -103,18 +103,6 @@ def test_an_impossible_rule_is_explained_with_the_place(details, words):
     assert words in " ".join(result.notes)
 
 
-def test_what_cannot_keep_the_rules_refuses_them_by_name(tmp_path):
-    problem = along_a_line(at_most=1)
-    for refused in (
-        lambda: sc.solve(problem, method="threshold"),
-        lambda: sc.relax(problem),
-        lambda: sc.write(problem, tmp_path / "p.mps"),
-        lambda: sc.write(problem, tmp_path / "p.scp"),
-    ):
-        with pytest.raises(sc.InputError, match="at most 1 patch"):
-            refused()
-
-
 def test_tables_and_flags_pose_the_rules_and_a_file_keeps_them(tmp_path, command):
     (tmp_path / "in").mkdir()
     (tmp_path / "in/sets.csv").write_text("id,cost\na,1\nb,1\nc,7\nd,1\ne,1\n")

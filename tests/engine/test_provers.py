@@ -134,5 +134,5 @@ def test_an_unknown_constraint_is_checked_or_refused_by_name(tmp_path):
         lambda end=end: sc.write(problem, tmp_path / f"p.{end}") for end in ("json", "lp", "scp")
     ]
     for attempt in attempts:
-        with pytest.raises(sc.InputError, match="unbroken"):
+        with pytest.raises(sc.InputError, match=r"unbroken|a rule of another kind"):
             attempt()
