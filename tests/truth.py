@@ -8,6 +8,7 @@ from fractions import Fraction
 from itertools import combinations, pairwise
 from pathlib import Path
 
+import highspy
 import pytest
 
 from subcover._problem.problem import Problem, as_problem
@@ -185,6 +186,17 @@ def optimum(case):
         ),
         default=math.inf,
     )
+
+
+def by_highs(path):
+    """The optimum of a model file, as another solver reads it."""
+    solver = highspy.Highs()
+    solver.silent()
+    solver.setOptionValue("mip_rel_gap", 0)
+    solver.readModel(str(path))
+    solver.run()
+    is_solved = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return solver.getObjectiveValue() if is_solved else math.inf
 
 
 def assert_honest(case, result):

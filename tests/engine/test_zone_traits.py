@@ -7,12 +7,11 @@ from contextlib import suppress
 from fractions import Fraction
 from threading import Event
 
-import highspy
 import numpy as np
 import pytest
 import zone_truth
 from awkward import Ambiguous
-from truth import build
+from truth import build, by_highs
 
 import subcover as sc
 from subcover._problem.problem import data_of
@@ -106,16 +105,6 @@ def mid_sized(seed=0, side=7, features=10, **details):
     return sc.Problem.from_matrix(matrix, amounts=True, requirement="50%", zones=zones, **details)
 
 
-def by_mip(problem, path):
-    """The model file is held to enumeration in the test of what combines."""
-    sc.write(problem, path)
-    solver = highspy.Highs()
-    solver.silent()
-    solver.readModel(str(path))
-    solver.run()
-    return solver.getObjectiveValue()
-
-
 @pytest.mark.parametrize("partial_credit", [False, True])
 @pytest.mark.parametrize("question", [{"budget": 150}, {"target": 0.7}])
 def test_a_mid_sized_problem_ends_at_the_integer_programs_optimum(
@@ -124,9 +113,10 @@ def test_a_mid_sized_problem_ends_at_the_integer_programs_optimum(
     limits = [sc.Limit(range(49), at_most=6, zone="partial"), sc.Limit([0, 1, 2], at_least=1)]
     sc.write(mid_sized(limits=limits, partial_credit=partial_credit), tmp_path / "p.json")
     problem = sc.read(tmp_path / "p.json", **question)
+    sc.write(problem, tmp_path / "p.mps")  # which the test of what combines holds to enumeration
     result, best = (
         sc.solve(problem, work_limit=1500, threads=1),
-        by_mip(problem, tmp_path / "p.mps"),
+        by_highs(tmp_path / "p.mps"),
     )
     assert sc.check(problem, result).faults == []
     if "budget" in question:
@@ -228,6 +218,11 @@ def test_the_money_can_be_bounded_without_the_boundary(tmp_path):
     ):
         result = sc.solve(problem := sc.read(path, **question))
         assert result.zones == {"A": "north", "B": zone} and sc.check(problem, result).ok
+
+
+def test_a_locked_unit_is_not_one_of_the_new_ones_to_choose(tmp_path):
+    sc.write(two_units(allowed_zones={"B": ["south"]}), path := tmp_path / "p.json")
+    assert sc.solve(sc.read(path, choose=1)).zones == {"A": "south", "B": "south"}
 
 
 @pytest.mark.parametrize("name", ["r.json", "r.csv", "r.xlsx"])

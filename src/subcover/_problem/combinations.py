@@ -175,7 +175,7 @@ CLASHES = (
         "no linear program holds it",
         "Give the discount by its points, or write .json.",
     ),
-    Clash("model file", ("other rules",), "its rows are not known", _JSON),
+    Clash("other rules", ("problem file", "model file"), "it is known only as a function"),
     Clash(
         "numbered file",
         (

@@ -129,7 +129,10 @@ class ProblemData:
         if self.goal.choose is not None:
             limits = limits.without(self.goal.label)
         if goal.choose is not None:
-            limits += goal.limit(self.forced)
+            fixed = self.forced
+            if self.zoning:  # a set that is locked out of the first zone is not new either
+                fixed = ~self.zoning.allowed_under(self.forced, self.forbidden)[:, 0]
+            limits += goal.limit(fixed)
         return replace(self, goal=goal, limits=limits)
 
     @property
