@@ -62,10 +62,16 @@ class ZoneAnnealing:
         seconds: float,
         clock: Clock,
         duals: Floats | None,
+        to_beat: float = math.inf,
     ) -> Indices:
-        """The best layout that was allowed by the running sums, or else the last."""
+        """The best layout that was allowed by the running sums, or else the last.
+
+        `to_beat` is the best objective so far.
+        """
         state = self._begun(start, clock)
-        goal = goal_of(self.instance, state, self.estimate, self.unit_cost, duals, clock.rng)
+        goal = goal_of(
+            self.instance, state, self.estimate, self.unit_cost, duals, to_beat, clock.rng
+        )
         tally, began = state.tally[0], clock.now
         scale, hot = (goal.prices + LEAST_PRICE * self.estimate) / self.grain, schedule.hot
         while (progress := (clock.now - began) / seconds) < 1:
@@ -112,7 +118,7 @@ class ZoneAnnealing:
             random_state(clock.rng),
         )
         tally["best"] = tally["budget"] = tally["most_lost"] = rows["most_pull"] = math.inf
-        tally["rise"], tally["weight"] = RISE, 1
+        tally["rise"], tally["weight"], tally["has_optional"] = RISE, 1, instance.profit.any()
         tally["interval"] = max(len(self.units.move_unit), len(rows)) // 2
         rows["grain"], rows["profit"], rows["loss_rate"] = self.grain, instance.profit, math.inf
         if instance.partial_credit:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from subcover._base.arrays import Floats, Indices, Mask, accurate_sum
+from subcover._base.arrays import Floats, Indices, Mask, accurate_sum, dot
 from subcover._core.zone_instance import ZoneInstance
 
 from .zone_kernel import ZoneState
@@ -15,8 +15,10 @@ STEERING, MENDING_STEERING = 0.05, 0.1
 BAND = 2.0  # in typical costs of a unit
 SLACK_PRICE = 0.01  # of the estimate. A budget or target whose price is less does not bind
 NOISE, HELD_PARTS = 0.3, (0.05, 2.0)
-PATIENCE, EXCHANGE_CHANCE, LAST_EXCHANGE = 6, 0.15, 0.7
-NEARLY, STRIDE = 0.9, 0.01  # of a typical amount; of the optional rows
+EXCHANGE_CHANCE, LAST_EXCHANGE = 0.15, 0.7
+MODESTY, PAUSE = 3, 4  # a power of a random share; the reviews in which a change takes effect
+FIRST_RETREAT = 0.6  # the progress until which heat may explain a cost above the budget
+STRIDE = 0.01  # of the optional rows
 
 
 class Goal:
@@ -76,6 +78,7 @@ class ChosenTargets(Goal):
         state: ZoneState,
         prices: Floats,
         guess: Floats,
+        to_beat: float,
         rng: np.random.Generator,
     ) -> None:
         super().__init__(instance, state, prices)
@@ -86,9 +89,9 @@ class ChosenTargets(Goal):
         part = np.exp(rng.uniform(*np.log(HELD_PARTS)))
         order = self._by_cost(guess[self.possible] * (self._short + part * self.needs))
         aim = instance.needed - instance.earned
-        if instance.has_budget:  # between what the start earns, and what it would by partial credit
-            held = 1 - self._short / self.needs
-            aim = accurate_sum(self.profit * np.where(held < 1, held * rng.random(), 1))
+        if instance.has_budget:  # mostly just above the best so far
+            known = max(-to_beat - instance.earned, 0) + DRIFT * instance.total
+            aim = known + (self.profit.sum() - known) * rng.random() ** MODESTY
         self.wanted: Mask = np.zeros(len(order), bool)
         self.wanted[order[: 1 + np.searchsorted(np.cumsum(self.profit[order]), aim)]] = True
         self._apply()
@@ -109,7 +112,7 @@ class ChosenTargets(Goal):
 
     def _take_up(self) -> None:
         order = self._by_cost(self.guess[self.possible] * self._short)
-        self.wanted[order[~self.wanted[order]][: self.stride]] = True
+        self.wanted[order[~self.wanted[order]][: self.stride]], self.waited = True, 0
 
     def _dearest_first(self) -> Indices:
         pull = self.rows["multiplier"] + self.rows["stiffness"] * self.rows["short"]
@@ -123,7 +126,6 @@ class ChosenTargets(Goal):
         )
 
     def review(self, progress: float) -> None:
-        self.wanted |= self._short == 0
         if self.instance.has_budget:
             self._fit_budget(progress)
         else:
@@ -131,16 +133,24 @@ class ChosenTargets(Goal):
         self._apply()
 
     def _fit_budget(self, progress: float) -> None:
-        rows, is_over = self.rows, self.tally["cost"] > self.tally["budget"]
-        is_near = (rows["short"] < NEARLY * rows["grain"])[rows["most_pull"] > 0].all()
-        if is_near and not is_over and progress < 1:
-            self.waited = 0
-            return self._take_up()
-        self.waited += 3 if is_over else 1
-        if self.waited >= PATIENCE * (1 + (progress >= 1)):
-            self.waited, self.wanted[self._dearest_first()[: self.stride]] = 0, False
+        rows, self.waited = self.rows, self.waited + 1
+        owed = dot(rows["multiplier"], rows["short"].clip(min=0))  # to meet all that is pursued
+        is_over = self.tally["cost"] + owed > self.tally["budget"]
+        is_over |= (rows["short"] >= rows["grain"] / 2)[self.instance.needs <= 0].any()  # a cap
+        if progress >= 1:
+            if self.waited >= PAUSE * (1 if is_over else 4):
+                self._give_up()
+        elif not is_over and self.waited >= PAUSE / 2:
+            self.wanted |= self._short == 0
+            self._take_up()
+        elif is_over and progress > FIRST_RETREAT and self.waited >= PAUSE:
+            self._give_up()
+
+    def _give_up(self) -> None:
+        self.wanted[self._dearest_first()[: self.stride]], self.waited = False, 0
 
     def _fit_target(self, progress: float) -> None:
+        self.wanted |= self._short == 0
         order = self._dearest_first()
         if progress < LAST_EXCHANGE and self.rng.random() < EXCHANGE_CHANCE:
             self._take_up()
@@ -155,6 +165,7 @@ def goal_of(
     estimate: Floats,
     unit_cost: float,
     duals: Floats | None,
+    to_beat: float,
     rng: np.random.Generator,
 ) -> Goal:
     """`estimate` is a guess at the rows' prices, and `duals` are the relaxation's prices."""
@@ -179,4 +190,4 @@ def goal_of(
         rate, prices = max(duals[-1], SLACK_PRICE * rate), duals[:-1]
     if instance.partial_credit:
         return PricedProfit(instance, state, prices, rate, unit_cost)
-    return ChosenTargets(instance, state, prices, prices + estimate / 10, rng)
+    return ChosenTargets(instance, state, prices, prices + estimate / 10, to_beat, rng)

@@ -49,6 +49,7 @@ TALLY = np.dtype(
         ("interval", "i8"),  # the steps between updates of the multipliers
         ("steps", "i8"),
         ("cursor", "i8"),
+        ("has_optional", "?"),
     ],
     align=True,
 )
@@ -80,11 +81,17 @@ class ZoneState(NamedTuple):
 
 @inlined
 def _energy(row: Any, short: float) -> float:
+    """Twice the energy, times the stiffness."""
     pull = row.multiplier + row.stiffness * short
-    if pull <= 0:
-        return 0.0
+    return pull * pull if pull > 0 else 0.0
+
+
+@inlined
+def _capped_energy(row: Any, short: float) -> float:
+    pull = row.multiplier + row.stiffness * short
+    pull = pull if pull > 0 else 0.0
     kept = pull if pull < row.most_pull else row.most_pull
-    return kept * (pull - kept / 2) * row.softness
+    return kept * (2 * pull - kept)
 
 
 @inlined
@@ -106,12 +113,15 @@ def _cost_change(units: PlanningUnits, state: ZoneState, unit: int, old: int, ne
 
 @inlined
 def _penalty_change(units: PlanningUnits, state: ZoneState, unit: int, old: int, new: int) -> float:
-    change = 0.0
+    change, is_capped = 0.0, state.tally[0].has_optional
     for at in range(units.entry_start[unit], units.entry_start[unit + 1]):
         row = state.rows[units.entry_row[at]]
-        gain = units.entry_amount[new, at] - units.entry_amount[old, at]
-        change += _energy(row, row.short - gain) - _energy(row, row.short)
-    return change
+        short = row.short - (units.entry_amount[new, at] - units.entry_amount[old, at])
+        if is_capped:
+            change += (_capped_energy(row, short) - _capped_energy(row, row.short)) * row.softness
+        else:
+            change += (_energy(row, short) - _energy(row, row.short)) * row.softness
+    return change / 2
 
 
 @inlined

@@ -122,8 +122,10 @@ class ZoneCooling(ZoneHeuristic):
         if self.favourite and rng.random() < FAVOURITE_CHANCE:
             drawn = self.favourite[1] * rng.lognormal(0, 0.4, len(drawn))
         schedule = Schedule(hot=drawn[0], cold=drawn[0] / drawn[1], soft=drawn[2], stiff=drawn[3])
-        duals = lp.prices if lp else None
-        value = context.keep(context.annealing.cool(start, schedule, seconds, self.worker, duals))
+        duals, best = lp.prices if lp else None, self.board.incumbent.value
+        value = context.keep(
+            context.annealing.cool(start, schedule, seconds, self.worker, duals, best)
+        )
         if is_fresh and value < (self.favourite[0] if self.favourite else math.inf):
             self.favourite = value, drawn
 
