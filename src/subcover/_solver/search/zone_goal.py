@@ -92,6 +92,8 @@ class ChosenTargets(Goal):
         if instance.has_budget:  # mostly just above the best so far
             known = max(-to_beat - instance.earned, 0) + DRIFT * instance.total
             aim = known + (self.profit.sum() - known) * rng.random() ** MODESTY
+        self.aim = aim  # the profit that the pursued targets must keep
+        self.may_exchange = rng.random() < 1 / 2  # under a budget, which helps only some problems
         self.wanted: Mask = np.zeros(len(order), bool)
         self.wanted[order[: 1 + np.searchsorted(np.cumsum(self.profit[order]), aim)]] = True
         self._apply()
@@ -143,6 +145,9 @@ class ChosenTargets(Goal):
         elif not is_over and self.waited >= PAUSE / 2:
             self.wanted |= self._short == 0
             self._take_up()
+            self.aim = accurate_sum(self.profit[self.wanted])
+        elif is_over and progress <= FIRST_RETREAT and self.may_exchange:
+            self._fit_target(progress)
         elif is_over and progress > FIRST_RETREAT and self.waited >= PAUSE:
             self._give_up()
 
@@ -154,8 +159,8 @@ class ChosenTargets(Goal):
         order = self._dearest_first()
         if progress < LAST_EXCHANGE and self.rng.random() < EXCHANGE_CHANCE:
             self._take_up()
-        earned = self.instance.earned + accurate_sum(self.profit[self.wanted])
-        order = order[self.profit[order] <= (spare := earned - self.instance.needed)]
+        spare = accurate_sum(self.profit[self.wanted]) - self.aim
+        order = order[self.profit[order] <= spare]
         self.wanted[order[np.cumsum(self.profit[order]) <= spare]] = False
 
 
