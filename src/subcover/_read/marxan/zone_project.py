@@ -166,4 +166,4 @@ def _remark(files: ZoneFiles, units: Table, features: Features, idle: list[str])
     )
     if idle:
         remarks.note(f"{counted(len(idle), 'feature')} with nothing to reach: {show_some(idle)}.")
-    remarks.assume("Every target must be met, whatever its penalty factor.")
+    remarks.assume("The penalty factors are not used, so every feature counts the same.")
