@@ -50,6 +50,7 @@ def read(
     column: Mapping[str, str] | None = None,
     rows: Literal["sets", "elements"] | None = None,
     cells: Literal["amounts", "places"] | None = None,
+    duplicates: Literal["add"] | None = None,
     decimal: Literal["point", "comma"] | None = None,
     encoding: str | None = None,
     format: str | None = None,
@@ -98,6 +99,7 @@ def read(
         rows: For a wide matrix, what its rows stand for.
         cells: What a raster under polygons holds: `"amounts"` of a feature, which is the default,
             or `"places"` that each count by their value, as people do.
+        duplicates: With `"add"`, rows of one id add up their profit or amount.
         decimal: The decimal mark, where the figures leave it open.
         encoding: The code page of text that is not Unicode.
         format: In place of telling it by the content.

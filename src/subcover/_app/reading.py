@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from subcover._api.files import QUICK_KEYWORDS, asked_again
-from subcover._api.inspecting import examined
+from subcover._api.files import QUICK_KEYWORDS, asked_again, with_study
+from subcover._api.inspecting import inspect
 from subcover._base.errors import InputError
 from subcover._base.remarks import TO_SETTLE
 from subcover._files.confinement import confined_to
@@ -19,6 +19,7 @@ from subcover._present.question import profit_word
 from subcover._problem.data import ProblemData
 from subcover._problem.option_kinds import FILES
 from subcover._problem.option_table import OPTIONS, READING
+from subcover._read.examination import examine
 from subcover._read.study import is_study, read_study
 from subcover._read.words.roles import ROLES, kind_of_table
 from subcover._report.map_data import Map, map_of
@@ -44,6 +45,13 @@ def keywords_of(settings: Settings, uploads: Uploads) -> tuple[Path | None, dict
         keywords[key] = [f"{uploads.path(file)}{colon}{inner}" for file, colon, inner in parts]
     assigned = (name for key in FILE_OPTIONS for name in settings.get(key, ()))
     return uploads.main_input(assigned), keywords
+
+
+def examined(
+    path: Path | None, _: None, keywords: dict[str, Any]
+) -> tuple[Inspection, ProblemData | None]:
+    given = with_study(dict.fromkeys(READING) | keywords | {"path": path})[0]
+    return inspect(path, **keywords), examine(given["path"], given).problem
 
 
 def stated_settings(uploads: Uploads) -> Settings:

@@ -13,6 +13,10 @@ class InputError(ValueError):
     """A problem, file or option that cannot be used. The message says where, and the remedy."""
 
 
+class BeyondReading(InputError):
+    """A fault that no reading of the input could mend: a missing file or library, or a limit."""
+
+
 class MachineError(InputError):
     """The input is sound, but the machine cannot do what is asked, as when its disk is full."""
 

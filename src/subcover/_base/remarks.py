@@ -1,25 +1,20 @@
 """What a reader has to say of an input: notes, assumptions and doubts."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
 
 from .errors import InputError
+from .findings import Finding
 
 TO_SETTLE = (
     "To see how the input is read and settle it, run: subcover inspect ... --save study.toml"
 )
 
 
-class Doubt(NamedTuple):
-    text: str
-    is_about_profit: bool = False  # and so of no account when every element must be covered
-
-
 @dataclass
 class Remarks:
     notes: list[str] = field(default_factory=list)
-    doubts: list[Doubt] = field(default_factory=list)
+    doubts: list[Finding] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
 
     def copy(self) -> "Remarks":
@@ -37,14 +32,20 @@ class Remarks:
         for text in other.assumptions:
             self.assume(placed(text))
         for doubt in other.doubts:
-            self.warn(placed(doubt.text), doubt.is_about_profit)
+            self.doubt(
+                doubt if doubt.place.name else replace(doubt, statement=placed(doubt.statement))
+            )
 
     def note(self, text: str) -> None:
         self.notes += [text] * (text not in self.notes)
 
-    def warn(self, text: str, is_about_profit: bool = False) -> None:
-        if (doubt := Doubt(text, is_about_profit)) not in self.doubts:
-            self.doubts.append(doubt)
+    def warn(self, text: str) -> None:
+        """Of a doubt that only the user can settle, by changing a file."""
+        self.doubt(Finding("doubt", text))
+
+    def doubt(self, finding: Finding) -> None:
+        if finding not in self.doubts:
+            self.doubts.append(finding)
 
 
 def refuse_if_strict(warnings: Sequence[str], strict: bool) -> None:

@@ -3,7 +3,7 @@
 import os
 from dataclasses import dataclass
 
-from .errors import InputError, show
+from .errors import BeyondReading, InputError, show
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class SizeLimit:
 
     def check(self, amount: int, what: str) -> None:
         if amount > self.value:
-            raise InputError(
+            raise BeyondReading(
                 f"{what} {amount:,} {self.unit}, over the limit of {self.value:,}. "
                 f"To allow more, set the environment variable {self.variable}."
             )

@@ -48,6 +48,13 @@ def confined_to(folder: str | os.PathLike[str]) -> Iterator[None]:
         _confines.reset(token)
 
 
+def shown_path(path: str | os.PathLike[str]) -> str:
+    """Within confines a file goes by the name that its owner knows."""
+    if (folder := _confines.get()) is None:
+        return str(path)
+    return "the files" if str(path) == str(folder) else str(path).removeprefix(f"{folder}{os.sep}")
+
+
 def is_within_confines(path: str | os.PathLike[str]) -> bool:
     return (folder := _confines.get()) is None or lies_within(folder, path)
 

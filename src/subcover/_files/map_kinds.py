@@ -9,7 +9,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from subcover._base.errors import InputError, located, quoted_for_shell, show
+from subcover._base.errors import BeyondReading, InputError, located, quoted_for_shell, show
 
 from .source import PathLike, is_database, is_workbook, name_of, read_bytes
 
@@ -58,6 +58,11 @@ class MapFile(NamedTuple):
     def place(self) -> str:
         return name_of(self.path) + f":{self.layer}" * bool(self.layer)
 
+    @property
+    def source(self) -> str:
+        """As a flag or a study names it."""
+        return f"{self.path}:{self.layer}" if self.layer else self.path
+
 
 def has_gis() -> bool:
     return all(map(find_spec, LIBRARIES))
@@ -65,7 +70,7 @@ def has_gis() -> bool:
 
 def require_gis(what: object) -> None:
     if not has_gis():
-        raise InputError(
+        raise BeyondReading(
             f"{what} needs the extra gis. Install it with: pip install "
             f"{quoted_for_shell('subcover[gis]')}"
         )

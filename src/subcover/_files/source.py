@@ -14,10 +14,10 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import IO
 
-from subcover._base.errors import InputError
+from subcover._base.errors import BeyondReading, InputError
 from subcover._base.size_limits import BYTES, PAIRS
 
-from .confinement import require_within_confines
+from .confinement import require_within_confines, shown_path
 
 PathLike = str | os.PathLike[str]
 CHUNK = 1 << 24
@@ -26,7 +26,7 @@ _opened: ContextVar[list[str] | None] = ContextVar("opened", default=None)
 
 
 def name_of(path: PathLike) -> str:
-    return "standard input" if str(path) == "-" else str(path)
+    return "standard input" if str(path) == "-" else shown_path(path)
 
 
 @contextmanager
@@ -61,7 +61,7 @@ def read_bytes(path: PathLike) -> bytes:
             with open(path, "rb") as stream:
                 data = _read_stream(stream)
     except OSError as error:
-        raise InputError(f"cannot be read ({error.strerror}). Check the path.") from None
+        raise BeyondReading(f"cannot be read ({error.strerror}). Check the path.") from None
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(
             "this is an old or password-protected Excel file. Save it as .xlsx or CSV."

@@ -19,8 +19,9 @@ from subcover._base.arrays import (
     owners,
 )
 from subcover._base.errors import InputError, show, show_some
+from subcover._base.findings import Finding, ranked
 from subcover._base.ids import Ids
-from subcover._base.remarks import TO_SETTLE, Doubt, Remarks
+from subcover._base.remarks import TO_SETTLE, Remarks
 from subcover._base.tolerances import EPSILON, SUM_ERROR, rounding_error
 from subcover._base.values import fraction, listed, number, typed_number
 from subcover._core.constraint import Constraint, Constraints
@@ -81,7 +82,7 @@ class ProblemData:
     distances: Distances | None = None  # if the pairs come from a radius
     spacing: Radius | None = None  # if some of the limits come from one
     notes: Sequence[str] = ()  # how the input was understood
-    doubts: Sequence[Doubt] = ()
+    doubts: Sequence[Finding] = ()
     assumptions: Sequence[str] = ()  # those that only the reader knows of
     is_inspectable: bool = False  # whether a study could settle its doubts
     options: Mapping[str, Any] = field(default_factory=dict)  # of a study, for how to run
@@ -213,17 +214,23 @@ class ProblemData:
     def usable(self) -> Mask:
         return ~np.logical_or.reduce([self.forbidden, *self.unusable.values()])
 
-    def warnings(self, may_leave_out: bool = False) -> list[str]:
+    def findings(self, may_leave_out: bool = False) -> list[Finding]:
         """The doubts that bear on the problem's target, or on a question that leaves more out."""
-        profit_counts = may_leave_out or self.target < 1 or self.budget is not None
-        texts = [one.text for one in self.doubts if profit_counts or not one.is_about_profit]
-        if texts and self.is_inspectable:
-            texts[-1] += f" {TO_SETTLE}"
+        leaves_out = may_leave_out or self.target < 1 or self.budget is not None
+        profit_counts = leaves_out or self.capacity is not None
+        found = [one for one in self.doubts if profit_counts or one.role != "profit"]
         if len(absent := np.flatnonzero(self._have_nothing & (self.profit > 0))):
-            texts.append(
+            text = (
                 f"No set holds any of {show_some(self.elements.at(absent))}, and a share of "
                 "nothing counts as covered. To count it as missed, give it a plain requirement."
             )
+            found.append(Finding("doubt", text))
+        return ranked(found)
+
+    def warnings(self, may_leave_out: bool = False) -> list[str]:
+        texts = [one.text for one in self.findings(may_leave_out)]
+        if texts and self.is_inspectable:
+            texts[-1] += f" {TO_SETTLE}"
         return texts
 
     @property

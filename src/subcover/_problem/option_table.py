@@ -326,7 +326,12 @@ BY_HEADING: dict[str, tuple[Option, ...]] = {
         ),
     ),
     "If the input is misread": (
-        Option("column", "data", texts("TABLE.ROLE=HEADER"), "Name a column. May be repeated."),
+        Option(
+            "column",
+            "data",
+            texts("TABLE.ROLE=HEADER"),
+            "Name a column, or a sum of them: 'sets.cost=Land + Build'. May be repeated.",
+        ),
         Option(
             "rows",
             "data",
@@ -341,6 +346,13 @@ BY_HEADING: dict[str, tuple[Option, ...]] = {
             "A raster under polygons holds amounts of a feature (the default), or places that "
             "each count by their value, as people do.",
             "Cells of a raster",
+        ),
+        Option(
+            "duplicates",
+            "data",
+            choice("add"),
+            "Rows of one id add up their people or amount.",
+            "Rows of one id",
         ),
         Option(
             "decimal",

@@ -1,13 +1,13 @@
 """The data once it is read, with no question. One is asked of it cheaply, any number of times."""
 
-import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
 from subcover._base.arrays import Floats
-from subcover._base.errors import InputError
+from subcover._base.errors import BeyondReading, InputError
+from subcover._base.findings import findings_of
 from subcover._base.remarks import TO_SETTLE
 from subcover._files.source import recording
 from subcover._problem.combinations import refuse_clashes
@@ -119,6 +119,7 @@ def advising_inspection(is_inspectable: bool) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if is_inspectable and not re.search(r"SUBCOVER_MAX|Check the path|extra gis", str(error)):
+        is_settled_by_flags = all(one.remedies and one.kind != "role" for one in findings_of(error))
+        if is_inspectable and not (is_settled_by_flags or isinstance(error, BeyondReading)):
             error.args = (f"{error} {TO_SETTLE}",)
         raise

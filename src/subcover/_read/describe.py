@@ -10,12 +10,12 @@ from subcover._base.arrays import plain_numbers
 from subcover._base.errors import InputError
 from subcover._files.map_kinds import MapFile
 
+from .cells.grid import Grid
 from .reading import Part, Reading
 from .request import Request
 from .survey.blocks import Block
-from .tables.parts import kept_rows
+from .tables.parts import column_for, kept_rows, table_of
 from .tables.rules import column_named
-from .tables.table import Table
 
 SAMPLES, FIRST_ROWS, MOST_COLUMNS = 3, 4, 300
 SUMMED = ("cost", "profit", "amount", "setup")
@@ -56,15 +56,19 @@ def _columns(table: str, part: Part, block: Block, request: Request) -> dict[str
                 grid.geometry.crs.name if grid.geometry.crs else "no coordinate system",
             ]
         elif role in SUMMED or role == "limit":
-            line["total"] = _total(Table("sets", grid, {"cost": column}, request.decimal))
+            line["total"] = _total(table, part, grid, key, request)
         if column.header or not column.empty.all():
             lines.append(line)
     return {"rows": len(grid), "columns": lines}
 
 
-def _total(table: Table) -> float | None:
+def _total(name: str, part: Part, grid: Grid, key: str, request: Request) -> float | None:
+    """In its whole table, whose other columns may tell the decimal mark."""
     with suppress(InputError):
-        return plain_numbers(np.array([np.nansum(table.numbers("cost", may_be_empty=True))]))[0]
+        table = table_of(name, part, grid, request.decimal)
+        wider = table.with_role("total", column_for(grid, key, "a total"))
+        if len(table.grid) <= len(grid):  # and not spread over the items of lists
+            return plain_numbers(np.array([np.nansum(wider.numbers("total", True))]))[0]
     return None
 
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+
+from subcover._base.findings import Finding
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,23 +17,23 @@ class Part:
     values: Mapping[str, str] = field(default_factory=dict)
     ignore: Sequence[str] = ()
     skip: Sequence[str] = ()
+    skip_rows: Sequence[int] = ()  # by number
+    corrections: Mapping[str, str] = field(default_factory=dict)  # by `ROW:HEADER`
     where: Mapping[str, Sequence[str]] = field(default_factory=dict)
     hidden_rows: str = ""  # keep or skip
     prefix: str = ""
 
 
-class Question(NamedTuple):
-    """What the input leaves open."""
+@dataclass(frozen=True, kw_only=True)
+class OpenPart(Part):
+    """A table of which the user has said some things. The rest is proposed."""
 
-    text: str
-    table: str = ""
-    role: str = ""
-    headers: Sequence[str] = ()  # that could take the role
-    blocks: bool = False  # whether there is no answer until it is settled
+    keep_rows: Sequence[int] = ()  # that look like notes or totals, but are data
 
 
 @dataclass(frozen=True, kw_only=True)
 class Reading:
     parts: Sequence[tuple[str, Part]]  # each with the table that it is, or is a piece of
     unused: Sequence[str] = ()  # the files, sheets, layers and blocks of rows that are no part
-    questions: Sequence[Question] = ()
+    spare: Sequence[tuple[str, str]] = ()  # of those, each file and range that could be one
+    questions: Sequence[Finding] = ()

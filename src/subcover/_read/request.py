@@ -36,6 +36,8 @@ class Request:
     zones: list[Source]
     hints: Question  # what is likely to be asked, as evidence for the roles of columns
     travel: Travel | None
+    adds_duplicates: bool
+    ignored: Sequence[tuple[str, str]]  # files, with their ranges, that the user has set aside
     observer: Callable[..., None] | None = None  # is shown the reading, before it is built
 
     @property
@@ -44,6 +46,14 @@ class Request:
         return self.observer is not None or any(
             isinstance(one, Part) for own in self.tables.values() for one in own
         )
+
+    @property
+    def files_in_other_use(self) -> set[str]:
+        """Those that are no table: roads, masks and zones."""
+        sources = [*self.zones, *(one for own in self.masks.values() for one in own)]
+        sources += [self.travel.roads] if self.travel else []
+        files = (one.file if isinstance(one, Part) else one for one in sources)
+        return {os.path.realpath(one) for one in files if isinstance(one, str | os.PathLike)}
 
     @property
     def limits(self) -> list[ColumnLimit]:
@@ -67,6 +77,10 @@ class Request:
             zones=_sources(given, ["zones"]).get("zones", []),
             hints=Question.parsed(given),
             travel=travel,
+            adds_duplicates=bool(
+                given["duplicates"] and one_of(given["duplicates"], "--duplicates", ["add"])
+            ),
+            ignored=[(file, range_) for file, range_ in given.get("ignored", ())],
             format=given["format"] and one_of(given["format"], "--format", FORMATS),
         )
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from subcover._base.errors import InputError, located, show, suggestion
+from subcover._base.findings import Finding
 from subcover._files.confinement import lies_within, require_within_confines
 from subcover._files.map_kinds import located_source
 from subcover._files.source import PathLike, read_bytes
@@ -18,9 +19,9 @@ from subcover._files.text import as_utf8
 from subcover._problem.option_kinds import SWITCH
 from subcover._problem.option_table import NOT_FOR_STUDIES, OPTIONS, RUN_KEYS
 
-from .reading import Part, Question
+from .reading import Part
 from .request import MASKS
-from .words.roles import SIDES, TABLES, check_role
+from .words.roles import SIDES, SUMMED, TABLES, check_role
 
 FORMAT = "subcover-study/1"
 WHOLE_FILES = (*MASKS, "roads", "zones")  # that have no parts to choose
@@ -51,7 +52,12 @@ def read_study(path: PathLike, keywords: Collection[str]) -> tuple[dict[str, Any
             raise InputError(
                 f'its format is {show(stated)}. This version reads: format = "{FORMAT}"'
             )
-        known = [*({*keywords} - {"path", "format", "stop"}), "problem", "input_format", *RUN_KEYS]
+        known = [
+            *({*keywords} - {"path", "format", "stop", "ignored"}),
+            "problem",
+            "input_format",
+            *RUN_KEYS,
+        ]
         given, options, folder = dict[str, Any](), dict[str, Any](), Path(path).parent
         for key, value in document.items():
             _check_key(key, value, known)
@@ -175,6 +181,8 @@ _EXAMPLES = {
     "values": '{ "Ruled out" = "forbidden" }',
     "ignore": '["Land"]',
     "skip": '["Total"]',
+    "skip_rows": "[12, 13]",
+    "corrections": '{ "12:Population" = "250" }',
     "where": '{ Type = ["clinic"] }',
     "hidden_rows": '"skip" or "keep"',
     "prefix": '"old "',
@@ -185,16 +193,18 @@ def _is_valid(table: str, key: str, value: Any) -> bool:
     def are_texts(items: Any) -> bool:
         return isinstance(items, list) and all(isinstance(one, str) for one in items)
 
-    if key in ("columns", "values", "where"):
+    if key in ("columns", "values", "where", "corrections"):
         return isinstance(value, dict) and all(
             isinstance(own, str)
             or (
                 own
                 and are_texts(own)
-                and (key == "where" or ((key, table) == ("columns", "coverage") and name in SIDES))
+                and (key == "where" or (key == "columns" and name in (*SIDES, *SUMMED)))
             )
             for name, own in value.items()
         )
+    if key == "skip_rows":
+        return isinstance(value, list) and all(type(one) is int for one in value)
     if key in ("header_rows", "hidden_rows"):
         return value in ((0, 1, 2) if key == "header_rows" else ("skip", "keep")) and type(
             value
@@ -206,7 +216,7 @@ def study_text(
     path: PathLike,
     settings: Mapping[str, Any],
     parts: Sequence[tuple[str, Part]],
-    questions: Sequence[Question],
+    questions: Sequence[Finding],
 ) -> str:
     """`settings` are keywords and options. Paths become relative to the study."""
     folder, lines = os.path.dirname(os.path.abspath(path)), [f'format = "{FORMAT}"']

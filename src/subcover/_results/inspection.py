@@ -18,8 +18,8 @@ class Inspection:
             its `header`, its `role` or None, its `first` cells, a `sample` of its values and, for a
             cost, a profit or an amount, its `total`.
         unused: The files, sheets, layers and blocks of rows that are no table.
-        open: What is in doubt: the `text`, the `table`, `role` and `headers` that it is about, and
-            whether it `blocks` an answer.
+        open: What is in doubt: the `text`, its `kind`, the `table`, `role`, `headers` and `rows`
+            that it is about, and whether it `blocks` an answer.
         problem: The numbers of `sets`, `elements` and `pairs`. None if the input is refused.
         assumptions, input_notes: As a result would have them.
     """

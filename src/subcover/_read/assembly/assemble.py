@@ -9,6 +9,7 @@ import numpy as np
 
 from subcover._base.arrays import Floats
 from subcover._base.errors import InputError
+from subcover._base.findings import Finding, option
 from subcover._base.ids import Ids
 from subcover._base.remarks import Remarks
 from subcover._core.incidence import Incidence
@@ -26,6 +27,8 @@ from ..cells.grid import Grid
 from ..dataset import Dataset, RadiusNeeded
 from ..request import Request
 from ..rule_flags import ColumnLimit
+from ..tables.audit import audited
+from ..tables.geometry_checks import question_positions, question_reach
 from ..tables.matrix import Matrix
 from ..tables.pairs import entered_pairs, listed_pairs, within_radius
 from ..tables.places import pairs_within, positions_of
@@ -61,6 +64,7 @@ class TableData(Dataset):
         super().__init__()
         self.tables, self.matrix, self.rasters = dict(every), matrix, rasters
         self.request, self.remarks = request, remarks
+        self._every = [table for _, table in every]
         self.sets, self.elements = sets, elements = [
             Side(noun, [table for name, table in every if name in names])
             for noun, names in (("set", ("sets", "existing")), ("element", ("elements",)))
@@ -78,12 +82,17 @@ class TableData(Dataset):
         if table := self.tables.get("requirements"):
             check_requirement_table(table)
         self._reached: tuple[Radius | None, Side, ProblemData] | None = None
+        self._unasked: ProblemData | None = None
 
     def unasked(self) -> ProblemData:
-        try:
-            return self._within(None)[1]
-        except RadiusNeeded:
-            return self._assembled(self._placed(remarks := self.remarks.copy()), remarks)
+        if self._unasked is None:
+            with audited(self._every):
+                try:
+                    self._unasked = self._within(None)[1]
+                except RadiusNeeded:
+                    remarks = self.remarks.copy()
+                    self._unasked = self._assembled(self._placed(remarks), remarks)
+        return self._unasked
 
     @property
     def takes_radius(self) -> bool:
@@ -95,6 +104,14 @@ class TableData(Dataset):
         return column_weights(self.sets, limit) if self.sets.own else None
 
     def posed(self, question: Question) -> ProblemData:
+        with audited(self._every):
+            try:
+                return self._posed(question)
+            except RadiusNeeded:
+                self.unasked()  # a fault of the data itself comes first
+                raise
+
+    def _posed(self, question: Question) -> ProblemData:
         elements, data = self._within(question.radius)
         remarks, table = data.remarks, self.tables.get("requirements")
         needs = needs_of(elements, data, table, question.requirement, remarks)
@@ -194,9 +211,17 @@ class TableData(Dataset):
         tables, main = self.tables, self._main_grid(elements)
         if not len(elements):
             raise InputError(f"{main.place}: there are no rows under the header. Add the data.")
+        if not len(sets) and sets.own:
+            raise InputError(
+                f"{sets.own[0][0].place}: there are no rows under the header. Add the sites."
+            )
         if not main.is_exact:
             sets.register.warn_of_twins(remarks)
             elements.register.warn_of_twins(remarks)
+        if positions and not self.listed:
+            question_positions((sets, elements), positions, remarks)
+        if distances:
+            question_reach(pairs, distances, remarks)
         elements.require("profit")
         status, set_ids = statuses(sets, remarks), Ids(sets.register.ids, "set")
         data = checked_data(
@@ -225,17 +250,18 @@ class TableData(Dataset):
         ).with_remarks(remarks)
 
     def _question_amounts(self, elements: Side, data: ProblemData, remarks: Remarks) -> None:
-        other_reading = ""
+        other_reading, remedies = "", []
         if self.matrix:
             other_reading = " If the cells are distances, give --radius."
         elif self.rasters and len(elements) == 1 and not self.request.cells:
-            other_reading = " If the cells hold people to be covered, give --cells places instead."
+            remedies = [option("Read the cells as people to be covered", cells="places")]
         if data.layers or _seem_no_counts(data.pairs, self.matrix is not None):
-            remarks.warn(
+            text = (
                 f"{self._main_grid(elements).place} is read as amounts, and with no requirement "
-                "each element needs an amount of 1. Give --requirement, as a number or a share "
-                f"such as 30%.{other_reading}"
+                f"each {data.wording.element_noun} needs an amount of 1. Give --requirement, as a "
+                f"number or a share such as 30%.{other_reading}"
             )
+            remarks.doubt(Finding("requirement", text, remedies=remedies))
 
 
 def check_requirement_table(table: Table) -> None:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from subcover._base.errors import InputError, show_some
+from subcover._base.findings import Refusal
 from subcover._base.remarks import Remarks
 from subcover._files.map_kinds import MapFile
 from subcover._files.source import record
@@ -14,6 +15,7 @@ from ..reading import Part, Reading
 from ..request import Request, refuse_table_flags
 from ..survey.blocks import Block
 from ..survey.suites import under_node_ids, warn_of_idle
+from ..tables.audit import audited
 from ..tables.matrix import Matrix
 from ..tables.parts import kept_rows, table_of
 from ..tables.rules import column_named
@@ -23,8 +25,8 @@ from .assemble import TableData
 
 def build(reading: Reading, blocks: Sequence[Block], request: Request) -> Dataset:
     """`blocks` has one for each part."""
-    if needs := [one.text for one in reading.questions if one.blocks]:
-        raise InputError("\n".join(needs))
+    if needs := [one for one in reading.questions if one.blocks]:
+        raise Refusal(*needs)
     remarks, matrix = _remarks(reading, blocks, request), None
     tables: list[tuple[str, Table]] = []
     rasters: list[tuple[str, Part, MapFile]] = []
@@ -39,14 +41,16 @@ def build(reading: Reading, blocks: Sequence[Block], request: Request) -> Datase
             if name == "sets" and grid.is_exact and tables and tables[0][0] == "coverage":
                 grid = under_node_ids(grid, tables[0][1].roles["set"])
             tables.append((name, table_of(name, part, grid, request.decimal)))
+            tables[-1][1].adds_duplicates = request.adds_duplicates
             remarks.note(tables[-1][1].describe())
     for table in [table for _, table in reversed(tables) if table.grid.idle][:1]:
         warn_of_idle(table.grid, remarks)
-    if rasters:
-        return _with_rasters(tables, matrix, rasters, request, remarks)
-    if request.cells:
+    if request.cells and not rasters:
         raise InputError("--cells is for a raster as --elements, but there is none. Leave it out.")
-    return TableData(tables, matrix, {}, request, remarks)
+    with audited([table for _, table in tables]):
+        if rasters:
+            return _with_rasters(tables, matrix, rasters, request, remarks)
+        return TableData(tables, matrix, {}, request, remarks)
 
 
 def _remarks(reading: Reading, blocks: Sequence[Block], request: Request) -> Remarks:
@@ -75,6 +79,13 @@ def _remarks(reading: Reading, blocks: Sequence[Block], request: Request) -> Rem
             remarks.assume(f"These columns of {block.place} are not used: {show_some(spare, 30)}.")
         if part.skip:
             remarks.assume(f"These rows of {block.place} are not used: {show_some(part.skip)}.")
+        if part.skip_rows:
+            remarks.assume(
+                f"These rows of {block.place} are not used: {show_some(part.skip_rows)}."
+            )
+        if part.corrections:
+            cells = show_some([f"{cell} = {text}" for cell, text in part.corrections.items()])
+            remarks.assume(f"These cells of {block.place} are corrected: {cells}.")
         if part.hidden_rows == "skip":
             remarks.assume(f"The hidden rows of {block.place} are not used.")
     if reading.unused:
@@ -83,7 +94,7 @@ def _remarks(reading: Reading, blocks: Sequence[Block], request: Request) -> Rem
             f" {'; '.join(reading.unused[:12])}{'; and more' * (len(reading.unused) > 12)}."
         )
     for question in reading.questions:
-        remarks.warn(question.text, is_about_profit=question.role == "profit")
+        remarks.doubt(question)
     return remarks
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from subcover._base.arrays import Floats
 from subcover._base.errors import InputError, show, show_some
+from subcover._base.findings import Finding
 from subcover._base.ids import Ids
 from subcover._base.remarks import Remarks
 from subcover._files.map_kinds import MapFile
@@ -190,10 +191,11 @@ class RasterData(WholeProblem):
         data = super().posed(question)
         remarks = data.remarks
         if question.requirement is None and self.needs is None:
-            remarks.warn(
-                "With no requirement each band needs an amount of 1. Give --requirement, such as "
-                "30%."
+            text = (
+                "With no requirement each band needs an amount of 1. Give --requirement, such as"
+                " 30%."
             )
+            remarks.doubt(Finding("requirement", text))
         limits = check_limit_flags(question.limit)
         bounded = {plain(one.column) for limit in limits for one in (limit, limit.in_zone())}
         for column in self.columns:

@@ -64,6 +64,10 @@ class Grid:
     def row_number(self, at: int | np.integer) -> int:
         return self.first_row + int(at if self.origins is None else self.origins[at])
 
+    @property
+    def row_numbers(self) -> Indices:
+        return self.first_row + (np.arange(len(self)) if self.origins is None else self.origins)
+
     def rows(self, kept: Indices) -> "Grid":
         return replace(
             self,

@@ -11,6 +11,7 @@ import shapely
 
 from subcover._base.arrays import Array, Floats, Indices, sampled
 from subcover._base.errors import InputError
+from subcover._base.findings import Finding, option
 from subcover._base.remarks import Remarks
 from subcover._base.size_limits import PAIRS
 from subcover._core.incidence import Incidence
@@ -30,10 +31,6 @@ from .overlay import Given, given_by, layers_of, pairs_of, positions_in, with_sy
 from .regrid import runs_under
 
 OVERLAPPING = 1.05  # times a cell is covered: less comes of slivers between neighbours
-AS_PLACES = (
-    "If the polygons are catchments and the cells hold people, give --cells places, which counts"
-    " each cell once."
-)
 Held = tuple[Indices, Floats]  # some sets, and their amounts of one feature
 Found = tuple[Side, Layers, Positions, Incidence, Coordinates | None]
 
@@ -105,10 +102,17 @@ def over_rasters(
         own = with_systems([given[0], spread], None, remarks)[1].crs
         runs = runs_under(shapes, crs, bands.grid, own)
         if request.cells is None and runs.deepest_cover() > OVERLAPPING:
-            remarks.warn(
+            text = (
                 f"The polygons of {given[0].place} overlap, and what two of them share is counted"
-                f" for both. {AS_PLACES} If the sum is meant, give --cells amounts."
+                " for both."
             )
+            remedies = [
+                option(
+                    "Read them as catchments, and count each cell's people once", cells="places"
+                ),
+                option("Keep the sum", cells="amounts"),
+            ]
+            remarks.doubt(Finding("places", text, remedies=remedies))
         for band, (cells, values) in enumerate(bands.filled(has_zeros=False)):
             bands.refuse_odd(values, cells, band)
             inside = runs.sums(cells, values, len(shapes))

@@ -15,8 +15,9 @@ import shapely
 from subcover._base.accelerate import cache_folder
 from subcover._base.arrays import Array, Floats
 from subcover._base.errors import InputError, located
+from subcover._base.findings import Finding
 from subcover._base.host import stage
-from subcover._base.remarks import Doubt, Remarks
+from subcover._base.remarks import Remarks
 from subcover._files.map_kinds import MapFile, kind_of, located_source
 from subcover._files.source import name_of, read_bytes
 from subcover._geo.distances import EARTH_METRES
@@ -187,13 +188,15 @@ def _loaded(path: Path) -> tuple[Network, Remarks] | None:
         crs, is_cut, is_osm, notes, doubts, assumptions = json.loads(str(kept["facts"]))
         arrays = kept["vertices"], kept["ends"], kept["speeds"], kept["is_ferry"]
         network = Network(crs and pyproj.CRS(crs), *arrays, is_cut, is_osm)
-        return network, Remarks(notes, [Doubt(*one) for one in doubts], assumptions)
+        return network, Remarks(notes, [Finding("doubt", one) for one in doubts], assumptions)
     return None
 
 
 def _keep(path: Path, network: Network, remarks: Remarks) -> None:
     facts = [network.crs and network.crs.to_wkt(), network.is_cut, network.is_osm]
-    text = json.dumps([*facts, remarks.notes, remarks.doubts, remarks.assumptions])
+    text = json.dumps(
+        [*facts, remarks.notes, [one.text for one in remarks.doubts], remarks.assumptions]
+    )
     with suppress(OSError):
         draft = path.with_suffix(f".{os.getpid()}.npz")
         names = ("vertices", "ends", "speeds", "is_ferry")

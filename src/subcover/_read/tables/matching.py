@@ -9,6 +9,7 @@ import polars as pl
 
 from subcover._base.arrays import Array, Indices
 from subcover._base.errors import show, show_some, suggestion
+from subcover._base.findings import option
 from subcover._base.remarks import Remarks
 
 from ..cells.column import Labels
@@ -95,10 +96,12 @@ def per_id(
         earlier = table.grid.row_number(np.argmax(positions == positions[at]))
         key = next(one for one in ("id", ATTRIBUTES.get(role), "group") if one in table.roles)
         id_ = show(table.roles[key].cells[int(at)])
+        may_add = (table.name, role) == ("elements", "profit")
         raise table.error(
             at,
             role,
             f"differs from row {earlier}, which has the same id {id_}. Keep one row, or rename "
             "one.",
+            [option("Add up the rows of each id", duplicates="add")] if may_add else [],
         )
     return column[:-1]

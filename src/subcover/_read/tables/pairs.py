@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from subcover._base.arrays import Floats, Indices, Mask
+from subcover._base.findings import Finding, edit_of, option
 from subcover._base.remarks import Remarks
 from subcover._base.tolerances import LARGEST_NUMBER
 from subcover._core.incidence import Incidence
 from subcover._geo.distances import AT_THE_RIM, ListedDistances, Radius
 
-from ..words.roles import YES_NO, flag
+from ..words.roles import YES_NO
 from .distances import lengths_of
 from .sides import Side
 from .table import Table
@@ -57,14 +58,14 @@ def entered_pairs(
         ) > 0
     if "amount" in table:
         listing = listing._replace(amounts=table.numbers("amount"))
-        if (
-            repeats := int(kept.sum())
-            - Incidence.of_pairs(*listing.where(kept)[:2], (len(sets), len(elements))).pair_count
-        ):
-            remarks.warn(
-                f"{table.place}: {repeats:,} rows repeat a pair, and their amounts are added up. "
-                "Keep one row for each."
+        distinct = Incidence.of_pairs(*listing.where(kept)[:2], (len(sets), len(elements)))
+        if (repeats := int(kept.sum()) - distinct.pair_count) and not table.adds_duplicates:
+            text = (
+                f"{repeats:,} rows repeat a pair, and their amounts are added up. If that is wrong,"
+                " keep one row for each."
             )
+            keep = option("Keep adding them up", duplicates="add")
+            remarks.doubt(Finding("repeat", text, table.origin, [keep]))
     return listing, kept
 
 
@@ -83,11 +84,13 @@ def listed_pairs(
         is_everything = "covered" not in table and len(kept) >= len(sets) * len(elements) > len(
             elements
         )
-        say = remarks.warn if is_everything or np.isnan(lengths).any() else remarks.note
-        say(
-            f"No --radius is given, so every pair of {table.place} counts, however far. Give one; "
-            f"or if that is meant, {flag('coverage', 'distance')} says so."
-        )
+        text = f"No --radius is given, so every pair of {table.place} counts, however far."
+        if is_everything or np.isnan(lengths).any():
+            keep = edit_of(table.origin, "Let every pair count", columns={"distance": ""})
+            place = table.origin._replace(name="")
+            remarks.doubt(Finding("radius", f"{text} Give one.", place, [keep], "distance"))
+        else:
+            remarks.note(text)
         return listing.where(kept & ~np.isinf(lengths))
     _refuse_contradictions(
         table,

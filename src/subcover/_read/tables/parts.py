@@ -1,6 +1,7 @@
 """A part of a reading, applied to its block: the rows that count, and the column of each role."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -8,14 +9,15 @@ import numpy as np
 import polars as pl
 
 from subcover._base.errors import InputError, show, show_some, suggestion
+from subcover._base.findings import Place
 
 from ..cells.column import Column
 from ..cells.grid import Grid
 from ..reading import Part
 from ..words.headers import plain
-from ..words.roles import GLOBE, IN_ONE_CELL, SIDES, kind_of_table
+from ..words.roles import GLOBE, IN_ONE_CELL, SIDES, SUMMED, kind_of_table
 from .lists import spread, stacked
-from .table import Table
+from .table import Table, addend
 
 if TYPE_CHECKING:
     from ..survey.blocks import Block
@@ -50,9 +52,23 @@ def row_labels(grid: Grid) -> pl.Series:
     return labels.fill_null("")
 
 
+def _corrected(grid: Grid, corrections: Mapping[str, str]) -> Grid:
+    columns, numbers = list(grid.columns), grid.row_numbers
+    for cell, text in corrections.items():
+        row, _, header = cell.partition(":")
+        at = grid.columns.index(column_for(grid, header, "'corrections'"))
+        if not row.isdecimal() or int(row) not in numbers or not columns[at].is_plain:
+            raise InputError(f"{grid.place}: 'corrections' names {show(cell)}, which is no cell.")
+        cells = columns[at].texts.scatter(np.flatnonzero(numbers == int(row)), text)
+        columns[at] = Column(columns[at].header, cells)
+    return replace(grid, columns=columns)
+
+
 def kept_rows(part: Part, block: "Block") -> Grid:
-    grid = block.grid
+    grid = _corrected(block.grid, part.corrections) if part.corrections else block.grid
     kept = np.ones(len(grid), bool)
+    if part.skip_rows:
+        kept &= ~np.isin(grid.row_numbers, part.skip_rows)
     if part.skip:
         kept &= ~row_labels(grid).is_in(list(part.skip)).to_numpy()
     for header, values in part.where.items():
@@ -64,8 +80,7 @@ def kept_rows(part: Part, block: "Block") -> Grid:
             )
         kept &= column.texts.is_in(list(values)).to_numpy()
     if part.hidden_rows == "skip":
-        places = np.arange(len(grid)) if grid.origins is None else grid.origins
-        kept &= ~np.isin(grid.first_row + places, block.hidden_rows)
+        kept &= ~np.isin(grid.row_numbers, block.hidden_rows)
     return grid if kept.all() else grid.rows(np.flatnonzero(kept))
 
 
@@ -74,9 +89,14 @@ def table_of(table: str, part: Part, grid: Grid, decimal: str | None) -> Table:
     found = {
         role: [column_for(grid, one, role) for one in ([own] if isinstance(own, str) else own)]
         for role, own in part.columns.items()
+        if own
     }
     roles = {role: columns[0] for role, columns in found.items()}
+    for role in found.keys() & SUMMED:
+        roles |= {addend(role, at): one for at, one in enumerate(found[role]) if at}
     for role, columns in found.items():
+        if role in SUMMED:
+            continue
         is_list = table == "coverage" and role in SIDES and roles.get("list") is columns[0]
         if is_list or len(columns) > 1:
             items, rows = spread(columns[0], grid.place) if is_list else stacked(columns)
@@ -94,7 +114,9 @@ def table_of(table: str, part: Part, grid: Grid, decimal: str | None) -> Table:
             texts = ids.texts
             ids = Column(ids.header, (part.prefix + texts).scatter(np.flatnonzero(ids.empty), None))
         roles = {"id": ids} | {role: one for role, one in roles.items() if role != "id"}
-    return Table(kind_of_table(table), grid, roles, decimal, part.values, table == "existing")
+    made = Table(kind_of_table(table), grid, roles, decimal, part.values, table == "existing")
+    made.origin = Place(grid.place, table, part.file, part.range)
+    return made
 
 
 def _angles(column: Column) -> list[Column]:

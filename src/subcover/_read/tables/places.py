@@ -7,6 +7,7 @@ import numpy as np
 
 from subcover._base.arrays import Floats, Mask
 from subcover._base.errors import InputError, show_some
+from subcover._base.findings import Edit, Finding, Refusal, Remedy, edit_of
 from subcover._base.remarks import Remarks
 from subcover._base.units import METRES
 from subcover._core.incidence import Incidence
@@ -14,7 +15,7 @@ from subcover._geo.distances import Coordinates, Radius
 from subcover._geo.positions import Positions, off_the_globe
 
 from ..dataset import RadiusNeeded
-from ..words.roles import GLOBE, PLANE, flag
+from ..words.roles import GLOBE, PLANE
 from .sides import Side
 from .table import Table
 
@@ -37,10 +38,21 @@ def _units(*sides: Side) -> set[str]:
     return {table.roles[role].name.unit for table, role in found if table} - {""}
 
 
+def swap(table: Table) -> Remedy:
+    headers = (table.roles[role].header for role in GLOBE[::-1])
+    return edit_of(table.origin, "Swap them", columns=dict(zip(GLOBE, headers, strict=True)))
+
+
 def points_in(table: Table, roles: tuple[str, str], needed: bool) -> Floats:
     points = np.column_stack([table.numbers(role, not needed) for role in roles])
     if roles == GLOBE and (fault := off_the_globe(points)):
-        raise InputError(f"{table.place}, row {table.grid.row_number(fault[0])}: {fault[1]}")
+        row = table.grid.row_number(fault[0])
+        headers = tuple(table.roles[role].header for role in roles)
+        place = table.origin._replace(
+            name=f"{table.place}, row {row}", columns=headers, rows=(row,)
+        )
+        remedies = [] if off_the_globe(points[:, ::-1]) else [swap(table)]
+        raise Refusal(Finding("cells", fault[1], place, remedies, "latitude", blocks=True))
     return np.where(np.isnan(points).any(axis=1, keepdims=True), np.nan, points)
 
 
@@ -136,17 +148,20 @@ def _question_degrees(
     points = np.concatenate([positions.sets, positions.elements])
     if not len(points) or off_the_globe(points) or not (points % 1).any():
         return
-    flags = " ".join(
-        flag(one.name, role, one.roles[axis].header)
+    headers = [
+        {role: one.roles[axis].header for role, axis in zip(GLOBE, PLANE, strict=True)}
         for one in tables
-        for role, axis in zip(GLOBE, PLANE, strict=True)
+    ]
+    edits = (
+        Edit("columns", own, *one.origin[1:4]) for one, own in zip(tables, headers, strict=True)
     )
-    doubt = (
-        f"{tables[0].place}: x and y have no unit, and could be degrees. If they are, give {flags}"
-    )
+    as_degrees = [Remedy("Read them as degrees", tuple(edits))]
+    doubt, place = "x and y have no unit, and could be degrees.", tables[0].origin
     if radius.unit:
-        raise InputError(f"{doubt}. If not, give --radius as a plain number in their unit.")
+        text = f"{doubt} If they are not, give --radius as a plain number in their unit."
+        raise Refusal(Finding("places", text, place, as_degrees, "x", blocks=True))
     extent, offset = np.hypot(*np.ptp(points, axis=0)), np.hypot(*np.abs(points).min(axis=0))
     is_like_a_map = offset > extent / 2 and not np.allclose(points, points.round(2), rtol=0)
     if radius.length >= extent or (radius.length >= 1 and is_like_a_map):
-        remarks.warn(f"{doubt}, and a --radius with its unit, such as km or m.")
+        text = f"{doubt} Degrees need a --radius with its unit, such as km or m."
+        remarks.doubt(Finding("places", text, place, as_degrees, "x"))

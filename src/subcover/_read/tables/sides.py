@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from copy import copy
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import polars as pl
 
-from subcover._base.arrays import Array, Floats, Indices, Mask, mask_of
+from subcover._base.arrays import Array, Floats, Indices, Mask, mask_of, totals
 from subcover._base.errors import InputError, show, show_some, suggestion
+from subcover._base.findings import Refusal, edit_of
 from subcover._base.remarks import Remarks
 from subcover._core.requirements import Requirements
 
@@ -57,7 +59,10 @@ class Side:
         """An attribute of each id. Tables that both give it must agree."""
         values, is_known = np.full(len(self), default), np.zeros(len(self), bool)
         for table, rows in (source for source in self.sources if role in source[0]):
-            own = per_id(table, role, rows, read(table), len(self), default)
+            if role == "profit" and table.adds_duplicates and table.name == "elements":
+                own = totals(rows, read(table), len(self))
+            else:
+                own = per_id(table, role, rows, read(table), len(self), default)
             is_here = mask_of(rows, len(self) + 1)[:-1]
             is_given = is_here & (own == own)
             clash = np.append(is_known & is_given & (own != values), False)[rows]
@@ -96,12 +101,29 @@ class Side:
         return ~mask_of(self.listed, len(self) + 1)[:-1]
 
 
+def status_column(table: Table) -> Indices:
+    try:
+        return table.keywords("status", STATUS, "Use forced, forbidden, existing or an empty cell.")
+    except Refusal as error:
+        finding = error.findings[0]
+        row = int(np.argmax(table.grid.row_numbers == finding.place.rows[0]))
+        word, place = table.roles["status"].texts[row], finding.place
+        meanings = {
+            "existing": "exists already",
+            "forbidden": "is ruled out",
+            "": "may be chosen",
+            "forced": "must be chosen",
+        }
+        remedies = [
+            edit_of(place, f"Say that a site with {show(word)} {meaning}", values={word: status})
+            for status, meaning in meanings.items()
+        ]
+        remedies.append(edit_of(place, "Do without this column", columns={"status": ""}))
+        raise Refusal(replace(finding, remedies=remedies)) from None
+
+
 def statuses(sets: Side, remarks: Remarks) -> Indices:
-    remedy = (
-        "Use forced, forbidden, existing or an empty cell, or give its meaning under 'values' in a "
-        "study; --column sets.status= ignores the column."
-    )
-    status = sets.by_id("status", lambda table: table.keywords("status", STATUS, remedy), FREE)
+    status = sets.by_id("status", status_column, FREE)
     texts = list(sets.register.position)
     for role, meaning in (
         ("forced", FORCED),

@@ -1,7 +1,7 @@
 """A table whose columns have roles, read as ids and numbers, with errors that name the cell."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
@@ -11,6 +11,7 @@ import polars as pl
 
 from subcover._base.arrays import Floats, Indices, Mask
 from subcover._base.errors import InputError, show
+from subcover._base.findings import Finding, Place, Refusal, Remedy, option
 from subcover._base.tolerances import LARGEST_NUMBER
 from subcover._base.values import widened
 
@@ -23,6 +24,20 @@ from ..words.roles import ROLES
 DEGREES = {"latitude": "NS", "longitude": "EW"}
 COORDINATES = (*DEGREES, "x", "y")
 _THREE_DECIMALS = r"^[+-]?[1-9]\d{0,2}\.\d{3}$"
+ADDED, NEEDS_NUMBER = " + ", "needs a number. Fill it in, with 0 if that is meant."
+MOST_CELLS, MOST_ROWS = 12, 200  # that a message quotes, and that a finding lists
+
+
+def _meaning_of_o(longitudes: Column) -> str:
+    """By the header's language, or by the letter that other cells have for the other side."""
+    header, letters = plain(longitudes.header), {text.upper()[-1] for text in longitudes.sample}
+    if "W" in letters or header.startswith(("lange", "laenge", "länge", "lengte")):
+        return "E"
+    return "W" if "E" in letters or header.startswith("longitud") else "?"
+
+
+def addend(role: str, number: int) -> str:
+    return f"{role}{ADDED}{number + 1}"
 
 
 class Table:
@@ -37,7 +52,8 @@ class Table:
     ) -> None:
         """`values` gives the meaning of the user's own words in cells."""
         self.values = {text.casefold(): word for text, word in values.items()}
-        self.is_existing = is_existing
+        self.is_existing, self.origin = is_existing, Place(grid.place, name)
+        self.adds_duplicates = False
         self.name, self.place, self.decimal = name, grid.place, decimal
         own = [column for column in roles.values() if column in grid.columns]
         self.grid = replace(grid, columns=list(roles.values())).filled(own or roles.values())
@@ -72,20 +88,47 @@ class Table:
             return f"{self.place}, header row"
         return f"{self.place}, row {self.grid.row_number(at)}, column {show(header)}"
 
-    def error(self, at: int | np.integer, role: str, complaint: str) -> InputError:
-        value = cell_text(self.roles[role].cells[int(at)]).strip()
-        if value == NEVER_COMPUTED:
-            return InputError(
-                f"{self.where(at, role)}: the formula has never been computed. Open the workbook "
-                "in a spreadsheet, and save it."
+    def fault(
+        self, faulty: Indices, role: str, complaint: str, remedies: Sequence[Remedy] = ()
+    ) -> Finding:
+        """About some cells of a column, by their places in the table."""
+        column, first = self.roles[role], int(faulty[0])
+        values = [cell_text(column.cells[int(at)]).strip() for at in faulty[: MOST_CELLS + 1]]
+        rows = tuple(dict.fromkeys(self.grid.row_numbers[faulty[:MOST_ROWS]].tolist()))
+        if values[0] == NEVER_COMPUTED:
+            text = (
+                "the formula has never been computed. Open the workbook in a spreadsheet, and save "
+                "it."
             )
-        return InputError(
-            f"{self.where(at, role)}: {show(value) if value else 'the empty cell'} {complaint}"
+        else:
+            text = f"{show(values[0]) if values[0] else 'the empty cell'} {complaint}"
+        if len(faulty) > 1:
+            others = (
+                f"{self.grid.row_number(at)}{f' ({show(value[:20])})' if value else ''}"
+                for at, value in zip(faulty[1:], values[1:], strict=False)
+            )
+            more = len(faulty) - len(values)
+            text += f" Likewise in row{'s' if len(faulty) > 2 else ''} {', '.join(others)}"
+            text += f" and {more:,} more." if more else "."
+        place = self.origin._replace(
+            name=self.where(first, role), columns=(column.header,), rows=rows
         )
+        return Finding("cells", text, place, remedies, role, blocks=True)
 
-    def refuse(self, faulty: Mask, role: str, complaint: str) -> None:
+    def error(
+        self, at: int | np.integer, role: str, complaint: str, remedies: Sequence[Remedy] = ()
+    ) -> Refusal:
+        return Refusal(self.fault(np.array([at]), role, complaint, remedies))
+
+    def refuse(
+        self, faulty: Mask, role: str, complaint: str, remedies: Sequence[Remedy] = ()
+    ) -> None:
         if faulty.any():
-            raise self.error(faulty.argmax(), role, complaint)
+            raise Refusal(self.fault(np.flatnonzero(faulty), role, complaint, remedies))
+
+    def addends(self, role: str) -> list[str]:
+        """The role, and those of any further columns that add up to it."""
+        return [one for one in self.roles if one.partition(ADDED)[0] == role]
 
     def labels(self, role: str, may_be_empty: bool = False) -> Labels:
         labels = self.column(role).labels
@@ -94,7 +137,7 @@ class Table:
         )
         faults |= {} if may_be_empty else {"": "needs an id. Fill it in, or delete the row."}
         for text in sorted(faults.keys() & set(labels.texts)):
-            raise self.error(labels.first_row(labels.texts.index(text)), role, faults[text])
+            self.refuse(labels.codes == labels.texts.index(text), role, faults[text])
         return labels
 
     def ids(self, role: str, may_be_empty: bool = False) -> Labels:
@@ -122,21 +165,41 @@ class Table:
 
     def numbers(self, role: str, may_be_empty: bool = False) -> Floats:
         """Finite numbers, not negative unless coordinates. NaN for an empty cell, if allowed."""
+        own, *added = (self._numbers(one, may_be_empty) for one in self.addends(role))
+        if added:
+            is_empty = np.isnan([own, *added])
+            for one, gaps in zip(self.addends(role), is_empty, strict=True):
+                self.refuse(gaps & ~is_empty.all(axis=0), one, NEEDS_NUMBER)
+        return sum(added, own)
+
+    def _numbers(self, role: str, may_be_empty: bool) -> Floats:
+        values, faults = self.checked_numbers(role, may_be_empty)
+        if faults:
+            raise Refusal(*faults)
+        return values
+
+    def checked_numbers(self, role: str, may_be_empty: bool) -> tuple[Floats, list[Finding]]:
         column = self.column(role)
         values = self.readable(role)
         if column.cells.dtype == pl.Float32:
             values = widened(column.cells.to_numpy())
+        checks = {"is too large. Use a finite number.": np.abs(values) > LARGEST_NUMBER}
+        if role not in COORDINATES:
+            checks["is negative. Use zero or more."] = (values < 0) & (values >= -LARGEST_NUMBER)
         if np.isnan(values).any():
             if role == "cost" and (timed := measures(column.cells.cast(pl.String)))[1] == "s":
                 values = timed[0]
-            self.refuse(np.isnan(values) & ~column.empty, role, "is not a number. Correct it.")
+            gaps = {"is not a number. Correct it.": np.isnan(values) & ~column.empty}
             if not may_be_empty:
-                zero = "" if role in COORDINATES else ", with 0 if that is meant"
-                self.refuse(column.empty, role, f"needs a number. Fill it in{zero}.")
-        self.refuse(np.abs(values) > LARGEST_NUMBER, role, "is too large. Use a finite number.")
-        if role not in COORDINATES:
-            self.refuse(values < 0, role, "is negative. Use zero or more.")
-        return values
+                gaps["needs a number. Fill it in." if role in COORDINATES else NEEDS_NUMBER] = (
+                    column.empty
+                )
+            checks = gaps | checks
+        return values, [
+            self.fault(np.flatnonzero(faulty), role, complaint)
+            for complaint, faulty in checks.items()
+            if faulty.any()
+        ]
 
     def readable(self, role: str) -> Floats:
         """NaN for each cell that is no number. A duration is in seconds."""
@@ -156,7 +219,9 @@ class Table:
         ):
             values = np.where(np.isinf(values), values, self._typed_numbers(role, cells))
         if role in DEGREES and np.isnan(values).any():
-            values = np.where(np.isnan(values), angles(cells, DEGREES[role]), values)
+            values = np.where(
+                np.isnan(values), angles(cells, DEGREES[role], _meaning_of_o(column)), values
+            )
         return values
 
     def _may_hold_thousands(self, role: str, cells: pl.Series) -> bool:
@@ -191,7 +256,11 @@ class Table:
         if len(marks) != 1 and unsure.any():
             at = unsure.argmax()
             meanings = f"could be {read.point[at]:g} or {read.comma[at]:g}"
-            raise self.error(at, role, f"{meanings}. Give --decimal point or --decimal comma.")
+            remedies = [
+                option(f"Read it as {figures[at]:g}", decimal=mark)
+                for mark, figures in (("point", read.point), ("comma", read.comma))
+            ]
+            raise self.error(at, role, f"{meanings}.", remedies)
         return np.where(unsure, read.comma, values) if marks == {","} else values
 
     @cached_property

@@ -23,7 +23,7 @@ def wording_of(sets: Side, elements: Side, are_places: bool, are_areas: bool) ->
     return Wording(
         _noun(sets, words("sets", "more_sets")) or usual[0],
         _noun(elements, words("elements", "more_elements")) or usual[1],
-        table.roles["profit"].header if table else "",
+        " + ".join(table.roles[one].header for one in table.addends("profit")) if table else "",
         _names(sets),
         _names(elements),
         _groups(sets),

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from subcover._base.errors import InputError, quoted_for_shell, show, suggestion
+from subcover._base.errors import InputError, show, suggestion
 
 from .headers import Header, in_english, parsed, plain, singular
 from .lists import ENGLISH, expanded, words
@@ -53,6 +53,20 @@ REQUIRED = {
     "neighbours": ("a", "b"),
 }
 TABLES = (*ROLES, "existing")
+SUMMED = ("cost", "profit", "amount", "capacity", "setup")  # roles that several columns may share
+_CALLED = {
+    "profit": "people or other weight",
+    "set": "site",
+    "element": "place",
+    "forced": "sites that must be chosen",
+    "existing": "sites that exist",
+    "forbidden": "sites that are ruled out",
+    "allowed": "sites that may be chosen",
+    "covered": "yes or no for each pair",
+    "setup": "set-up charge",
+    "lat_lon": "latitude and longitude",
+    "lon_lat": "longitude and latitude",
+}
 
 
 def kind_of_table(table: str) -> str:
@@ -81,9 +95,9 @@ def check_columns(given: Mapping[str, str] | None) -> dict[str, dict[str, str]]:
     return named
 
 
-def flag(table: str, role: str, header: str = "") -> str:
-    """As it can be pasted into a shell."""
-    return f"--column {table}.{role}={header and quoted_for_shell(header)}"
+def called(role: str) -> str:
+    """In a planner's words."""
+    return _CALLED.get(role, role.replace("_", " "))
 
 
 def status_of(text: str) -> int | None:
