@@ -19,9 +19,7 @@ def test_a_stop_ends_a_run_with_its_best_answer(hard, function):
 
 def test_a_stop_ends_a_read_that_is_in_a_long_step(monkeypatch, write):
     stop, released = threading.Event(), threading.Event()
-    monkeypatch.setattr(
-        "subcover._api.files.read_problem", lambda *_: (stop.set(), released.wait())
-    )
+    monkeypatch.setattr("subcover._api.files.read_data", lambda *_: (stop.set(), released.wait()))
     with pytest.raises(KeyboardInterrupt):
         sc.read(write("p.json", {"sets": {}}), stop=stop)
     released.set()

@@ -74,7 +74,9 @@ def test_an_error_is_refused_with_its_row(tmp_path, faulty, words):
 
 @pytest.mark.parametrize("how", ["filter", "collapse"])
 def test_hidden_rows_are_asked_about(tmp_path, how):
-    with pytest.warns(sc.InputWarning, match="hidden and filtered rows count like any other: 3"):
+    with pytest.warns(
+        sc.InputWarning, match="row 3: hidden and filtered rows count like any other"
+    ):
         read(tmp_path, row("J", 47, 8.02, 1, more=f'table:visibility="{how}"'))
 
 

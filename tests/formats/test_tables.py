@@ -185,7 +185,7 @@ def test_frames_keep_their_ids(frame):
         ({"sets": "id\nZürich\nGenève\n".encode() + b"\xff"}, "line 4 has a byte"),
         ({"groups": "id,pay\nn,most\n"}, "Use sum or max"),
         ({"coverage": "from,to\n1,2\n"}, "--column coverage.set=HEADER"),
-        ({"coverage": "site,store,town\n1,2,3\n"}, "Each of 'site', 'store'"),
+        ({"coverage": "site,store,town\n1,2,3\n"}, "each of 'site', 'store'"),
     ],
 )
 def test_what_is_ambiguous_or_wrong_is_named(folder, changed, message):

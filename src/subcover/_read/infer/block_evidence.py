@@ -19,7 +19,7 @@ from .traits import JOINS, is_headed_as_id
 BY_TITLE, BY_COLUMNS = 2, 1
 
 
-class Judge:
+class BlockEvidence:
     """`has` says whether a table has been found already."""
 
     def __init__(
@@ -44,6 +44,10 @@ class Judge:
             for one in block.grid.columns
         )
 
+    def has_distances(self, block: Block) -> bool:
+        is_titled = by_title(block.title) == "coverage" and self._is_pairs(block)
+        return is_titled or self.has_column(block, "distance")
+
     def _is_pairs(self, block: Block) -> bool:
         return all(self.has_column(block, role) for role in SIDES)
 
@@ -60,7 +64,8 @@ class Judge:
         is_wide = (
             bool(self.request.rows) and titled not in SIDES.values() and len(block.grid.columns) > 2
         )
-        if is_wide or (self._is_pairs(block) and not self.is_placed(block)):
+        is_side = titled in SIDES.values() and any(one.is_unique for one in block.grid.columns[:1])
+        if is_wide or (self._is_pairs(block) and not self.is_placed(block) and not is_side):
             return {"coverage": BY_COLUMNS + BY_TITLE * (titled == "coverage")}
         for table, role in (("sets", "cost"), ("elements", "profit")):
             draft, columns = Draft(self.scene, table, block, {}), block.grid.columns
@@ -87,6 +92,19 @@ def by_title(title: str) -> str | None:
         return "existing"
     return side_of(name) or (
         "sets" if name.has("cost") else "elements" if name.has("people") else None
+    )
+
+
+def other_uses(block: Block) -> list[str]:
+    """What it is likely to be for, if that is none of the main tables."""
+    shapes = block.grid.geometry.shapes[:100] if block.grid.geometry else ()
+    kinds = {one.geom_type.removeprefix("Multi") for one in shapes if one is not None}
+    if kinds == {"LineString"}:
+        return ["roads"]
+    if block.raster or kinds == {"Polygon"}:
+        return ["forbidden", "forced", "elements"]
+    return (
+        ["zones"] if {"zone", "cost", "contribution"} <= set(map(plain, block.grid.headers)) else []
     )
 
 

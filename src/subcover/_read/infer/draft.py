@@ -1,16 +1,21 @@
 """A table whose roles are being chosen. Each goes to the column with the most points."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from fnmatch import fnmatch
 from functools import cache
+from typing import Any
+
+from subcover._base.errors import show, show_some
+from subcover._base.findings import Finding, Place, Remedy, edit_of
 
 from ..cells.column import Column
-from ..reading import Part, Question
+from ..reading import OpenPart, Part
 from ..request import Request
 from ..survey.blocks import Block
 from ..tables.parts import column_for, kept_rows
-from ..words.roles import NAMED, TRANSLATED, kind_of_table
+from ..tables.table import ADDED
+from ..words.roles import NAMED, SUMMED, TRANSLATED, called, kind_of_table
 
 # Points enough to take a role; to raise a doubt if it stays empty; and that nothing outweighs.
 SURE, DOUBT, VETO = 50, 25, -1000
@@ -41,7 +46,7 @@ class Scene:
 
     request: Request
     drafts: list["Draft"] = field(default_factory=list)
-    questions: list[Question] = field(default_factory=list)
+    questions: list[Finding] = field(default_factory=list)
     has_pairs: bool = False
     mentions: dict[str, Column] = field(default_factory=dict)  # of each table's ids, elsewhere
 
@@ -51,20 +56,18 @@ class Scene:
     def column(self, kind: str, role: str) -> Column | None:
         return next((one.roles[role] for one in self.all(kind) if role in one.roles), None)
 
-    def ask(
-        self,
-        text: str,
-        table: str = "",
-        role: str = "",
-        headers: Iterable[str] = (),
-        blocks: bool = False,
-    ) -> None:
-        if all(text != one.text for one in self.questions):
-            self.questions.append(Question(text, table, role, list(headers), blocks))
+    def ask(self, finding: Finding) -> None:
+        if all(finding.summary != one.summary for one in self.questions):
+            self.questions.append(finding)
+
+
+def _proposed_part(given: OpenPart, block: Block) -> Part:
+    own: dict[str, Any] = {one.name: getattr(given, one.name) for one in fields(Part)}
+    return replace(Part(**own), range=block.range, header_rows=block.header_rows)
 
 
 class Draft:
-    """`stated` is a study's word on the table, which leaves no role open."""
+    """`stated` is a study's word on the table, which leaves no role open, or an `OpenPart`."""
 
     def __init__(
         self,
@@ -75,14 +78,17 @@ class Draft:
         stated: Part | None = None,
     ) -> None:
         self.scene, self.table, self.kind, self.block = scene, table, kind_of_table(table), block
-        self.is_stated = stated is not None
-        part = stated or Part(file="", range=block.range, header_rows=block.header_rows)
+        self.is_stated = stated is not None and not isinstance(stated, OpenPart)
+        self.given = stated if isinstance(stated, OpenPart) else OpenPart(file="")
+        part = stated if stated and self.is_stated else _proposed_part(self.given, block)
         replaced = [
-            one for role, one in part.columns.items() if role in named and isinstance(one, str)
+            one
+            for role, one in part.columns.items()
+            if role in named and isinstance(one, str) and self.is_stated
         ]
         self.part = replace(part, file=block.file, ignore=[*part.ignore, *replaced])
         taken = {role: one for role, one in part.columns.items() if one not in named.values()}
-        self.named = {**taken, **named}
+        self.named = {**taken, **named} if self.is_stated else {**named, **part.columns}
         self.ties: dict[str, list[Column]] = {}
         self.won: dict[str, float] = {}  # the points with which each role was taken, or tied
         self.roles: dict[str, Column] = {}
@@ -104,9 +110,47 @@ class Draft:
             if headers and not self.block.raster:
                 who = f"{'the role' if self.is_stated else '--column'} {self.table}.{role}"
                 self.roles[role], *self.also[role] = (
-                    column_for(self.grid, one, who)
-                    for one in ([headers] if isinstance(headers, str) else headers)
+                    column_for(self.grid, one, who) for one in self._addends(role, headers)
                 )
+
+    def _addends(self, role: str, headers: str | Sequence[str]) -> Sequence[str]:
+        """A header that itself holds a plus sign wins over a sum."""
+        if not isinstance(headers, str):
+            return headers
+        is_sum = role in SUMMED and headers.strip() not in self.grid.keys
+        return headers.split(ADDED) if is_sum else [headers]
+
+    def remedy(self, label: str, **values: Any) -> Remedy:
+        return edit_of(self._place(), label, **values)
+
+    def use(self, role: str, *columns: Column) -> Remedy:
+        """Several columns are a sum."""
+        headers = list(map(self.key, columns))
+        label = f"Use {' + '.join(map(show, headers))} as the {called(role)}"
+        return self.remedy(label, columns={role: headers if len(headers) > 1 else headers[0]})
+
+    def leave_unset(self, role: str, label: str = "Leave it so") -> Remedy:
+        return self.remedy(label, columns={role: ""})
+
+    def ask(
+        self,
+        kind: str,
+        statement: str,
+        remedies: Sequence[Remedy] = (),
+        role: str = "",
+        columns: Iterable[Column] = (),
+        rows: Sequence[int] = (),
+        blocks: bool = False,
+    ) -> None:
+        place = self._place()._replace(columns=tuple(map(self.key, columns)), rows=tuple(rows))
+        if rows:
+            place = place._replace(
+                name=f"{place.name}, {'rows' if rows[1:] else 'row'} {show_some(rows)}"
+            )
+        self.scene.ask(Finding(kind, statement, place, remedies, role, blocks))
+
+    def _place(self) -> Place:
+        return Place(self.place, self.table, self.part.file, self.part.range)
 
     @property
     def place(self) -> str:
@@ -117,6 +161,16 @@ class Draft:
         used = {*self.roles.values(), *(one for more in self.also.values() for one in more)}
         shapes = self.grid.columns[-1] if self.grid.geometry else None
         return [one for one in self.grid.columns if one not in used and one is not shapes]
+
+    @property
+    def undecided(self) -> list[Column]:
+        """The unused columns, but for those that the user has set aside."""
+        aside = self.given.ignore
+        return [one for one in self.unused if not aside or self.key(one) not in aside]
+
+    def shares_rows_with(self, other: "Draft") -> bool:
+        is_same = (self.part.file, self.part.range) == (other.part.file, other.part.range)
+        return self.block is other.block or (is_same and bool(self.part.file))
 
     def key(self, column: Column) -> str:
         return self.grid.keys[self.grid.columns.index(column)]
@@ -129,7 +183,7 @@ class Draft:
         index = [self.grid.index] if role == "id" and self.grid.index else []
         return {
             column: sum(weigh(self, role, column) for weigh in sources)
-            for column in dict.fromkeys([*self.unused, *index])
+            for column in dict.fromkeys([*self.undecided, *index])
         }
 
     def choose(self, *roles: str) -> None:

@@ -23,9 +23,11 @@ from .traits import (
     JOINS,
     could_be_a_number,
     could_be_ids,
+    counts_the_rows,
     fits,
     header_points,
     is_headed_as_id,
+    is_nearly_unique,
     parts_of,
 )
 
@@ -201,12 +203,28 @@ def names_each_row(draft: Draft, role: str, column: Column) -> float:
         return 10 * (
             column.is_unique or column.name.whole == "id" or _repeats_whole_rows(draft, column)
         )
-    if not column.is_unique:
+    if not is_nearly_unique(column):
         return 0
     if is_headed_as_id(column):
-        return 6 + SURE * (not is_what_others_refer_to(draft, role, column))
+        return 5 + column.is_unique + SURE * (not is_what_others_refer_to(draft, role, column))
     is_free = draft.kind not in draft.scene.mentions and not is_point(column)
-    return SURE * (is_free and not column.is_numeric)
+    return (SURE + column.is_unique / 2) * (is_free and not column.is_numeric)
+
+
+@evidence("sets.id elements.id")
+def is_a_measure_and_no_id(draft: Draft, role: str, column: Column) -> float:
+    """Numbers are ids only if they join another table, count the rows, or are headed as ids.
+
+    A noun such as `tract` heads ids, unless it names a figure too, as `demand` does.
+    """
+    if not column.is_numeric or is_headed_as_id(column) or column is draft.grid.index:
+        return 0
+    used = draft.scene.mentions.get(draft.kind)
+    if (used is not None and used.found_in(column) >= JOINS) or counts_the_rows(column):
+        return 0
+    about = ROLES[draft.kind]["cost" if draft.kind == "sets" else "profit"]
+    names_a_figure = header_points(about, column) or mentions(column.name, about.hints)
+    return VETO * bool(names_a_figure or (not column.is_whole and not worded(draft, role, column)))
 
 
 def is_point(column: Column) -> bool:
@@ -251,6 +269,12 @@ def is_a_name(draft: Draft, role: str, column: Column) -> float:
     names = [one for one in draft.unused if "name" in one.name.words and one.is_plain]
     is_best = column.name.words == ("name",) or len(names) == 1
     return SURE * (column in names and is_best)
+
+
+@evidence("sets.group elements.group sets.status elements.requirement elements.share")
+def is_empty_throughout(draft: Draft, role: str, column: Column) -> float:
+    """A template's optional column that nobody filled in is no fault."""
+    return VETO * bool(len(column.cells) and column.empty.all())
 
 
 @evidence("sets.cost elements.profit")

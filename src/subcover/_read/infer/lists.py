@@ -8,7 +8,7 @@ from subcover._base.errors import show
 
 from ..cells.column import Column
 from ..tables.lists import form_of, items_of, split
-from ..words.roles import SIDES, flag
+from ..words.roles import SIDES, called
 from .draft import Draft
 from .traits import JOINS
 
@@ -60,13 +60,9 @@ def _holds_lists(pairs: Draft, role: str, key: Column) -> bool:
     )
     if verdict is None:
         example = next(text for text in column.sample if separator in text)
-        pairs.scene.ask(
-            f"{pairs.place}: {show(example)} is taken as one {role}. If it lists several, add "
-            f"{flag('coverage', 'list', column.header)}; if not, {flag('coverage', 'list')}.",
-            "coverage",
-            "list",
-            [pairs.key(column)],
-        )
+        as_list = pairs.remedy("Read it as a list", columns={"list": pairs.key(column)})
+        text = f"{show(example)} is taken as one {called(role)}, but may list several."
+        pairs.ask("rival", text, [as_list, pairs.leave_unset("list")], "list", [column])
     return bool(verdict)
 
 

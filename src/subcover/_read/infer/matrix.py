@@ -14,7 +14,7 @@ from ..cells.grid import Grid
 from ..tables.matrix import MATRIX_ROLES, ends_of, with_header_as_data
 from ..words.headers import parsed
 from ..words.lists import words
-from ..words.roles import ROLES, SIDES, YES_NO, name_points
+from ..words.roles import ROLES, SIDES, YES_NO, called, name_points
 from .draft import Draft
 from .evidence import worded
 
@@ -83,11 +83,8 @@ class _Layout:
         ids = draft.roles["id"].labels.texts if "id" in draft.roles else []
         labels = [text for text in ids if text not in self.known[self.down]]
         for total in (totals := [*filter(_is_total, labels)])[:1]:
-            draft.scene.ask(
-                f"{grid.place}: the row {show(total)} is left out as a total. Rename or delete it.",
-                "coverage",
-                "skip",
-            )
+            text = f"the row {show(total)} is left out as a total. Rename or delete it."
+            draft.ask("rows", text, role="skip")
         roles = {text: role for text in labels if (role := _role_of(text, self.across))}
         draft.change(ignore=ignore, values=roles | dict.fromkeys(totals, ""))
 
@@ -113,15 +110,18 @@ class _Layout:
         # neighbours.
         is_like = all(_shape(first.header) == _shape(one.header) for one in rest[:3])
         if is_like and not grid.index and not first.is_yes_no and _counts_up(first.sample_numbers):
-            self.draft.scene.ask(
-                f"{grid.place}: the first column is read as cells, but it may hold ids. If so, "
-                "give it the header 'id'."
+            text = (
+                "the first column is read as cells, but it may hold ids. If so, give it the header"
+                " 'id'."
             )
+            self.draft.ask("rival", text, role="id")
         return not is_like and not first.is_yes_no
 
     def _is_spare(self, column: Column) -> bool:
         """An attribute takes its role here, and is not spare."""
         draft, header = self.draft, column.header
+        if draft.key(column) in draft.given.ignore:
+            return True
         if header in self.known[self.across]:
             return False
         if (role := _role_of(header, self.down)) and role not in draft.roles:
@@ -131,21 +131,20 @@ class _Layout:
             role
             or _role_of(header, self.across)
             or _is_total(header)
+            or column.name.whole in words("margins")
             or column.name.whole == "capacity"
         ):
-            draft.scene.ask(
-                f"{draft.place}: the column {show(header)} is left out, as it seems to be no "
-                f"{self.across}. Check that the rows are the {self.down}s, as --rows says; then "
-                "rename or delete it.",
-                "coverage",
+            text = (
+                f"the column {show(header)} is left out, as it seems to be no"
+                f" {called(self.across)}. Check that the rows are the {called(self.down)}s, as"
+                " --rows says; then rename or delete it."
             )
+            draft.ask("leftover", text, columns=[column])
             return True
         if column.name.whole in words("layer_attributes"):
-            draft.scene.ask(
-                f"{draft.place}: the column {show(header)} is taken as one more {self.across}. If"
-                " it is none, delete it, or put it under 'ignore' in a study.",
-                "coverage",
-            )
+            text = f"the column {show(header)} is taken as one more {called(self.across)}."
+            leave_out = draft.remedy("Leave it out", ignore=[draft.key(column)])
+            draft.ask("rival", text, [leave_out], columns=[column])
         starts_as_cells = any(
             _holds_cells(Column("", pl.Series([text]))) for text in column.sample[:1]
         )

@@ -5,7 +5,10 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
+import polars as pl
+
 from subcover._base.errors import InputError, show, show_some
+from subcover._base.findings import Edit, Finding, Remedy
 from subcover._base.host import check_stop
 from subcover._files.map_kinds import has_gis
 
@@ -20,10 +23,12 @@ from ..tables.rules import column_named
 from ..words.headers import parsed, plain
 from ..words.roles import ATTRIBUTES, ROLES, SIDES, check_columns, side_of
 from .draft import Draft, Scene
+from .evidence import is_measure
 from .lists import choose_lists, mentioned
 from .matrix import lay_out_matrix
+from .needs import ask_for_places, ask_for_what_is_needed
 from .places import PLACE_ROLES, choose_places, has_coordinates, is_placed
-from .questions import ask_about_doubts, ask_for_what_is_needed
+from .questions import ask_about_doubts
 from .strays import leave_out_notes, leave_out_totals
 from .suspicions import FEW_VALUES, is_foreign
 from .tables import Choice, Chooser
@@ -51,12 +56,13 @@ def propose(path: Source, data: bytes | None, request: Request) -> tuple[Reading
     tables = [draft for draft in scene.drafts if not draft.block.raster]
     _choose_roles(scene, tables)
     _ask(scene, tables)
-    in_doubt = {header for one in scene.questions for header in one.headers}
+    in_doubt = {header for one in scene.questions for header in one.place.columns}
     parts = [
         (draft.table, draft.finished(in_doubt) if draft in tables else draft.part)
         for draft in scene.drafts
     ]
-    reading = Reading(parts=parts, unused=chooser.unused(), questions=scene.questions)
+    unused, spare = chooser.unused()
+    reading = Reading(parts=parts, unused=unused, spare=spare, questions=scene.questions)
     return reading, [draft.block for draft in scene.drafts]
 
 
@@ -176,18 +182,18 @@ def _choose_id(draft: Draft) -> None:
     is_unknown = len(grid.columns) == 1 and not grid.is_frame and is_foreign(draft, ids)
     is_unknown = is_unknown and not (used and used.header == ids.header)
     if is_data or is_unknown:
-        draft.scene.ask(
-            f"{draft.place}: {show(ids.header)} is taken as the header. If it is an id, add a"
-            " header row above it; if not, head the column 'id'.",
-            draft.table,
+        text = (
+            f"{show(ids.header)} is taken as the header. If it is an id, add a header row above it;"
+            " if not, head the column 'id'."
         )
+        draft.ask("doubt", text, role="header_rows")
 
 
 def _part_one_list(sides: list[Draft]) -> None:
     """One list of places may say in a column which are sites and which are to be covered."""
-    if len(sides) != 2 or sides[0].block is not sides[1].block or sides[0].is_stated:
+    if len(sides) != 2 or not sides[0].shares_rows_with(sides[1]) or sides[0].is_stated:
         return
-    for column in sides[0].unused:
+    for column in () if any(one.part.where for one in sides) else sides[0].undecided:
         is_sort = column.name.has("sorts")
         if (
             not 1 < len(column.sample) <= FEW_VALUES
@@ -199,42 +205,63 @@ def _part_one_list(sides: list[Draft]) -> None:
             {text: side_of(parsed(text)) for text in column.head.labels.texts},
             sides[0].key(column),
         )
+        ways = {side: [text for text in kinds if kinds[text] == side] for side in SIDES.values()}
+        as_one = _parted(sides, key, {side: list(kinds) for side in ways}, "Let every row be both")
         if set(kinds.values()) == {*SIDES.values()}:
             for draft in sides:
-                draft.change(where={key: [text for text in kinds if kinds[text] == draft.kind]})
-            sets, elements = (
-                show_some(one.part.where[key])
-                for one in sorted(sides, key=lambda one: one.kind != "sets")
+                draft.change(where={key: ways[draft.kind]})
+            text = (
+                f"by {show(key)}, only {show_some(ways['sets'])} can be chosen, and only "
+                f"{show_some(ways['elements'])} is to be covered."
             )
-            return sides[0].scene.ask(
-                f"{sides[0].place}: by {show(key)}, only {sets} can be chosen, and only {elements}"
-                " is to be covered. A study states that, or the contrary, under 'where'.",
-                "sets",
-                "where",
-            )
+            remedies = [as_one, _parted(sides, key, ways, "Leave it so")]
+            return sides[0].ask("rival", text, remedies, "where")
         is_unknown = len(kinds) == 2 and (
             is_foreign(sides[0], column)
             or ("elements" in kinds.values() and None in kinds.values())
         )
-        if {*SIDES.values()} <= set(kinds.values()) or (
-            is_unknown and (is_sort or not column.name.words)
-        ):
-            sides[0].scene.ask(
-                f"{sides[0].place}: every row can be chosen and is to be covered, whatever"
-                f" {show(key)} says. To part them, give 'where' for each table in a study.",
-                "sets",
-                "where",
-                [key],
+        is_telling = is_unknown and (is_sort or not column.name.words)
+        is_gap = _explains_gaps(sides[0], column)
+        if is_gap or is_telling or {*SIDES.values()} <= set(kinds.values()):
+            remedies = [
+                _parted(
+                    sides,
+                    key,
+                    {"sets": [text], "elements": [other for other in kinds if other != text]},
+                    f"Choose among {show(text)}, to cover the rest",
+                )
+                for text in kinds
+            ]
+            text = f"every row can be chosen and is to be covered, whatever {show(key)} says."
+            return sides[0].ask(
+                "rival", text, [*remedies, as_one], "where", [column], blocks=is_gap
             )
+    return None
+
+
+def _explains_gaps(draft: Draft, kind: Column) -> bool:
+    """Whether costs or people are missing in just the rows of some kinds."""
+    measures = (one for one in draft.grid.columns if is_measure(draft, one) and one.empty.any())
+    gaps = (Column("", pl.Series(one.empty)) for one in measures if not one.empty.all())
+    return kind.is_plain and any(one.is_constant_for(kind) for one in gaps)
+
+
+def _parted(sides: list[Draft], key: str, ways: Mapping[str, list[str]], label: str) -> Remedy:
+    edits = (
+        Edit("where", {key: ways[one.kind]}, one.table, one.part.file, one.part.range)
+        for one in sides
+    )
+    return Remedy(label, tuple(edits))
 
 
 def _note_limits(draft: Draft) -> None:
     for limit in draft.scene.request.limits if draft.kind == "sets" else ():
         if limit.column.casefold() == COUNT and COUNT in map(plain, draft.grid.headers):
-            draft.scene.ask(
-                f"--limit {show(limit.text)} bounds the number of sets. To bound the column of that"
-                " name, rename it."
+            text = (
+                f"--limit {show(limit.text)} bounds the number of sites. To bound the column of"
+                " that name, rename it."
             )
+            draft.scene.ask(Finding("doubt", text))
 
 
 def _read_marxan_statuses(sets: Draft) -> None:
@@ -284,5 +311,7 @@ def _ask(scene: Scene, tables: list[Draft]) -> None:
     for draft in (one for one in tables if one.kind != "coverage" or not scene.request.rows):
         ask_for_what_is_needed(draft)
         ask_about_doubts(
-            draft, [one for one in draft.unused if (draft.place, draft.key(one)) not in used]
+            draft, [one for one in draft.undecided if (draft.place, draft.key(one)) not in used]
         )
+    if not any(one.blocks for one in scene.questions):
+        ask_for_places(scene)

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from subcover._base.arrays import Floats, Indices, Mask, mask_of
-from subcover._base.errors import InputError, show, show_some
+from subcover._base.errors import show, show_some
 
 from ..cells.column import Column, cell_text
 from ..cells.grid import Grid
@@ -88,12 +88,14 @@ def leave_out_totals(draft: Draft) -> None:
             and is_alien[at]
             and not is_unlabelled[at]
             and any(one[at] >= np.median(one) for one in columns)
+            and (number := grid.row_number(at)) not in draft.given.keep_rows
         ):
-            draft.scene.ask(
-                f"{draft.place}, row {grid.row_number(at)}: {show(labels[at])} looks like a total, "
-                "and is counted. If it is one, delete the row.",
-                draft.table,
-            )
+            text = f"{show(labels[at])} looks like a total, and is counted."
+            remedies = [
+                draft.remedy("Leave it out", skip_rows=[number]),
+                draft.remedy("Count it", keep_rows=[number]),
+            ]
+            draft.ask("repeat", text, remedies, "skip", rows=[number])
     _skip(draft, np.array(rows, int), "as a total of other rows")
 
 
@@ -117,20 +119,18 @@ def _sums(values: Floats, at: int, totals: list[int], is_mean: bool) -> bool:
 
 
 def _skip(draft: Draft, rows: Indices, why: str) -> None:
-    if not len(rows):
+    """By their first cells, which still hold once rows are added; or else by number."""
+    grid, before = draft.grid, draft.part.skip
+    if not len(rows := rows[~np.isin(grid.row_numbers[rows], draft.given.keep_rows)]):
         return
-    grid = draft.grid
-    labels, numbers = row_labels(grid.rows(rows)), [grid.row_number(at) for at in rows]
-    where = f"{draft.place}, row{'s' * (len(rows) > 1)} {show_some(numbers)}"
-    texts = list(dict.fromkeys(labels))
-    draft.change(skip=[*draft.part.skip, *texts])
-    if len(draft.grid) != len(grid) - len(rows):
-        raise InputError(
-            f"{where}: {show_some(texts)} is no data, but other rows start alike. Delete it."
-        )
-    draft.scene.ask(
-        f"{where}: left out {why}: {show_some(texts, 4)}. If that is right, delete it, or keep "
-        "it under 'skip' in a study.",
-        draft.table,
-        "skip",
+    numbers, texts = (
+        grid.row_numbers[rows].tolist(),
+        list(dict.fromkeys(row_labels(grid.rows(rows)))),
     )
+    draft.change(skip=[*before, *texts])
+    leave = draft.remedy("Leave it so", skip=texts)
+    if len(draft.grid) != len(grid) - len(rows):
+        draft.change(skip=before, skip_rows=[*draft.part.skip_rows, *numbers])
+        leave = draft.remedy("Leave it so", skip_rows=numbers)
+    remedies = [draft.remedy("Count them after all", keep_rows=numbers), leave]
+    draft.ask("rows", f"left out {why}: {show_some(texts, 4)}.", remedies, "skip", rows=numbers)

@@ -11,11 +11,9 @@ from ..words.lists import words
 from ..words.roles import ATTRIBUTES, ROLES, mentions, side_of, word_points
 from .draft import DOUBT, Draft, evidence
 from .evidence import worded
-from .places import is_placed
 from .traits import could_be_a_number, is_headed_as_id
 
-FEW_NUMBERS, FEW_COLUMNS, FEW_VALUES = 4, 3, 6
-LARGEST_CODE = 20  # small whole numbers that repeat are more likely wards than money
+FEW_COLUMNS, FEW_VALUES = 3, 6
 COUNT_HINTS = ("min", "minimum", "need", "time", "cover", "coverage", "least", "k")
 
 
@@ -45,28 +43,11 @@ def _is_hinted(draft: Draft, role: str, column: Column) -> bool:
 
 
 @evidence("sets.cost elements.profit groups.setup")
-def is_a_spare_number(draft: Draft, role: str, column: Column) -> float:
-    """A layer's twenty attributes raise no doubt, but a table's one number has a reason."""
+def is_hinted_at(draft: Draft, role: str, column: Column) -> float:
     if worded(draft, role, column):
         return 0
-    if (word_points(ROLES[draft.kind][role], column.name) and column.sample) or _is_hinted(
-        draft, role, column
-    ):
-        return DOUBT + 1
-    numbers = [
-        one
-        for one in draft.unused
-        if could_be_a_number(one) and (len(one.sample) > 1 or role == "setup")
-    ]
-    if column not in numbers or len(numbers) > FEW_NUMBERS:
-        return 0
-    if not is_placed(draft) or is_foreign(draft, column):
-        return DOUBT
-    is_code = (
-        column.is_whole and column.sample_numbers.max() <= LARGEST_CODE and not column.is_unique
-    )
-    is_alone = len(numbers) == 1 and len(draft.unused) <= FEW_COLUMNS
-    return DOUBT * (not is_code and (is_alone or role == "profit"))
+    is_named = word_points(ROLES[draft.kind][role], column.name) and column.sample
+    return DOUBT * bool(is_named or _is_hinted(draft, role, column))
 
 
 @evidence("elements.requirement")

@@ -1,29 +1,37 @@
 """Which of the files, sheets, layers and blocks of rows is which table."""
 
 import os
+import re
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from subcover._base.errors import InputError, quoted_for_shell, show
+from subcover._base.errors import InputError, show
+from subcover._base.findings import Edit, Finding, Place, Remedy
 from subcover._files.map_kinds import MAP_EXTENSIONS
 from subcover._files.source import name_of
 
-from ..reading import Part
+from ..reading import OpenPart, Part
 from ..request import Source
 from ..survey.blocks import Block
 from ..survey.entries import Entry, Survey
 from ..words.headers import plain
 from ..words.roles import SIDES, TABLES
-from .block_evidence import Judge, by_title, is_answer, joins_to
+from .block_evidence import BlockEvidence, by_title, is_answer, joins_to, other_uses
 from .draft import Scene
+from .traits import counts_the_rows
 
 LARGEST_GLANCE, MOST_GLANCES = 20_000_000, 40  # at what nobody has named
+MOST_OFFERED = 6
+ROAD_FILE = re.compile(r"(?i)\.(?:pbf|osm|osm\.gz)$")
 MEANINGS = {
     "sets": "what can be chosen",
     "elements": "what is to be covered",
     "coverage": "which covers which",
+    "existing": "the sites that exist",
+    "roads": "the roads to travel by",
+    "forced": "areas that must be chosen",
+    "forbidden": "areas that may not be chosen",
 }
 
 
@@ -37,10 +45,11 @@ class Chooser:
     def __init__(self, scene: Scene, named: Mapping[str, Mapping[str, str]]) -> None:
         self.scene, self.request, self.named = scene, scene.request, named
         self.survey = Survey(scene.request, named)
-        self.judge = Judge(scene, named, self.has)
+        self.evidence = BlockEvidence(scene, named, self.has)
         self.chosen: list[Choice] = []
         self.spare: list[Block] = []
         self.unopened: list[Entry] = []
+        self.unreadable: dict[Entry, str] = {}  # with the reason
 
     def has(self, table: str) -> bool:
         return any(one.table == table for one in self.chosen)
@@ -48,12 +57,15 @@ class Chooser:
     def add_flag(self, table: str, source: Source) -> None:
         stated = source if isinstance(source, Part) else None
         entries = self.survey.entries(source := stated.file if stated else source)
+        if isinstance(stated, OpenPart) and len(entries) == 1:
+            return self._take_open(table, entries[0], stated)
+        stated = None if isinstance(stated, OpenPart) else stated
         is_folder = isinstance(source, str | os.PathLike) and os.path.isdir(source)
         if is_folder and table == "elements" and (rasters := self._rasters(entries)):
             self.chosen += [
                 Choice(table, one, Part(file="", columns={"id": "file"})) for one in rasters
             ]
-            return
+            return None
         own = [one for one in entries if one.open and plain(one.title) == table]
         if len(entries) == 1 or (own and not stated):
             blocks = _opened((own or entries)[0], table, stated)
@@ -62,7 +74,15 @@ class Chooser:
             blocks = [
                 one for entry in entries if entry.open for one in _opened(entry, table, stated)
             ]
-        self._take(table, blocks, source, stated)
+        return self._take(table, blocks, source, stated)
+
+    def _take_open(self, table: str, entry: Entry, given: OpenPart) -> None:
+        blocks = _opened(entry, table)
+        if own := [one for one in blocks if one.range == given.range and len(blocks) > 1]:
+            self.spare += [one for one in blocks if one not in own]
+        before = len(self.chosen)
+        self._take(table, own or blocks, entry.file)
+        self.chosen[before:] = [one._replace(stated=given) for one in self.chosen[before:]]
 
     def _rasters(self, entries: Sequence[Entry]) -> list[Block]:
         maps = [
@@ -77,6 +97,9 @@ class Chooser:
         self, table: str, blocks: list[Block], source: Source, stated: Part | None = None
     ) -> None:
         """One of several, or those of one sheet that have the same header."""
+        blocks = [
+            one for one in blocks if (one.file, one.range) not in self.request.ignored
+        ] or blocks
         if not blocks:
             raise InputError(
                 f"{name_of(source)}: the table is empty. Give a header row and the data under it."
@@ -88,11 +111,9 @@ class Chooser:
             self.spare += blocks
             return self._ask_which(table, best)
         if len(best) > 1:
-            self.scene.ask(
-                f"{_listed(best)} have the same header, and are taken as one table. If they are"
-                " not, give each its 'range' in a study.",
-                table,
-            )
+            text = f"{_listed(best)} have the same header, and are taken as one table."
+            remedies = [_use(one, [], f"Leave out {one.place}") for one in best]
+            self.scene.ask(Finding("file", text, _place(best[0], table), remedies, "range"))
         if len({one.file for one in blocks}) > 1:
             best[0].remarks.assume(f"{best[0].place} holds {MEANINGS.get(table, 'the ' + table)}.")
         self.chosen += [Choice(table, one, stated) for one in best]
@@ -103,22 +124,17 @@ class Chooser:
         points = {
             one: (not one.is_hidden, own)
             for one in blocks
-            if (own := self.judge.points(one).get(table))
+            if (own := self.evidence.points(one).get(table))
         }
         return [one for one in points if points[one] == max(points.values())]
 
     def _ask_which(self, table: str, blocks: Sequence[Block]) -> None:
-        how = f"Name it, as in --{table} {quoted_for_shell(blocks[0].file)}"
-        how += ", or repeat that flag to join several." if table in SIDES.values() else "."
-        if len({one.file for one in blocks}) < len(blocks):
-            how = "Where a sheet has two tables, give each its 'range' in a study."
-        self.scene.ask(
-            f"Which of {_listed(blocks)} holds the {table}? {how}",
-            table,
-            "file",
-            [one.file for one in blocks],
-            True,
-        )
+        remedies = [_use(one, [table], f"Use {one.place}") for one in blocks[:MOST_OFFERED]]
+        if table in SIDES.values() and len(blocks) <= MOST_OFFERED:
+            remedies.append(Remedy("Join them", tuple(one.edits[0] for one in remedies)))
+        text = f"Which of {_listed(blocks)} holds {_meaning(table)}?"
+        place = Place("", table, columns=tuple(one.file for one in blocks))
+        self.scene.ask(Finding("file", text, place, remedies, "file", blocks=True))
 
     def add_problem(self, source: Source, data: bytes | None) -> None:
         """A table, or a folder, workbook or GeoPackage of tables."""
@@ -131,32 +147,40 @@ class Chooser:
             and len(entries) == 1
             and (not entries[0].file or entries[0].file == str(source))
         )
-        zones = {
-            os.path.realpath(one)
-            for one in self.request.zones
-            if isinstance(one, str | os.PathLike)
-        }
-        entries = [one for one in entries if is_file or os.path.realpath(one.file) not in zones]
+        settled = {one.block.file for one in self.chosen if isinstance(one.stated, OpenPart)}
+        settled |= {file for file, range_ in self.request.ignored if not range_}
+        if not (entries := [one for one in entries if one.file not in settled]):
+            return self._fill([], source, is_sure=False)
         named = {} if is_file and not _is_layer_named(entries[0]) else self._named(entries, source)
         for table, entry in named.items():
             if not self.has(table):
                 self._take(table, _opened(entry, table), entry.file)
                 if entry.is_hidden:
-                    self.scene.ask(
+                    text = (
                         f"The hidden sheet {show(entry.title)} is taken as the {table}. If it is"
-                        " out of date, delete it.",
-                        table,
+                        " out of date, delete it."
                     )
-        rest, earlier = [one for one in entries if one not in named.values()], len(self.spare)
-        if not named and not is_folder and len(entries) == 1:
+                    self.scene.ask(Finding("file", text, Place("", table, entry.file)))
+        taken = [entry for table, entry in named.items() if self._holds(table, entry)]
+        rest, earlier = [one for one in entries if one not in taken], len(self.spare)
+        if not named and not is_folder and len(entries) == 1 and not settled:
             self.spare += _opened(entries[0], "coverage")
         else:
             self._glance(rest, is_needed=not named)
         found = [one for one in self.spare[earlier:] if not is_answer(one)]
-        if not named and not is_folder and len(found) == 1:
+        found = [one for one in found if (one.file, one.range) not in self.request.ignored]
+        if not named and not is_folder and len(found) == 1 and not (settled or self.unreadable):
             return self._take_lone(found[0])
         self._fill(found, source, is_sure=bool(named))
         return None
+
+    def _holds(self, table: str, entry: Entry) -> bool:
+        """Or a flag has given another file for that table, in place of the one of its name."""
+        own = [one for one in self.chosen if one.table == table]
+        return any(
+            one.block.file.startswith(entry.file) or not isinstance(one.stated, OpenPart)
+            for one in own
+        )
 
     def _named(self, entries: Sequence[Entry], source: Source) -> dict[str, Entry]:
         """The entries that bear a table's name, but for a hidden one with a visible rival."""
@@ -188,9 +212,11 @@ class Chooser:
                     and not self.has("coverage")
                     and by_title(entry.title) not in SIDES.values()
                 )
-                with suppress(InputError):
+                try:
                     self.spare += _opened(entry, "coverage" if is_matrix else "")
                     self.unopened.pop()
+                except InputError as error:
+                    self.unreadable[entry] = str(error)
 
     def _take_lone(self, block: Block) -> None:
         """A list of places stands for the sets, the elements or both: whichever have no table."""
@@ -199,7 +225,7 @@ class Chooser:
             missing
             and not self.named["coverage"]
             and not self.request.rows
-            and self.judge.is_list_of_places(block)
+            and self.evidence.is_list_of_places(block)
         )
         if not are_places and self.has("coverage"):
             raise InputError("two tables of pairs are given. Leave out the problem or --coverage.")
@@ -208,11 +234,12 @@ class Chooser:
 
     def _fill(self, blocks: list[Block], source: Source, is_sure: bool) -> None:
         """The main tables that nothing is named for. `is_sure` if some are."""
+        blocks = [one for one in blocks if other_uses(one) not in (["roads"], ["zones"])]
         if not self.has("coverage") and not all(map(self.has, SIDES.values())):
             is_any = not self.request.hints.radius or self.request.rows
             self._guess(
                 "coverage",
-                [one for one in blocks if is_any or self.judge.has_column(one, "distance")],
+                [one for one in blocks if is_any or self.evidence.has_distances(one)],
             )
         for table in (name for name in SIDES.values() if not self.has(name)):
             if pairs := [one.block for one in self.chosen if one.table == "coverage"]:
@@ -226,37 +253,65 @@ class Chooser:
                 )
             else:
                 self._guess(
-                    table, [one for one in blocks if one.raster or self.judge.is_placed(one)]
+                    table, [one for one in blocks if one.raster or self.evidence.is_placed(one)]
                 )
         missing = [name for name in SIDES.values() if not self.has(name)]
         if self.has("coverage") or not missing or any(one.blocks for one in self.scene.questions):
             return
-        left = [one for one in blocks if one in self.spare and self.judge.is_placed(one)]
+        left = [one for one in blocks if one in self.spare and self.evidence.is_placed(one)]
         taken = [one.block for one in self.chosen if one.block in blocks]
-        if len(left) == 1:
+        empty = [one for one in blocks if not len(one.grid) and by_title(one.title) in missing]
+        if empty:
+            text = (
+                f"it has no rows under its header, so nothing says {_meaning(missing[0])}. Add"
+                " them."
+            )
+            self.scene.ask(Finding("file", text, Place(empty[0].place), blocks=True))
+        elif self.unreadable and (len(left) != 1 or len(missing) > 1):
+            self._ask_about_unreadable(blocks=True)
+        elif len(left) == 1:
             self.spare.remove(left[0])
             self.chosen += [Choice(name, left[0]) for name in missing]
             if len(missing) == 1:
-                self.scene.ask(
-                    f"{left[0].place} is taken as {MEANINGS[missing[0]]}, since nothing else is. If"
-                    f" that is right, name it {missing[0]!r}.",
-                    missing[0],
-                )
+                text = f"{left[0].place} is taken as {_meaning(missing[0])}, since nothing else is."
+                keep = _use(left[0], missing, "Leave it so")
+                self.scene.ask(Finding("file", text, _place(left[0], missing[0]), [keep]))
         elif not left and len(taken) == 1:
             self.chosen.append(Choice(missing[0], taken[0]))
-        elif not is_sure or left:
-            found = (
-                f"Of {_listed(blocks)}, it is not clear which" if blocks else f"{source}: no file"
+        elif not is_sure or left or not self.chosen or any(one in self.spare for one in blocks):
+            self._ask_for(missing, [one for one in blocks if one in self.spare], source)
+
+    def _ask_for(self, missing: Sequence[str], blocks: Sequence[Block], source: Source) -> None:
+        what = " and which ".join(map(_meaning, missing))
+        text = f"Of {_listed(blocks)}, it is not clear which holds {what}."
+        remedies = [
+            _use(one, [missing[0]], f"Use {one.place} as {_meaning(missing[0])}")
+            for one in blocks[:MOST_OFFERED]
+        ]
+        if len(blocks) == len(missing) == 2:
+            remedies = [
+                Remedy(
+                    f"Choose among {sets.place}, to cover {elements.place}",
+                    (*_use(sets, ["sets"], "").edits, *_use(elements, ["elements"], "").edits),
+                )
+                for sets, elements in (blocks, blocks[::-1])
+            ]
+        for own in self.chosen[:1] if len(missing) == 1 else ():
+            remedies.append(_use(own.block, list(SIDES.values()), f"Let {own.block.place} be both"))
+        if not blocks:
+            text = (
+                f"{name_of(source)}: no file holds {' or '.join(map(_meaning, missing))}. Add one, "
+                f"named as in {missing[0]}.csv, or give --{missing[0]} FILE."
             )
-            self.scene.ask(
-                f"{found} holds the {' and which the '.join(missing)}. Name them"
-                f" {', '.join(map(repr, MEANINGS))}, as in sets.csv, or give flags such as --sets"
-                " FILE or --sets FILE.xlsx:SHEET.",
-                missing[0],
-                "file",
-                [one.file for one in blocks],
-                True,
-            )
+        place = Place("", missing[0], columns=tuple(one.file for one in blocks))
+        self.scene.ask(Finding("file", text, place, remedies, "file", blocks=True))
+
+    def _ask_about_unreadable(self, blocks: bool = False) -> None:
+        for entry, reason in self.unreadable.items():
+            aside = Remedy("Do without it", (Edit("use", (), file=entry.file),))
+            text = f"{reason} Until then it cannot be used."
+            place = Place(file=entry.file)
+            self.scene.ask(Finding("file", text, place, [aside], "unreadable", blocks))
 
     def _guess(self, table: str, blocks: Sequence[Block]) -> None:
         best = self._best(table, [one for one in blocks if one in self.spare])
@@ -268,8 +323,9 @@ class Chooser:
             best[0].remarks.assume(f"{best[0].place} holds {MEANINGS[table]}.")
         return None
 
-    def unused(self) -> list[str]:
-        """It also asks about each that seems to bear on the problem."""
+    def unused(self) -> tuple[list[str], list[tuple[str, str]]]:
+        """Their names, and their files and ranges. It asks about each that may bear on the
+        problem."""
         used = {(one.block.file, one.block.range) for one in self.chosen}
         spare = {one.place: one for one in self.spare if (one.file, one.range) not in used}
         ids = [
@@ -279,30 +335,83 @@ class Chooser:
             if role in draft.roles
         ]
         ids += self.scene.mentions.values()
-        for block in (one for one in spare.values() if not is_answer(one)):
-            joins = joins_to(block, ids, [one.header for one in ids])
-            if joins or (not self.scene.has_pairs and self.judge.is_placed(block)):
-                self._ask_about_spare(block, "names the same ids" if joins else "holds places")
+        serves_twice = len(used) < len(self.chosen)
+        is_blocked = any(one.blocks and one.kind == "file" for one in self.scene.questions)
+        for block in spare.values():
+            if is_blocked or is_answer(block) or (block.file, block.range) in self.request.ignored:
+                continue
+            if joins_to(block, ids, [one.header for one in ids]) and _could_add(block):
+                self._ask_about_spare(block, "names the same ids")
+            elif block.raster or (not self.scene.has_pairs and self.evidence.is_placed(block)):
+                self._ask_about_spare(block, "holds places")
+            elif serves_twice and len(block.grid.columns) > 1 and _could_add(block):
+                self._ask_about_spare(block, "is a table too")
+            elif not len(block.grid) and len(block.grid.columns) > 1 and by_title(block.title):
+                self._ask_about_spare(block, "has no rows")
+        self._ask_about_unreadable()
+        for entry in (one for one in self.unopened if ROAD_FILE.search(one.file)):
+            remedies = [
+                Remedy("Travel by these roads", (Edit("use", ("roads",), file=entry.file),))
+            ]
+            remedies.append(Remedy("Do without it", (Edit("use", (), file=entry.file),)))
+            place = Place(name_of(entry.file), file=entry.file)
+            self.scene.ask(Finding("file", "it holds roads, but is not used.", place, remedies))
         files = {one.block.file for one in self.chosen}
         others = [*(one.file for one in self.unopened), *self.survey.unnamed]
-        return [*spare, *(one for one in dict.fromkeys(others) if one not in files)]
+        others = [one for one in dict.fromkeys(others) if one not in files]
+        sources = [(one.file, one.range) for one in spare.values()] + [(one, "") for one in others]
+        return [*spare, *map(name_of, others)], sources
 
     def _ask_about_spare(self, block: Block, why: str) -> None:
-        table = next(iter(self.judge.points(block)), "sets")
-        remedy = f"add --{table} {quoted_for_shell(block.file)}"
-        used = [one.block for one in self.chosen if one.table == table and one.block.file]
-        if block.range and any(one.block.file == block.file for one in self.chosen):
-            remedy = "give each of the two tables its 'range' in a study"
-        elif used and table in SIDES.values():
-            remedy += f" beside --{table} {quoted_for_shell(used[0].file)}"
+        likely = next(iter(self.evidence.points(block)), "sets")
+        remedies = []
+        for use in other_uses(block) or dict.fromkeys([likely, "sets", "elements", "existing"]):
+            own = [one.block for one in self.chosen if one.table == use and one.block.file]
+            beside = [one for one in own if sum(two.block is one for two in self.chosen) == 1]
+            remedy = _use(block, [use], f"Use it as {_meaning(use)}")
+            if use in SIDES.values():  # flags must then name the others again
+                kept = [edit for one in beside for edit in _use(one, [use], "").edits]
+                freed = [
+                    edit
+                    for one in own
+                    if one not in beside
+                    for edit in _use(
+                        one, [side for side in SIDES.values() if side != use], ""
+                    ).edits
+                ]
+                remedy = remedy._replace(edits=(*remedy.edits, *kept, *freed))
+            remedies.append(remedy)
+        used = [one.block for one in self.chosen if one.table == likely and one.block.file]
         instead = f" {used[0].place} is used instead." if used and block.is_hidden else ""
-        self.scene.ask(
-            f"{block.place} {why}, but is {'hidden and ' * block.is_hidden}not used.{instead} If it"
-            f" belongs to the problem, {remedy}; if not, remove it, or use a study.",
-            table,
-            "file",
-            [block.file],
-        )
+        text = f"{block.place} {why}, but is {'hidden and ' * block.is_hidden}not used.{instead}"
+        remedies = [
+            *(remedies if len(block.grid) or block.raster else ()),
+            _use(block, [], "Do without it"),
+        ]
+        self.scene.ask(Finding("file", text, _place(block, likely), remedies, "file"))
+
+
+def _could_add(block: Block) -> bool:
+    """Rows that are merely numbered join any others, so they must also hold a figure or a
+    verdict."""
+    ids, *rest = block.grid.columns
+    return (
+        not counts_the_rows(ids)
+        or any(not one.is_unique or one.is_numeric for one in rest)
+        or not rest
+    )
+
+
+def _use(block: Block, uses: Sequence[str], label: str) -> Remedy:
+    return Remedy(label, (Edit("use", tuple(uses), file=block.file, range=block.range),))
+
+
+def _place(block: Block, table: str) -> Place:
+    return Place("", table, block.file, block.range)
+
+
+def _meaning(use: str) -> str:
+    return MEANINGS.get(use, f"the {use}")
 
 
 def _opened(entry: Entry, table: str, stated: Part | None = None) -> list[Block]:

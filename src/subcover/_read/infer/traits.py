@@ -8,12 +8,13 @@ import numpy as np
 
 from subcover._base.arrays import Floats
 
-from ..cells.column import Column, is_mark
+from ..cells.column import SAMPLE_VALUES, Column, is_mark
 from ..cells.typed_numbers import readings
 from ..words.lists import words
 from ..words.roles import Role, name_points, word_points
 
 JOINS = 0.5  # the least fraction of a column's values that another must hold to be its table
+FEWEST_ROWS, FEW_FAULTS = 3, 0.02
 ROWS_ADDED, MOST_PARTS = 200, 8
 
 
@@ -42,6 +43,25 @@ def header_points(role: Role, column: Column) -> int:
 def is_headed_as_id(column: Column) -> bool:
     own = column.name.words
     return bool(own) and (own[-1] in words("ids") or own[-1].endswith("id"))
+
+
+def counts_the_rows(column: Column) -> bool:
+    """From 0 or from 1, in any order. A blank or a repeat does not spoil it."""
+    values, count = column.sample_numbers, min(len(column.cells), SAMPLE_VALUES)
+    if not column.is_whole or not len(values) or not is_nearly_unique(column):
+        return False
+    return bool(
+        values.min() >= 0 and values.max() <= len(column.cells) and len(values) >= count - 2
+    )
+
+
+def is_nearly_unique(column: Column) -> bool:
+    """But for a blank or a repeated row here and there."""
+    if not column.is_plain or column.is_unique:
+        return column.is_plain
+    cells = column.head.cells.filter(~column.head.empty)
+    count = len(column.head.cells)
+    return count > FEWEST_ROWS and count - cells.n_unique() <= max(1, FEW_FAULTS * count)
 
 
 def could_be_a_number(column: Column) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from subcover._base.errors import InputError, located, show, show_some
+from subcover._base.errors import BeyondReading, InputError, located, show, show_some
 from subcover._base.remarks import Remarks
 from subcover._files.confinement import require_within_confines
 from subcover._files.map_kinds import MAP_EXTENSIONS, SIDECARS, MapFile, located_source, map_file
@@ -35,7 +35,21 @@ from .sheet import Sheet
 from .suites import read_coverage_database, read_coverage_json, read_junit
 from .workbook import Workbook
 
-TABLE_EXTENSIONS = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".parquet")
+TABLE_EXTENSIONS = (
+    ".csv",
+    ".tsv",
+    ".tab",
+    ".txt",
+    ".xlsx",
+    ".xlsm",
+    ".xls",
+    ".ods",
+    ".parquet",
+    ".zip",
+)
+ABOUT_THE_DATA = re.compile(
+    r"(?i)(read_?me|licen[cs]e|copying|sources?|citation)(\.(txt|md|rst|html|pdf))?"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +89,7 @@ class Survey:
                 return self._sheets(path, inner, content)
             return [Entry(path, title, partial(self._table, path, title, content))]
         if content.kind != "geopackage" or inner:
-            return [Entry(content.place, title, partial(self._map, content, title))]
+            return [Entry(content.source, title, partial(self._map, content, title))]
         from ..layers.vectors import layer_names
 
         layers = [name for name in layer_names(content) if name != "layer_styles"]
@@ -83,7 +97,7 @@ class Survey:
             return [Entry(path, "".join(layers), partial(self._map, content, title))]
         files = [content._replace(layer=name) for name in layers]
         return [
-            Entry(one.place, name, partial(self._map, one, name), len(content.data) // len(files))
+            Entry(one.source, name, partial(self._map, one, name), len(content.data) // len(files))
             for name, one in zip(layers, files, strict=True)
         ]
 
@@ -92,12 +106,12 @@ class Survey:
             require_within_confines(folder)
             paths = sorted(one for one in Path(folder).iterdir() if one.name[0] not in ".~")
         except OSError as error:
-            raise InputError(
+            raise BeyondReading(
                 f"{folder}: cannot be read ({error.strerror}). Check the path."
             ) from None
-        found, roads = [], self.request.travel and self.request.travel.roads
-        if isinstance(roads, str | os.PathLike):
-            paths = [one for one in paths if one.resolve() != Path(roads).resolve()]
+        found, taken = [], self.request.files_in_other_use
+        paths = [one for one in paths if os.path.realpath(one) not in taken]
+        paths = [one for one in paths if not ABOUT_THE_DATA.fullmatch(one.name)]
         for path in (one for one in paths if not one.name.lower().endswith(SIDECARS)):
             name = Path(re.sub(r"(?i)\.gz$", "", path.name))
             is_data = name.suffix.lower() in (*TABLE_EXTENSIONS, *MAP_EXTENSIONS) and path.is_file()
@@ -161,7 +175,7 @@ class Survey:
         block = Block(Grid([], 1), file if file.kind == "raster" else None)
         if not block.raster:
             block.grid = read_layer(file, table, self.request.encoding, block.remarks)
-        return _placed([block], file.place, title, file.place)
+        return _placed([block], file.source, title, file.place)
 
     def _table(
         self, path: str, title: str, data: bytes, table: str, part: Part | None
