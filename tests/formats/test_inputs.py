@@ -3,7 +3,7 @@
 In a case, `files` are written into an empty folder, where `run` is run; `@` is `inputs/files/`.
 `result` gives keys of the right answer, and `says` words that a refusal or warning must all hold.
 A file with a text for each sheet is a workbook.
-With both, both must hold. With `quiet`, there must be no warning.
+With both, both must hold. With `quiet`, there must be no warning, and none may hold `unsaid`.
 """
 
 import csv
@@ -63,4 +63,5 @@ def test_an_input_is_read_rightly_or_questioned(name, command, write):
     assert is_right == ("result" in case), (answer.get("selected"), done.err)
     assert is_told == ("says" in case), done.err
     assert not (case.get("quiet") and done.err), done.err
+    assert not any(word.lower() in said for word in case.get("unsaid", ())), done.err
     assert all(warning in done.err for warning in answer.get("warnings", []))

@@ -1,6 +1,6 @@
 """Numbers as people type them: decimal commas, separators, currency, units and angles."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -9,6 +9,7 @@ from subcover._base.arrays import Floats, Mask
 from subcover._base.units import SECONDS, SIZES, UNITS, are_alike
 
 CURRENCY = r"^(?:[$€£¥]|CHF|EUR|USD|GBP)\s*|\s*(?:[$€£¥]|CHF|EUR|USD|GBP)$"
+_SUFFIX, _FACTORS = r"\d\s?([kKmM]|bn)$", {"k": 1e3, "m": 1e6, "bn": 1e9}
 _DECIMAL = r"\d+(?:[.,]\d+)?"
 _ANGLE = (
     rf"^(?<before>[NSEW+-]?)\s*(?<degrees>{_DECIMAL})(?:\s*[°ºD:]\s*|\s+)?"
@@ -35,11 +36,22 @@ class Readings(NamedTuple):
 
 
 def readings(text: pl.Series) -> Readings:
-    text = text.str.strip_chars().str.replace_all(CURRENCY, "").str.replace("−", "-", literal=True)
+    typed = text.str.strip_chars()
+    text = typed.str.replace_all(CURRENCY, "").str.replace("−", "-", literal=True)
+    factor: Any = 1
+    if (suffixes := text.str.extract(_SUFFIX)).null_count() < len(text):
+        # Without a currency, `5m` is a length and `5M` could be one.
+        is_scaled = ((typed != text) | suffixes.is_in(["k", "K"])) & suffixes.is_not_null()
+        sizes = suffixes.str.to_lowercase().replace_strict(
+            _FACTORS, default=1.0, return_dtype=pl.Float64
+        )
+        factor = np.where(is_scaled.fill_null(False).to_numpy(), sizes.to_numpy(), 1)
+        text = text.str.replace(r"\s?[A-Za-z]+$", "").zip_with(is_scaled.fill_null(False), text)
     is_percent = text.str.ends_with("%").fill_null(False).to_numpy()
     text = text.str.strip_suffix("%").str.strip_chars()
     divisor = np.where(is_percent, 100, 1)
-    return Readings(_read(text, ".", ",") / divisor, _read(text, ",", ".") / divisor)
+    point, comma = (_read(text, *marks) * factor / divisor for marks in (".,", ",."))
+    return Readings(point, comma)
 
 
 def _read(text: pl.Series, decimal: str, thousands: str) -> Floats:
@@ -75,11 +87,17 @@ def measures(text: pl.Series) -> tuple[Floats, str]:
     return total, unit
 
 
-def angles(text: pl.Series, hemispheres: str) -> Floats:
-    """Degrees, minutes and seconds. `hemispheres` is `NS` or `EW`. NaN where a cell is no angle."""
+def angles(text: pl.Series, hemispheres: str, o_means: str = "?") -> Floats:
+    """Degrees, minutes and seconds. `hemispheres` is `NS` or `EW`. NaN where a cell is no angle.
+
+    `O` is the west in Spanish and French, and the east in German and Dutch.
+    """
     # A lower-case s after d and m is the seconds' own mark, and not the south.
     text = text.str.strip_chars().str.replace(r"(\d)d\s*(\d+)m\s*([\d.,]+)s", "$1°$2'$3")
-    parts = text.str.to_uppercase().str.replace("−", "-").str.extract_groups(_ANGLE).struct.unnest()
+    text = text.str.to_uppercase().str.replace("−", "-")
+    if hemispheres == "EW" and text.str.contains("^O|O$").any():
+        text = text.str.replace("^O|O$", o_means)
+    parts = text.str.extract_groups(_ANGLE).struct.unnest()
     degrees, minutes, seconds = (
         parts[name].str.replace(",", ".").cast(pl.Float64).fill_null(0).to_numpy()
         for name in ("degrees", "minutes", "seconds")

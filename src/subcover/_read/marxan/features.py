@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from subcover._base.arrays import Floats
-from subcover._base.errors import InputError
+from subcover._base.errors import InputError, show_some
 from subcover._base.remarks import Remarks
 
 from ..cells.grid import Grid
@@ -86,6 +86,14 @@ def read_features(spec: Grid, block: Grid | None, remarks: Remarks) -> Features:
         if "name" in table
         else [""] * len(numbering)
     )
+    columns = [table.column(own) for own in ("prop", role) if own in table]
+    is_blank = is_unset & np.all([one.empty for one in columns], axis=0)
+    if columns and is_blank.any():
+        blank = [names[at] or int(numbering.ids[at]) for at in np.flatnonzero(is_blank)]
+        remarks.warn(
+            f"{table.place}: the target of {show_some(blank)} is empty, so none of it need be held."
+            " Give it one, or write 0."
+        )
     return Features(
         numbering,
         names,

@@ -33,6 +33,7 @@ class Block:
     header_rows: int = 1
     hidden_rows: Indices = field(default_factory=lambda: np.zeros(0, np.int64))  # by number
     hidden_columns: frozenset[str] = frozenset()
+    struck_rows: Indices = field(default_factory=lambda: np.zeros(0, np.int64))  # likewise
     is_hidden: bool = False
     parquet: bytes | None = None  # which may describe shapes
     remarks: Remarks = field(default_factory=Remarks)  # to be told if it is used
@@ -115,6 +116,7 @@ def _cut(sheet: Sheet, area: Area, header_rows: int, is_stated: bool) -> Block:
         else str(area._replace(right=area.left + len(grid.columns))),
         header_rows=header_rows,
         hidden_rows=hidden + 1,
+        struck_rows=sheet.struck_rows + 1,
         hidden_columns=frozenset(
             key for at, key in enumerate(grid.keys, area.left) if at in sheet.hidden_columns
         ),

@@ -60,7 +60,8 @@ def read_delimited(text: bytes, score: Score, is_matrix: bool = False) -> Sheet:
 
 def _is_spaced(sample: str, score: Score, is_matrix: bool) -> bool:
     """Spaces part the cells of a matrix, or of a table whose header they part into roles."""
-    return " " in sample and (is_matrix or score(sample.lstrip().partition("\n")[0].split()) > 1)
+    header, _, body = sample.strip().partition("\n")
+    return " " in sample and (is_matrix or (score(header.split()) > 1 and " " in (body or " ")))
 
 
 def _first_rows(sample: str, separator: str) -> tuple[list[list[str]], list[int]]:

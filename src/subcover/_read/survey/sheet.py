@@ -42,6 +42,7 @@ class Sheet:
     widths: Sequence[int] = ()  # of a text file's first rows
     hidden_rows: Indices = field(default_factory=lambda: np.zeros(0, np.int64))
     hidden_columns: frozenset[int] = frozenset()
+    struck_rows: Indices = field(default_factory=lambda: np.zeros(0, np.int64))
 
     def __len__(self) -> int:
         return len(self.cells[0]) if self.cells else 0

@@ -53,6 +53,7 @@ class Workbook:
                     cells[row] += [""] * (column + 1 - len(cells[row]))
                     cells[row][column] = mark
             merged = sheet.merged_cell_ranges or layout.merged
+            struck = [] if name in self._layouts else self._struck_rows(name)
         texts = [list(map(cell_text, column)) for column in zip_longest(*cells, fillvalue="")]
         for (top, left), (bottom, right) in merged:
             if top < len(cells) and left < min(len(texts), len(cells[top])):
@@ -64,6 +65,7 @@ class Workbook:
             [pl.Series(one, dtype=pl.String) for one in texts],
             hidden_rows=np.array(_below(len(cells), layout.hidden_rows), np.int64),
             hidden_columns=frozenset(_below(len(texts), layout.hidden_columns)),
+            struck_rows=np.array(struck, np.int64),
         )
 
     def _excel_layout(self, name: str) -> Layout:
@@ -76,6 +78,21 @@ class Workbook:
             hidden_rows=list(_hidden(content, "row", "r", "r")),
             hidden_columns=list(_hidden(content, "col", "min", "max")),
         )
+
+    def _struck_rows(self, name: str) -> list[int]:
+        """From 0, those with a value in a font that is struck through."""
+        has_styles = "xl/styles.xml" in self._archive.namelist()
+        if b"strike" not in (styles := self._archive.read("xl/styles.xml") if has_styles else b""):
+            return []
+        root = ElementTree.fromstring(styles)
+        is_struck = [
+            any(mark.get("val", "1") in ("1", "true") for mark in font.iterfind("{*}strike"))
+            for font in root.iterfind("{*}fonts/{*}font")
+        ]
+        fonts = (int(one.get("fontId", 0)) for one in root.iterfind("{*}cellXfs/{*}xf"))
+        numbers = "|".join(str(at) for at, font in enumerate(fonts) if is_struck[font])
+        cell = rf'<(?:\w+:)?c (?=[^>]*\bs="(?:{numbers})")[^>]*?\br="[A-Z]+(\d+)"[^>]*(?<!/)>'
+        return sorted({int(row) - 1 for row in re.findall(cell.encode(), self._content(name))})
 
     def _content(self, name: str) -> bytes:
         if "xl/workbook.xml" not in self._archive.namelist():
