@@ -1,13 +1,14 @@
 """`solve`, `relax` and `check`."""
 
 import math
+import warnings
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import replace
 from threading import Event
 
 from subcover._base.arrays import Array
-from subcover._base.errors import show_some
+from subcover._base.errors import InputWarning, show_some
 from subcover._base.host import offer_peek, stopping_on
 from subcover._base.remarks import refuse_if_strict
 from subcover._files.source import PathLike
@@ -144,7 +145,11 @@ def _misfits(problem: ProblemData, budget: float | None, starts: list[Array]) ->
 
 def relax(problem: Problem, kind: str = "hull", *, time_limit: float = 60) -> Relaxation:
     """Solve the `natural`, `cover` or `hull` relaxation. See docs/methods.md."""
-    return run_relax(data_of(problem), kind, Options.checked({"time_limit": time_limit}))
+    if (data := data_of(problem)).budget is not None:
+        text = "A relaxation is of the problem's target, so its budget is not used."
+        warnings.warn(text, InputWarning, stacklevel=2)
+        data = replace(data, budget=None)
+    return run_relax(data, kind, Options.checked({"time_limit": time_limit}))
 
 
 def check(

@@ -156,7 +156,7 @@ CLASHES = (
         clash
         for method, remedy in {**dict.fromkeys(_ROUNDINGS, _AUTO), "relax": "Use solve."}.items()
         for clash in (
-            Clash(method, ("zones", "budget", *_RULES), "it is defined for a plain cover", remedy),
+            Clash(method, ("zones", *_RULES), "it is defined for a plain cover", remedy),
             Clash(
                 method,
                 ("amounts", "partial credit"),
@@ -166,6 +166,7 @@ CLASHES = (
             ),
         )
     ),
+    Clash("budget", _ROUNDINGS, "a rounding is defined for a target", _AUTO),
     Clash("start", _ROUNDINGS, "a rounding begins from the relaxation", _AUTO),
     Clash("executor", ("greedy", *_ROUNDINGS), "there is no search to share", _AUTO),
     Clash("executor", ("work limit",), "such a run cannot be made to repeat", "Use a time limit."),

@@ -105,7 +105,7 @@ def read_project(parameters: Parameters, encoding: str | None) -> Project:
         )
     )
     if not budget:
-        remarks.assume("Every target must be met, whatever its penalty factor.")
+        remarks.assume("A target counts only if it is met, whatever its penalty factor.")
     problem = checked_data(
         sets,
         elements,
