@@ -18,7 +18,14 @@ from subcover._solver.engine.scheduler import HEURISTICS, Scheduler
 from subcover._solver.exact.cut_sizes import fewest_sets, floors_by_count
 from subcover._solver.search.state import search_space
 
-PROVERS = {"branch and cut", "HiGHS", "depth first", "counting", "element branching"}
+PROVERS = {
+    "branch and cut",
+    "HiGHS",
+    "depth first",
+    "counting",
+    "element branching",
+    "decision diagrams",
+}
 
 
 def proof_from_the_worst(data, budget, prover, monkeypatch):

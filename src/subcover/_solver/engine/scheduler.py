@@ -21,6 +21,7 @@ from .procedure import Heuristic, Scheduled
 from .provers.branch_and_cut import BranchAndCut
 from .provers.corridor import Corridor
 from .provers.counting import Counting
+from .provers.decision_diagrams import DecisionDiagrams
 from .provers.dense_boundary import DenseBoundary
 from .provers.depth_first import DepthFirst
 from .provers.element_branching import ElementBranching
@@ -54,6 +55,7 @@ def _set_procedures(context: SearchContext) -> list[Scheduled]:
     worker = context.worker
     procedures: list[Scheduled] = [heuristic(context) for heuristic in HEURISTICS]
     procedures.append(NextLevel(context, lambda inner: Scheduler(inner, worker.now).take_turn))
+    is_last, diagrams = worker.index == worker.count - 1, DecisionDiagrams(context)
     if worker.index == 0:
         tree = BranchAndCut(context, bound := FirstOrderBound(context))
         procedures[1:1] = [
@@ -64,10 +66,10 @@ def _set_procedures(context: SearchContext) -> list[Scheduled]:
             DenseBoundary(context),
             ElementBranching(context, bound),
             tree,
-            HighsProof(context, bound, tree),
+            HighsProof(context, bound, tree, diagrams if is_last else None),
         ]
-    if worker.index == worker.count - 1:
-        procedures.insert(0, DepthFirst(context))
+    if is_last:
+        procedures[:0] = [DepthFirst(context), diagrams]
     return procedures
 
 

@@ -13,6 +13,8 @@ from subcover._problem.limits import Limit
 from subcover._problem.patches import Patches
 from subcover._problem.problem import Problem, data_of
 
+from ..exact.diagrams import Decomposition
+from ..exact.regret import Regrets
 from ..exact.tree import Tree
 from ..presolve.cliques import with_cliques
 from ..presolve.rounds import reduced
@@ -45,6 +47,7 @@ def warm_up(traits: Trait = Trait.NONE) -> None:
         _run_annealing()
     _run_bounds()
     _run_annealing()
+    _run_diagrams()
     _run_tree()
     return _run_search()
 
@@ -111,6 +114,12 @@ def _run_zones() -> None:
     instance, clock = data_of(Problem({0: [0], 1: [0]}, zones=zones)).zoned, Clock(counted=True)
     ZoneBounding(instance, instance.cheapest, clock).improve(1, clock)
     ZoneAnnealing(instance).cool(instance.cheapest, Schedule(), 1e-6, clock, None)
+
+
+@cache
+def _run_diagrams() -> None:
+    regrets = Regrets(replace(_triangle(), needed=2.0), np.full(3, 0.5), 1.0)
+    list(Decomposition(regrets, 1.0, Clock(counted=True)).search())
 
 
 @cache

@@ -37,6 +37,7 @@ class LpSolution:
     reduced_costs: Floats
     covered: Floats
     prices: Floats  # of a unit of each element
+    error: float = 1.0  # a guess at how far it is from optimal, as a share
 
 
 class Bounding:
@@ -151,7 +152,9 @@ class Bounding:
             prices = prices / max(
                 self.duals[self.formulation.budget_row] / self.formulation.budget_unit, 1e-100
             )
-        return LpSolution(self.bound, self.point[:count], reduced[:count], covered, prices)
+        return LpSolution(
+            self.bound, self.point[:count], reduced[:count], covered, prices, self.error
+        )
 
     def _cut_by_constraints(self, clock: Clock) -> bool:
         """Returns whether there were any cuts."""

@@ -15,6 +15,7 @@ from ...relaxation.lovasz import SetFunction
 from ..context import SearchContext
 from ..procedure import Procedure
 from .branch_and_cut import TINY_PAIRS, BranchAndCut
+from .decision_diagrams import DecisionDiagrams
 from .first_order import FirstOrderBound
 
 MODEST_PAIRS, SMALL_PAIRS = 10_000, 100_000
@@ -34,10 +35,14 @@ class HighsProof(Procedure):
     weight = 1e3
 
     def __init__(
-        self, context: SearchContext, bound: FirstOrderBound, branch: BranchAndCut
+        self,
+        context: SearchContext,
+        bound: FirstOrderBound,
+        branch: BranchAndCut,
+        diagrams: DecisionDiagrams | None,
     ) -> None:
         super().__init__(context)
-        self.bound, self.branch = bound, branch
+        self.bound, self.branch, self.diagrams = bound, branch, diagrams
         self.insist = self.worker.pool.options.method == "exact"
         self.earliest, self.next_try, self.tried_at = 0.0, 0.0, math.inf
 
@@ -53,6 +58,7 @@ class HighsProof(Procedure):
         if (
             not self.bound.bounding
             or (self.part.instance.traits in self.branch.supports and self.branch.is_promising)
+            or (self.diagrams and self.diagrams.is_promising)
             or worker.now < self.earliest
             or self.board.incumbent.value >= self.tried_at
         ):
