@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 import pytest
+from scipy.optimize import linprog
 
 import subcover as sc
 from subcover._base.clock import Clock
@@ -148,3 +149,22 @@ def test_a_thread_whose_territory_is_empty_skips_its_turn(monkeypatch):
     result = sc.solve(problem, work_limit=400, threads=2)
     assert sc.check(problem, result).ok
     assert result.cost < sc.solve(problem, method="greedy").cost
+
+
+def test_leaving_out_idle_rows_keeps_the_relaxations_value(monkeypatch):
+    monkeypatch.setattr("subcover._solver.relaxation.bounding.FEWEST_IDLE_PAIRS", 0)
+    rng = np.random.default_rng(0)
+    matrix = rng.lognormal(size=(80, 100)) * (
+        rng.random((80, 100)) < np.linspace(0.1, 1, 80)[:, None]
+    )
+    cost = sc.Linear(rng.integers(10, 30, 100)) + sc.Boundary([(at, at + 1, 5) for at in range(99)])
+    problem = sc.Problem.from_matrix(matrix, cost, amounts=True, requirement="15%")
+    bounding, idle = Bounding(data_of(problem).instance(), np.ones(100, bool)), []
+    program = bounding.formulation.program
+    optimum = (
+        program.offset + linprog(program.cost, -program.matrix, -program.floor, bounds=(0, 1)).fun
+    )
+    for _ in range(30):
+        bounding.improve(Clock())
+        idle.append(bounding._solver.idle is not None)
+    assert any(idle) and optimum * 0.999 < bounding.bound <= optimum * (1 + 1e-9)

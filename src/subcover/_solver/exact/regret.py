@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from subcover._base.arrays import Floats
+from subcover._base.arrays import Array, Floats
 from subcover._base.tolerances import DUAL_ERROR
 from subcover._core.instance import Instance
 from subcover._core.traits import Trait
@@ -68,7 +68,7 @@ class Regrets:
         least = np.ceil(self.floor + regret + self.profit_price * instance.needed)
         return float(instance.costs.base + instance.costs.step * (least - 0.25))
 
-    def bounds_at(self, cost: Floats, regret: Floats) -> Floats:
+    def bounds_at(self, cost: Array, regret: Floats) -> Floats:
         """Likewise for each pair of a cost and a least regret. Infinite if none is allowed."""
         instance, profit = self.instance, (cost - self.floor - regret) / self.profit_price
         if instance.has_budget:

@@ -25,6 +25,9 @@ FAIR = 3e-3  # the error below which the point is worth cutting off, and the pri
 MOST_WORKING_PAIRS = 2e7  # for the sake of memory
 FEWEST_WORKING, SHRINKAGE = 100, 0.8
 CUT_WORK = 1000  # per set, of a round of the constraints' cuts
+FEWEST_IDLE_PAIRS = 200_000
+IDLE_SHARE = 0.4  # of the entries, that idle rows must hold to be worth leaving out
+IDLE_ROUNDS = 2  # a row goes idle after so many with no price
 WORKING_FACTOR = 3  # sets in the working program, per set in use
 
 
@@ -64,6 +67,7 @@ class Bounding:
         self._least_scale = max(0.01 * scale, 1e-300)
         self.balance = self._first_balance()
         self._solver: FirstOrder | None = None
+        self._last_needed = np.full(len(instance.profit), -IDLE_ROUNDS)  # by element, in rounds
         # Under a budget a slack also stands in the row of the cost.
         count = 0 if instance.has_budget else None
         self.soft = self.formulation.soft_rows[:count], self.formulation.slacks[:count]
@@ -105,18 +109,20 @@ class Bounding:
             padded(self.duals, len(program.floor)),
         )
         clock.tick(10 * program.matrix.nnz)
-        working, solver = self._working(), self._solver
+        working, idle, solver = self._working(), self._idle_rows(), self._solver
         if (
             solver is None
             or solver.program is not program
             or not np.array_equal(working, solver.working)
+            or idle is not None
+            or solver.idle is not None
         ):
             self._solver = solver = None  # frees its arrays before the next are built
             self._solver = solver = FirstOrder(
-                program, working, self.point, self.duals, self.balance, self.soft
+                program, working, self.point, self.duals, self.balance, self.soft, idle
             )
         is_cutting = self._is_cutting or (self._groups and len(self._groups.rows))
-        most = STEPS_BETWEEN_CUTS if is_cutting else MOST_STEPS
+        most = STEPS_BETWEEN_CUTS if is_cutting or idle is not None else MOST_STEPS
         solver.advance(int(min(FIRST_STEPS * GROWTH ** min(self.rounds, 30), most)), clock)
         self.rounds += 1
         # With no feasible point the duals grow without end, and their direction is the proof.
@@ -161,6 +167,21 @@ class Bounding:
         formulation, constraints = self.formulation, self.instance.constraints
         clock.tick(CUT_WORK * (len(constraints.fixed) + 5000))
         return formulation.add_cuts(constraints.cuts(self.point[: formulation.set_count])) > 0
+
+    def _idle_rows(self) -> Mask | None:
+        """Row generation. Among hundreds of features, a few rare ones carry nearly all the
+        price."""
+        instance, program = self.instance, self.formulation.program
+        is_suited = instance.has_amounts and instance.is_full_cover and not instance.costs.is_linear
+        if not (is_suited and self.rounds) or instance.pairs.pair_count < FEWEST_IDLE_PAIRS:
+            return None
+        count = len(instance.profit)
+        is_short = (program.matrix @ self.point < program.floor)[:count]
+        self._last_needed[is_short | (self.duals[:count] > 0)] = self.rounds
+        idle = np.flatnonzero(self.rounds - self._last_needed >= IDLE_ROUNDS)
+        if instance.pairs.frequency[idle].sum() < IDLE_SHARE * program.matrix.nnz:
+            return None
+        return mask_of(idle, len(program.floor))
 
     def _working(self) -> Indices:
         program, count = self.formulation.program, self.formulation.set_count

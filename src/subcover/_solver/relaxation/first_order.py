@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.sparse import csc_array
 
-from subcover._base.arrays import Array, Floats, Indices, as_unsigned, dot
+from subcover._base.arrays import Array, Floats, Indices, Mask, as_unsigned, dot
 from subcover._base.clock import Clock
 from subcover._core.incidence import BATCH
 
@@ -35,11 +35,17 @@ def _gathered(matrix: csc_array, columns: Indices) -> tuple[Array, Array, Array,
     return start, row, values, np.maximum(column_size, 1e-6), np.maximum(row_size, 1e-6)
 
 
+def _without_rows(matrix: csc_array, idle: Mask) -> csc_array:
+    kept = np.flatnonzero(~idle[matrix.indices])
+    start = np.searchsorted(kept, matrix.indptr).astype(np.int32)
+    return csc_array((matrix.data[kept], matrix.indices[kept], start), matrix.shape)
+
+
 class FirstOrder:
     """Columns outside the working set stay where they are, at a bound.
 
     A `soft` row's slack column is not iterated: its price caps the row's dual instead. `balance`
-    weighs dual against primal steps.
+    weighs dual against primal steps. An `idle` row is left out, and its dual must be zero.
     """
 
     def __init__(
@@ -50,6 +56,7 @@ class FirstOrder:
         duals: Floats,
         balance: float,
         soft: tuple[Indices, Indices],
+        idle: Mask | None = None,
     ) -> None:
         self.program, self.working, self.balance = program, working, balance
         self._soft, self._resting = soft, point.copy()
@@ -57,7 +64,10 @@ class FirstOrder:
         floor = program.floor - (program.matrix @ self._resting if self._resting.any() else 0)
         self.rows = RowData(floor, np.full(len(floor), np.inf), np.zeros(len(floor)))
         self.rows.ceiling[soft[0]] = program.cost[soft[1]]
-        start, row, values, self._column_size, self._row_size = _gathered(program.matrix, working)
+        matrix, self.idle = program.matrix, idle
+        if idle is not None:
+            matrix, self.rows.ceiling[idle] = _without_rows(matrix, idle), 0
+        start, row, values, self._column_size, self._row_size = _gathered(matrix, working)
         bounds = (program.cost[working], program.lower[working], program.upper[working])
         self.columns = Columns(as_unsigned(start), as_unsigned(row), values, *bounds)
         self.primal = Side(*(point[working] for _ in range(4)))
