@@ -75,6 +75,7 @@ PROBLEMS = {
     "recombination": unicost,
     "regions": along_a_line,
     "priced annealing": with_amounts,
+    "pool annealing": with_large_sets_and_a_boundary,
     "row weighting": scattered,
     "maximum levels": with_wide_maximum,
     "element fixing": few_elements,

@@ -11,6 +11,7 @@ from .heuristics.maximum_levels import MaximumLevels
 from .heuristics.next_level import NextLevel
 from .heuristics.patch_annealing import PatchAnnealing
 from .heuristics.patch_program import PatchProgram
+from .heuristics.pool_annealing import PoolAnnealing
 from .heuristics.priced_annealing import PricedAnnealing
 from .heuristics.recombination import Recombination
 from .heuristics.regions import Regions
@@ -39,6 +40,7 @@ HEURISTICS = (
     MaximumLevels,
     CoreAnnealing,
     PricedAnnealing,
+    PoolAnnealing,
     ElementFixing,
     CoreRefinement,
     ServingAnnealing,

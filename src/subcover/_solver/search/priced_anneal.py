@@ -8,7 +8,9 @@ import numpy as np
 
 from subcover._base.arrays import Array, Floats, Mask
 from subcover._base.clock import Clock, work_per_call
+from subcover._core.instance import Instance
 
+from .dense_anneal_kernel import DenseRows, dense_steps
 from .greedy import greedy
 from .patch_moves_kernel import patch_steps
 from .patches import patch_state
@@ -25,6 +27,7 @@ LEAST_PRICE = 0.1  # of an element's estimated price, in its stiffness
 RISE, LAST_FALL = 0.1, 0.05  # how fast multipliers follow; a surplus counts ever less
 PARTNERS = 12
 PRICE_RANGE = 1e4
+DENSE, FEWEST_DENSE_ELEMENTS, MOST_DENSE_CELLS = 0.15, 50, 3e7
 
 
 def cool_amounts(
@@ -66,6 +69,7 @@ def cool_amounts(
     state.set_cutoff(math.inf)
     if patches := space.shape and patch_state(space.shape, instance.constraints, start):
         going = np.zeros(len(patches.nodes), np.int32)
+    dense = None if schedule.exchanges else _dense_rows(instance, penalties["grain"])
     began, stage, uncounted = clock.now, -1, 0
     while (progress := (clock.now - began) / seconds) < 1:
         if int(progress * STAGES) > stage:
@@ -93,6 +97,8 @@ def cool_amounts(
         if patches:
             weight = unit * fault_weights[0] ** (1 - progress) * fault_weights[1] ** progress
             work = patch_steps(*arrays, patches, going, weight, work_per_call(seconds))
+        elif dense:
+            work = dense_steps(*state.arrays, run, dense, unit, work_per_call(seconds))
         else:
             work = priced_steps(*arrays, work_per_call(seconds))
         if found := state.new_best():
@@ -101,6 +107,22 @@ def cool_amounts(
         clock.tick(work)
     repaired = greedy(space, clock, state.chosen, penalties["multiplier"].copy())
     yield Found(repaired, space.merit(repaired))
+
+
+def _dense_rows(instance: Instance, grain: Floats) -> DenseRows | None:
+    """In typical amounts, if the pairs are dense enough for that to pay."""
+    pairs, count = instance.useful, instance.pairs.element_count
+    cells = pairs.set_count * count
+    is_dense = count >= FEWEST_DENSE_ELEMENTS and pairs.pair_count >= DENSE * cells
+    if (
+        not (is_dense and instance.is_full_cover)
+        or instance.is_constrained
+        or cells > MOST_DENSE_CELLS
+    ):
+        return None
+    by_set = pairs.by_set
+    amounts = pairs.with_entries((by_set.data / grain[by_set.indices]).astype(np.float32))
+    return DenseRows(amounts.by_set.toarray(), *np.zeros((2, count), np.float32))
 
 
 def _price_of_profit(state: State, prices: Floats) -> float:
