@@ -13,7 +13,8 @@ from truth import build
 
 import subcover as sc
 
-PROBLEMS, BATCHES = int(os.environ.get("SUBCOVER_TEST_PROBLEMS", 500)), 20
+PROBLEMS, BATCHES = int(os.environ.get("SUBCOVER_TEST_PROBLEMS", 400)), 20
+TINY_SHARE = 0.4
 ROUNDING = Fraction(2, 10**14)
 
 
@@ -123,10 +124,14 @@ MODES = (
 )
 
 
-def try_problem(seed):
-    """One in five is a union. Some of those are left to the tree, and some to HiGHS alone."""
+def threads_for(seed):
+    return 2 if seed % 3 == 1 else 1
+
+
+def try_problem(seed, tiny_share=TINY_SHARE):
+    """A union is mostly kept from enumeration, and left to the tree or to HiGHS alone."""
     rng = random.Random(seed)
-    is_tiny = rng.random() < 0.8
+    is_tiny = rng.random() < tiny_share
     union = None
     while union is None:
         with suppress(Ambiguous):
@@ -134,11 +139,11 @@ def try_problem(seed):
     problem = build(union.case | {"target": near_target(union, rng)})
     options = {
         "work_limit": 1000 if is_tiny else rng.choice([10, 40, 150]),
-        "threads": 1,
+        "threads": threads_for(seed),
         "seed": seed,
     }
     with pytest.MonkeyPatch.context() as patch:
-        if not is_tiny and rng.random() < 0.6:
+        if not is_tiny and rng.random() < 0.85:
             patch.setattr("subcover._solver.exact.enumeration.MOST_CELLS", 64)
             if rng.random() < 0.6:
                 patch.setattr(
@@ -160,7 +165,9 @@ def try_zones(seed):
         if not is_enumerated:
             patch.setattr("subcover._solver.exact.zone_layouts.MOST_CELLS", 1)
         method = rng.choice(["auto", "auto", "exact", "greedy"])
-        result = sc.solve(problem, method=method, work_limit=200, threads=1, seed=seed)
+        result = sc.solve(
+            problem, method=method, work_limit=200, threads=threads_for(seed), seed=seed
+        )
     least = min((cost for cost, missed in outcomes if not missed), default=None)
     assert result.status in ("optimal", "infeasible") or not is_enumerated
     if result.status == "infeasible":
@@ -188,7 +195,7 @@ def test_no_claim_is_wrong(batch):
 
 
 def test_the_check_takes_a_tiny_target_that_capacities_just_meet():
-    try_problem(17454)
+    try_problem(17454, tiny_share=0.8)
 
 
 def test_a_bound_is_not_above_a_cost_whose_terms_cancel():

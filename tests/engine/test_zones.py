@@ -155,3 +155,10 @@ def test_a_saved_result_reads_back_with_its_zones(name, tmp_path):
     check = sc.check(problem, tmp_path / name)
     assert (check.faults, check.cost) == ([], 18)
     assert "Each element against its targets" in (tmp_path / "r.html").read_text("utf-8")
+
+
+def test_a_bound_is_not_rounded_past_a_cost_that_the_edges_make():
+    borders = {"edges": [["A", "B", 0.25]], "weights": [["out", "in", 1]]}
+    zones = {"out": {}, "in": {"costs": 4, "contribution": 1}}
+    case = {"sets": {"A": {"owl": 1}, "B": {}}, "zones": zones, "zone_boundaries": borders}
+    assert data_of(build(case)).zoned.step == 0.25
