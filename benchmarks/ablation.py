@@ -1,10 +1,12 @@
 """What each part of the engine is worth: every case on which it is active, with and without it.
 
 Runs have one thread and a work limit, so they repeat exactly and can share the machine.
+`--part` without any case takes the cases of `ACTS_ON`.
 """
 
 import argparse
 import math
+import sys
 from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import asdict, replace
@@ -20,12 +22,21 @@ from subcover._solver.engine.run import Run
 from subcover._solver.engine.solve import completed
 
 from .command import arguments, print_table
+from .national_cases import NATIONAL
 from .runs import Runs
 
 Outcome = dict[str, Any]
 Comparison = list[tuple[Outcome, Outcome]]  # with and without a part, seed by seed
 # These are also run under a budget, of the cost that they reach.
 BUDGETED = ("boundary-tasmania", "boundary-grid", "quorum-few", "classic-nrg1", "classic-random")
+ACTS_ON = {
+    "decision diagrams": ["national-france-70", "national-britain-budget"],
+    "maximum levels": ["max-wide", "max-large"],
+    "next level": ["boundary-tasmania", "quorum-few"],
+    "patch program": ["patch-tasmania", "patch-neighbours"],
+    "pool annealing": ["compact-washington"],
+    "sweeps": ["boundary-grid", "boundary-columbia"],
+}
 read = lru_cache(1)(sc.read)
 
 
@@ -48,18 +59,26 @@ def solve(runs: Runs, work: float, budget: float | None, seed: int, off: str = "
 
 
 def compare(given: argparse.Namespace, name: str, runs: Runs) -> dict[tuple[str, str], Comparison]:
-    comparisons, budgets = {}, [None]
-    if name in BUDGETED:
-        budgets.append(solve(runs, given.work, None, 0)["loss"])
-    for budget in budgets:
+    """Only `next level` is measured under a derived budget, since it acts nowhere else."""
+    wanted = {part for part in given.part or [] if given.names or name in ACTS_ON[part]}
+    comparisons, questions = {}, []
+    if wanted != {"next level"}:
+        questions.append((NATIONAL[name].budget if name in NATIONAL else None, wanted))
+    if name in BUDGETED and (not wanted or "next level" in wanted):
+        questions.append((solve(runs, given.work, None, 0)["loss"], {"next level"}))
+    for budget, parts in questions:
         whole = [solve(runs, given.work, budget, seed) for seed in range(given.seeds)]
         active = {part for outcome in whole for part in outcome["parts"]}
-        for part in sorted(
-            active & set(given.part or active) & ({"next level"} if budget else active)
-        ):
+        for part in sorted(active & (parts or active)):
             without = [solve(runs, given.work, budget, seed, part) for seed in range(given.seeds)]
             comparisons[part, name] = list(zip(whole, without, strict=True))
     return comparisons
+
+
+def cases_for_parts(given: argparse.Namespace) -> list[str]:
+    if unknown := set(given.part or []) - set(ACTS_ON):
+        sys.exit(f"Name the cases for {min(unknown)}. Only these need none: {', '.join(ACTS_ON)}.")
+    return [name for part in given.part or [] for name in ACTS_ON[part]]
 
 
 def row(part: str, cases: dict[str, Comparison]) -> list[str]:
@@ -90,7 +109,7 @@ def main() -> None:
         parser.add_argument("--part", action="append", help="the default is every part")
         parser.add_argument("--jobs", type=int, default=2, help="cases to run at a time")
 
-    given, cases = arguments(__doc__, add)
+    given, cases = arguments(__doc__, add, cases_for_parts)
     parts: dict[str, dict[str, Comparison]] = defaultdict(dict)
     with ProcessPoolExecutor(given.jobs) as pool:
         for comparisons in pool.map(partial(compare, given), cases, cases.values()):

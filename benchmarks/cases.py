@@ -270,6 +270,9 @@ GENERATED: dict[str, Callable[[], Case]] = {
     "max-towns": lambda: random_towns(5000).masts(8, 0.95, 1, 3000),
     "boundary-grid": lambda: random_reserve(70, 40),
     "max-wide": lambda: with_maxima(multicover(random_sets(600, 6000, 12), 0.9, 2), 6000, 1500),
+    "max-large": lambda: with_maxima(
+        multicover(random_sets(15_000, 30_000, 8), 0.9, 1), 30_000, 60_000
+    ),
     "max-several": lambda: with_maxima(multicover(random_sets(600, 6000, 12), 0.9, 2), 2000, 600),
     "max-narrow": lambda: with_maxima(multicover(random_sets(600, 3000, 12), 0.9, 1), 6, 2000),
     "quorum-few": lambda: quorums(60, 3000, 4, 0.25, 0.8),

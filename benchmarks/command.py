@@ -5,19 +5,25 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from .cases import GENERATED, data_cases
+from .national_cases import national_cases
 from .real_cases import real_cases
 from .runs import Runs
+from .trait_cases import trait_cases
+
+FAMILIES = ("reserve", "rules", "capacity", "patch", "zones", "national")
 
 
 def arguments(
-    description: str | None, add: Callable[[argparse.ArgumentParser], object] = lambda parser: None
+    description: str | None,
+    add: Callable[[argparse.ArgumentParser], object] = lambda parser: None,
+    default_names: Callable[[argparse.Namespace], list[str]] = lambda given: [],
 ) -> tuple[argparse.Namespace, dict[str, Runs]]:
     """The parsed arguments, and the chosen cases by name."""
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument(
         "names",
         nargs="*",
-        help="cases, or `reserve` or `rules`; `all` adds the generated ones to the usual 16",
+        help=f"cases, or {', '.join(FAMILIES)}; `all` adds the generated ones to the usual 16",
     )
     parser.add_argument(
         "--data", type=Path, help="the folder of public data; without one, cases are generated"
@@ -26,16 +32,19 @@ def arguments(
     add(parser)
     given = parser.parse_args()
     usual = data_cases(given.data) if given.data else GENERATED
-    cases = usual | GENERATED | (real_cases(given.data) if given.data else {})
+    cases = usual | GENERATED
+    if given.data:
+        cases |= real_cases(given.data) | trait_cases(given.data) | national_cases(given.data)
     families = {"all": [*usual | GENERATED]} | {
         family: [name for name in cases if name.startswith(f"{family}-")] or [family]
-        for family in ("reserve", "rules")
+        for family in FAMILIES
     }
     given.names = [name for word in given.names for name in families.get(word, [word])]
-    if unknown := set(given.names) - set(cases):
+    names = given.names or default_names(given) or list(usual)
+    if unknown := set(names) - set(cases):
         parser.error(f"there is no case {min(unknown)}. The cases are: {', '.join(cases)}")
     try:
-        return given, {name: Runs(given.out, name, cases[name]) for name in given.names or usual}
+        return given, {name: Runs(given.out, name, cases[name]) for name in names}
     except FileNotFoundError as error:
         parser.error(f"{error.filename} is missing. docs/benchmarks.md lists the data files.")
 

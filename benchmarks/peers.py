@@ -1,7 +1,7 @@
 """Other solvers, on the textbook integer program with their default settings.
 
-`python -m benchmarks.peers NAME CASE.json SECONDS` prints one JSON object. Each peer needs a
-process of its own, since their libraries clash. The clock leaves out building the model.
+`python -m benchmarks.peers NAME CASE.json SECONDS [BUDGET]` prints one JSON object. Each peer
+needs a process of its own, since their libraries clash. The clock leaves out building the model.
 """
 
 import json
@@ -16,7 +16,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from .referee import cost_if_feasible, curve, elements_of, weighted
+from .referee import curve, elements_of, objective, weighted
 
 OVERRUN = 1.05
 
@@ -24,13 +24,23 @@ OVERRUN = 1.05
 class Program:
     """Minimise `cost·x` over rows `Σ coefficient·x ≥ low`. The first columns are the sets."""
 
-    def __init__(self, case: dict[str, Any]) -> None:
+    def __init__(self, case: dict[str, Any], budget: float | None = None) -> None:
         self.cost, self.upper, self.integer, self.rows = [], [], [], []
+        self.covered: dict[str, int] = {}
+        case = case if budget is None else case | {"target": 0}
         self.sets = {name: self.column(0) for name in case["sets"]}
         self.add_coverage(case)
         self.add_limits(case)
         for term in case["cost"]:
             getattr(self, f"add_{term['kind']}")(term)
+        if budget is not None:
+            self.maximise_coverage(case, budget)
+
+    def maximise_coverage(self, case: dict[str, Any], budget: float) -> None:
+        self.rows.append(({at: -cost for at, cost in enumerate(self.cost) if cost}, -budget))
+        self.cost = [0] * len(self.cost)
+        for name, (profit, _) in elements_of(case).items():
+            self.cost[self.covered[name]] = -profit
 
     def column(self, cost: float, upper: float = 1, integer: bool = True) -> int:
         self.cost.append(cost)
@@ -40,7 +50,7 @@ class Program:
 
     def add_coverage(self, case: dict[str, Any]) -> None:
         """Rows of amounts are scaled to their requirements, without which the peers go astray."""
-        holders, elements, covered = defaultdict(dict), elements_of(case), {}
+        holders, elements, covered = defaultdict(dict), elements_of(case), self.covered
         for name, held in case["sets"].items():
             for element, amount in weighted(held).items():
                 holders[element][self.sets[name]] = amount
@@ -105,9 +115,10 @@ class Program:
 class Log:
     """A peer's answers and bound. It reports at the time limit even if the peer runs on."""
 
-    def __init__(self, case: dict[str, Any], seconds: float) -> None:
+    def __init__(self, case: dict[str, Any], seconds: float, budget: float | None = None) -> None:
+        self.budget = budget
         self.case, self.seconds, self.answers, self.bound = case, seconds, [], None
-        self._once = threading.Lock()
+        self._once, self.started = threading.Lock(), time.monotonic()
 
     def start(self) -> None:
         self.started = time.monotonic()
@@ -121,19 +132,20 @@ class Log:
 
     def report(self) -> None:
         with self._once:
-            answers = list(self.answers)
-            history = [[at, cost_if_feasible(self.case, chosen)] for at, chosen in answers]
+            answers, seconds = list(self.answers), time.monotonic() - self.started
+            history = [[at, objective(self.case, chosen, self.budget)] for at, chosen in answers]
             history = [point for point in history if point[1] is not None]
             cost = min((cost for _, cost in history), default=None)
             bound = self.bound if self.bound is not None and math.isfinite(self.bound) else None
-            print(json.dumps({"cost": cost, "bound": bound, "history": history}), flush=True)
+            run = {"cost": cost, "bound": bound, "history": history, "seconds": seconds}
+            print(json.dumps(run), flush=True)
             os._exit(0)
 
 
 def highs(log: Log) -> None:
     import highspy
 
-    program, model = Program(log.case), highspy.Highs()
+    program, model = Program(log.case, log.budget), highspy.Highs()
     count = len(program.cost)
     for name, value in (("output_flag", False), ("time_limit", log.seconds), ("mip_rel_gap", 1e-6)):
         model.setOptionValue(name, value)
@@ -153,7 +165,7 @@ def highs(log: Log) -> None:
 def scip(log: Log) -> None:
     import pyscipopt
 
-    program, model = Program(log.case), pyscipopt.Model()
+    program, model = Program(log.case, log.budget), pyscipopt.Model()
     model.hideOutput()
     model.setParam("limits/time", log.seconds)
     columns = zip(program.cost, program.upper, program.integer, strict=True)
@@ -176,7 +188,7 @@ def cpsat(log: Log) -> None:
 
     if any(isinstance(held, dict) for held in log.case["sets"].values()):
         return  # its rows must be whole numbers
-    program, model = Program(log.case), cp_model.CpModel()
+    program, model = Program(log.case, log.budget), cp_model.CpModel()
     total = cp_model.LinearExpr.weighted_sum
     x = [model.new_int_var(0, upper, "") for upper in program.upper]
     for row, low in program.rows:
@@ -215,7 +227,7 @@ def pycft(log: Log) -> None:
 
 
 if __name__ == "__main__":
-    log = Log(json.loads(Path(sys.argv[2]).read_text()), float(sys.argv[3]))
+    log = Log(json.loads(Path(sys.argv[2]).read_text()), *map(float, sys.argv[3:]))
     try:
         {"highs": highs, "scip": scip, "cpsat": cpsat, "pycft": pycft}[sys.argv[1]](log)
     except ImportError as error:

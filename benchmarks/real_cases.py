@@ -84,6 +84,7 @@ def real_cases(folder: Path) -> dict[str, Callable[[], Case]]:
         "reserve-coral-partial": project("coral_triangle", blm=0.7, target=0.8),
         "reserve-salt-edge": cells("salt", requirement="17%", blm=0.002),
         "reserve-washington": lambda: within_reach(cells("wa", requirement="20%", **locks)()),
+        "compact-washington": cells("wa", requirement="10%", blm=0.003),
         "rules-fair-france": lambda: with_fair_shares(data.towns("FR")),
         "rules-spaced-britain": lambda: with_spacing(data.towns("GB")),
         "rules-quota-germany": lambda: with_quotas(data.towns("DE")),

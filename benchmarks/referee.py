@@ -69,3 +69,15 @@ def cost_if_feasible(case: dict[str, Any], selected: Iterable[str]) -> float | N
     if not chosen.issuperset(case.get("forced", [])) or chosen & set(case.get("forbidden", [])):
         return None
     return sum(term_cost(term, chosen) for term in case["cost"])
+
+
+def objective(case: dict[str, Any], selected: Iterable[str], budget: float | None) -> float | None:
+    """The cost or, under a budget, the covered profit negated. None if it is not allowed."""
+    if budget is None:
+        return cost_if_feasible(case, selected)
+    chosen = set(selected)
+    cost, held = cost_if_feasible(case | {"target": 0}, chosen), holdings(case, chosen)
+    if cost is None or cost > budget:
+        return None
+    elements = elements_of(case).items()
+    return -sum(profit for name, (profit, needs) in elements if held.get(name, 0) >= needs)

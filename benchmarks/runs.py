@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from .cases import Case
-from .referee import cost_if_feasible
+from .referee import objective
 
-Run = dict[str, Any]  # cost, bound, and history as pairs of seconds and cost
+Run = dict[str, Any]  # cost (under a budget, minus the profit), bound, seconds and history
 
 
 class Runs:
@@ -21,27 +21,38 @@ class Runs:
         if not self.path.exists():
             self.path.write_text(json.dumps(build()))
 
-    def peer(self, solver: str, seconds: float) -> Run:
+    def peer(self, solver: str, seconds: float, budget: float | None = None) -> Run:
         command = ["benchmarks.peers", solver, self.path, seconds]
+        command += [] if budget is None else [budget]
         return self.kept(f"{solver}-{seconds:g}s", lambda: _json_from(command))
 
-    def ours(self, seconds: float, threads: int, seed: int) -> Run:
+    def ours(self, seconds: float, threads: int, seed: int, budget: float | None = None) -> Run:
         def solve() -> Run:
             flags = ["--time-limit", seconds, "--threads", threads, "--seed", seed, "--json"]
+            flags += [] if budget is None else ["--budget", budget]
             result = _json_from(["subcover", "solve", self.path, *flags])
-            cost = cost_if_feasible(json.loads(self.path.read_text()), result["selected"])
-            if cost is None or not math.isclose(cost, result["cost"], rel_tol=1e-9):
-                sys.exit(f"{self.path}: subcover says {result['cost']}, and the referee {cost}.")
-            history = [[point["seconds"], point["cost"]] for point in result["history"]]
-            proved = result["status"] == "optimal"
             return {
-                "cost": cost,
-                "bound": result["lower_bound"],
-                "history": history,
-                "proved": proved,
+                "cost": self._recounted(result, budget),
+                "bound": result.get("lower_bound"),
+                "history": [[point["seconds"], point["cost"]] for point in result["history"]],
+                "proved": result["status"] == "optimal",
+                "gap": result["gap"],
+                "seconds": result["seconds"],
             }
 
         return self.kept(f"subcover-{seconds:g}s-{threads}threads-seed{seed}", solve)
+
+    def _recounted(self, result: dict[str, Any], budget: float | None) -> float:
+        """By the referee or, for the traits that it does not know, by `subcover check`."""
+        case = json.loads(self.path.read_text())
+        if case.keys() & {"capacities", "patches", "zones"}:
+            (saved := self.folder / "answer.json").write_text(json.dumps(result))
+            _json_from(["subcover", "check", self.path, saved, "--json"])
+            return result["cost"]
+        value = objective(case, result["selected"], budget)
+        if value is None or not (budget or math.isclose(value, result["cost"], rel_tol=1e-9)):
+            sys.exit(f"{self.path}: subcover says {result['cost']}, and the referee {value}.")
+        return value
 
     def kept(self, name: str, run: Callable[[], Run]) -> Run:
         path = self.folder / f"{name}.json"
