@@ -33,7 +33,6 @@ ACTS_ON = {
     "decision diagrams": ["national-france-70", "national-britain-budget"],
     "maximum levels": ["max-wide", "max-large"],
     "next level": ["boundary-tasmania", "quorum-few"],
-    "patch program": ["patch-tasmania", "patch-neighbours"],
     "pool annealing": ["compact-washington"],
     "sweeps": ["boundary-grid", "boundary-columbia"],
 }

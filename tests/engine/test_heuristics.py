@@ -70,7 +70,6 @@ def in_patches(rng):
 
 PROBLEMS = {
     "patch annealing": in_patches,
-    "patch program": in_patches,
     "swap search": unicost,
     "recombination": unicost,
     "regions": along_a_line,
@@ -101,7 +100,7 @@ def greedy_and_final_values(name, seed, make=None):
         procedures["first-order bound"].act(0.01)
         values.append(context.best.value)
         for _ in range(6):
-            procedures[name].act(0.2 if name == "patch program" else 0.02)
+            procedures[name].act(0.02)
         values.append(context.best.value)
 
     run.work(job)
@@ -121,11 +120,12 @@ def test_a_heuristic_improves_where_greedy_does_not(name, monkeypatch):
     assert sum(map(improves, range(4))) >= 3
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_priced_annealing_improves_while_it_skips_hopeless_flips(seed):
+@pytest.mark.parametrize("least_density", [0, 2], ids=["dense rows", "sparse rows"])
+def test_priced_annealing_improves_while_it_skips_hopeless_flips(least_density, monkeypatch):
+    monkeypatch.setattr("subcover._solver.search.priced_anneal.DENSE", least_density)
     name, make = "priced annealing", with_large_sets_and_a_boundary
-    before, after = greedy_and_final_values(name, seed, make)
-    assert after <= 0.98 * before
+    values = [greedy_and_final_values(name, seed, make) for seed in range(3)]
+    assert np.mean([after / before for before, after in values]) <= 0.97
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -10,7 +10,6 @@ from .heuristics.element_fixing import ElementFixing
 from .heuristics.maximum_levels import MaximumLevels
 from .heuristics.next_level import NextLevel
 from .heuristics.patch_annealing import PatchAnnealing
-from .heuristics.patch_program import PatchProgram
 from .heuristics.pool_annealing import PoolAnnealing
 from .heuristics.priced_annealing import PricedAnnealing
 from .heuristics.recombination import Recombination
@@ -45,7 +44,6 @@ HEURISTICS = (
     CoreRefinement,
     ServingAnnealing,
     PatchAnnealing,
-    PatchProgram,
 )
 SHORTEST_TURN = 0.01
 TURN_FRACTION = 0.2  # of the time so far, so that turns lengthen and a longer limit keeps paying
