@@ -10,7 +10,10 @@ from scipy.optimize import linprog
 from truth import build, san_francisco
 
 import subcover as sc
+from subcover._base.clock import Clock
 from subcover._problem.problem import data_of
+from subcover._solver.relaxation.bounding import Bounding
+from subcover._solver.relaxation.knapsack_bound import KnapsackBound
 
 
 def scattered(seed, sites=25, homes=120, **details):
@@ -158,3 +161,17 @@ def test_the_search_and_the_knapsacks_agree_with_the_integer_program(mode, monke
         assert 0.85 * exact.cost < found.lower_bound <= exact.cost == found.cost
     else:
         assert found.coverage == exact.coverage <= found.coverage_bound < 1.1 * exact.coverage
+
+
+@pytest.mark.parametrize("capacity", [2, 4])
+def test_both_bounds_count_the_sites_that_a_partial_target_fills(capacity):
+    """Eight of sixteen people take 8 / capacity sites, in the relaxation too."""
+    sets = {site: list(range(16)) for site in range(10)}
+    instance = data_of(sc.Problem(sets, target=0.5, capacity=capacity)).instance()
+    knapsacks, linear = KnapsackBound(instance), Bounding(instance, np.ones(10, bool))
+    for _ in range(200):
+        knapsacks.step(Clock())
+    for _ in range(8):
+        linear.improve(Clock())
+    for bound in (knapsacks.bound, linear.bound):
+        assert 0.9 * 8 / capacity < bound <= 8 / capacity

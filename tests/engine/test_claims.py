@@ -5,13 +5,16 @@ import os
 import random
 from contextlib import suppress
 from fractions import Fraction
+from functools import partial
 
+import awkward
 import pytest
 import zone_truth
 from awkward import Ambiguous, Union, a_hair_from
 from truth import build
 
 import subcover as sc
+from subcover._solver.engine.provers.decision_diagrams import DecisionDiagrams
 
 PROBLEMS, BATCHES = int(os.environ.get("SUBCOVER_TEST_PROBLEMS", 400)), 20
 TINY_SHARE = 0.4
@@ -192,6 +195,39 @@ def test_no_claim_is_wrong(batch):
         except Exception as error:
             wrong[seed] = f"{type(error).__name__}: {error}"[:200]
     assert wrong == {}
+
+
+def plain_union(rng):
+    """With linear costs, and elements that need one set each."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(awkward, "part", partial(plain_part, awkward.part))
+        while True:
+            with suppress(Ambiguous):
+                if (union := Union(rng, rng.randint(2, 5))).is_counted:
+                    return union
+
+
+def plain_part(draw, rng, label, size, kinds, price, profit):
+    drawn = draw(rng, label, size, ["linear"], price, profit)
+    for given in drawn["elements"].values():
+        given["requirement"] = 1
+    return drawn
+
+
+def test_no_claim_of_the_decision_diagrams_is_wrong(monkeypatch):
+    engine, reports, report = "subcover._solver.engine", [], DecisionDiagrams._report
+    for prover in ("branch_and_cut.BranchAndCut", "highs.HighsProof", "depth_first.DepthFirst"):
+        monkeypatch.setattr(f"{engine}.provers.{prover}.is_ready", False)
+    monkeypatch.setattr(f"{engine}.scheduler.HEURISTICS", ())
+    monkeypatch.setattr(f"{engine}.context.SearchContext.is_close", True)
+    monkeypatch.setattr("subcover._solver.exact.enumeration.MOST_CELLS", 64)
+    monkeypatch.setattr(DecisionDiagrams, "_report", lambda *given: reports.append(report(*given)))
+    for seed in range(PROBLEMS // 8):
+        union = plain_union(rng := random.Random(seed))
+        problem = build(union.case | {"target": near_target(union, rng)})
+        options = {"work_limit": 100, "threads": 1, "seed": seed}
+        rng.choice([try_target, try_budget])(union, problem, rng, options, False)
+    assert reports
 
 
 def test_the_check_takes_a_tiny_target_that_capacities_just_meet():

@@ -87,7 +87,7 @@ class KnapsackBound:
             rows.indptr, rows.indices, order, self.demand, worth, self.capacity.copy(), earned, edge
         )
         self._take_bound(worth, earned)
-        margins = (self.cost - earned) / np.maximum(np.abs(self.cost), 1e-300)
+        margins = (self.cost - earned) / np.maximum(np.abs(self.cost), 1e-150)
         margins[self.cost <= 0] = -1
         self.margins += 0.05 * (np.clip(margins[: len(self.margins)], -1, 1) - self.margins)
         level = np.clip(self.levels - margins.clip(-9, 9) * EAGERNESS / size, 0, 1)
