@@ -139,7 +139,7 @@ class Chooser:
     def add_problem(self, source: Source, data: bytes | None) -> None:
         """A table, or a folder, workbook or GeoPackage of tables."""
         entries, is_folder = (
-            self.survey.entries(source, data),
+            self.survey.contents(source, data),
             data is None and isinstance(source, str | os.PathLike),
         )
         is_file = (

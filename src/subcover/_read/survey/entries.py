@@ -67,7 +67,7 @@ class Survey:
     def __init__(self, request: Request, named: Mapping[str, Mapping[str, str]]) -> None:
         self.request = request
         self.named = {plain(one) for table in named.values() for one in table.values()} - {""}
-        self.unnamed: dict[str, None] = {}  # the other sheets of a workbook in which one is named
+        self.unnamed: dict[str, None] = {}  # the sheets, layers or files beside one that is named
 
     def score(self, cells: Sequence[str]) -> int:
         known = (one for one in cells[:200] if is_known_header(one) or plain(one) in self.named)
@@ -82,17 +82,22 @@ class Survey:
         path, inner = located_source(source)
         if os.path.isdir(path):
             return self._files(path)
+        if os.path.isdir(source):  # which stands for its one shapefile
+            self.unnamed |= dict.fromkeys(one.file for one in self._files(str(source)) if one.open)
         content = map_file(source, data)
         title = inner or Path(path.removesuffix(".gz")).stem
         if not isinstance(content, MapFile):
             if is_workbook(content):
                 return self._sheets(path, inner, content)
             return [Entry(path, title, partial(self._table, path, title, content))]
-        if content.kind != "geopackage" or inner:
+        if content.kind != "geopackage":
             return [Entry(content.source, title, partial(self._map, content, title))]
         from ..layers.vectors import layer_names
 
         layers = [name for name in layer_names(content) if name != "layer_styles"]
+        if inner:
+            self.unnamed |= dict.fromkeys(f"{path}:{name}" for name in layers if name != inner)
+            return [Entry(content.source, title, partial(self._map, content, title))]
         if len(layers) < 2:
             return [Entry(path, "".join(layers), partial(self._map, content, title))]
         files = [content._replace(layer=name) for name in layers]
@@ -100,6 +105,12 @@ class Survey:
             Entry(one.source, name, partial(self._map, one, name), len(content.data) // len(files))
             for name, one in zip(layers, files, strict=True)
         ]
+
+    def contents(self, problem: Source, data: bytes | None) -> list[Entry]:
+        """A folder that is the whole problem is more than its one shapefile."""
+        if isinstance(problem, str | os.PathLike) and os.path.isdir(problem):
+            return self._files(str(problem))
+        return self.entries(problem, data)
 
     def _files(self, folder: str) -> list[Entry]:
         try:
