@@ -52,6 +52,9 @@ class Edit(NamedTuple):
         """Empty where only a study can say it."""
         if self.key == "columns":
             return " ".join(column_flag(self.table, *one) for one in self.value.items())
+        if self.key == "column":
+            named = ((*key.split(".", 1), header) for key, header in self.value.items())
+            return " ".join(column_flag(*one) for one in named)
         if self.key == "use":
             file = quoted_for_shell(self.file)
             return "" if self.range else " ".join(f"--{table} {file}" for table in self.value)

@@ -21,7 +21,10 @@ def edited(keywords: Mapping[str, Any], reading: Reading | None, edits: Iterable
     changed = dict(keywords)
     for edit in edits:
         if not edit.file:
-            changed[edit.key] = edit.value
+            is_added = edit.key == "column" and edit.value
+            changed[edit.key] = (
+                {**(changed.get("column") or {}), **edit.value} if is_added else edit.value
+            )
             continue
         changed, reading = _pinned(changed, reading), None
         changed = _used(changed, edit) if edit.key == "use" else _amended(changed, edit)

@@ -97,6 +97,7 @@ def _has_named_tables(folder: PathLike) -> bool:
 
 
 def _from_project(path: PathLike, data: bytes, request: Request, exists: bool = True) -> Dataset:
+    from .infer.unit_layer import with_given_layer, with_own_layer
     from .marxan.project import read_project
     from .marxan.zone_project import read_zone_project
     from .tables.rules import column_named
@@ -126,14 +127,15 @@ def _from_project(path: PathLike, data: bytes, request: Request, exists: bool = 
     problem = project.problem
     if "sets" in request.tables:
         require_gis("a planning-unit layer")
-        from .maps.units import with_unit_layer
         from .one_layer import one_layer
 
         if isinstance(layer := one_layer(request.tables["sets"][0], request), MapFile):
             raise InputError(
                 f"{layer.place} is a raster. Give the planning units as polygons or points."
             )
-        problem = with_unit_layer(problem, layer, (request.column or {}).get("sets.id"))
+        problem = with_given_layer(problem, layer, request)
+    elif str(path) != "-":
+        problem = with_own_layer(problem, parameters.folder, request)
     return WholeProblem(
         problem,
         origin,

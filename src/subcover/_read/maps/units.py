@@ -1,12 +1,14 @@
 """A Marxan project's planning units, joined by id to the shapes of a layer."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from subcover._base.arrays import Floats
-from subcover._base.errors import InputError, show, show_some
+from subcover._base.errors import show
+from subcover._base.findings import Finding, Place, Remedy
 from subcover._base.remarks import Remarks
 from subcover._present.numbers import counted
 from subcover._problem.data import ProblemData
@@ -14,24 +16,23 @@ from subcover._problem.layers import Layers
 
 from ..cells.column import Column
 from ..cells.grid import Grid
-from ..words.headers import plain
 from .overlay import Given, layer_of, plane_for, positions_in, with_systems
 
-ID_HEADERS = ("puid", "unitid", "pu", "id")
 
-
-def with_unit_layer(problem: ProblemData, grid: Grid, header: str | None) -> ProblemData:
-    if grid.geometry is None:
-        raise InputError(
-            f"{grid.place} has no shapes. Beside a Marxan project, --sets is its planning-unit "
-            "layer."
-        )
+def with_unit_layer(
+    problem: ProblemData,
+    grid: Grid,
+    ids: Column,
+    other_joins: Sequence[Remedy] = (),
+    is_named: bool = True,
+) -> ProblemData:
+    """A layer that the user has not named gives only notes, and no map if that would be wrong."""
+    assert grid.geometry
     remarks, known = problem.remarks, problem.sets.position
-    column = _id_column(grid, known, header)
-    rows = np.array([known.get(text, -1) for text in column.labels.texts], int)[column.labels.codes]
-    remarks.note(f"{grid.place} gives the units' shapes, joined by {show(column.header)}.")
+    rows = np.array([known.get(text, -1) for text in ids.labels.texts], int)[ids.labels.codes]
+    own = remarks if is_named else Remarks()
     if strays := int((rows < 0).sum()):
-        remarks.warn(
+        own.warn(
             f"{grid.place}: {counted(strays, 'shape')} with no unit of that id cannot be chosen. "
             "Check the layer."
         )
@@ -41,18 +42,26 @@ def with_unit_layer(problem: ProblemData, grid: Grid, header: str | None) -> Pro
         [Given(grid.place, shapes[rows >= 0], rows[rows >= 0], crs)], None, Remarks()
     )[0]
     plane = plane_for([given])
-    layers = Layers(plane, layer_of(given, list(problem.sets.items), plane, remarks), None)
+    layers = Layers(plane, layer_of(given, list(problem.sets.items), plane, own), None)
     positions = positions_in(layers, (len(problem.sets), len(problem.elements)))
     if (
         problem.positions
         and layers.sets
         and _misfit(problem.positions.sets, layers.sets.centres) > 1
     ):
-        remarks.warn(
-            f"{grid.place}: joined by {show(column.header)}, the shapes do not lie where the"
-            " project's xloc and yloc put their units, so the map is wrong. The ids may be off by"
-            " one: name another column with --column sets.id=HEADER."
+        text = (
+            f"joined by {show(ids.header)}, the shapes do not lie where the project's xloc and yloc"
+            " put their units"
         )
+        if not is_named:
+            remarks.note(f"{grid.place} is not used: {text}.")
+            return problem.with_remarks(remarks)
+        text += ", so the map is wrong. The ids may be off by one."
+        remarks.doubt(Finding("doubt", text, Place(grid.place), other_joins))
+    remarks.note(f"{grid.place} gives the units' shapes, joined by {show(ids.header)}.")
+    if not is_named:
+        for text in [*own.notes, *(one.summary for one in own.doubts)]:
+            remarks.note(text)
     return replace(problem, layers=layers, positions=positions).with_remarks(remarks)
 
 
@@ -68,22 +77,3 @@ def _misfit(stated: Floats, centres: Floats) -> float:
         terms = np.column_stack([x**a * y**b for a in range(4) for b in range(4 - a)])
         stated = terms @ np.linalg.lstsq(terms, centres)[0]
     return float(np.quantile(np.hypot(*(stated - centres).T), 0.6)) / half_step
-
-
-def _id_column(grid: Grid, known: dict[str, int], header: str | None) -> Column:
-    columns = [
-        one for one in grid.columns[:-1] if header is None or plain(one.header) == plain(header)
-    ]
-    matches = {one: len(known.keys() & set(one.labels.texts)) for one in columns}
-    joining = [one for one in columns if 2 * matches[one] > min(len(known), len(grid))]
-    # Row numbers join by chance, so a known header decides.
-    for name in ID_HEADERS:
-        if named := [one for one in joining if plain(one.header) == name]:
-            return named[0]
-    if len(joining) != 1:
-        raise InputError(
-            f"{grid.place}: {len(joining) or 'no'} columns hold the project's unit ids; the "
-            f"headers are {show_some(grid.headers[:-1], 20)}. Name the one with --column "
-            "sets.id=HEADER."
-        )
-    return joining[0]
