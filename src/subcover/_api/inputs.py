@@ -7,8 +7,6 @@ from dataclasses import replace
 from inspect import signature
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
-import numpy as np
-
 from subcover._base.arrays import Array
 from subcover._base.errors import InputError, show_some
 from subcover._base.values import listed
@@ -115,11 +113,11 @@ def starts_of(problem: ProblemData, given: Selection | None) -> tuple[list[Array
         )
         repairs = {
             "left out sets that the problem lacks": [id_ for id_ in stated.ids if id_ not in known],
-            "left out forbidden sets": problem.sets.at(np.flatnonzero(chosen & problem.forbidden)),
-            "added forced sets": problem.sets.at(np.flatnonzero(~chosen & problem.forced)),
+            "left out forbidden sets": problem.set_labels(chosen & problem.forbidden),
+            "added forced sets": problem.set_labels(~chosen & problem.forced),
         }
         notes += [
-            f"To repair the start, the run {what}: {show_some(ids)}."
+            f"To repair the start, the run {problem.wording.phrase(what)}: {show_some(ids)}."
             for what, ids in repairs.items()
             if ids
         ]

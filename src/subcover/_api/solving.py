@@ -129,17 +129,19 @@ def _misfits(problem: ProblemData, budget: float | None, starts: list[Array]) ->
     whole = problem.instance(budget) if len(starts) == 1 else None
     if whole is None or whole.objective(starts[0]) < math.inf:
         return []
-    broken = [one.label for one in problem.constraints if one.miss(starts[0])]
+    broken = [
+        problem.wording.phrase(one.label) for one in problem.constraints if one.miss(starts[0])
+    ]
     if broken := [*broken_rules(problem, starts[0], starts[0]), *broken]:
         return [f"The start breaks {show_some(broken)}, so the run repaired it."]
     if budget is None:
         return [
-            f"The start covers only {percent(problem.coverage(starts[0]))}, so the run "
-            "repaired it by adding sets."
+            f"The start covers only {percent(problem.coverage(starts[0]))}, so the run repaired it"
+            f" by adding {problem.wording.sets}."
         ]
     return [
-        f"The start costs {format_number(whole.costs.value(starts[0]))}, so the run repaired it by "
-        "dropping sets."
+        f"The start costs {format_number(whole.costs.value(starts[0]))}, so the run repaired it by"
+        f" dropping {problem.wording.sets}."
     ]
 
 

@@ -1,6 +1,7 @@
 """The ids of sets and elements, and the numbers that users give by id."""
 
-from collections.abc import Hashable, Iterable
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from .arrays import Floats, Indices
 from .errors import InputError, show, suggestion
+from .nouns import plural
 from .values import listed, number, numbers
 
 
@@ -37,6 +39,16 @@ class Ids:
     def at(self, positions: Indices) -> list[Any]:
         return list(map(self.items.__getitem__, positions.tolist()))
 
+    def labels(self, positions: Indices, names: Sequence[str] | None) -> list[Any]:
+        """For a message: each one's name if it has one, with its id if another has that name."""
+        if names is None:
+            return self.at(positions)
+        counts = Counter(names)
+        own = zip(self.at(positions), map(names.__getitem__, positions.tolist()), strict=True)
+        return [
+            f"{name} ({id_})" if name and counts[name] > 1 else name or id_ for id_, name in own
+        ]
+
     def find(self, ids: Any, what: str) -> Indices:
         if not len(ids := listed(ids, what)):
             return np.zeros(0, np.int32)
@@ -63,8 +75,8 @@ class Ids:
             positions = np.arange(len(self), dtype=np.int32)
             if len(values) != len(self):
                 raise InputError(
-                    f"{what} has {len(values):,} figures for {len(self):,} {self.noun}s. "
-                    f"Give one for each {self.noun}, or a mapping by id."
+                    f"{what} has {len(values):,} figures for {len(self):,} {plural(self.noun)}."
+                    f" Give one for each {self.noun}, or a mapping by id."
                 )
         return positions, numbers(
             values, lambda at: f"{what} of {self.noun} {show(self.items[positions[at]])}"

@@ -48,8 +48,9 @@ def _study_parts(problem: ProblemData, study: Study) -> list[str]:
     parts = [study_headline(study, problem) + " The run was interrupted." * study.interrupted]
     for at, (name, table) in enumerate(study_tables(study).items()):
         if next(iter(table.values())) and len(table) <= MOST_ROWS_SHOWN:
-            parts.append(_table_text(CAPTIONS[name], table, MOST_ROWS_SHOWN if at else None))
-    return [*parts, "--json, --output and --report give each answer's sets."]
+            caption, most = problem.wording.phrase(CAPTIONS[name]), MOST_ROWS_SHOWN if at else None
+            parts.append(_table_text(caption, table, most, own_words(problem)))
+    return [*parts, f"--json, --output and --report give each answer's {problem.wording.sets}."]
 
 
 def _table_text(caption: str, table: Table, most: int | None, words: Mapping[str, str] = {}) -> str:

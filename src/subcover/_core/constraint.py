@@ -34,8 +34,9 @@ class Constraint(ABC):
     def miss(self, chosen: Mask) -> float:
         """Zero if it holds, and otherwise about the fraction of the selection that is at fault."""
 
-    def hopeless(self, forced: Mask, allowed: Mask, sets: Ids) -> str | None:
-        """Why no selection can keep it, where that shows without a search."""
+    def hopeless(self, forced: Mask, allowed: Mask) -> tuple[str, Indices] | None:
+        """Why no selection can keep it, where that shows without a search, and the sets at
+        fault."""
         return None
 
     def given(self, forced: Mask) -> Self:

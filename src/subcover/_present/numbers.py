@@ -1,7 +1,8 @@
 """Figures for people to read. Bounds and shares are rounded so that they never overstate."""
 
-import re
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+
+from subcover._base.nouns import plural as plural
 
 _DIRECTIONS = {"down": ROUND_FLOOR, "up": ROUND_CEILING, "nearest": ROUND_HALF_EVEN}
 
@@ -22,14 +23,6 @@ def percent(fraction: float, direction: str = "down") -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun if count == 1 else plural(noun)}"
-
-
-def plural(noun: str) -> str:
-    if re.search("[^aeiou]y$", noun):
-        return f"{noun[:-1]}ies"
-    if noun.endswith(("ss", "x", "ch", "sh")):
-        return f"{noun}es"
-    return noun if noun.endswith("s") else f"{noun}s"
 
 
 def largest_terms(cost_by_term: dict[str, float], most: int = 12) -> list[tuple[str, float]]:

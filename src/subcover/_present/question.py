@@ -131,7 +131,7 @@ def _rules(problem: ProblemData) -> str:
     counts = {"limit": len(limits), "group target": len(problem.group_targets)}
     parts = [counted(count, noun) for noun, count in counts.items() if count]
     text = f", keeping to {' and '.join(parts)}" if parts else ""
-    labels = [one.label for one in problem.constraints]
+    labels = [problem.wording.phrase(one.label) for one in problem.constraints]
     return text + (f", with {' and '.join(labels)}" if labels else "")
 
 

@@ -111,10 +111,11 @@ def in_zones(problem: ProblemData, zoning: Zoning) -> ProblemData:
     zoning = replace(zoning.with_lengths(lengths) if lengths else zoning, costs=costs)
     is_barred = problem.forced & ~zoning.allowed[:, 1:].any(axis=1)
     is_barred |= problem.forbidden & ~zoning.allowed[:, 0]
-    for id_ in problem.sets.at(np.flatnonzero(is_barred)[:1]):
+    for label in problem.set_labels(is_barred):
         raise InputError(
-            f"set {show(id_)} is allowed in no zone: a forced set must be outside the first zone, "
-            "and a forbidden one inside. Change its status, or its allowed zones."
+            f"{problem.wording.set_noun} {show(label)} is allowed in no zone: one that must be"
+            " chosen lies outside the first zone, and one that is ruled out inside. Change its"
+            " status, or its allowed zones."
         )
     return replace(
         problem,

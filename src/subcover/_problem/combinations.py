@@ -111,7 +111,7 @@ ENTRIES = {
     "problem file": Entry("a .json problem file"),
     "model file": Entry("an .mps or .lp file"),
     "numbered file": Entry("an .hgr, .gr or .scp file"),
-    "list": Entry("a plain list of sets"),
+    "list": Entry("a plain list of ids"),
 }
 
 _ROUNDINGS = ("threshold", "randomized", "expected")
@@ -123,14 +123,14 @@ CLASHES = (
     Clash(
         "zones",
         ("group targets", "capacities", "patches", "neighbours", "other rules"),
-        "that is defined for chosen sets, and not for each zone",
+        "that is defined for what is chosen, and not for each zone",
     ),
     Clash(
         "zones",
         ("shared costs", "power", "directed boundary", "oracle"),
         "a plan with zones pays only for each unit's zone, and for edges that have no direction",
     ),
-    Clash("zones", ("list",), "it has no place for each set's zone", "Write .json or .csv."),
+    Clash("zones", ("list",), "it has no place for the zones", "Write .json or .csv."),
     Clash("capacities", ("amounts", "backup"), "a place's demand is served once"),
     Clash("capacities", ("patches",), "no search keeps to both"),
     Clash(

@@ -95,6 +95,12 @@ class ProblemData:
     def __post_init__(self) -> None:
         vars(self)["constraints"] = tuple(one.given(self.forced) for one in self.constraints)
 
+    def set_labels(self, which: Mask | Indices) -> list[Any]:
+        return self.sets.labels(_positions(which), self.wording.set_names)
+
+    def element_labels(self, which: Mask | Indices) -> list[Any]:
+        return self.elements.labels(_positions(which), self.wording.element_names)
+
     def asking(
         self,
         target: float | str | None = None,
@@ -152,9 +158,9 @@ class ProblemData:
         if fix is None and rule_out is None:
             return self
         fixed, barred = self._named(fix, "--fix"), self._named(rule_out, "--rule-out")
-        for both in self.sets.at(np.flatnonzero(fixed & barred)[:1]):
+        for both in self.set_labels(fixed & barred):
             raise InputError(f"{show(both)} is both fixed and ruled out. Make it just one.")
-        for one in self.sets.at(np.flatnonzero(fixed & self.forbidden)) if self.spacing else ():
+        for one in self.set_labels(fixed & self.forbidden) if self.spacing else ():
             raise InputError(
                 f"{show(one)} is ruled out in the input, so no spacing was measured for it. "
                 "Change its status there."
@@ -164,10 +170,12 @@ class ProblemData:
         return data.with_goal(self.goal)
 
     def _named(self, ids: Any, what: str) -> Mask:
-        """A flag gives text, which may stand for an id of another type."""
+        """A flag gives text, which may stand for an id of another type, or be a name."""
         ids = [ids] if isinstance(ids, str | int) else listed(() if ids is None else ids, what)
         if any(isinstance(one, str | int) and one not in self.sets.position for one in ids):
-            by_text = dict(zip(map(str, self.sets.items), self.sets.items, strict=True))
+            every = self.sets.items
+            labels = self.set_labels(np.arange(len(every)))
+            by_text = dict(zip(map(str, [*labels, *every]), every * 2, strict=True))
             ids = [by_text.get(str(one), one) for one in ids]
         return mask_of(self.sets.find(ids, what), len(self.sets))
 
@@ -182,9 +190,9 @@ class ProblemData:
             known = BoundaryWeight(0.0, self.outline.lengths, self.terms)
         if known is None:
             raise InputError(
-                "a boundary weight needs boundary lengths, as in a Marxan project with a boundary "
-                "file, a boundaries table, or sets that are polygons or cells. Add them, or "
-                "leave --blm out."
+                "a boundary weight needs boundary lengths, as in a Marxan project with a boundary"
+                f" file, a boundaries table, or {self.wording.sets} that are polygons or cells. Add"
+                " them, or leave --blm out."
             )
         blm = known._replace(weight=number(weight, "the boundary weight"))
         terms = blm.terms()
@@ -221,8 +229,9 @@ class ProblemData:
         found = [one for one in self.doubts if profit_counts or one.role != "profit"]
         if len(absent := np.flatnonzero(self._have_nothing & (self.profit > 0))):
             text = (
-                f"No set holds any of {show_some(self.elements.at(absent))}, and a share of "
-                "nothing counts as covered. To count it as missed, give it a plain requirement."
+                f"No {self.wording.set_noun} holds any of {show_some(self.element_labels(absent))},"
+                " and a share of nothing counts as covered. To count it as missed, give it a plain"
+                " requirement."
             )
             found.append(Finding("doubt", text))
         return ranked(found)
@@ -495,3 +504,7 @@ class ProblemData:
         for label, value in values:
             lines.setdefault(label, []).append(value)
         return {label: math.fsum(parts) for label, parts in lines.items()}
+
+
+def _positions(which: Mask | Indices) -> Indices:
+    return np.flatnonzero(which) if which.dtype == bool else which.astype(np.int64)

@@ -13,7 +13,6 @@ import numpy as np
 from scipy.sparse import csr_array, diags_array
 
 from subcover._base.arrays import Floats, Indices, Mask
-from subcover._base.errors import show_some
 from subcover._base.ids import Ids
 from subcover._base.tolerances import SUM_ERROR
 from subcover._core.constraint import LEAST_VIOLATION, Constraint, Cuts
@@ -133,15 +132,16 @@ class FewPatches(PatchRule):
     def why_unusable(self) -> str:
         return "they cannot be joined to the forced sets, which take every patch"
 
-    def hopeless(self, forced: Mask, allowed: Mask, sets: Ids) -> str | None:
+    def hopeless(self, forced: Mask, allowed: Mask) -> tuple[str, Indices] | None:
         members = np.flatnonzero(forced)
         _, first = np.unique(self.neighbours.pieces(allowed).label[members], return_index=True)
         if len(first) <= self.value:
             return None
-        return (
-            f"The forced sets {show_some(sets.at(members[np.sort(first)]))} cannot be joined "
-            f"through allowed sets, so they alone make {len(first)} patches."
+        reason = (
+            "These forced sets cannot be joined through allowed sets, so they alone make"
+            f" {len(first)} patches"
         )
+        return reason, members[np.sort(first)]
 
     def cuts(self, point: Floats) -> Iterator[Cuts]:
         for pieces, found, rows in self._escapes(point):

@@ -95,7 +95,7 @@ def size_and_unit(given: Any) -> tuple[float, str]:
     unit = re.sub(r"[ .^]", "", parts[2]).replace("²", "2")
     if (unit := _SPELLINGS.get(unit, unit)) not in SQUARE_METRES:
         raise InputError(
-            f"{what} is {show(given)}. Give a number of sets, such as 10, or an area in "
-            f"{', '.join(SQUARE_METRES)}, such as 25km2."
+            f"{what} is {show(given)}. Give a count, such as 10, or an area in"
+            f" {', '.join(SQUARE_METRES)}, such as 25km2."
         )
     return number(typed_number(parts[1], what), what), unit

@@ -1,7 +1,10 @@
 """The input's own words for its things, and the names and groups that it gives them."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+
+from subcover._base.nouns import plural
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,6 +19,26 @@ class Wording:
     title: str = ""
     currency: str = ""
     has_text_ids: tuple[bool, bool] = (False, False)  # typed so, for the sets and the elements
+
+    @property
+    def sets(self) -> str:
+        return plural(self.set_noun)
+
+    @property
+    def elements(self) -> str:
+        return plural(self.element_noun)
+
+    def phrase(self, plain: str) -> str:
+        """Our own text in the input's nouns. It must hold none of the user's ids or names."""
+        own = {"set": self.set_noun, "sets": self.sets}
+        own |= {"element": self.element_noun, "elements": self.elements}
+        own |= {} if self.set_noun == "set" else {"forbidden": "ruled-out"}
+
+        def translated(found: re.Match[str]) -> str:
+            word = own.get(found[0].lower(), found[0])
+            return word[0].upper() + word[1:] if found[0].istitle() else word
+
+        return re.sub(r"(?<![\w-])\w+(?![\w-])", translated, plain)
 
     def money(self, figure: str) -> str:
         """A sign goes before the figure, and a code after it."""

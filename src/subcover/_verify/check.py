@@ -113,15 +113,16 @@ def _check(problem: ProblemData, selected: list[Any], claims: dict[str, Any]) ->
         credit = served_parts(problem, chosen, 2 * SUM_ERROR) if is_close else usual
     least, coverage, most = (_coverage(problem, one) for one in (strict, usual, credit))
 
-    faults = []
+    faults, words = [], problem.wording
     if unknown := [id_ for id_ in selected if id_ not in known]:
-        faults.append(f"The problem has no set {show_some(unknown)}.")
-    if missing := problem.sets.at(np.flatnonzero(problem.forced & ~chosen)):
+        faults.append(f"The problem has no {words.set_noun} {show_some(unknown)}.")
+    if missing := problem.set_labels(problem.forced & ~chosen):
         faults.append(
-            f"Forced sets are missing: {show_some(missing)}. {_with_forced(problem, chosen)}"
+            f"Forced {words.sets} are missing: {show_some(missing)}."
+            f" {_with_forced(problem, chosen)}"
         )
-    if barred := problem.sets.at(np.flatnonzero(problem.forbidden & chosen)):
-        faults.append(f"Forbidden sets are chosen: {show_some(barred)}.")
+    if barred := problem.set_labels(problem.forbidden & chosen):
+        faults.append(f"{words.phrase('Forbidden sets')} are chosen: {show_some(barred)}.")
     faults += _missed_goal(problem, claims, chosen, cost, coverage, credit)
     faults += _broken_limits(problem, chosen) + _missed_groups(problem, credit)
     faults += _some([*patch_faults(problem, chosen, claims.get("patches"))], "faults of patches")

@@ -74,19 +74,24 @@ def false_assignments(problem: ProblemData, chosen: Mask, lines: Any, coverage: 
         )
         amounts = np.array([float(line["amount"]) for line in lines])
     except (KeyError, TypeError, ValueError):
-        return ["An assignment lacks an amount, or a set or element that the problem has."]
+        return ["An assignment lacks an amount, or an id that the problem has."]
     total, faults = math.fsum(problem.profit), []
     is_valid = chosen[sets] & (amounts >= 0)
     is_valid &= problem.pairs.by_set[sets, elements] > 0 if lines else True
     for at in np.flatnonzero(~is_valid)[:1]:
-        faults.append(f"The assignment {show(lines[at])} is to no chosen set in reach.")
-    for ids, own, most in (
-        (problem.sets, sets, problem.capacity),
-        (problem.elements, elements, problem.profit),
+        faults.append(
+            f"The assignment {show(lines[at])} is to no chosen {problem.wording.set_noun} in reach."
+        )
+    for labels, own, most in (
+        (problem.set_labels, sets, problem.capacity),
+        (problem.element_labels, elements, problem.profit),
     ):
         sums = np.bincount(own, amounts, len(most))
         for at in np.flatnonzero(sums > most * (1 + STATED_ERROR) + SUM_ERROR * total)[:1]:
-            faults.append(f"{show(ids.items[at])} is assigned {sums[at]:.12g}, of {most[at]:.12g}.")
+            faults.append(
+                f"{show(labels(np.array([at]))[0])} is assigned {sums[at]:.12g}, of"
+                f" {most[at]:.12g}."
+            )
     if total and abs(math.fsum(amounts) / total - coverage) > STATED_ERROR:
         faults.append(
             f"The assignments serve {math.fsum(amounts):.12g}, not {coverage * total:.12g}."

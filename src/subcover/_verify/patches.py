@@ -24,23 +24,29 @@ def patch_faults(problem: ProblemData, chosen: Mask, stated: Any) -> Iterator[st
     if len(patches) > rules.get("at_most", math.inf):
         yield f"There are {len(patches):,} patches, and at most {rules['at_most']:,} are allowed."
     for patch in (patch for patch in patches if not problem.forced[patch].any()):
-        name = f"The patch of {show_some([ids[at] for at in sorted(patch)])}"
         size, least = math.fsum(problem.neighbours.sizes[patch]), rules.get("min_size", 0)
-        if size < least * (1 - 2 * SUM_ERROR):
+        is_small = size < least * (1 - 2 * SUM_ERROR)
+        if not (is_small or rules.get("attached")):
+            continue
+        name = f"The patch of {show_some(problem.set_labels(np.sort(patch)))}"
+        if is_small:
             yield f"{name} has a size of {size:.12g}, and needs {least:.12g}."
         if rules.get("attached"):
-            yield f"{name} holds no forced set."
+            yield f"{name} holds no forced {problem.wording.set_noun}."
     lonely = [
-        ids[at]
+        at
         for at, others in near.items()
         if sum(one in near for one in others) < min(rules.get("min_neighbours", 0), len(others))
         and not problem.forced[at]
     ]
     if lonely:
-        yield f"These sets have too few chosen neighbours: {show_some(lonely)}."
+        yield (
+            f"These {problem.wording.sets} have too few chosen neighbours:"
+            f" {show_some(problem.set_labels(np.array(lonely)))}."
+        )
     true = {frozenset(str(ids[at]) for at in patch) for patch in patches}
     if stated is not None and _listed(stated) != true:
-        yield "The result lists other patches than its sets form."
+        yield f"The result lists other patches than its {problem.wording.sets} form."
 
 
 def _listed(stated: Any) -> set[frozenset[str]] | None:

@@ -21,13 +21,13 @@ def stated_layout(
     if not isinstance(zones, dict):
         if ids and len(names) > 2:
             raise InputError(
-                "the selection lists sets, but not their zones. Give a saved result, or a table "
-                "of each set and its zone."
+                f"the selection lists {problem.wording.sets}, but not their zones. Give a saved"
+                f" result, or a table of each {problem.wording.set_noun} and its zone."
             )
         zones = dict.fromkeys(ids, names[1])
     faults = []
     if unknown := [id_ for id_ in zones if id_ not in known]:
-        faults.append(f"The problem has no set {show_some(unknown)}.")
+        faults.append(f"The problem has no {problem.wording.set_noun} {show_some(unknown)}.")
     if strange := [*dict.fromkeys(str(zone) for zone in zones.values() if zone not in names)]:
         faults.append(f"The problem has no zone {show_some(strange)}.")
     layout = problem.layout(
@@ -35,7 +35,9 @@ def stated_layout(
     )
     outside = set(problem.sets.at(np.flatnonzero(layout)))
     if claims.get("selected") is not None and not faults and set(ids) != outside:
-        faults.append("The result's 'selected' are not the sets outside its first zone.")
+        faults.append(
+            f"The result's 'selected' are not the {problem.wording.sets} outside its first zone."
+        )
     return layout, faults
 
 
@@ -52,8 +54,10 @@ def zone_cost(problem: ProblemData, layout: Indices) -> float:
 def misplaced(problem: ProblemData, layout: Indices) -> list[str]:
     assert problem.zoning
     allowed = problem.zoning.allowed_under(problem.forced, problem.forbidden)
-    sets = problem.sets.at(np.flatnonzero(~allowed[np.arange(len(layout)), layout]))
-    return [f"These sets are in a zone that they may not be in: {show_some(sets)}."] * bool(sets)
+    sets = problem.set_labels(~allowed[np.arange(len(layout)), layout])
+    return [
+        f"These {problem.wording.sets} are in a zone that they may not be in: {show_some(sets)}."
+    ] * bool(sets)
 
 
 def held_by_zone(problem: ProblemData, layout: Indices) -> Floats:

@@ -145,9 +145,7 @@ def _from_json(document: Any) -> list[Stated]:
     parts = document.get("points", document.get("alternatives"))
     results = parts if isinstance(parts, list) else [document]
     if not all(isinstance(result, dict) and "selected" in result for result in results):
-        raise InputError(
-            "this is no result: it has no 'selected'. Give a result or a list of sets."
-        )
+        raise InputError("this is no result: it has no 'selected'. Give a result or a list of ids.")
     return [
         Stated(text_ids(result["selected"], "'selected'"), result, result is not document)
         for result in results

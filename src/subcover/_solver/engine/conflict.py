@@ -71,7 +71,7 @@ def _explain_conflict(conflict: "Conflict") -> None:
         )
     run.fields |= {"conflict": names, "conflict_with": other}
     subject = "This cannot" if len(names) == 1 else "These cannot all"
-    run.notes.append(f"{subject} hold{goal}: {show_some(names, MOST_NAMED)}.")
+    run.notes.append(f"{subject} hold{goal}: {conflict.shown(names)}.")
     if other:
         offer_remedies(trials)
     run.notes += conflict.eased(names)
@@ -88,7 +88,11 @@ def _nearest_miss(run: Run, chosen: Mask) -> str:
         shown = percent if kind == "target" else format_number
         misses.append(f"gives {show(name)} {shown(reached)}, not {shown(asked)}")
     misses += [f"breaks {len(broken) - MOST_EASED:,} more rules"] * (len(broken) > MOST_EASED)
-    misses += [f"breaks {show(one.label)}" for one in problem.constraints if one.miss(chosen)]
+    misses += [
+        f"breaks {show(problem.wording.phrase(one.label))}"
+        for one in problem.constraints
+        if one.miss(chosen)
+    ]
     return f"The nearest miss {'; '.join(misses)}. Allow more time, or ease a rule."
 
 
@@ -130,6 +134,12 @@ class Conflict:
         labels += [one.label for one in problem.constraints]
         return list(dict.fromkeys(labels if problem.money_cap is None else [*labels, MONEY_CAP]))
 
+    def shown(self, names: Sequence[str]) -> str:
+        """The names of the rules on patches are our own, and so take the problem's nouns."""
+        problem = self.run.problem
+        own = {one.label: problem.wording.phrase(one.label) for one in problem.constraints}
+        return show_some([own.get(name, name) for name in names], MOST_NAMED)
+
     def only(self, names: Sequence[str]) -> ProblemData:
         problem, kept = self.run.problem, set(names)
         limits, groups = problem.limits, problem.group_targets
@@ -160,7 +170,7 @@ class Conflict:
         others = [name for name in self.labels if name not in names]
         if not found and others and self.trials.is_ruled_out(self.only(others)):
             more = few_that_fail(others, self.only, self.trials)
-            return [f"Easing one is not enough: {show_some(more, MOST_NAMED)} cannot hold either."]
+            return [f"Easing one is not enough: {self.shown(more)} cannot hold either."]
         if len(found) > 1 or (found and others):
             found.append("Each such change is enough by itself, with every other rule as it is.")
         return found

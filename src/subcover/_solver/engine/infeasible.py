@@ -14,6 +14,7 @@ from subcover._core.constraint import NO_CONSTRAINTS
 from subcover._core.rules import NO_RULES
 from subcover._present.numbers import counted, format_number, percent
 from subcover._problem.data import ProblemData
+from subcover._problem.wording import Wording
 
 from ..relaxation.minimise import cheapest
 from .incumbent import proved
@@ -51,7 +52,9 @@ def settle_feasibility(run: Run) -> Mask | None:
         replace(problem, capacity=None), problem.forced, ~problem.forbidden
     ):
         run.fields = {"status": "infeasible", "conflict": list(hopeless)}
-        notes = [_hopeless(name, *breach) for name, breach in hopeless.items()][:ELEMENTS_EXPLAINED]
+        notes = [_hopeless(problem.wording, name, *breach) for name, breach in hopeless.items()][
+            :ELEMENTS_EXPLAINED
+        ]
     elif reasons := _hopeless_constraints(problem):
         run.fields, notes = {"status": "infeasible", "conflict": list(reasons)}, [*reasons.values()]
     elif notes := out_of_shape(problem, whole):
@@ -71,36 +74,46 @@ def settle_feasibility(run: Run) -> Mask | None:
 
 def _hopeless_constraints(problem: ProblemData) -> dict[str, str]:
     reasons = {
-        one.label: one.hopeless(problem.forced, problem.usable, problem.sets)
-        for one in problem.constraints
+        one.label: one.hopeless(problem.forced, problem.usable) for one in problem.constraints
     }
-    return {label: reason for label, reason in reasons.items() if reason}
+    return {
+        label: f"{problem.wording.phrase(found[0])}: {show_some(problem.set_labels(found[1]))}."
+        for label, found in reasons.items()
+        if found
+    }
 
 
-def _hopeless(name: str, kind: str, asked: float, reached: float) -> str:
+def _hopeless(words: Wording, name: str, kind: str, asked: float, reached: float) -> str:
     if kind == "at_most":
         return (
-            f"{show(name)} is {format_number(reached, 'up')} for the forced sets alone, and may "
-            f"be at most {format_number(asked)}."
+            f"{show(name)} is {format_number(reached, 'up')} for the forced {words.sets} alone, and"
+            f" may be at most {format_number(asked)}."
         )
     if kind == "at_least":
         return (
-            f"{show(name)} is {format_number(reached, 'down')} with every allowed set, and must be "
-            f"at least {format_number(asked)}."
+            f"{show(name)} is {format_number(reached, 'down')} with every allowed {words.set_noun},"
+            f" and must be at least {format_number(asked)}."
         )
     return (
-        f"{show(name)} is at {percent(reached)} with every allowed set, not {percent(asked, 'up')}."
+        f"{show(name)} is at {percent(reached)} with every allowed {words.set_noun}, not"
+        f" {percent(asked, 'up')}."
     )
 
 
 def _over_budget(run: Run, chosen: Mask, bound: float) -> tuple[dict[str, Any], list[str]]:
     """`chosen` is the cheapest selection found, and `bound` a proved floor on any."""
     problem, budget = run.problem, run.options.budget or 0
-    forced, cost = problem.sets.at(np.flatnonzero(problem.forced)), problem.costs.value(chosen)
+    forced, cost = problem.set_labels(problem.forced), problem.costs.value(chosen)
     least = min(cost, bound * (1 + COST_ERROR))
-    note = f"The forced sets ({show_some(forced)}) cost at least {format_number(least, 'down')}."
+    note = (
+        f"The forced {problem.wording.sets} ({show_some(forced)}) cost at least"
+        f" {format_number(least, 'down')}."
+    )
     if not problem.has_rules:
-        note += f" Raise the budget to {format_number(cost, 'up')}, or force fewer sets."
+        note += (
+            f" Raise the budget to {format_number(cost, 'up')}, or force fewer"
+            f" {problem.wording.sets}."
+        )
     is_proved = bound > budget or run.allowed.instance.costs.is_monotone
     return {"status": "infeasible" if is_proved else "unknown"}, [note]
 
@@ -126,22 +139,24 @@ def _out_of_reach(problem: ProblemData) -> tuple[dict[str, Any], list[str]]:
             strict=True,
         )
     ]
-    notes = bottlenecks(problem)
-    notes += [f"{counted(len(short), 'element')} cannot be covered."] * bool(
+    notes, words = bottlenecks(problem), problem.wording
+    barred_word = words.phrase("forbidden").replace("-", " ")
+    notes += [f"{counted(len(short), words.element_noun)} cannot be covered."] * bool(
         len(short) or not notes
     )
-    for fault in shortfalls[:ELEMENTS_EXPLAINED]:
+    labels = problem.element_labels(weightiest[:ELEMENTS_EXPLAINED])
+    for label, fault in zip(labels, shortfalls, strict=False):
         barred = (
-            f", and {format_number(fault['forbidden'])} forbidden" if fault["forbidden"] else ""
+            f", and {format_number(fault['forbidden'])} {barred_word}" if fault["forbidden"] else ""
         )
         needs = (
             format_number(fault["requirement"], "up")
             if pairs.has_amounts
-            else counted(math.ceil(fault["requirement"] * (1 - SUM_ERROR)), "set")
+            else counted(math.ceil(fault["requirement"] * (1 - SUM_ERROR)), words.set_noun)
         )
         notes.append(
-            f"{show(fault['element'])} needs {needs} and has "
-            f"{format_number(fault['available'], 'down')}{barred}."
+            f"{show(label)} needs {needs} and has"
+            f" {format_number(fault['available'], 'down')}{barred}."
         )
     fields = {"uncoverable": problem.elements.at(short), "shortfalls": shortfalls}
     return {"status": "infeasible", **fields}, notes

@@ -22,19 +22,23 @@ def out_of_shape(problem: ProblemData, whole: Instance) -> list[str]:
 def _cut_off(problem: ProblemData, whole: Instance, shape: Shape) -> list[str]:
     held, most = whole.pairs.held(problem.usable), whole.pairs.held(~problem.forbidden)
     is_short = (held < whole.requirement) & (held < most) & (whole.profit > 0)
-    notes = []
+    notes, words = [], problem.wording
     for rule, barred in problem.unusable.items():
         if (wanted := barred & whole.pairs.sets_of(is_short)).any():
             short = np.flatnonzero(is_short & (whole.pairs.held(wanted) > 0))
             notes.append(
-                f"For {show_some(problem.elements.at(short))}, sets such as "
-                f"{_places(problem, np.flatnonzero(wanted))} are needed. The rule "
-                f"{show(rule.label)} keeps them out: {rule.why_unusable()}."
+                f"For {show_some(problem.element_labels(short))}, {words.sets} such as"
+                f" {_places(problem, np.flatnonzero(wanted))} are needed. The rule"
+                f" {show(words.phrase(rule.label))} keeps them out:"
+                f" {words.phrase(rule.why_unusable())}."
             )
             pieces = shape.neighbours.pieces(barred)
             rim = shape.neighbours.graph @ pieces.sets_of(pieces.holding(wanted)) > 0
             if len(walls := np.flatnonzero(rim & problem.forbidden)):
-                notes[-1] += f" The forbidden sets beside them are {_places(problem, walls)}."
+                notes[-1] += (
+                    f" The {words.phrase('forbidden sets')} beside them are"
+                    f" {_places(problem, walls)}."
+                )
     return notes
 
 
@@ -46,14 +50,15 @@ def _too_many_islands(problem: ProblemData, whole: Instance, shape: Shape) -> li
     if len(needed) <= shape.most:
         return []
     return [
-        f"A plan needs sets on {len(needed):,} islands that no allowed sets join: those of "
-        f"{_places(problem, np.sort(islands.first[needed]))}."
+        f"A plan needs {problem.wording.sets} on {len(needed):,} islands that no allowed"
+        f" {problem.wording.sets} join: those of"
+        f" {_places(problem, np.sort(islands.first[needed]))}."
     ]
 
 
 def _places(problem: ProblemData, sets: Indices) -> str:
-    """Their ids, and where the first lies."""
-    text = show_some(problem.sets.at(sets))
+    """Their names, and where the first lies."""
+    text = show_some(problem.set_labels(sets))
     layer = problem.layers and problem.layers.sets
     points = layer.centres if layer else problem.positions.sets if problem.positions else None
     if points is None or np.isnan(points[sets[0]]).any():

@@ -91,8 +91,8 @@ def bottlenecks(problem: ProblemData) -> list[str]:
     for at in np.argsort(room - demand, kind="stable")[:MOST_EXPLAINED]:
         own = nodes[order[area[order] == at]]
         sets, places = (
-            problem.sets.at(own[own < count]),
-            problem.elements.at(own[own >= count] - count),
+            problem.set_labels(own[own < count]),
+            problem.element_labels(own[own >= count] - count),
         )
         notes.append(
             f"Capacity is short by {format_number(demand[at] - room[at], 'up')} around "

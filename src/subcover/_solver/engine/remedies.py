@@ -72,18 +72,19 @@ def _lower_target(trials: Trials) -> list[str]:
 
 def _allowing_more(trials: Trials) -> list[str]:
     problem, whole = trials.run.problem, trials.run.whole
+    barred = problem.wording.phrase("forbidden sets")
     if not problem.forbidden.any():
         return []
     if whole.profit_of(whole.pairs.held(np.ones(len(problem.sets), bool))) < whole.needed:
-        return ["Allowing the forbidden sets would not reach the target either."]
+        return [f"Allowing the {barred} would not reach the target either."]
     is_short = problem.pairs.held(~problem.forbidden) < problem.least_held
     is_short |= problem.capacity is not None  # any set may take some load off another
     useful = problem.forbidden & problem.pairs.sets_of(is_short)
     chosen = _witness(trials, replace(problem, forbidden=problem.forbidden & ~useful))
     if chosen is None or not _keeps_spacing(problem, chosen):
         return []
-    names = show_some(problem.sets.at(np.flatnonzero(useful & chosen)))
-    return [f"The forbidden sets are the cause: allowing {names} would reach the target."]
+    names = show_some(problem.set_labels(useful & chosen))
+    return [f"The {barred} are the cause: allowing {names} would reach the target."]
 
 
 def _keeps_spacing(problem: ProblemData, chosen: Mask) -> bool:
