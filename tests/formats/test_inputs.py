@@ -4,6 +4,7 @@ In a case, `files` are written into an empty folder, where `run` is run; `@` is 
 `result` gives keys of the right answer, and `says` words that a refusal or warning must all hold.
 A file with a text for each sheet is a workbook.
 With both, both must hold. With `quiet`, there must be no warning, and none may hold `unsaid`.
+Nothing that is said may use the solver's words, unless the files do.
 """
 
 import csv
@@ -11,6 +12,7 @@ import io
 import re
 import shlex
 import tomllib
+from itertools import chain
 from pathlib import Path
 
 import openpyxl
@@ -22,6 +24,16 @@ CASES = {
     for path in sorted(FOLDER.glob("*.toml"))
     for name, case in tomllib.loads(path.read_text("utf-8")).items()
 }
+OURS = re.compile(r"(?i)\b(?:sets?|elements?|profits?|forbidden)\b")
+# Flags, keys, file names, quoted cells, and `set` as a verb.
+TYPED = re.compile(
+    r"--[\w-]+(?: (?:sets|elements)\b\S*)?|\b\w+\.\w+\S*|\[\w+\]|\"[^\"\n]*\"|(?<!\w)'[^'\n]*'"
+    r"|(?i:\bset(?:-up| it | the | BLM| [A-Z]{4}))"
+)
+
+
+def ours_in(text):
+    return [line for line in text.splitlines() if OURS.search(TYPED.sub("", line))]
 
 
 def workbook(sheets):
@@ -65,3 +77,8 @@ def test_an_input_is_read_rightly_or_questioned(name, command, write):
     assert not (case.get("quiet") and done.err), done.err
     assert not any(word.lower() in said for word in case.get("unsaid", ())), done.err
     assert all(warning in done.err for warning in answer.get("warnings", []))
+    is_plain = re.search(r"\.json|\.hgr|\.gr\b|--format", case["run"])
+    if "files" in case and not (is_plain or OURS.search(str([*case["files"].values()]))):
+        lists = (answer.get(key) or [] for key in ("notes", "input_notes", "assumptions", "faults"))
+        told = [done.err, answer.get("question", ""), answer.get("headline", ""), *chain(*lists)]
+        assert ours_in("\n".join(told)) == []

@@ -121,7 +121,7 @@ def test_all_six_tables(folder):
     result = sc.solve(problem)
     assert (result.selected, result.cost) == (["007", "1E5", "7"], COST)
     assert problem.element_ids == ("Zürich", "NA", "060750101.00", "far")
-    assert any("profit = 'Population'" in note for note in result.input_notes)
+    assert any("weight = 'Population'" in note for note in result.input_notes)
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -175,10 +175,10 @@ def test_frames_keep_their_ids(frame):
         ),
         (
             {"sets": "id,cost\n007,1\n1e5,1\n7,1\n"},
-            "row 4, column 'site': '1E5' matches the set '1e5'",
+            "row 4, column 'site': '1E5' matches the site '1e5'",
         ),
         ({"elements": "id\n60750101\n"}, "only if case or zeros are ignored"),
-        ({"sets": "id,cost\n007,1\n7,1\n"}, "'1E5' is no set"),
+        ({"sets": "id,cost\n007,1\n7,1\n"}, "'1E5' is no site"),
         ({"sets": "id,cost\n007,nan\n1E5,1\n7,1\n"}, "'nan' is not a number"),
         ({"sets": 'id,cost\n"007,1\n7,1\n'}, "row 2: the quote"),
         ({"discounts": "group,above,rate\nn,5,90\n"}, "'90' is above the rate before it"),
@@ -283,7 +283,7 @@ def test_infeasibility_is_explained():
     assert barred.shortfalls == [
         {"element": "near", "requirement": 2, "available": 1, "forbidden": 1, "profit": 1}
     ]
-    assert any("forbidden sets are the cause: allowing 'B'" in note for note in barred.notes)
+    assert any("are the cause: allowing 'B'" in note for note in barred.notes)
     assert barred.least_radius == 10
 
 

@@ -2,6 +2,7 @@
 
 from subcover._base.errors import InputError, show_some
 from subcover._files.map_kinds import MapFile
+from subcover._files.source import name_of
 
 from .cells.grid import Grid
 from .reading import Part
@@ -12,7 +13,8 @@ from .survey.shapes import with_embedded_shapes
 
 def one_layer(source: Source, request: Request, role: str = "sets") -> Grid | MapFile:
     """Of several layers, the one that is named as the role is taken."""
-    entries = Survey(request, {}).entries(source.file if isinstance(source, Part) else source)
+    file = source.file if isinstance(source, Part) else source
+    entries = Survey(request, {}).entries(file)
     entries = [one for one in entries if one.title.casefold() == role] or entries
     blocks = [
         block
@@ -22,7 +24,7 @@ def one_layer(source: Source, request: Request, role: str = "sets") -> Grid | Ma
     ]
     if len(blocks) != 1:
         raise InputError(
-            f"{source} holds {show_some([one.title for one in entries], 20)}. Name one, as in"
-            " FILE:LAYER."
+            f"{name_of(file)} holds {show_some([one.title for one in entries], 20)}. Name one, as"
+            " in FILE:LAYER."
         )
     return blocks[0].raster or with_embedded_shapes(blocks[0].grid, blocks[0].parquet, True)

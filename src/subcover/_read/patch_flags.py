@@ -37,9 +37,9 @@ def with_patch_rules(problem: ProblemData, question: Question) -> ProblemData:
     )
     if neighbours is None:
         raise InputError(
-            "a rule on patches needs to know which sets are neighbours. Add a table 'neighbours' "
-            "with the columns a and b, or a boundary file or table, or give the sets as polygons "
-            "or cells."
+            f"a rule on patches needs to know which {problem.wording.sets} are neighbours. Add a"
+            " table 'neighbours' with the columns a and b, or a boundary file or table, or give"
+            " them as polygons or cells."
         )
     if "min_size" in asked:
         asked["min_size"], unit = size_and_unit(asked["min_size"])
@@ -63,7 +63,8 @@ def _sizes(problem: ProblemData, unit: str) -> Floats:
     areas = problem.layers.areas(np.arange(len(problem.sets))) if problem.layers else None
     if areas is None or not (areas > 0).all():
         raise InputError(
-            f"a least patch in {unit} needs the area of every set, from polygons or cells with a "
-            "coordinate system. Give those, or a number of sets, as in --min-patch 10."
+            f"a least patch in {unit} needs the area of every {problem.wording.set_noun}, from"
+            " polygons or cells with a coordinate system. Give those, or a number of"
+            f" {problem.wording.sets}, as in --min-patch 10."
         )
     return areas / SQUARE_METRES[unit]

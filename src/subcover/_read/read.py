@@ -159,8 +159,8 @@ def _project_in(folder: PathLike) -> Path | None:
     )
     if len(names) > 1:
         raise InputError(
-            f"{folder} has several Marxan parameter files: "
-            f"{show_some([one.name for one in names])}. Give one of them."
+            f"{name_of(folder)} has several Marxan parameter files:"
+            f" {show_some([one.name for one in names])}. Give one of them."
         )
     return names[0] if names else None
 
@@ -193,8 +193,8 @@ def _whole_problem(data: bytes, request: Request, named_json: bool) -> Dataset |
         if request.format or name == "json":
             raise
         raise InputError(
-            f"{error} The file was taken for {title}. If each line lists one set's elements, give "
-            "--format lines; if it is a table, --format table; if a matrix, --rows."
+            f"{error} The file was taken for {title}. If each line lists what one site covers, give"
+            " --format lines; if it is a table, --format table; if a matrix, --rows."
         ) from None
     refuse_table_flags(request, origin := f"this file was read as {title}")
     return WholeProblem(replace(problem, notes=[f"The file is {note}" for note in notes]), origin)

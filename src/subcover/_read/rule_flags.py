@@ -67,8 +67,9 @@ def with_column_limits(
             weights = np.ones(len(problem.sets))
         elif (weights := column(limit)) is None:
             raise InputError(
-                f"--limit {show(limit.text)} needs a table of sets with that column. This input "
-                "has none, so only 'count' can be bounded; a problem file takes 'limits'."
+                f"--limit {show(limit.text)} needs a table of {problem.wording.sets} with that"
+                " column. This input has none, so only 'count' can be bounded; a problem file"
+                " takes 'limits'."
             )
         bound = float(f"{limit.bound * math.fsum(weights):.15g}") if limit.is_share else limit.bound
         least, most = np.array([[np.nan], [bound]])[:: 1 if limit.is_cap else -1]
@@ -84,27 +85,34 @@ def with_spacing(problem: ProblemData, spacing: Radius) -> ProblemData:
     """Sets within the spacing conflict, unless both are forced."""
     positions = problem.positions
     if positions is None:
-        raise InputError("--spacing needs the sets' coordinates. Give them, or a conflicts table.")
+        raise InputError(
+            f"a spacing needs the coordinates of the {problem.wording.sets}. Give them, or a"
+            " conflicts table."
+        )
     allowed = np.flatnonzero(~problem.forbidden)
     points = positions.sets[allowed]
     if len(unplaced := allowed[np.isnan(points[:, 0])]):
         raise InputError(
-            f"--spacing needs every set's coordinates, but {show_some(problem.sets.at(unplaced))} "
-            "have none. Add them."
+            f"a spacing needs the coordinates of every {problem.wording.set_noun}, but"
+            f" {show_some(problem.set_labels(unplaced))} have none. Add them."
         )
-    with located("--spacing is taken as a radius around each set"):
+    with located(f"--spacing is taken as a radius around each {problem.wording.set_noun}"):
         among = Coordinates(replace(positions, sets=points, elements=points), spacing)
     near = among.pairs(
         lambda total: CONFLICTS.check(
             (total - len(points)) // 2,
-            f"--spacing {spacing} needs to be smaller, or the sets fewer: it makes",
+            f"--spacing {spacing} needs to be smaller, or the {problem.wording.sets} fewer: it"
+            " makes",
         )
     )
     first, second = (allowed[ends] for ends in triu(near.by_set, 1).nonzero())
     kept = ~(problem.forced[first] & problem.forced[second])
     name = f"spacing {spacing}"
     added = Limits.of_conflicts(name, first[kept], second[kept], len(problem.sets))
-    note = f"The {name} keeps {counted(len(added), 'pair')} of sets from both being chosen."
+    note = (
+        f"The {name} keeps {counted(len(added), 'pair')} of {problem.wording.sets} from both being"
+        " chosen."
+    )
     if problem.distances and problem.distances.way:
         note += " It is measured in straight lines, not by road."
     limits, notes = problem.limits + added, [*problem.notes, note]

@@ -53,7 +53,7 @@ def with_zone_tables(problem: ProblemData, request: Request) -> ProblemData:
         zoning = check_zones(builder.zones(), weights, builder.allowed, *parts)
     remarks = problem.remarks
     for _, table in tables:
-        remarks.note(table.describe().replace("sets", "zones", 1))
+        remarks.note(table.describe("zones"))
     for doubt in builder.doubts.values():
         remarks.warn(doubt)
     return in_zones(builder.without_own_costs(), zoning).with_remarks(remarks)
@@ -70,8 +70,8 @@ def _tables(request: Request) -> Iterator[tuple[tuple[str, ...], Table]]:
             is_known = keys and roles.keys() <= {*keys, *KINDS[keys]}
             if not keys or not is_known or len(roles) < len(columns):
                 raise InputError(
-                    f"{block.place}: the headers are {show_some(block.grid.headers, 20)}. A table "
-                    f"of zones has one of these sets of columns: {LAYOUTS}."
+                    f"{block.place}: the headers are {show_some(block.grid.headers, 20)}. A table"
+                    f" of zones has one of these lists of columns: {LAYOUTS}."
                 )
             yield keys, Table("sets", block.grid, roles, request.decimal)
 

@@ -72,8 +72,8 @@ class TableData(Dataset):
         self.listed = matrix or self.tables.get("coverage")
         if self.listed and request.travel:
             raise InputError(
-                f"{self.listed.grid.place} already says which sets cover which elements, so "
-                "--roads does not apply. Leave out one of them."
+                f"{self.listed.grid.place} already says which sites reach which places, so --roads"
+                " does not apply. Leave out one of them."
             )
         if matrix:
             matrix.enter({"set": sets, "element": elements})
@@ -223,10 +223,12 @@ class TableData(Dataset):
         if distances:
             question_reach(pairs, distances, remarks)
         elements.require("profit")
-        status, set_ids = statuses(sets, remarks), Ids(sets.register.ids, "set")
+        are_places, are_areas = bool(positions or distances), bool(layers and pairs.has_amounts)
+        words = wording_of(sets, elements, are_places, are_areas)
+        status, set_ids = statuses(sets, remarks), Ids(sets.register.ids, words.set_noun)
         data = checked_data(
             set_ids,
-            Ids(elements.register.ids, "element"),
+            Ids(elements.register.ids, words.element_noun),
             pairs,
             cost_terms(tables, sets, status == EXISTING, remarks),
             profit=elements.numbers("profit", 1),
@@ -237,7 +239,6 @@ class TableData(Dataset):
         )
         lengths = [term for term in data.terms if term.kind == "boundary"]
         blm = BoundaryWeight(1.0, lengths, [term for term in data.terms if term not in lengths])
-        are_places, are_areas = bool(positions or distances), bool(layers and pairs.has_amounts)
         return replace(
             data,
             blm=blm if lengths else None,
@@ -246,7 +247,7 @@ class TableData(Dataset):
             has_own_neighbours="neighbours" in tables or bool(lengths),
             layers=layers,
             outline=layers and _outline(layers, set_ids),
-            wording=wording_of(sets, elements, are_places, are_areas),
+            wording=words,
         ).with_remarks(remarks)
 
     def _question_amounts(self, elements: Side, data: ProblemData, remarks: Remarks) -> None:

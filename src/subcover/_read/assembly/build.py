@@ -116,7 +116,7 @@ def _with_rasters(
     if is_mixed or not own or len(costs) + len(own) < len(rasters):
         raise InputError(
             f"{rasters[0][2].place} is a raster. Give each raster its own --elements, with no table"
-            " of pairs or of elements. The --sets are then polygons, points, or rasters with no"
+            " of pairs or of places. The --sets are then polygons, points, or rasters with no"
             " other table, of which the first holds the costs."
         )
     # A lone raster's bands keep their own names.
@@ -124,11 +124,11 @@ def _with_rasters(
         Path(file.path).stem * (len(own) > 1 or "id" in part.columns): file for part, file in own
     }
     if len(files) < len(own):
-        raise InputError("two rasters of elements have the same name. Rename one.")
+        raise InputError("two rasters of features have the same name. Rename one.")
     if request.cells == "places" and costs:
         raise InputError(
-            f"the sets are the cells of {costs[0].place}, which hold amounts, so --cells places"
-            " does not apply. Leave it out, or give the sets as polygons or points."
+            f"the units are the cells of {costs[0].place}, which hold amounts, so --cells places"
+            " does not apply. Leave it out, or give the units as polygons or points."
         )
     if request.cells == "amounts" and request.travel:
         raise InputError("by road the cells are places. Leave out --cells amounts or --roads.")

@@ -118,7 +118,7 @@ def read_rasters(
     units = UnitCells(sets.place, raster, crs, remarks)
     columns = _columns(units, others)
     features, pairs = band_features(elements, units.values, len(cells), remarks)
-    names = Ids(features.register.ids, "element")
+    names = Ids(features.register.ids, "feature")
     if crs is None:
         remarks.warn(
             f"{sets.place} names no coordinate system, so its units are taken as metres. Save it "
@@ -133,7 +133,7 @@ def read_rasters(
     row, column = np.divmod(raster.cells, raster.width)
     plane = Plane(crs, centres := raster.at(column + 0.5, row + 0.5), may_move=False)
     problem = checked_data(
-        Ids(map(str, raster.cells.tolist()), "set"),
+        Ids(map(str, raster.cells.tolist()), "cell"),
         names,
         pairs,
         [LinearTerm("cost", np.arange(len(costs)), costs)],

@@ -21,7 +21,7 @@ from ..survey.blocks import Block
 from ..survey.shapes import with_embedded_shapes
 from ..tables.rules import column_named
 from ..words.headers import parsed, plain
-from ..words.roles import ATTRIBUTES, ROLES, SIDES, check_columns, side_of
+from ..words.roles import ATTRIBUTES, ROLES, SIDES, briefly, check_columns, side_of
 from .draft import Draft, Scene
 from .evidence import is_measure
 from .lists import choose_lists, mentioned
@@ -79,7 +79,7 @@ def _check_named(named: dict[str, dict[str, str]], chooser: Chooser) -> None:
         for role, header in named[table].items():
             if rows or not has_pairs or SIDES.get(ATTRIBUTES.get(role, "")) != table:
                 raise InputError(
-                    f"--column names a column of the {table} table, but there is none. Give"
+                    f"--column names a column of the {briefly(table)}, but they have no table. Give"
                     f" --{table} FILE."
                 )
             named["coverage"].setdefault(role, header)

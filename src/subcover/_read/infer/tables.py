@@ -157,8 +157,8 @@ class Chooser:
                 self._take(table, _opened(entry, table), entry.file)
                 if entry.is_hidden:
                     text = (
-                        f"The hidden sheet {show(entry.title)} is taken as the {table}. If it is"
-                        " out of date, delete it."
+                        f"The hidden sheet {show(entry.title)} is taken as {_meaning(table)}. If it"
+                        " is out of date, delete it."
                     )
                     self.scene.ask(Finding("file", text, Place("", table, entry.file)))
         taken = [entry for table, entry in named.items() if self._holds(table, entry)]
@@ -198,8 +198,8 @@ class Chooser:
             ):
                 both = [Path(one.file).name for one in (found[table], entry)]
                 raise InputError(
-                    f"{source}: both {show(both[0])} and {show(both[1])} could be the {table}. Keep"
-                    " one."
+                    f"{name_of(source)}: both {show(both[0])} and {show(both[1])} could be"
+                    f" {_meaning(table)}. Keep one."
                 )
         return found
 

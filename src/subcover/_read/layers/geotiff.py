@@ -142,8 +142,8 @@ class Bands:
     def require_grid(self, grid: Raster, crs: Any) -> None:
         if not self.is_on(grid, crs):
             raise InputError(
-                f"its grid ({_described(self.grid, self.crs)}) is not that of the sets "
-                f"({_described(grid, crs)}). Give an answer that was made on their grid."
+                f"its grid ({_described(self.grid, self.crs)}) is not that of the units"
+                f" ({_described(grid, crs)}). Give an answer that was made on their grid."
             )
 
 

@@ -17,6 +17,7 @@ from ..cells.grid import Grid
 from ..layers.geotiff import opened
 from ..layers.plane import converted
 from ..layers.vectors import DEGREES
+from ..words.roles import briefly
 from .overlay import Given, plane_for, with_systems
 from .regrid import cells_at
 
@@ -32,16 +33,19 @@ def with_masks(problem: ProblemData, masks: list[tuple[str, Grid | MapFile]]) ->
             inside = _in_polygons(mask, centres, crs, remarks)
         found[name] = found[name] | inside
         if inside.any():
-            remarks.note(f"{mask.place} makes {counted(int(inside.sum()), 'set')} {name}.")
+            remarks.note(
+                f"{mask.place} makes {counted(int(inside.sum()), problem.wording.set_noun)}"
+                f" {briefly(name)}."
+            )
         else:
             remarks.warn(
-                f"{mask.place} holds no set's centre, so --{name} does nothing. Check that it is "
-                "the right layer."
+                f"{mask.place} holds no {problem.wording.set_noun}'s centre, so it does nothing."
+                " Check that it is the right layer."
             )
     if len(both := np.flatnonzero(found["forced"] & found["forbidden"])):
         remarks.warn(
-            f"{show_some(problem.sets.at(both))} is both forced and forbidden, and is taken as "
-            "forced. If that is wrong, cut it out of what is forced."
+            f"{show_some(problem.set_labels(both))} is both forced and ruled out, and is taken as"
+            " forced. If that is wrong, cut it out of what is forced."
         )
     forced, forbidden = frozen(found["forced"]), frozen(found["forbidden"] & ~found["forced"])
     return replace(problem, forced=forced, forbidden=forbidden).with_remarks(remarks)
@@ -51,7 +55,10 @@ def _centres(problem: ProblemData) -> tuple[Floats, Any]:
     if problem.layers and (layer := problem.layers.sets):
         return layer.centres, layer.crs
     if problem.positions is None or np.isnan(problem.positions.sets).all():
-        raise InputError("a mask needs the sets' places. Give them coordinates or a layer.")
+        raise InputError(
+            f"a mask needs to know where the {problem.wording.sets} are. Give them coordinates or a"
+            " layer."
+        )
     return problem.positions.sets, DEGREES if problem.positions.geographic else None
 
 
@@ -75,7 +82,7 @@ def _in_polygons(grid: Grid, centres: Floats, crs: Any, remarks: Remarks) -> Mas
     if not grid.geometry or (shapely.get_dimensions(grid.geometry.shapes) % 3 < 2).any():
         raise InputError(f"{grid.place} is no mask. Give a raster, or a layer of polygons.")
     placed, no_rows = np.flatnonzero(~np.isnan(centres[:, 0])), np.zeros(0, int)
-    points = Given("the sets", shapely.points(centres[placed]), no_rows, crs)
+    points = Given("the sites", shapely.points(centres[placed]), no_rows, crs)
     polygons = Given(grid.place, grid.geometry.shapes, no_rows, grid.geometry.crs)
     both = with_systems([polygons, points], None, remarks)
     plane = plane_for(both)

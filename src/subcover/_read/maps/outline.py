@@ -7,6 +7,7 @@ from subcover._base.arrays import Array, Floats, Indices, mask_of, totals
 from subcover._base.errors import InputError, show_some
 from subcover._base.host import in_batches, stage
 from subcover._base.ids import Ids
+from subcover._base.nouns import plural
 from subcover._core.cost_term import Term
 from subcover._problem.costs.boundary import BoundaryTerm
 from subcover._problem.costs.linear import LinearTerm
@@ -84,8 +85,8 @@ def _refuse_overlaps(shapes: Array, gap: float, ids: Ids) -> None:
         for at in np.flatnonzero(first + batch.start != second)[:1]:
             both = show_some(ids.at(np.array([first[at] + batch.start, second[at]])))
             raise InputError(
-                f"the sets {both} overlap, so an outline is no sum of edges. Use sets that only "
-                "touch, or leave --blm out."
+                f"the {plural(ids.noun)} {both} overlap, so an outline is no sum of edges. Use"
+                " shapes that only touch, or leave --blm out."
             )
 
 

@@ -207,16 +207,16 @@ def pairs_of(
     plane, sets, elements = layers
     if not (sets and elements):
         raise InputError(
-            "nothing says which sets cover which elements. Give a table of pairs, or shapes or "
-            "coordinates in both --sets and --elements."
+            "nothing says which sites reach which places. Give a table of pairs, or shapes or"
+            " coordinates in both --sets and --elements."
         )
     if has_polygons(sets) and radius:
         raise InputError(
-            "the sets are polygons, which cover what lies in them, so --radius does not apply. "
-            "Leave it out, or give the sets as points."
+            "the sites are polygons, which cover what lies in them, so --radius does not apply."
+            " Leave it out, or give the sites as points."
         )
     if not (has_polygons(sets) or radius):
-        raise RadiusNeeded("the sets are points, so give --radius, such as 15km or 200m.")
+        raise RadiusNeeded("the sites are points, so give --radius, such as 15km or 200m.")
     if radius and not radius.unit and plane.unit != 1:
         raise InputError(
             f"the layers are not in metres, so the radius needs a unit, as in {radius.length:g}ft."
@@ -227,7 +227,7 @@ def pairs_of(
     pairs = distances.pairs() if distances else _overlaps(sets, elements, plane)
     if not pairs.pair_count:
         remarks.warn(
-            "No set meets any element. Check that each layer names its true coordinate system."
+            "No site meets any place. Check that each layer names its true coordinate system."
         )
     return pairs, distances
 

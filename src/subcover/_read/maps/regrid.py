@@ -65,7 +65,7 @@ def _runs(edges: Edges, crs: Any, grid: Raster, grid_crs: Any) -> Runs:
         is_torn = longest > HALF_THE_WORLD / 2 and east - west > HALF_THE_WORLD
     if is_torn:
         raise InputError(
-            "some of the sets lie across the edge of its map of the world, or around a pole. Give"
+            "some of the units lie across the edge of its map of the world, or around a pole. Give"
             " them as polygons in the raster's coordinate system, cut in two at that edge."
         )
     if not is_geographic:

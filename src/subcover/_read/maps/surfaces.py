@@ -71,21 +71,21 @@ def over_rasters(
 ) -> Found:
     if not (given := given_by(sets, needed=True)):
         raise InputError(
-            "the elements are rasters, so the sets need places. Give polygons, points or"
-            " coordinates."
+            "what is to be covered is a raster, so the sites need positions. Give polygons, points"
+            " or coordinates."
         )
     if not any((shapely.get_dimensions(one.shapes) == 2).any() for one in given):
         if request.cells == "amounts":
             raise InputError(
-                "the sets are points, which hold no amounts, so --cells amounts does not apply."
-                " Leave it out, or give the sets as polygons."
+                "the sites are points, which hold no amounts, so --cells amounts does not apply."
+                " Leave it out, or give the sites as polygons."
             )
         elements, layers, positions = cells_of(sets, files, radius, remarks)
         return elements, layers, positions, *pairs_of(layers, positions, radius, remarks)
     if radius:
         raise InputError(
-            "the sets are polygons, which hold what lies in them, so --radius does not apply. Leave"
-            " it out."
+            "the sites are polygons, which hold what lies in them, so --radius does not apply."
+            " Leave it out."
         )
     if request.cells == "places":
         return _over_places(sets, files, remarks)
@@ -160,8 +160,8 @@ def cells_of(
     with opened(file) as bands:
         if others or len(bands) > 1:
             raise InputError(
-                "the elements are to be the cells of one raster with one band, as in a population"
-                " grid. Give just that. For several features, give the sets as polygons, with no"
+                "the places are to be the cells of one raster with one band, as in a population"
+                " grid. Give just that. For several features, give the sites as polygons, with no"
                 " --cells places."
             )
         bands.tell(remarks)

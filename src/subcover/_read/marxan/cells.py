@@ -12,7 +12,7 @@ from subcover._base.errors import InputError, located, show, show_some
 from subcover._base.remarks import Remarks
 from subcover._base.size_limits import PAIRS
 from subcover._base.tolerances import LARGEST_NUMBER
-from subcover._files.source import read_bytes
+from subcover._files.source import name_of, read_bytes
 from subcover._files.text import as_utf8
 
 from ..cells.column import MISSING, Column
@@ -24,8 +24,8 @@ _RUNS = r'"[^"]*"|[^\s,;:"]+'  # version 2.4 splits on any run of these
 
 def read_cells(path: Path, encoding: str | None, remarks: Remarks) -> Grid:
     """Headers are in lower case. A first line of numbers is data, under no header."""
-    with located(path):
-        text = as_utf8(read_bytes(path), encoding, lambda note: remarks.note(f"{path}: {note}"))
+    with located(place := name_of(path)):
+        text = as_utf8(read_bytes(path), encoding, lambda note: remarks.note(f"{place}: {note}"))
         PAIRS.check(text.count(b"\n") - 1, "the table's rows could hold")
         lines = pl.Series([text.decode()]).str.split("\n").explode()
         kept = np.flatnonzero(lines.str.contains(r'[^\s,;"]').to_numpy())
@@ -42,13 +42,13 @@ def read_cells(path: Path, encoding: str | None, remarks: Remarks) -> Grid:
         if at == len(first) - 1 and header == "name":  # an unquoted name may hold the separator
             column = cells.list.slice(at).list.join("" if separator else " ")
         columns.append(Column(header * has_header, column.str.strip_chars(f'{separator}" \t')))
-    grid = Grid(columns, 1, place=str(path), origins=kept[int(has_header) :])
+    grid = Grid(columns, 1, place=place, origins=kept[int(has_header) :])
     if first[-1:] != ["name"]:
         beyond = cells.list.slice(len(first)).list.join("").str.contains(r'[^\s,;"]').to_numpy()
         for at in np.flatnonzero(beyond)[:1]:
             raise InputError(
-                f"{path}, row {grid.row_number(at)}: there are more cells than the {len(first)} of "
-                "the first row. Put quotes around a name that holds a space or a comma."
+                f"{place}, row {grid.row_number(at)}: there are more cells than the {len(first)} of"
+                " the first row. Put quotes around a name that holds a space or a comma."
             )
     return grid
 

@@ -154,7 +154,9 @@ class Parameters:
             return found
         folder = self.directory("INPUTDIR")
         hint = suggestion(self.text(key), os.listdir(folder)) if folder.is_dir() else ""
-        raise self.error(key, f"but {folder} has no such file.{hint} Correct it, or INPUTDIR.")
+        raise self.error(
+            key, f"but {name_of(folder)} has no such file.{hint} Correct it, or INPUTDIR."
+        )
 
 
 def _in_any_case(folder: Path, *parts: str) -> Path | None:

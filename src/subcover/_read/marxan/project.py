@@ -92,7 +92,7 @@ def read_project(parameters: Parameters, encoding: str | None) -> Project:
     elements, pairs, needs, spf = _elements(
         features, amounts, targets, status != LOCKED_OUT, remarks
     )
-    sets = Ids(map(str, numbering.ids.tolist()), "set")
+    sets = Ids(map(str, numbering.ids.tolist()), "planning unit")
     remarks.note(
         (
             f"A Marxan project of {counted(len(sets), 'planning unit')} and "
@@ -267,7 +267,7 @@ def _elements(
     """An element for each amount target and for each occurrence target, and its weight."""
     ids = [*map(str, features.numbering.ids.tolist())]
     labels = [
-        f"{id_} ({name})" if name else id_ for id_, name in zip(ids, features.names, strict=True)
+        f"{name} ({id_})" if name else id_ for id_, name in zip(ids, features.names, strict=True)
     ]
     asked = np.append(targets, features.occurrences)
     within = np.append(amounts.held(allowed), amounts.counts(allowed))
@@ -295,7 +295,7 @@ def _elements(
     names = [*ids, *(f"{id_} occurrences" for id_ in ids)]
     weights = np.tile(features.spf / np.maximum(parts, 1), 2)[kept]
     return (
-        Ids([names[at] for at in kept], "element"),
+        Ids([names[at] for at in kept], "feature"),
         Incidence(both[:, kept]),
         Requirements(needs[kept], shares[kept]),
         weights,

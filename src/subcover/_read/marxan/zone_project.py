@@ -58,8 +58,8 @@ def read_zone_project(
     kept, ids = np.flatnonzero(needs.any(axis=0)), list(map(str, features.numbering.ids.tolist()))
     names = [*ids, *(f"{id_} occurrences" for id_ in ids)]
     sets, elements = (
-        Ids(map(str, numbering.ids.tolist()), "set"),
-        Ids([names[at] for at in kept], "element"),
+        Ids(map(str, numbering.ids.tolist()), "planning unit"),
+        Ids([names[at] for at in kept], "feature"),
     )
     pairs, parts = _pairs(amounts, contribution, kept, (len(sets), count))
     lengths = _lengths(files, numbering, has_own_blm)

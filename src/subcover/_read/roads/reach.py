@@ -55,8 +55,8 @@ def by_road(
         positions = positions_of(sets, elements, needed=True)
     if positions is None or np.isnan(positions.sets).all() or np.isnan(positions.elements).all():
         raise InputError(
-            "--roads needs to know where the sets and the elements are. Give both latitude and "
-            "longitude, or give them as layers."
+            "--roads needs to know where the sites and the places are. Give both latitude and"
+            " longitude, or give them as layers."
         )
     if layers and (has_polygons(layers.sets) or has_polygons(layers.elements)):
         remarks.assume("A polygon joins the roads from its centre.")

@@ -118,7 +118,7 @@ class Survey:
             paths = sorted(one for one in Path(folder).iterdir() if one.name[0] not in ".~")
         except OSError as error:
             raise BeyondReading(
-                f"{folder}: cannot be read ({error.strerror}). Check the path."
+                f"{name_of(folder)}: cannot be read ({error.strerror}). Check the path."
             ) from None
         found, taken = [], self.request.files_in_other_use
         paths = [one for one in paths if os.path.realpath(one) not in taken]

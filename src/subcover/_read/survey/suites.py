@@ -51,7 +51,7 @@ def read_coverage_database(data: bytes, place: str, remarks: Remarks) -> Grid:
             f"select context, path, {steps} from arc {joined} group by 1, 2 order by context_id"
         )
         runs = [(context, path, text.split()) for context, path, text in arcs]
-        remarks.note(f"{place}: the elements are {'branches' if runs else 'lines'}.")
+        remarks.note(f"{place}: the tests are to cover {'branches' if runs else 'lines'}.")
         for context, path, bits in database.execute(
             f"select context, path, numbits from line_bits {joined} order by context_id"
         ):

@@ -10,6 +10,7 @@ import polars as pl
 from subcover._base.arrays import Array, Indices
 from subcover._base.errors import show, show_some, suggestion
 from subcover._base.findings import option
+from subcover._base.nouns import plural
 from subcover._base.remarks import Remarks
 
 from ..cells.column import Labels
@@ -69,8 +70,9 @@ class Register:
                 is_twin.sum() > len(first)
             )
             remarks.warn(
-                f"{self._first_place}: {show_some(first)} differ only in case or spacing, and are "
-                f"taken as different {self.noun}s.{others} If they are one, spell them alike."
+                f"{self._first_place}: {show_some(first)} differ only in case or spacing, and are"
+                f" taken as different {plural(self.noun)}.{others} If they are one, spell them"
+                " alike."
             )
 
     @property

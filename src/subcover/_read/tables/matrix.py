@@ -15,7 +15,7 @@ from subcover._geo.distances import Radius
 from ..cells.column import MISSING, Column, cell_text
 from ..cells.grid import Grid
 from ..reading import Part
-from ..words.roles import STATUS_ROLES, YES_NO
+from ..words.roles import STATUS_ROLES, YES_NO, briefly
 from .distances import lengths_of
 from .pairs import Listing, with_routes
 from .parts import column_for
@@ -130,13 +130,13 @@ class Matrix:
         }
         grid = replace(self.grid, columns=list(roles.values()))
         grid = grid if self._is_data.all() else grid.rows(np.flatnonzero(self._is_data))
-        named = [f"{role} = {show(one.header)}" for role, one in self.attributes.items()]
+        named = [f"{briefly(role)} = {show(one.header)}" for role, one in self.attributes.items()]
         named += [
-            f"{role} = the row {show(self.ids.cells[at])}"
+            f"{briefly(role)} = the row {show(self.ids.cells[at])}"
             for role, at in self._attribute_rows.items()
         ]
         self.remarks.note(
-            ", ".join([f"coverage from {grid.place}: a row for each {self.down}", *named])
+            ", ".join([f"coverage from {grid.place}: a row for each {briefly(self.down)}", *named])
         )
         return Table(
             f"{self.down}s",

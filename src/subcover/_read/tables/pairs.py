@@ -157,9 +157,9 @@ def _warn_of_missing_pairs(
         else " No pair is listed both ways, so each covers one way only."
     )
     remarks.warn(
-        f"{table.place}: the sets and elements have the same ids, but no place is paired with "
-        f"itself, so none covers itself.{back} If it should, add those rows; a place's own "
-        "distance is 0."
+        f"{table.place}: the sites and places have the same ids, but no place is paired with"
+        f" itself, so none covers itself.{back} If it should, add those rows; a place's own"
+        " distance is 0."
     )
 
 

@@ -82,8 +82,8 @@ def pairs_within(
         )
     if radius is None or positions is None:
         raise InputError(
-            "nothing says which sets cover which elements. Give a table of pairs, or give "
-            "--radius, with latitude and longitude (or x and y) in both --sets and --elements."
+            "nothing says which sites reach which places. Give a table of pairs, or give --radius,"
+            " with latitude and longitude (or x and y) in both --sets and --elements."
         )
     tables = [side.sources[0][0] for side in (sets, elements)]
     units = _units(sets, elements) if not positions.geographic else set()
@@ -107,8 +107,8 @@ def pairs_within(
             .pair_count
         ):
             remarks.warn(
-                "No set is within the radius of any element, but some would be if the coordinates "
-                f"of {tables[0].place} or of {tables[1].place} were swapped. Check their headers."
+                "No site is within the radius of any place, but some would be if the coordinates"
+                f" of {tables[0].place} or of {tables[1].place} were swapped. Check their headers."
             )
     return pairs, distances, positions
 
@@ -133,11 +133,10 @@ def question_strays(
         mended = (own[:, ::-1], own * [-1, 1], own * [1, -1])
         is_stray = ~own.any(axis=1) | np.any([is_near(one, room) for one in mended], axis=0)
         if is_stray.any():
-            ids = list(side.register.position)
             remarks.warn(
-                f"{side.sources[0][0].place}: {show_some([ids[at] for at in far[is_stray]])} lies"
-                " far from the other places, as if its coordinates were 0 for unknown, swapped, or"
-                " of the wrong sign. Correct them, or delete the row."
+                f"{side.sources[0][0].place}: {show_some(side.labels(far[is_stray]))} lies far from"
+                " the other places, as if its coordinates were 0 for unknown, swapped, or of the"
+                " wrong sign. Correct them, or delete the row."
             )
 
 

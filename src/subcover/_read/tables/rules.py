@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 
 from subcover._base.arrays import Floats, Indices
 from subcover._base.errors import InputError, show, show_some
+from subcover._base.nouns import plural
 from subcover._base.remarks import Remarks
 from subcover._present.numbers import counted
 from subcover._problem.group_targets import GroupTargets
@@ -56,16 +57,14 @@ def _counts(table: Table, sets: Side, remarks: Remarks) -> Limits:
             table.numbers(role, may_be_empty=True) if role in table else np.full(len(rows), np.nan)
         )
         if role in table:
-            table.refuse(
-                np.nan_to_num(values) % 1 != 0, role, "is no number of sets. Use a whole number."
-            )
+            table.refuse(np.nan_to_num(values) % 1 != 0, role, "is no count. Use a whole number.")
         bounds.append(per_id(table, role, rows, values, len(groups), np.nan))
     names = list(groups.position)
     kept = np.flatnonzero(~np.isnan(bounds).all(axis=0))
     if empty := [names[at] for at in kept[kept >= known]]:
         remarks.warn(
-            f"{table.place}: no set is in {show_some(empty)}, which has a limit. Spell it as the "
-            "sets do."
+            f"{table.place}: no {sets.register.noun} is in {show_some(empty)}, which has a limit."
+            " Spell it alike in both tables."
         )
     return Limits(names, _members(group_of, len(names)), bounds[0], bounds[1]).where(kept)
 
@@ -74,7 +73,7 @@ def _pairs_of_sets(table: Table, sets: Side) -> tuple[Indices, Indices]:
     if all(table.roles[role].header in sets.register.position for role in "ab") and {*"ab"} != {
         table.roles[role].header for role in "ab"
     }:
-        raise InputError(f"{table.place}: the first row is a pair of sets. Add the header row: a,b")
+        raise InputError(f"{table.place}: the first row is a pair of ids. Add the header row: a,b")
     remedy = "Correct it, or delete the row."
     first, second = (sets.register.enter(table, role, table.labels(role), remedy) for role in "ab")
     return first, second
@@ -87,7 +86,7 @@ def neighbours_of(table: Table | None, sets: Side) -> Neighbours | None:
 def _conflicts(table: Table, sets: Side) -> Limits:
     first, second = _pairs_of_sets(table, sets)
     table.refuse(
-        first == second, "b", "is in conflict with itself. Delete the row, or forbid the set."
+        first == second, "b", "is in conflict with itself. Delete the row, or rule it out."
     )
     first, second = np.unique(np.sort([first, second], axis=0), axis=1)
     ids = list(sets.register.position)
@@ -103,8 +102,9 @@ def group_targets_of(
         return GroupTargets([], csr_array((0, len(elements))), np.zeros(0))
     if not (source := elements.table_with("group")):
         raise InputError(
-            f"{table.place if table else '--group-target'} is about groups of elements, but no "
-            "column is recognised as giving them. Name it with --column elements.group=HEADER."
+            f"{table.place if table else '--group-target'} is about groups of"
+            f" {plural(elements.register.noun)}, but no column is recognised as giving them. Name"
+            " it with --column elements.group=HEADER."
         )
     groups, group_of = grouped(elements)
     groups.warn_of_twins(remarks)
@@ -126,8 +126,8 @@ def group_targets_of(
         remarks.note(f"These groups have no target of their own: {show_some(without)}.")
     if each is not None and (strays := np.count_nonzero(group_of < 0)):
         remarks.warn(
-            f"{source.place}: no group is given for {counted(int(strays), 'element')}, which so "
-            "count towards no group's target. Fill in their group."
+            f"{source.place}: no group is given for {counted(int(strays), elements.register.noun)},"
+            " which so count towards no group's target. Fill in their group."
         )
     every = GroupTargets(names, _members(group_of, len(names)), targets)
     return every.where(np.flatnonzero(~np.isnan(targets)))

@@ -6,6 +6,7 @@ import numpy as np
 
 from subcover._base.arrays import Floats, Indices, Mask, row_starts
 from subcover._base.errors import InputError, show_some
+from subcover._base.nouns import plural
 from subcover._base.remarks import Remarks
 from subcover._core.cost_term import Term
 from subcover._problem.costs.boundary import BoundaryTerm
@@ -48,7 +49,7 @@ def cost_terms(
 def _own_costs(sets: Side, existing: Mask, remarks: Remarks) -> Floats:
     """An existing set costs nothing, so its cell may be empty."""
     if not sets.table_with("cost"):
-        remarks.note("No column gives the sets' costs, so each costs 1.")
+        remarks.note(f"No column gives the costs, so each {sets.register.noun} costs 1.")
     sets.require("cost", existing)
     costs = np.where(existing, 0, sets.numbers("cost", 1, may_be_empty=bool(existing.any())))
     for table, rows in (source for source in sets.sources if "cost" in source[0]):
@@ -75,11 +76,11 @@ def _group_terms(
             # With rows left over too, the two are probably the same groups by other names.
             say = remarks.warn if total > count else remarks.note
             say(
-                f"{table.place} has no row for {listed}, which so have no set-up charge or limit. "
-                "Add a row for each, spelt as in the sets."
+                f"{table.place} has no row for {listed}, which so have no set-up charge or limit."
+                " Add a row for each, spelt as among the sites."
             )
         if total > count:
-            remarks.note(f"{table.place}: no set is in {show_some(names[count:])}.")
+            remarks.note(f"{table.place}: no site is in {show_some(names[count:])}.")
         if "setup" in table:
             # With a `pay` column, a row may be there for that alone.
             charges = table.numbers("setup", may_be_empty="pay" in table)
@@ -113,7 +114,7 @@ def _group_terms(
 def _curves(table: Table, groups: Register) -> dict[int, Floats]:
     """Each group's polyline of cost against spend."""
     group = groups.enter(
-        table, "group", table.labels("group"), "Correct it, or put a set in that group."
+        table, "group", table.labels("group"), "Correct it, or put a site in that group."
     )
     above, rate = table.numbers("above"), table.numbers("rate")
     tiers: dict[int, list[tuple[float, float]]] = {}
@@ -143,17 +144,19 @@ def _curves(table: Table, groups: Register) -> dict[int, Floats]:
 
 
 def _boundary(table: Table, sets: Register, remarks: Remarks) -> Term:
-    remedy = "Correct it, or add it to the sets table."
+    remedy = f"Correct it, or add it to the {plural(sets.noun)}."
     first, second = (sets.enter(table, role, table.labels(role), remedy) for role in "ab")
     if loops := int((first == second).sum()):
         remarks.note(
-            f"{table.place}: {loops:,} rows join a set to itself, and never cost anything."
+            f"{table.place}: {loops:,} rows join one {sets.noun} to itself, and never cost"
+            " anything."
         )
     ends = np.minimum(first, second).astype(np.int64) * len(sets.position) + np.maximum(
         first, second
     )
     if repeats := len(ends) - len(np.unique(ends)):
         remarks.note(
-            f"{table.place}: {repeats:,} rows repeat a pair of sets, and each row is paid."
+            f"{table.place}: {repeats:,} rows repeat a pair of {plural(sets.noun)}, and each row is"
+            " paid."
         )
     return BoundaryTerm(None, first, table.numbers("cost"), other_ends=second)

@@ -11,10 +11,22 @@ import polars as pl
 from subcover._base.arrays import Array, Floats, Indices, Mask, mask_of, totals
 from subcover._base.errors import InputError, show, show_some, suggestion
 from subcover._base.findings import Refusal, edit_of
+from subcover._base.nouns import plural
 from subcover._base.remarks import Remarks
 from subcover._core.requirements import Requirements
 
-from ..words.roles import ATTRIBUTES, EXISTING, FORBIDDEN, FORCED, FREE, STATUS, YES_NO
+from ..words.lists import words
+from ..words.roles import (
+    ATTRIBUTES,
+    EXISTING,
+    FORBIDDEN,
+    FORCED,
+    FREE,
+    SIDES,
+    STATUS,
+    YES_NO,
+    called,
+)
 from .matching import Register, per_id
 from .table import Table
 
@@ -23,7 +35,8 @@ class Side:
     """Its own tables are joined: each may add ids, or attributes of ids that another has."""
 
     def __init__(self, noun: str, tables: Sequence[Table]) -> None:
-        self.noun, self.register = noun, Register(noun)
+        self.noun = noun
+        self.register = Register(_noun_in(tables, noun) or called(noun))
         # Each table with its rows' positions. The pairs join them later.
         self.sources = [(one, self.register.enter(one, "id", one.ids("id"))) for one in tables]
         self.own = list(self.sources)
@@ -33,12 +46,24 @@ class Side:
         )
         for role in filter(self.table_with, ATTRIBUTES):
             self._unknown = (
-                f"Add it there with its {role}, or name the column of ids with --column "
-                f"{noun}s.id=HEADER."
+                f"Add it there with its {called(role)}, or name the column of ids with --column"
+                f" {noun}s.id=HEADER."
             )
 
     def __len__(self) -> int:
         return len(self.register)
+
+    @property
+    def own_noun(self) -> str | None:
+        return _noun_in([table for table, _ in self.sources], self.noun)
+
+    def labels(self, which: Indices) -> list[str]:
+        """For a message: each one's name, or else its id."""
+        labels = np.array(list(self.register.position), object)
+        for table, rows in (source for source in self.own if "name" in source[0]):
+            names = table.roles["name"].texts.fill_null("").to_numpy()
+            labels[rows[names != ""]] = names[names != ""]
+        return list(labels[which])
 
     def enter(self, table: Table, role: str, may_be_empty: bool = False) -> Indices:
         """The position of each row's id in a table of pairs. It is -1 for an empty cell."""
@@ -69,7 +94,8 @@ class Side:
             table.refuse(
                 clash,
                 role,
-                f"differs from an earlier file's row of that {self.noun}. Keep one, or rename one.",
+                f"differs from an earlier file's row of that {self.register.noun}. Keep one, or"
+                " rename one.",
             )
             values, is_known = np.where(is_here & ~is_known, own, values), is_known | is_given
         return values
@@ -82,12 +108,11 @@ class Side:
         is_lacking = ~mask_of(np.concatenate(given), len(self) + 1)[:-1]
         is_lacking &= True if excused is None else ~excused
         for table, rows in (source for source in self.sources if is_lacking[source[1]].any()):
-            ids = list(self.register.position)
-            absent = [ids[at] for at in np.unique(rows[(rows >= 0) & is_lacking[rows]])]
+            absent = self.labels(np.unique(rows[(rows >= 0) & is_lacking[rows]]))
             if absent:
                 raise InputError(
-                    f"{table.place}: no {what or role} is given for {show_some(absent)}, as it is"
-                    f" for the other {self.noun}s. Add it."
+                    f"{table.place}: no {what or called(role)} is given for {show_some(absent)}, as"
+                    f" it is for the other {plural(self.register.noun)}. Add it."
                 )
 
     def numbers(self, role: str, default: float, may_be_empty: bool = False) -> Floats:
@@ -101,9 +126,16 @@ class Side:
         return ~mask_of(self.listed, len(self) + 1)[:-1]
 
 
+def _noun_in(tables: Sequence[Table], side: str) -> str | None:
+    """The word for a set or an element in the headers of their ids."""
+    nouns = words(SIDES[side], f"more_{SIDES[side]}") - words("not_nouns") | {side}
+    columns = (table.roles.get("id", table.roles.get(side)) for table in tables)
+    return next((word for one in columns if one for word in one.name.words if word in nouns), None)
+
+
 def status_column(table: Table) -> Indices:
     try:
-        return table.keywords("status", STATUS, "Use forced, forbidden, existing or an empty cell.")
+        return table.keywords("status", STATUS, "Use forced, excluded, existing or an empty cell.")
     except Refusal as error:
         finding = error.findings[0]
         row = int(np.argmax(table.grid.row_numbers == finding.place.rows[0]))
@@ -138,8 +170,8 @@ def statuses(sets: Side, remarks: Remarks) -> Indices:
                 applies & (status != FREE) & ((status == FORBIDDEN) != (meaning == FORBIDDEN))
             )[:1]:
                 raise InputError(
-                    f"{table.place}: {show(texts[at])} is both ruled in and ruled out. Make it "
-                    "just one."
+                    f"{table.place}: {show(sets.labels(np.array([at]))[0])} is both ruled in and"
+                    " ruled out. Make it just one."
                 )
             status = np.where(applies, np.maximum(status, meaning), status)
     for table, rows in (source for source in sets.own if source[0].is_existing):
@@ -179,8 +211,8 @@ def requirements(
     # Marxan's tables have both columns, and 0 in the one that is not meant.
     for at in np.flatnonzero((np.abs(needs) > 0) & (np.abs(shares) > 0))[:1]:
         raise InputError(
-            f"{table and table.place}: {show(list(elements.register.position)[at])} has both a "
-            "requirement and a share. Empty one, or switch one off with --column elements.share=."
+            f"{table and table.place}: {show(elements.labels(np.array([at]))[0])} has both a"
+            " requirement and a share. Empty one, or switch one off with --column elements.share=."
         )
     needs = np.where(np.isnan(needs) | (np.abs(shares) > 0), shares, needs)
     own, is_empty = (
@@ -190,8 +222,7 @@ def requirements(
     if rest:
         return Requirements(*(np.where(is_empty, *both) for both in zip(rest, own, strict=True)))
     if table and is_empty.any():
-        ids = list(elements.register.position)
-        lacking = show_some([ids[at] for at in np.flatnonzero(is_empty)])
+        lacking = show_some(elements.labels(np.flatnonzero(is_empty)))
         if has_amounts:
             remarks.warn(
                 f"{table.place} gives no requirement for {lacking}, so each needs an amount of 1."
@@ -209,14 +240,13 @@ def capacities(sets: Side, forbidden: Mask, rest: float | None, remarks: Remarks
     if rest is not None and not is_missing.any():
         remarks.warn("Each site has its own capacity, so --capacity is not used. Leave it out.")
     if rest is None and is_missing.any():
-        ids = list(sets.register.position)
         table, rows = next(one for one in sets.sources if is_missing[one[1]].any())
         remedy = "Fill it in, with 0 if that is meant, or give --capacity for those that have none."
         if "capacity" in table:
             table.refuse(is_missing[rows], "capacity", f"needs a capacity. {remedy}")
         raise InputError(
-            f"{table.place}: no capacity is given for "
-            f"{show_some([ids[at] for at in np.flatnonzero(is_missing)])}. Name its column with "
-            "--column sets.capacity=HEADER or existing.capacity=HEADER, or give --capacity."
+            f"{table.place}: no capacity is given for"
+            f" {show_some(sets.labels(np.flatnonzero(is_missing)))}. Name its column with --column"
+            " sets.capacity=HEADER or existing.capacity=HEADER, or give --capacity."
         )
     return np.where(np.isnan(capacity), rest or 0, capacity)

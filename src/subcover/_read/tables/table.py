@@ -19,7 +19,7 @@ from ..cells.column import CELL_ERRORS, NEVER_COMPUTED, Column, Labels, cell_tex
 from ..cells.grid import Grid
 from ..cells.typed_numbers import CURRENCY, angles, measures, readings
 from ..words.headers import in_english, plain
-from ..words.roles import ROLES
+from ..words.roles import ROLES, briefly
 
 DEGREES = {"latitude": "NS", "longitude": "EW"}
 COORDINATES = (*DEGREES, "x", "y")
@@ -71,9 +71,11 @@ class Table:
     def __contains__(self, role: str) -> bool:
         return role in self.roles
 
-    def describe(self) -> str:
-        used = ", ".join(f"{role} = {show(column.header)}" for role, column in self.roles.items())
-        return f"{self.name} from {self.place}: {used}"
+    def describe(self, title: str = "") -> str:
+        used = ", ".join(
+            f"{briefly(role)} = {show(column.header)}" for role, column in self.roles.items()
+        )
+        return f"{title or briefly(self.name)} from {self.place}: {used}"
 
     def column(self, role: str) -> Column:
         if not (column := self.roles[role]).is_plain:

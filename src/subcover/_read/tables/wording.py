@@ -6,23 +6,17 @@ import polars as pl
 from subcover._base.errors import InputError
 from subcover._problem.wording import Wording
 
-from ..words.lists import words
 from .rules import grouped
 from .sides import Side
 
 
 def wording_of(sets: Side, elements: Side, are_places: bool, are_areas: bool) -> Wording:
-    usual = (
-        ("unit", "feature")
-        if are_areas
-        else ("site", "place")
-        if are_places
-        else ("set", "element")
-    )
+    usual = ("site", "place") if are_places else ("option", "item")
+    usual = ("unit", "feature") if are_areas else usual
     table = elements.table_with("profit")
     return Wording(
-        _noun(sets, words("sets", "more_sets")) or usual[0],
-        _noun(elements, words("elements", "more_elements")) or usual[1],
+        sets.own_noun or usual[0],
+        elements.own_noun or usual[1],
         " + ".join(table.roles[one].header for one in table.addends("profit")) if table else "",
         _names(sets),
         _names(elements),
@@ -35,12 +29,6 @@ def wording_of(sets: Side, elements: Side, are_places: bool, are_areas: bool) ->
 def _has_text_ids(side: Side) -> bool:
     table = side.table_with("id")
     return bool(table and table.grid.is_frame and table.roles["id"].cells.dtype == pl.String)
-
-
-def _noun(side: Side, nouns: frozenset[str]) -> str | None:
-    columns = (table.roles.get("id", table.roles.get(side.noun)) for table, _ in side.sources)
-    own = (word for column in columns if column for word in column.name.words)
-    return next((word for word in own if word in nouns - words("not_nouns")), None)
 
 
 def _names(side: Side) -> list[str] | None:

@@ -54,6 +54,14 @@ REQUIRED = {
 }
 TABLES = (*ROLES, "existing")
 SUMMED = ("cost", "profit", "amount", "capacity", "setup")  # roles that several columns may share
+_BRIEFLY = {
+    "sets": "sites",
+    "elements": "places",
+    "set": "site",
+    "element": "place",
+    "profit": "weight",
+    "forbidden": "ruled out",
+}
 _CALLED = {
     "profit": "people or other weight",
     "set": "site",
@@ -98,6 +106,12 @@ def check_columns(given: Mapping[str, str] | None) -> dict[str, dict[str, str]]:
 def called(role: str) -> str:
     """In a planner's words."""
     return _CALLED.get(role, role.replace("_", " "))
+
+
+def briefly(key: str) -> str:
+    """A table or a role in a planner's word or two, for a list of them."""
+    name, space, rest = key.partition(" ")
+    return _BRIEFLY.get(name, name) + space + rest
 
 
 def status_of(text: str) -> int | None:
