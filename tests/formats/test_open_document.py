@@ -11,9 +11,11 @@ from subcover._read.survey.workbook import Workbook
 
 SPACES = {
     name: f"urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"
-    for name in ("office", "table", "text")
+    for name in ("office", "table", "text", "style")
 } | {"calcext": "urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0"}
 SITES = pl.DataFrame({"id": ["A"], "lat": [47.0], "lon": [8.0]})
+STRUCK = '<style:style style:name="gone" style:family="table-cell">'
+STRUCK += '<style:text-properties style:text-line-through-style="solid"/></style:style>'
 
 
 def cell(value, more=""):
@@ -37,7 +39,8 @@ def book(**sheets):
         f'<table:table table:name="{name}">{"".join(rows)}</table:table>'
         for name, rows in sheets.items()
     )
-    body = f"<office:body><office:spreadsheet>{tables}</office:spreadsheet></office:body>"
+    body = f"<office:automatic-styles>{STRUCK}</office:automatic-styles>"
+    body += f"<office:body><office:spreadsheet>{tables}</office:spreadsheet></office:body>"
     with zipfile.ZipFile(data := io.BytesIO(), "w") as archive:
         archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
         archive.writestr("META-INF/manifest.xml", "<manifest/>")
@@ -100,3 +103,8 @@ def test_a_small_file_that_unfolds_is_refused():
     wide = cell(1, 'table:number-columns-repeated="16000"')
     with pytest.raises(sc.InputError, match="over the limit"):
         Workbook(book(big=[row(wide, more='table:number-rows-repeated="1000000"')]))
+
+
+def test_a_struck_out_row_is_asked_about(tmp_path):
+    with pytest.warns(sc.InputWarning, match="row 3: struck-out"):
+        read(tmp_path, row(cell("K", 'table:style-name="gone"'), 47, 8.02, 1))

@@ -1,4 +1,5 @@
-"""What the workbook reader leaves out of an `.ods` file: errors, merged and hidden cells."""
+"""What the workbook reader leaves out of an `.ods` file: errors, merged, hidden and struck
+cells."""
 
 import re
 from dataclasses import dataclass, field
@@ -7,8 +8,9 @@ from xml.etree.ElementTree import Element, iterparse
 
 from ..cells.column import CELL_ERRORS, NEVER_COMPUTED
 
-_TABLE, _OFFICE, _TEXT = (
-    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text")
+_TABLE, _OFFICE, _TEXT, _STYLE = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
+    for name in ("table", "office", "text", "style")
 )
 _CELLS = (f"{_TABLE}table-cell", f"{_TABLE}covered-table-cell")
 _TYPE = f"{_OFFICE}value-type"
@@ -26,17 +28,25 @@ class Layout:
     merged: list[tuple[tuple[int, int], tuple[int, int]]] = field(default_factory=list)
     hidden_rows: list[range] = field(default_factory=list)
     hidden_columns: list[range] = field(default_factory=list)
+    struck_rows: list[range] = field(default_factory=list)
 
 
 def layouts_in(content: IO[bytes]) -> dict[str, Layout]:
     """By sheet, from `content.xml`."""
     layouts, layout, rows, columns = {}, Layout(), range(0), range(0)
+    struck: set[str | None] = set()  # the styles, which come before the sheets
     for _, element in iterparse(content):
-        if element.tag == f"{_TABLE}table-row":
+        if element.tag == f"{_STYLE}style" and _strikes(element):
+            struck.add(element.get(f"{_STYLE}name", ""))
+        elif element.tag == f"{_TABLE}table-row":
             rows = _following(rows, element, "rows")
             _add_row(layout, rows, element)
             if _is_hidden(element):
                 layout.hidden_rows.append(rows)
+            if struck and any(
+                one.get(_TYPE) and one.get(f"{_TABLE}style-name") in struck for one in element
+            ):
+                layout.struck_rows.append(rows)
             element.clear()
         elif element.tag == f"{_TABLE}table-column":
             columns = _following(columns, element, "columns")
@@ -50,6 +60,10 @@ def layouts_in(content: IO[bytes]) -> dict[str, Layout]:
 
 def _following(last: range, element: Element, kind: str) -> range:
     return range(last.stop, last.stop + int(element.get(f"{_TABLE}number-{kind}-repeated", 1)))
+
+
+def _strikes(style: Element) -> bool:
+    return any(one.get(f"{_STYLE}text-line-through-style", "none") != "none" for one in style)
 
 
 def _is_hidden(element: Element) -> bool:

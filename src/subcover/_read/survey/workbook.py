@@ -53,7 +53,11 @@ class Workbook:
                     cells[row] += [""] * (column + 1 - len(cells[row]))
                     cells[row][column] = mark
             merged = sheet.merged_cell_ranges or layout.merged
-            struck = [] if name in self._layouts else self._struck_rows(name)
+            struck = (
+                _below(len(cells), layout.struck_rows)
+                if name in self._layouts
+                else self._struck_rows(name)
+            )
         texts = [list(map(cell_text, column)) for column in zip_longest(*cells, fillvalue="")]
         for (top, left), (bottom, right) in merged:
             if top < len(cells) and left < min(len(texts), len(cells[top])):
