@@ -1,7 +1,5 @@
 """Read a selection back: a saved result in any format, or a plain list of sets."""
 
-import csv
-import io
 import re
 from pathlib import Path
 from typing import Any
@@ -18,7 +16,6 @@ from subcover._read.problems.problem_json import check_format, text_ids
 from subcover._verify.check import Stated
 
 LIST_HEADERS = ("id", "set", "sets", "selected")
-CHOICE_HEADERS = ("selected", "chosen", "solution", "open", "include")
 
 
 def read_selections(path: PathLike, problem: ProblemData) -> list[Stated]:
@@ -33,7 +30,7 @@ def read_selections(path: PathLike, problem: ProblemData) -> list[Stated]:
             stated = _from_json(parse_json(text))
         elif own := re.match(rb'"?kind"?([,;\t])"?id"?\1', text):
             stated = _from_sheet(text, own[1].decode())
-        elif problem.zoning and (zones := _from_zone_table(text.decode(), problem.zoning)):
+        elif problem.zoning and (zones := _from_zone_table(text, problem.zoning)):
             stated = [stated_as(zones)]
         else:
             stated = [Stated(_from_list(text, problem, Path(path).suffix == ".sol"), {})]
@@ -55,16 +52,10 @@ def _with_own_ids(stated: Stated, by_text: dict[str, Any], problem: ProblemData)
     return stated._replace(ids=[by_text.get(id_, id_) for id_ in stated.ids], claims=claims)
 
 
-def _from_zone_table(text: str, zoning: Zoning) -> dict[str, str] | None:
-    """Each row is a set, and its zone's name or its number in Marxan with Zones."""
-    rows = [row for row in _rows(text, max(",;\t", key=text.count)) if any(row)]
-    if not rows or set(map(len, rows)) != {2}:
-        return None
-    names = dict(zip(map(str, zoning.numbers), zoning.names, strict=True))
-    names |= {name: name for name in zoning.names}
-    rows = [[cell.strip() for cell in row] for row in rows]
-    has_header = rows[0][1] not in names and not rows[0][1].isdecimal()
-    return {id_: names.get(zone, zone) for id_, zone in rows[has_header:]}
+def _from_zone_table(text: bytes, zoning: Zoning) -> dict[str, str] | None:
+    from subcover._read.infer.selections import zones_in_table
+
+    return zones_in_table(text, zoning)
 
 
 def _from_map(file: MapFile, problem: ProblemData) -> list[str] | dict[str, str]:
@@ -74,42 +65,15 @@ def _from_map(file: MapFile, problem: ProblemData) -> list[str] | dict[str, str]
     return selection_in(file, problem)
 
 
-def _rows(text: str, separator: str) -> list[list[str]]:
-    try:
-        return list(csv.reader(io.StringIO(text), delimiter=separator))
-    except csv.Error as error:
-        raise InputError(f"the CSV cannot be read ({error}). Save it again.") from None
-
-
 def _from_sheet(text: bytes, separator: str) -> list[Stated]:
-    rows = _rows(text.decode(), separator)
+    from subcover._read.survey.delimited import rows_of
+
+    rows = rows_of(text, separator)
     sets = [list(map(unguarded, row)) for row in rows if len(row) > 1 and row[0] == "set"]
     if "zone" not in rows[0]:
         return [Stated([row[1] for row in sets], {})]
     at = rows[0].index("zone")
     return [stated_as({row[1]: "".join(row[at : at + 1]) for row in sets})]
-
-
-def _from_table(text: str, known: set[str]) -> list[str] | None:
-    """The column that holds sets. If another marks the chosen ones, just those rows."""
-    for separator in ",;\t":
-        rows = [[cell.strip() for cell in row] for row in _rows(text, separator) if any(row)]
-        if len(rows) < 2 or len(rows[0]) < 2 or len(set(map(len, rows))) > 1:
-            continue
-        columns = list(zip(*rows, strict=True))
-        ids = max(columns, key=lambda column: len(known & set(column)))
-        if known.isdisjoint(ids):
-            continue
-        marks = [one for one in columns if one is not ids and one[0].casefold() in CHOICE_HEADERS]
-        is_chosen = [
-            cell.casefold() not in ("", "0", "0.0", "no", "false") for cell in (marks or [ids])[0]
-        ]
-        return [
-            id_
-            for at, id_ in enumerate(ids)
-            if is_chosen[at] and (at or (id_ in known and not marks))
-        ]
-    return None
 
 
 def _from_list(text: bytes, problem: ProblemData, is_solution: bool) -> list[str]:
@@ -127,8 +91,11 @@ def _from_list(text: bytes, problem: ProblemData, is_solution: bool) -> list[str
                 "a PACE solution starts with the number of sets listed. Correct that line."
             )
     known = set(map(str, problem.sets.items))
-    if not known.issuperset(lines) and (column := _from_table(text.decode(), known)) is not None:
-        return column
+    if not known.issuperset(lines):
+        from subcover._read.infer.selections import chosen_in_table
+
+        if (column := chosen_in_table(text, known)) is not None:
+            return column
     if lines and lines[0] not in known and lines[0].casefold() in LIST_HEADERS:
         del lines[0]
     if len(lines) == 1 and lines[0] not in known:

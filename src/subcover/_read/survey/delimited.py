@@ -58,21 +58,28 @@ def read_delimited(text: bytes, score: Score, is_matrix: bool = False) -> Sheet:
     )
 
 
+def rows_of(text: bytes, separator: str) -> list[list[str]]:
+    """Each row's cells as they stand, for a small file that has no titles to find."""
+    return _first_rows(text.decode(), separator, None, False)[0]
+
+
 def _is_spaced(sample: str, score: Score, is_matrix: bool) -> bool:
     """Spaces part the cells of a matrix, or of a table whose header they part into roles."""
     header, _, body = sample.strip().partition("\n")
     return " " in sample and (is_matrix or (score(header.split()) > 1 and " " in (body or " ")))
 
 
-def _first_rows(sample: str, separator: str) -> tuple[list[list[str]], list[int]]:
-    reader = csv.reader(io.StringIO(sample), delimiter=separator, skipinitialspace=True)
+def _first_rows(
+    sample: str, separator: str, most: int | None = ROWS_SEARCHED, trims: bool = True
+) -> tuple[list[list[str]], list[int]]:
+    reader = csv.reader(io.StringIO(sample), delimiter=separator, skipinitialspace=trims)
     rows, line_counts = [], []
     try:
-        for row in islice(reader, ROWS_SEARCHED):
+        for row in islice(reader, most):
             rows.append(row)
             line_counts.append(reader.line_num)
     except csv.Error as error:
-        if not rows:
+        if not rows or most is None:
             raise InputError(f"this is not a table ({error}). Check the file.") from None
     return rows, line_counts
 
