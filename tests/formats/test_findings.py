@@ -55,9 +55,8 @@ def test_every_remedy_makes_its_finding_go(tmp_path, monkeypatch):
                     ways["flags"] = parsed(words + flags)
                 for way, changed in ways.items():
                     after, tried = examine(*changed), tried + 1
-                    if (
-                        finding.summary in [one.summary for one in after.findings]
-                        or not after.reading
+                    if finding.summary in [one.summary for one in after.findings] or not (
+                        after.reading or after.dataset
                     ):
                         stayed.append((name, way, remedy.label, str(after.error)[:200]))
     assert tried > 200 and stayed == []

@@ -77,7 +77,7 @@ def test_an_input_is_read_rightly_or_questioned(name, command, write):
     assert not (case.get("quiet") and done.err), done.err
     assert not any(word.lower() in said for word in case.get("unsaid", ())), done.err
     assert all(warning in done.err for warning in answer.get("warnings", []))
-    is_plain = re.search(r"\.json|\.hgr|\.gr\b|--format", case["run"])
+    is_plain = re.search(r"\.json|\.hgr|\.gr\b|--format", f"{case['run']} {case.get('says')}")
     if "files" in case and not (is_plain or OURS.search(str([*case["files"].values()]))):
         lists = (answer.get(key) or [] for key in ("notes", "input_notes", "assumptions", "faults"))
         told = [done.err, answer.get("question", ""), answer.get("headline", ""), *chain(*lists)]

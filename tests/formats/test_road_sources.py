@@ -6,11 +6,13 @@ import zlib
 import numpy as np
 import polars as pl
 import pytest
-from test_roads import AROUND, BACK, DEGREE, extract, layer, on_extract, on_layer, trips
+from test_roads import AROUND, BACK, DEGREE, extract, layer, on_extract, on_layer, places, trips
 from truth import shared
 
 import subcover as sc
 from subcover._problem.problem import data_of
+from subcover._read.edits import edited
+from subcover._read.examination import examine
 from subcover._read.roads.osm import read_ways
 
 pyogrio = pytest.importorskip("pyogrio")
@@ -217,3 +219,24 @@ def test_walks_in_porto_alegre_are_those_of_osmnx():
     both = pl.DataFrame(ours).join(pl.read_csv(folder / "poa_truth.csv.gz"), on=["site", "cell"])
     assert both["minutes"].to_numpy() == pytest.approx(both["walk_minutes"].to_numpy(), rel=1e-3)
     assert sc.solve(problem, budget=4).coverage == pytest.approx(357_393 / 812_935)
+
+
+def test_columns_that_could_give_speeds_or_directions_are_asked_about(tmp_path, monkeypatch):
+    monkeypatch.setattr("subcover._read.roads.read.LEAST_KEPT_BYTES", 0)
+    monkeypatch.setattr("subcover._read.roads.read.cache_folder", lambda _: tmp_path)
+    path = layer(
+        tmp_path / "roads.geojson", [([(0, 0), (3000, 0)], {"SPD_LIM": 60, "ONEWAY_DIR": "FT"})]
+    )
+    keywords = {"sets": places([[0, 0]], "s"), "elements": places([[3000, 0]], "h")}
+    keywords |= {"roads": path, "radius": "4min"}
+    (needed,) = examine(None, keywords).findings
+    keywords = edited(keywords, None, needed.remedies[0].edits)
+    for _ in range(2):  # the second time, the network is a kept one
+        (doubt,) = examine(None, keywords).findings
+        assert [one.edits[0].flags for one in doubt.remedies] == [
+            "--column roads.oneway=ONEWAY_DIR",
+            "--column roads.oneway=",
+        ]
+    settled = [examine(None, edited(keywords, None, one.edits)) for one in doubt.remedies]
+    assert [one.problem.pairs.pair_count for one in settled] == [0, 1]
+    assert settled[1].findings == []

@@ -257,9 +257,9 @@ def test_bad_layers(tmp_path, properties, message):
 
 def test_flags_that_would_do_nothing_are_refused(tmp_path):
     pairs = pl.DataFrame({"set": ["a"], "element": ["b"], "km": [1]})
-    with pytest.raises(sc.InputError, match="--travel is for travel by road"):
+    with pytest.raises(sc.InputError, match=r"for travel by road.*leave out --travel"):
         sc.read(coverage=pairs, travel="walk")
-    with pytest.raises(sc.InputError, match="--roads does not apply"):
+    with pytest.raises(sc.InputError, match=r"does not apply.*leave out --roads"):
         sc.read(coverage=pairs, roads="x.osm", radius="1km")
 
 

@@ -12,6 +12,9 @@ from typing import Any
 class InputError(ValueError):
     """A problem, file or option that cannot be used. The message says where, and the remedy."""
 
+    def locate(self, place: object) -> None:
+        self.args = (f"{place}: {self}",)
+
 
 class BeyondReading(InputError):
     """A fault that no reading of the input could mend: a missing file or library, or a limit."""
@@ -35,7 +38,7 @@ def located(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        error.args = (f"{place}: {error}",)
+        error.locate(place)
         raise
 
 

@@ -5,7 +5,8 @@ The command prints a remedy as flags, and the page draws a button. Both make the
 
 import json
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from .errors import InputError, quoted_for_shell
@@ -103,6 +104,18 @@ class Finding:
     def summary(self) -> str:
         return f"{self.place.name}: {self.statement}" if self.place.name else self.statement
 
+    @classmethod
+    def from_json(cls, fields: Sequence[Any]) -> "Finding":
+        """From its fields in order, with each tuple as a list."""
+        kind, statement, (*where, columns, rows), remedies, role, blocks = fields
+        own = [Remedy(label, tuple(Edit(*one) for one in edits)) for label, edits in remedies]
+        place = Place(*where)._replace(columns=tuple(columns), rows=tuple(rows))
+        return cls(kind, statement, place, own, role, blocks)
+
+    def within(self, outer: str) -> "Finding":
+        name = f"{outer}: {self.place.name}" if self.place.name else outer
+        return replace(self, place=self.place._replace(name=name))
+
     @property
     def text(self) -> str:
         """For a terminal. The last remedy, which mostly keeps things as they are, is always
@@ -123,11 +136,25 @@ class Refusal(InputError):
     """An error that knows its places and remedies."""
 
     def __init__(self, *findings: Finding) -> None:
-        super().__init__("\n".join(one.text for one in findings))
+        # Neighbours with the same remedies, such as the cells of one row, tell them once.
+        lines = [
+            one.summary if one.remedies == following.remedies else one.text
+            for one, following in pairwise(findings)
+        ]
+        super().__init__("\n".join([*lines, *(one.text for one in findings[-1:])]))
         self.findings = findings
+
+    def locate(self, place: object) -> None:
+        super().locate(place)
+        self.findings = tuple(one.within(str(place)) for one in self.findings)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), self.findings, {"args": self.args}
+
+
+def refusal(statement: str, *remedies: Remedy) -> Refusal:
+    """Of an option, or of the input as a whole."""
+    return Refusal(Finding("option", statement, remedies=remedies, blocks=True))
 
 
 def findings_of(error: InputError) -> Sequence[Finding]:
@@ -144,6 +171,11 @@ def ranked(findings: Iterable[Finding]) -> list[Finding]:
 
 def option(label: str, **values: Any) -> Remedy:
     return Remedy(label, tuple(Edit(key, value) for key, value in values.items()))
+
+
+def without(key: str) -> Remedy:
+    """The remedy for an option that does not apply."""
+    return Remedy("Do without it", (Edit(key, None),))
 
 
 def edit_of(place: Place, label: str, **values: Any) -> Remedy:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from itertools import islice
 
 from subcover._base.errors import InputError
+from subcover._base.findings import option, refusal
 
 from .source import CHUNK
 
@@ -67,9 +68,9 @@ def _code_page(data: bytes) -> str:
     mostly = sample.decode(errors="replace")
     if 0 < 2 * mostly.count("\ufffd") <= len(re.findall("[^\0-\x7f\ufffd]", mostly)):
         line = data.decode(errors="replace").partition("\ufffd")[0].count("\n") + 1
-        raise InputError(
-            f"line {line} has a byte that is not UTF-8, unlike the rest. Retype it, or give "
-            "--encoding."
+        raise refusal(
+            f"line {line} has a byte that is not UTF-8, unlike the rest. Retype it.",
+            option("Read the whole file as Western European text", encoding="cp1252"),
         )
     # Alphabets keep to the top of the byte range, and a few of their words look like any script.
     is_alphabet = not re.search(rb"[\x80-\xa7\xa9-\xb7\xb9-\xbf][\x80-\xff]", sample)

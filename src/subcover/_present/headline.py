@@ -5,8 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from subcover._base.errors import show_some
-from subcover._problem.patch_rules import Attached
-from subcover._problem.wording import PLAIN_WORDING, Wording
+from subcover._problem.wording import ATTACHED, PLAIN_WORDING, Wording
 
 from .numbers import counted, format_number, percent
 
@@ -25,7 +24,7 @@ def headline(result: Result, words: Wording = PLAIN_WORDING) -> str:
                 "target": f" and reach the target of {percent(result.target or 0, 'up')}",
                 "budget": f" within the budget of {format_number(result.budget or 0)}",
             }.get(result.conflict_with or "", "")
-            names = [words.phrase(one) if one == Attached.label else one for one in result.conflict]
+            names = [words.phrase(one) if one == ATTACHED else one for one in result.conflict]
             return f"No selection can keep to {show_some(names)}{goal}."
         if result.budget is not None:
             return f"No selection fits the budget of {format_number(result.budget)}."

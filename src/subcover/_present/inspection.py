@@ -19,9 +19,7 @@ def inspection_text(found: Inspection) -> str:
     lists = {
         "Read as": [] if found.tables else found.input_notes,
         "Not used": found.unused,
-        "Assumed": [
-            one for one in found.assumptions if not one.startswith("These ") or "rows" in one
-        ],
+        "Assumed": found.assumptions,
         "To settle before there is an answer": [one["text"] for one in found.open if one["blocks"]],
         "Open": [one["text"] for one in found.open if not one["blocks"]],
     }

@@ -19,7 +19,7 @@ from subcover._base.arrays import (
     owners,
 )
 from subcover._base.errors import InputError, show, show_some
-from subcover._base.findings import Finding, ranked
+from subcover._base.findings import Finding, ranked, refusal, without
 from subcover._base.ids import Ids
 from subcover._base.remarks import TO_SETTLE, Remarks
 from subcover._base.tolerances import EPSILON, SUM_ERROR, rounding_error
@@ -189,10 +189,10 @@ class ProblemData:
         if known is None and self.outline is not None:
             known = BoundaryWeight(0.0, self.outline.lengths, self.terms)
         if known is None:
-            raise InputError(
+            raise refusal(
                 "a boundary weight needs boundary lengths, as in a Marxan project with a boundary"
-                f" file, a boundaries table, or {self.wording.sets} that are polygons or cells. Add"
-                " them, or leave --blm out."
+                f" file, a boundaries table, or {self.wording.sets} that are polygons or cells.",
+                without("blm"),
             )
         blm = known._replace(weight=number(weight, "the boundary weight"))
         terms = blm.terms()

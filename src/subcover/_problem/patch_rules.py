@@ -18,6 +18,7 @@ from subcover._base.tolerances import SUM_ERROR
 from subcover._core.constraint import LEAST_VIOLATION, Constraint, Cuts
 
 from .neighbours import Neighbours, Pieces
+from .wording import ATTACHED
 
 MOST_SPARED = 3
 LEVELS = 0.02, 0.1, 0.25, 0.45, 0.7, 0.95  # of a fractional point, whose pieces are the regions
@@ -99,7 +100,7 @@ class LeastSize(EachPatch):
 
 class Attached(EachPatch):
     key = "attached"
-    label = "patches attached to a forced set"
+    label = ATTACHED
 
     def _suspects(self, pieces: Pieces) -> Mask:
         return ~pieces.holding(self.forced)

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 from subcover._base.nouns import plural
 
+ATTACHED = "patches attached to a forced set"  # the one name of a rule that holds our own noun
+
 
 @dataclass(frozen=True, eq=False)
 class Wording:

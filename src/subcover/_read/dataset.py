@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from subcover._base.arrays import Floats
 from subcover._base.errors import BeyondReading, InputError
-from subcover._base.findings import findings_of
+from subcover._base.findings import findings_of, refusal, without
 from subcover._base.remarks import TO_SETTLE
 from subcover._files.source import recording
 from subcover._problem.combinations import refuse_clashes
@@ -16,8 +16,17 @@ from subcover._problem.question import Question
 
 from .patch_flags import with_patch_rules
 from .rule_flags import ColumnLimit, check_limit_flags, with_column_limits, with_spacing
+from .words.roles import TABLES, briefly
 
 Overlay = Callable[[ProblemData], ProblemData]
+_OPTIONS = {
+    "radius": "a radius",
+    "group_target": "a target for each group",
+    "roads": "travel by road",
+    "column": "a choice of columns",
+    "rows": "the layout of a matrix",
+    "cells": "the meaning of a raster's cells",
+}
 
 
 class RadiusNeeded(InputError):
@@ -98,7 +107,7 @@ class WholeProblem(Dataset):
         return self.problem
 
     def posed(self, question: Question) -> ProblemData:
-        for flag, value in (("radius", question.radius), ("group-target", question.group_target)):
+        for flag, value in (("radius", question.radius), ("group_target", question.group_target)):
             if value is not None:
                 raise does_not_apply(self.origin, flag)
         return self.problem
@@ -107,11 +116,9 @@ class WholeProblem(Dataset):
         return self.column(limit) if self.column else None
 
 
-def does_not_apply(origin: str, flag: str) -> InputError:
-    return InputError(
-        f"{origin}, a whole problem, so --{flag} does not apply. Leave it out, or name another "
-        "--format."
-    )
+def does_not_apply(origin: str, key: str) -> InputError:
+    what = f"a table of {briefly(key)}" if key in TABLES else _OPTIONS[key]
+    return refusal(f"{origin}, a whole problem, so {what} does not apply.", without(key))
 
 
 @contextmanager

@@ -28,7 +28,11 @@ def edited(keywords: Mapping[str, Any], reading: Reading | None, edits: Iterable
             continue
         changed, reading = _pinned(changed, reading), None
         changed = _used(changed, edit) if edit.key == "use" else _amended(changed, edit)
-    return {key: value for key, value in changed.items() if value is not None and value != []}
+    return {key: value for key, value in changed.items() if not _is_unset(value)}
+
+
+def _is_unset(value: Any) -> bool:
+    return value is None or (isinstance(value, list) and not value)
 
 
 def sources_of(keywords: Mapping[str, Any], use: str) -> list[Part]:

@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from subcover._base.errors import InputError, located, show_some
+from subcover._base.findings import Finding, option, refusal, without
 from subcover._base.remarks import Remarks
 from subcover._files.map_kinds import MapFile, kind_of, located_source, require_gis
 from subcover._files.source import (
@@ -47,13 +48,18 @@ READERS: dict[str, tuple[str, Callable[[bytes], ProblemData]]] = {
 
 
 def read_data(path: Source, request: Request) -> Dataset:
+    if request.travel:
+        from .infer.road_roles import road_roles
+
+        request = replace(request, road_roles=road_roles)
     with recording() as paths:
         dataset = _of_any_format(path, request)
         overlays = [_masks(request)] if request.masks else []
     if request.zones:
+        from .infer.zone_roles import zone_tables
         from .zone_tables import with_zone_tables
 
-        overlays.append(partial(with_zone_tables, request=request))
+        overlays.append(lambda data: with_zone_tables(data, list(zone_tables(request))))
     dataset.sources, dataset.overlays = list(dict.fromkeys(paths)), overlays
     return dataset
 
@@ -86,8 +92,8 @@ def _of_any_format(path: Source, request: Request) -> Dataset:
         if request.format == "marxan" or (not request.format and _is_project(data, request)):
             return _from_project(path, data, request)
     elif request.format not in (None, "table") and "coverage" not in request.tables:
-        raise InputError(
-            f"--format {request.format} is for one file. Give that file, or leave it out."
+        raise refusal(
+            f"the format {request.format!r} is for one file, and none is given.", without("format")
         )
     return _from_tables(path, data, request)
 
@@ -114,9 +120,15 @@ def _from_project(path: PathLike, data: bytes, request: Request, exists: bool = 
         names = ", ".join(line.partition(" ")[2] for line in data.decode().split("\n")[1:])
         parameters.remarks.assume(f"There is no input.dat, so the project is {names}.")
         if "BOUNDNAME" in parameters and request.hints.blm is None:
-            parameters.remarks.warn(
-                "With no input.dat the boundary has no weight, so it costs nothing. Give --blm,"
-                " with 0 if that is meant."
+            parameters.remarks.doubt(
+                Finding(
+                    "doubt",
+                    "With no input.dat the boundary has no weight, so it costs nothing.",
+                    remedies=[
+                        option("Give it a weight, such as 1", blm=1),
+                        option("Leave it so", blm=0),
+                    ],
+                )
             )
     project = (
         read_zone_project(parameters, request.encoding, request.hints.blm is not None)
@@ -192,9 +204,12 @@ def _whole_problem(data: bytes, request: Request, named_json: bool) -> Dataset |
     except InputError as error:
         if request.format or name == "json":
             raise
-        raise InputError(
-            f"{error} The file was taken for {title}. If each line lists what one site covers, give"
-            " --format lines; if it is a table, --format table; if a matrix, --rows."
+        raise refusal(
+            f"{error} The file was taken for {title}.",
+            option("Read each line as what one site covers", format="lines"),
+            option("Read it as a table", format="table"),
+            option("Read it as a matrix with a row for each site", rows="sets"),
+            option("Read it as a matrix with a row for each place", rows="elements"),
         ) from None
     refuse_table_flags(request, origin := f"this file was read as {title}")
     return WholeProblem(replace(problem, notes=[f"The file is {note}" for note in notes]), origin)

@@ -14,7 +14,7 @@ from subcover._problem.question import Question
 from .dataset import does_not_apply
 from .reading import Part
 from .rule_flags import ColumnLimit, check_limit_flags
-from .travel import Travel, check_travel
+from .travel import RoadRoles, Travel, check_travel
 from .words.roles import TABLES
 
 Source = Any  # a path, or a pandas or Polars frame
@@ -39,6 +39,7 @@ class Request:
     adds_duplicates: bool
     ignored: Sequence[tuple[str, str]]  # files, with their ranges, that the user has set aside
     observer: Callable[..., None] | None = None  # is shown the reading, before it is built
+    road_roles: Callable[..., RoadRoles] | None = None  # proposes them, once a layer is open
 
     @property
     def is_settling(self) -> bool:

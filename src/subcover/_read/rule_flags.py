@@ -11,6 +11,7 @@ from scipy.sparse import csr_array, triu
 
 from subcover._base.arrays import Floats
 from subcover._base.errors import InputError, located, show, show_some
+from subcover._base.findings import refusal, without
 from subcover._base.size_limits import CONFLICTS
 from subcover._base.values import fraction, listed, number
 from subcover._geo.distances import Coordinates, Radius
@@ -85,9 +86,10 @@ def with_spacing(problem: ProblemData, spacing: Radius) -> ProblemData:
     """Sets within the spacing conflict, unless both are forced."""
     positions = problem.positions
     if positions is None:
-        raise InputError(
+        raise refusal(
             f"a spacing needs the coordinates of the {problem.wording.sets}. Give them, or a"
-            " conflicts table."
+            " conflicts table.",
+            without("spacing"),
         )
     allowed = np.flatnonzero(~problem.forbidden)
     points = positions.sets[allowed]

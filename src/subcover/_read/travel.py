@@ -1,15 +1,19 @@
 """How people travel: `--roads` and its flags, checked, and the usual speeds."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from subcover._base.errors import InputError, show
+from subcover._base.findings import Finding, Remedy, option, refusal, without
 from subcover._base.units import METRES, UNITS
 from subcover._base.values import one_of
 
 from .reading import Part
+
+if TYPE_CHECKING:
+    from .cells.column import Column
 
 WALKING = 5.0  # km/h, as all speeds here
 OF_SPEED_LIMIT = 0.8
@@ -56,14 +60,29 @@ class Travel:
         return MODES[self.mode]
 
 
+class RoadRoles(NamedTuple):
+    """The columns of a layer of roads."""
+
+    speed: "Column | None"
+    oneway: "Column | None"
+    doubts: Sequence[Finding]  # which hold only if the layer has no tags of OpenStreetMap
+    other_speeds: Sequence[Remedy]
+
+
 def check_travel(given: Mapping[str, Any], columns: Mapping[str, str]) -> Travel | None:
     """`columns` are the headers that were named for `roads.ROLE`, by role."""
     roads = given["roads"]
     sources = list(roads) if isinstance(roads, list | tuple) else [roads] * (roads is not None)
     if not sources:
-        flags = [name for name in FLAGS if given[name] is not None]
-        for flag in [*flags, *(f"column roads.{role}" for role in columns)]:
-            raise InputError(f"--{flag} is for travel by road. Give --roads, or leave it out.")
+        if stray := next((name for name in FLAGS if given[name] is not None), None):
+            what = {"travel": "a vehicle", "speeds": "a speed by class"}.get(stray, f"a {stray}")
+            raise refusal(
+                f"{what} is for travel by road, but no roads are given.",
+                without(stray),
+            )
+        if role := next((role for role, header in columns.items() if header), None):
+            unset = option("Do without it", column={f"roads.{role}": ""})
+            raise refusal("a column of the roads is named, but no roads are given.", unset)
         return None
     if len(sources) > 1:
         raise InputError(f"--roads is given {len(sources)} files, and takes one. Merge them.")

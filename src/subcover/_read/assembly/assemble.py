@@ -9,7 +9,7 @@ import numpy as np
 
 from subcover._base.arrays import Floats
 from subcover._base.errors import InputError
-from subcover._base.findings import Finding, option
+from subcover._base.findings import Finding, option, refusal, without
 from subcover._base.ids import Ids
 from subcover._base.remarks import Remarks
 from subcover._core.incidence import Incidence
@@ -38,6 +38,11 @@ from ..tables.sides import Side, capacities, requirements, statuses
 from ..tables.table import Table
 from ..tables.wording import wording_of
 from ..words.roles import EXISTING, FORBIDDEN, FORCED
+
+USUAL_REQUIREMENTS = (
+    option("Ask for a share of each, such as 30%", requirement="30%"),
+    option("Keep an amount of 1", requirement="1"),
+)
 
 
 class Reach(NamedTuple):
@@ -71,9 +76,10 @@ class TableData(Dataset):
         ]
         self.listed = matrix or self.tables.get("coverage")
         if self.listed and request.travel:
-            raise InputError(
-                f"{self.listed.grid.place} already says which sites reach which places, so --roads"
-                " does not apply. Leave out one of them."
+            raise refusal(
+                f"{self.listed.grid.place} already says which sites reach which places, so a road"
+                " network does not apply.",
+                without("roads"),
             )
         if matrix:
             matrix.enter({"set": sets, "element": elements})
@@ -258,11 +264,10 @@ class TableData(Dataset):
             remedies = [option("Read the cells as people to be covered", cells="places")]
         if data.layers or _seem_no_counts(data.pairs, self.matrix is not None):
             text = (
-                f"{self._main_grid(elements).place} is read as amounts, and with no requirement "
-                f"each {data.wording.element_noun} needs an amount of 1. Give --requirement, as a "
-                f"number or a share such as 30%.{other_reading}"
+                f"{self._main_grid(elements).place} is read as amounts, and with no requirement"
+                f" each {data.wording.element_noun} needs an amount of 1.{other_reading}"
             )
-            remarks.doubt(Finding("requirement", text, remedies=remedies))
+            remarks.doubt(Finding("requirement", text, remedies=[*remedies, *USUAL_REQUIREMENTS]))
 
 
 def check_requirement_table(table: Table) -> None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from subcover._base.errors import InputError, show_some
-from subcover._base.findings import Refusal
+from subcover._base.findings import Refusal, option, refusal, without
 from subcover._base.remarks import Remarks
 from subcover._files.map_kinds import MapFile
 from subcover._files.source import record
@@ -46,7 +46,9 @@ def build(reading: Reading, blocks: Sequence[Block], request: Request) -> Datase
     for table in [table for _, table in reversed(tables) if table.grid.idle][:1]:
         warn_of_idle(table.grid, remarks)
     if request.cells and not rasters:
-        raise InputError("--cells is for a raster as --elements, but there is none. Leave it out.")
+        raise refusal(
+            "a meaning is given for a raster's cells, but there is no raster.", without("cells")
+        )
     with audited([table for _, table in tables]):
         if rasters:
             return _with_rasters(tables, matrix, rasters, request, remarks)
@@ -126,12 +128,17 @@ def _with_rasters(
     if len(files) < len(own):
         raise InputError("two rasters of features have the same name. Rename one.")
     if request.cells == "places" and costs:
-        raise InputError(
-            f"the units are the cells of {costs[0].place}, which hold amounts, so --cells places"
-            " does not apply. Leave it out, or give the units as polygons or points."
+        raise refusal(
+            f"the units are the cells of {costs[0].place}, which hold amounts, so reading cells as"
+            " places does not apply. It needs units that are polygons or points.",
+            without("cells"),
         )
     if request.cells == "amounts" and request.travel:
-        raise InputError("by road the cells are places. Leave out --cells amounts or --roads.")
+        raise refusal(
+            "by road the cells are places, and hold no amounts.",
+            option("Read them as places", cells=None),
+            option("Do without the roads", roads=None),
+        )
     if not costs:
         return TableData(tables, None, files, request, remarks)
     refuse_table_flags(

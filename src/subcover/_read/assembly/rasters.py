@@ -34,7 +34,7 @@ from ..rule_flags import COUNT, ColumnLimit, check_limit_flags
 from ..tables.sides import Side
 from ..tables.table import Table
 from ..words.headers import plain
-from .assemble import check_requirement_table, needs_of
+from .assemble import USUAL_REQUIREMENTS, check_requirement_table, needs_of
 
 ROUNDING = 1e-6  # of a band's total
 
@@ -191,11 +191,8 @@ class RasterData(WholeProblem):
         data = super().posed(question)
         remarks = data.remarks
         if question.requirement is None and self.needs is None:
-            text = (
-                "With no requirement each band needs an amount of 1. Give --requirement, such as"
-                " 30%."
-            )
-            remarks.doubt(Finding("requirement", text))
+            text = "With no requirement each band needs an amount of 1."
+            remarks.doubt(Finding("requirement", text, remedies=USUAL_REQUIREMENTS))
         limits = check_limit_flags(question.limit)
         bounded = {plain(one.column) for limit in limits for one in (limit, limit.in_zone())}
         for column in self.columns:

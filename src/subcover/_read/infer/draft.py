@@ -48,6 +48,7 @@ class Scene:
     drafts: list["Draft"] = field(default_factory=list)
     questions: list[Finding] = field(default_factory=list)
     has_pairs: bool = False
+    takes_format: bool = False  # whether the pairs are one named file
     mentions: dict[str, Column] = field(default_factory=dict)  # of each table's ids, elsewhere
 
     def all(self, kind: str) -> list["Draft"]:

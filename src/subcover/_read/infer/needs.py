@@ -9,7 +9,18 @@ from subcover._base.errors import show, show_some
 from subcover._base.findings import Edit, Remedy, column_flag, option
 
 from ..cells.column import Column
-from ..words.roles import GLOBE, NAMED, PLANE, REQUIRED, SIDES, called
+from ..words.headers import parsed
+from ..words.roles import (
+    GLOBE,
+    NAMED,
+    PLANE,
+    REQUIRED,
+    ROLES,
+    SIDES,
+    called,
+    is_known_header,
+    name_points,
+)
 from .draft import Draft, Scene
 from .places import PLACE_ROLES, is_placed
 from .traits import could_be_a_number
@@ -31,6 +42,13 @@ def ask_for_what_is_needed(draft: Draft) -> None:
     if _looks_like_a_matrix(draft) and not draft.roles.keys() >= {*wanted}:
         text = "it has many columns of numbers, as a matrix does, and no row for each pair."
         return draft.ask("role", text, _as_matrix(), "set", blocks=True)
+    if draft.kind in SIDES.values() and not scene.has_pairs and _is_on_its_side(draft):
+        text = (
+            "its headers seem to run down the first column:"
+            f" {show_some(draft.grid.columns[0].sample, 4)}. Transpose it, so that each place has a"
+            " row."
+        )
+        return draft.ask("places", text, role="id", blocks=True)
     clashes = [role for role in draft.ties if role in vital or draft.won[role] > NAMED - CLOSE]
     for role in (role for role in clashes if role != "distance" or radius):
         tied = draft.ties[role]
@@ -42,12 +60,28 @@ def ask_for_what_is_needed(draft: Draft) -> None:
     return None
 
 
+def _is_on_its_side(draft: Draft) -> bool:
+    if draft.is_stated or draft.named or not 1 < len(draft.grid) <= MOST_HEADERS:
+        return False
+    first, *rest = draft.grid.columns
+    named = [
+        any(name_points(ROLES["sets"][role], parsed(text)) for text in first.sample)
+        for role in GLOBE
+    ]
+    return all(named) and not any(is_known_header(one.header) for one in rest)
+
+
 def _looks_like_a_matrix(draft: Draft) -> bool:
     columns = draft.grid.columns
     numbers = sum(one.is_numeric for one in columns)
     return (
         draft.kind == "coverage" and not draft.is_stated and numbers >= max(WIDE, len(columns) - 2)
     )
+
+
+def _is_spaced(column: Column) -> bool:
+    """Whether its cells are rows of a matrix, with spaces between the figures."""
+    return len({len(text.split()) for text in column.sample}) == 1 and " " in column.sample[0]
 
 
 def _as_matrix() -> list[Remedy]:
@@ -83,12 +117,14 @@ def _ask_for_roles(draft: Draft, missing: Sequence[str]) -> None:
     if not remedies:
         flags = " ".join(column_flag(draft.table, role, "HEADER") for role in missing)
         text += f" Give {flags}, or add a header row."
-    if is_pairs and len(keys) != 2 and missing != ["distance"]:
-        text += " If each line lists what one site covers, give --format lines."
+    layouts = _as_matrix() if len(keys) > 1 or _is_spaced(draft.grid.columns[0]) else []
+    is_text = draft.scene.takes_format and draft.grid.points != "sure"
+    if is_text and len(keys) != 2 and missing != ["distance"]:
+        layouts.append(option("Read each line as what one site covers", format="lines"))
     return draft.ask(
         "role",
         text,
-        [*remedies[:3], *_as_matrix()] if is_pairs else remedies,
+        [*remedies[:2], *layouts] if is_pairs else remedies,
         missing[0],
         draft.unused,
         blocks=True,

@@ -4,7 +4,8 @@ import numpy as np
 import shapely
 
 from subcover._base.arrays import Array, Floats, Indices, mask_of, totals
-from subcover._base.errors import InputError, show_some
+from subcover._base.errors import show_some
+from subcover._base.findings import option, refusal
 from subcover._base.host import in_batches, stage
 from subcover._base.ids import Ids
 from subcover._base.nouns import plural
@@ -84,9 +85,10 @@ def _refuse_overlaps(shapes: Array, gap: float, ids: Ids) -> None:
         first, second = tree.query(cores[batch], predicate="intersects")
         for at in np.flatnonzero(first + batch.start != second)[:1]:
             both = show_some(ids.at(np.array([first[at] + batch.start, second[at]])))
-            raise InputError(
+            raise refusal(
                 f"the {plural(ids.noun)} {both} overlap, so an outline is no sum of edges. Use"
-                " shapes that only touch, or leave --blm out."
+                " shapes that only touch.",
+                option("Put no weight on the boundary", blm=None),
             )
 
 

@@ -9,6 +9,7 @@ import shapely
 
 from subcover._base.arrays import Array, Indices, row_starts, sampled
 from subcover._base.errors import InputError, show_some
+from subcover._base.findings import option, refusal, without
 from subcover._base.host import in_batches
 from subcover._base.remarks import Remarks
 from subcover._base.size_limits import OVERLAPS, PAIRS
@@ -211,15 +212,20 @@ def pairs_of(
             " coordinates in both --sets and --elements."
         )
     if has_polygons(sets) and radius:
-        raise InputError(
-            "the sites are polygons, which cover what lies in them, so --radius does not apply."
-            " Leave it out, or give the sites as points."
+        raise refusal(
+            "the sites are polygons, which cover what lies in them, so a radius does not apply. It"
+            " needs sites that are points.",
+            without("radius"),
         )
     if not (has_polygons(sets) or radius):
         raise RadiusNeeded("the sites are points, so give --radius, such as 15km or 200m.")
     if radius and not radius.unit and plane.unit != 1:
-        raise InputError(
-            f"the layers are not in metres, so the radius needs a unit, as in {radius.length:g}ft."
+        raise refusal(
+            "the layers are not in metres, so the radius needs a unit.",
+            *(
+                option(f"Take it in {name}", radius=f"{radius.length:.15g}{unit}")
+                for name, unit in (("feet", "ft"), ("metres", "m"))
+            ),
         )
     if radius and not radius.unit and plane.crs is not None and plane.crs.is_projected:
         radius = Radius(radius.length, "m")

@@ -11,7 +11,7 @@ import shapely
 
 from subcover._base.arrays import Array, Floats, Indices, sampled
 from subcover._base.errors import InputError
-from subcover._base.findings import Finding, option
+from subcover._base.findings import Finding, option, refusal, without
 from subcover._base.remarks import Remarks
 from subcover._base.size_limits import PAIRS
 from subcover._core.incidence import Incidence
@@ -76,16 +76,16 @@ def over_rasters(
         )
     if not any((shapely.get_dimensions(one.shapes) == 2).any() for one in given):
         if request.cells == "amounts":
-            raise InputError(
-                "the sites are points, which hold no amounts, so --cells amounts does not apply."
-                " Leave it out, or give the sites as polygons."
+            raise refusal(
+                "the sites are points, which hold no amounts. Only polygons do.",
+                option("Read the cells as places", cells=None),
             )
         elements, layers, positions = cells_of(sets, files, radius, remarks)
         return elements, layers, positions, *pairs_of(layers, positions, radius, remarks)
     if radius:
-        raise InputError(
-            "the sites are polygons, which hold what lies in them, so --radius does not apply."
-            " Leave it out."
+        raise refusal(
+            "the sites are polygons, which hold what lies in them, so a radius does not apply.",
+            without("radius"),
         )
     if request.cells == "places":
         return _over_places(sets, files, remarks)

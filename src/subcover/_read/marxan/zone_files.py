@@ -10,6 +10,7 @@ import numpy as np
 
 from subcover._base.arrays import Floats, Indices, Mask
 from subcover._base.errors import InputError, show, show_some
+from subcover._base.findings import Finding, Remedy
 from subcover._base.tolerances import LARGEST_NUMBER, SUM_ERROR
 from subcover._present.numbers import counted
 from subcover._problem.zones import MOST_ZONES
@@ -57,8 +58,9 @@ class ZoneFiles:
     def table(self, key: str, *roles: str) -> Table | None:
         return by_position(self.grid(key), roles) if key in self.parameters else None
 
-    def differs(self, now: str, before: str, remedy: str) -> None:
-        self.remarks.warn(f"{now}, as in MarZone 4. In version 2 {before}. {remedy}.")
+    def differs(self, now: str, before: str, advice: str, *remedies: Remedy) -> None:
+        text = f"{now}, as in MarZone 4. In version 2 {before}. {advice}."
+        self.remarks.doubt(Finding("doubt", text, remedies=remedies))
 
     def _named(self, key: str, noun: str, usual: Sequence[str]) -> tuple[Numbering, list[str]]:
         if (table := self.table(key, "id", "name")) is None:

@@ -7,6 +7,7 @@ from scipy.sparse import csr_array
 
 from subcover._base.arrays import Floats, Indices, accurate_totals, row_starts
 from subcover._base.errors import InputError, show_some
+from subcover._base.findings import option
 from subcover._base.ids import Ids
 from subcover._core.cost_term import Term
 from subcover._core.incidence import Incidence
@@ -140,8 +141,9 @@ def _lengths(files: ZoneFiles, units: Numbering, has_own_blm: bool) -> list[Term
         files.differs(
             f"The boundary is weighted by BLM {blm:g}{', so it costs nothing' * (not blm)}",
             "BLM was ignored, as if it were 1",
-            "For a project of that version set BLM to 1. If this is meant, solve it with --blm"
-            f" {blm:g}",
+            "For a project of that version set BLM to 1",
+            option("Weight it as version 2 did", blm=1),
+            option("Leave it so", blm=f"{blm:.15g}"),
         )
     statuses = np.zeros(len(units), np.int64)
     return read_boundary(files.grid("BOUNDNAME"), units, statuses, False, files.remarks)

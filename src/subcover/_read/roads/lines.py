@@ -9,22 +9,18 @@ import polars as pl
 
 from subcover._base.arrays import Array, Floats, Mask
 from subcover._base.errors import InputError, show, show_some
+from subcover._base.findings import option, refusal, without
 from subcover._base.remarks import Remarks
 
 from ..cells.column import Column
 from ..cells.grid import Grid
-from ..tables.parts import column_for
-from ..travel import SPEEDS, Travel
+from ..travel import SPEEDS, RoadRoles, Travel
 from ..words.headers import plain
 from .network import metres_along
 from .profile import are_ferries, class_speeds, have_access, speeds_assumed, tagged_directions
 from .tag_values import MPH, SPEED
 from .tags import Tags
 
-HEADERS = {
-    "speed": ("speed", "speedkph", "speedkmh", "speedmph", "kph", "kmh", "mph"),
-    "oneway": ("oneway",),
-}
 DIRECTIONS = {
     **dict.fromkeys(["yes", "y", "true", "1", "1.0", "ft", "forward"], 1),
     **dict.fromkeys(["-1", "-1.0", "tf", "backward", "reverse"], -1),
@@ -67,24 +63,30 @@ def tagged_lines(shapes: Array, crs: Any, tags: Tags, travel: Travel) -> Lines:
 
 
 def layer_lines(
-    grid: Grid, shapes: Array, crs: Any, travel: Travel, is_timed: bool, remarks: Remarks
+    grid: Grid,
+    roles: RoadRoles,
+    shapes: Array,
+    crs: Any,
+    travel: Travel,
+    is_timed: bool,
+    remarks: Remarks,
 ) -> Lines:
-    found = {role: _column(grid, role, travel) for role in HEADERS}
     tags, both = _tags(grid), np.ones((len(grid), 2), bool)
     lines = Lines(shapes, crs, both * (travel.speed or np.nan), both, both)
     said = f"The speed is {travel.speed:.4g} km/h." if travel.speed else ""
     if tags:
         lines, said = tagged_lines(shapes, crs, tags, travel), speeds_assumed(travel)
     elif travel.speeds:
-        raise InputError(
-            f"{grid.place} has no column 'highway' of OpenStreetMap's classes, so --speeds does "
-            "not apply. Give --speed, or --column roads.speed=HEADER."
+        raise refusal(
+            f"{grid.place} has no column 'highway' of OpenStreetMap's classes, so speeds by class"
+            " do not apply.",
+            without("speeds"),
         )
     elif travel.mode != "car" and not travel.speed:
         lines = replace(lines, open_speeds=both * SPEEDS[travel.mode]["residential"])
         said = f"The speed is {SPEEDS[travel.mode]['residential']:g} km/h."
     speeds, directions = lines.open_speeds, lines.directions
-    if column := found["speed"]:
+    if column := roles.speed:
         own, is_open = _speeds_in(grid, column)[:, None], speeds != 0
         is_left = np.isnan(own) & is_open & lines.has_access
         speeds = np.where(np.isnan(own) | ~is_open, speeds, own)
@@ -96,26 +98,21 @@ def layer_lines(
     if is_timed:
         for at in np.flatnonzero(np.isnan(speeds[:, 0]))[:1]:
             where = f", row {grid.row_number(at)}: there is no" if column else " gives no"
-            raise InputError(
-                f"{grid.place}{where} speed, and the radius is a time. Give --speed, such as "
-                "30km/h, or --column roads.speed=HEADER, or a length as the radius."
+            raise refusal(
+                f"{grid.place}{where} speed, and the radius is a time. Add the speeds, or give a"
+                " length as the radius.",
+                *([] if column else roles.other_speeds),
+                option("Give roads with no speed one, such as 30km/h", speed="30km/h"),
             )
         remarks.assume(said)
-    if (column := found["oneway"]) and not (tags and _is_tag(column)):
+    if (column := roles.oneway) and not (tags and _is_tag(column)):
         directions = _directions_in(grid, column)
         remarks.assume(f"One-way streets are from the column {show(column.header)}.")
     elif not tags and travel.mode != "walk":
         remarks.assume("Every road runs both ways. If not, give --column roads.oneway=HEADER.")
+    for doubt in () if tags else roles.doubts:
+        remarks.doubt(doubt)
     return replace(lines, open_speeds=np.nan_to_num(speeds, nan=1.0), directions=directions)
-
-
-def _column(grid: Grid, role: str, travel: Travel) -> Column | None:
-    """Unless it is named, a speed is a car's, and one-way streets do not bind a walker."""
-    if role in travel.columns:
-        return column_for(grid, travel.columns[role], f"roads.{role}")
-    applies = travel.mode == "car" if role == "speed" else travel.mode != "walk"
-    own = (one for one in grid.columns if plain(one.header) in HEADERS[role])
-    return next(own, None) if applies else None
 
 
 def _tags(grid: Grid) -> Tags | None:

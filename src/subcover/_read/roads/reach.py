@@ -8,6 +8,7 @@ import numpy as np
 
 from subcover._base.arrays import Floats
 from subcover._base.errors import InputError, show_some
+from subcover._base.findings import Finding, without
 from subcover._base.host import stage
 from subcover._base.remarks import Remarks
 from subcover._base.units import METRES, SECONDS, SIZES
@@ -78,7 +79,14 @@ def _trips(
         raise RadiusNeeded("--roads needs a --radius with its unit, such as 8min or 3km.")
     is_timed = radius.unit in SECONDS
     if travel.speed and not is_timed:
-        remarks.warn("The radius is a length, so --speed has no effect. Give a time, or drop it.")
+        remarks.doubt(
+            Finding(
+                "doubt",
+                "The radius is a length, so a speed has no effect. It needs a radius that is a"
+                " time.",
+                remedies=[without("speed")],
+            )
+        )
     points, crs = np.concatenate([positions.sets, positions.elements]), None
     if positions.geographic:
         points, crs = np.c_[(points[:, 0] + 180) % 360 - 180, points[:, 1]], DEGREES

@@ -5,6 +5,7 @@ import json
 import os
 import zipfile
 from contextlib import suppress
+from dataclasses import astuple
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,7 +16,7 @@ import shapely
 from subcover._base.accelerate import cache_folder
 from subcover._base.arrays import Array, Floats
 from subcover._base.errors import InputError, located
-from subcover._base.findings import Finding
+from subcover._base.findings import Finding, option, refusal
 from subcover._base.host import stage
 from subcover._base.remarks import Remarks
 from subcover._files.map_kinds import MapFile, kind_of, located_source
@@ -81,10 +82,11 @@ def _network(
     place = place_of(travel)
     crs: Any
     if is_osm := osm_ending(data) is not None:
-        for role in travel.columns:
-            raise InputError(
-                f"{place} is OpenStreetMap data, whose tags are known, so --column roads.{role} "
-                "does not apply. Leave it out; --speeds changes the speeds."
+        for role in (role for role, header in travel.columns.items() if header):
+            raise refusal(
+                f"{place} is OpenStreetMap data, whose tags are known, so a column for the {role}"
+                " does not apply.",
+                option("Use the tags", column={f"roads.{role}": ""}),
             )
         crs, box = DEGREES, _box(area, DEGREES, place)
         with located(place):
@@ -108,7 +110,9 @@ def _network(
         crs, shapes = grid.geometry.crs, shapes[rows >= 0]
         crs = _likeliest_system(shapes, area, place, remarks) if crs is None else crs
         box, grid = _box(area, crs, place), grid.rows(np.flatnonzero(rows >= 0))
-        lines = layer_lines(grid, shapes, crs, travel, is_timed, remarks)
+        assert request.road_roles
+        roles = request.road_roles(grid, travel, is_timed)
+        lines = layer_lines(grid, roles, shapes, crs, travel, is_timed, remarks)
     stage(f"Reading {place}", 0.7)
     is_near, leads_out = ~shapely.is_missing(shapes), np.zeros(len(shapes), bool)
     if box:
@@ -172,7 +176,10 @@ def _box(area: Area, crs: Any, place: str) -> Box | None:
 
 
 def _kept_path(contents: list[bytes], settings: tuple[Any, ...]) -> Path | None:
-    code = [*sorted(Path(__file__).parent.glob("*.py")), Path(__file__).parents[1] / "travel.py"]
+    code = [
+        *sorted(Path(__file__).parent.glob("*.py")),
+        *(Path(__file__).parents[1] / one for one in ("travel.py", "infer/road_roles.py")),
+    ]
     digest = hashlib.sha256(repr(settings).encode())
     for content in (*contents, *(path.read_bytes() for path in code)):
         digest.update(content)
@@ -188,14 +195,14 @@ def _loaded(path: Path) -> tuple[Network, Remarks] | None:
         crs, is_cut, is_osm, notes, doubts, assumptions = json.loads(str(kept["facts"]))
         arrays = kept["vertices"], kept["ends"], kept["speeds"], kept["is_ferry"]
         network = Network(crs and pyproj.CRS(crs), *arrays, is_cut, is_osm)
-        return network, Remarks(notes, [Finding("doubt", one) for one in doubts], assumptions)
+        return network, Remarks(notes, list(map(Finding.from_json, doubts)), assumptions)
     return None
 
 
 def _keep(path: Path, network: Network, remarks: Remarks) -> None:
     facts = [network.crs and network.crs.to_wkt(), network.is_cut, network.is_osm]
     text = json.dumps(
-        [*facts, remarks.notes, [one.text for one in remarks.doubts], remarks.assumptions]
+        [*facts, remarks.notes, list(map(astuple, remarks.doubts)), remarks.assumptions]
     )
     with suppress(OSError):
         draft = path.with_suffix(f".{os.getpid()}.npz")

@@ -7,6 +7,7 @@ import polars as pl
 
 from subcover._base.arrays import Floats, mask_of
 from subcover._base.errors import InputError, show
+from subcover._base.findings import option, refusal
 from subcover._base.units import SECONDS, SIZES, are_alike
 from subcover._geo.distances import Radius
 
@@ -63,18 +64,32 @@ def _factor(table: Table, column: Column, radius: Radius, unit: str, is_typed: b
     what = f"{table.place}: the column {show(column.header)}"
     if not radius.unit:
         if is_typed:
-            example = "min" if unit in SECONDS else "km"
-            raise InputError(
-                f"{what} has units, so --radius needs one too, as in {radius.length:g}{example}."
+            raise refusal(
+                f"{what} has units, so the radius needs one too.",
+                *(
+                    option(f"Take the radius in {one}", radius=f"{radius.length:.15g}{one}")
+                    for one in _usual_units(unit)
+                ),
             )
         return 1.0
     if not unit:
-        raise InputError(
-            f"{what} has no known unit, but the radius is in {radius.unit}. Give --radius as a "
-            "plain number in the column's own unit, or name that unit in its header."
+        raise refusal(
+            f"{what} has no known unit, but the radius is in {radius.unit}. Name the unit in its"
+            " header.",
+            *(
+                option(
+                    f"Take the column in {one}",
+                    radius=f"{radius.length * SIZES[radius.unit] / SIZES[one]:.15g}",
+                )
+                for one in dict.fromkeys([radius.unit, *_usual_units(radius.unit)])
+            ),
         )
     if not are_alike(unit, radius.unit):
         raise InputError(
             f"{what} is in {unit}, but the radius is in {radius.unit}. Give --radius in {unit}."
         )
     return SIZES[unit] / SIZES[radius.unit]
+
+
+def _usual_units(alike: str) -> tuple[str, str]:
+    return ("min", "s") if alike in SECONDS else ("km", "m")

@@ -104,6 +104,9 @@ def per_id(
             role,
             f"differs from row {earlier}, which has the same id {id_}. Keep one row, or rename "
             "one.",
-            [option("Add up the rows of each id", duplicates="add")] if may_add else [],
+            [
+                *table.offers_of_rows(),
+                *([option("Add up the rows of each id", duplicates="add")] if may_add else []),
+            ],
         )
     return column[:-1]

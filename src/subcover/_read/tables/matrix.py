@@ -8,6 +8,7 @@ import polars as pl
 
 from subcover._base.arrays import Floats
 from subcover._base.errors import InputError, show
+from subcover._base.findings import option, refusal
 from subcover._base.remarks import Remarks
 from subcover._base.tolerances import LARGEST_NUMBER
 from subcover._geo.distances import Radius
@@ -111,9 +112,10 @@ class Matrix:
             and cells.size
             and np.isin(cells[~np.isnan(cells)], (0, 1)).all()
         ):
-            raise InputError(
-                f"{table.place}: the cells are all 0 or 1, so as distances all would be within the "
-                "radius. If 1 means covered, leave --radius out."
+            raise refusal(
+                f"{table.place}: the cells are all 0 or 1, so as distances all would be within the"
+                " radius.",
+                option("Let 1 mean covered", radius=None),
             )
         column, row = np.nonzero(~np.isnan(cells) if radius else cells > 0)
         ends = {self.down: rows[row], self.across: columns[column]}

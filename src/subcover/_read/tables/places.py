@@ -7,7 +7,7 @@ import numpy as np
 
 from subcover._base.arrays import Floats, Mask
 from subcover._base.errors import InputError, show_some
-from subcover._base.findings import Edit, Finding, Refusal, Remedy, edit_of
+from subcover._base.findings import Edit, Finding, Refusal, Remedy, edit_of, option
 from subcover._base.remarks import Remarks
 from subcover._base.units import METRES
 from subcover._core.incidence import Incidence
@@ -157,10 +157,10 @@ def _question_degrees(
     as_degrees = [Remedy("Read them as degrees", tuple(edits))]
     doubt, place = "x and y have no unit, and could be degrees.", tables[0].origin
     if radius.unit:
-        text = f"{doubt} If they are not, give --radius as a plain number in their unit."
-        raise Refusal(Finding("places", text, place, as_degrees, "x", blocks=True))
+        plain = option(f"Take them in {radius.unit}", radius=f"{radius.length:.15g}")
+        raise Refusal(Finding("places", doubt, place, [*as_degrees, plain], "x", blocks=True))
     extent, offset = np.hypot(*np.ptp(points, axis=0)), np.hypot(*np.abs(points).min(axis=0))
     is_like_a_map = offset > extent / 2 and not np.allclose(points, points.round(2), rtol=0)
     if radius.length >= extent or (radius.length >= 1 and is_like_a_map):
-        text = f"{doubt} Degrees need a --radius with its unit, such as km or m."
+        text = f"{doubt} Degrees need a radius with its unit, such as km or m."
         remarks.doubt(Finding("places", text, place, as_degrees, "x"))

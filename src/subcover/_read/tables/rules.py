@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 
 from subcover._base.arrays import Floats, Indices
 from subcover._base.errors import InputError, show, show_some
+from subcover._base.findings import refusal, without
 from subcover._base.nouns import plural
 from subcover._base.remarks import Remarks
 from subcover._present.numbers import counted
@@ -101,10 +102,10 @@ def group_targets_of(
     if table is None and each is None:
         return GroupTargets([], csr_array((0, len(elements))), np.zeros(0))
     if not (source := elements.table_with("group")):
-        raise InputError(
-            f"{table.place if table else '--group-target'} is about groups of"
-            f" {plural(elements.register.noun)}, but no column is recognised as giving them. Name"
-            " it with --column elements.group=HEADER."
+        raise refusal(
+            f"{table.place if table else 'a target for each group'} is about groups of"
+            f" {plural(elements.register.noun)}, but no column is recognised as giving them.",
+            *(elements.offers_of_groups() or ([] if table else [without("group_target")])),
         )
     groups, group_of = grouped(elements)
     groups.warn_of_twins(remarks)
@@ -122,8 +123,8 @@ def group_targets_of(
         own = per_id(table, "target", rows, shares, len(groups), np.nan)
         targets = np.where(np.isnan(own), targets, own)
     names = list(groups.position)
-    if without := [names[at] for at in np.flatnonzero(np.isnan(targets))]:
-        remarks.note(f"These groups have no target of their own: {show_some(without)}.")
+    if untargeted := [names[at] for at in np.flatnonzero(np.isnan(targets))]:
+        remarks.note(f"These groups have no target of their own: {show_some(untargeted)}.")
     if each is not None and (strays := np.count_nonzero(group_of < 0)):
         remarks.warn(
             f"{source.place}: no group is given for {counted(int(strays), elements.register.noun)},"

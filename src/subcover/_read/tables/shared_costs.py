@@ -5,7 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from subcover._base.arrays import Floats, Indices, Mask, row_starts
-from subcover._base.errors import InputError, show_some
+from subcover._base.errors import show_some
+from subcover._base.findings import refusal
 from subcover._base.nouns import plural
 from subcover._base.remarks import Remarks
 from subcover._core.cost_term import Term
@@ -31,9 +32,10 @@ def cost_terms(
     alone = np.ones(count, bool)
     for grouping in (tables[name] for name in ("groups", "discounts") if name in tables):
         if not table:
-            raise InputError(
-                f"{grouping.place} is about groups, but no set has one. Give the sets table a "
-                "'group' column, or name it with --column sets.group=HEADER."
+            raise refusal(
+                f"{grouping.place} is about groups, but no {sets.register.noun} has one. Give each"
+                " its group, in a column 'group'.",
+                *sets.offers_of_groups(),
             )
     if table and tables.keys() & {"groups", "discounts"}:
         groups, group_of = grouped(sets)

@@ -10,7 +10,7 @@ import polars as pl
 
 from subcover._base.arrays import Array, Floats, Indices, Mask, mask_of, totals
 from subcover._base.errors import InputError, show, show_some, suggestion
-from subcover._base.findings import Refusal, edit_of
+from subcover._base.findings import Finding, Refusal, Remedy, edit_of, refusal, without
 from subcover._base.nouns import plural
 from subcover._base.remarks import Remarks
 from subcover._core.requirements import Requirements
@@ -72,6 +72,13 @@ class Side:
 
     def table_with(self, role: str) -> Table | None:
         return next((table for table, _ in self.sources if role in table), None)
+
+    def offers_of_groups(self) -> list[Remedy]:
+        return [
+            remedy
+            for table, _ in self.own
+            for remedy in table.offers("group", "the group", lambda one: not one.empty.all())
+        ]
 
     def joined(self, table: Table) -> "Side":
         """With further attributes of ids that are already known."""
@@ -210,9 +217,15 @@ def requirements(
     table = elements.table_with("requirement") or elements.table_with("share")
     # Marxan's tables have both columns, and 0 in the one that is not meant.
     for at in np.flatnonzero((np.abs(needs) > 0) & (np.abs(shares) > 0))[:1]:
-        raise InputError(
-            f"{table and table.place}: {show(elements.labels(np.array([at]))[0])} has both a"
-            " requirement and a share. Empty one, or switch one off with --column elements.share=."
+        assert table
+        raise refusal(
+            f"{table.place}: {show(elements.labels(np.array([at]))[0])} has both a requirement and"
+            " a share. Empty one.",
+            *(
+                holder.naming(f"Do without the {role}s", role)
+                for role in ("share", "requirement")
+                if (holder := elements.table_with(role))
+            ),
         )
     needs = np.where(np.isnan(needs) | (np.abs(shares) > 0), shares, needs)
     own, is_empty = (
@@ -238,15 +251,22 @@ def capacities(sets: Side, forbidden: Mask, rest: float | None, remarks: Remarks
     capacity = sets.numbers("capacity", np.nan, may_be_empty=True)
     is_missing = np.isnan(capacity) & ~forbidden
     if rest is not None and not is_missing.any():
-        remarks.warn("Each site has its own capacity, so --capacity is not used. Leave it out.")
+        remarks.doubt(
+            Finding(
+                "doubt",
+                "Each site has its own capacity, so the one for all is not used.",
+                remedies=[without("capacity")],
+            )
+        )
     if rest is None and is_missing.any():
         table, rows = next(one for one in sets.sources if is_missing[one[1]].any())
         remedy = "Fill it in, with 0 if that is meant, or give --capacity for those that have none."
         if "capacity" in table:
             table.refuse(is_missing[rows], "capacity", f"needs a capacity. {remedy}")
-        raise InputError(
+        raise refusal(
             f"{table.place}: no capacity is given for"
-            f" {show_some(sets.labels(np.flatnonzero(is_missing)))}. Name its column with --column"
-            " sets.capacity=HEADER or existing.capacity=HEADER, or give --capacity."
+            f" {show_some(sets.labels(np.flatnonzero(is_missing)))}. Add a column, or give"
+            " --capacity for those that have none.",
+            *table.offers("capacity", "the capacity", lambda one: one.is_numeric),
         )
     return np.where(np.isnan(capacity), rest or 0, capacity)

@@ -1,7 +1,7 @@
 """A table whose columns have roles, read as ids and numbers, with errors that name the cell."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
@@ -11,7 +11,7 @@ import polars as pl
 
 from subcover._base.arrays import Floats, Indices, Mask
 from subcover._base.errors import InputError, show
-from subcover._base.findings import Finding, Place, Refusal, Remedy, option
+from subcover._base.findings import Finding, Place, Refusal, Remedy, edit_of, option
 from subcover._base.tolerances import LARGEST_NUMBER
 from subcover._base.values import widened
 
@@ -25,6 +25,7 @@ DEGREES = {"latitude": "NS", "longitude": "EW"}
 COORDINATES = (*DEGREES, "x", "y")
 _THREE_DECIMALS = r"^[+-]?[1-9]\d{0,2}\.\d{3}$"
 ADDED, NEEDS_NUMBER = " + ", "needs a number. Fill it in, with 0 if that is meant."
+MOST_OFFERED = 4
 MOST_CELLS, MOST_ROWS = 12, 200  # that a message quotes, and that a finding lists
 
 
@@ -72,8 +73,10 @@ class Table:
         return role in self.roles
 
     def describe(self, title: str = "") -> str:
+        keys = dict(zip(self.whole.columns, self.whole.keys, strict=True))
         used = ", ".join(
-            f"{briefly(role)} = {show(column.header)}" for role, column in self.roles.items()
+            f"{briefly(role)} = {show(one.header or keys.get(one, ''))}"
+            for role, one in self._given_roles.items()
         )
         return f"{title or briefly(self.name)} from {self.place}: {used}"
 
@@ -127,6 +130,41 @@ class Table:
     ) -> None:
         if faulty.any():
             raise Refusal(self.fault(np.flatnonzero(faulty), role, complaint, remedies))
+
+    def offers(self, role: str, what: str, fits: Callable[[Column], bool]) -> list[Remedy]:
+        """A remedy for each unused column that could take a role."""
+        used = list(self._given_roles.values())
+        keys = zip(self.whole.keys, self.whole.columns, strict=True)
+        spare = [key for key, one in keys if one not in used and one.is_plain and fits(one)]
+        return [
+            self.naming(f"Use {show(key)} as {what}", role, key) for key in spare[:MOST_OFFERED]
+        ]
+
+    def offers_of_rows(self) -> list[Remedy]:
+        """Where each id has a row for each value of an unused column, such as a year."""
+        ids, used = self._given_roles.get("id"), list(self._given_roles.values())
+        if ids is None or not self.origin.file:
+            return []
+        for key, column in zip(self.whole.keys, self.whole.columns, strict=True):
+            if column in used or not column.is_plain:
+                continue
+            texts, both = column.labels.texts, np.c_[ids.labels.codes, column.labels.codes]
+            if len(np.unique(both, axis=0)) == len(both) == len(texts) * len(ids.labels.texts):
+                return [
+                    edit_of(
+                        self.origin,
+                        f"Keep the rows whose {show(key)} is {show(text)}",
+                        where={key: [text]},
+                    )
+                    for text in sorted(texts, reverse=True)[:MOST_OFFERED]
+                ]
+        return []
+
+    def naming(self, label: str, role: str, header: str = "") -> Remedy:
+        """A frame has no file to edit, so its columns are named by the option."""
+        if self.origin.file:
+            return edit_of(self.origin, label, columns={role: header})
+        return option(label, column={f"{self.origin.table}.{role}": header})
 
     def addends(self, role: str) -> list[str]:
         """The role, and those of any further columns that add up to it."""
