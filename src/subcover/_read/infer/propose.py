@@ -8,7 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from subcover._base.errors import InputError, show, show_some
-from subcover._base.findings import Edit, Finding, Remedy
+from subcover._base.findings import Edit, Finding, Remedy, option, refusal, without
 from subcover._base.host import check_stop
 from subcover._files.map_kinds import has_gis
 
@@ -24,6 +24,7 @@ from ..words.headers import parsed, plain
 from ..words.roles import ATTRIBUTES, ROLES, SIDES, briefly, check_columns, side_of
 from .draft import Draft, Scene
 from .evidence import is_measure
+from .file_questions import Choice
 from .lists import choose_lists, mentioned
 from .matrix import lay_out_matrix
 from .needs import ask_for_places, ask_for_what_is_needed
@@ -31,7 +32,8 @@ from .places import PLACE_ROLES, choose_places, has_coordinates, is_placed
 from .questions import ask_about_doubts
 from .strays import leave_out_notes, leave_out_totals
 from .suspicions import FEW_VALUES, is_foreign
-from .tables import Choice, Chooser
+from .tables import Chooser
+from .unused_files import unused_files
 
 MARXAN_STATUSES = {"0": "", "1": "", "2": "forced", "3": "forbidden"}
 
@@ -39,6 +41,7 @@ MARXAN_STATUSES = {"0": "", "1": "", "2": "forced", "3": "forbidden"}
 def propose(path: Source, data: bytes | None, request: Request) -> tuple[Reading, list[Block]]:
     """With the block of each part. `data` is the content of `path`, if that is a file."""
     scene, named = Scene(request), check_columns(request.column)
+    scene.takes_format = data is not None or "coverage" in request.tables
     chooser = Chooser(scene, named)
     for table, sources in request.tables.items():
         for source in sources:
@@ -61,7 +64,7 @@ def propose(path: Source, data: bytes | None, request: Request) -> tuple[Reading
         (draft.table, draft.finished(in_doubt) if draft in tables else draft.part)
         for draft in scene.drafts
     ]
-    unused, spare = chooser.unused()
+    unused, spare = unused_files(chooser)
     reading = Reading(parts=parts, unused=unused, spare=spare, questions=scene.questions)
     return reading, [draft.block for draft in scene.drafts]
 
@@ -70,11 +73,15 @@ def _check_named(named: dict[str, dict[str, str]], chooser: Chooser) -> None:
     """With no table of their own, the sets' costs or the elements' profits are among the pairs."""
     rows, has_pairs = chooser.request.rows, chooser.has("coverage")
     if rows and not has_pairs:
-        raise InputError(
-            "--rows is for a wide matrix, but there is none. Give one, or leave it out."
+        raise refusal(
+            "the layout of a wide matrix is given, but there is no matrix.", without("rows")
         )
     if rows and named["coverage"]:
-        raise InputError("--column coverage.ROLE does not go with --rows. Leave one of them out.")
+        raise refusal(
+            "a wide matrix has no columns of pairs to name.",
+            option("Read a row for each pair", rows=None),
+            option("Name no columns", column=None),
+        )
     for table in (name for name in named if not chooser.has(name)):
         for role, header in named[table].items():
             if rows or not has_pairs or SIDES.get(ATTRIBUTES.get(role, "")) != table:

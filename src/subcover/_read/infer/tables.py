@@ -1,13 +1,11 @@
 """Which of the files, sheets, layers and blocks of rows is which table."""
 
 import os
-import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 from subcover._base.errors import InputError, show
-from subcover._base.findings import Edit, Finding, Place, Remedy
+from subcover._base.findings import Finding, Place
 from subcover._files.map_kinds import MAP_EXTENSIONS
 from subcover._files.source import name_of
 
@@ -19,26 +17,19 @@ from ..words.headers import plain
 from ..words.roles import SIDES, TABLES
 from .block_evidence import BlockEvidence, by_title, is_answer, joins_to, other_uses
 from .draft import Scene
-from .traits import counts_the_rows
+from .file_questions import (
+    MEANINGS,
+    Choice,
+    ask_about_unreadable,
+    ask_for,
+    ask_which,
+    meaning_of,
+    place_of,
+    places_listed,
+    use_as,
+)
 
 LARGEST_GLANCE, MOST_GLANCES = 20_000_000, 40  # at what nobody has named
-MOST_OFFERED = 6
-ROAD_FILE = re.compile(r"(?i)\.(?:pbf|osm|osm\.gz)$")
-MEANINGS = {
-    "sets": "what can be chosen",
-    "elements": "what is to be covered",
-    "coverage": "which covers which",
-    "existing": "the sites that exist",
-    "roads": "the roads to travel by",
-    "forced": "areas that must be chosen",
-    "forbidden": "areas that may not be chosen",
-}
-
-
-class Choice(NamedTuple):
-    table: str
-    block: Block
-    stated: Part | None = None
 
 
 class Chooser:
@@ -109,11 +100,11 @@ class Chooser:
         best = best or ([max(blocks, key=lambda one: len(one.grid))] if is_one_sheet else blocks)
         if len(best) > 1 and not (table in SIDES.values() and _are_sections(best)):
             self.spare += blocks
-            return self._ask_which(table, best)
+            return ask_which(self.scene, table, best)
         if len(best) > 1:
-            text = f"{_listed(best)} have the same header, and are taken as one table."
-            remedies = [_use(one, [], f"Leave out {one.place}") for one in best]
-            self.scene.ask(Finding("file", text, _place(best[0], table), remedies, "range"))
+            text = f"{places_listed(best)} have the same header, and are taken as one table."
+            remedies = [use_as(one, [], f"Leave out {one.place}") for one in best]
+            self.scene.ask(Finding("file", text, place_of(best[0], table), remedies, "range"))
         if len({one.file for one in blocks}) > 1:
             best[0].remarks.assume(f"{best[0].place} holds {MEANINGS.get(table, 'the ' + table)}.")
         self.chosen += [Choice(table, one, stated) for one in best]
@@ -127,14 +118,6 @@ class Chooser:
             if (own := self.evidence.points(one).get(table))
         }
         return [one for one in points if points[one] == max(points.values())]
-
-    def _ask_which(self, table: str, blocks: Sequence[Block]) -> None:
-        remedies = [_use(one, [table], f"Use {one.place}") for one in blocks[:MOST_OFFERED]]
-        if table in SIDES.values() and len(blocks) <= MOST_OFFERED:
-            remedies.append(Remedy("Join them", tuple(one.edits[0] for one in remedies)))
-        text = f"Which of {_listed(blocks)} holds {_meaning(table)}?"
-        place = Place("", table, columns=tuple(one.file for one in blocks))
-        self.scene.ask(Finding("file", text, place, remedies, "file", blocks=True))
 
     def add_problem(self, source: Source, data: bytes | None) -> None:
         """A table, or a folder, workbook or GeoPackage of tables."""
@@ -157,8 +140,8 @@ class Chooser:
                 self._take(table, _opened(entry, table), entry.file)
                 if entry.is_hidden:
                     text = (
-                        f"The hidden sheet {show(entry.title)} is taken as {_meaning(table)}. If it"
-                        " is out of date, delete it."
+                        f"The hidden sheet {show(entry.title)} is taken as {meaning_of(table)}. If"
+                        " it is out of date, delete it."
                     )
                     self.scene.ask(Finding("file", text, Place("", table, entry.file)))
         taken = [entry for table, entry in named.items() if self._holds(table, entry)]
@@ -199,7 +182,7 @@ class Chooser:
                 both = [Path(one.file).name for one in (found[table], entry)]
                 raise InputError(
                     f"{name_of(source)}: both {show(both[0])} and {show(both[1])} could be"
-                    f" {_meaning(table)}. Keep one."
+                    f" {meaning_of(table)}. Keep one."
                 )
         return found
 
@@ -260,158 +243,48 @@ class Chooser:
             return
         left = [one for one in blocks if one in self.spare and self.evidence.is_placed(one)]
         taken = [one.block for one in self.chosen if one.block in blocks]
-        empty = [one for one in blocks if not len(one.grid) and by_title(one.title) in missing]
+        empty = [
+            one
+            for one in blocks
+            if not (one.raster or len(one.grid)) and by_title(one.title) in missing
+        ]
         if empty:
             text = (
-                f"it has no rows under its header, so nothing says {_meaning(missing[0])}. Add"
+                f"it has no rows under its header, so nothing says {meaning_of(missing[0])}. Add"
                 " them."
             )
             self.scene.ask(Finding("file", text, Place(empty[0].place), blocks=True))
         elif self.unreadable and (len(left) != 1 or len(missing) > 1):
-            self._ask_about_unreadable(blocks=True)
+            ask_about_unreadable(self.scene, self.unreadable, blocks=True)
         elif len(left) == 1:
             self.spare.remove(left[0])
             self.chosen += [Choice(name, left[0]) for name in missing]
             if len(missing) == 1:
-                text = f"{left[0].place} is taken as {_meaning(missing[0])}, since nothing else is."
-                keep = _use(left[0], missing, "Leave it so")
-                self.scene.ask(Finding("file", text, _place(left[0], missing[0]), [keep]))
+                text = (
+                    f"{left[0].place} is taken as {meaning_of(missing[0])}, since nothing else is."
+                )
+                keep = use_as(left[0], missing, "Leave it so")
+                self.scene.ask(Finding("file", text, place_of(left[0], missing[0]), [keep]))
         elif not left and len(taken) == 1:
             self.chosen.append(Choice(missing[0], taken[0]))
         elif not is_sure or left or not self.chosen or any(one in self.spare for one in blocks):
-            self._ask_for(missing, [one for one in blocks if one in self.spare], source)
-
-    def _ask_for(self, missing: Sequence[str], blocks: Sequence[Block], source: Source) -> None:
-        what = " and which ".join(map(_meaning, missing))
-        text = f"Of {_listed(blocks)}, it is not clear which holds {what}."
-        remedies = [
-            _use(one, [missing[0]], f"Use {one.place} as {_meaning(missing[0])}")
-            for one in blocks[:MOST_OFFERED]
-        ]
-        if len(blocks) == len(missing) == 2:
-            remedies = [
-                Remedy(
-                    f"Choose among {sets.place}, to cover {elements.place}",
-                    (*_use(sets, ["sets"], "").edits, *_use(elements, ["elements"], "").edits),
-                )
-                for sets, elements in (blocks, blocks[::-1])
-            ]
-        for own in self.chosen[:1] if len(missing) == 1 else ():
-            remedies.append(_use(own.block, list(SIDES.values()), f"Let {own.block.place} be both"))
-        if not blocks:
-            text = (
-                f"{name_of(source)}: no file holds {' or '.join(map(_meaning, missing))}. Add one, "
-                f"named as in {missing[0]}.csv, or give --{missing[0]} FILE."
+            ask_for(
+                self.scene,
+                self.chosen,
+                missing,
+                [one for one in blocks if one in self.spare],
+                source,
             )
-        place = Place("", missing[0], columns=tuple(one.file for one in blocks))
-        self.scene.ask(Finding("file", text, place, remedies, "file", blocks=True))
-
-    def _ask_about_unreadable(self, blocks: bool = False) -> None:
-        for entry, reason in self.unreadable.items():
-            aside = Remedy("Do without it", (Edit("use", (), file=entry.file),))
-            text = f"{reason} Until then it cannot be used."
-            place = Place(file=entry.file)
-            self.scene.ask(Finding("file", text, place, [aside], "unreadable", blocks))
 
     def _guess(self, table: str, blocks: Sequence[Block]) -> None:
         best = self._best(table, [one for one in blocks if one in self.spare])
         if len(best) > 1 and not (table in SIDES.values() and _are_sections(best)):
-            return self._ask_which(table, best)
+            return ask_which(self.scene, table, best)
         if best:
             self.spare = [one for one in self.spare if one not in best]
             self._take(table, best, "")
             best[0].remarks.assume(f"{best[0].place} holds {MEANINGS[table]}.")
         return None
-
-    def unused(self) -> tuple[list[str], list[tuple[str, str]]]:
-        """Their names, and their files and ranges. It asks about each that may bear on the
-        problem."""
-        used = {(one.block.file, one.block.range) for one in self.chosen}
-        spare = {one.place: one for one in self.spare if (one.file, one.range) not in used}
-        ids = [
-            draft.roles[role]
-            for draft in self.scene.drafts
-            for role in ("id", *SIDES)
-            if role in draft.roles
-        ]
-        ids += self.scene.mentions.values()
-        serves_twice = len(used) < len(self.chosen)
-        is_blocked = any(one.blocks and one.kind == "file" for one in self.scene.questions)
-        for block in spare.values():
-            if is_blocked or is_answer(block) or (block.file, block.range) in self.request.ignored:
-                continue
-            if joins_to(block, ids, [one.header for one in ids]) and _could_add(block):
-                self._ask_about_spare(block, "names the same ids")
-            elif block.raster or (not self.scene.has_pairs and self.evidence.is_placed(block)):
-                self._ask_about_spare(block, "holds places")
-            elif serves_twice and len(block.grid.columns) > 1 and _could_add(block):
-                self._ask_about_spare(block, "is a table too")
-            elif not len(block.grid) and len(block.grid.columns) > 1 and by_title(block.title):
-                self._ask_about_spare(block, "has no rows")
-        self._ask_about_unreadable()
-        for entry in (one for one in self.unopened if ROAD_FILE.search(one.file)):
-            remedies = [
-                Remedy("Travel by these roads", (Edit("use", ("roads",), file=entry.file),))
-            ]
-            remedies.append(Remedy("Do without it", (Edit("use", (), file=entry.file),)))
-            place = Place(name_of(entry.file), file=entry.file)
-            self.scene.ask(Finding("file", "it holds roads, but is not used.", place, remedies))
-        files = {one.block.file for one in self.chosen}
-        others = [*(one.file for one in self.unopened), *self.survey.unnamed]
-        others = [one for one in dict.fromkeys(others) if one not in files]
-        sources = [(one.file, one.range) for one in spare.values()] + [(one, "") for one in others]
-        return [*spare, *map(name_of, others)], sources
-
-    def _ask_about_spare(self, block: Block, why: str) -> None:
-        likely = next(iter(self.evidence.points(block)), "sets")
-        remedies = []
-        for use in other_uses(block) or dict.fromkeys([likely, "sets", "elements", "existing"]):
-            own = [one.block for one in self.chosen if one.table == use and one.block.file]
-            beside = [one for one in own if sum(two.block is one for two in self.chosen) == 1]
-            remedy = _use(block, [use], f"Use it as {_meaning(use)}")
-            if use in SIDES.values():  # flags must then name the others again
-                kept = [edit for one in beside for edit in _use(one, [use], "").edits]
-                freed = [
-                    edit
-                    for one in own
-                    if one not in beside
-                    for edit in _use(
-                        one, [side for side in SIDES.values() if side != use], ""
-                    ).edits
-                ]
-                remedy = remedy._replace(edits=(*remedy.edits, *kept, *freed))
-            remedies.append(remedy)
-        used = [one.block for one in self.chosen if one.table == likely and one.block.file]
-        instead = f" {used[0].place} is used instead." if used and block.is_hidden else ""
-        text = f"{block.place} {why}, but is {'hidden and ' * block.is_hidden}not used.{instead}"
-        remedies = [
-            *(remedies if len(block.grid) or block.raster else ()),
-            _use(block, [], "Do without it"),
-        ]
-        self.scene.ask(Finding("file", text, _place(block, likely), remedies, "file"))
-
-
-def _could_add(block: Block) -> bool:
-    """Rows that are merely numbered join any others, so they must also hold a figure or a
-    verdict."""
-    ids, *rest = block.grid.columns
-    return (
-        not counts_the_rows(ids)
-        or any(not one.is_unique or one.is_numeric for one in rest)
-        or not rest
-    )
-
-
-def _use(block: Block, uses: Sequence[str], label: str) -> Remedy:
-    return Remedy(label, (Edit("use", tuple(uses), file=block.file, range=block.range),))
-
-
-def _place(block: Block, table: str) -> Place:
-    return Place("", table, block.file, block.range)
-
-
-def _meaning(use: str) -> str:
-    return MEANINGS.get(use, f"the {use}")
 
 
 def _opened(entry: Entry, table: str, stated: Part | None = None) -> list[Block]:
@@ -422,10 +295,6 @@ def _opened(entry: Entry, table: str, stated: Part | None = None) -> list[Block]
 def _is_layer_named(entry: Entry) -> bool:
     """A GeoPackage's one layer may bear a table's name, as a lone file does not."""
     return entry.file.lower().endswith(".gpkg") and plain(entry.title) in TABLES
-
-
-def _listed(blocks: Sequence[Block]) -> str:
-    return "; ".join(one.place for one in blocks[:12])
 
 
 def _are_sections(blocks: Sequence[Block]) -> bool:
