@@ -92,7 +92,7 @@ def test_a_long_corridor_between_three_reserves_is_proved():
     ("details", "words"),
     [
         ({"at_most": 1}, "2 islands that no allowed sets join: those of 'a', 'd'"),
-        ({"at_most": 1, "forced": ["a", "e"]}, "The forced sets 'a', 'e' cannot be joined"),
+        ({"at_most": 1, "forced": ["a", "e"]}, "so they alone make 2 patches: 'a', 'e'"),
         ({"attached": True, "forced": ["a"]}, "For 'newt', sets such as 'e' are needed"),
         ({"min_size": 3}, "The forbidden sets beside them are 'c'"),
     ],

@@ -88,11 +88,11 @@ def test_two_forced_sets_may_be_close(plan):
         (
             ["--group-target", "50%"],
             {"elements": "id,population\na,1\nb,1\nc,1\nd,1\n"},
-            "elements.group",
+            "Head one 'group'",
         ),
         ([], {"targets": "group,target\neast,0.5\n"}, "row 2"),
         ([], {"targets": "group,target\nnorth,85\n"}, "is no share"),
-        ([], {"conflicts": "a,b\nA,Z\n"}, "'Z' is no set"),
+        ([], {"conflicts": "a,b\nA,Z\n"}, "'Z' is no site"),
         ([], {"conflicts": "A,C\nB,D\n"}, "header"),
         (["--limit", "count<=3", "--method", "threshold"], {}, "cannot go with limits"),
     ],

@@ -64,15 +64,16 @@ class Register:
     def warn_of_twins(self, remarks: Remarks) -> None:
         texts = pl.Series(list(self.position), dtype=pl.String)
         keys = texts.str.normalize("NFKC").str.to_lowercase().str.replace_all(r"\s+", " ")
+        keys = keys.str.strip_chars_end(".\0")
         if (is_twin := keys.is_duplicated()).any():
             first = texts.filter(keys == keys.filter(is_twin)[0]).to_list()
             others = f" So are {is_twin.sum() - len(first):,} more ids." * (
                 is_twin.sum() > len(first)
             )
             remarks.warn(
-                f"{self._first_place}: {show_some(first)} differ only in case or spacing, and are"
-                f" taken as different {plural(self.noun)}.{others} If they are one, spell them"
-                " alike."
+                f"{self._first_place}: {show_some(first)} differ only in case or spacing or a last"
+                f" dot, and are taken as different {plural(self.noun)}.{others} If they are one,"
+                " spell them alike."
             )
 
     @property

@@ -104,7 +104,8 @@ def group_targets_of(
     if not (source := elements.table_with("group")):
         raise refusal(
             f"{table.place if table else 'a target for each group'} is about groups of"
-            f" {plural(elements.register.noun)}, but no column is recognised as giving them.",
+            f" {plural(elements.register.noun)}, but no column is recognised as giving them. Head"
+            " one 'group'.",
             *(elements.offers_of_groups() or ([] if table else [without("group_target")])),
         )
     groups, group_of = grouped(elements)
