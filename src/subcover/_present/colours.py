@@ -1,7 +1,15 @@
-"""The zones' colours, which the report, a layer's style and a raster share."""
+"""The colours that the page, the report, a layer's style and a raster share."""
 
 import colorsys
 
+PALETTE = {
+    "chosen": "#2e9e5b",
+    "forced": "#14405e",
+    "forbidden": "#8c8c8c",
+    "covered": "#8fb0cc",
+    "partly": "#f08c00",
+    "missed": "#d7191c",
+}
 # The first zone is the ground. The next are from Okabe and Ito's palette, for colour-blind readers.
 FIRST = "#d9d5c7", "#56b4e9", "#00694c", "#e69f00", "#cc79a7", "#0072b2", "#d55e00", "#f0e442"
 GOLDEN = 0.381966

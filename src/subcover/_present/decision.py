@@ -41,6 +41,10 @@ def penalty(result: Result) -> float:
     return (result.blm or 0) * (result.boundary_length or 0)
 
 
+def money_of(result: Result) -> float:
+    return (result.cost or 0) - penalty(result)
+
+
 def decision(problem: ProblemData, result: Result) -> str:
     """The headline, in one or two sentences and one on how good the answer is."""
     words = problem.wording

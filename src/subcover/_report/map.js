@@ -1,5 +1,5 @@
 // Draws a view of a plan, with its legend and its tips. The report and the app share it.
-const RED = "#d7191c", AMBER = "#f08c00";
+const RED = PALETTE.missed, AMBER = PALETTE.partly;
 const STATES = ["missed", "partly covered", "covered"];
 // A set's class. ADDED and DROPPED compare two plans. Those from OFTEN on say in how many of the alternatives it is chosen.
 const FREE = 0, FORBIDDEN = 1, CHOSEN = 2, FORCED = 3, ADDED = 4, DROPPED = 5, OFTEN = 6;
@@ -25,7 +25,7 @@ class PlanMap {
     this.setStyles = this.stylesOfSets();
     const alpha = this.hasPointElements ? "" : this.hasPointSets ? "cc" : "55";
     this.elementStyles = new Map([
-      [2, { fill: `#8fb0cc${alpha || "bb"}`, stroke: !this.hasPointElements ? "#ffffff" : this.hasPointSets ? null : "#2a5f96", name: STATES[2] }],
+      [2, { fill: PALETTE.covered + (alpha || "bb"), stroke: !this.hasPointElements ? "#ffffff" : this.hasPointSets ? null : "#2a5f96", name: STATES[2] }],
       [1, { fill: AMBER + alpha, stroke: "#8a4f00", name: STATES[1] }],
       [0, { fill: RED + alpha, stroke: "#6b0000", name: STATES[0] }],
     ]);
@@ -80,14 +80,14 @@ class PlanMap {
 
   stylesOfSets() {
     const name = this.data.chosen, stroke = "#ffffff";
-    const isOverlay = this.elements.count > 0, green = isOverlay ? "#1b7f4b66" : "#2e9e5b";
+    const isOverlay = this.elements.count > 0, green = PALETTE.chosen + (isOverlay ? "77" : "");
     const styles = this.hasPointSets
-      ? [...(this.data.showsAll ? [[FREE, { fill: "#cfd6dc", stroke: "#5b6875", name: "possible site" }], [FORBIDDEN, { fill: "#f6b3b5", stroke: RED, name: "ruled out" }]] : []), [CHOSEN, { fill: INK, stroke, name }], [FORCED, { fill: "#1b7f4b", stroke, name: "fixed in advance" }]]
+      ? [...(this.data.showsAll ? [[FREE, { fill: "#cfd6dc", stroke: "#5b6875", name: "possible site" }], [FORBIDDEN, { fill: "#f6b3b5", stroke: RED, name: "ruled out" }]] : []), [CHOSEN, { fill: PALETTE.chosen, stroke: INK, name }], [FORCED, { fill: PALETTE.forced, stroke, name: "fixed in advance" }]]
       : [
         [FREE, { fill: isOverlay ? "#00000008" : "#d9d5c7", stroke: "#00000030", name: "not chosen" }],
-        [FORBIDDEN, { fill: "#8c8c8c", stroke, name: "ruled out" }],
+        [FORBIDDEN, { fill: PALETTE.forbidden, stroke, name: "ruled out" }],
         [CHOSEN, { fill: green, stroke: "#14532d", name }],
-        [FORCED, { fill: isOverlay ? "#14405e88" : "#14405e", stroke, name: "fixed in advance" }],
+        [FORCED, { fill: PALETTE.forced + (isOverlay ? "88" : ""), stroke, name: "fixed in advance" }],
       ];
     styles.push([ADDED, { fill: "#7a0177", stroke, name: "only in this plan" }], [DROPPED, { fill: "#ffd92f", stroke: INK, name: "only in the other" }]);
     this.data.zones.forEach(([name, fill], at) => styles.push([ZONE + at, { fill, stroke: "#00000030", name }]));

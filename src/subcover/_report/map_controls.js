@@ -1,5 +1,5 @@
-// Puts a map into a page, with its zoom, its tips and its keys. `onPick` hears of a clicked set.
-function mountMap(root, data, onPick) {
+// Puts a map into a page, with its zoom, its tips and its keys. `onPick` hears of a clicked set, and `onDrawn` may draw on top.
+function mountMap(root, data, onPick, onDrawn) {
   const frame = add(root, "div", { className: "frame" });
   const canvas = add(frame, "canvas", { role: "img", tabIndex: 0, ariaLabel: "A map of the plan. The arrow keys move it, and plus and minus zoom." });
   const tip = add(frame, "div", { id: "tip", hidden: true }), credit = add(frame, "div", { id: "tile-credit", hidden: true });
@@ -7,7 +7,7 @@ function mountMap(root, data, onPick) {
   const map = new PlanMap(data, add(root, "p", { className: "legend" })), controls = add(root, "div", { className: "controls" });
   const shape = Math.max(0.55, Math.min(1.3, data.size[1] / data.size[0] + 0.05));
   let camera, home, view, tiles, isWaiting = false, held = null, hasMoved = false;
-  const draw = () => map.draw(camera, view, false, tiles?.checked && drawSoon);
+  const draw = () => { map.draw(camera, view, false, tiles?.checked && drawSoon); onDrawn?.(camera); };
 
   function drawSoon() {
     if (!isWaiting) requestAnimationFrame(() => { isWaiting = false; draw(); });
@@ -79,5 +79,5 @@ function mountMap(root, data, onPick) {
     tip.hidden = hasMoved;
     if (hasMoved) move(camera.x + held[0] - x, camera.y + held[1] - y);
   };
-  return { map, show, shape, placeOf: (at) => map.sets.place(camera, at) };
+  return { map, show, shape, placeOf: (at) => map.sets.place(camera, at), look: () => camera, draw };
 }

@@ -145,6 +145,16 @@ class Map:
             "zones": None if layout is None else _packed(layout[self.sets], "u1"),
         }
 
+    def sets_within(self, corners: Floats) -> Indices:
+        """Those whose centres lie in a polygon on the page's plane, by the even-odd rule."""
+        x, y = self._scaled(self.centres[0]).T
+        is_inside = np.zeros(len(x), bool)
+        for (left, low), (right, high) in zip(corners, np.roll(corners, 1, axis=0), strict=True):
+            if low != high:
+                crossing = left + (y - low) * (right - left) / (high - low)
+                is_inside ^= ((low > y) != (high > y)) & (x < crossing)
+        return np.flatnonzero(is_inside)
+
     def _catchments(self, problem: ProblemData, chosen: Mask) -> dict[str, Any]:
         """Who goes where, by their places among the marks, and which sets are full."""
         if not problem.service:

@@ -1,5 +1,6 @@
 """One HTML file that works offline: the question, the answer, the map, and then the detail."""
 
+import json
 import re
 from collections.abc import Iterator
 from datetime import date
@@ -8,7 +9,8 @@ from importlib.resources import files
 
 from jinja2 import Environment, StrictUndefined
 
-from subcover._present.decision import decision, key_figures, money, penalty
+from subcover._present.colours import PALETTE
+from subcover._present.decision import decision, key_figures, money, money_of, penalty
 from subcover._present.headline import main_lines
 from subcover._present.numbers import counted, format_number, percent
 from subcover._present.question import advice, proof, question
@@ -63,8 +65,8 @@ def page(problem: ProblemData, answer: Result | Study) -> bytes:
             counted(len(problem.sets), words.set_noun),
             counted(len(problem.elements), words.element_noun),
         ),
-        style=asset("page.css"),
-        script="\n".join(map(asset, [*MAP_SCRIPTS, "report.js"])),
+        style=page_style(),
+        script=map_script() + asset("report.js"),
         version=version("subcover"),
     )
     return html.encode(errors="backslashreplace")
@@ -76,7 +78,9 @@ def _views(study: Study) -> dict[str, Result]:
     varied = overview[0][0].replace("blm", "boundary weight").capitalize()
     for row, result in zip(overview[1:], results_of(study), strict=True):
         if result.cost is not None:
-            figures = f"costs {format_number(result.cost)}, covers {percent(result.coverage or 0)}"
+            figures = (
+                f"costs {format_number(money_of(result))}, covers {percent(result.coverage or 0)}"
+            )
             views[f"{varied} {row[0]}: {figures}"] = result
     return views
 
@@ -113,6 +117,15 @@ def _representative(problem: ProblemData, study: Study) -> Result:
             seconds=study.seconds,
         )
     return [reached[0], *(one for one in reached if (one.target or 0) <= problem.target)][-1]
+
+
+def map_script() -> str:
+    return "\n".join([f"const PALETTE = {json.dumps(PALETTE)};", *map(asset, MAP_SCRIPTS)])
+
+
+def page_style() -> str:
+    colours = " ".join(f"--{name}: {colour};" for name, colour in PALETTE.items())
+    return f":root {{ {colours} }}\n{asset('page.css')}"
 
 
 def asset(name: str) -> str:

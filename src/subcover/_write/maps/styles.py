@@ -6,14 +6,23 @@ from contextlib import closing
 from html import escape
 from pathlib import Path
 
-from subcover._present.colours import rgb, zone_colours
+from subcover._present.colours import PALETTE, rgb, zone_colours
+
+
+def _rgb(name: str) -> str:
+    return ",".join(map(str, rgb(PALETTE[name])))
+
 
 COLOURS = {
-    "selected": {"chosen": "42,111,176", "forced": "28,39,51"},
-    "elements": {"covered": "46,158,91", "partly covered": "240,160,40", "missed": "215,25,28"},
-    "choices": {"chosen": "42,111,176"},
+    "selected": {"chosen": _rgb("chosen"), "forced": _rgb("forced")},
+    "elements": {
+        "covered": _rgb("covered"),
+        "partly covered": _rgb("partly"),
+        "missed": _rgb("missed"),
+    },
+    "choices": {"chosen": _rgb("chosen")},
 }
-NO_PLAN_COLOURS = {"no plan": "150,150,150", "out of reach": "215,25,28"}
+NO_PLAN_COLOURS = {"no plan": "150,150,150", "out of reach": _rgb("missed")}
 STYLE_NAME = "subcover"
 _TABLE = """create table if not exists layer_styles (
     id integer primary key autoincrement not null, f_table_catalog text(256),
