@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Any, TypeGuard
 
+from .decision import money_of, penalty
 from .headline import allowance
 from .numbers import counted, format_number, percent, plural
 
@@ -65,7 +66,7 @@ def study_headline(study: Study, problem: ProblemData | None = None) -> str:
     if _are_alternatives(study):
         return (
             f"{counted(len(answers), 'selection')} within {percent(study.within, 'up')} of the "
-            f"best cost found, {format_number(first.cost or 0)}."
+            f"best cost found, {_in_parts(first)}."
         )
     if _varies(study) == "blm":
         ends = [
@@ -85,15 +86,26 @@ def study_headline(study: Study, problem: ProblemData | None = None) -> str:
     if problem and has_own_targets(problem):
         whole = f" of the {plural(problem.wording.element_noun)}"
     ends = [
-        f"{percent(end.target or 0, 'up')}{whole} costs {format_number(end.cost or 0)}"
+        f"{percent(end.target or 0, 'up')}{whole} costs {format_number(money_of(end))}"
         for end in (first, last)
     ]
-    costs = f"{', and '.join(dict.fromkeys(ends))}.{_last_step(answers)}"
+    aside = ", without the boundary penalty" * any(map(penalty, answers))
+    costs = f"{', and '.join(dict.fromkeys(ends))}{aside}.{_last_step(answers)}"
     if not (problem and whole):
         return f"Covering {costs}"
     return (
         f"Meeting the targets of {costs} Each {problem.wording.element_noun}'s own target stays "
         "as it is: --requirement changes that."
+    )
+
+
+def _in_parts(result: Result) -> str:
+    total, charged = format_number(result.cost or 0), penalty(result)
+    if not charged:
+        return total
+    return (
+        f"{total}: {format_number(money_of(result))} in money, and {format_number(charged)} as a "
+        "boundary penalty"
     )
 
 
@@ -106,12 +118,17 @@ def _last_step(answers: list[Result]) -> str:
     """What the last few per cent cost."""
     last = answers[-1]
     before = [one for one in answers[1:-1] if (last.target or 0) - (one.target or 0) >= LAST_FEW]
-    if not before or not last.cost:
+    if not before or not money_of(last):
         return ""
-    step, extra = (last.target or 0) - (before[-1].target or 0), last.cost - (before[-1].cost or 0)
+    step, extra = (
+        (last.target or 0) - (before[-1].target or 0),
+        money_of(last) - money_of(before[-1]),
+    )
+    if extra < 0:  # a shorter boundary was bought before
+        return ""
     return (
         f" The last {percent(step, 'nearest')} adds {format_number(extra)}, which is "
-        f"{round(100 * extra / last.cost)}% of the whole."
+        f"{round(100 * extra / money_of(last))}% of the whole."
     )
 
 
@@ -129,6 +146,9 @@ def study_tables(study: Study) -> dict[str, Table]:
         parts: Table = {"cost without boundary": list(map(_cost_without_boundary, results))}
         parts["boundary length"] = [result.boundary_length for result in results]
         return {"trade-off": {"blm": [result.blm for result in results], **parts, **columns}}
+    if any(map(penalty, results)):
+        for header, part in (("money", money_of), ("penalty", penalty)):
+            columns[header] = [None if one.cost is None else part(one) for one in results]
     has_budget = any(result.target is None for result in results)
     if has_budget:
         del columns["lower bound"]

@@ -95,6 +95,7 @@ def study_chart(name: str, table: Table) -> Chart | None:
     if name not in axes:
         return None
     x, *ys = axes[name]
+    ys = ["money", "penalty"] if name == "curve" and "money" in table else ys
     has_answer = [cost is not None for cost in table["cost"]]
     xs = [value if kept else None for value, kept in zip(table[x], has_answer, strict=True)]
     return _chart((x, ys[0]), xs, {y: table[y] for y in ys})
