@@ -23,6 +23,9 @@ WEIGHTS = {
     "doubt": 4,
     "rows": 3,
 }
+LEAVE = "Leave it so"  # the label of a remedy that keeps the reading as it is
+# Edits of a question that depend on who set the rule: sets to allow, and a limit's new bound.
+ALLOW, EASE = "allow", "ease"
 MOST_TOLD = 4  # remedies, in a message
 
 

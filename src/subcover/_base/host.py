@@ -13,12 +13,14 @@ from contextvars import ContextVar
 from typing import Any, TypeVar
 
 from .errors import InputError, show
+from .findings import Remedy
 
 Listener = Callable[[str, float], object]
 _Value = TypeVar("_Value")
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 _stop: ContextVar[threading.Event | None] = ContextVar("stop", default=None)
 _peek: ContextVar[Callable[[Callable[[], Any]], None] | None] = ContextVar("peek", default=None)
+_remedies: ContextVar[list[Remedy] | None] = ContextVar("remedies", default=None)
 LOOK_INTERVAL = 0.02
 READING, COMPILING, SOLVING = "Reading the input", "Compiling the search", "Solving"
 COMPILING_NOTICE = f"{COMPILING}, which takes several seconds. What is compiled is kept."
@@ -91,6 +93,19 @@ def peeking(peek: Callable[[Callable[[], Any]], None]) -> Iterator[None]:
 def offer_peek(answer: Callable[[], Any]) -> None:
     if peek := _peek.get():
         peek(answer)
+
+
+@contextmanager
+def collecting_remedies() -> Iterator[list[Remedy]]:
+    """For a host with buttons: the changes that a run with no answer has seen to give one."""
+    remedies: list[Remedy] = []
+    with _set(_remedies, remedies):
+        yield remedies
+
+
+def offer_remedy(remedy: Remedy) -> None:
+    if (remedies := _remedies.get()) is not None:
+        remedies.append(remedy)
 
 
 def until_stopped(work: Callable[[], _Value]) -> _Value:

@@ -16,6 +16,8 @@ import numpy as np
 
 from subcover._base.arrays import Mask
 from subcover._base.errors import show, show_some
+from subcover._base.findings import EASE, Edit, Remedy
+from subcover._base.host import offer_remedy
 from subcover._core.cost_table import CostTable
 from subcover._geo.distances import Coordinates
 from subcover._present.numbers import format_number, percent
@@ -208,6 +210,8 @@ class Conflict:
         if found is None:
             return None
         value = format_number(found[0], "up" if is_cap else "down")
+        label = f"Ease {show(limits.labels[at])} to {value}"
+        offer_remedy(Remedy(label, (Edit(EASE, (limits.labels[at], value.replace(",", ""))),)))
         opening = f": {kind.replace('_', ' ')} {format_number(asked)}"
         if found[1]:
             return f"{opening} would need to be {value}."

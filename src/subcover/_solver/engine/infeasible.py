@@ -20,6 +20,7 @@ from ..relaxation.minimise import cheapest
 from .incumbent import proved
 from .islands import out_of_shape
 from .loads import bottlenecks
+from .remedies import offer_budget
 from .run import Run
 from .standing import broken_rules
 
@@ -110,6 +111,7 @@ def _over_budget(run: Run, chosen: Mask, bound: float) -> tuple[dict[str, Any], 
         f" {format_number(least, 'down')}."
     )
     if not problem.has_rules:
+        offer_budget(format_number(cost, "up"))
         note += (
             f" Raise the budget to {format_number(cost, 'up')}, or force fewer"
             f" {problem.wording.sets}."

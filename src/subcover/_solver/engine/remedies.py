@@ -11,6 +11,8 @@ import numpy as np
 
 from subcover._base.arrays import Mask, accurate_sum
 from subcover._base.errors import InputError, show_some
+from subcover._base.findings import ALLOW, Edit, Remedy, option
+from subcover._base.host import offer_remedy
 from subcover._core.instance import Instance
 from subcover._geo.distances import Coordinates
 from subcover._present.numbers import format_number, percent
@@ -35,6 +37,10 @@ def offer_remedies(trials: Trials) -> None:
         run.notes += lowered
 
 
+def offer_budget(cost: str) -> None:
+    offer_remedy(option(f"Raise the budget to {cost}", budget=cost.replace(",", "")))
+
+
 def _witness(trials: Trials, problem: ProblemData) -> Mask | None:
     if problem.has_rules:
         return trials.attempt(problem).chosen
@@ -48,6 +54,7 @@ def _higher_budget(trials: Trials) -> list[str]:
     if chosen is None:
         return []
     cost = format_number(problem.cost_of(chosen), "up")
+    offer_budget(cost)
     return [f"Raise the budget to {cost}, and every rule can hold."]
 
 
@@ -61,6 +68,8 @@ def _lower_target(trials: Trials) -> list[str]:
     if chosen is None:
         return []
     most = problem.coverage(chosen)
+    if percent(most) != percent(0):
+        offer_remedy(option(f"Lower the target to {percent(most)}", target=percent(most)))
     if is_best:
         trials.run.fields["max_coverage"] = most
     if not problem.has_rules:
@@ -84,6 +93,8 @@ def _allowing_more(trials: Trials) -> list[str]:
     if chosen is None or not _keeps_spacing(problem, chosen):
         return []
     names = show_some(problem.set_labels(useful & chosen))
+    ids = problem.sets.at(np.flatnonzero(useful & chosen))
+    offer_remedy(Remedy(f"Allow {names}", (Edit(ALLOW, ids),)))
     return [f"The {barred} are the cause: allowing {names} would reach the target."]
 
 
@@ -124,6 +135,7 @@ def _wider_radius(trials: Trials) -> list[str]:
     if radius == steps[at]:
         trials.run.fields["least_radius"] = radius
     length = format_number(radius, "up").replace(",", "") + distances.radius.unit
+    offer_remedy(option(f"Widen the reach to {length}", radius=length))
     return [f"A radius of {length} would reach the target."]
 
 
