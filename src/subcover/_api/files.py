@@ -12,10 +12,8 @@ from subcover._base.host import READING, stage, stopping_on, until_stopped
 from subcover._base.remarks import refuse_if_strict
 from subcover._files.forked import with_working_polars
 from subcover._files.source import PathLike
-from subcover._problem.combinations import refuse_clashes
 from subcover._problem.data import ProblemData
 from subcover._problem.problem import Problem, as_problem, data_of
-from subcover._problem.question import Question
 from subcover._read.read import read_data
 from subcover._read.request import Request, Source
 from subcover._read.study import is_study, read_study
@@ -157,18 +155,6 @@ def whole_problem(
     data = read_data(given["path"], request).ask(request.hints)
     sources = [*data.sources, os.path.realpath(named)] if is_study(named) else data.sources
     return replace(data, options=options, sources=sources)
-
-
-# The keywords of `read` that can change without another reading of the files.
-QUICK_KEYWORDS = ("target", "budget", "fix", "rule_out", "title", "currency")
-
-
-def asked_again(data: ProblemData, given: Mapping[str, Any]) -> ProblemData:
-    question = Question.parsed({key: given.get(key) for key in QUICK_KEYWORDS})
-    data = data.asked(question).deciding(question.fix, question.rule_out)
-    refuse_clashes(data)
-    wording = replace(data.wording, title=question.title or "", currency=question.currency or "")
-    return replace(data, wording=wording)
 
 
 def write(problem: Problem | Result | Study, path: PathLike) -> None:

@@ -119,6 +119,12 @@ def solve(
         return outputs.finish(replace(result, notes=notes + result.notes))
 
 
+def start_notes(problem: ProblemData, start: Selection | None) -> list[str]:
+    """All that a run may say of its start."""
+    starts, notes = starts_of(problem, start)
+    return notes + _misfits(problem, problem.budget, starts)
+
+
 def _misfits(problem: ProblemData, budget: float | None, starts: list[Array]) -> list[str]:
     if problem.zoning:
         is_short = (

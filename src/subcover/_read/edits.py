@@ -26,7 +26,7 @@ def edited(keywords: Mapping[str, Any], reading: Reading | None, edits: Iterable
                 {**(changed.get("column") or {}), **edit.value} if is_added else edit.value
             )
             continue
-        changed, reading = _pinned(changed, reading), None
+        changed, reading = pinned(changed, reading), None
         changed = _used(changed, edit) if edit.key == "use" else _amended(changed, edit)
     return {key: value for key, value in changed.items() if not _is_unset(value)}
 
@@ -41,16 +41,23 @@ def sources_of(keywords: Mapping[str, Any], use: str) -> list[Part]:
     return [one if isinstance(one, Part) else OpenPart(file=str(one)) for one in sources]
 
 
-def _pinned(keywords: Keywords, reading: Reading | None) -> Keywords:
+def pinned(keywords: Keywords, reading: Reading | None) -> Keywords:
+    """With each table's file named, so that the tables are not guessed again."""
     if reading is None:
         return keywords
-    pinned: dict[str, list[Part]] = {}
+    tables: dict[str, list[Part]] = {}
     for table, part in reading.parts:
-        known = (one for one in sources_of(keywords, table) if _is_same(one, part.file, part.range))
+        own = [one for one in sources_of(keywords, table) if one.file == part.file]
+        # A table that has grown has another range.
+        known = (
+            replace(one, range=part.range)
+            for one in own
+            if len(own) == 1 or one.range == part.range
+        )
         is_named_for_file = part.columns.get("id") == "file"
         usual = part if is_named_for_file else OpenPart(file=part.file, range=part.range)
-        pinned.setdefault(table, []).append(next(known, usual))
-    return keywords | pinned
+        tables.setdefault(table, []).append(next(known, usual))
+    return keywords | tables
 
 
 def _is_same(part: Part, file: str, range_: str) -> bool:

@@ -31,7 +31,7 @@ from ..tables.audit import audited
 from ..tables.geometry_checks import question_positions, question_reach
 from ..tables.matrix import Matrix
 from ..tables.pairs import entered_pairs, listed_pairs, within_radius
-from ..tables.places import pairs_within, positions_of
+from ..tables.places import pairs_within, positions_of, question_coordinates
 from ..tables.rules import column_weights, group_targets_of, limits_of, neighbours_of
 from ..tables.shared_costs import cost_terms
 from ..tables.sides import Side, capacities, requirements, statuses
@@ -94,7 +94,9 @@ class TableData(Dataset):
         if self._unasked is None:
             with audited(self._every):
                 try:
-                    self._unasked = self._within(None)[1]
+                    # Whether a matrix holds distances is part of its reading.
+                    hint = self.request.hints.radius if self.matrix else None
+                    self._unasked = self._within(hint)[1]
                 except RadiusNeeded:
                     remarks = self.remarks.copy()
                     self._unasked = self._assembled(self._placed(remarks), remarks)
@@ -200,7 +202,8 @@ class TableData(Dataset):
 
             layers, positions = placed(sets, elements, None, remarks)
         else:
-            positions = positions_of(sets, elements, needed=True)
+            if positions := positions_of(sets, elements, needed=True):
+                question_coordinates(sets, elements, positions, remarks)
         none = np.zeros(0, np.int32)
         pairs = Incidence.of_pairs(none, none, (len(sets), len(elements)))
         return Reach(elements, pairs, None, positions, layers)

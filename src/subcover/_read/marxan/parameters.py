@@ -116,7 +116,7 @@ class Parameters:
                 if is_ours
                 else self.folder.joinpath(*(parts[-1:] if is_absolute else parts))
             )
-            if key == "INPUTDIR" and is_absolute and _in_any_case(self.folder, self.text("PUNAME")):
+            if key == "INPUTDIR" and _in_any_case(self.folder, self.text("PUNAME")):
                 found = self.folder
         if found != self.folder / given:
             self.remarks.note(

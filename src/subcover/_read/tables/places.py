@@ -97,7 +97,8 @@ def pairs_within(
     distances = Coordinates(positions, radius)
     pairs = distances.pairs()
     if positions.geographic:
-        question_strays((sets, elements), positions, pairs, remarks)
+        met = positions.sets[pairs.sizes > 0], positions.elements[pairs.frequency > 0]
+        question_strays((sets, elements), positions, np.concatenate(met), remarks)
     if not pairs.pair_count and len(sets) and len(elements):
         swapped = replace(positions, sets=positions.sets[:, ::-1])
         if (
@@ -113,15 +114,27 @@ def pairs_within(
     return pairs, distances, positions
 
 
+def question_coordinates(
+    sets: Side, elements: Side, positions: Positions, remarks: Remarks
+) -> None:
+    """As far as that can be done with no radius."""
+    if positions.geographic:
+        every = np.concatenate([positions.sets, positions.elements])
+        question_strays((sets, elements), positions, every, remarks)
+    elif not positions.unit:
+        tables = [side.sources[0][0] for side in (sets, elements)]
+        _question_degrees(tables, positions, Radius(1, ""), remarks)
+
+
 def question_strays(
-    sides: Sequence[Side], positions: Positions, pairs: Incidence, remarks: Remarks
+    sides: Sequence[Side], positions: Positions, met: Floats, remarks: Remarks
 ) -> None:
     """A place at 0, 0, or one far off that a swap or a minus sign would bring among the others."""
     both = (positions.sets, positions.elements)
-    met = np.concatenate([positions.sets[pairs.sizes > 0], positions.elements[pairs.frequency > 0]])
+    is_every = len(met) == sum(map(len, both))  # so the strays may be among them
     if len(met) < 3:
         return
-    low, high = np.quantile(met, [0.02, 0.98], axis=0)
+    low, high = np.quantile(met, [0.25, 0.75] if is_every else [0.02, 0.98], axis=0)
     room = max(float((high - low).max()), 1.0)
 
     def is_near(points: Floats, reach: float) -> Mask:
