@@ -1,0 +1,116 @@
+"""A plan never changes. It keeps the data, the reading and the question that it answers."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from subcover._base.errors import InputError
+from subcover._present.numbers import percent_text
+from subcover._present.studies import results_of
+from subcover._problem.data import ProblemData
+from subcover._results.result import Guarantee, Progress, Result
+from subcover._results.studies import Alternatives, Curve, Study
+from subcover._write.write import result_json
+
+from .data import Data
+from .state import Json, State, digest
+
+Answer = Result | Study
+KINDS = {"plan": "Plan", "curve": "Curve", "blms": "Boundary curve", "alternatives": "Alternatives"}
+
+
+@dataclass(frozen=True)
+class Plan:
+    kind: str
+    state: State  # as the user had it, to go back to
+    stated: State  # the same, with every role written down
+    options: Json  # that posed it, as a study holds them
+    answer: Answer
+    summary: str  # for the list of plans
+    remedies: Sequence[Json] = ()  # where there is no plan
+
+    def to_json(self) -> Json:
+        return {
+            "kind": self.kind,
+            "summary": self.summary,
+            "state": self.state.to_json(),
+            "stated": self.stated.to_json(),
+            "options": self.options,
+            "remedies": list(self.remedies),
+            "answer": json.loads(result_json(self.answer)),
+        }
+
+    @classmethod
+    def from_json(cls, document: Mapping[str, Any]) -> "Plan":
+        states = State(**document["state"]), State(**document["stated"])
+        answer = answer_from(document["answer"])
+        return cls(
+            document["kind"],
+            *states,
+            document["options"],
+            answer,
+            document["summary"],
+            document["remedies"],
+        )
+
+    @property
+    def results(self) -> list[Result]:
+        return [self.answer] if isinstance(self.answer, Result) else results_of(self.answer)
+
+
+def as_asked(state: State) -> State:
+    """Without what is about other plans."""
+    return replace(state, names={}, removed=[])
+
+
+def asking_key(state: State, kind: str) -> str:
+    return digest(replace(as_asked(state), accepted=[]).to_json(), kind)
+
+
+def answer_from(document: Mapping[str, Any]) -> Answer:
+    """Keys that a later version has added are passed over."""
+
+    def known(kind: type) -> dict[str, Any]:
+        return {one.name: document[one.name] for one in fields(kind) if one.name in document}
+
+    for kind, key in ((Curve, "points"), (Alternatives, "alternatives")):
+        if key in document:
+            own = known(kind)
+            own[key] = list(map(answer_from, document[key]))
+            return kind(**own)
+    own = known(Result)
+    own["history"] = [Progress(**one) for one in document.get("history", ())]
+    own["guarantee"] = document.get("guarantee") and Guarantee(**document["guarantee"])
+    return Result(**own)
+
+
+def for_answering(problem: ProblemData, data: Data, title: str = "") -> ProblemData:
+    """The doubts have been answered, so they are assumptions now. All is in the page's words."""
+    settled = [one.summary for one in problem.findings()]
+    return replace(
+        problem,
+        doubts=(),
+        notes=list(map(data.words, problem.notes)),
+        assumptions=list(map(data.words, [*problem.assumptions, *settled])),
+        is_inspectable=False,
+        wording=replace(problem.wording, title=problem.wording.title or title),
+    )
+
+
+def point_as_plan(plan: Plan, at: int) -> tuple[State, Result]:
+    """The question that a point of a curve, or an alternative, answers."""
+    if isinstance(plan.answer, Result) or (result := plan.results[at]).cost is None:
+        raise InputError("There is no plan at this point. Choose another.")
+    state, changes = plan.state, dict[str, Any]()
+    if isinstance(plan.answer, Curve):
+        varies = plan.answer.varies
+        changes = {varies: getattr(result, varies)}
+        state = replace(state, mode=varies if varies in ("target", "budget") else state.mode)
+    shown = {
+        key: percent_text(one) if key == "target" else f"{one:.12g}" for key, one in changes.items()
+    }
+    result = replace(
+        result, assumptions=plan.answer.assumptions, input_notes=plan.answer.input_notes
+    )
+    return state.with_options(shown), result

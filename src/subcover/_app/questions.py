@@ -1,0 +1,144 @@
+"""The questions that the page offers by name. A new one is one entry of `QUESTIONS`."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from subcover._base.errors import InputError
+from subcover._base.findings import Finding, Refusal
+from subcover._present.numbers import percent_text
+from subcover._problem.data import ProblemData
+from subcover._problem.option_kinds import AMOUNT
+from subcover._problem.option_table import OPTIONS, at_stage
+from subcover._problem.question import Question
+from subcover._read.rule_flags import check_limit_flags
+
+from .state import Json, State
+
+
+class Named(NamedTuple):
+    """In the words, `{option}` is a blank, and `<noun>` one of the data's own nouns."""
+
+    label: str
+    sentence: str  # for places that sites cover
+    for_amounts: str  # for features that need an amount each
+    needs: str = ""  # the blank that must be filled
+    uses: tuple[str, ...] = ()  # further options, which other questions go without
+
+
+QUESTIONS = {
+    "target": Named(
+        "The cheapest plan for a target",
+        "Find the cheapest <sets> that cover {target} of <whole>",
+        "Find the cheapest <sets> that meet the targets of the <elements>",
+        uses=("target",),
+    ),
+    "budget": Named(
+        "The most for a budget",
+        "Spend at most {budget} to cover the most <bare>",
+        "Spend at most {budget} to meet the most targets",
+        "budget",
+        ("slack",),
+    ),
+    "choose": Named(
+        "The best N <sets>",
+        "Choose {choose} new <sets> that cover the most <bare>",
+        "Choose {choose} new <sets> that meet the most targets",
+        "choose",
+        ("slack",),
+    ),
+}
+GOALS = {key for one in QUESTIONS.values() for key in (one.needs, *one.uses) if key}
+BY_NAME = {option.name: option for option in OPTIONS}
+IN_SENTENCE = ("target", "budget", "choose", "radius", "requirement", "travel", "direction")
+FIELDS = [one for one in OPTIONS if one.label and one.name not in (*IN_SENTENCE, "penalty_outside")]
+EDITABLE = {
+    *IN_SENTENCE,
+    *(one.name for one in FIELDS),
+    "fix",
+    "rule_out",
+    "blms",
+    "count",
+    "within",
+    "with_budget",
+    "penalty_inside",
+}
+
+
+def asked_options(state: State) -> Json:
+    """Without the blanks of the other questions. Only money counts against a budget by default."""
+    named = QUESTIONS[state.mode]
+    own = {named.needs, *named.uses}
+    options = {key: one for key, one in state.options.items() if key not in GOALS - own}
+    if state.mode == "choose" and state.options.get("with_budget"):
+        options["budget"] = state.options["with_budget"]
+    if "budget" in options:
+        options["penalty_outside"] = not state.options.get("penalty_inside")
+    return {
+        key: _typed(key, one) for key, one in options.items() if key in BY_NAME and one is not False
+    }
+
+
+def _typed(name: str, value: Any) -> Any:
+    """A form gives text."""
+    if name not in BY_NAME or not isinstance(value, str):
+        return value
+    kind = BY_NAME[name].kind
+    if kind.typed_as is list:
+        return [one.strip() for one in value.split(";") if one.strip()]
+    with suppress(ValueError):
+        if name in ("target", "group_target", "slack") and float(value) > 1:
+            return f"{value.strip()}%"
+        if kind.typed_as in (int, float):
+            return kind.typed_as(value)
+    return value
+
+
+def question_of(options: Mapping[str, Any]) -> Question:
+    """A value that cannot be used is refused as a finding about its blank."""
+    for name in options.keys() & at_stage("question"):
+        try:
+            Question.parsed({name: options[name]})
+        except InputError as error:
+            raise Refusal(Finding("option", str(error), role=name, blocks=True)) from None
+    return Question.parsed(options)
+
+
+def hints_of(state: State) -> Json:
+    """What the reading may know of the question. Other sizes of the same kind change nothing."""
+    hints: Json = {}
+    for name, value in asked_options(state).items():
+        with suppress(InputError):
+            if name == "radius" and (radius := question_of({name: value}).radius):
+                hints[name] = f"1{radius.unit}"
+            elif name in ("requirement", "blm"):
+                hints[name] = 1
+            elif name == "limit":
+                hints[name] = [f"{one.column}<=1" for one in check_limit_flags(value)]
+    return hints
+
+
+def require_blank(state: State, needs: str) -> None:
+    if needs and needs not in state.options:
+        raise Refusal(Finding("option", "Fill in the marked blank first.", role=needs, blocks=True))
+
+
+def own_targets(problem: ProblemData) -> list[str]:
+    """Each feature's, as it would be typed."""
+    return [
+        f"{amount:.12g}" if np.isnan(share) else percent_text(share)
+        for amount, share in zip(problem.requirement.tolist(), problem.shares.tolist(), strict=True)
+    ]
+
+
+def with_targets(problem: ProblemData, targets: Mapping[str, str]) -> list[float | str]:
+    """A requirement for each feature in turn. A plain number is an amount."""
+    given = zip(problem.elements.items, own_targets(problem), strict=True)
+    typed = [targets.get(str(id_), own) for id_, own in given]
+    return [AMOUNT.parse(one, "a target") for one in typed]
+
+
+def boundary_weight(problem: ProblemData) -> float:
+    return problem.zoning.blm if problem.zoning else problem.blm.weight if problem.blm else 0
