@@ -33,11 +33,12 @@ qgis-plugin:
 test-qgis: dev qgis-plugin
 	bash scripts/test_qgis.sh "$${QGIS_FOLDER:-$${TMPDIR:-/tmp}/subcover-qgis}"
 
-lint: dev
+lint: dev node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npm run --silent lint
 
 dev: .venv/developer
 
@@ -50,3 +51,7 @@ dev: .venv/developer
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
 	touch $@ .venv/user
+
+node_modules/.installed: package.json
+	npm install --silent --no-audit --no-fund
+	touch $@
