@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import subcover as sc
-from subcover._app.uploads import Uploads
+from subcover._app.drops import unpacked_drop
 from subcover._files import archives, confinement
 
 METHODS = [zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA]
@@ -34,22 +34,11 @@ def understated(data, size=10):
 
 @pytest.mark.parametrize("name", ESCAPES)
 def test_a_name_cannot_lead_out_of_the_folder(tmp_path, name):
-    uploads = Uploads(tmp_path / "files")
-    steps = [lambda: uploads.add(name, b"a"), lambda: uploads.remove(name)]
-    if name:
-        steps.append(lambda: uploads.add("all.zip", zipped({"a.csv": "a", name: "a"})))
-    for step in steps:
+    drops = [{name: b"a"}] + [{"all.zip": zipped({"a.csv": "a", name: "a"})}] * bool(name)
+    for dropped in drops:
         with pytest.raises(sc.InputError, match="no plain name"):
-            step()
-    assert list(tmp_path.rglob("*")) == [uploads.folder]
-
-
-def test_a_file_outside_is_neither_written_nor_deleted(tmp_path, write):
-    uploads, outside = Uploads(tmp_path / "files"), write("mine.csv", "mine")
-    for step in (lambda name: uploads.add(name, b"other"), uploads.remove):
-        with pytest.raises(sc.InputError):
-            step(f"/{outside.as_posix()}")
-    assert outside.read_text() == "mine"
+            unpacked_drop(dropped, tmp_path)
+    assert list(tmp_path.rglob("*")) == []
 
 
 @pytest.mark.parametrize("path", [r"\\host\share\x.csv", "//host/share/x.csv", r"D:\work\x.csv"])
@@ -87,18 +76,16 @@ def test_every_reader_refuses_an_understated_size(write, member):
         sc.read(sets=path, elements=path, radius=1)
 
 
-def test_a_refused_zip_leaves_nothing_behind(tmp_path):
-    uploads = Uploads(tmp_path / "files")
+def test_a_dropped_zip_with_an_understated_size_is_refused(tmp_path):
+    content = understated(zipped({"a.csv": "a", "b.csv": bytes(100_000)}))
     with pytest.raises(sc.InputError, match="more than the 10 bytes"):
-        uploads.add("a.zip", understated(zipped({"a.csv": "a", "b.csv": bytes(100_000)})))
-    assert uploads.names == []
+        unpacked_drop({"a.zip": content}, tmp_path)
 
 
 def test_names_are_as_their_author_saw_them(tmp_path):
     members = {"top\\": "", "top\\input\\pu.dat": "a", "top\\ZXXrich.csv": "b"}
-    uploads = Uploads(tmp_path / "files")
-    uploads.add("a.zip", zipped(members).replace(b"XX", "ü".encode()))
-    assert uploads.names == ["Zürich.csv", "input/pu.dat"]
+    content = zipped(members).replace(b"XX", "ü".encode())
+    assert sorted(unpacked_drop({"a.zip": content}, tmp_path)) == ["Zürich.csv", "input/pu.dat"]
 
 
 @pytest.mark.parametrize("line", ["{} = 1", "[{}]", "column = {{ a = 1, {} = 1 }}"])

@@ -1,57 +1,76 @@
-"""What the user takes away."""
+"""What the user takes away. Each file bears the plan's name and its whole question."""
 
 import io
+import re
 import tempfile
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 from subcover._api.files import write
-from subcover._api.inspecting import inspect
-from subcover._files.confinement import confined_to
-from subcover._problem.option_table import at_stage
+from subcover._present.question import question
+from subcover._problem.data import ProblemData
+from subcover._read.edits import USES
+from subcover._read.study import study_text
+from subcover._read.words.roles import TABLES
+from subcover._results.origin import Origin, remember
 from subcover._results.result import Result
-from subcover._results.studies import Study
+from subcover._write.result_frames import result_frame
+from subcover._write.write import result_json
 
-from .desk import Desk, typed
-from .reading import keywords_of
-from .scenarios import Scenario
+from .data import BY_ROAD, Data, located
+from .plan_view import further_options
+from .plans import Plan
+from .words import for_page
 
 STUDY, ANSWER = "study.toml", "answer.json"
+ENDINGS = ("html", "xlsx", "gpkg", "zip")
 
 
-def saved(answer: Result | Study, name: str, desk: Desk) -> bytes:
-    with tempfile.TemporaryDirectory(dir=desk.folder) as folder:
-        write(answer, path := Path(folder, name))
-        # A report quotes the paths that were read, and the private folder means nothing to others.
-        private = str(desk.uploads.folder / "_")[:-1].encode()
-        return (
-            path.read_bytes().replace(private, b"") if name.endswith(".html") else path.read_bytes()
-        )
+def file_name(name: str, ending: str) -> str:
+    plain = re.sub(r'[\\/:*?"<>|\x00-\x1f]+', " ", name).strip(" .")
+    return f"{plain or 'plan'}.{ending}"
 
 
-def packed_study(scenario: Scenario, desk: Desk) -> bytes:
-    """With its files, and with the answer as its start, so that a repeat is at least as good."""
-    uploads, settings = desk.uploads, typed(scenario.settings)
-    path, keywords = keywords_of(settings, uploads)
-    names = [
-        name for name in uploads.names if not name.lower().endswith(".toml") and name != ANSWER
+def saved(plan: Plan, name: str, problem: ProblemData, ending: str, scratch: Path) -> bytes:
+    title = ": ".join(filter(None, (problem.wording.title, name)))
+    problem = replace(problem, wording=replace(problem.wording, title=title))
+    asked = [
+        f"This is {name}.",
+        *([f"Asked with: {more}."] if (more := further_options(plan)) else []),
     ]
-    with tempfile.NamedTemporaryFile(dir=uploads.folder, prefix=".", suffix=".toml") as reserved:
-        draft = Path(reserved.name)
-    try:
-        with confined_to(uploads.folder):
-            inspect(path, save=draft, **keywords)
-        lines = draft.read_text("utf-8").split("\n")
-    finally:
-        draft.unlink(missing_ok=True)
-    running = {key: settings[key] for key in at_stage("run") if key in settings}
-    running |= {"start": f'"{ANSWER}"'} if scenario.result.cost is not None else {}
-    lines = [line for line in lines if line.partition(" = ")[0] not in (*running, "start")]
-    lines[1:1] = [f"{key} = {value}" for key, value in running.items()]
+    asked[0] += f" {question(problem, plan.answer)}" if ending != "html" else ""
+    answer = replace(plan.answer, notes=[*asked, *map(for_page, plan.answer.notes)])
+    remember(answer, Origin(problem, result_frame))
+    with tempfile.TemporaryDirectory(dir=scratch) as folder:
+        write(answer, path := Path(folder, f"plan.{ending}"))
+        return path.read_bytes()
+
+
+def packed_study(plan: Plan, data: Data) -> bytes:
+    """With the plan's own files, and its answer as the start, so that a repeat is as good."""
+    state, folder = plan.stated, data.folder
+    keywords = located(state.keywords, folder)
+    is_tables = not state.path
+    parts = [(table, one) for table in TABLES if is_tables for one in keywords.get(table, ())]
+    settings = {"path": str(folder / state.path)} if state.path else {}
+    settings |= {
+        key: one for key, one in plan.options.items() if "roads" in keywords or key not in BY_ROAD
+    }
+    settings |= {
+        use: keywords[use] for use in USES if use in keywords and not (is_tables and use in TABLES)
+    }
+    answer, study = (_free(name, state.files) for name in (ANSWER, STUDY))
+    if isinstance(plan.answer, Result) and plan.answer.cost is not None:
+        settings["start"] = str(folder / answer)
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr(STUDY, "\n".join(lines))
-        archive.writestr(ANSWER, saved(scenario.result, ANSWER, desk))
-        for name in names:
-            archive.write(uploads.path(name), name)
+        archive.writestr(study, study_text(folder / study, settings, parts, ()))
+        archive.writestr(answer, result_json(plan.answer))
+        for name in state.files:
+            archive.writestr(name, (folder / name).read_bytes())
     return content.getvalue()
+
+
+def _free(name: str, taken: dict[str, str]) -> str:
+    return name if name not in taken else _free(f"our {name}", taken)

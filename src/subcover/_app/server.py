@@ -20,15 +20,17 @@ from subcover._base.errors import InputError
 from subcover._core.traits import Trait
 from subcover._solver.engine.compiling import compile_aside
 
-from .desk import Desk
-from .reading import plain
+from .drops import contents_of
 from .routes import Routes
+from .steps import Steps
+from .store import Workspace, usual_folder
+from .words import for_page, sentence
 
 HOST = "127.0.0.1"
 HEADERS = {
     "Content-Security-Policy": (
         "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; "
-        "frame-src 'self'; img-src data: https://tile.openstreetmap.org; base-uri 'none'; "
+        "img-src data: https://tile.openstreetmap.org; base-uri 'none'; "
         "form-action 'none'; frame-ancestors 'none'"
     ),
     "Referrer-Policy": "strict-origin",  # the token is in the path
@@ -61,7 +63,25 @@ class Guard:
             await refusal(scope, receive, send_with_headers)
 
 
-def serve(problem: str | None, port: int, opens_browser: bool, say: Callable[[str], None]) -> None:
+def application(steps: Steps, quit_: Callable[[], None]) -> Starlette:
+    def refused(_: Request, error: Exception) -> Response:
+        is_explained = isinstance(error, InputError)
+        text = for_page(str(error), steps.scratch) if is_explained else "The request is malformed."
+        return JSONResponse({"text": sentence(text)}, 400 if is_explained else 422)
+
+    faults = InputError, KeyError, ValueError, TypeError, IndexError
+    return Starlette(
+        routes=Routes(steps, quit_).all(), exception_handlers=dict.fromkeys(faults, refused)
+    )
+
+
+def serve(
+    problem: str | None,
+    workspace: Path | None,
+    port: int,
+    opens_browser: bool,
+    say: Callable[[str], None],
+) -> None:
     try:
         listener = socket.create_server((HOST, port))
     except (OSError, OverflowError) as error:
@@ -71,22 +91,11 @@ def serve(problem: str | None, port: int, opens_browser: bool, say: Callable[[st
         listener,
         tempfile.TemporaryDirectory(prefix="subcover-", ignore_cleanup_errors=True) as folder,
     ):
-        desk = Desk(Path(folder).resolve())
+        steps = Steps(Workspace(workspace or usual_folder()), Path(folder).resolve())
         if problem is not None:
-            desk.uploads.copy_input(problem)
-            desk.submit(desk.files_changed)
-
-        def refused(_: Request, error: Exception) -> Response:
-            is_explained = isinstance(error, InputError)
-            text = plain(str(error), desk.uploads) if is_explained else "The request is malformed."
-            return JSONResponse({"text": text, "field": ""}, 400)
-
-        app = Starlette(
-            routes=Routes(desk, lambda: setattr(server, "should_exit", True)).all(),
-            exception_handlers=dict.fromkeys(
-                (InputError, KeyError, ValueError, TypeError), refused
-            ),
-        )
+            steps.uploaded = contents_of(problem)
+            steps.add(list(steps.uploaded), Path(problem).resolve().stem)
+        app = application(steps, lambda: setattr(server, "should_exit", True))
         server = uvicorn.Server(
             uvicorn.Config(
                 Guard(app, token, port),
@@ -103,10 +112,12 @@ def serve(problem: str | None, port: int, opens_browser: bool, say: Callable[[st
         say(
             "The page runs until you press Quit there, or Ctrl-C here. Nothing leaves this machine."
         )
+        say(f"Your work is kept in {steps.workspace.folder}")
         compile_aside(Trait.NONE)
         if opens_browser:
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
         try:
             server.run([listener])
         finally:
-            desk.close()
+            steps.close()
+            steps.workspace.empty_bin()

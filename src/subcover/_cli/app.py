@@ -62,6 +62,12 @@ def overview(
 @guarded
 def serve_app(
     problem: ProblemPath = None,
+    workspace: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FOLDER", help="Keep your work here, and not in your own data folder."
+        ),
+    ] = None,
     port: Annotated[
         int, typer.Option(metavar="N", help="The default is any free one.", show_default=False)
     ] = 0,
@@ -72,7 +78,7 @@ def serve_app(
     """Open a page in your browser: drop your files, check them, ask, and ask again."""
     from subcover._app.server import serve
 
-    serve(problem, port, not no_browser, say)
+    serve(problem, workspace, port, not no_browser, say)
 
 
 @app.command(cls=GroupedCommand)

@@ -1,0 +1,248 @@
+"""What the step Ask shows: the named questions in the data's own words, and the other options."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from subcover._present.numbers import format_number, percent_text, plural
+from subcover._present.question import profit_word
+from subcover._problem.combinations import barred_options
+from subcover._problem.data import ProblemData
+from subcover._write.shown_tables import labels
+
+from .data import BY_ROAD, Data
+from .questions import BY_NAME, FIELDS, QUESTIONS, boundary_weight, own_targets
+from .state import Json, State
+from .words import sentence
+
+MOST_TARGETS, MOST_CHIPS = 2000, 8
+ON_SHAPE = ("blm", "min_patch", "max_patches", "attached", "min_neighbours")
+_WAYS = {"car": "by car", "walk": "on foot", "bike": "by bicycle"}
+_WAYS |= {"to-sites": "to the sites", "from-sites": "from the sites"}
+
+
+def ask_view(state: State, data: Data, posed: ProblemData | None) -> Json:
+    """`posed` is the problem with the present question, if that could be asked."""
+    problem, dataset = posed or data.found.problem, data.found.dataset
+    has_amounts = bool(problem and problem.pairs.has_amounts)
+    takes_radius = not (problem and dataset) or dataset.takes_radius or "radius" in state.options
+    has_roads = "roads" in state.sources
+    ending = " within {radius}" if takes_radius else ""
+    ending += " {travel}, {direction}" if has_roads else ""
+    barred = _barred(problem, state)
+    nouns = _nouns(problem)
+    nouns["bare"] = nouns["whole"].removeprefix("the ")
+    return {
+        "questions": [
+            {
+                "mode": mode,
+                "label": _in_words(named.label, nouns)[0][0],
+                "sentence": _in_words(
+                    f"{named.for_amounts if has_amounts else named.sentence}{ending}.", nouns
+                ),
+                "barred": barred.get(named.needs, ""),
+                "hasSlider": mode == "target" and not has_amounts,
+            }
+            for mode, named in QUESTIONS.items()
+        ],
+        "usual": _usual(data.found.problem),
+        "choices": {
+            name: [(one, _WAYS[one]) for one in BY_NAME[name].kind.choices]
+            for name in ("travel", "direction")
+        },
+        "fields": _fields(problem, state, barred, nouns),
+        "targets": _targets(problem) if problem and has_amounts else None,
+        "decisions": _decisions(problem, state) if problem else [],
+        "hasBoundary": bool(problem and _has_boundary(problem)),
+        "nouns": nouns,
+        "blank": _blank(data, state),
+        "mapKey": data.key,
+    }
+
+
+def _blank(data: Data, state: State) -> Json | None:
+    """The map before there is a plan, with the user's own locks."""
+    if not (drawn := data.map) or not state.options.keys() & {"fix", "rule_out"}:
+        return None
+    problem = drawn.problem
+    ids = list(map(str, problem.sets.items))
+    fixed, barred = (
+        np.isin(ids, list(map(str, state.options.get(key, ())))) for key in ("fix", "rule_out")
+    )
+    forced, forbidden = (problem.forced | fixed) & ~barred, (problem.forbidden | barred) & ~fixed
+    return drawn.view(replace(problem, forced=forced, forbidden=forbidden), "", None)
+
+
+def _nouns(problem: ProblemData | None) -> dict[str, str]:
+    if problem is None:
+        return {
+            "set": "site",
+            "sets": "sites",
+            "element": "place",
+            "elements": "places",
+            "whole": "the places",
+        }
+    words = problem.wording
+    elements = plural(words.element_noun)
+    return {
+        "set": words.set_noun,
+        "sets": plural(words.set_noun),
+        "element": words.element_noun,
+        "elements": elements,
+        "whole": words.profit or f"the {'weight' if profit_word(problem) else elements}",
+    }
+
+
+def _in_words(text: str, nouns: dict[str, str]) -> list[list[str]]:
+    """Pieces of text, each with the blank that follows it. The user's words are never a blank."""
+    pieces = re.split(r"\{(\w+)\}", text)
+    texts = [re.sub(r"<(\w+)>", lambda found: nouns[found[1]], one) for one in pieces[::2]]
+    return [list(pair) for pair in zip(texts, [*pieces[1::2], ""], strict=True)]
+
+
+def _usual(problem: ProblemData | None) -> dict[str, str]:
+    """What an empty blank stands for."""
+    if problem is None:
+        return {}
+    needs = set(own_targets(problem)[:MOST_TARGETS])
+    return {
+        "target": percent_text(problem.target),
+        "requirement": needs.pop() if len(needs) == 1 else "its own",
+        "blm": f"{boundary_weight(problem):g}",
+        "time_limit": "10",
+    }
+
+
+def _has_boundary(problem: ProblemData) -> bool:
+    return bool(problem.blm or problem.outline or (problem.zoning and problem.zoning.has_lengths))
+
+
+def _barred(problem: ProblemData | None, state: State) -> dict[str, str]:
+    """Each option that cannot be given, with the reason."""
+    if problem is None:
+        return {}
+    barred = {key: sentence(one) for key, one in barred_options(problem).items()}
+    if not (_has_boundary(problem) or problem.neighbours):
+        barred |= dict.fromkeys(
+            ON_SHAPE, "It needs units that touch: polygons, cells or a table of boundaries."
+        )
+    if problem.positions is None:
+        barred["spacing"] = "It needs the coordinates of the sites."
+    if problem.wording.element_groups is None:
+        barred["group_target"] = "It needs a column of regions. Give one that role under Check."
+    if "roads" not in state.sources:
+        barred |= dict.fromkeys(BY_ROAD, "It needs roads. Add a layer or an extract of them.")
+    return barred
+
+
+def _fields(
+    problem: ProblemData | None, state: State, barred: dict[str, str], nouns: dict[str, str]
+) -> list[Json]:
+    has_amounts = bool(problem and problem.pairs.has_amounts)
+
+    def field(name: str, label: str, help_: str, kind: str = "text", where: str = "more") -> Json:
+        choices = BY_NAME[name].kind.choices if name in BY_NAME else ()
+        reason = (
+            "" if name in state.options else barred.get(name, "")
+        )  # what is given can be cleared
+        return {
+            "name": name,
+            "label": label,
+            "help": reason or help_,
+            "kind": "choice" if choices else kind,
+            "choices": choices,
+            "isBarred": bool(reason),
+            "where": where,
+        }
+
+    if has_amounts:
+        fields = [
+            field(
+                "requirement",
+                f"Target for every {nouns['element']}",
+                "A share of its total, such as 17%, or an amount.",
+                where="main",
+            )
+        ]
+    else:
+        fields = [
+            field(
+                "requirement",
+                f"Backup: {nouns['sets']} in reach of each {nouns['element']}",
+                f"With 2, a {nouns['element']} counts only if two chosen {nouns['sets']} reach it.",
+            )
+        ]
+    if has_amounts and state.mode == "target":
+        fields.append(
+            field(
+                "target",
+                f"Share of the {nouns['elements']} that must meet their target",
+                "All of them, unless you say otherwise.",
+            )
+        )
+    if state.mode == "choose":
+        fields.append(
+            field("with_budget", "Also within a budget of", "Without one, any cost will do.")
+        )
+    if state.mode != "target" and problem and _has_boundary(problem):
+        fields.append(
+            field(
+                "penalty_inside",
+                "Count the boundary penalty against the budget",
+                "As Marxan's cost threshold does. It is no money.",
+                "switch",
+            )
+        )
+    for one in FIELDS:
+        if one.name != "slack" or state.mode != "target":
+            help_ = one.help.replace("May be repeated.", "Part several with a semicolon.")
+            is_main = one.name == "blm" and has_amounts and one.name not in barred
+            where = (
+                "roads"
+                if one.name in BY_ROAD
+                else "reading"
+                if one.stage == "data"
+                else "main"
+                if is_main
+                else "more"
+            )
+            fields.append(
+                field(
+                    one.name,
+                    one.label,
+                    help_,
+                    "switch" if one.kind.typed_as is bool else "text",
+                    where,
+                )
+            )
+    return sorted(fields, key=lambda one: one["isBarred"])
+
+
+def _targets(problem: ProblemData) -> Json:
+    members = np.arange(min(len(problem.elements), MOST_TARGETS))
+    ids, names = map(str, problem.elements.at(members)), labels(problem, 1, members)
+    figures = (
+        map(format_number, one[members].tolist())
+        for one in (problem.pairs.totals, problem.requirement)
+    )
+    return {
+        "rows": list(zip(ids, names, *figures, own_targets(problem), strict=False)),
+        "isFixed": problem.has_own_requirements,
+        "more": len(problem.elements) - len(members),
+    }
+
+
+def _decisions(problem: ProblemData, state: State) -> list[Json]:
+    """The sites that the user has fixed or ruled out. Many are one chip."""
+    chips = []
+    names = dict(zip(map(str, problem.sets.items), problem.wording.set_names or (), strict=False))
+    for key, verb in (("fix", "Locked in"), ("rule_out", "Ruled out")):
+        ids = list(map(str, state.options.get(key, ())))
+        if len(ids) > MOST_CHIPS:
+            chips.append(
+                {"label": f"{verb}: {len(ids):,} {plural(problem.wording.set_noun)}", "ids": ids}
+            )
+        else:
+            chips += [{"label": f"{verb}: {names.get(one) or one}", "ids": [one]} for one in ids]
+    return chips
