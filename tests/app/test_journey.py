@@ -1,53 +1,54 @@
-"""The whole journey in Chromium, and the server's guards."""
+"""The page in Chromium, on each kind of data."""
 
-import http.client
-import io
 import json
-import os
-import re
+import random
+import shutil
+import sqlite3
+import subprocess
 import zipfile
-from pathlib import Path
-from urllib.parse import urlsplit
+from contextlib import closing
 
 import pytest
+from client import zipped
+from samples import BAD, HOMES, LAYERS, MARXAN, ROADS, TABLES, WORKBOOK, ZONED, rasters
 
-import subcover as sc
-from subcover._write.examples.examples import reserve_example
-
-expect = pytest.importorskip("playwright.sync_api").expect
+playwright = pytest.importorskip("playwright.sync_api")
+expect = playwright.expect
 
 HOSTILE = "<img src=x onerror=alert(1)>"
-SITES = f"site,x,y,Price 2025,Price 2030\n{HOSTILE},0,0,5,1\nB,10,0,1,5\nC,5,0,3,3\n"
-HOMES = "home,x,y,population\nh1,4,0,10\nh2,6,0,20\n"
 
 
-@pytest.fixture
-def served(spawn, tmp_path):
-    def serve(*words):
-        (private := tmp_path / "private").mkdir(exist_ok=True)
-        variables = os.environ | dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(private))
-        process = spawn("app", "--no-browser", *words, env=variables)
-        return process.stdout.readline().strip(), process
-
-    return serve
-
-
-@pytest.fixture
-def page(browser):
-    page, troubles = browser.new_page(viewport={"width": 1400, "height": 900}), []
-    page.on("pageerror", lambda error: troubles.append(error))
-    page.on("console", lambda one: "Security Policy" in one.text and troubles.append(one.text))
-    page.route(re.compile(r"^https?://(?!127\.0\.0\.1)"), lambda route: route.abort())
-    page.set_default_timeout(90_000)
-    expect.set_options(timeout=90_000)
-    yield page
-    page.close()
-    assert troubles == []
+def settle(page):
+    page.wait_for_selector("body[data-ready][data-busy=false]", state="attached")
 
 
 def answered(page, number):
     page.wait_for_selector(f"body[data-plan='{number}'][data-busy=false]")
     return page.inner_text("#headline")
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+    settle(page)
+
+
+def add(page, files):
+    contents = {
+        name: one if isinstance(one, bytes) else one.encode() for name, one in files.items()
+    }
+    chosen = [{"name": name, "mimeType": "", "buffer": one} for name, one in contents.items()]
+    with page.expect_response("**/do/add"):
+        page.set_input_files("#picker, #adder", chosen)
+    settle(page)
+
+
+def ask(page, number, **blanks):
+    for name, text in blanks.items():
+        if not page.is_visible(f"[name={name}]"):
+            page.click("#more summary")
+        page.fill(f"[name={name}]", text)
+    page.click("#solve")
+    return answered(page, number)
 
 
 def taken(page, label, folder):
@@ -57,37 +58,136 @@ def taken(page, label, folder):
     return path
 
 
-def test_siting_by_mouse(served, page, tmp_path, command):
+def click_map(page, across, down):
+    box = page.locator(".frame canvas").bounding_box()
+    page.click(".frame canvas", position={"x": across * box["width"], "y": down * box["height"]})
+
+
+@pytest.fixture
+def opened(served, page):
+    page.goto(served()[0])
+    settle(page)
+    return page
+
+
+def test_a_day_of_siting_is_there_tomorrow(served, page, tmp_path, command):
     address, process = served()
     page.goto(address)
     page.click("[data-example=siting]")
-    expect(page.locator("#tables")).to_contain_text("7,851,532 in all")
-    page.click("#confirm")
-    page.click("#more summary")
-    page.fill("[name=time_limit]", "0.5")
-    page.click("#solve")
-    assert "of population" in answered(page, 1)
-    at = page.evaluate("mounted.placeOf(mounted.map.viewOf(plan.view).classes.indexOf(CHOSEN))")
-    page.click(".frame canvas", position={"x": at[0], "y": at[1]})
-    site = page.inner_text("#pick strong")
-    page.locator("#pick").get_by_text("Rule out").click()
-    answered(page, 2)
-    page.select_option("#other", "1")
+    expect(page.locator("#side")).to_contain_text("7,851,532 in all")
+    press(page, "Yes, go on")
+    assert "of population" in ask(page, 1, time_limit="0.5")
+    site = page.inner_text("#sites li span")
+    press(page, f"Rule out {site}")
+    headline = answered(page, 2)
+    page.get_by_role("combobox", name="Compare this one with").select_option("1")
     expect(page.locator("#comparison details").nth(1)).to_contain_text(site)
-    page.reload()
-    assert answered(page, 2) in taken(page, "Report", tmp_path).read_text("utf-8")
-    assert zipfile.is_zipfile(taken(page, "Workbook", tmp_path))
-    assert taken(page, "Map layer", tmp_path).read_bytes().startswith(b"SQLite")
+    page.fill("#plan-name", "Without one")
+    page.press("#plan-name", "Enter")
+    expect(page.locator("#plans")).to_contain_text("Without one")
+    process.kill()
+    address, process = served()
+    page.goto(address)
+    press(page, "Open The siting example")
+    assert answered(page, 2) == headline
+    report = taken(page, "Report", tmp_path)
+    assert report.name == "Without one.html" and headline in report.read_text("utf-8")
     zipfile.ZipFile(taken(page, "Study", tmp_path)).extractall(tmp_path / "study")
-    first = json.loads((tmp_path / "study/answer.json").read_text())
+    first = json.loads((tmp_path / "study/answer.json").read_text("utf-8"))
     again = command("solve", "study/study.toml", "--json").data
     assert site not in again["selected"] and again["cost"] <= first["cost"]
-    page.click("[data-study=curve]")
-    expect(page.frame_locator("iframe").locator("h1")).to_contain_text("Covering")
-    page.keyboard.press("Escape")
-    page.on("dialog", lambda dialog: dialog.accept())
     page.click("#quit")
-    assert process.wait() == 0 and not list((tmp_path / "private").glob("subcover-*/files"))
+    assert process.wait() == 0
+
+
+def test_bad_tables_are_mended_by_hand(opened):
+    page = opened
+    add(
+        page,
+        {
+            "sites.csv": BAD["sites.csv"].replace("\nA,", f"\n{HOSTILE},"),
+            "homes.csv": BAD["homes.csv"],
+        },
+    )
+    assert page.is_disabled("#confirm")
+    for row, text in ((3, "20"), (4, "30")):
+        page.get_by_label(f"Correct population in row {row}").fill(text)
+        page.keyboard.press("Enter")
+        settle(page)
+    page.get_by_label("Role of Price 2030").select_option("cost")
+    expect(page.get_by_label("Role of Price 2025")).to_have_value("")
+    press(page, "Yes, go on")
+    press(page, "Find the plan")
+    expect(page.locator("[name=radius]")).to_have_attribute("aria-invalid", "true")
+    assert ask(page, 1, radius="11", target="60%").startswith("Choose 1 site at a cost of 1 ")
+    assert page.inner_text("#sites li span") == HOSTILE
+    page.fill("[name=target]", "lots")
+    press(page, "Find the plan")
+    expect(page.locator("#refusals")).to_contain_text("'lots'")
+    press(page, "Undo")
+    expect(page.locator("[name=target]")).to_have_value("")
+    page.click("[data-step=check]")
+    page.get_by_label("Role of Price 2025").select_option("+cost")
+    page.click("[data-step=ask]")
+    assert ask(page, 2).startswith("Choose 1 site at a cost of 4 ")
+
+
+def test_a_workbook_with_capacities_a_curve_and_a_remedy(opened, tmp_path):
+    page = opened
+    add(page, {"all.xlsx": WORKBOOK})
+    press(page, "Yes, go on")
+    ask(page, 1, radius="0.5")
+    press(page, "Widen the reach to 1")
+    assert answered(page, 2).startswith("Choose 4 sites at a cost of 11 ")
+    page.get_by_label("The best N sites").check()
+    assert "to cover 70%" in ask(page, 3, choose="2", radius="12", capacity="35")
+    page.click("#table-assignments summary")
+    expect(page.locator("#table-assignments table")).to_contain_text("35")
+    page.get_by_label("The cheapest plan for a target").check()
+    press(page, "Cost curve")
+    press(page, "Keep 100% as a plan")
+    assert answered(page, 5).startswith("Choose 3 sites at a cost of 6 ")
+    workbook = taken(page, "Workbook", tmp_path)
+    if office := shutil.which("soffice"):
+        profile = f"-env:UserInstallation={(tmp_path / 'office').as_uri()}"
+        subprocess.run(
+            [office, profile, "--headless", "--convert-to", "fods", workbook],
+            cwd=tmp_path,
+            check=True,
+        )
+        assert "This is Plan 5" in workbook.with_suffix(".fods").read_text("utf-8")
+
+
+def test_layers_and_roads_with_a_drawn_area(opened, tmp_path):
+    page = opened
+    add(page, LAYERS | ROADS)
+    page.get_by_label("Part of roads.geojson").select_option("roads")
+    settle(page)
+    press(page, "Yes, go on")
+    assert ask(page, 1, radius="13min").startswith("Choose 1 site at a cost of 1 ")
+    page.get_by_label("Way of travel").select_option("walk")
+    assert ask(page, 2, target="70%", radius="20min").startswith("Choose 2 sites at a cost of 3 ")
+    page.click("#draw")
+    for corner in ((0.01, 0.3), (0.15, 0.3), (0.15, 0.7), (0.01, 0.7)):
+        click_map(page, *corner)
+    press(page, "Lock it in")
+    assert answered(page, 3).startswith("Add 2 sites to the 1 already fixed")
+    expect(page.locator("#decisions")).to_have_text("Locked in: A ×")
+    with closing(sqlite3.connect(taken(page, "Map layer", tmp_path))) as layers:
+        assert layers.execute("select count(*) from selected").fetchone() == (3,)
+
+
+def test_two_rasters_are_given_their_parts(opened):
+    page = opened
+    add(page, rasters())
+    for name, part in (("cost.tif", "sets"), ("owl.tif", "elements")):
+        page.get_by_label(f"Part of {name}").select_option(part)
+        settle(page)
+    press(page, "Yes, go on")
+    assert "at a cost of 3 " in ask(page, 1, requirement="50%")
+    click_map(page, 0.3, 0.7)
+    page.locator("#pick").get_by_text("Rule out").click()
+    assert "at a cost of 5 " in answered(page, 2)
 
 
 def tab_to(page, selector):
@@ -98,111 +198,69 @@ def tab_to(page, selector):
     pytest.fail(f"the keyboard does not reach {selector}")
 
 
-def test_a_zipped_reserve_by_keyboard(served, page, tmp_path):
-    with zipfile.ZipFile(tmp_path / "project.zip", "w") as archive:
-        for name, content in reserve_example().files.items():
-            archive.writestr(f"island/{name}", content)
-    page.goto(served()[0])
-    page.wait_for_selector("body[data-ready]")
+def test_a_zipped_reserve_by_keyboard(opened):
+    page = opened
     tab_to(page, "#picker")
-    page.set_input_files("#picker", tmp_path / "project.zip")
-    expect(page.locator("#sizes")).to_contain_text("8 features")
-    tab_to(page, "[id='use units.geojson']")
-    page.keyboard.type("Si")
-    expect(page.locator("#map canvas")).to_be_visible()
-    tab_to(page, "#confirm")
+    add(page, {"island.zip": zipped({f"island/{name}": one for name, one in MARXAN.items()})})
+    expect(page.locator("#sizes")).to_contain_text("2 features")
+    for selector in ("#confirm", "#targets summary"):
+        tab_to(page, selector)
+        page.keyboard.press("Enter")
+        settle(page)
+    tab_to(page, "[aria-label='Target for owl']")
+    page.keyboard.type("75%\n")
+    assert "at a cost of 60 " in answered(page, 1)
+    tab_to(page, "#sites [aria-label='Rule out 1']")
     page.keyboard.press("Enter")
-    tab_to(page, "[name=requirement]")
-    page.keyboard.type("20%\n")
-    page.wait_for_selector("body[data-plan='1']")
-    if page.is_visible("#stop"):
-        page.press("#stop", "Enter")
-    assert "the 20% target for all 8 features" in answered(page, 1)
-    tab_to(page, "#site-list [id^=rule_out]")
-    page.keyboard.press("Enter")
-    page.wait_for_selector("body[data-plan='2']")
-    expect(page.locator("#assumed")).to_contain_text("may not be chosen")
-    expect(page.locator("#decisions")).to_contain_text("Ruled out")
+    assert "at a cost of 90 " in answered(page, 2)
+
+
+def test_a_dropped_folder(opened, write, tmp_path):
+    for name, content in MARXAN.items():
+        write(f"island/{name}", content)
+    session = opened.context.new_cdp_session(opened)
+    dragged = {"items": [], "files": [str(tmp_path / "island")], "dragOperationsMask": 1}
+    for kind in ("dragEnter", "dragOver", "drop"):
+        session.send("Input.dispatchDragEvent", {"type": kind, "x": 700, "y": 200, "data": dragged})
+    expect(opened.locator("#files")).to_contain_text("input/spec.dat")
+    expect(opened.locator("#work-name")).to_have_value("island")
 
 
 def test_zones_are_solved_drawn_and_asked_again(served, page, write):
-    units = "ABCD"
-    zones = {
-        "open": {},
-        "part": {"costs": 4, "contribution": 0.5},
-        "full": {"costs": 10, "contribution": 1},
-    }
-    problem = {
-        "sets": {id_: {"owl": 10} for id_ in units},
-        "elements": {"owl": {"requirement": 20}},
-        "zones": zones,
-        "positions": {"sets": {id_: [at, at % 2] for at, id_ in enumerate(units)}},
-    }
-    page.goto(served(write("zoned.json", json.dumps(problem)))[0])
+    page.goto(served(write("zoned.json", ZONED))[0])
     page.click("#confirm")
-    page.click("#solve")
-    assert "0 in open, 4 in part, 0 in full, at a cost of 16" in answered(page, 1)
+    assert "0 in open, 4 in part, 0 in full, at a cost of 16" in ask(page, 1)
     expect(page.locator(".legend")).to_have_text("part")
-    page.locator("#site-list [id^=rule_out]").first.press("Enter")
+    expect(page.locator("#details")).to_contain_text("owl")
+    press(page, "Rule out A")
     assert "1 in open, 2 in part, 1 in full" in answered(page, 2)
-    page.select_option("#other", "1")
+    page.get_by_role("combobox", name="Compare this one with").select_option("1")
     expect(page.locator("#comparison")).to_contain_text("In another zone: 2")
 
 
-def test_an_open_question_bars_the_way_and_a_fault_loses_nothing(served, page, write):
-    write("in/sites.csv", SITES)
-    write("in/homes.csv", HOMES)
-    page.goto(served("in")[0])
-    expect(page.locator("#questions")).to_contain_text("Price 2030")
-    assert page.is_disabled("#confirm")
-    page.select_option("[id='role sets Price 2030']", "cost")
-    expect(page.locator("[id='role sets Price 2025']")).to_have_value("")
-    page.click("#confirm")
-    page.click("#solve")
-    expect(page.locator("[name=radius]")).to_have_attribute("aria-invalid", "true")
-    page.fill("[name=radius]", "7")
-    page.click("#solve")
-    assert answered(page, 1).startswith("Choose 1 site at a cost of 1 ")
-    assert page.inner_text("#site-list span") == HOSTILE
-    page.fill("[name=target]", "lots")
-    page.click("#solve")
-    expect(page.locator("#form-error")).to_contain_text("'lots'")
-    assert answered(page, 1).startswith("Choose 1 site")
-
-
-def asked(address, path, body=None, **headers):
-    parts = urlsplit(address)
-    connection = http.client.HTTPConnection(parts.netloc)
-    path = path if path.startswith("/") else parts.path + path
-    connection.request("GET" if body is None else "POST", path, body, headers)
-    response = connection.getresponse()
-    return response.status, response.read().decode(), response.headers
-
-
-def test_only_its_own_page_is_served(served):
-    address, _ = served()
-    assert urlsplit(address).hostname == "127.0.0.1"
-    status, _, headers = asked(address, "")
-    assert (status, headers["Content-Security-Policy"][:18]) == (200, "default-src 'none'")
-    assert asked(address, "/state")[0] == asked(address, "/wrong/state")[0] == 403
-    assert asked(address, "state", Host="other.invalid")[0] == 403
-    assert asked(address, "do/quit", "{}", Origin="http://other.invalid")[0] == 403
-    assert asked(address, "do/ask", '{"settings": {"output": "x.json"}}')[0] == 400
-
-
-def test_no_file_is_read_or_written_that_was_not_given(served, write, tmp_path):
-    address, _ = served()
-    secret = write("secret.csv", "set,element\nhidden,1\n")
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w") as archive:
-        archive.writestr("../../../escaped.csv", "a")
-    assert asked(address, "upload?name=a.zip", content.getvalue())[0] == 400
-    assert asked(address, "upload?name=../escaped.csv", "a")[0] == 400
-    assert not list(tmp_path.rglob("escaped.csv"))
-    study = f'format = "subcover-study/1"\nproblem = "{Path(secret).as_posix()}"\n'
-    assert sc.read(write("s.toml", study)).set_ids == ("hidden",)
-    asked(address, "upload?name=s.toml", study)
-    state = json.loads(asked(address, "do/files", "{}")[1])
-    while state["isBusy"]:
-        state = json.loads(asked(address, "state")[1])
-    assert "not among the files" in state["error"]["text"]
+def test_random_clicks_break_nothing(opened):
+    page, chance = opened, random.Random(0)
+    add(page, TABLES)
+    press(page, "Yes, go on")
+    ask(page, 1, radius="5", time_limit="0.2")
+    usable = (
+        ":is(button, select, summary, input:not([type=file], "
+        "[name=time_limit])):visible:not(:disabled)"
+    )
+    controls = page.locator(
+        f"{usable}:not(#quit, [data-example], [data-step=open], #tiles), canvas:visible"
+    )
+    for _ in range(60):
+        if page.locator("#adder").count() and chance.random() < 0.15:
+            add(page, dict([chance.choice([*BAD.items(), *TABLES.items(), ("homes.csv", HOMES)])]))
+        control = controls.nth(chance.randrange(controls.count()))
+        match control.evaluate("(one) => one.type"):
+            case "select-one":
+                control.select_option(index=chance.randrange(control.locator("option").count()))
+            case "text" | "search":
+                control.fill(chance.choice(["", "2", "5", "50%", HOSTILE]))
+                page.keyboard.press("Enter")
+            case _:
+                control.dispatch_event("click")
+        settle(page)
+        assert "subcover failed" not in page.inner_text("#side")

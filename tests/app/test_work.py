@@ -1,0 +1,221 @@
+"""What the page's server keeps, and what it answers. The figures are worked out by hand."""
+
+import io
+import shutil
+import zipfile
+from pathlib import Path
+
+import openpyxl
+import pytest
+from client import Client, Refused, zipped
+from samples import BAD, HOMES, LAYERS, MARXAN, ROADS, SITES, TABLES
+
+import subcover as sc
+
+SAVED = Path(__file__).parents[1] / "saved"
+
+
+def figures(plan):
+    return dict(plan["result"]["figures"])
+
+
+def chosen(plan):
+    return sorted(id_ for id_, _ in plan["result"]["sites"])
+
+
+def test_a_plan_keeps_its_own_files(client, tmp_path):
+    client.drop(TABLES)
+    first = client.ask(radius="2", target="40%")
+    state = client.drop({"sites (1).csv": SITES.replace("20,0,2", "20,0,9")})
+    assert state["notices"] == ["sites (1).csv has replaced sites.csv."]
+    assert chosen(first) == ["D"] and chosen(client.ask()) == ["B", "C"]
+    client.restart()
+    state = client.do("open", id=state["work"]["id"])
+    assert [one["isOld"] for one in state["plans"]] == [True, False]
+    assert client.get("plans/1")["result"] == first["result"]
+    assert sc.solve(sc.read(client.study(1, tmp_path / "study")[0])).selected == ["D"]
+    state = client.do("recall", number=1, with_data=True)
+    assert [one["isOld"] for one in state["plans"]] == [False, True]
+
+
+def test_a_study_opens_with_its_question_and_its_plan(client):
+    client.drop(TABLES)
+    client.do("decide", ids=["D"], how="rule_out")
+    plan = client.ask(mode="choose", choose="2", radius="2")
+    study = client.request("plans/1/download.zip")
+    client.ask(mode="target", radius="5")
+    state = client.drop({"Two sites.zip": study})
+    assert (state["mode"], [one["name"] for one in state["plans"]]) == ("choose", ["Two sites"])
+    assert chosen(client.shown()) == chosen(plan) == ["B", "C"]
+    client.do("decide", ids=["C"], how="rule_out")
+    assert chosen(client.shown()) == ["A", "B"]
+
+
+def test_every_step_is_undone(client):
+    client.drop(TABLES)
+    before = client.get("views/check")
+    table = before["tables"][0]
+    client.do(
+        "edit", edits=[["columns", {"x": ""}, table["table"], table["source"], table["range"]]]
+    )
+    broken = client.get("views/check")
+    assert broken["findings"] and len(broken["tables"]) == 2
+    client.do("remove_file", name="sites.csv")
+    client.do("undo")
+    assert client.get("views/check") == broken
+    client.do("undo")
+    assert client.get("views/check") == before
+
+
+def test_bad_cells_are_corrected_in_place(client):
+    client.drop(TABLES | {"homes.csv": BAD["homes.csv"]})
+    (found,) = client.findings
+    assert (found["source"], found["columns"], found["rows"]) == (
+        "homes.csv",
+        ["population"],
+        [3, 4],
+    )
+    cells = {"3:population": "20", "4:population": "7178"}
+    client.do(
+        "edit", edits=[["corrections", cells, found["table"], found["source"], found["range"]]]
+    )
+    totals = [
+        column["total"] for one in client.get("views/check")["tables"] for column in one["columns"]
+    ]
+    assert client.findings == [] and "7,248 in all" in totals
+
+
+def test_an_open_question_is_answered_first_and_only_once(client):
+    client.drop({"sites.csv": BAD["sites.csv"], "homes.csv": HOMES})
+    assert client.do("ask", kind="plan", options={"radius": "9"})["plans"] == []
+    remedy = next(
+        one for one in client.findings[0]["remedies"] if one["label"].startswith("Use 'Price 2030'")
+    )
+    client.do("edit", edits=remedy["edits"])
+    assert chosen(client.ask(radius="14")) == ["A", "D"]
+    assert chosen(client.ask(radius="1", target="50%")) == ["A", "D"]
+
+
+def test_an_edited_marxan_file_replaces_its_namesake(client):
+    client.drop({"project.zip": zipped(MARXAN)})
+    assert len(chosen(client.ask(blm="0"))) == 2
+    client.drop({"spec.dat": BAD["spec.dat"]})
+    assert chosen(client.ask()) == ["1", "2", "3"]
+    assert chosen(client.ask(targets={"1": "100%"})) == ["1", "2", "3", "4"]
+
+
+def test_a_budget_buys_land_and_no_penalty(client):
+    client.drop(MARXAN)
+    plan = client.ask(mode="budget", budget="40", blm="100")
+    assert chosen(plan) == ["1", "3"] and figures(plan)["Boundary penalty, not money"] == "300"
+    curve = client.ask("curve", mode="target")["overview"]
+    assert dict(zip(curve["headers"], curve["rows"][-1]["cells"], strict=True))["Cost"] == "100"
+
+
+def test_a_point_of_a_curve_is_kept_once(client, tmp_path):
+    client.drop(TABLES)
+    rows = client.ask("curve", radius="2")["overview"]["rows"]
+    for _ in range(2):
+        state = client.do("keep_point", number=1, at=len(rows) - 1)
+    assert [one["kind"] for one in state["plans"]] == ["curve", "plan"]
+    assert sc.solve(sc.read(client.study(2, tmp_path / "study")[0])).cost == 11
+
+
+def test_a_double_click_and_a_slider_leave_one_plan_each(client):
+    client.drop(TABLES)
+    for _ in range(2):
+        client.start("ask", kind="plan", options={"radius": "2"})
+    client.ask()
+    for share in (10, 50, 70):
+        state = client.do("ask", kind="plan", options={"target": f"{share}%"}, is_draft=True)
+    assert [one["summary"] for one in state["plans"]] == [
+        "4 sites, cost 11, 100%",
+        "2 sites, cost 3, 70%",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("options", "labels"),
+    [
+        ({"rule_out": ["A"]}, ["Lower the target to 90%", "Allow 'A'", "Widen the reach to 4"]),
+        ({"limit": "count<=2"}, ["Lower the target to 70%", "Ease 'count<=2' to 4"]),
+        ({"fix": ["A"], "budget": "2"}, ["Raise the budget to 5"]),
+    ],
+)
+def test_each_remedy_gives_a_plan(client, options, labels):
+    client.drop(TABLES)
+    plan = client.ask(mode="budget" if "budget" in options else "", radius="2", **options)
+    assert not plan["result"]["hasPlan"] and plan["view"]["states"] is None
+    assert [one["label"] for one in plan["remedies"]] == labels
+    for remedy in plan["remedies"]:
+        client.do("recall", number=1)
+        client.do("edit", edits=remedy["edits"], and_ask="plan")
+        assert client.shown()["result"]["hasPlan"]
+
+
+def test_a_comparison_says_what_differs(client):
+    client.drop(LAYERS | ROADS)
+    for found in client.findings:
+        client.do("edit", edits=found["remedies"][0]["edits"])
+    client.ask(mode="choose", choose="1", radius="2min")
+    client.ask(radius="20min", travel="walk", choose="2")
+    compared = client.get("plans/2/against/1")
+    assert compared["summary"] == "This plan costs 1 more, and covers 70% against 40%."
+    assert ["Number to choose", "2", "1"] in compared["rows"]
+
+
+def test_downloads_bear_the_name_and_the_whole_question(client):
+    client.drop(TABLES)
+    client.ask(radius="2", target="50%", limit="count>=3")
+    client.do("rename_plan", number=1, name="North first")
+    book = openpyxl.load_workbook(io.BytesIO(client.request("plans/1/download.xlsx")))
+    cells = " ".join(str(cell) for sheet in book for row in sheet.values for cell in row)
+    for text in (cells, client.request("plans/1/download.html").decode()):
+        assert (
+            "North first" in text and "cover 50% of population" in text and "Limits: count" in text
+        )
+
+
+def test_work_is_renamed_deleted_and_restored(client):
+    id_ = client.drop(TABLES)["work"]["id"]
+    client.do("rename_work", id=id_, name="Clinics")
+    client.do("delete_work", id=id_)
+    client.do("restore_work", id=id_)
+    client.restart()
+    assert [one["name"] for one in client.get("recent")["works"]] == ["Clinics"]
+    client.do("delete_work", id=id_)
+    client.restart()
+    assert list((client.folder / "work").iterdir()) == []
+
+
+def test_damaged_work_is_left_as_it_is(client):
+    id_ = client.drop(TABLES)["work"]["id"]
+    (path := client.folder / "work" / id_ / "work.json").write_text(
+        '{"format": "subcover-workspace/9"}'
+    )
+    client.restart()
+    with pytest.raises(Refused, match="later version"):
+        client.do("open", id=id_)
+    assert "workspace/9" in path.read_text()
+
+
+def test_the_workspace_of_a_release_opens_whole(tmp_path):
+    zipfile.ZipFile(SAVED / "workspace-4.zip").extractall(tmp_path / "work")
+    client, found = Client(tmp_path), {}
+    for work in client.get("recent")["works"]:
+        for line in client.do("open", id=work["id"])["plans"]:
+            found[work["name"], line["name"]] = figures(client.get(f"plans/{line['number']}")).get(
+                "Cost"
+            )
+            assert sc.read(client.study(line["number"], tmp_path / "study")[0])
+            shutil.rmtree(tmp_path / "study")
+        assert client.findings == []
+    client.close()
+    assert found == {
+        ("Clinics", "Before the new prices"): "3",
+        ("Clinics", "Curve 2"): "10",
+        ("Clinics", "Plan 3"): None,
+        ("Clinics", "Plan 4"): "4",
+        ("Reserve", "Plan 1"): "60",
+        ("Reserve", "Alternatives 2"): "60",
+    }
