@@ -146,3 +146,10 @@ def test_a_study_corrects_a_cell_and_leaves_out_a_row(write):
         skip_rows = [5]""",
     )
     assert sc.solve(sc.read(study)).coverage == 0.75
+
+
+def test_two_villages_of_one_name_can_both_be_kept(solved):
+    files = {"villages.csv": VILLAGES.replace("Cedar", "Ash")}
+    flags = "--column elements.id= --column elements.name=Village"
+    assert flags in " ".join(solved(files).err.split())
+    assert solved(files, *flags.split()).data["cost"] == 22

@@ -24,7 +24,10 @@ def audited(tables: Sequence[Table]) -> Iterator[None]:
         has_pairs = any(table.name == "coverage" for table in tables)
         others = [one for table in tables for one in _faults(table, has_pairs)]
         distinct = {one.summary: one for one in [*error.findings, *others]}
-        found = [_with_remedies(one, tables) for one in distinct.values()]
+        bad_cells = {one.summary for one in others}
+        found = [
+            _with_remedies(one, tables, one.summary not in bad_cells) for one in distinct.values()
+        ]
         raise Refusal(*found[:MOST_FINDINGS]) from None
 
 
@@ -48,7 +51,14 @@ def _may_exist(table: Table) -> bool:
     return table.is_existing or "status" in table or "existing" in table
 
 
-def _with_remedies(finding: Finding, tables: Sequence[Table]) -> Finding:
+def _may_have_namesakes(table: Table, tables: Sequence[Table]) -> bool:
+    """Whether its ids repeat, and no other table needs them."""
+    if sorted(one.name for one in tables) not in (["elements"], ["sets"], ["elements", "sets"]):
+        return False
+    return "id" in table and table.roles["id"].texts.n_unique() < len(table.grid)
+
+
+def _with_remedies(finding: Finding, tables: Sequence[Table], is_readable: bool) -> Finding:
     """Any cell can be corrected. A few rows can be left out, and a column that is all wrong."""
     place = finding.place
     table = next((one for one in tables if one.origin[1:4] == place[1:4]), None)
@@ -61,4 +71,9 @@ def _with_remedies(finding: Finding, tables: Sequence[Table]) -> Finding:
         remedy = edit_of(place, f"Leave out {rows}", skip_rows=list(place.rows))
     else:
         return finding
-    return replace(finding, remedies=[remedy])
+    remedies = [remedy]
+    if is_readable and finding.role in COORDINATES and _may_have_namesakes(table, tables):
+        names = {} if "name" in table else {"name": table.roles["id"].header}
+        label = "Keep each row as a place of its own"
+        remedies.insert(0, edit_of(place, label, columns={"id": "", **names}))
+    return replace(finding, remedies=remedies)
