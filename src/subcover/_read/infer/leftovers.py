@@ -17,7 +17,7 @@ from ..words.roles import STATUS_ROLES, called
 from .draft import DOUBT, Draft
 from .traits import counts_the_rows, is_headed_as_id
 
-MOST_OFFERED, MOST_BACKUP = 6, 4
+MOST_OFFERED, MOST_PARTS, MOST_BACKUP = 6, 3, 4
 DEFAULTS = {
     "cost": "every site costs the same",
     "profit": "every place counts the same",
@@ -40,11 +40,17 @@ def ask_about_leftovers(draft: Draft, spare: Sequence[Column]) -> None:
             headers = show_some(list(map(draft.key, columns)), MOST_OFFERED)
             text = f"{DEFAULTS[role]}, but {headers} {'are' if columns[1:] else 'is'} not used."
             remedies = [draft.use(role, one) for one in columns[:MOST_OFFERED]]
-            if role in draft.ties and role in ("cost", "profit"):
-                remedies.insert(0, draft.use(role, *draft.ties[role]))
+            parts = draft.ties.get(role, columns if len(columns) <= MOST_PARTS else ())
+            if role in ("cost", "profit") and _may_add_up(parts):
+                remedies.insert(0 if role in draft.ties else len(remedies), draft.use(role, *parts))
             draft.ask("leftover", text, [*remedies, draft.leave_unset(role)], role, columns)
     if draft.table == "sets":
         _ask_about_statuses(draft, spare)
+
+
+def _may_add_up(columns: Sequence[Column]) -> bool:
+    """Headers that differ only by a year give one figure at several times, not its parts."""
+    return len({re.sub(r"(?<!\d)(19|20)\d\d(?!\d)", "", one.header) for one in columns}) > 1
 
 
 def _is_at_default(draft: Draft, role: str) -> bool:

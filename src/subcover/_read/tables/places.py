@@ -20,6 +20,7 @@ from .sides import Side
 from .table import Table
 
 FAR = 3  # times the extent of the other places
+FEW_STRAYS = 2  # more that lie far off are a region of their own
 
 
 def positions_of(sets: Side, elements: Side, needed: bool) -> Positions | None:
@@ -129,7 +130,7 @@ def question_coordinates(
 def question_strays(
     sides: Sequence[Side], positions: Positions, met: Floats, remarks: Remarks
 ) -> None:
-    """A place at 0, 0, or one far off that a swap or a minus sign would bring among the others."""
+    """A place at 0, 0, or one far off that a swap, a sign or one mistyped number would explain."""
     both = (positions.sets, positions.elements)
     is_every = len(met) == sum(map(len, both))  # so the strays may be among them
     if len(met) < 3:
@@ -145,11 +146,13 @@ def question_strays(
         own = points[far]
         mended = (own[:, ::-1], own * [-1, 1], own * [1, -1])
         is_stray = ~own.any(axis=1) | np.any([is_near(one, room) for one in mended], axis=0)
+        if len(far) <= FEW_STRAYS:
+            is_stray |= ((own >= low - room) & (own <= high + room)).any(axis=1)
         if is_stray.any():
             remarks.warn(
                 f"{side.sources[0][0].place}: {show_some(side.labels(far[is_stray]))} lies far from"
-                " the other places, as if its coordinates were 0 for unknown, swapped, or of the"
-                " wrong sign. Correct them, or delete the row."
+                " the other places, as if its coordinates were 0 for unknown, swapped, mistyped or"
+                " of the wrong sign. Correct them, or delete the row."
             )
 
 
