@@ -219,3 +219,13 @@ def test_the_workspace_of_a_release_opens_whole(tmp_path):
         ("Reserve", "Plan 1"): "60",
         ("Reserve", "Alternatives 2"): "60",
     }
+
+
+def test_a_drawn_area_leaves_what_the_files_fix(client):
+    sites = "site,x,y,cost,status\nA,0,0,5,existing\nB,10,0,1,\nC,5,0,3,\nD,20,0,2,forbidden\n"
+    client.drop(TABLES | {"sites.csv": sites})
+    client.ask(radius="2", target="10%")
+    everywhere = [[-1e9, -1e9], [1e9, -1e9], [1e9, 1e9], [-1e9, 1e9]]
+    for how, sites in (("rule_out", ["A"]), ("fix", ["A", "B", "C"])):
+        state = client.do("decide_area", corners=everywhere, how=how)
+        assert chosen(client.shown()) == sites and "stays so" in state["notices"][0]

@@ -271,7 +271,19 @@ class Steps:
             inside := drawn.sets_within(np.array(corners, float))
         ):
             raise InputError("Nothing that could be chosen lies in that area. Draw another.")
-        self.decide(list(map(str, drawn.problem.sets.at(inside))), how)
+        # A sweep of the hand does not close a clinic that exists, nor open land that is barred.
+        problem = drawn.problem
+        is_kept = (problem.forced | problem.forbidden)[inside] & bool(how)
+        if is_kept.all():
+            raise InputError(
+                "Your files fix or rule out all that lies in that area. Click one to change it."
+            )
+        self.decide(list(map(str, problem.sets.at(inside[~is_kept]))), how)
+        if (problem.forbidden if how == "fix" else problem.forced)[inside[is_kept]].any():
+            self._open.notices.append(
+                f"What your files {'rule out' if how == 'fix' else 'fix'} in that area stays so. "
+                "Click one to change it."
+            )
 
     def stop(self) -> None:
         if self.session:
