@@ -229,3 +229,24 @@ def test_a_drawn_area_leaves_what_the_files_fix(client):
     for how, sites in (("rule_out", ["A"]), ("fix", ["A", "B", "C"])):
         state = client.do("decide_area", corners=everywhere, how=how)
         assert chosen(client.shown()) == sites and "stays so" in state["notices"][0]
+
+
+def test_a_kept_alternative_is_not_taken_for_the_best_plan(client):
+    client.drop(TABLES)
+    rows = client.ask("alternatives", radius="2", target="30%", within="100%")["overview"]["rows"]
+    client.do("keep_point", number=1, at=len(rows) - 1)
+    assert chosen(client.shown()) == ["D"] and chosen(client.ask()) == ["B"]
+
+
+def test_a_curve_is_not_bound_by_the_number_to_choose(client):
+    client.drop(TABLES)
+    rows = client.ask("curve", mode="choose", choose="2", radius="2")["overview"]["rows"]
+    assert rows[-1]["cells"] == ["100%", "11", "100%"] and client.get("state")["mode"] == "target"
+
+
+def test_the_slider_keeps_a_plan_that_was_then_asked_for(client):
+    client.drop(TABLES)
+    client.do("ask", kind="plan", options={"radius": "2", "target": "10%"}, is_draft=True)
+    client.ask()
+    state = client.do("ask", kind="plan", options={"target": "70%"}, is_draft=True)
+    assert len(state["plans"]) == 2

@@ -29,6 +29,7 @@ class Plan:
     answer: Answer
     summary: str  # for the list of plans
     remedies: Sequence[Json] = ()  # where there is no plan
+    is_picked: bool = False  # from a curve or among alternatives, so not searched for as such
 
     def to_json(self) -> Json:
         return {
@@ -38,6 +39,7 @@ class Plan:
             "stated": self.stated.to_json(),
             "options": self.options,
             "remedies": list(self.remedies),
+            "is_picked": self.is_picked,
             "answer": json.loads(result_json(self.answer)),
         }
 
@@ -52,6 +54,7 @@ class Plan:
             answer,
             document["summary"],
             document["remedies"],
+            document.get("is_picked", False),
         )
 
     @property

@@ -150,8 +150,9 @@ class Session:
                 )
             if (number := self._answered_already(state, kind)) is not None:
                 self.current = number
+                self.draft = self.draft if is_draft else LIVE  # what is asked for outright stays
                 return
-            if kind != "curve" or state.mode == "choose":
+            if kind != "curve":
                 require_blank(state, QUESTIONS[state.mode].needs)
             if data.found.dataset and data.found.dataset.takes_radius:
                 require_blank(state, "radius")
@@ -245,5 +246,5 @@ def _line(number: int, plan: Plan) -> Json:
         "summary": plan.summary,
         "isCutShort": plan.answer.interrupted,
         "data": _data_digest(plan.state),
-        "asking": asking_key(plan.state, plan.kind),
+        "asking": "" if plan.is_picked else asking_key(plan.state, plan.kind),
     }

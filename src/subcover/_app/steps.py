@@ -236,6 +236,8 @@ class Steps:
             )
             own = {key: str(one) for key, one in {**own, **targets}.items() if one}
             chosen = one_of(mode or state.mode, "the question", list(QUESTIONS))
+            # A curve varies the target or the budget. Another question's rule would go unsaid.
+            chosen = "target" if kind == "curve" and chosen != "budget" else chosen
             return replace(state.with_options(options), mode=chosen, targets=own)
 
         self._ask(change, kind, is_draft)
@@ -325,7 +327,7 @@ class Steps:
             replace(plan.stated, mode=state.mode, options=plan.stated.options | state.options),
         )
         options = data.posed(stated)[1]
-        kept = Plan("plan", state, stated, options, result, summary_of(problem, result))
+        kept = Plan("plan", state, stated, options, result, summary_of(problem, result), (), True)
         # Once is enough, as after a double click.
         same = [
             one["number"]
