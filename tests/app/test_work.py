@@ -250,3 +250,13 @@ def test_the_slider_keeps_a_plan_that_was_then_asked_for(client):
     client.ask()
     state = client.do("ask", kind="plan", options={"target": "70%"}, is_draft=True)
     assert len(state["plans"]) == 2
+
+
+def test_a_plan_is_old_only_if_its_data_is_read_otherwise(client):
+    client.drop(TABLES)
+    client.ask(radius="2")
+    assert "nothing has changed" in client.drop({"sites.csv": SITES})["notices"][0]
+    client.drop({"nonsense.csv": BAD["nonsense.csv"]})
+    state = client.do("edit", edits=[["use", [], "", "nonsense.csv", ""]])
+    assert not state["plans"][0]["isOld"]
+    assert client.do("ask", options={"duplicates": "add"})["plans"][0]["isOld"]

@@ -173,6 +173,11 @@ def _data_keywords(state: State) -> Json:
 BY_ROAD = ("travel", "direction", "speed", "speeds")
 
 
+def is_about_reading(name: str) -> bool:
+    """Of an option. The way of travel belongs to the question."""
+    return name in at_stage("data") and name not in BY_ROAD
+
+
 def key_of(state: State) -> str:
     """States with the same key read alike."""
     return digest(state.files, state.path, _data_keywords(state))

@@ -146,6 +146,8 @@ def with_files(state: State, added: Mapping[str, str]) -> tuple[State, list[str]
                 notes.append(
                     "Rows may have moved, so your changes to single rows of it are dropped."
                 )
+        elif old is not None and len(added) == 1:
+            notes.append(f"{name} is the same as the file that was here, so nothing has changed.")
         elif old is None and any(_is_inside(name, one) or _is_inside(one, name) for one in files):
             raise InputError(f"{name} is the name of both a file and a folder. Rename one.")
         files[old or name] = content

@@ -19,7 +19,7 @@ from subcover._solver.engine.compiling import compile_aside
 
 from .ask_view import ask_view
 from .check_view import check_view
-from .data import Data, Library, key_of
+from .data import Data, Library, is_about_reading, key_of
 from .findings import open_in_data, shown, still_open
 from .plan_view import summary_of
 from .plans import KINDS, Answer, Plan, as_asked, asking_key, for_answering
@@ -229,14 +229,17 @@ class Session:
 
 
 def _data_digest(state: State) -> str:
-    """The files, and what the user has said of how to read them."""
+    """The files that are not set aside, and what the user has said of how to read them."""
+    aside = {file for file, range_ in state.ignored if not range_} & state.files.keys()
+    files = {name: one for name, one in state.files.items() if name not in aside}
+    options = {key: one for key, one in state.options.items() if is_about_reading(key)}
     edits = [
         (use, {key: value for key, value in one.items() if key != "open"})
         for use, own in sorted(state.sources.items())
         for one in own
         if use not in TABLES or one.keys() - {"file", "range", "open"}
     ]
-    return digest(state.files, edits, state.ignored)
+    return digest(files, edits, [one for one in state.ignored if one[0] not in aside], options)
 
 
 def _line(number: int, plan: Plan) -> Json:

@@ -16,7 +16,7 @@ from subcover._read.study import is_study
 from subcover._verify.check import Stated, check_all
 from subcover._write.examples.examples import EXAMPLES
 
-from .data import BY_ROAD, Data, Library
+from .data import Data, Library, is_about_reading
 from .drops import (
     Contents,
     from_study,
@@ -29,7 +29,7 @@ from .drops import (
 from .findings import ACCEPT, AFRESH, with_edits
 from .plan_view import at_point, summary_of
 from .plans import KINDS, Plan, answer_from, as_asked, for_answering, point_as_plan
-from .questions import BY_NAME, EDITABLE, QUESTIONS
+from .questions import EDITABLE, QUESTIONS
 from .session import LIVE, Session
 from .state import Json, State, file_of
 from .store import LONGEST_NAME, Work, Workspace
@@ -300,8 +300,8 @@ class Steps:
         def change(state: State) -> State:
             if with_data:
                 return replace(old, names=state.names, removed=state.removed)
-            kept = {key: one for key, one in state.options.items() if _is_about_reading(key)}
-            asked = {key: one for key, one in old.options.items() if not _is_about_reading(key)}
+            kept = {key: one for key, one in state.options.items() if is_about_reading(key)}
+            asked = {key: one for key, one in old.options.items() if not is_about_reading(key)}
             return replace(state, options=kept | asked, mode=old.mode, targets=old.targets)
 
         self._step(change)
@@ -336,10 +336,6 @@ class Steps:
             and session.plan(one["number"]).to_json() == kept.to_json()
         ]
         self.recall(same[0] if same else session.keep(kept, problem, data))
-
-
-def _is_about_reading(key: str) -> bool:
-    return key in BY_NAME and BY_NAME[key].stage == "data" and key not in BY_ROAD
 
 
 def _is_complete(data: Data) -> bool:
