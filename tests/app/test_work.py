@@ -260,3 +260,14 @@ def test_a_plan_is_old_only_if_its_data_is_read_otherwise(client):
     state = client.do("edit", edits=[["use", [], "", "nonsense.csv", ""]])
     assert not state["plans"][0]["isOld"]
     assert client.do("ask", options={"duplicates": "add"})["plans"][0]["isOld"]
+
+
+@pytest.mark.parametrize("typed", ["75", "0.75"])
+def test_a_bare_target_for_features_is_asked_about(client, typed):
+    client.drop(MARXAN)
+    (found,) = client.do("ask", kind="plan", options={"requirement": typed})["refusals"]
+    assert [one["label"] for one in found["remedies"]] == ["Make it 75%", "Leave it so"]
+    client.do("edit", edits=found["remedies"][0]["edits"], and_ask="plan")
+    assert chosen(client.shown()) in (["1", "3", "4"], ["2", "3", "4"])
+    client.do("edit", edits=found["remedies"][1]["edits"])
+    assert len(chosen(client.ask(requirement="0.75"))) == 1

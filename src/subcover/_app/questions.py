@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from subcover._base.errors import InputError
-from subcover._base.findings import Finding, Refusal
+from subcover._base.findings import Finding, Refusal, option
 from subcover._present.numbers import percent_text
 from subcover._problem.data import ProblemData
 from subcover._problem.option_kinds import AMOUNT
@@ -123,6 +123,18 @@ def hints_of(state: State) -> Json:
 def require_blank(state: State, needs: str) -> None:
     if needs and needs not in state.options:
         raise Refusal(Finding("option", "Fill in the marked blank first.", role=needs, blocks=True))
+
+
+def amount_or_share(state: State, problem: ProblemData) -> list[Finding]:
+    """In the other blanks 17 means 17%, and Marxan writes that share as 0.17."""
+    with suppress(ValueError):
+        typed = float(str(state.options.get("requirement")))
+        if problem.pairs.has_amounts and 0 < typed <= 100:
+            share = f"{typed * 100 if typed < 1 else typed:g}%"
+            text = f"A target of {typed:g} is an amount of each feature, not a share of it."
+            remedy = option(f"Make it {share}", requirement=share)
+            return [Finding("requirement", text, remedies=[remedy], role="requirement")]
+    return []
 
 
 def own_targets(problem: ProblemData) -> list[str]:

@@ -23,7 +23,7 @@ from .data import Data, Library, is_about_reading, key_of
 from .findings import open_in_data, shown, still_open
 from .plan_view import summary_of
 from .plans import KINDS, Answer, Plan, as_asked, asking_key, for_answering
-from .questions import QUESTIONS, require_blank
+from .questions import QUESTIONS, amount_or_share, require_blank
 from .remedies import buttons
 from .runs import answered, progress_words
 from .state import Json, State, digest
@@ -158,7 +158,8 @@ class Session:
                 require_blank(state, "radius")
             problem, options = data.posed(state)
             self._show(state, data, problem)
-            if doubts := still_open(problem.findings(kind == "curve"), state, data):
+            found = [*problem.findings(kind == "curve"), *amount_or_share(state, problem)]
+            if doubts := still_open(found, state, data):
                 raise Refusal(*doubts)
             self._run(kind, state, data, for_answering(problem, data), options, is_draft, job)
         except InputError as error:
