@@ -271,3 +271,17 @@ def test_a_bare_target_for_features_is_asked_about(client, typed):
     assert chosen(client.shown()) in (["1", "3", "4"], ["2", "3", "4"])
     client.do("edit", edits=found["remedies"][1]["edits"])
     assert len(chosen(client.ask(requirement="0.75"))) == 1
+
+
+def test_a_comparison_holds_across_versions_of_a_file(client):
+    client.drop(TABLES)
+    client.ask(radius="2")
+    client.drop({"sites.csv": SITES + "E,19,0,1\n"})
+    client.ask(mode="budget", budget="2")
+    compared = client.get("plans/2/against/1")
+    assert [one["names"] for one in compared["lists"]] == [["E"], ["A", "C", "D"]]
+    assert sorted(compared["rows"]) == [
+        ["Budget", "2", "not given"],
+        ["Target", "not given", "100%"],
+        ["sites.csv", "one version", "another version"],
+    ]

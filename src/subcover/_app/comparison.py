@@ -4,7 +4,7 @@ import numpy as np
 
 from subcover._base.arrays import Array
 from subcover._present.decision import money_of
-from subcover._present.numbers import format_number, percent
+from subcover._present.numbers import format_number, percent, percent_text
 from subcover._present.question import profit_word
 from subcover._problem.data import ProblemData
 from subcover._results.result import Result
@@ -12,6 +12,7 @@ from subcover._write.shown_tables import labels
 
 from .plan_view import option_words
 from .plans import Plan
+from .questions import boundary_weight
 from .state import Json
 
 MOST_LISTED = 300
@@ -26,7 +27,7 @@ def are_alike(one: ProblemData, other: ProblemData) -> bool:
 def compared(this: Side, other: Side) -> Json:
     """Each is judged under its own question."""
     (_, problem, result), (_, before, earlier) = this, other
-    rows = [*_differences(this[0], other[0])]
+    rows = _differences(this, other)
     if result.cost is None or earlier.cost is None:
         return {"summary": "One of the two has no plan.", "rows": rows, "lists": []}
     extra = money_of(result) - money_of(earlier)
@@ -41,7 +42,16 @@ def compared(this: Side, other: Side) -> Json:
             ]
         )
     if not are_alike(problem, before) or bool(problem.zoning) != bool(before.zoning):
-        return {"summary": f"{summary} They are of different places.", "rows": rows, "lists": []}
+        # Ids say which sites differ, but not who gains.
+        own = [
+            _listed(title, one, 0, 1.0 * _lacking(one, first, second))
+            for title, one, first, second in (
+                ("Only in this plan", problem, result, earlier),
+                ("Only in the other", before, earlier, result),
+            )
+        ]
+        summary += " Their data have different sites or places."
+        return {"summary": summary, "rows": rows, "lists": own}
     now, then = problem.choice(result), before.choice(earlier)
     if problem.zoning:
         return {
@@ -66,18 +76,39 @@ def compared(this: Side, other: Side) -> Json:
     return {"summary": summary, "rows": rows, "lists": lists}
 
 
-def _differences(this: Plan, other: Plan) -> list[list[str]]:
+def _lacking(problem: ProblemData, result: Result, other: Result) -> Array:
+    """Whether each set is in the one plan, and not in the other."""
+    ids = set(map(str, result.selected)) - set(map(str, other.selected))
+    return np.isin(list(map(str, problem.sets.items)), list(ids))
+
+
+def _asked(plan: Plan, problem: ProblemData, _: Result) -> Json:
+    """With what an empty blank stood for."""
+    usual: Json = {"blm": f"{boundary_weight(problem):g}"}
+    if plan.state.mode == "target":
+        usual["target"] = percent_text(problem.target)
+    if not problem.pairs.has_amounts:
+        usual["requirement"] = "1" if (problem.requirement == 1).all() else "each its own"
+    return usual | plan.options
+
+
+def _differences(*sides: Side) -> list[list[str]]:
+    this, other = (side[0] for side in sides)
     files = this.state.files, other.state.files
     rows = [
-        [name, *("its own version" if name in own else "none" for own in files)]
+        [name, "one version", "another version"]
+        if all(name in own for own in files)
+        else [name, *("there" if name in own else "not there" for own in files)]
         for name in sorted(files[0].keys() | files[1].keys())
         if files[0].get(name) != files[1].get(name)
     ]
     if not rows and this.stated.sources != other.stated.sources:
         rows.append(["How the files are read", "its own way", "another way"])
-    for name in dict.fromkeys([*this.options, *other.options]):
-        values = this.options.get(name), other.options.get(name)
-        if values[0] != values[1] and name != "column":
+    asked, was_asked = (_asked(*side) for side in sides)
+    for name in dict.fromkeys([*asked, *was_asked]):
+        values = asked.get(name), was_asked.get(name)
+        is_moot = name == "column" or (name == "penalty_outside" and None in values)
+        if str(values[0]) != str(values[1]) and not is_moot:
             (label, first), (_, second) = (option_words(name, one) for one in values)
             rows.append([label, first, second])
     return rows

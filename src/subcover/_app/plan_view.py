@@ -53,7 +53,8 @@ def option_words(name: str, value: object) -> tuple[str, str]:
             else ", ".join(map(str, value[:MOST_QUOTED])) + more
         )
     else:
-        text = "yes" if value is True else "none" if value is None else str(value)
+        text = "yes" if value is True else "no" if value is False else str(value)
+        text = "not given" if value is None else text
     return label, text
 
 
