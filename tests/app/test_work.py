@@ -285,3 +285,10 @@ def test_a_comparison_holds_across_versions_of_a_file(client):
         ["Target", "not given", "100%"],
         ["sites.csv", "one version", "another version"],
     ]
+
+
+def test_a_boundary_curve_reaches_weights_that_tell(client):
+    dear = "id,cost,status\n1,1e6,0\n2,2e6,0\n3,3e6,0\n4,4e6,0\n"
+    client.drop(MARXAN | {"input/pu.dat": dear})
+    rows = [one["cells"] for one in client.ask("blms")["overview"]["rows"]]
+    assert (rows[1][0], rows[1][3], rows[-1][3]) == ("1", "3", "0")

@@ -18,6 +18,7 @@ from .state import Json
 
 BUDGET_SHARES = (0.25, 0.5, 0.75, 1, 1.25, 1.5, 2)  # of the budget that is asked about
 WEIGHT_FACTORS = (0, 0.1, 0.3, 1, 3, 10)
+TELLING = 100  # a penalty that is less than the land by this factor hardly shapes a reserve
 
 
 def answered(
@@ -48,14 +49,14 @@ def answered(
 
 
 def _weights(problem: ProblemData) -> list[float]:
-    """Around the present weight, or else one at which the whole boundary costs as much as the
-    land."""
-    weight = boundary_weight(problem)
-    if not weight and not problem.zoning:
-        weight = problem.costs.highest / (
-            problem.with_blm(1).costs.highest - problem.costs.highest or 1
-        )
-    return [float(f"{factor * (weight or 1):.2g}") for factor in WEIGHT_FACTORS]
+    """Around the present weight. If that is too small to tell, around one at which the whole
+    boundary costs as much as the land."""
+    middle = weight = boundary_weight(problem)
+    if not problem.zoning:
+        land = problem.money.highest
+        even = land / (problem.with_blm(1).costs.highest - land or 1)
+        middle = even if weight * TELLING < even else weight
+    return sorted({weight, *(float(f"{one * (middle or 1):.2g}") for one in WEIGHT_FACTORS)})
 
 
 def progress_words(now: Progress) -> str:
