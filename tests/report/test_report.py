@@ -1,5 +1,7 @@
 import re
 import shlex
+import shutil
+import subprocess
 from dataclasses import replace
 from pathlib import Path
 
@@ -197,9 +199,19 @@ def test_without_costs_no_money_is_spoken_of_and_shares_add_up(tmp_path, visit):
     assert sum(round(100 * float(one[:-1])) for one in shares) == 10_000
 
 
-def test_the_decision_prints_on_two_pages_and_the_rest_on_request(command, visit):
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="It needs pdftotext.")
+def test_a_printed_table_has_its_header_on_every_page(command, visit):
+    solve_example(command)
+    words = ["pdftotext", "-layout", "-", "-"]
+    document = visit("my demo/plan.html").pdf(format="A5")
+    printed = subprocess.run(words, input=document, capture_output=True, check=True)
+    pages = [one for one in printed.stdout.split(b"\f") if re.search(rb" (ZH|BE|VD) +\d", one)]
+    assert len(pages) > 1 and all(re.search(rb"site +group", one) for one in pages)
+
+
+def test_the_decision_prints_on_three_pages_and_the_rest_on_request(command, visit):
     solve_example(command)
     page = visit("my demo/plan.html")
-    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= 2
+    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= 3
     page.check("#print-all")
     assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) > 10
