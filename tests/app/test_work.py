@@ -292,3 +292,20 @@ def test_a_boundary_curve_reaches_weights_that_tell(client):
     client.drop(MARXAN | {"input/pu.dat": dear})
     rows = [one["cells"] for one in client.ask("blms")["overview"]["rows"]]
     assert (rows[1][0], rows[1][3], rows[-1][3]) == ("1", "3", "0")
+
+
+def test_backup_is_in_the_sentence_and_greys_what_cannot_go_with_it(client):
+    def seen():
+        view = client.get("views/ask")
+        text = "".join(text for text, _ in view["questions"][0]["sentence"])
+        return "2 times over" in text, {one["name"] for one in view["fields"] if one["isBarred"]}
+
+    client.drop(TABLES)
+    _, barred = seen()
+    client.do("ask", options={"requirement": "2"})
+    assert seen() == (True, barred | {"capacity"}) and "capacity" not in barred
+    client.do("ask", options={"requirement": "", "capacity": "50"})
+    assert not seen()[0] and "requirement" in seen()[1]
+    client.do("example", name="siting")
+    assert seen()[0] and "capacity" in seen()[1]
+    assert client.get("views/ask")["usual"]["requirement"] == "2"

@@ -1,10 +1,12 @@
 """What the step Ask shows: the named questions in the data's own words, and the other options."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
+from subcover._base.errors import InputError
 from subcover._present.numbers import format_number, percent_text, plural
 from subcover._present.question import profit_word
 from subcover._problem.combinations import barred_options
@@ -12,7 +14,15 @@ from subcover._problem.data import ProblemData
 from subcover._write.shown_tables import labels
 
 from .data import BY_ROAD, Data
-from .questions import BY_NAME, FIELDS, QUESTIONS, boundary_weight, own_targets
+from .questions import (
+    BY_NAME,
+    FIELDS,
+    QUESTIONS,
+    asked_options,
+    boundary_weight,
+    own_targets,
+    question_of,
+)
 from .state import Json, State
 from .words import sentence
 
@@ -24,11 +34,12 @@ _WAYS |= {"to-sites": "to the sites", "from-sites": "from the sites"}
 
 def ask_view(state: State, data: Data, posed: ProblemData | None) -> Json:
     """`posed` is the problem with the present question, if that could be asked."""
-    problem, dataset = posed or data.found.problem, data.found.dataset
+    problem, dataset = posed or _without_reach(data, state), data.found.dataset
     has_amounts = bool(problem and problem.pairs.has_amounts)
     takes_radius = not (problem and dataset) or dataset.takes_radius or "radius" in state.options
     has_roads = "roads" in state.sources
-    ending = " within {radius}" if takes_radius else ""
+    ending = _backup(problem) if problem and not has_amounts else ""
+    ending += " within {radius}" if takes_radius else ""
     ending += " {travel}, {direction}" if has_roads else ""
     barred = _barred(problem, state)
     nouns = _nouns(problem)
@@ -46,7 +57,7 @@ def ask_view(state: State, data: Data, posed: ProblemData | None) -> Json:
             }
             for mode, named in QUESTIONS.items()
         ],
-        "usual": _usual(data.found.problem),
+        "usual": _usual(data, None if "requirement" in state.options else posed),
         "choices": {
             name: [(one, _WAYS[one]) for one in BY_NAME[name].kind.choices]
             for name in ("travel", "direction")
@@ -59,6 +70,25 @@ def ask_view(state: State, data: Data, posed: ProblemData | None) -> Json:
         "blank": _blank(data, state),
         "mapKey": data.key,
     }
+
+
+def _without_reach(data: Data, state: State) -> ProblemData | None:
+    """With as much of the question as needs no pairs: enough to say what goes with it."""
+    if problem := data.found.problem:
+        with suppress(InputError):  # asking says what is wrong
+            question = question_of(asked_options(state))
+            problem = problem.asking(None, question.requirement, question.partial_credit)
+            if question.capacity is not None and not problem.has_own_capacities:
+                problem = problem.with_capacity(question.capacity)
+    return problem
+
+
+def _backup(problem: ProblemData) -> str:
+    """It changes what covering means, so the sentence says it, also if it comes from a file."""
+    needs = np.unique(problem.requirement[problem.requirement > 0]).tolist()
+    if needs in ([], [1]):
+        return ""
+    return " as often as each needs" if needs[1:] else f" {format_number(needs[0])} times over"
 
 
 def _blank(data: Data, state: State) -> Json | None:
@@ -101,11 +131,13 @@ def _in_words(text: str, nouns: dict[str, str]) -> list[list[str]]:
     return [list(pair) for pair in zip(texts, [*pieces[1::2], ""], strict=True)]
 
 
-def _usual(problem: ProblemData | None) -> dict[str, str]:
-    """What an empty blank stands for."""
-    if problem is None:
+def _usual(data: Data, posed: ProblemData | None) -> dict[str, str]:
+    """What an empty blank stands for. The needs in tables are read only once they are posed."""
+    if (problem := data.found.problem) is None:
         return {}
-    needs = set(own_targets(problem)[:MOST_TARGETS])
+    roles = {one["role"] for table in data.found.tables for one in table["columns"]}
+    is_unknown = not posed and roles & {"requirement", "share"}
+    needs = set() if is_unknown else set(own_targets(posed or problem)[:MOST_TARGETS])
     return {
         "target": percent_text(problem.target),
         "requirement": needs.pop() if len(needs) == 1 else "its own",

@@ -109,8 +109,10 @@ class Session:
         job.doing = "Reading the files"
         is_new = self.data is None or self.data.key != key_of(state)
         data = self.library.data(self.work, state)
-        posed = None
-        if data.found.dataset and not data.found.error and not data.found.dataset.takes_radius:
+        posed, dataset = None, None if data.found.error else data.found.dataset
+        if dataset and (not dataset.takes_radius or "radius" in state.options):
+            if is_new and dataset.takes_radius:  # roads take a while, which Check need not wait
+                self._show(state, data, None)
             with suppress(InputError):  # asking says what is wrong
                 posed = data.posed(state)[0]
         self._show(state, data, posed)
