@@ -37,7 +37,9 @@ def inspect(path: Source = None, *, save: PathLike | None = None, **keywords: An
         settings = {key: value for key, value in (given | options).items() if _is_given(value)}
         if reading.parts:  # which state all that these did
             named = settings.get("column", {})
-            on_roads = {key: one for key, one in named.items() if key.startswith("roads.")}
+            on_roads = {
+                key: one for key, one in named.items() if key.startswith(("roads.", "districts."))
+            }
             settings = {
                 key: settings[key]
                 for key in settings

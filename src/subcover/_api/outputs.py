@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from subcover._base.errors import InputError, OutputWarning
 from subcover._base.finishing import OUTPUT_SECONDS, finishing_within, keeping_the_answer
@@ -18,11 +18,11 @@ from subcover._files.destination import (
     replace_file,
 )
 from subcover._files.source import PathLike, read_bytes
-from subcover._present.studies import results_of
 from subcover._problem.data import ProblemData
-from subcover._results.origin import Origin, origin_of, remember
+from subcover._results.effects import with_effects
+from subcover._results.origin import Origin, origin_of, problem_of, remember
 from subcover._results.result import Result
-from subcover._results.studies import Study
+from subcover._results.studies import Study, with_results
 from subcover._write.read_back import read_selections
 from subcover._write.result_frames import result_frame
 from subcover._write.write import check_result_destination, holds_other_work, notes_on, write_result
@@ -75,7 +75,16 @@ class Outputs:
     def finish(self, answer: _Answer) -> _Answer:
         """Write the files. Whatever befalls them, the answer comes back, and says so."""
         with keeping_the_answer(), finishing_within(0 if answer.interrupted else OUTPUT_SECONDS):
-            return self._written(answer)
+            return self._written(self._with_effects(answer))
+
+    def _with_effects(self, answer: _Answer) -> _Answer:
+        def of_one(result: Result) -> Any:
+            problem = problem_of(result, self.problem)
+            whole = with_effects(problem, result)
+            remember(whole, Origin(problem, result_frame))
+            return whole
+
+        return with_results(answer, of_one) if isinstance(answer, Study) else of_one(answer)
 
     def _written(self, answer: _Answer) -> _Answer:
         if self.output is not None and answer.status in ("infeasible", "unknown"):
@@ -88,8 +97,7 @@ class Outputs:
 
             content = page(self.problem, answer)
             answer = _saved(answer, self.report, partial(replace_file, content=content))
-        for one in [answer, *(results_of(answer) if isinstance(answer, Study) else ())]:
-            remember(one, Origin(self.problem, result_frame))
+        remember(answer, Origin(self.problem, result_frame))
         return answer
 
     def _set_aside(self, path: PathLike) -> str | None:

@@ -172,7 +172,9 @@ class Coordinates:
     def nearest(self, chosen: Mask, count: int) -> tuple[Indices, Floats]:
         from scipy.spatial import KDTree
 
-        lengths, found = KDTree(self.sets[chosen]).query(self.elements)
+        lengths, found = KDTree(self.sets[chosen]).query(
+            self.elements, workers=-1 if count > 50_000 else 1
+        )
         lengths, members = self._along_the_ground(lengths), np.append(np.flatnonzero(chosen), -1)
         is_known = np.isfinite(lengths)
         return np.where(is_known, members[found], -1), np.where(is_known, lengths, np.nan)

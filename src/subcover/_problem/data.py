@@ -1,7 +1,8 @@
 """A problem once it is checked. It is frozen, so a variant is a copy."""
 
 import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -39,6 +40,7 @@ from .combinations import refuse_clashes
 from .costs.boundary import BoundaryWeight
 from .costs.linear import LinearTerm
 from .costs.oracle import Oracle
+from .districts import Districts
 from .goal import Goal
 from .group_targets import GroupTargets
 from .layers import Layers, Outline
@@ -70,6 +72,7 @@ class ProblemData:
     positions: Positions | None
     constraints: tuple[Constraint, ...] = ()
     capacity: Floats | None = None
+    districts: Districts | None = None  # if they were given. See `told_districts`
     neighbours: Neighbours | None = None  # if they were given, or a rule needs them
     zoning: Zoning | None = None  # which then holds all costs
     budget: float | None = None  # in place of the target. Infinite if just `choose` limits it
@@ -91,6 +94,8 @@ class ProblemData:
     has_own_capacities: bool = False  # from a column, whose gaps `--capacity` has filled
     has_own_neighbours: bool = False  # from a table, and not from the shapes
     is_pace: bool = False
+    # Asks the same data with some options of the question changed, if it was read from files.
+    asker: Callable[[Mapping[str, Any]], "ProblemData"] | None = None
 
     def __post_init__(self) -> None:
         vars(self)["constraints"] = tuple(one.given(self.forced) for one in self.constraints)
@@ -168,6 +173,18 @@ class ProblemData:
         forced, forbidden = (self.forced | fixed) & ~barred, (self.forbidden | barred) & ~fixed
         data = replace(self, forced=frozen(forced), forbidden=frozen(forbidden))
         return data.with_goal(self.goal)
+
+    def resolved(self, given: Sequence[Any]) -> tuple[list[Any], list[Any]]:
+        """The ids that some ids or unambiguous names stand for, and what stands for none."""
+        every = self.sets.items
+        names = self.wording.set_names or ()
+        counts = Counter(names)
+        known = {name: id_ for name, id_ in zip(names, every, strict=False) if counts[name] == 1}
+        known |= {str(id_): id_ for id_ in every}
+        texts = list(map(str, given))
+        return [known[one] for one in texts if one in known], [
+            one for one in texts if one not in known
+        ]
 
     def _named(self, ids: Any, what: str) -> Mask:
         """A flag gives text, which may stand for an id of another type, or be a name."""
@@ -412,10 +429,12 @@ class ProblemData:
         """The last one is kept, so that every output shows the same. If it `improves`, one that
         was cut short is made again."""
         assert self.service
-        key, kept = chosen.tobytes(), vars(self).get("_assignment")
+        # What is there before any plan is asked for in between, and has a place of its own.
+        slot = "_assignment" + "_before" * np.array_equal(chosen, self.forced)
+        key, kept = chosen.tobytes(), vars(self).get(slot)
         if kept is None or kept[0] != key or (improves and not kept[1].is_shortest):
             kept = key, self.service.assignment(chosen, self.trip_lengths(chosen))
-            vars(self)["_assignment"] = kept
+            vars(self)[slot] = kept
         return kept[1]
 
     def _spending(self, budget: float | None) -> tuple[CostTable, Limits, float | None]:
@@ -468,6 +487,12 @@ class ProblemData:
         if not profit[credit < 1].any():
             return 1.0
         return min(accurate_sum(profit * credit) / accurate_sum(profit), 1 - EPSILON)
+
+    @cached_property
+    def told_districts(self) -> Districts | None:
+        """Those that were given, or else the elements' groups."""
+        groups = self.wording.element_groups
+        return self.districts or (Districts.named(groups) if groups else None)
 
     @property
     def has_rules(self) -> bool:

@@ -26,8 +26,9 @@ from .option_kinds import (
 ROUNDING_METHODS = ("randomized", "expected", "threshold")
 METHODS = ("auto", "greedy", *ROUNDING_METHODS, "exact")
 FORMATS = ("table", "json", "scp", "rail", "pace", "lines", "coverage-py", "marxan")
-# The files are read again only if `data` changes. The last four say how to run: any, or one kind.
-Stage = Literal["data", "question", "run", "solve", "curve", "alternatives"]
+# The files are read again only if `data` changes. The others after `question` say how to run: any,
+# or one kind.
+Stage = Literal["data", "question", "run", "solve", "curve", "alternatives", "compare"]
 
 
 class Option(NamedTuple):
@@ -109,6 +110,19 @@ BY_HEADING: dict[str, tuple[Option, ...]] = {
             "Such as 0,0.1,1: cost against boundary length, in place of targets.",
         ),
         Option(
+            "vary",
+            "curve",
+            text("OPTION=LIST"),
+            "Such as radius=5km,10km or choose=5,10: any one option of the question, in place of "
+            "targets.",
+        ),
+        Option(
+            "plan",
+            "compare",
+            texts("FILE"),
+            "A plan of your own: a list of sites, or a saved result. May be repeated.",
+        ),
+        Option(
             "count", "alternatives", WHOLE, "How many selections to look for. The default is 5."
         ),
         Option(
@@ -160,6 +174,12 @@ BY_HEADING: dict[str, tuple[Option, ...]] = {
             "data",
             FILES,
             "A raster or polygons: the sets within may not be chosen. May be repeated.",
+        ),
+        Option(
+            "districts",
+            "data",
+            FILES,
+            "A layer of polygons, or a column of the places: coverage and trips are told for each.",
         ),
         Option(
             "zones",
@@ -397,7 +417,7 @@ NOT_FOR_STUDIES = ("scheduler", "executor", "progress", "json", "stop")
 RUN_KEYS = [
     *(
         name
-        for name in at_stage("run", "solve", "curve", "alternatives")
+        for name in at_stage("run", "solve", "curve", "alternatives", "compare")
         if name not in NOT_FOR_STUDIES
     ),
     "strict",

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
-from subcover._base.arrays import Floats
+from subcover._base.arrays import Floats, Indices
 from subcover._base.errors import BeyondReading, InputError
-from subcover._base.findings import findings_of, refusal, without
+from subcover._base.findings import Place, findings_of, refusal, without
 from subcover._base.remarks import TO_SETTLE
 from subcover._files.source import recording
 from subcover._problem.combinations import refuse_clashes
@@ -37,7 +37,7 @@ class Dataset(ABC):
     def __init__(self) -> None:
         self.sources: list[str] = []  # the files that it was read from
         self.overlays: Sequence[Overlay] = ()  # masks and zones, which any kind of data may have
-        self.is_inspectable = False
+        self.is_inspectable = self.has_districts = False
         self._last: tuple[object, ProblemData] | None = None
 
     @abstractmethod
@@ -51,6 +51,17 @@ class Dataset(ABC):
     def weights(self, limit: ColumnLimit) -> Floats | None:
         """Each set's figure in the column that a limit names. None if there is no table."""
         return None
+
+    def place_of_elements(self, members: Indices) -> Place:
+        """Their rows, if they are those of a table."""
+        return Place()
+
+    def shown(self) -> ProblemData:
+        """With no question, but with all that lies on the data."""
+        data = self.unasked()
+        for overlay in self.overlays:
+            data = overlay(data)
+        return data
 
     @property
     def takes_radius(self) -> bool:
@@ -80,9 +91,16 @@ class Dataset(ABC):
         if self._last is None or self._last[0] != key:
             with recording() as paths:
                 with advising_inspection(self.is_inspectable):
-                    data = self.posed(question)
+                    data = self.posed(
+                        replace(question, group_target=None) if self.has_districts else question
+                    )
+                    share = question.group_target if self.has_districts else None
+                    if share is not None and data.wording.element_groups:
+                        data, share = self.posed(question), None
                 for overlay in self.overlays:
                     data = overlay(data)
+            if share is not None and data.districts:
+                data = replace(data, group_targets=data.districts.targets(share))
             self.sources = list(dict.fromkeys([*self.sources, *paths]))
             self._last = (
                 key,

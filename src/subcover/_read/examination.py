@@ -50,7 +50,7 @@ def examine(path: Source, keywords: Mapping[str, Any], asks: bool = True) -> Exa
             Request.checked(dict.fromkeys(READING) | dict(keywords)), observer=observe
         )
         found.dataset = dataset = read_data(path, request)
-        found.problem = dataset.ask(request.hints) if asks else dataset.unasked()
+        found.problem = dataset.ask(request.hints) if asks else dataset.shown()
     except InputError as error:
         found.error = error
     return found

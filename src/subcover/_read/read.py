@@ -55,6 +55,11 @@ def read_data(path: Source, request: Request) -> Dataset:
     with recording() as paths:
         dataset = _of_any_format(path, request)
         overlays = [_masks(request)] if request.masks else []
+        if request.districts is not None:
+            from .districts import district_layer
+
+            overlays.append(district_layer(request, dataset.place_of_elements))
+            dataset.has_districts = True
     if request.zones:
         from .infer.zone_roles import zone_tables
         from .zone_tables import with_zone_tables

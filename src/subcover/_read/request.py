@@ -8,6 +8,7 @@ from typing import Any
 
 from subcover._base.errors import InputError, show
 from subcover._base.values import one_of
+from subcover._files.map_kinds import MAP_EXTENSIONS
 from subcover._problem.option_table import FORMATS
 from subcover._problem.question import Question
 
@@ -34,6 +35,8 @@ class Request:
     format: str | None
     masks: dict[str, list[Source]]
     zones: list[Source]
+    districts: Source  # a layer of polygons. A column of them has the role `district`
+    district_names: str | None  # the header of that layer's names
     hints: Question  # what is likely to be asked, as evidence for the roles of columns
     travel: Travel | None
     adds_duplicates: bool
@@ -50,8 +53,12 @@ class Request:
 
     @property
     def files_in_other_use(self) -> set[str]:
-        """Those that are no table: roads, masks and zones."""
-        sources = [*self.zones, *(one for own in self.masks.values() for one in own)]
+        """Those that are no table: roads, masks, zones and districts."""
+        sources = [
+            *self.zones,
+            self.districts,
+            *(one for own in self.masks.values() for one in own),
+        ]
         sources += [self.travel.roads] if self.travel else []
         files = (one.file if isinstance(one, Part) else one for one in sources)
         return {os.path.realpath(one) for one in files if isinstance(one, str | os.PathLike)}
@@ -67,7 +74,17 @@ class Request:
         column = dict(given["column"] or {})
         on_roads = [key for key in column if str(key).startswith("roads.")]
         travel = check_travel(given, {key.partition(".")[2]: column.pop(key) for key in on_roads})
+        districts, names = (
+            _sources(given, ["districts"]).get("districts", [None])[0],
+            column.pop("districts.name", None),
+        )
+        if names and districts is None:
+            raise InputError(
+                "the names of districts are given, but no layer of them. Give --districts."
+            )
         return cls(
+            districts=districts,
+            district_names=names,
             tables=_sources(given, TABLES),
             column=column or None,
             rows=None if rows is None else one_of(rows, "--rows", ("sets", "elements")),
@@ -86,9 +103,34 @@ class Request:
         )
 
 
+def is_header(given: Source) -> bool:
+    """Whether `districts` names a column, and no file."""
+    if not isinstance(given, str):
+        return False
+    is_file = any(os.path.exists(one) for one in (given, given.rpartition(":")[0]))
+    return not (
+        is_file
+        or given.lower()
+        .partition(":")[0]
+        .endswith((*MAP_EXTENSIONS, ".json", ".csv", ".zip", ".parquet"))
+    )
+
+
+def with_district_column(given: dict[str, Any]) -> dict[str, Any]:
+    """The keywords of `read`, with a column of districts as the role that it is."""
+    own = given.get("districts")
+    own = own[0] if isinstance(own, list | tuple) and len(own) == 1 else own
+    if not is_header(own):
+        return given
+    return given | {
+        "districts": None,
+        "column": {**(given.get("column") or {}), "elements.district": own},
+    }
+
+
 def _sources(given: Mapping[str, Any], names: Sequence[str]) -> dict[str, list[Source]]:
     found = {}
-    for name in (name for name in names if given[name] is not None):
+    for name in (name for name in names if given.get(name) is not None):
         sources = given[name] if isinstance(given[name], list | tuple) else [given[name]]
         keys = (
             os.path.abspath(one) if isinstance(one, str | os.PathLike) else id(one)

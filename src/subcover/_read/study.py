@@ -20,11 +20,11 @@ from subcover._problem.option_kinds import SWITCH
 from subcover._problem.option_table import NOT_FOR_STUDIES, OPTIONS, RUN_KEYS
 
 from .reading import Part
-from .request import MASKS
+from .request import MASKS, is_header
 from .words.roles import SIDES, SUMMED, TABLES, check_role
 
 FORMAT = "subcover-study/1"
-WHOLE_FILES = (*MASKS, "roads", "zones")  # that have no parts to choose
+WHOLE_FILES = (*MASKS, "roads", "zones", "districts")  # that have no parts to choose
 _TEXTS = ["problem", *(option.name for option in OPTIONS if option.kind.is_text)]
 _SWITCHES = [option.name for option in OPTIONS if option.kind is SWITCH]
 
@@ -61,7 +61,9 @@ def read_study(path: PathLike, keywords: Collection[str]) -> tuple[dict[str, Any
         given, options, folder = dict[str, Any](), dict[str, Any](), Path(path).parent
         for key, value in document.items():
             _check_key(key, value, known)
-            if key in (*TABLES, *WHOLE_FILES) and not (key == "targets" and _are_shares(value)):
+            if key == "districts" and isinstance(value, str) and is_header(_beside(folder, value)):
+                given[key] = value
+            elif key in (*TABLES, *WHOLE_FILES) and not (key == "targets" and _are_shares(value)):
                 given[key] = [
                     _source(key, one, folder)
                     for one in (value if isinstance(value, list) else [value])
@@ -136,6 +138,10 @@ def _beside(folder: Path, file: str) -> str:
 
 
 def _option(key: str, value: Any, folder: Path) -> Any:
+    if key == "plan":
+        return [
+            _beside(folder, str(one)) for one in (value if isinstance(value, list) else [value])
+        ]
     if key not in ("start", "output", "report"):
         return value
     if key != "start" and not lies_within(folder, folder / value):
@@ -221,7 +227,7 @@ def study_text(
     """`settings` are keywords and options. Paths become relative to the study."""
     folder, lines = os.path.dirname(os.path.abspath(path)), [f'format = "{FORMAT}"']
     for key, value in settings.items():
-        if key in ("path", "start", "output", "report", *WHOLE_FILES, *TABLES) and not (
+        if key in ("path", "start", "plan", "output", "report", *WHOLE_FILES, *TABLES) and not (
             key == "targets" and _are_shares(value)
         ):
             value = (

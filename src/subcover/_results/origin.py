@@ -28,6 +28,11 @@ def known_problem(answer: object) -> ProblemData | None:
     return _origins[id(answer)].problem if id(answer) in _origins else None
 
 
+def problem_of(result: object, usual: ProblemData) -> ProblemData:
+    """A point of a curve may answer for a problem of its own, as at another radius."""
+    return known_problem(result) or usual
+
+
 def origin_of(answer: object) -> Origin:
     if id(answer) not in _origins:
         raise InputError(

@@ -61,6 +61,7 @@ class Result:
     Attributes:
         status: `optimal` and `infeasible` are proved. `feasible` meets the question, `relaxed` is
             a rounding that is short of the target, and `unknown` has neither answer nor proof.
+            `given` is a plan of the user's own.
         selected: The chosen ids, in the input's order.
         cost, cost_by_term, coverage: Of the selection. Coverage is a share of all profit.
         target, budget, choose, penalty_outside, slack: What was asked.
@@ -74,6 +75,12 @@ class Result:
         loads, assignments: Under capacities: each chosen `set`'s `load` and `capacity`, and the
             `amount` of each `element` that a `set` serves.
         coverage_if_nearest: The share served if everyone goes to the nearest chosen set.
+        average_trip, longest_trip, trip_unit: To the nearest chosen set, also beyond the radius,
+            or under capacities by the assignment. The average is by profit.
+        unreached: How many elements have no route, and so no part in those.
+        before: With just the forced sets: `coverage`, `average_trip`, `longest_trip`, `unreached`.
+        districts: Each one's `name`, `profit`, `coverage` and `average_trip`.
+        name, faults: In a comparison: what the plan is called, and how a given one breaks a rule.
         patches: Where neighbours are known: each one's `sets` and `size`, the largest first.
         without_patch_rules: The best plan that a short run found without the rules on patches: its
             `cost`, `coverage`, number of `patches`, and a proved `gap`.
@@ -89,7 +96,7 @@ class Result:
         history: Its `Progress` over time.
     """
 
-    status: Literal["optimal", "feasible", "relaxed", "infeasible", "unknown"]
+    status: Literal["optimal", "feasible", "relaxed", "infeasible", "unknown", "given"]
     selected: list[Any] = field(default_factory=list)
     cost: float | None = None
     coverage: float | None = None
@@ -112,6 +119,14 @@ class Result:
     loads: list[dict[str, Any]] | None = field(default=None, repr=False)
     assignments: list[dict[str, Any]] | None = field(default=None, repr=False)
     coverage_if_nearest: float | None = None
+    average_trip: float | None = None
+    longest_trip: float | None = None
+    trip_unit: str | None = None
+    unreached: int | None = None
+    before: dict[str, Any] | None = field(default=None, repr=False)
+    districts: list[dict[str, Any]] | None = field(default=None, repr=False)
+    name: str | None = field(default=None, repr=False)
+    faults: list[str] | None = field(default=None, repr=False)
     patches: list[dict[str, Any]] | None = field(default=None, repr=False)
     without_patch_rules: dict[str, Any] | None = field(default=None, repr=False)
     zones: dict[Any, str] | None = field(default=None, repr=False)

@@ -1,6 +1,7 @@
-"""What `curve` and `alternatives` return. See docs/reference.md."""
+"""What `curve`, `alternatives` and `compare` return. See docs/reference.md."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from subcover._present.notebook import study_html
@@ -41,11 +42,15 @@ class Curve(Study):
 
     Attributes:
         points: A `Result` for each value, in rising order.
-        varies: `target`, `budget` or `blm`.
+        varies: The option that differs between them, such as `target`, `budget` or `radius`.
+        values: That option's value at each point.
+        frequency: For each `set` that any point chooses, its `count` and `share` of the plans.
     """
 
     points: list[Result]
     varies: str = "target"
+    values: list[Any] = field(default_factory=list)
+    frequency: list[dict[str, Any]] = field(default_factory=list, repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,7 +72,37 @@ class Alternatives(Study):
     without: list[dict[str, Any]] = field(repr=False)
 
 
+@dataclass(frozen=True, kw_only=True)
+class Comparison(Study):
+    """Given plans, and how the first of them could be bettered.
+
+    Attributes:
+        plans: A `Result` for each, with its `name`, the status `given`, and its `faults`.
+        same_cost: The plan that covers the most for the first one's money.
+        same_coverage: The cheapest plan that covers as much as the first.
+        changes: For each plan but the first, its `name`, and the profit that `gains` and `loses`.
+    """
+
+    plans: list[Result]
+    same_cost: Result | None
+    same_coverage: Result | None
+    changes: list[dict[str, Any]] = field(repr=False)
+
+
+def with_results(study: Study, change: Callable[[Result], Result]) -> Any:
+    """The study, with each of its results changed."""
+
+    def changed(value: Any) -> Any:
+        if isinstance(value, list) and value and isinstance(value[0], Result):
+            return list(map(change, value))
+        return change(value) if isinstance(value, Result) else value
+
+    return replace(study, **{name: changed(value) for name, value in vars(study).items()})
+
+
 def _plain(value: Any) -> Any:
+    if isinstance(value, Result):
+        return value.to_dict()
     if isinstance(value, list):
         return [item.to_dict() if isinstance(item, Result) else item for item in value]
     return value

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from subcover._base.arrays import Floats
+from subcover._base.arrays import Floats, Indices
 from subcover._base.errors import InputError
-from subcover._base.findings import Finding, option, refusal, without
+from subcover._base.findings import Finding, Place, option, refusal, without
 from subcover._base.ids import Ids
 from subcover._base.remarks import Remarks
 from subcover._core.incidence import Incidence
@@ -20,11 +20,13 @@ from subcover._geo.positions import Positions
 from subcover._problem.checking import checked_data
 from subcover._problem.costs.boundary import BoundaryWeight
 from subcover._problem.data import ProblemData
+from subcover._problem.districts import Districts
 from subcover._problem.layers import Layers, Outline
 from subcover._problem.question import Question
 
 from ..cells.grid import Grid
 from ..dataset import Dataset, RadiusNeeded
+from ..districts import question_strays
 from ..request import Request
 from ..rule_flags import ColumnLimit
 from ..tables.audit import audited
@@ -36,7 +38,7 @@ from ..tables.rules import column_weights, group_targets_of, limits_of, neighbou
 from ..tables.shared_costs import cost_terms
 from ..tables.sides import Side, capacities, requirements, statuses
 from ..tables.table import Table
-from ..tables.wording import wording_of
+from ..tables.wording import texts_of, wording_of
 from ..words.roles import EXISTING, FORBIDDEN, FORCED
 
 USUAL_REQUIREMENTS = (
@@ -89,6 +91,7 @@ class TableData(Dataset):
             check_requirement_table(table)
         self._reached: tuple[Radius | None, Side, ProblemData] | None = None
         self._unasked: ProblemData | None = None
+        self.has_districts = bool(elements.table_with("district"))
 
     def unasked(self) -> ProblemData:
         if self._unasked is None:
@@ -110,6 +113,14 @@ class TableData(Dataset):
 
     def weights(self, limit: ColumnLimit) -> Floats | None:
         return column_weights(self.sets, limit) if self.sets.own else None
+
+    def place_of_elements(self, members: Indices) -> Place:
+        for table, rows in self.elements.own:
+            if len(own := np.flatnonzero(np.isin(rows, members))):
+                numbers = tuple(table.grid.row_numbers[own].tolist())
+                columns = (table.roles["district"].header,) if "district" in table else ()
+                return table.origin._replace(name=table.place, rows=numbers, columns=columns)
+        return Place()
 
     def posed(self, question: Question) -> ProblemData:
         with audited(self._every):
@@ -246,6 +257,11 @@ class TableData(Dataset):
             positions=positions,
             limits=limits_of(tables, sets, remarks),
         )
+        if names := texts_of(elements, "district"):
+            data = replace(data, districts=(districts := Districts.named(names)), wording=words)
+            question_strays(
+                districts, data, self.place_of_elements, remarks, "Fill in the district"
+            )
         lengths = [term for term in data.terms if term.kind == "boundary"]
         blm = BoundaryWeight(1.0, lengths, [term for term in data.terms if term not in lengths])
         return replace(

@@ -1,7 +1,7 @@
 """Rasters in and out, a strip of rows at a time, so that memory goes by the cells with data."""
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -161,15 +161,22 @@ def opened(file: MapFile) -> Iterator[Bands]:
             yield Bands(placed, file.place)
 
 
-def geotiff(layer: Layer, selections: Sequence[Array | None], zones: Sequence[str] = ()) -> bytes:
+def geotiff(
+    layer: Layer,
+    selections: Sequence[Array | None],
+    zones: Sequence[str] = (),
+    counts: Array | None = None,
+) -> bytes:
     """A band for each selection. Cells that are no sets hold 0 too, and are masked as no data.
 
     Where a run found no selection, its whole band is no data, since 0 would mean "not chosen".
-    With zones a cell holds its zone's place among them, and the tags give their names.
+    With zones a cell holds its zone's place among them, and the tags give their names. A last band
+    holds any `counts` of how often each cell is chosen.
     """
     raster = layer.raster
     assert raster
     selections, blank = selections or [None], np.full(len(raster.cells), NO_DATA)
+    selections = [*selections, *([] if counts is None else [np.minimum(counts, NO_DATA - 1)])]
     chosen = np.array([blank if one is None else one for one in selections], np.uint8)
     is_missing = np.array([one is None for one in selections])
     profile = {
@@ -193,6 +200,8 @@ def geotiff(layer: Layer, selections: Sequence[Array | None], zones: Sequence[st
             file.update_tags(**{f"ZONE_{at}": name for at, name in enumerate(zones)})
             for band in np.flatnonzero(is_missing).tolist():
                 file.set_band_description(band + 1, "no plan")
+            if counts is not None:
+                file.set_band_description(len(chosen), "times chosen")
             if len(chosen) == 1:
                 colours = {at: (*rgb(one), 255) for at, one in enumerate(zone_colours(len(zones)))}
                 file.write_colormap(1, colours or COLOURS)
@@ -206,4 +215,37 @@ def geotiff(layer: Layer, selections: Sequence[Array | None], zones: Sequence[st
                 strip[-1, raster.cells[own] - ends[0]] = 0 if is_missing.all() else 255
                 file.write(strip[:-1].reshape(-1, height, raster.width), window=window)
                 file.write_mask(strip[-1].reshape(height, -1), window=window)
+        return bytes(memory.read())
+
+
+def geotiff_of_figures(layer: Layer, bands: Mapping[str, Floats]) -> bytes:
+    """Each band has its name, and a figure for each of the layer's cells. NaN is no data."""
+    raster = layer.raster
+    assert raster
+    place = {
+        "crs": layer.crs and layer.crs.to_wkt(),
+        "transform": rasterio.Affine(*raster.transform),
+    }
+    size, rows = (raster.width, raster.height, len(bands)), max(1, CELLS_PER_STRIP // raster.width)
+    with rasterio.MemoryFile() as memory, warnings.catch_warnings():
+        warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
+        with memory.open(
+            "GTiff",
+            *size,
+            dtype="float32",
+            nodata=np.nan,
+            compress="deflate",
+            interleave="band",
+            **place,
+        ) as file:
+            for band, (name, values) in enumerate(bands.items(), 1):
+                file.set_band_description(band, name)
+                for top in range(0, raster.height, rows):
+                    strip = np.full(
+                        (min(rows, raster.height - top), raster.width), np.nan, np.float32
+                    )
+                    first = top * raster.width
+                    own = slice(*np.searchsorted(raster.cells, [first, first + strip.size]))
+                    strip.flat[raster.cells[own] - first] = values[own]
+                    file.write(strip, band, Window(0, top, raster.width, len(strip)))
         return bytes(memory.read())

@@ -18,8 +18,8 @@ def wording_of(sets: Side, elements: Side, are_places: bool, are_areas: bool) ->
         sets.own_noun or usual[0],
         elements.own_noun or usual[1],
         " + ".join(table.roles[one].header for one in table.addends("profit")) if table else "",
-        _names(sets),
-        _names(elements),
+        texts_of(sets, "name"),
+        texts_of(elements, "name"),
         _groups(sets),
         _groups(elements),
         has_text_ids=(_has_text_ids(sets), _has_text_ids(elements)),
@@ -31,12 +31,12 @@ def _has_text_ids(side: Side) -> bool:
     return bool(table and table.grid.is_frame and table.roles["id"].cells.dtype == pl.String)
 
 
-def _names(side: Side) -> list[str] | None:
-    if not side.table_with("name"):
+def texts_of(side: Side, role: str) -> list[str] | None:
+    if not side.table_with(role):
         return None
     names = np.full(len(side), "", object)
-    for table, rows in (source for source in side.own if "name" in source[0]):
-        names[rows] = table.roles["name"].texts.to_numpy()
+    for table, rows in (source for source in side.own if role in source[0]):
+        names[rows] = table.roles[role].texts.fill_null("").to_numpy()
     return names.tolist()
 
 

@@ -1,0 +1,89 @@
+"""A plan's trips and districts, in words and tables."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .numbers import counted, format_number
+
+if TYPE_CHECKING:
+    from subcover._problem.data import ProblemData
+    from subcover._problem.trips import Trips
+    from subcover._results.result import Result
+
+BANDS = 10  # about so many, in the table of people by trip
+
+
+def rounded_trip(length: float | None) -> float | None:
+    return None if length is None else round(length) if length >= 1000 else float(f"{length:.3g}")
+
+
+def with_unit(header: str, unit: str | None) -> str:
+    return f"{header} ({unit})" if unit else header
+
+
+def trip_text(length: float, unit: str | None) -> str:
+    return f"{format_number(rounded_trip(length) or 0)} {unit or ''}".rstrip()
+
+
+def trip_texts(result: Result) -> dict[str, str]:
+    """The average and the longest, each with what it was before."""
+    texts = {}
+    for key in ("average_trip", "longest_trip"):
+        if (length := getattr(result, key)) is not None:
+            before = (result.before or {}).get(key)
+            was = "" if before is None else f", from {trip_text(before, result.trip_unit)}"
+            texts[key.replace("_", " ")] = trip_text(length, result.trip_unit) + was
+    if texts and result.unreached:
+        texts["with no trip"] = f"{result.unreached:,}, left out of those"
+    return texts
+
+
+def trip_figures(problem: ProblemData, result: Result) -> list[tuple[str, str]]:
+    texts = trip_texts(result)
+    if "with no trip" in texts:
+        texts["with no trip"] = counted(result.unreached or 0, problem.wording.element_noun)
+    return [(name.capitalize(), text) for name, text in texts.items()]
+
+
+def people_by_trip(plans: dict[str, Trips]) -> dict[str, list[Any]]:
+    """The profit in each band of trips, for each plan. The last band takes the far tail."""
+    tops = [
+        np.quantile(one.lengths, 0.99, weights=one.weights, method="inverted_cdf")
+        for one in plans.values()
+        if one.weights.any()
+    ]
+    rough = (max(tops, default=0) or 1) / BANDS
+    power = 10.0 ** math.floor(math.log10(rough))
+    step = next(one * power for one in (1, 2, 5, 10) if one * power >= rough)
+    edges = [float(f"{step * at:.6g}") for at in range(1, math.ceil(BANDS * rough / step) + 1)]
+    figures, unit = list(map(format_number, edges)), next(iter(plans.values())).unit
+    names = [
+        f"up to {figures[0]}",
+        *map("{} to {}".format, figures, figures[1:]),
+        f"over {figures[-1]}",
+    ]
+    table: dict[str, list[Any]] = {with_unit("trip", unit): names}
+    for name, trips in plans.items():
+        bands = np.searchsorted(edges, trips.lengths * (1 - 1e-12))
+        table[name] = np.bincount(bands, trips.weights, len(names)).tolist()
+    if not any(table[name][-1] for name in plans):
+        return {header: cells[:-1] for header, cells in table.items()}
+    return table
+
+
+def district_table(result: Result) -> dict[str, dict[str, list[Any]]]:
+    """The worst covered come first."""
+    if not result.districts:
+        return {}
+    lines = sorted(result.districts, key=lambda line: (line["coverage"] is None, line["coverage"]))
+    table = {"district": [line["name"] for line in lines]}
+    table |= {key: [line[key] for line in lines] for key in ("profit", "coverage")}
+    if result.trip_unit is not None:
+        table[with_unit("average trip", result.trip_unit)] = [
+            rounded_trip(line["average_trip"]) for line in lines
+        ]
+    return {"districts": table}
