@@ -14,8 +14,10 @@ from subcover._files.forked import with_working_polars
 from subcover._files.source import PathLike
 from subcover._problem.data import ProblemData
 from subcover._problem.problem import Problem, as_problem, data_of
+from subcover._problem.varying import with_changes
+from subcover._read.dataset import Dataset
 from subcover._read.read import read_data
-from subcover._read.request import Request, Source
+from subcover._read.request import Request, Source, with_district_column
 from subcover._read.study import is_study, read_study
 from subcover._results.result import Result
 from subcover._results.studies import Study
@@ -39,6 +41,7 @@ def read(
     forced: Source = None,
     forbidden: Source = None,
     zones: Source = None,
+    districts: Source = None,
     radius: float | str | None = None,
     roads: Source = None,
     travel: Literal["car", "walk", "bike"] | None = None,
@@ -88,6 +91,7 @@ def read(
         requirements: A table that gives elements their own `requirement` or `share`, by id.
         forced, forbidden: Masks, each a raster or a layer of polygons, or a list of them.
         zones: Tables that put each set into one of several zones. See docs/zones.md.
+        districts: A layer of polygons, or the header of a column of the elements.
         radius: Keep the pairs within this distance, or find them from the coordinates.
         roads: An OpenStreetMap extract or a layer of lines, along which the radius is measured.
         travel, direction: By road. The defaults are `"car"` and `"to-sites"`.
@@ -126,13 +130,13 @@ def read(
     refuse_if_strict(doubts, given["strict"])
     for doubt in doubts:
         warnings.warn(doubt, InputWarning, stacklevel=2)
-    return as_problem(data, Problem)
+    return as_problem(replace(data, asker=Rereading(given)), Problem)
 
 
 def with_study(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """The keywords of `read`, filled in from the study that they name, and its options."""
     if not is_study(given["path"]):
-        return given, {}
+        return with_district_column(given), {}
     stated, options = read_study(given["path"], given)
     own = {
         key: value
@@ -144,7 +148,7 @@ def with_study(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     if "target" in own or "choose" in own:
         stated |= {"target": None, "choose": None}
     column = {**stated.get("column", {}), **own.get("column", {})}
-    return given | {"path": None} | stated | own | {"column": column}, options
+    return with_district_column(given | {"path": None} | stated | own | {"column": column}), options
 
 
 def whole_problem(
@@ -157,11 +161,27 @@ def whole_problem(
     return replace(data, options=options, sources=sources)
 
 
+class Rereading:
+    """Asks the input another question. Its tables are not held on to until that is wanted."""
+
+    def __init__(self, given: Mapping[str, Any]) -> None:
+        self.given = {**given, "stop": None}
+        self._dataset: Dataset | None = None
+
+    def __call__(self, changes: Mapping[str, Any]) -> ProblemData:
+        request = Request.checked(with_changes(self.given, changes))
+        self._dataset = self._dataset or read_data(self.given["path"], request)
+        return replace(self._dataset.ask(request.hints), asker=self)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_dataset": None}
+
+
 def write(problem: Problem | Result | Study, path: PathLike) -> None:
     """Save a problem as `.json`, `.hgr`, `.gr` or `.scp`, with `.gz` added to pack it.
 
-    As `.mps` or `.lp` it is an integer program for another solver. A result, a curve or
-    alternatives are saved in any form of `output` or `report`.
+    As `.mps` or `.lp` it is an integer program for another solver. A result, or any answer
+    with several, is saved in any form of `output` or `report`.
     A format that cannot hold all of the problem is refused.
     """
     if isinstance(problem, Result | Study):

@@ -18,7 +18,7 @@ from subcover._problem.problem import Problem, as_problem, data_of
 from subcover._problem.question import Question
 from subcover._results.result import Result
 from subcover._results.studies import Study
-from subcover._verify.check import Stated
+from subcover._verify.check import Stated, own_questions
 from subcover._verify.zones import stated_layout
 from subcover._write.read_back import read_selections, stated_as
 
@@ -40,11 +40,12 @@ def with_study_options(function: Callable[_Keywords, _Answer]) -> Callable[_Keyw
         data, takes = data_of(problem), signature(function).parameters
         if not data.options:
             return function(*arguments, **keywords)
-        own = {key: value for key, value in data.options.items() if key in takes}
-        for rivals in (("targets", "budgets", "blms"), ("time_limit", "work_limit")):
+        stated = {"plans" if key == "plan" else key: one for key, one in data.options.items()}
+        own = {key: value for key, value in stated.items() if key in list(takes)[len(arguments) :]}
+        for rivals in (("targets", "budgets", "blms", "vary"), ("time_limit", "work_limit")):
             if given.keys() & rivals:
                 own = {key: value for key, value in own.items() if key not in rivals}
-        if rest := [key for key in data.options if key not in takes]:
+        if rest := [key for key in stated if key not in takes]:
             note = f"The study's {show_some(rest)} is not for {function.__name__}, and is not used."
             problem = as_problem(replace(data, notes=[*data.notes, note]), Problem)
         return function(problem, *arguments[1:], **own | given)  # type: ignore[arg-type]
@@ -84,9 +85,10 @@ def selections(problem: ProblemData, given: Selection) -> list[Stated]:
     if isinstance(given, str | os.PathLike):
         return read_selections(given, problem)
     if isinstance(given, Study):
+        results = results_of(given)
         return [
-            Stated(one.selected, vars(one), True)
-            for one in results_of(given)
+            Stated(one.selected, vars(one) | own, True)
+            for one, own in zip(results, own_questions(vars(given), len(results)), strict=True)
             if one.cost is not None
         ]
     if isinstance(given, Result):

@@ -1,9 +1,11 @@
 """`curve` and `alternatives`."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
+from itertools import chain
 from threading import Event
 from typing import Any, Protocol, TypeVar
 
@@ -18,11 +20,17 @@ from subcover._planning.budgets import BudgetSearch
 from subcover._planning.curve import CurveSearch
 from subcover._planning.series import Series
 from subcover._planning.trade_off import TradeOffSearch
+from subcover._planning.varying import VaryingSearch
+from subcover._present.studies import results_of
 from subcover._problem.data import ProblemData
+from subcover._problem.option_table import at_stage
 from subcover._problem.options import Options
-from subcover._problem.problem import Problem
+from subcover._problem.problem import Problem, data_of
+from subcover._problem.varying import Variation, variation_of, varied
+from subcover._results.origin import Origin, remember
 from subcover._results.result import Progress
 from subcover._results.studies import Alternatives, Curve, Study
+from subcover._write.result_frames import result_frame
 
 from .inputs import (
     Selection,
@@ -55,6 +63,10 @@ def curve(
     targets: Iterable[float | str] | str | None = None,
     budgets: Iterable[float | str] | str | None = None,
     blms: Iterable[float] | str | None = None,
+    vary: str | Mapping[str, Iterable[float | str]] | None = None,
+    target: float | str | None = None,
+    budget: float | str | None = None,
+    choose: int | None = None,
     penalty_outside: bool = False,
     slack: float | str | None = None,
     requirement: float | str | None = None,
@@ -76,10 +88,26 @@ def curve(
 
     `targets` default to about ten, up to the most that can be covered. The time limit is for the
     whole curve. With `budgets`, each point is the most that a budget covers. With `blms`, the
-    points are at these boundary weights and the problem's own target. The other keywords are
-    those of `solve`.
+    points are at these boundary weights and the problem's own target. `vary` gives the values of
+    any one option of the question, as `"radius=5km,10km"` or `{"choose": [5, 10]}`, and may go with
+    a `target`, a `budget` or `choose`. The other keywords are those of `solve`.
     """
     arguments = dict(locals())
+    if vary is not None:
+        if targets is not None or budgets is not None or blms is not None:
+            raise InputError(
+                "--vary does not go with --targets, --budgets or --blms. Give just one."
+            )
+        variation = variation_of(vary)
+        refuse_given_too(variation, arguments)
+        if variation.option not in ("target", "budget", "blm"):
+            return _varying_curve(problem, variation, arguments)
+        targets, budgets, blms = (
+            variation.values if variation.option == one else None
+            for one in ("target", "budget", "blm")
+        )
+    if budget is not None:
+        raise InputError("a curve takes --budget only beside --vary. For several, give --budgets.")
     data, shares = as_asked(problem, arguments), None
     refuse_if_strict(data.warnings(may_leave_out=blms is None), strict)
     if budgets is not None:
@@ -156,6 +184,31 @@ def alternatives(
     )
 
 
+def refuse_given_too(variation: Variation, given: Mapping[str, Any]) -> None:
+    if given.get(variation.option) is not None and variation.option != "limit":
+        flag = variation.option.replace("_", "-")
+        raise InputError(f"--vary gives the values of --{flag}. Leave out --{flag} itself.")
+
+
+def _varying_curve(problem: Problem, variation: Variation, arguments: dict[str, Any]) -> Curve:
+    own = {key: arguments.get(key) for key in at_stage("question")}
+    own = {key: one for key, one in own.items() if one is not None and one is not False}
+    base = data_of(problem)
+    with stopping_on(arguments["stop"]):
+        problems = [varied(base, own | {variation.option: one}) for one in variation.values]
+    problems = [replace(one, sources=base.sources) for one in problems]
+    for one in problems:
+        refuse_idle_goal(one)
+        refuse_modes(one, arguments)
+        refuse_if_strict(one.warnings(), arguments["strict"])
+    return conduct(
+        problems[0],
+        arguments | {"budget": None},
+        lambda series, starts: VaryingSearch(series, variation, problems, starts),
+        problems,
+    )
+
+
 def _budgets(data: ProblemData, given: Iterable[float | str] | str) -> list[float]:
     items = comma_list(given, "budgets")
     return _rising([data.with_budget(one).budget or 0.0 for one in items], "budgets", "a budget")
@@ -177,24 +230,37 @@ def _rising(given: Iterable[float] | str, keyword: str, what: str) -> list[float
     return sorted({number(value, what) for value in values})
 
 
+def _with_frequency(curve: Curve) -> Any:
+    plans = [one.selected for one in curve.points if one.cost is not None]
+    counts = Counter(chain.from_iterable(plans)).most_common()
+    lines = [{"set": id_, "count": count, "share": count / len(plans)} for id_, count in counts]
+    values = curve.values or [getattr(one, curve.varies) for one in curve.points]
+    return replace(curve, values=values, frequency=lines)
+
+
 def conduct(
     problem: ProblemData,
     given: dict[str, Any],
     plan: Callable[[Series, list[Mask]], _Search[_Study]],
+    problems: Sequence[ProblemData] = (),
 ) -> _Study:
-    """`given` holds the public function's arguments."""
+    """`given` holds the public function's arguments. `problems` are the points' own, if any."""
     options, progress = Options.checked(given), given["progress"]
     outputs = Outputs(problem, given["output"], given["report"], is_study=True)
 
+    def answer() -> _Study:
+        study = search.study()
+        for point, own in zip(results_of(study), problems, strict=False):
+            remember(point, Origin(own, result_frame))
+        return _with_frequency(study) if isinstance(study, Curve) else study
+
     def watch(now: Progress) -> None:
         if search.has_answer:
-            outputs.checkpoint(
-                (series.current, now.cost), search.study, options.seconds - now.seconds
-            )
+            outputs.checkpoint((series.current, now.cost), answer, options.seconds - now.seconds)
         if progress:
             progress(now)
 
-    starts, notes = starts_of(problem, given["start"])
+    starts, notes = starts_of(problem, given.get("start"))
     with stopping_on(given["stop"]):
         series = Series(problem, options, watch, cluster_of(given["executor"]))
         series.notes += notes
@@ -205,4 +271,4 @@ def conduct(
             if not search.has_answer:
                 raise
             series.interrupted = True
-        return outputs.finish(search.study())
+        return outputs.finish(answer())

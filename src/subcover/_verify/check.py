@@ -1,6 +1,7 @@
 """A recount of any selection from the problem as given. It shares no code with the solvers."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from fractions import Fraction
 from itertools import pairwise
@@ -17,11 +18,13 @@ from subcover._problem.combinations import refuse_clashes
 from subcover._problem.data import ProblemData
 from subcover._problem.goal import Goal
 from subcover._problem.question import Question
+from subcover._problem.varying import varied
 
 from .flow import false_assignments, served_parts
 from .patches import patch_faults
 from .zones import held_by_zone, misplaced, missed_targets, stated_layout, zone_cost
 
+VARIED = "varied"
 MOST_FAULTS = 20  # of one kind
 
 
@@ -51,6 +54,18 @@ class Stated(NamedTuple):
     is_part_of_study: bool = False
 
 
+def own_questions(study: Mapping[str, Any], count: int) -> list[dict[str, Any]]:
+    """To add to the claims of each answer of a study, from the study's keys."""
+    name, values = study.get("varies"), study.get("values")
+    if (
+        name in (None, "target", "budget", "blm")
+        or not isinstance(values, list)
+        or len(values) != count
+    ):
+        return [{}] * count
+    return [{VARIED: {name: value}} for value in values]
+
+
 def check_all(problem: ProblemData, stated: list[Stated]) -> Check:
     """A study's answers are each held to their own target. The figures are those of the first."""
     if not stated or not stated[0].is_part_of_study:
@@ -63,6 +78,9 @@ def check_all(problem: ProblemData, stated: list[Stated]) -> Check:
 
 
 def _as_asked(problem: ProblemData, claims: dict[str, Any]) -> ProblemData:
+    problem = varied(problem, claims[VARIED]) if VARIED in claims else problem
+    if claims.get("status") == "given":  # which was asked for nothing
+        return problem.asking(0)
     weighted = problem if claims.get("blm") is None else problem.with_blm(claims["blm"])
     return weighted.asking(claims.get("target"))
 
