@@ -4,6 +4,7 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
+    from ._api.comparing import compare
     from ._api.files import read, write
     from ._api.inspecting import inspect
     from ._api.planning import alternatives, curve
@@ -21,7 +22,7 @@ if _TYPE_CHECKING:
     from ._problem.problem import Problem
     from ._results.inspection import Inspection
     from ._results.result import Guarantee, Progress, Relaxation, Result
-    from ._results.studies import Alternatives, Curve
+    from ._results.studies import Alternatives, Comparison, Curve
     from ._verify.check import Check
 
 __version__ = "1.0.0"
@@ -30,6 +31,7 @@ __all__ = [
     "Alternatives",
     "Boundary",
     "Check",
+    "Comparison",
     "Concave",
     "Curve",
     "GroupTarget",
@@ -50,6 +52,7 @@ __all__ = [
     "Setup",
     "alternatives",
     "check",
+    "compare",
     "curve",
     "inspect",
     "read",
@@ -71,6 +74,7 @@ _HOMES = (
     "_api.inspecting",
     "_api.solving",
     "_api.planning",
+    "_api.comparing",
 )
 
 if not _TYPE_CHECKING:

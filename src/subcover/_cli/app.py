@@ -17,6 +17,7 @@ from subcover._problem.option_table import READING
 from .exits import guarded
 from .flags import (
     ALTERNATIVES,
+    COMPARING,
     CURVE,
     CURVE_READING,
     MARXAN,
@@ -145,14 +146,43 @@ def curve(reading: Flags, running: Flags, problem: ProblemPath = None, json: Jso
     """Show what each level of coverage costs. The time limit is for the whole curve.
 
     \b
-    Example:
+    Examples:
       subcover curve demo --radius 15km --targets 80%,90%,95%,99% --report curve.html
+      subcover curve demo --target 95% --vary radius=10km,15km,20km
     """
     from subcover._api import planning
+    from subcover._problem.varying import variation_of, with_changes
 
     from .session import run
 
+    if "vary" in running:
+        planning.refuse_given_too(variation := variation_of(running["vary"]), reading)
+        if variation.option not in ("target", "budget", "blm", "limit"):  # reading may need one
+            reading = with_changes(reading, {variation.option: variation.values[0]})
+    elif "budget" in reading:
+        running["budget"] = reading.pop("budget")  # which is refused, with the reason
     run(planning.curve, problem, reading, running, json)
+
+
+@app.command(cls=GroupedCommand)
+@guarded
+@with_flags(reading=READING, running=COMPARING)
+def compare(
+    reading: Flags, running: Flags, problem: ProblemPath = None, json: Json = False
+) -> None:
+    """Score your own plans, beside the best for the same money and the cheapest that does as well.
+
+    \b
+    Example:
+      subcover compare plan.xlsx --radius 15km --plan proposed.txt --report comparison.html
+    """
+    from subcover._api import comparing
+
+    from .session import run
+
+    if "plan" in running:
+        running["plans"] = running.pop("plan")
+    run(comparing.compare, problem, reading, running, json)
 
 
 @app.command(cls=GroupedCommand)

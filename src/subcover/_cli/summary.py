@@ -9,6 +9,7 @@ from subcover._present.numbers import format_number, largest_terms, percent
 from subcover._present.question import advice, question
 from subcover._present.rules import rule_tables
 from subcover._present.studies import CAPTIONS, Table, shown_rows, study_headline, study_tables
+from subcover._present.trips import district_table
 from subcover._present.zones import zone_tables
 from subcover._problem.data import ProblemData
 from subcover._results.result import Result
@@ -47,7 +48,7 @@ def in_words(problem: ProblemData, answer: Result | Study) -> dict[str, str]:
 def _study_parts(problem: ProblemData, study: Study) -> list[str]:
     parts = [study_headline(study, problem) + " The run was interrupted." * study.interrupted]
     for at, (name, table) in enumerate(study_tables(study).items()):
-        if next(iter(table.values())) and len(table) <= MOST_ROWS_SHOWN:
+        if next(iter(table.values())) and (not at or len(table) <= MOST_ROWS_SHOWN):
             caption, most = problem.wording.phrase(CAPTIONS[name]), MOST_ROWS_SHOWN if at else None
             parts.append(_table_text(caption, table, most, own_words(problem)))
     return [*parts, f"--json, --output and --report give each answer's {problem.wording.sets}."]
@@ -74,8 +75,15 @@ def _result_parts(problem: ProblemData, result: Result) -> list[str]:
     parts = [f"{one_line(decision(problem, result))} {advice(result)}".rstrip()]
     parts.append(aligned(lines))
     if result.cost is not None:
-        for name, table in rule_tables(result).items():
-            words = patch_words(problem) if name == "patches" else {}
+        districts = district_table(result) if problem.districts else {}
+        for name, table in (rule_tables(result) | districts).items():
+            words = (
+                patch_words(problem)
+                if name == "patches"
+                else own_words(problem)
+                if name == "districts"
+                else {}
+            )
             parts.append(_table_text(CAPTIONS[name], table, MOST_ROWS_SHOWN, words))
     if result.zones is not None:
         for name, table in zone_tables(problem, result).items():

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from subcover._base.arrays import Mask
+from subcover._base.arrays import Array, Mask
 from subcover._base.tolerances import STATED_ERROR
 from subcover._problem.data import ProblemData
 
 from .headline import headline, how_good
 from .numbers import counted, format_number, percent, plural
+from .trips import trip_figures
 from .zones import targets_met, zone_action, zone_table
 
 if TYPE_CHECKING:
@@ -43,6 +44,12 @@ def penalty(result: Result) -> float:
 
 def money_of(result: Result) -> float:
     return (result.cost or 0) - penalty(result)
+
+
+def gains(problem: ProblemData, before: Result, after: Result) -> Array:
+    """Each element's, in profit. A loss is below 0."""
+    old, new = (problem.credit(problem.choice(one)) for one in (before, after))
+    return problem.profit_at_stake * (new - old)
 
 
 def decision(problem: ProblemData, result: Result) -> str:
@@ -152,7 +159,9 @@ def key_figures(problem: ProblemData, result: Result) -> list[tuple[str, str]]:
         if result.status == "optimal" and not result.gap
         else f"within {percent(result.gap or 0, 'up')}"
     )
-    return [*lines, ("Best possible", proved)] if result.status != "relaxed" else lines
+    return (
+        [*lines, ("Best possible", proved)] if result.status not in ("relaxed", "given") else lines
+    )
 
 
 def _zone_figures(problem: ProblemData, result: Result) -> list[tuple[str, str]]:
@@ -196,6 +205,7 @@ def _plain_figures(problem: ProblemData, result: Result) -> list[tuple[str, str]
         lines.append(("Targets met", f"{met:,} of {len(problem.elements):,}"))
     else:
         lines.append(("Covered", percent(result.coverage or 0)))
+    lines += trip_figures(problem, result)
     if result.coverage_if_nearest is not None:
         lines.append(("If all go to the nearest", percent(result.coverage_if_nearest)))
     if result.patches:

@@ -8,6 +8,7 @@ from subcover._base.errors import show_some
 from subcover._problem.wording import ATTACHED, PLAIN_WORDING, Wording
 
 from .numbers import counted, format_number, percent
+from .trips import trip_texts
 
 if TYPE_CHECKING:
     from subcover._results.result import Result
@@ -42,6 +43,8 @@ def headline(result: Result, words: Wording = PLAIN_WORDING) -> str:
 
 def how_good(result: Result, words: Wording, whole: str = "that") -> str:
     """It ends the sentence that gives the answer. `whole` names the figure that is minimised."""
+    if result.status == "given":
+        return ". It breaks a rule." if result.faults else "."
     if result.coverage_bound is not None:
         is_exact = result.status == "optimal" and not result.gap
         most = "more" if is_exact else f"more than {percent(result.coverage_bound, 'up')}"
@@ -73,6 +76,7 @@ def main_lines(result: Result) -> list[tuple[str, str]]:
             ("Cost", format_number(result.cost)),
             ("Coverage", percent(result.coverage) + goal),
         ]
+    lines += [(name.capitalize(), text) for name, text in trip_texts(result).items()]
     if result.cost_before_polish is not None:
         lines.append(("Before polish", format_number(result.cost_before_polish)))
     if result.lower_bound is not None:

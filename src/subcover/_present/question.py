@@ -11,6 +11,7 @@ import numpy as np
 from subcover._problem.data import ProblemData
 
 from .numbers import counted, format_number, percent, plural
+from .studies import option_title
 from .zones import zone_conditions
 
 if TYPE_CHECKING:
@@ -23,8 +24,19 @@ WORTH_WAITING_FOR = 1e-3  # the least such gain, as a fraction
 
 def question(problem: ProblemData, answer: Result | Study) -> str:
     sets, facts = plural(problem.wording.set_noun), vars(answer)
+    if "plans" in facts:
+        need = "" if problem.zoning else _need(problem)
+        return (
+            f"How much of {_whole(problem)} does each plan cover{need}, and what would do "
+            f"better{_rules(problem)}?"
+        )
+    if (name := facts.get("varies")) not in (None, "target", "budget", "blm"):
+        first = question(problem, facts["points"][0]).removesuffix("?")
+        return f"{first}, and how does that change with the {option_title(name)}?"
     if problem.zoning:
         return _zone_question(problem, facts)
+    if facts.get("status") == "given":
+        return f"How much of {_whole(problem)} does this plan cover{_need(problem)}?"
     whole, need, rules = _whole(problem), _need(problem), _rules(problem)
     goal = f"{percent(facts.get('target') or problem.target, 'up')} of {whole}{need}"
     if facts.get("target") == 0:

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any, TypeGuard
+from typing import TYPE_CHECKING, Any, TypeGuard, cast
 
+from subcover._problem.wording import PLAIN_WORDING
+
+from .comparison import comparison_headline, comparison_tables, trip_columns
 from .decision import money_of, penalty
 from .headline import allowance
 from .numbers import counted, format_number, percent, plural
@@ -12,7 +15,7 @@ from .numbers import counted, format_number, percent, plural
 if TYPE_CHECKING:
     from subcover._problem.data import ProblemData
     from subcover._results.result import Result
-    from subcover._results.studies import Alternatives, Study
+    from subcover._results.studies import Alternatives, Comparison, Curve, Study
 
 Table = dict[str, list[Any]]  # columns by header
 LAST_FEW = 0.0399  # the least step of a curve that its headline prices
@@ -34,7 +37,50 @@ def _are_alternatives(study: Study) -> TypeGuard[Alternatives]:
 
 
 def results_of(study: Study) -> list[Result]:
+    if _is_comparison(study):
+        return [*study.plans, *filter(None, (study.same_cost, study.same_coverage))]
     return vars(study)["alternatives" if _are_alternatives(study) else "points"]
+
+
+def _is_comparison(study: Study) -> TypeGuard[Comparison]:
+    return hasattr(study, "plans")
+
+
+def has_own_problems(study: Study) -> bool:
+    """Whether it is a curve over an option that changes more than the goal."""
+    return _varies(study) not in (None, "target", "budget", "blm")
+
+
+def option_title(name: str) -> str:
+    own = {"choose": "number to choose", "blm": "boundary weight"}
+    return own.get(name, name.replace("_", " "))
+
+
+def value_text(name: str, value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    return (
+        percent(value, "up")
+        if name in ("target", "group_target", "slack")
+        else format_number(value)
+    )
+
+
+def _varied_headline(study: Curve, problem: ProblemData | None) -> str:
+    words, ends = problem.wording if problem else PLAIN_WORDING, []
+    found = [
+        pair for pair in zip(study.values, study.points, strict=True) if pair[1].cost is not None
+    ]
+    for value, point in found[:1] + found[1:][-1:]:
+        does = f"costs {words.money(format_number(money_of(point)))}"
+        does = f"covers {percent(point.coverage or 0)}" if point.target is None else does
+        ends.append((value_text(study.varies, value), does))
+    if not ends:
+        return f"There is no plan at any {option_title(study.varies)} that was tried."
+    text = (
+        f"With {ends[0][0]} as the {option_title(study.varies)}, the best plan found {ends[0][1]}"
+    )
+    return text + "".join(f", and with {value} it {does}" for value, does in ends[1:]) + "."
 
 
 def _varies(study: Study) -> str | None:
@@ -47,6 +93,10 @@ def _cost_without_boundary(result: Result) -> float | None:
 
 
 def study_headline(study: Study, problem: ProblemData | None = None) -> str:
+    if _is_comparison(study):
+        return comparison_headline(study, problem)
+    if has_own_problems(study):
+        return _varied_headline(cast("Curve", study), problem)
     answers = [result for result in results_of(study) if result.cost is not None]
     if study.status == "unknown":
         return "No selection was found, and there is no proof that none exists."
@@ -134,6 +184,18 @@ def _last_step(answers: list[Result]) -> str:
 
 def study_tables(study: Study) -> dict[str, Table]:
     """By title. The first is the overview."""
+    tables = _own_tables(study)
+    next(iter(tables.values())).update(trip_columns(results_of(study)))
+    if lines := vars(study).get("frequency") if _varies(study) else None:
+        counts = {
+            "plans": [line["count"] for line in lines],
+            "share": [line["share"] for line in lines],
+        }
+        tables["frequency"] = {"set": [str(line["set"]) for line in lines], **counts}
+    return tables
+
+
+def _own_tables(study: Study) -> dict[str, Table]:
     results = results_of(study)
     columns: Table = {
         "status": [result.status for result in results],
@@ -149,12 +211,20 @@ def study_tables(study: Study) -> dict[str, Table]:
     if any(map(penalty, results)):
         for header, part in (("money", money_of), ("penalty", penalty)):
             columns[header] = [None if one.cost is None else part(one) for one in results]
+    if _is_comparison(study):
+        del columns["lower bound"]
+        return comparison_tables(study, results, columns)
     has_budget = any(result.target is None for result in results)
     if has_budget:
         del columns["lower bound"]
         columns["coverage bound"] = [result.coverage_bound for result in results]
     if _varies(study) == "budget":
         return {"budgets": {"budget": [result.budget for result in results], **columns}}
+    if has_own_problems(study):
+        name, values = vars(study)["varies"], vars(study)["values"]
+        return {
+            "variation": {option_title(name): [value_text(name, one) for one in values], **columns}
+        }
     if not _are_alternatives(study):
         costs = columns["cost"]
         steps = [
@@ -208,6 +278,11 @@ CAPTIONS = {
     "trade-off": "Cost against boundary length",
     "budgets": "What each budget buys",
     "curve": "Cost against coverage",
+    "variation": "The plan at each value",
+    "plans": "The plans side by side",
+    "faults": "Rules that are broken",
+    "districts": "Districts",
+    "trips": "How far people go",
     "alternatives": "The alternatives",
     "differences": "Sets in just one of two alternatives",
     "frequency": "How often each set is chosen",
@@ -239,5 +314,6 @@ def shown_rows(table: Table, most: int | None = None) -> list[list[str]]:
 def _shown(header: str, cell: Any) -> str:
     if cell is None or isinstance(cell, str):
         return cell or ""
+    header = header.partition(": ")[0]
     direction = "up" if header in ROUNDED_UP else "down" if header in ROUNDED_DOWN else "nearest"
     return percent(cell, direction) if header in SHARES else format_number(cell, direction)

@@ -144,6 +144,22 @@ class Run:
             known["oracle_calls"] = self.oracle.count
         return Result(**known | self.fields, seconds=run_time() - self.pool.started)
 
+    def scored(self, chosen: Array) -> Result:
+        """A plan that was given, with no claim about it."""
+        terms, coverage = self._measure(chosen)
+        details: dict[str, Any] = rule_lines(self.problem, chosen) | self._details(chosen)
+        return Result(
+            status="given",
+            selected=self.problem.sets.at(np.flatnonzero(chosen)),
+            cost=math.fsum(terms.values()),
+            coverage=coverage,
+            cost_by_term=terms,
+            method="given",
+            seed=self.options.seed,
+            seconds=0.0,
+            **details,
+        )
+
     def _answer(self, incumbent: Incumbent, chosen: Mask) -> dict[str, Any]:
         now = self._progress(incumbent)
         unproved = "feasible" if incumbent.value < math.inf else "relaxed"

@@ -1,0 +1,90 @@
+"""Given plans are scored, and the first is set beside the best for its money and its coverage."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from subcover._base.arrays import Array, accurate_sum
+from subcover._present.decision import gains, money_of
+from subcover._problem.data import ProblemData
+from subcover._problem.goal import Goal
+from subcover._results.result import Result
+from subcover._results.studies import Comparison
+
+from .series import Series, status_of
+
+SAME_COST, SAME_COVERAGE = "The best for the same money", "The cheapest that does as well"
+SKETCH_FRACTION = 0.05
+
+
+class ComparisonSearch:
+    """`plans` are by name, each with its faults."""
+
+    def __init__(self, series: Series, plans: Mapping[str, tuple[Array, list[str]]]) -> None:
+        self.series, problem = series, series.problem
+        scoring = series.run(problem, 0)
+        self.plans = [
+            replace(scoring.scored(plan), name=name, faults=faults)
+            for name, (plan, faults) in plans.items()
+        ]
+        first, plan = self.plans[0], next(iter(plans.values()))[0]
+        self.start = plan if problem.zoning else plan & ~problem.forbidden
+        self.questions = {SAME_COVERAGE: problem.asking(target=first.coverage)}
+        if problem.oracles:
+            series.notes.append(
+                "With an Oracle there is no search for the best plan for the same money."
+            )
+        else:
+            spending = problem.with_goal(Goal(penalty_outside=problem.has_penalty))
+            self.questions[SAME_COST] = spending.with_budget(max(_money(problem, plan, first), 0))
+        self.found: dict[str, Result] = {}
+
+    def search(self) -> None:
+        series = self.series
+        for name in self.questions:
+            self._solve(name, SKETCH_FRACTION * series.remaining, "greedy")
+        for left, name in zip(range(len(self.questions), 0, -1), self.questions, strict=True):
+            self._solve(name, series.remaining / left, "auto")
+
+    def _solve(self, name: str, seconds: float, method: str) -> None:
+        problem, known = self.questions[name], self.found.get(name)
+        others = [problem.choice(one) for one in self.found.values() if one.cost is not None]
+        run = self.series.point(problem, seconds, method, known, problem.budget)
+        self.found[name] = replace(self.series.finish(run, [self.start, *others]), name=name)
+
+    @property
+    def has_answer(self) -> bool:
+        return len(self.found) == len(self.questions)
+
+    def study(self) -> Comparison:
+        same_cost, same_coverage = map(self.found.get, (SAME_COST, SAME_COVERAGE))
+        others = [
+            one
+            for one in (*self.plans[1:], same_cost, same_coverage)
+            if one and one.cost is not None
+        ]
+        is_proved = status_of(list(self.found.values())) == "optimal"
+        return Comparison(
+            plans=self.plans,
+            same_cost=same_cost,
+            same_coverage=same_coverage,
+            changes=[self._change(one) for one in others],
+            status="optimal" if is_proved else "feasible",
+            notes=self.series.notes,
+            **self.series.fields(may_leave_out=True),
+        )
+
+    def _change(self, result: Result) -> dict[str, Any]:
+        change = gains(self.series.problem, self.plans[0], result)
+        return {
+            "name": result.name,
+            "gains": accurate_sum(change[change > 0]),
+            "loses": accurate_sum(-change[change < 0]),
+        }
+
+
+def _money(problem: ProblemData, plan: Array, result: Result) -> float:
+    """Counted by itself, as taking the penalty from the total would round."""
+    if not problem.has_penalty:
+        return money_of(result)
+    return sum(problem.with_blm(0).cost_by_term(plan).values())

@@ -1,0 +1,100 @@
+"""Given plans beside the best ones, as a sentence and tables."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from subcover._problem.wording import PLAIN_WORDING
+
+from .decision import has_costs, money, money_of, penalty
+from .numbers import counted, format_number, percent
+from .trips import rounded_trip, with_unit
+
+if TYPE_CHECKING:
+    from subcover._problem.data import ProblemData
+    from subcover._results.result import Result
+    from subcover._results.studies import Comparison
+
+
+def comparison_headline(study: Comparison, problem: ProblemData | None) -> str:
+    words = problem.wording if problem else PLAIN_WORDING
+    is_plain = problem is not None and not problem.zoning and not problem.oracles
+    fixed = int(problem.forced.sum()) if problem and is_plain else 0
+    paid = money(problem, problem.forced) if problem and is_plain else 0.0
+    is_priced = not (problem and is_plain) or has_costs(problem)
+
+    def sized(result: Result) -> str:
+        count = counted(len(result.selected) - fixed, "new " * bool(fixed) + words.set_noun)
+        price = words.money(format_number(money_of(result) - paid))
+        return f"{count} at a {'further ' * bool(paid)}cost of {price}" if is_priced else count
+
+    first, best, cheapest = study.plans[0], study.same_cost, study.same_coverage
+    whole = f" of {words.profit}" if words.profit else f" of the {words.elements}"
+    text = f"{first.name!r}, with {sized(first)}, covers {percent(first.coverage or 0)}{whole}"
+    parts = [text + (", and breaks a rule." if first.faults else ".")]
+    same = "For the same money" if is_priced else "With no more"
+    if best and best.cost is None:
+        parts.append(f"{same}, {_none(best)} keeps to the rules.")
+    elif best and percent(best.coverage or 0) != percent(first.coverage or 0):
+        lead = " and within the rules" * bool(first.faults)
+        count = counted(len(best.selected) - fixed, "new " * bool(fixed) + words.set_noun)
+        parts.append(f"{same}{lead}, {count} can cover {percent(best.coverage or 0)}.")
+    elif best:
+        is_most = best.status == "optimal" and best.coverage == first.coverage
+        parts.append(
+            f"{same}, "
+            + ("no plan covers more." if is_most else "no plan was found that covers much more.")
+        )
+    if cheapest and cheapest.cost is None:
+        parts.append(f"At that coverage, {_none(cheapest)} keeps to the rules.")
+    elif cheapest and (first.faults or (cheapest.cost or 0) < (first.cost or 0) * (1 - 1e-12)):
+        shape = ", with less of a boundary penalty" * (
+            money_of(cheapest) >= money_of(first) and penalty(cheapest) < penalty(first)
+        )
+        parts.append(f"{sized(cheapest)} would do as well{shape}.")
+    elif cheapest:
+        parts.append(
+            "No cheaper plan does as well."
+            if cheapest.status == "optimal"
+            else "No cheaper plan was found that does as well."
+        )
+    return " ".join(parts)
+
+
+def _none(result: Result) -> str:
+    return "no plan" if result.status == "infeasible" else "no plan that was found"
+
+
+def comparison_tables(
+    study: Comparison, results: list[Result], figures: dict[str, list[Any]]
+) -> dict[str, dict[str, list[Any]]]:
+    """`figures` are the columns that every study has."""
+    changes = {line["name"]: line for line in study.changes}
+    overview = {"plan": [one.name for one in results], **figures}
+    for key in ("gains", "loses"):
+        overview[key] = [changes[one.name][key] if one.name in changes else None for one in results]
+    faults = [(one.name, fault) for one in study.plans for fault in one.faults or ()]
+    tables: dict[str, dict[str, list[Any]]] = {
+        "plans": overview,
+        "faults": {"plan": [one[0] for one in faults], "fault": [one[1] for one in faults]},
+    }
+    if lines := study.plans[0].districts:
+        tables["districts"] = {
+            key.replace("name", "district"): [line[key] for line in lines]
+            for key in ("name", "profit")
+        }
+        for one in (one for one in results if one.districts):
+            tables["districts"][f"coverage: {one.name}"] = [
+                line["coverage"] for line in one.districts or ()
+            ]
+    return tables
+
+
+def trip_columns(results: list[Result]) -> dict[str, list[Any]]:
+    unit = next((one.trip_unit for one in results if one.trip_unit is not None), None)
+    if unit is None:
+        return {}
+    return {
+        with_unit(key.replace("_", " "), unit): [rounded_trip(getattr(one, key)) for one in results]
+        for key in ("average_trip", "longest_trip")
+    }
