@@ -34,7 +34,7 @@ def understated(data, size=10):
 
 @pytest.mark.parametrize("name", ESCAPES)
 def test_a_name_cannot_lead_out_of_the_folder(tmp_path, name):
-    drops = [{name: b"a"}] + [{"all.zip": zipped({"a.csv": "a", name: "a"})}] * bool(name)
+    drops = [{name: b"a"}, *([{"all.zip": zipped({"a.csv": "a", name: "a"})}] if name else [])]
     for dropped in drops:
         with pytest.raises(sc.InputError, match="no plain name"):
             unpacked_drop(dropped, tmp_path)

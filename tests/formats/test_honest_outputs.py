@@ -119,7 +119,8 @@ def test_a_run_with_no_plan_writes_none(command):
 def test_a_curves_point_with_no_plan_is_no_data(command):
     command("curve", *on_cells(3)[1:], "--targets", "50%,100%", "--output", "x.tif")
     with rasterio.open("x.tif") as plan:
-        assert plan.read().tolist() == [[[1, 0]], [[plan.nodata] * 2]]
+        assert plan.read().tolist() == [[[1, 0]], [[plan.nodata] * 2], [[1, 0]]]
+        assert plan.descriptions[1:] == ("no plan", "times chosen")
 
 
 @pytest.mark.parametrize("run", [{"budget": 1}, {"budgets": [1]}])

@@ -19,7 +19,7 @@ def test_the_keywords_are_the_tables_options(name):
 
 
 @pytest.mark.parametrize(
-    "name", ["Result", "Curve", "Alternatives", "Check", "Progress", "Relaxation"]
+    "name", ["Result", "Curve", "Alternatives", "Comparison", "Check", "Progress", "Relaxation"]
 )
 def test_help_names_every_attribute(name):
     kind = getattr(sc, name)

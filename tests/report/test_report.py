@@ -142,7 +142,9 @@ def test_limits_and_groups_stand_against_their_targets(tmp_path, visit):
 
 def test_more_time_is_advised_only_after_a_late_gain():
     steps = [sc.Progress(0.1, 12, 1, 5), sc.Progress(9, 10, 1, 5)]
-    late = sc.Result(status="feasible", cost=10, method="auto", seed=0, seconds=10, history=steps)
+    late = sc.Result(
+        status="feasible", cost=10, target=1, method="auto", seed=0, seconds=10, history=steps
+    )
     assert "--time-limit" in advice(late)
     assert advice(replace(late, seconds=60)) == advice(replace(late, status="optimal")) == ""
 
@@ -157,8 +159,8 @@ def test_the_example_replaces_no_changed_file(command):
 @pytest.mark.parametrize(
     ("words", "heading", "views"),
     [
-        (["curve", "--targets", "30%,100%"], "Cost against coverage", 2),
-        (["curve", "--budgets", "0,1,2"], "What each budget buys", 3),
+        (["curve", "--targets", "30%,100%"], "Cost against coverage", 3),
+        (["curve", "--budgets", "0,1,2"], "What each budget buys", 4),
         (["alternatives"], "How often each site is chosen", 3),
     ],
 )

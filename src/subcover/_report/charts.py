@@ -3,17 +3,21 @@
 import itertools
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
 
+import numpy as np
+
 from subcover._present.numbers import format_number, percent
 from subcover._present.studies import SHARES, Table
+from subcover._present.trips import with_unit
+from subcover._problem.trips import Trips
 from subcover._results.result import Progress
 
 WIDTH, HEIGHT = 640, 300
 LEFT, RIGHT, TOP, BOTTOM = 96, 36, 14, 62
-TICKS = 4
+TICKS, TRIP_STEPS = 4, 80
 Series = Sequence[float | None]
 
 
@@ -86,7 +90,41 @@ def progress_chart(history: Sequence[Progress]) -> Chart | None:
     return _chart(("seconds", "cost"), seconds, lines, is_stepped=True)
 
 
+def trip_chart(plans: Mapping[str, Trips], total: float) -> Chart | None:
+    """The share of people within each length of trip."""
+    xs = np.linspace(0, max(one.longest or 0 for one in plans.values()), TRIP_STEPS + 1)
+    lines = {}
+    for name, trips in plans.items():
+        people = np.bincount(np.searchsorted(xs, trips.lengths), trips.weights, len(xs) + 1)
+        lines[name] = np.minimum(people[:-1].cumsum() / total, 1).tolist()
+    chart = _chart(
+        (with_unit("within a trip of", next(iter(plans.values())).unit), "share"),
+        xs.tolist(),
+        lines,
+    )
+    return chart and replace(chart, has_marks=False)
+
+
+def _variation_chart(table: Table) -> Chart | None:
+    title, values = next(iter(table.items()))
+    units = {value.lstrip("0123456789.,") for value in values}
+    if len(units) > 1 or any(not value[:1].isdigit() for value in values):
+        return None
+    (unit,) = units
+    xs = [float(value.removesuffix(unit).replace(",", "")) for value in values]
+    ys = (
+        ["coverage", "coverage bound"]
+        if "coverage bound" in table
+        else ["money", "penalty"]
+        if "money" in table
+        else ["cost", "lower bound"]
+    )
+    return _chart((with_unit(title, unit), ys[0]), xs, {y: table[y] for y in ys})
+
+
 def study_chart(name: str, table: Table) -> Chart | None:
+    if name == "variation":
+        return _variation_chart(table)
     axes = {
         "curve": ("target", "cost", "lower bound"),
         "budgets": ("budget", "coverage", "coverage bound"),

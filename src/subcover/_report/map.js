@@ -8,7 +8,7 @@ const SHADES = ["#e08ec4", "#c2409a", "#7a0177", "#24003d"];
 const HOW_OFTEN = ["in up to a third", "in up to two thirds", "in more", "in all"];
 const ROADS = ["#b9b4a8", "#1f6fc4"], ROAD_STEPS = 2 ** 15 - 1;
 const MOST_CIRCLES = 3000, MOST_LABELLED = 40;
-const CATCHMENTS = ["#1b9e77aa", "#7570b3aa", "#a6761daa", "#1f78b4aa", "#66a61eaa", "#555555aa"], FULL = "#c2409a";
+const CATCHMENTS = ["#1b9e77aa", "#7570b3aa", "#a6761daa", "#1f78b4aa", "#66a61eaa", "#555555aa"], FULL = "#c2409a", DISTRICT = "#6b4c9a";
 const isSet = (bits, at) => (bits[at >> 3] >> (at & 7)) & 1;
 const isChosen = (kind) => kind >= CHOSEN && kind !== DROPPED && kind !== ZONE;
 
@@ -19,7 +19,9 @@ class PlanMap {
     this.roads = unpacked(data.roads, Int16Array);
     this.weights = unpacked(data.elements.weights, Float32Array);
     this.views = (data.views ?? []).map((view) => this.viewOf(view));
-    if (data.hasFrequency) this.views.unshift(this.frequencyView());
+    if (data.hasFrequency) this.views.unshift(this.frequencyView(this.views));
+    if (data.compared) this.views.unshift({ ...this.comparison(...data.compared.views.map((at) => this.views[at])), title: data.compared.title });
+    this.districts = data.districts && { names: new Points(data.districts), rings: new Rings(data.districts) };
     this.hasPointSets = this.sets.constructor === Points;
     this.hasPointElements = this.elements.constructor === Points;
     this.setStyles = this.stylesOfSets();
@@ -32,10 +34,10 @@ class PlanMap {
     this.spots = this.hasPointElements ? this.sharedSpots() : null;
   }
 
-  viewOf({ title, chosen, locks, states, reached, trips, full, zones }) {
+  viewOf({ title, chosen, locks, states, reached, trips, full, zones, reach }) {
     const bits = unpacked(chosen, Uint8Array);
     const classes = zones ? unpacked(zones, Uint8Array).map((zone) => ZONE + zone) : unpacked(locks, Uint8Array).map((lock, at) => lock === 1 ? FORCED : isSet(bits, at) ? CHOSEN : lock === 2 ? FORBIDDEN : FREE);
-    return { title, classes, states: unpacked(states, Uint8Array), reached: unpacked(reached, Uint8Array), trips: unpacked(trips, Int32Array), full: unpacked(full, Uint8Array) };
+    return { title, classes, reach: unpacked(reach, Float32Array) ?? this.reach, states: unpacked(states, Uint8Array), reached: unpacked(reached, Uint8Array), trips: unpacked(trips, Int32Array), full: unpacked(full, Uint8Array) };
   }
 
   comparison(before, after) {
@@ -70,12 +72,11 @@ class PlanMap {
     }
   }
 
-  frequencyView() {
-    const views = [...this.views];
-    const counts = Uint16Array.from(views[0].classes, (_, at) => views.reduce((sum, view) => sum + (view.classes[at] >= CHOSEN), 0));
+  frequencyView(views) {
+    const counts = Uint16Array.from(views[0].classes, (_, at) => views.reduce((sum, view) => sum + isChosen(view.classes[at]), 0));
     const shade = (count) => count === views.length ? 3 : Math.ceil(3 * count / views.length) - 1;
     const classes = views[0].classes.map((kind, at) => counts[at] ? OFTEN + shade(counts[at]) : kind);
-    return { title: "How often each is chosen", classes, counts, states: null };
+    return { title: "How often each is chosen", classes, counts, planCount: views.length, states: null };
   }
 
   stylesOfSets() {
@@ -89,7 +90,7 @@ class PlanMap {
         [CHOSEN, { fill: green, stroke: "#14532d", name }],
         [FORCED, { fill: PALETTE.forced + (isOverlay ? "88" : ""), stroke, name: "fixed in advance" }],
       ];
-    styles.push([ADDED, { fill: "#7a0177", stroke, name: "only in this plan" }], [DROPPED, { fill: "#ffd92f", stroke: INK, name: "only in the other" }]);
+    styles.push([ADDED, { fill: "#7a0177", stroke, name: this.data.compared?.names[0] ?? "only in this plan" }], [DROPPED, { fill: "#ffd92f", stroke: INK, name: this.data.compared?.names[1] ?? "only in the other" }]);
     this.data.zones.forEach(([name, fill], at) => styles.push([ZONE + at, { fill, stroke: "#00000030", name }]));
     return new Map([...styles, ...SHADES.map((fill, at) => [OFTEN + at, { fill, stroke, name: HOW_OFTEN[at] }])]);
   }
@@ -112,7 +113,8 @@ class PlanMap {
       this.sets.draw(camera, view.classes, this.setStyles);
       camera.pen.globalAlpha = 1;
     }
-    if (this.reach && view.states) this.drawReach(camera, view);
+    if (this.districts) this.drawDistricts(camera, isSmall);
+    if (view.reach && view.states) this.drawReach(camera, view);
     if (view.states && view.trips) this.drawCatchments(camera, view.trips);
     const scale = Math.min(1.6, Math.sqrt(camera.zoom / 900));
     const styled = (...kinds) => new Map(kinds.map((kind) => [kind, this.elementStyles.get(kind)]));
@@ -149,6 +151,15 @@ class PlanMap {
     this.meanWeight ??= this.weights.reduce((sum, one) => sum + one, 0) / this.weights.length || 1;
     const largest = Math.min(20, 1.1 * usual / Math.sqrt(this.meanWeight));
     return scale * Math.max(0.5 * usual, Math.min(30, largest * Math.sqrt(weight)));
+  }
+
+  drawDistricts(camera, isSmall) {
+    const { names, rings } = this.districts;
+    this.districts.path ??= rings.trace(new Path2D(), 0, rings.starts.length - 1);
+    paint(camera.inMapUnits(), this.districts.path, null, DISTRICT, 1.2 / camera.zoom);
+    const pen = Object.assign(camera.inPixels(), { textAlign: "center", font: "italic 600 13px system-ui, sans-serif" });
+    const hasRoom = !isSmall && camera.zoom / Math.sqrt(names.count) > 70;
+    for (let at = 0; hasRoom && at < names.count; at++) haloed(pen, names.label(at).slice(0, 28), ...names.place(camera, at), DISTRICT);
   }
 
   drawCatchments(camera, trips) {
@@ -189,13 +200,13 @@ class PlanMap {
   drawReach(camera, view) {
     const chosen = [...view.classes.keys()].filter((at) => isChosen(view.classes[at]));
     const seen = chosen.filter((at) => {
-      const [x, y] = this.sets.place(camera, at), room = this.reach[2 * at] * camera.zoom;
+      const [x, y] = this.sets.place(camera, at), room = view.reach[2 * at] * camera.zoom;
       return x > -room && y > -room && x < camera.width + room && y < camera.height + room;
     });
     const pen = camera.inPixels();
     for (const at of seen.length > MOST_CIRCLES ? [] : seen) {
       const circle = new Path2D();
-      circle.ellipse(...this.sets.place(camera, at), this.reach[2 * at] * camera.zoom, this.reach[2 * at + 1] * camera.zoom, 0, 0, 2 * Math.PI);
+      circle.ellipse(...this.sets.place(camera, at), view.reach[2 * at] * camera.zoom, view.reach[2 * at + 1] * camera.zoom, 0, 0, 2 * Math.PI);
       paint(pen, circle, "#2a6fb00f", "#2a6fb044", 0.7);
     }
   }
@@ -239,6 +250,7 @@ class PlanMap {
     }
     if (view.states && view.trips) entry("line", CATCHMENTS[0], "who goes where");
     if (view.states && view.full?.some(Boolean)) entry("round", "none", "full", `2px solid ${FULL}`);
+    if (this.districts) entry("line", DISTRICT, "district");
     if (this.roads && view.states) entry("line", ROADS[1], "road within reach");
     if (this.roads) entry("line", ROADS[0], view.states ? "road out of reach" : "road");
     if (this.reach && view.states) entry("round", "#2a6fb022", "its reach", "1px solid #2a6fb0");
@@ -258,7 +270,7 @@ class PlanMap {
     const lines = [], element = this.elements.find(camera, left, top, () => true);
     const set = this.setAt(camera, view, left, top);
     if (set >= 0) {
-      const how = view.counts ? `in ${view.counts[set]} of ${this.views.length - 1}` : this.setStyles.get(view.classes[set]).name;
+      const how = view.counts ? `in ${view.counts[set]} of ${view.planCount}` : this.setStyles.get(view.classes[set]).name;
       lines.push(`${this.sets.label(set)}: ${how}${view.full && isSet(view.full, set) ? ", full" : ""}`);
     }
     if (element >= 0 && this.spots?.get(element)?.length > 1) {

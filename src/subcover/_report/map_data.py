@@ -15,6 +15,7 @@ from subcover._present.numbers import format_number
 from subcover._present.question import profit_word
 from subcover._problem.data import ProblemData
 from subcover._problem.layers import Raster
+from subcover._results.origin import problem_of
 from subcover._results.result import Result
 from subcover._write.result_tables import chosen_sets, element_states
 from subcover._write.shown_tables import labels
@@ -37,7 +38,9 @@ def map_data(problem: ProblemData, views: Mapping[str, Result]) -> dict[str, Any
     masks = [chosen_sets(problem, result) for result in views.values()]
     if (drawn := map_of(problem, np.any(masks, axis=0) | bool(problem.zoning))) is None:
         return None
-    return drawn.base() | {"views": [drawn.view(problem, *view) for view in views.items()]}
+    return drawn.base() | {
+        "views": [drawn.view(problem_of(one, problem), title, one) for title, one in views.items()]
+    }
 
 
 def map_of(problem: ProblemData, shown: Mask) -> "Map | None":
@@ -117,7 +120,9 @@ class Map:
             "size": np.maximum((self.high - self.low) / self.extent, 0.05).tolist(),
             "unit": self.projection.unit,
             "isSampled": self.is_sampled,
-            "sets": self._cells(raster) if raster else self._marks(0, sets) | self._reach(sets),
+            "sets": self._cells(raster)
+            if raster
+            else self._marks(0, sets) | self._reach(sets, self.problem),
             "elements": self._marks(1, elements) | self._sizes(elements),
             "ground": self._ground() if self.projection.is_on_globe else None,
             "stretch": 1 / self.extent,
@@ -125,6 +130,7 @@ class Map:
             "hasOsmRoads": bool(self._roads and trips.network.is_osm),
             "chosen": f"chosen {self.problem.wording.set_noun}",
             "profit": profit_word(self.problem),
+            "districts": self._districts(),
             "zones": list(zip(zones, zone_colours(len(zones)), strict=True)),
         }
 
@@ -138,12 +144,28 @@ class Map:
         return {
             "reached": None if reached is None else _bits(reached),
             **self._catchments(problem, chosen),
+            **self._own_reach(problem),
             "title": title,
             "chosen": _bits(chosen[self.sets]),
             "locks": _packed((problem.forced + 2 * problem.forbidden)[self.sets], "u1"),
             "states": result and _packed(states[self.elements], "u1"),
             "zones": None if layout is None else _packed(layout[self.sets], "u1"),
         }
+
+    def _own_reach(self, problem: ProblemData) -> dict[str, Any]:
+        """For a view at another radius than the map's."""
+        own, usual = problem.distances, self.problem.distances
+        is_other = own and usual and own.radius != usual.radius
+        return self._reach(self.sets, problem) if is_other else {}
+
+    def _districts(self) -> dict[str, Any] | None:
+        if not (districts := self.problem.districts):
+            return None
+        from .district_map import district_rings
+
+        rings, middles = district_rings(districts, self.projection, self.centres[1])
+        marks = {"labels": list(districts.names), "points": _packed(self._scaled(middles), "<f4")}
+        return marks | _paths(self._scaled(rings.points), rings)
 
     def sets_within(self, corners: Floats) -> Indices:
         """Those whose centres lie in a polygon on the page's plane, by the even-odd rule."""
@@ -205,11 +227,11 @@ class Map:
             "transform": np.concatenate([right - corner, down - corner, corner]).tolist(),
         }
 
-    def _reach(self, sets: Indices) -> dict[str, Any]:
+    def _reach(self, sets: Indices, problem: ProblemData) -> dict[str, Any]:
         """Each set's radius, across and up the map. Listed distances make no circles."""
-        if not isinstance(distances := self.problem.distances, Coordinates) or not len(sets):
+        if not isinstance(distances := problem.distances, Coordinates) or not len(sets):
             return {}
-        if self.problem.service:  # its catchments say more
+        if problem.service:  # its catchments say more
             return {}
         radius, unit = distances.radius, self.projection.unit
         length = radius.length * (METRES[radius.unit] / METRES[unit] if radius.unit and unit else 1)

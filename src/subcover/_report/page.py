@@ -16,14 +16,15 @@ from subcover._present.numbers import counted, format_number, percent
 from subcover._present.question import advice, proof, question
 from subcover._present.studies import CAPTIONS, results_of, shown_rows, study_headline, study_tables
 from subcover._problem.data import ProblemData
+from subcover._results.origin import problem_of
 from subcover._results.result import Result
-from subcover._results.studies import Alternatives, Curve, Study
+from subcover._results.studies import Alternatives, Comparison, Curve, Study
 from subcover._write.result_tables import study_sheets
 from subcover._write.shown_tables import own_words
 
 from .charts import progress_chart
 from .map_data import map_data
-from .sections import Section, answer_sections, section
+from .sections import Section, answer_sections, changes_section, section
 
 MAP_SCRIPTS = ("tables.js", "ground.js", "marks.js", "map.js", "map_controls.js")
 
@@ -37,11 +38,14 @@ def page(problem: ProblemData, answer: Result | Study) -> bytes:
         views = {"": result}
     drawn = map_data(problem, views) if views else None
     if drawn:
-        drawn["hasFrequency"] = isinstance(study, Alternatives) and len(views) > 1
+        drawn["hasFrequency"] = isinstance(study, Alternatives | Curve) and len(views) > 1
+        drawn["compared"] = _compared(study, list(views.values()))
         drawn["chosen"] = (
             "chosen " if result.uncoverable is None else "allowed "
         ) + problem.wording.set_noun
-        drawn["first"] = next((at for at, one in enumerate(views.values()) if one is result), 0)
+        first = next((at for at, one in enumerate(views.values()) if one is result), 0)
+        drawn["first"] = first + drawn["hasFrequency"] if isinstance(study, Curve) else 0
+    own = problem_of(result, problem)
     words = problem.wording
     is_total = bool(penalty(result) or money(problem, problem.forced))
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
@@ -52,13 +56,13 @@ def page(problem: ProblemData, answer: Result | Study) -> bytes:
         currency=words.currency,
         question=question(problem, answer),
         title=study_headline(study, problem) if study else decision(problem, result),
-        headline=decision(problem, result),
+        headline=decision(own, result),
         remarks=[*filter(None, (proof(result, is_total), advice(result)))],
         answer=answer,
         study_sections=list(_study_sections(problem, study)) if study else None,
-        figures=key_figures(problem, result),
+        figures=key_figures(own, result),
         method=main_lines(result)[-1][1],
-        sections=list(answer_sections(problem, result)),
+        sections=list(answer_sections(own, result)),
         map=drawn,
         progress=None if study else progress_chart(result.history),
         sizes=(
@@ -72,16 +76,26 @@ def page(problem: ProblemData, answer: Result | Study) -> bytes:
     return html.encode(errors="backslashreplace")
 
 
+def _compared(study: Study | None, drawn: list[Result]) -> dict[str, object] | None:
+    """For a map of how the best plan for the money differs from the first that was given."""
+    if not isinstance(study, Comparison) or not study.same_cost or study.same_cost.cost is None:
+        return None
+    at = next(at for at, one in enumerate(drawn) if one is study.same_cost)
+    names = ["only in the best for the money", f"only in {study.plans[0].name}"]
+    return {"title": "What would change", "views": [0, at], "names": names}
+
+
 def _views(study: Study) -> dict[str, Result]:
     """The answers that get a map, by title."""
     overview, views = shown_rows(next(iter(study_tables(study).values()))), {}
     varied = overview[0][0].replace("blm", "boundary weight").capitalize()
     for row, result in zip(overview[1:], results_of(study), strict=True):
         if result.cost is not None:
+            title = result.name or f"{varied} {row[0]}"
             figures = (
                 f"costs {format_number(money_of(result))}, covers {percent(result.coverage or 0)}"
             )
-            views[f"{varied} {row[0]}: {figures}"] = result
+            views[f"{title}: {figures}"] = result
     return views
 
 
@@ -96,6 +110,9 @@ def _study_sections(problem: ProblemData, study: Study) -> Iterator[Section]:
                 r"(?i)\bsets?\b", lambda found: words[found[0].lower()], CAPTIONS[name]
             )
             yield section(name, caption[0].upper() + caption[1:], sheet, words=words)
+        if name == "plans" and isinstance(study, Comparison):
+            others = (one for one in results_of(study)[1:] if one.cost is not None)
+            yield from (changes_section(problem, study.plans[0], one) for one in others)
 
 
 def _representative(problem: ProblemData, study: Study) -> Result:

@@ -13,7 +13,7 @@ function showMap(data) {
     map.draw(map.fit(new Camera(add(button, "canvas"), 240, Math.round(240 * shape), 2)), one, true);
     button.append(one.title);
   });
-  choose(data.hasFrequency ? 0 : data.first);
+  choose(data.first);
 }
 
 document.querySelectorAll("table").forEach(makeSortable);

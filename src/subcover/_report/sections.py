@@ -8,23 +8,33 @@ import numpy as np
 
 from subcover._base.arrays import Floats, Indices, Mask, totals
 from subcover._base.tolerances import SUM_ERROR
-from subcover._present.decision import about_patches, has_costs, money
+from subcover._present.decision import about_patches, gains, has_costs, money
 from subcover._present.numbers import counted, largest_terms, percent
 from subcover._present.question import profit_word
 from subcover._present.rules import rule_tables
 from subcover._present.studies import shown_rows
+from subcover._present.trips import district_table
 from subcover._present.zones import zone_tables
 from subcover._problem.data import ProblemData
+from subcover._problem.trips import trips_of
+from subcover._results.effects import district_lines
 from subcover._results.result import Result
-from subcover._write.result_tables import STATUSES, chosen_sets, element_states, set_sheet
+from subcover._write.result_tables import (
+    STATUSES,
+    chosen_sets,
+    element_states,
+    set_sheet,
+    trip_table,
+)
 from subcover._write.shown_tables import chosen_table, labels, own_words, patch_words
 
-from .charts import Chart, study_chart
+from .charts import Chart, study_chart, trip_chart
 
 MOST_ROWS = 5000
 BAR = "bar"  # the header of a column of fractions that are drawn
 DECISIVE = (
-    "zones sets features coverage group-targets money curve budgets trade-off alternatives".split()
+    "zones sets features coverage group-targets money curve budgets trade-off alternatives "
+    "variation plans faults districts".split()
 )
 
 # For the costs that the input gave no name.
@@ -96,8 +106,10 @@ def answer_sections(problem: ProblemData, result: Result) -> Iterator[Section]:
         yield _elements(problem, chosen, np.flatnonzero(states < 2), "left-out", "Who is left out")
     if result.assignments:
         yield _assignments(problem, chosen)
-    if problem.wording.element_groups and not result.group_coverage:
-        yield _coverage_by_group(problem, chosen)
+    if result.average_trip is not None:
+        yield _trips(problem, result)
+    if result.districts:
+        yield _districts(problem, result)
     yield from _rules(problem, result)
     if result.cost is not None and has_costs(problem):
         yield from _money(problem, result)
@@ -122,6 +134,8 @@ def _zones(problem: ProblemData, result: Result) -> Iterator[Section]:
         "An overall target counts each zone by its contribution. A zone's own counts plain amounts."
     )
     yield section("features", title, targets | {"share": ratio, BAR: ratio}, lead, words)
+    if result.districts:
+        yield _districts(problem, result)
     yield from _rules(problem, result)
     sheet = set_sheet(problem, result)
     table = {"set": sheet["id"]} | {key: sheet[key] for key in ("name", "zone") if key in sheet}
@@ -241,14 +255,58 @@ def _features(problem: ProblemData, chosen: Mask) -> Section:
     return section("features", f"Each {noun} against its target", table, lead, words)
 
 
-def _coverage_by_group(problem: ProblemData, chosen: Mask) -> Section:
-    names, group = np.unique(problem.wording.element_groups or [], return_inverse=True)
-    whole = totals(group, problem.profit, len(names))
-    missed = totals(group, problem.profit * (1 - problem.credit(chosen)), len(names))
-    shares = 1 - missed / np.where(whole > 0, whole, 1)
-    order = np.argsort(shares, kind="stable")
-    table = {"group": names[order].tolist(), "coverage": shares[order].tolist()}
-    return section("groups", "Each group's coverage", table | {BAR: table["coverage"]})
+def _trips(problem: ProblemData, result: Result) -> Section:
+    table = trip_table(problem, result)
+    plans = {"with the plan": problem.mask(result.selected)} | (
+        {"before": problem.forced} if result.before else {}
+    )
+    last = list(table.values())[-1]
+    table[BAR] = [people / (max(last) or 1) for people in last]
+    lead = (
+        "As assigned."
+        if problem.service
+        else f"To the nearest chosen {problem.wording.set_noun}, also beyond its reach."
+    )
+    lead += " In straight lines." * (problem.distances is None)
+    found = section("trips", "How far people go", table, lead, own_words(problem))
+    return replace(
+        found,
+        chart=trip_chart(
+            {name: trips_of(problem, plan) for name, plan in plans.items()}, problem.profit.sum()
+        ),
+    )
+
+
+def _districts(problem: ProblemData, result: Result) -> Section:
+    table = district_table(result)["districts"]
+    if problem.forced.any() and not problem.zoning:
+        before = {
+            line["name"]: line["coverage"]
+            for line in district_lines(problem, problem.forced, None) or ()
+        }
+        table["coverage: before"] = [before[name] for name in table["district"]]
+    name, noun = ("districts", "district") if problem.districts else ("groups", "group")
+    return section(
+        name,
+        f"Each {noun}'s coverage",
+        table | {BAR: table["coverage"]},
+        words=own_words(problem) | {"district": noun},
+    )
+
+
+def changes_section(problem: ProblemData, before: Result, after: Result) -> Section:
+    """The greatest gains and losses come first."""
+    change = gains(problem, before, after)
+    members = np.flatnonzero(change)
+    shown = members[np.argsort(-np.abs(change[members]), kind="stable")[:MOST_ROWS]]
+    table = {
+        "element": labels(problem, 1, shown),
+        "change": np.where(change[shown] > 0, "gains", "loses").tolist(),
+        "profit": np.abs(change[shown]).tolist(),
+    }
+    lead = f"With {after.name!r} in place of {before.name!r}."
+    found = section("changes", "Who gains and who loses", table, lead, own_words(problem))
+    return replace(found, more=len(members) - len(shown))
 
 
 def _rules(problem: ProblemData, result: Result) -> Iterator[Section]:

@@ -13,9 +13,13 @@ from subcover._files.text import as_utf8
 from subcover._problem.data import ProblemData
 from subcover._problem.zoning import Zoning
 from subcover._read.problems.problem_json import check_format, text_ids
-from subcover._verify.check import Stated
+from subcover._verify.check import Stated, own_questions
 
-LIST_HEADERS = ("id", "set", "sets", "selected")
+_STUDY_SHEET = re.compile(
+    rb'"?(?:[a-z ]+"?[,;\t]"?status"?[,;\t]"?cost"?[,;\t]"?(?:lower bound|coverage)'
+    rb'|(?:target|alternative|blm|budget)"?[,;\t]"?(?:status|cost))'
+)
+LIST_HEADERS = ("id", "set", "sets", "selected", "site", "sites", "name")
 
 
 def read_selections(path: PathLike, problem: ProblemData) -> list[Stated]:
@@ -36,6 +40,15 @@ def read_selections(path: PathLike, problem: ProblemData) -> list[Stated]:
             stated = [Stated(_from_list(text, problem, Path(path).suffix == ".sol"), {})]
     by_text = {str(id_): id_ for id_ in problem.sets.items}
     return [_with_own_ids(one, by_text, problem) for one in stated]
+
+
+def rows_naming(path: PathLike, ids: list[str]) -> list[int]:
+    """The lines of a text file that have one of these as a cell."""
+    if kind_of(data := read_bytes(path)) or is_workbook(data):
+        return []
+    lines, wanted = as_utf8(data).decode().split("\n"), set(ids)
+    cells = ({one.strip(' "\r') for one in [line, *re.split("[,;\t]", line)]} for line in lines)
+    return [at for at, own in enumerate(cells, 1) if own & wanted]
 
 
 def stated_as(given: list[Any] | dict[Any, str]) -> Stated:
@@ -77,7 +90,7 @@ def _from_sheet(text: bytes, separator: str) -> list[Stated]:
 
 
 def _from_list(text: bytes, problem: ProblemData, is_solution: bool) -> list[str]:
-    if re.match(rb'"?(?:target|alternative|blm|budget)"?[,;\t]"?(?:status|cost)', text):
+    if _STUDY_SHEET.match(text):
         raise InputError(
             "a curve or alternatives can be read back only from .json. Save it as that."
         )
@@ -96,7 +109,11 @@ def _from_list(text: bytes, problem: ProblemData, is_solution: bool) -> list[str
 
         if (column := chosen_in_table(text, known)) is not None:
             return column
-    if lines and lines[0] not in known and lines[0].casefold() in LIST_HEADERS:
+    if (
+        lines
+        and lines[0] not in known
+        and lines[0].casefold() in (*LIST_HEADERS, problem.wording.set_noun)
+    ):
         del lines[0]
     if len(lines) == 1 and lines[0] not in known:
         lines = re.split(r"\s*[,;]\s*" if re.search("[,;]", lines[0]) else r"\s+", lines[0])
@@ -110,12 +127,17 @@ def _from_json(document: Any) -> list[Stated]:
     if isinstance(document.get("zones"), dict) and not document.keys() & {"selected", "sets"}:
         return [stated_as(document["zones"])]
     parts = document.get("points", document.get("alternatives"))
+    if isinstance(document.get("plans"), list):
+        parts = [
+            *document["plans"],
+            *filter(None, map(document.get, ("same_cost", "same_coverage"))),
+        ]
     results = parts if isinstance(parts, list) else [document]
     if not all(isinstance(result, dict) and "selected" in result for result in results):
         raise InputError("this is no result: it has no 'selected'. Give a result or a list of ids.")
     return [
-        Stated(text_ids(result["selected"], "'selected'"), result, result is not document)
-        for result in results
+        Stated(text_ids(result["selected"], "'selected'"), result | own, result is not document)
+        for result, own in zip(results, own_questions(document, len(results)), strict=True)
         if result is document or result.get("status") not in ("infeasible", "unknown")
     ]
 

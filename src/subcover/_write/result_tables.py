@@ -19,8 +19,10 @@ from subcover._core.requirements import credit_for
 from subcover._files.sheets import Sheet
 from subcover._present.rules import rule_tables
 from subcover._present.studies import results_of, study_tables
+from subcover._present.trips import district_table, people_by_trip
 from subcover._present.zones import zone_tables
 from subcover._problem.data import ProblemData
+from subcover._problem.trips import trips_of
 from subcover._results.result import Result
 from subcover._results.studies import Study
 
@@ -38,6 +40,10 @@ SUMMARY_KEYS = (
     "blm",
     "boundary_length",
     "coverage_if_nearest",
+    "average_trip",
+    "longest_trip",
+    "trip_unit",
+    "unreached",
     "max_coverage",
     "least_radius",
     "method",
@@ -198,6 +204,12 @@ def _nearest(problem: ProblemData, chosen: Mask) -> Sheet:
     }
 
 
+def _district_names(problem: ProblemData) -> Sheet:
+    if not (districts := problem.districts):
+        return {}
+    return {"district": np.array([*districts.names, ""], object)[districts.of_element].tolist()}
+
+
 def _zone_amounts(problem: ProblemData, layout: Indices) -> Sheet:
     """What counts overall, and what each zone holds and needs."""
     zoning, sheet = problem.zoning, {"amount": problem.held(layout)}
@@ -231,7 +243,20 @@ def element_sheet(problem: ProblemData, result: Result) -> Sheet:
         **_served(problem, chosen),
         **_described(problem, 1, np.arange(len(counts))),
         **_nearest(problem, chosen),
+        **_district_names(problem),
     }
+
+
+def trip_table(problem: ProblemData, result: Result) -> dict[str, list[Any]]:
+    """People by the length of their trips, and the same before the plan."""
+    plans = {"before": problem.forced} if result.before else {}
+    plans["after" if plans else "profit"] = problem.mask(result.selected)
+    return people_by_trip({name: trips_of(problem, plan) for name, plan in plans.items()})
+
+
+def times_chosen(problem: ProblemData, study: Study) -> Indices:
+    chosen = (problem.mask(one.selected).astype(np.int64) for one in results_of(study))
+    return sum(chosen, np.zeros(len(problem.sets), np.int64))
 
 
 def result_sheets(problem: ProblemData, result: Result) -> dict[str, Sheet]:
@@ -239,6 +264,7 @@ def result_sheets(problem: ProblemData, result: Result) -> dict[str, Sheet]:
     summary += [(f"cost of {name}", cost) for name, cost in result.cost_by_term.items()]
     for key, value in (result.without_patch_rules or {}).items():
         summary.append((f"{key} without the rules on patches", value))
+    summary += [(f"{key} before", value) for key, value in (result.before or {}).items()]
     summary += [("assumption", text) for text in result.assumptions]
     summary += [("warning", text) for text in result.warnings]
     summary += [("note", note) for note in result.notes]
@@ -248,6 +274,8 @@ def result_sheets(problem: ProblemData, result: Result) -> dict[str, Sheet]:
         "elements": element_sheet(problem, result),
         "summary": {"key": keys, "value": values},
         **rule_tables(result),
+        **district_table(result),
+        **({"trips": trip_table(problem, result)} if result.average_trip is not None else {}),
         **zone_tables(problem, result),
         **assignment_sheets(result),
     }
@@ -291,7 +319,8 @@ def study_sheets(problem: ProblemData, study: Study, has_blanks: bool = True) ->
         zones = [result.zones or {} for result in results_of(study)]
         choices["zone"] = [zones[at].get(id_) for at, id_ in rows]
     members = problem.sets.find([id_ for _, id_ in rows if id_ is not None], "the result")
-    for header, cells in _described(problem, 0, members).items():
+    counts = {"times chosen": times_chosen(problem, study)[members].tolist()}
+    for header, cells in {**_described(problem, 0, members), **counts}.items():
         waiting = iter(cells)
         choices[header] = [None if id_ is None else next(waiting) for _, id_ in rows]
     return tables | {"choices": choices}

@@ -118,6 +118,7 @@ def write_result(problem: ProblemData, answer: Result | Study, path: PathLike) -
 def _refuse_to_lose(problem: ProblemData, path: PathLike, is_study: bool) -> None:
     """What the user keeps in the file beside our answer."""
     result_parts = ["selected", "elements", *["assignments"] * (problem.capacity is not None)]
+    result_parts += ["districts"] * bool(problem.districts and problem.districts.shapes is not None)
     if os.path.isfile(path):
         with located(path):
             if Path(path).suffix.lower() == ".xlsx":
@@ -145,7 +146,7 @@ def check_result_destination(problem: ProblemData, path: PathLike, is_study: boo
     _refuse_to_lose(problem, path, is_study)
     if (extension := Path(path).suffix.lower()) in MAP_OUTPUTS:
         require_gis(f"{path} is a map. Writing it")
-        has_cells = problem.layers and problem.layers.sets and problem.layers.sets.raster
+        has_cells = problem.layers and any(one and one.raster for one in problem.layers[1:])
         if not (has_cells if extension.startswith(".tif") else problem.positions):
             needed = "a raster's cells" if extension.startswith(".tif") else "shapes or coordinates"
             raise InputError(f"{path}: the sets of this format are {needed}. Write .csv or .xlsx.")

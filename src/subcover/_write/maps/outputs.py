@@ -20,7 +20,7 @@ from subcover._files.source import PathLike
 from subcover._present.studies import results_of
 from subcover._problem.data import ProblemData
 from subcover._read.cells.column import cell_text
-from subcover._read.layers.geotiff import geotiff, opened
+from subcover._read.layers.geotiff import opened
 from subcover._read.layers.plane import converted
 from subcover._read.layers.vectors import DEGREES, read_layer
 from subcover._results.result import Result
@@ -28,6 +28,7 @@ from subcover._results.studies import Study
 
 from ..result_tables import assignment_sheets, element_sheet, listed_sets, set_sheet, study_sheets
 from .geopackage import replace_layers, require_whole
+from .rasters import raster_bytes
 from .styles import add_styles
 
 _WHOLE = re.compile(r"0|-?[1-9][0-9]{0,17}")
@@ -41,11 +42,7 @@ class Features(NamedTuple):
 
 def map_bytes(problem: ProblemData, answer: Result | Study, extension: str) -> bytes:
     if extension in (".tif", ".tiff"):
-        results = results_of(answer) if isinstance(answer, Study) else [answer]
-        zones = problem.zoning.names if problem.zoning else ()
-        assert problem.layers and problem.layers.sets
-        choices = [None if one.cost is None else problem.choice(one) for one in results]
-        return geotiff(problem.layers.sets, choices, zones)
+        return raster_bytes(problem, answer)
     return _geojson(_layers(problem, answer))
 
 
@@ -65,6 +62,9 @@ def _layers(problem: ProblemData, answer: Result | Study) -> dict[str, Features]
             "selected": Features(set_sheet(problem, answer), *shapes_of(problem, 0, chosen)),
             "elements": Features(element_sheet(problem, answer), *shapes_of(problem, 1, every)),
         }
+        if (districts := problem.districts) and districts.shapes is not None and answer.districts:
+            sheet = {key: [line[key] for line in answer.districts] for key in answer.districts[0]}
+            layers["districts"] = Features(sheet, districts.shapes, districts.crs)
     return layers
 
 
@@ -97,7 +97,7 @@ def write_geopackage(problem: ProblemData, answer: Result | Study, path: PathLik
             kind = {(0,): "Point", (3,): "Polygon", (6,): "MultiPolygon", (3, 6): "MultiPolygon"}
             has_shapes = bool(types) or not len(shapes)
             geometry_type = kind.get(tuple(sorted(types)), "Unknown") if has_shapes else None
-            are_points |= {name: types <= {0, 4}} if types else {}
+            are_points |= {name: types <= {0, 4}} if types and name != "districts" else {}
             pyogrio.raw.write(
                 draft,
                 shapely.to_wkb(shapes) if has_shapes else None,
@@ -149,9 +149,9 @@ def _geojson(layers: dict[str, Features]) -> bytes:
         for row, geometry in zip(
             rows, shapely.to_geojson(shapely.orient_polygons(moved)).tolist(), strict=True
         ):
-            properties = {"kind": "element" if name == "elements" else "set"} | dict(
-                zip(sheet, row, strict=True)
-            )
+            properties = {
+                "kind": {"elements": "element", "districts": "district"}.get(name, "set")
+            } | dict(zip(sheet, row, strict=True))
             parts = f'"properties":{json.dumps(properties)},"geometry":{geometry or "null"}'
             lines.append(f'{{"type":"Feature",{parts}}}')
     head: dict[str, Any] = {"type": "FeatureCollection"}
