@@ -63,7 +63,7 @@ BAD = {
 }
 
 
-def _layer(rows):
+def layer(rows):
     features = [
         {"type": "Feature", "geometry": {"type": kind, "coordinates": where}, "properties": own}
         for kind, where, own in rows
@@ -77,17 +77,17 @@ def _east(km):
 
 
 LAYERS = {
-    "sites.geojson": _layer(
+    "sites.geojson": layer(
         ("Point", _east(x), {"name": name, "cost": cost})
         for name, x, cost in zip("ABCD", (0, 10, 5, 20), (5, 1, 3, 2), strict=True)
     ),
-    "homes.geojson": _layer(
+    "homes.geojson": layer(
         ("Point", _east(x), {"name": f"h{at}", "population": 10 * at})
         for at, x in enumerate((1, 6, 11, 19), 1)
     ),
 }
 ROADS = {
-    "roads.geojson": _layer(
+    "roads.geojson": layer(
         ("LineString", [_east(x), _east(x + 1)], {"highway": "residential", "maxspeed": 60})
         for x in range(20)
     )

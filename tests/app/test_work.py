@@ -8,7 +8,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 from client import Client, Refused, zipped
-from samples import BAD, HOMES, LAYERS, MARXAN, ROADS, SITES, TABLES
+from samples import BAD, HOMES, LAYERS, MARXAN, ROADS, SITES, TABLES, layer
 
 import subcover as sc
 
@@ -309,3 +309,14 @@ def test_backup_is_in_the_sentence_and_greys_what_cannot_go_with_it(client):
     client.do("example", name="siting")
     assert seen()[0] and "capacity" in seen()[1]
     assert client.get("views/ask")["usual"]["requirement"] == "2"
+
+
+def test_a_marxan_project_is_not_asked_about_its_own_files(client):
+    squares = [
+        ("Polygon", [[[x, 0], [x + 1, 0], [x + 1, 1], [x, 1], [x, 0]]], {"puid": x + 1})
+        for x in range(4)
+    ]
+    more = {"pulayer/pulayer.geojson": layer(squares), "input/puvspr_sporder.dat": "species\n"}
+    client.drop(MARXAN | more | {"input/pu.dat": "id,cost\n1,10\n2,20\n3,30\n4,40\n"})
+    view = client.get("views/check")
+    assert view["findings"] == [] and not any(one["pieces"] for one in view["files"])

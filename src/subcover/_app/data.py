@@ -198,7 +198,8 @@ def located(keywords: Mapping[str, Any], folder: Path) -> Json:
 
 def is_beside_the_data(name: str) -> bool:
     base = PurePosixPath(name).name
-    return base.lower().endswith(SIDECARS) or bool(ABOUT_THE_DATA.fullmatch(base))
+    # Marxan's second matrix is the first in another order.
+    return base.lower().endswith((*SIDECARS, "sporder.dat")) or bool(ABOUT_THE_DATA.fullmatch(base))
 
 
 def main_input(state: State) -> str:

@@ -48,6 +48,9 @@ def used_files(state: State, data: Data) -> set[str]:
     parts += [one["file"] for own in state.sources.values() for one in own]
     if not data.reading and data.found.dataset:
         parts += map(data.relative, data.found.dataset.sources)
+    if data.found.problem and (layers := data.found.problem.layers) and layers.sets:
+        joined = data.words(layers.sets.joined)  # which may go on to name a layer of the file
+        parts += [one for one in state.files if f"{joined},".startswith((f"{one},", f"{one}:"))]
     return {file_of(one, state.files) for one in [*parts, *([] if data.reading else [data.main])]}
 
 
@@ -70,8 +73,8 @@ def _unaccounted(state: State, data: Data, found: Sequence[Finding]) -> list[Fin
     remedies.append(Remedy(f"Do without {'them' if names[1:] else 'it'}", aside))
     shown = show_some([PurePosixPath(one).name for one in names], 5)
     text = (
-        f"{shown} {'are' if names[1:] else 'is'} not used. Give it a part under Files, or do "
-        "without."
+        f"{shown} {'are' if names[1:] else 'is'} not used. Give {'each' if names[1:] else 'it'} a "
+        "part under Files, or do without."
     )
     return [Finding("file", text, Place(file=names[0], columns=tuple(names)), remedies, "unused")]
 

@@ -41,6 +41,7 @@ class Layer:
     placed: Array | None = None  # and made valid, in the common plane
     raster: Raster | None = None
     feature_ids: Array | None = None  # of each one's first row in a layer
+    joined: str = ""  # its place, if it only lends its shapes to a problem that has none
 
 
 class Layers(NamedTuple):

@@ -42,7 +42,8 @@ def with_unit_layer(
         [Given(grid.place, shapes[rows >= 0], rows[rows >= 0], crs)], None, Remarks()
     )[0]
     plane = plane_for([given])
-    layers = Layers(plane, layer_of(given, list(problem.sets.items), plane, own), None)
+    layer = layer_of(given, list(problem.sets.items), plane, own)
+    layers = Layers(plane, replace(layer, joined=grid.place), None)
     positions = positions_in(layers, (len(problem.sets), len(problem.elements)))
     if (
         problem.positions
