@@ -320,3 +320,17 @@ def test_a_marxan_project_is_not_asked_about_its_own_files(client):
     client.drop(MARXAN | more | {"input/pu.dat": "id,cost\n1,10\n2,20\n3,30\n4,40\n"})
     view = client.get("views/check")
     assert view["findings"] == [] and not any(one["pieces"] for one in view["files"])
+
+
+@pytest.mark.parametrize(("remedy", "covered"), [(0, "150 in all"), (1, "100 in all")])
+def test_a_stray_point_is_mended_on_the_page(client, remedy, covered):
+    sites = "site,latitude,longitude\nA,-12.1,33.1\nB,-12.3,33.4\n"
+    rows = "".join(f"h{at},-12.{at},33.{at},{10 * at}\n" for at in range(1, 5))
+    homes = f"home,latitude,longitude,population\n{rows}h5,33.2,-12.2,50\n"
+    client.drop({"sites.csv": sites, "homes.csv": homes})
+    (found,) = client.findings
+    assert (found["columns"], found["rows"]) == (["longitude", "latitude"], [6])
+    client.do("edit", edits=found["remedies"][remedy]["edits"])
+    tables = client.get("views/check")["tables"]
+    assert covered in [column["total"] for one in tables for column in one["columns"]]
+    assert client.findings == [] and figures(client.ask(radius="30km"))["Covered"] == "100%"

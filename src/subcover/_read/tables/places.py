@@ -5,19 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from subcover._base.arrays import Floats, Mask
+from subcover._base.arrays import Floats, Indices, Mask
 from subcover._base.errors import InputError, show_some
-from subcover._base.findings import Edit, Finding, Refusal, Remedy, edit_of, option
+from subcover._base.findings import Edit, Finding, Place, Refusal, Remedy, edit_of, option
 from subcover._base.remarks import Remarks
 from subcover._base.units import METRES
 from subcover._core.incidence import Incidence
 from subcover._geo.distances import Coordinates, Radius
 from subcover._geo.positions import Positions, off_the_globe
 
+from ..cells.column import cell_text
 from ..dataset import RadiusNeeded
 from ..words.roles import GLOBE, PLANE
 from .sides import Side
-from .table import Table
+from .table import MOST_ROWS, Table
 
 FAR = 3  # times the extent of the other places
 FEW_STRAYS = 2  # more that lie far off are a region of their own
@@ -149,11 +150,35 @@ def question_strays(
         if len(far) <= FEW_STRAYS:
             is_stray |= ((own >= low - room) & (own <= high + room)).any(axis=1)
         if is_stray.any():
-            remarks.warn(
-                f"{side.sources[0][0].place}: {show_some(side.labels(far[is_stray]))} lies far from"
-                " the other places, as if its coordinates were 0 for unknown, swapped, mistyped or"
-                " of the wrong sign. Correct them, or delete the row."
-            )
+            are_swapped = bool(is_near(own[is_stray, ::-1], room).all())
+            remarks.doubt(_about_strays(side, far[is_stray], are_swapped))
+
+
+def _about_strays(side: Side, strays: Indices, are_swapped: bool) -> Finding:
+    """With their cells, if they are in a file's one table."""
+    text = (
+        f"{show_some(side.labels(strays))} lies far from the other places, as if its coordinates"
+        " were 0 for unknown, swapped, mistyped or of the wrong sign. Correct them, or delete the"
+        " row."
+    )
+    table, members = side.sources[0]
+    own = np.flatnonzero(np.isin(members, strays))
+    if not table.origin.file or len(side.own) != 1 or not 0 < len(own) <= MOST_ROWS:
+        return Finding("doubt", text, Place(table.place))
+    columns, rows = [table.roles[one] for one in GLOBE if one in table], table.grid.row_numbers[own]
+    columns = [one for one in columns if one.header in table.whole.keys]
+    headers = tuple(one.header for one in columns)
+    place = table.origin._replace(name=table.place, columns=headers, rows=tuple(rows.tolist()))
+    label = f"Leave out {'these rows' if len(rows) > 1 else 'this row'}"
+    remedies = [edit_of(place, label, skip_rows=list(place.rows))]
+    if are_swapped and len(set(headers)) == 2 and len(rows) <= FEW_STRAYS:
+        cells = {
+            f"{row}:{header}": cell_text(other.cells[at])
+            for at, row in zip(own.tolist(), place.rows, strict=True)
+            for header, other in zip(headers, reversed(columns), strict=True)
+        }
+        remedies.insert(0, edit_of(place, "Swap latitude and longitude there", corrections=cells))
+    return Finding("doubt", text, place, remedies)
 
 
 def _question_degrees(
