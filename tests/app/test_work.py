@@ -8,7 +8,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 from client import Client, Refused, zipped
-from samples import BAD, HOMES, LAYERS, MARXAN, ROADS, SITES, TABLES, layer
+from samples import BAD, HOMES, LAYERS, MARXAN, ROADS, SITES, TABLES, WORKBOOK, layer
 
 import subcover as sc
 
@@ -334,3 +334,12 @@ def test_a_stray_point_is_mended_on_the_page(client, remedy, covered):
     tables = client.get("views/check")["tables"]
     assert covered in [column["total"] for one in tables for column in one["columns"]]
     assert client.findings == [] and figures(client.ask(radius="30km"))["Covered"] == "100%"
+
+
+def test_an_unused_sheet_is_named_once(client):
+    book = openpyxl.load_workbook(io.BytesIO(WORKBOOK))
+    book.create_sheet("Notes").append(["Made by Jo"])
+    book.save(content := io.BytesIO())
+    client.drop({"book.xlsx": content.getvalue()})
+    client.do("edit", edits=[["corrections", {"2:cost": "4"}, "sets", "book.xlsx:sites", ""]])
+    assert " ".join(client.get("views/check")["notes"]).count("Notes") == 1

@@ -71,7 +71,7 @@ def unused_files(chooser: Chooser) -> tuple[list[str], list[tuple[str, str]]]:
         for entry in filter(_may_be_data, chooser.unopened):
             if entry not in chooser.unreadable and (entry.file, "") not in chooser.request.ignored:
                 _ask_about_unopened(chooser, entry)
-    files = {one.block.file for one in chooser.chosen}
+    files = {one.block.file for one in chooser.chosen} | {one.file for one in spare.values()}
     others = [*(one.file for one in chooser.unopened), *chooser.survey.unnamed]
     others = [one for one in dict.fromkeys(others) if one not in files]
     sources = [(one.file, one.range) for one in spare.values()] + [(one, "") for one in others]
