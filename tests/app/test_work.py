@@ -343,3 +343,28 @@ def test_an_unused_sheet_is_named_once(client):
     client.drop({"book.xlsx": content.getvalue()})
     client.do("edit", edits=[["corrections", {"2:cost": "4"}, "sets", "book.xlsx:sites", ""]])
     assert " ".join(client.get("views/check")["notes"]).count("Notes") == 1
+
+
+def test_a_typed_target_is_never_passed_over(client):
+    files = {
+        "units.csv": "unit,cost\nA,1\nB,2\n",
+        "amounts.csv": "unit,feature,amount\nA,owl,5\nB,owl,5\nA,elk,1\n",
+        "needs.csv": "feature,requirement\nowl,5\nelk,1\n",
+    }
+    client.drop(files)
+    assert chosen(client.ask(targets={"owl": "10"})) == ["A", "B"]
+    (found,) = client.do("ask", kind="plan", targets={"owl": "150%"})["refusals"]
+    assert "target for 'owl'" in found["text"]
+    client.do("edit", edits=[["use", ["requirements"], "", "needs.csv", ""]])
+    (found,) = client.do("ask", kind="plan", targets={"owl": "10"})["refusals"]
+    assert "A table gives" in found["text"] and chosen(client.ask(targets={"owl": ""})) == ["A"]
+
+
+def test_a_study_gives_each_feature_its_own_target_back(client):
+    client.drop(MARXAN)
+    client.ask(blm="0", requirement="25%", targets={"2": "2"})
+    state = client.drop({"Elk.zip": client.request("plans/1/download.zip")})
+    assert (state["options"]["requirement"], state["targets"]) == ("25%", {"2": "2"})
+    assert chosen(client.shown()) == ["3", "4"]
+    client.drop({"spec.dat": "id,prop,name\n2,0.5,elk\n1,0.5,owl\n"})
+    assert chosen(client.ask()) == ["3", "4"]

@@ -193,7 +193,9 @@ def _fields(
             field(
                 "requirement",
                 f"Target for every {nouns['element']}",
-                "A share of its total, such as 17%, or an amount.",
+                "For those that your table of targets leaves out."
+                if problem and problem.has_own_requirements
+                else "A share of its total, such as 17%, or an amount.",
                 where="main",
             )
         ]

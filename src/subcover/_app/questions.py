@@ -1,12 +1,14 @@
 """The questions that the page offers by name. A new one is one entry of `QUESTIONS`."""
 
+from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from subcover._base.errors import InputError
+from subcover._base.errors import InputError, show
 from subcover._base.findings import Finding, Refusal, option
 from subcover._present.numbers import percent_text
 from subcover._problem.data import ProblemData
@@ -14,6 +16,7 @@ from subcover._problem.option_kinds import AMOUNT
 from subcover._problem.option_table import OPTIONS, at_stage
 from subcover._problem.question import Question
 from subcover._read.rule_flags import check_limit_flags
+from subcover._write.shown_tables import labels
 
 from .state import Json, State
 
@@ -147,9 +150,30 @@ def own_targets(problem: ProblemData) -> list[str]:
 
 def with_targets(problem: ProblemData, targets: Mapping[str, str]) -> list[float | str]:
     """A requirement for each feature in turn. A plain number is an amount."""
-    given = zip(problem.elements.items, own_targets(problem), strict=True)
-    typed = [targets.get(str(id_), own) for id_, own in given]
-    return [AMOUNT.parse(one, "a target") for one in typed]
+    if problem.has_own_requirements:
+        raise InputError(
+            "A table gives each feature's own target. Change them in that file, and clear those "
+            "that are typed here."
+        )
+    names = labels(problem, 1, np.arange(len(problem.elements)))
+    given = zip(problem.elements.items, names, own_targets(problem), strict=True)
+    return [
+        AMOUNT.parse(targets.get(str(id_), own), f"the target for {show(name)}")
+        for id_, name, own in given
+    ]
+
+
+def with_targets_by_id(state: State, problem: ProblemData) -> State:
+    """A study lists them in the features' order, which an edited file may change."""
+    listed = state.options.get("requirement")
+    if not isinstance(listed, list) or len(listed) != len(problem.elements):
+        return state
+    texts = [one if isinstance(one, str) else f"{one:.12g}" for one in listed]
+    shares = Counter(one for one in texts if one.endswith("%")).most_common(1)
+    usual = shares[0][0] if shares else ""
+    own = zip(map(str, problem.elements.items), texts, strict=True)
+    targets = {id_: one for id_, one in own if one != usual}
+    return replace(state.with_options({"requirement": usual}), targets=targets)
 
 
 def boundary_weight(problem: ProblemData) -> float:

@@ -29,7 +29,7 @@ from .drops import (
 from .findings import ACCEPT, AFRESH, with_edits
 from .plan_view import at_point, summary_of
 from .plans import KINDS, Plan, answer_from, as_asked, for_answering, point_as_plan
-from .questions import EDITABLE, QUESTIONS
+from .questions import EDITABLE, QUESTIONS, with_targets_by_id
 from .session import LIVE, Session
 from .state import Json, State, file_of
 from .store import LONGEST_NAME, Work, Workspace
@@ -127,6 +127,10 @@ class Steps:
             raise
         if is_new:
             self._begin(work)
+        if isinstance(state.options.get("requirement"), list):
+            problem = self._open.library.data(work, state).found.problem
+            if problem and problem.pairs.has_amounts:
+                state = with_targets_by_id(state, problem)
         self._step(lambda _: state, notices)
         for name, document in answers.items():
             self._import(

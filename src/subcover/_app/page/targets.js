@@ -7,8 +7,8 @@ import { capital, figure, html, withText } from "./view.js";
 
 const MOST_SHOWN = 60;
 
-/** @param {{row: string[]}} _ */
-function Target({ row: [id, name, total, amount, usual] }) {
+/** @param {{row: string[], isFixed: boolean}} _ */
+function Target({ row: [id, name, total, amount, usual], isFixed }) {
   const type = (/** @type {string} */ text) =>
     change({ typedTargets: { ...own.typedTargets, [id]: text } });
   const given =
@@ -17,7 +17,7 @@ function Target({ row: [id, name, total, amount, usual] }) {
     <td>${name}</td>
     <td class="number">${total}</td>
     <td><input size="7" aria-label=${`Target for ${name}`} value=${given} placeholder=${usual}
-      onInput=${withText(type)} onChange=${save} /></td>
+      disabled=${isFixed && !given} onInput=${withText(type)} onChange=${save} /></td>
     <td class="number">${amount}</td>
   </tr>`;
 }
@@ -28,6 +28,9 @@ export function TargetTable({ targets, nouns }) {
     row[1].toLowerCase().includes(own.targetSearch.toLowerCase()),
   );
   const more = Math.max(rows.length - MOST_SHOWN, 0) + targets.more;
+  const hint = targets.isFixed
+    ? "Your table of targets gives these. Change them there, and drop it again."
+    : "Type a share, such as 30%, or an amount.";
   return html`<details id="targets">
     <summary>The target of each ${nouns.element}</summary>
     ${
@@ -39,8 +42,8 @@ export function TargetTable({ targets, nouns }) {
       <thead><tr>
         <th>${capital(nouns.element)}</th><th class="number">Total</th><th>Target</th><th class="number">Comes to</th>
       </tr></thead>
-      <tbody>${rows.slice(0, MOST_SHOWN).map((row) => html`<${Target} key=${row[0]} row=${row} />`)}</tbody>
+      <tbody>${rows.slice(0, MOST_SHOWN).map((row) => html`<${Target} key=${row[0]} row=${row} isFixed=${targets.isFixed} />`)}</tbody>
     </table></div>
-    <p class="faint">Type a share, such as 30%, or an amount. ${more > 0 && `There are ${figure(more)} more.`}</p>
+    <p class="faint">${hint} ${more > 0 && `There are ${figure(more)} more.`}</p>
   </details>`;
 }
