@@ -368,3 +368,11 @@ def test_a_study_gives_each_feature_its_own_target_back(client):
     assert chosen(client.shown()) == ["3", "4"]
     client.drop({"spec.dat": "id,prop,name\n2,0.5,elk\n1,0.5,owl\n"})
     assert chosen(client.ask()) == ["3", "4"]
+
+
+def test_a_flag_becomes_plain_words(client):
+    client.drop(LAYERS | ROADS)
+    for found in client.findings:
+        client.do("edit", edits=found["remedies"][0]["edits"])
+    (found,) = client.do("ask", kind="plan", options={"radius": "4"})["refusals"]
+    assert found["text"].startswith("The road network needs the reach with its unit")

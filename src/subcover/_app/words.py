@@ -19,6 +19,7 @@ CALLED = {
     "existing": "the sites that exist",
     "forced": "the areas that must be chosen",
     "forbidden": "the areas that may not be chosen",
+    "roads": "the road network",
     "rule_out": "ruling out",
 }
 _NAMES = {
@@ -28,7 +29,7 @@ _NAMES = {
 }
 # A role's flag, as in --column sets.cost=Price, goes with its value.
 _FLAG = re.compile(
-    r"(?<![\w'-])(--[a-z]+(?:-[a-z]+)*)"
+    r"(?<![\w'-])(?:(?:a|the) (?=--))?(--[a-z]+(?:-[a-z]+)*)"
     r"(?: [a-z]+\.[a-z_]+=(?:'[^']*'|\"[^\"]*\"|[^\s,;]*[^\s,;.])?| FILE\b)?"
 )
 
