@@ -376,3 +376,16 @@ def test_a_flag_becomes_plain_words(client):
         client.do("edit", edits=found["remedies"][0]["edits"])
     (found,) = client.do("ask", kind="plan", options={"radius": "4"})["refusals"]
     assert found["text"].startswith("The road network needs the reach with its unit")
+
+
+def test_a_stopped_reading_is_owned_up_to(client, monkeypatch):
+    def stopped(*_, **__):
+        raise KeyboardInterrupt
+
+    id_ = client.drop(TABLES)["work"]["id"]
+    with monkeypatch.context() as patch:
+        patch.setattr("subcover._app.data.examine", stopped)
+        state = client.drop({"sites.csv": SITES + "E,19,0,1\n"})
+    assert "reading was stopped" in state["notices"][0]
+    assert client.do("open", id=id_)["notices"] == []
+    assert client.get("views/check")["sizes"].startswith("5 sites")

@@ -32,6 +32,10 @@ from .worker import Job, Worker
 
 REDRAW_INTERVAL, DRAWING_FRACTION = 0.25, 0.1
 LIVE = 0  # the number of the plan that is still being found
+STOPPED_READING = (
+    "The reading was stopped, so the page does not show your files as they now are. Undo the last "
+    "step, or choose this work again under Open."
+)
 
 
 class Session:
@@ -108,7 +112,12 @@ class Session:
     def _refresh(self, state: State, job: Job) -> Data:
         job.doing = "Reading the files"
         is_new = self.data is None or self.data.key != key_of(state)
-        data = self.library.data(self.work, state)
+        try:
+            data = self.library.data(self.work, state)
+        except KeyboardInterrupt:
+            if job is self.worker.job:  # by Stop, so no later step will bring the views up to date
+                self.notices = [STOPPED_READING]
+            raise
         posed, dataset = None, None if data.found.error else data.found.dataset
         if dataset and (not dataset.takes_radius or "radius" in state.options):
             if is_new and dataset.takes_radius:  # roads take a while, which Check need not wait
