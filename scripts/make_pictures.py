@@ -18,10 +18,10 @@ def answer(page: Page) -> None:
 
 
 def take_pictures(browser: Browser, address: str) -> None:
-    page = browser.new_page(viewport={"width": 1280, "height": 760})
+    page = browser.new_page(viewport={"width": 1280, "height": 820})
     page.goto(address)
     page.click("[data-example=siting]")
-    page.wait_for_selector("#map canvas")
+    page.wait_for_selector("body[data-busy=false] #map canvas")
     page.screenshot(path=DOCS / "check.png")
     page.click("#confirm")
     answer(page)
@@ -33,7 +33,7 @@ def take_pictures(browser: Browser, address: str) -> None:
     page.click("[data-example=reserve]")
     page.click("#confirm")
     page.click("#targets summary")
-    page.set_viewport_size({"width": 1280, "height": 1000})
+    page.set_viewport_size({"width": 1280, "height": 1240})
     answer(page)
     page.screenshot(path=DOCS / "reserve.png")
 

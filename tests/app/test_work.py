@@ -298,7 +298,7 @@ def test_backup_is_in_the_sentence_and_greys_what_cannot_go_with_it(client):
     def seen():
         view = client.get("views/ask")
         text = "".join(text for text, _ in view["questions"][0]["sentence"])
-        return "2 times over" in text, {one["name"] for one in view["fields"] if one["isBarred"]}
+        return " twice " in text, {one["name"] for one in view["fields"] if one["isBarred"]}
 
     client.drop(TABLES)
     _, barred = seen()

@@ -88,7 +88,9 @@ def _backup(problem: ProblemData) -> str:
     needs = np.unique(problem.requirement[problem.requirement > 0]).tolist()
     if needs in ([], [1]):
         return ""
-    return " as often as each needs" if needs[1:] else f" {format_number(needs[0])} times over"
+    if needs[1:]:
+        return " as often as each needs"
+    return " twice" if needs == [2] else f" {format_number(needs[0])} times"
 
 
 def _blank(data: Data, state: State) -> Json | None:

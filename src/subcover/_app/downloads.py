@@ -35,11 +35,9 @@ def file_name(name: str, ending: str) -> str:
 def saved(plan: Plan, name: str, problem: ProblemData, ending: str, scratch: Path) -> bytes:
     title = ": ".join(filter(None, (problem.wording.title, name)))
     problem = replace(problem, wording=replace(problem.wording, title=title))
-    asked = [
-        f"This is {name}.",
-        *([f"Asked with: {more}."] if (more := further_options(plan)) else []),
-    ]
-    asked[0] += f" {question(problem, plan.answer)}" if ending != "html" else ""
+    # A report is headed with both.
+    asked = [] if ending == "html" else [f"This is {name}. {question(problem, plan.answer)}"]
+    asked += [f"Asked with: {more}."] if (more := further_options(plan)) else []
     answer = replace(plan.answer, notes=[*asked, *map(for_page, plan.answer.notes)])
     remember(answer, Origin(problem, result_frame))
     with tempfile.TemporaryDirectory(dir=scratch) as folder:
