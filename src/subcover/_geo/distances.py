@@ -17,6 +17,7 @@ from subcover._base.values import number
 from subcover._core.incidence import Incidence
 
 from .positions import Positions
+from .radii import OwnRadii, bands_of
 
 EARTH_METRES = 6_371_008.8
 AT_THE_RIM = 1 + 1e-12  # a point at just the radius is inside, however its distance rounds
@@ -28,11 +29,32 @@ Check = Callable[[int], None]  # may refuse a number of pairs, before they are l
 
 @dataclass(frozen=True)
 class Radius:
+    """Where the pairs have their `own`, the length is the widest of those."""
+
     length: float
     unit: str  # empty for the unit of the data
+    own: OwnRadii | None = None
 
     def __str__(self) -> str:
-        return f"{self.length:g}{self.unit}"
+        return f"{'up to ' if self.own else ''}{self.length:g}{self.unit}"
+
+    def widened(self, length: float) -> "Radius":
+        """Each pair's own grows in proportion."""
+        if self.own is None or not self.length:
+            return Radius(length, self.unit)
+        return Radius(length, self.unit, self.own.scaled(length / self.length))
+
+    def holds(self, sets: Indices, elements: Indices, lengths: Floats) -> Mask:
+        radii = self.own.of_pairs(sets, elements) if self.own else self.length
+        return lengths <= radii * AT_THE_RIM
+
+    def needed_for(self, sets: Indices, elements: Indices, lengths: Floats) -> Floats:
+        """How far it must be widened for each pair to hold."""
+        if self.own is None:
+            return lengths
+        with np.errstate(divide="ignore", invalid="ignore"):
+            needed = lengths * (self.length / self.own.of_pairs(sets, elements))
+        return np.where(lengths > 0, np.nan_to_num(needed, nan=np.inf, posinf=np.inf), 0.0)
 
 
 def check_radius(given: Any, what: str = "the radius") -> Radius:
@@ -77,7 +99,8 @@ class ListedDistances:
     way = ""
 
     def within(self, length: float, shape: tuple[int, int], check: Check) -> Incidence:
-        check(int((kept := self.lengths <= length).sum()))
+        kept = self.radius.widened(length).holds(self.sets, self.elements, self.lengths)
+        check(int(kept.sum()))
         return Incidence.of_pairs(self.sets[kept], self.elements[kept], shape)
 
     def between(self, sets: Indices, elements: Indices) -> Floats:
@@ -90,10 +113,11 @@ class ListedDistances:
         order = np.flatnonzero(allowed[self.sets])
         keys = self.elements[order].astype(np.int64) * len(allowed) + self.sets[order]
         order = order[np.unique(keys, return_index=True)[1]]
-        order = order[np.lexsort((self.lengths[order], self.elements[order]))]
+        lengths = self.radius.needed_for(self.sets, self.elements, self.lengths)
+        order = order[np.lexsort((lengths[order], self.elements[order]))]
         starts = row_starts(self.elements[order], len(requirement))
         radii, enough = np.full(len(requirement), np.inf), np.diff(starts) >= requirement
-        radii[enough] = self.lengths[order[(starts[:-1] + requirement - 1)[enough]]]
+        radii[enough] = lengths[order[(starts[:-1] + requirement - 1)[enough]]]
         return radii
 
     def nearest(self, chosen: Mask, count: int) -> tuple[Indices, Floats]:
@@ -119,6 +143,11 @@ class Coordinates:
                 "the radius is a time, but coordinates give only lengths. Give a length, or a "
                 "table of travel times."
             )
+        if positions.geographic and radius.own and not radius.unit:
+            raise InputError(
+                "the column of radii has no unit, which the globe needs. Name it in the header, as "
+                "in 'reach (km)'."
+            )
         if positions.geographic and not radius.unit:
             raise InputError(
                 f"the radius {radius.length:g} has no unit, which the globe needs. "
@@ -130,43 +159,109 @@ class Coordinates:
                 "number in their unit, or give latitude and longitude."
             )
         self.radius, self.sets, self.elements = radius, positions.sets, positions.elements
-        self._reach, self._earth = radius.length * AT_THE_RIM, 0.0
+        self._earth = 0.0
         if radius.unit and not positions.geographic:
             factor = METRES[unit] / METRES[radius.unit]
             self.sets, self.elements = factor * self.sets, factor * self.elements
         if positions.geographic:
             self.sets, self.elements = on_unit_sphere(self.sets), on_unit_sphere(self.elements)
             self._earth = EARTH_METRES / METRES[radius.unit]
-            self._reach = 2 * math.sin(min(self._reach / self._earth, math.pi) / 2) + 1e-15
         self.sets = np.nan_to_num(self.sets, nan=NOWHERE)
         self.elements = np.nan_to_num(self.elements, nan=-NOWHERE)
 
     def within(self, length: float, shape: tuple[int, int], check: Check) -> Incidence:
-        return Coordinates(self._positions, Radius(length, self.radius.unit)).pairs(check)
+        return Coordinates(self._positions, self.radius.widened(length)).pairs(check)
 
     def pairs(self, check: Check | None = None) -> Incidence:
         from scipy.spatial import KDTree
 
+        if self.radius.own:
+            return self._own_pairs(self.radius.own, check)
         elements, count = KDTree(self.elements), len(self.sets)
-        total = int(KDTree(self.sets).count_neighbors(elements, self._reach))
+        reach = self._straight(self.radius.length)
+        total = int(KDTree(self.sets).count_neighbors(elements, reach))
+        self._check(total, check)
+        blocks = []
+        for batch in np.array_split(self.sets, min(max(count, 1), 1 + total // PAIRS_PER_BATCH)):
+            near = KDTree(batch).sparse_distance_matrix(elements, reach, output_type="ndarray")
+            blocks.append(Incidence.of_pairs(near["i"], near["j"], (len(batch), elements.n)).by_set)
+        return Incidence(csr_array(vstack(blocks, format="csr")))
+
+    def _own_pairs(self, own: OwnRadii, check: Check | None) -> Incidence:
+        """Band by band, so that a few wide radii do not widen the search around the others."""
+        from scipy.spatial import KDTree
+
+        shape = len(self.sets), len(self.elements)
+        straight = OwnRadii(
+            self._straight(own.sets),
+            None if own.elements is None else self._straight(own.elements),
+            self._straight(own.usual),
+        )
+        radii = np.full(shape[1], np.nan) if straight.elements is None else straight.elements
+        searches, set_bands = [], bands_of(straight.sets)
+        for held in bands_of(radii):
+            tree = KDTree(self.elements[held])
+            for holders in set_bands:
+                reach = np.fmin(straight.sets[holders].max(), radii[held].max())
+                reach = straight.usual if np.isnan(reach) else reach
+                count = int(KDTree(self.sets[holders]).count_neighbors(tree, reach))
+                searches.append((holders, held.astype(np.int32), tree, reach, count))
+        self._check(sum(search[-1] for search in searches), check)
+        found = [(np.zeros(0, np.int32),) * 2]
+        for holders, held, tree, reach, count in searches:
+            batches = min(len(holders), 1 + count // PAIRS_PER_BATCH)
+            for batch in np.array_split(holders.astype(np.int32), batches):
+                near = KDTree(self.sets[batch]).sparse_distance_matrix(
+                    tree, reach, output_type="ndarray"
+                )
+                sets, elements = batch[near["i"]], held[near["j"]]
+                kept = near["v"] <= straight.of_pairs(sets, elements)
+                found.append((sets[kept], elements[kept]))
+        sets, elements = map(np.concatenate, zip(*found, strict=True))
+        return Incidence.of_pairs(sets, elements, shape)
+
+    def _check(self, total: int, check: Check | None) -> None:
         if check:
             check(total)
         PAIRS.check(total, f"a radius of {self.radius} gives")
-        blocks = []
-        for batch in np.array_split(self.sets, min(max(count, 1), 1 + total // PAIRS_PER_BATCH)):
-            near = KDTree(batch).sparse_distance_matrix(
-                elements, self._reach, output_type="ndarray"
-            )
-            blocks.append(Incidence.of_pairs(near["i"], near["j"], (len(batch), elements.n)).by_set)
-        return Incidence(csr_array(vstack(blocks, format="csr")))
+
+    def _straight(self, radii: Any) -> Any:
+        """As the trees measure them, which on the globe is by the chord."""
+        if not self._earth:
+            return radii * AT_THE_RIM
+        return 2 * np.sin(np.minimum(radii * AT_THE_RIM / self._earth, math.pi) / 2) + 1e-15
 
     def to_cover(self, requirement: Indices, allowed: Mask) -> Floats:
         from scipy.spatial import KDTree
 
         sets, radii = KDTree(self.sets[allowed]), np.full(len(requirement), np.inf)
         for needs in np.unique(requirement[requirement <= sets.n]).tolist():
-            lengths = sets.query(self.elements[requirement == needs], [needs])[0][:, 0]
-            radii[requirement == needs] = self._along_the_ground(lengths)
+            if self.radius.own:
+                needy = np.flatnonzero(requirement == needs)
+                radii[needy] = self._own_to_cover(sets, np.flatnonzero(allowed), needy, needs)
+            else:
+                lengths = sets.query(self.elements[requirement == needs], [needs])[0][:, 0]
+                radii[requirement == needs] = self._along_the_ground(lengths)
+        return radii
+
+    def _own_to_cover(self, tree: Any, members: Indices, needy: Indices, needs: int) -> Floats:
+        """The nearest sets need not be the first to reach. So ever more are tried, until even the
+        widest set would be no better from further off."""
+        assert self.radius.own
+        own = self.radius.own.sets[members]
+        widest = members[[np.nan_to_num(own, nan=-1).argmax(), np.isnan(own).argmax()]]
+        radii, waiting, count = np.zeros(len(needy)), np.arange(len(needy)), needs
+        while len(waiting):
+            is_open = []
+            for batch in np.array_split(waiting, 1 + len(waiting) * count // PAIRS_PER_BATCH):
+                elements = needy[batch, None]
+                lengths, found = tree.query(self.elements[needy[batch]], np.arange(1, count + 1))
+                lengths = self._along_the_ground(lengths)
+                needed = self.radius.needed_for(members[found], elements, lengths)
+                radii[batch] = np.partition(needed, needs - 1, axis=1)[:, needs - 1]
+                beyond = self.radius.needed_for(widest[None], elements, lengths[:, -1:])
+                is_open.append((beyond.min(axis=1) < radii[batch]) & (count < tree.n))
+            waiting, count = waiting[np.concatenate(is_open)], min(4 * count, tree.n)
         return radii
 
     def nearest(self, chosen: Mask, count: int) -> tuple[Indices, Floats]:

@@ -25,6 +25,12 @@ def assumptions(problem: ProblemData) -> list[str]:
         found.append(f"Every {words.element_noun} counts the same.")
     if isinstance(problem.distances, Coordinates):
         found.append("Distances are straight lines.")
+    own = problem.distances.radius.own if problem.distances else None
+    if own and own.elements is not None and not np.isnan(own.sets).all():
+        found.append(
+            f"Where a {words.set_noun} and a {words.element_noun} each have a reach, the shorter "
+            "counts."
+        )
     if forced := int(problem.forced.sum()):
         found.append(f"{counted(forced, words.set_noun)} must be chosen.")
     if forbidden := int(problem.forbidden.sum()):

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from subcover._geo.distances import Radius
 from subcover._problem.data import ProblemData
 
 from .numbers import counted, format_number, percent, plural
@@ -114,7 +115,7 @@ def _whole(problem: ProblemData) -> str:
 def _need(problem: ProblemData) -> str:
     """What it takes to cover an element."""
     noun, radius = problem.wording.set_noun, problem.distances and problem.distances.radius
-    within = f" within {format_number(radius.length)} {radius.unit}".rstrip() if radius else ""
+    within = f" within {_size(radius)}" if radius else ""
     within += f" {problem.distances.way}".rstrip() if problem.distances else ""
     shares, needs = np.unique(problem.shares), np.unique(problem.requirement)
     if len(shares) == 1 and not np.isnan(shares[0]):
@@ -135,6 +136,13 @@ def _need(problem: ProblemData) -> str:
             f"{text}, each serving at most {format_number(sizes[0]) if is_even else 'its capacity'}"
         )
     return text + " (a part counts)" * problem.partial_credit
+
+
+def _size(radius: Radius) -> str:
+    widest = f"{format_number(radius.length)} {radius.unit}".rstrip()
+    if radius.own is None or radius.own.narrowest >= radius.length:
+        return widest
+    return f"its own reach of {format_number(radius.own.narrowest)} to {widest}"
 
 
 def _rules(problem: ProblemData) -> str:

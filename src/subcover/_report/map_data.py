@@ -234,7 +234,10 @@ class Map:
         if problem.service:  # its catchments say more
             return {}
         radius, unit = distances.radius, self.projection.unit
-        length = radius.length * (METRES[radius.unit] / METRES[unit] if radius.unit and unit else 1)
+        if radius.own and np.isnan(radius.own.sets).all():  # it is the places that have a reach
+            return {}
+        length = radius.own.widest_by_set()[sets, None] if radius.own else radius.length
+        length *= METRES[radius.unit] / METRES[unit] if radius.unit and unit else 1
         radii = length * self.projection.stretch(self.centres[0][sets]) / self.extent
         return {"reach": _packed(radii, "<f4")}
 

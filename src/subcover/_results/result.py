@@ -87,7 +87,8 @@ class Result:
         zones: With zones: each set's, by id. `selected` are those outside the first.
         conflict, conflict_with: Rules that cannot all hold, and `target` or `budget` if they fail
             only with that. With zones they are targets, and it is `zones`.
-        max_coverage, least_radius: The best share within reach, and a radius that would do.
+        max_coverage, least_radius: The best share within reach, and a radius that would do. Where
+            sets or elements have their own, it is the factor by which all must grow.
         uncoverable, shortfalls: The elements that every allowed set leaves short, and by how much.
         assumptions: What was taken for granted, and what was not used.
         warnings: Doubts that could change the answer.

@@ -34,6 +34,7 @@ from ..tables.geometry_checks import question_positions, question_reach
 from ..tables.matrix import Matrix
 from ..tables.pairs import entered_pairs, listed_pairs, within_radius
 from ..tables.places import pairs_within, positions_of, question_coordinates
+from ..tables.radii import RadiusColumns
 from ..tables.rules import column_weights, group_targets_of, limits_of, neighbours_of
 from ..tables.shared_costs import cost_terms
 from ..tables.sides import Side, capacities, requirements, statuses
@@ -107,6 +108,8 @@ class TableData(Dataset):
 
     @property
     def takes_radius(self) -> bool:
+        if any("radius" in table for table in self._every):
+            return self.unasked().distances is None
         if self.listed:
             return bool(self.matrix) or "distance" in self.tables["coverage"]
         return not self.unasked().pairs.pair_count
@@ -154,9 +157,27 @@ class TableData(Dataset):
 
     def _within(self, radius: Radius | None) -> tuple[Side, ProblemData]:
         if self._reached is None or self._reached[0] != radius:
-            reach = self._reach(radius, remarks := self.remarks.copy())
+            remarks = self.remarks.copy()
+            reach = self._reach(self._with_own_radii(radius, remarks), remarks)
             self._reached = radius, reach.elements, self._assembled(reach, remarks)
         return self._reached[1:]
+
+    def _with_own_radii(self, usual: Radius | None, remarks: Remarks) -> Radius | None:
+        if not (columns := RadiusColumns(self._every, usual)):
+            return usual
+        if (pairs := self.tables.get("coverage")) and "distance" not in pairs:
+            raise refusal(
+                f"a column gives a reach, but {pairs.place} has no distances to hold against it.",
+                *pairs.offers("distance", "the distance", lambda one: one.is_numeric),
+                *(
+                    table.naming("Do without the reach", "radius")
+                    for table in self._every
+                    if "radius" in table
+                ),
+            )
+        if not self.listed and (self.request.travel or self.elements.table_with("latitude")):
+            columns.require_unit()
+        return columns.radius(columns.of_side(self.sets), (self.sets, self.elements), remarks)
 
     def _reach(self, radius: Radius | None, remarks: Remarks) -> Reach:
         sets, elements, rasters, request = self.sets, self.elements, self.rasters, self.request
@@ -167,8 +188,7 @@ class TableData(Dataset):
             elements, layers, where, trips = by_road(
                 sets, elements, rasters, radius, request, remarks
             )
-            shape = len(sets), len(elements)
-            pairs = Incidence.of_pairs(trips.listed.sets, trips.listed.elements, shape)
+            pairs = trips.within(trips.radius.length, (len(sets), len(elements)), lambda _: None)
             return Reach(elements, pairs, trips, where, layers)
         if self.listed:
             return self._as_listed(radius, remarks)

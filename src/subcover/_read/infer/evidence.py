@@ -299,6 +299,27 @@ def is_a_tests_time(sets: Draft, role: str, column: Column) -> float:
     return SURE * (are_tests and is_time and column.is_numeric and not worded(sets, role, column))
 
 
+@evidence("sets.radius elements.radius")
+def is_the_only_word_on_reach(draft: Draft, role: str, column: Column) -> float:
+    """Beside a radius for all, or where none applies, such a column must be named."""
+    scene, sets = draft.scene, draft.scene.all("sets")
+    if scene.has_pairs:
+        applies = scene.column("coverage", "distance") is not None
+    else:
+        applies = bool(scene.request.travel) or not any(map(_has_areas, sets))
+    is_the_sites = draft.kind == "elements" and any(map(draft.shares_rows_with, sets))
+    if scene.request.hints.radius or is_the_sites or not (applies and column.is_numeric):
+        return VETO
+    return SURE * (
+        column.name.words in (("reach",), ("range",)) and not worded(draft, role, column)
+    )
+
+
+def _has_areas(draft: Draft) -> bool:
+    shapes = draft.grid.geometry.shapes[:100] if draft.grid.geometry else ()
+    return bool(draft.block.raster) or any(shape and shape.area for shape in shapes)
+
+
 @evidence("sets.status")
 def holds_statuses(sets: Draft, role: str, column: Column) -> float:
     meanings = [status_of(text) for text in column.sample]

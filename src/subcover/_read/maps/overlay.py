@@ -1,6 +1,7 @@
 """The sets' and the elements' shapes in one plane, and the pairs that they make."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -215,7 +216,7 @@ def pairs_of(
         raise refusal(
             "the sites are polygons, which cover what lies in them, so a radius does not apply. It"
             " needs sites that are points.",
-            without("radius"),
+            *([] if radius.own else [without("radius")]),
         )
     if not (has_polygons(sets) or radius):
         raise RadiusNeeded("the sites are points, so give --radius, such as 15km or 200m.")
@@ -228,7 +229,7 @@ def pairs_of(
             ),
         )
     if radius and not radius.unit and plane.crs is not None and plane.crs.is_projected:
-        radius = Radius(radius.length, "m")
+        radius = replace(radius, unit="m")
     distances = Coordinates(positions, radius) if radius else None
     pairs = distances.pairs() if distances else _overlaps(sets, elements, plane)
     if not pairs.pair_count:

@@ -85,7 +85,7 @@ def over_rasters(
     if radius:
         raise refusal(
             "the sites are polygons, which hold what lies in them, so a radius does not apply.",
-            without("radius"),
+            *([] if radius.own else [without("radius")]),
         )
     if request.cells == "places":
         return _over_places(sets, files, remarks)

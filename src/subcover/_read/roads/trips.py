@@ -65,8 +65,8 @@ class Trips:
         return self._listed(self.radius.length, None)
 
     def within(self, length: float, shape: tuple[int, int], check: Check) -> Incidence:
-        own = self._listed(length, check)
-        return Incidence.of_pairs(own.sets, own.elements, shape)
+        listed = self.listed if length == self.radius.length else self._listed(length, check)
+        return listed.within(length, shape, check)
 
     def between(self, sets: Indices, elements: Indices) -> Floats:
         return self.listed.between(sets, elements)
@@ -111,11 +111,11 @@ class Trips:
                 )
         owners = np.repeat(np.arange(len(rows), dtype=np.int32), [len(row[0]) for row in rows])
         elements, lengths = map(np.concatenate, zip(*rows, strict=True))
-        return ListedDistances(owners, elements, lengths, Radius(length, self.radius.unit))
+        return ListedDistances(owners, elements, lengths, self.radius.widened(length))
 
-    def _from_all(self, chosen: Mask, limit: float) -> Search:
-        search = Search.over(self.graph)
-        spread(self.graph, search, self.set_nodes[chosen], self.set_legs[chosen], float(limit))
+    def _from_all(self, chosen: Mask, limit: float, delays: Floats | float = 0.0) -> Search:
+        search, legs = Search.over(self.graph), self.set_legs + delays
+        spread(self.graph, search, self.set_nodes[chosen], legs[chosen], float(limit))
         return search
 
     def nearest(self, chosen: Mask, count: int) -> tuple[Indices, Floats]:
@@ -126,13 +126,16 @@ class Trips:
         return np.where(is_known, sets, -1), np.where(is_known, lengths, np.nan)
 
     def reached_segments(self, chosen: Mask, segments: Indices) -> Mask:
-        """Those that are within the radius from end to end."""
-        lengths = self._from_all(chosen, self.radius.length * AT_THE_RIM).length
+        """Those that are within a set's widest radius from end to end."""
+        widest, own = self.radius.length, self.radius.own
+        delays = widest - own.widest_by_set() if own else 0.0
+        lengths = self._from_all(chosen, widest * AT_THE_RIM, delays).length
         return np.isfinite(lengths[self.network.ends[segments]].max(axis=1))
 
     def to_cover(self, requirement: Indices, allowed: Mask) -> Floats:
         radii = np.nan_to_num(self.nearest(allowed, len(requirement))[1], nan=np.inf)
-        radii[(requirement > 1) & np.isfinite(radii)] = np.nan
+        has_own = self.radius.own is not None
+        radii[((requirement > 1) | has_own) & np.isfinite(radii)] = np.nan
         length = self.radius.length or 1.0
         for _ in range(MOST_DOUBLINGS):
             if not np.isnan(radii[requirement <= allowed.sum()]).any():
@@ -142,7 +145,8 @@ class Trips:
             except InputError:
                 break
             own = found.to_cover(requirement, allowed)
-            is_final = np.isfinite(own) | (length > self._longest_trip)
+            # Beyond the length, a pair that is not listed might be the first to hold.
+            is_final = (own <= length * AT_THE_RIM) | (length > self._longest_trip)
             radii = np.where(np.isnan(radii) & is_final, own, radii)
         radii[radii > self.horizon] = np.nan
         return np.where(requirement > allowed.sum(), np.inf, radii)

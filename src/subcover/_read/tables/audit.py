@@ -8,6 +8,7 @@ from subcover._base.errors import InputError
 from subcover._base.findings import Finding, Refusal, edit_of, findings_of
 
 from ..words.roles import SUMMED
+from .radii import sizes_in
 from .sides import status_column
 from .table import ADDED, COORDINATES, MOST_ROWS, Table
 
@@ -41,6 +42,8 @@ def _faults(table: Table, has_pairs: bool) -> Iterator[Finding]:
                 yield from table.checked_numbers(role, not is_needed)[1]
             elif role == "id":
                 table.labels(role)
+            elif role == "radius":
+                sizes_in(table)
             elif role == "status":
                 status_column(table)
         except InputError as error:

@@ -9,7 +9,7 @@ from subcover._base.findings import Finding, edit_of, option
 from subcover._base.remarks import Remarks
 from subcover._base.tolerances import LARGEST_NUMBER
 from subcover._core.incidence import Incidence
-from subcover._geo.distances import AT_THE_RIM, ListedDistances, Radius
+from subcover._geo.distances import ListedDistances, Radius
 
 from ..words.roles import YES_NO
 from .distances import lengths_of
@@ -95,7 +95,7 @@ def listed_pairs(
     _refuse_contradictions(
         table,
         listing,
-        kept & (lengths <= radius.length * AT_THE_RIM),
+        kept & radius.holds(listing.sets, listing.elements, lengths),
         np.where(kept, lengths, np.inf),
     )
     _warn_of_missing_pairs(table, listing, sets, elements, remarks)
@@ -169,7 +169,7 @@ def within_radius(
     sets, elements, lengths, amounts = listing
     if radius is None or lengths is None:
         return Incidence.of_pairs(sets, elements, shape, amounts), None
-    near = lengths <= radius.length * AT_THE_RIM
+    near = radius.holds(sets, elements, lengths)
     pairs = Incidence.of_pairs(
         sets[near], elements[near], shape, None if amounts is None else amounts[near]
     )

@@ -72,6 +72,7 @@ _CALLED = {
     "allowed": "sites that may be chosen",
     "covered": "yes or no for each pair",
     "setup": "set-up charge",
+    "radius": "reach",
     "lat_lon": "latitude and longitude",
     "lon_lat": "longitude and latitude",
 }

@@ -132,8 +132,15 @@ def _wider_radius(trials: Trials) -> list[str]:
         radius = _radius_under_rules(trials, max(radius, distances.radius.length))
     if radius == math.inf:
         return []
+    has_own = distances.radius.own is not None
+    least = radius / distances.radius.length if has_own else radius
     if radius == steps[at]:
-        trials.run.fields["least_radius"] = radius
+        trials.run.fields["least_radius"] = least
+    if has_own:
+        return [
+            f"If each reach were {format_number(least, 'up')} times as long, the target could be "
+            "met."
+        ]
     length = format_number(radius, "up").replace(",", "") + distances.radius.unit
     offer_remedy(option(f"Widen the reach to {length}", radius=length))
     return [f"A radius of {length} would reach the target."]

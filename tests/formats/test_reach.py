@@ -1,0 +1,84 @@
+"""A reach for each site and each place, against a count of every pair."""
+
+import numpy as np
+import polars as pl
+import pytest
+
+import subcover as sc
+from subcover._problem.problem import data_of
+
+pytestmark = pytest.mark.filterwarnings("ignore::subcover.InputWarning")
+WAYS = ("plane", "globe", "table", "roads")
+
+
+def great_circles(first, second):
+    (x, y), (u, v) = np.radians(first).T[:, :, None], np.radians(second).T[:, None, :]
+    half = np.sin((y - v) / 2) ** 2 + np.cos(y) * np.cos(v) * np.sin((x - u) / 2) ** 2
+    return 2 * 6371.0088 * np.arcsin(np.sqrt(half))
+
+
+def laid_out(way, rng, counts, folder):
+    """The columns of the sites and the places, other keywords, and all distances in km."""
+    points = [rng.uniform(0, 10, (count, 2)) for count in counts]
+    headers, more = ("x (km)", "y (km)"), {}
+    lengths = np.linalg.norm(points[0][:, None] - points[1], axis=2)
+    if way == "globe":
+        points, headers = [one / 100 + [8, 47] for one in points], ("lon", "lat")
+        lengths = great_circles(*points)
+    elif way == "roads":  # one straight road, with a walk to it at each end
+        from test_roads import ORIGIN, layer
+
+        points = [one * [1, 0.02] for one in points]
+        (x, y), (u, v) = points[0].T[:, :, None], points[1].T[:, None, :]
+        lengths, headers = abs(x - u) + y + v, ("x", "y")
+        points = [1000 * one + ORIGIN for one in points]
+        more["roads"] = layer(folder / "roads.geojson", [([(0, 0), (10_000, 0)], {})])
+    tables = [
+        {"id": [f"{prefix}{at}" for at in range(len(own))]}
+        | ({} if way == "table" else dict(zip(headers, own.T, strict=True)))
+        for prefix, own in zip("sp", points, strict=True)
+    ]
+    if way == "table":
+        sites, places = np.meshgrid(tables[0]["id"], tables[1]["id"], indexing="ij")
+        columns = {"site": sites.ravel(), "place": places.ravel(), "km": lengths.ravel()}
+        more["coverage"] = pl.DataFrame(columns)
+    return *tables, more, lengths
+
+
+def with_radii(way, seed, folder, scale=1.0, **asked):
+    rng = np.random.default_rng(seed)
+    *tables, more, lengths = laid_out(way, rng, (12, 40), folder)
+    radii, named = [], {}
+    for at, (name, table) in enumerate(zip(("sets", "elements"), tables, strict=True)):
+        own = scale * 2 ** rng.uniform(-2, 3, len(table["id"]))
+        own[rng.random(len(own)) < (0.3 if seed % 2 else 0)] = np.nan
+        if seed % 3 == at:
+            own[:] = np.nan
+        else:
+            table["limit (m)"] = pl.Series(1000 * own, nan_to_null=True)
+            named[f"{name}.radius"] = "limit (m)"
+        radii.append(own)
+    of_pairs = np.nan_to_num(np.fmin(radii[0][:, None], radii[1]), nan=3 * scale)
+    sets, elements = map(pl.DataFrame, tables)
+    problem = sc.read(
+        sets=sets, elements=elements, column=named, radius=f"{3 * scale}km", **more, **asked
+    )
+    return problem, lengths / of_pairs
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_a_pair_holds_within_the_smaller_radius_that_it_has(way, tmp_path):
+    for seed in range(6):
+        problem, ratios = with_radii(way, seed, tmp_path)
+        assert 0 < (ratios <= 1).mean() < 1
+        assert (data_of(problem).pairs.by_set.toarray() == (ratios <= 1)).all()
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_the_least_radius_is_a_factor(way, tmp_path):
+    for seed in range(6):
+        needs = 1 + seed // 3
+        problem, ratios = with_radii(way, seed, tmp_path, 0.05, requirement=needs)
+        result = sc.solve(problem, threads=1)
+        assert result.least_radius == pytest.approx(np.sort(ratios, axis=0)[needs - 1].max())
+        assert "times as long" in result.notes[-1]
