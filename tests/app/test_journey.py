@@ -125,7 +125,7 @@ def test_bad_tables_are_mended_by_hand(opened):
     press(page, "Find the plan")
     expect(page.locator("#refusals")).to_contain_text("'lots'")
     press(page, "Undo")
-    expect(page.locator("[name=target]")).to_have_value("")
+    expect(page.locator("[name=target]")).to_have_value("60%")
     page.click("[data-step=check]")
     page.get_by_label("Role of Price 2025").select_option("+cost")
     page.click("[data-step=ask]")
