@@ -82,3 +82,27 @@ def test_the_least_radius_is_a_factor(way, tmp_path):
         result = sc.solve(problem, threads=1)
         assert result.least_radius == pytest.approx(np.sort(ratios, axis=0)[needs - 1].max())
         assert "times as long" in result.notes[-1]
+
+
+def population_grid(path, values):
+    from test_roads import ORIGIN
+
+
+    rasterio = pytest.importorskip("rasterio")
+    transform = rasterio.Affine(1000, 0, ORIGIN[0], 0, -1000, ORIGIN[1] + 1000 * len(values))
+    shape = dict(zip(("height", "width"), values.shape, strict=True))
+    with rasterio.open(
+        path, "w", count=1, dtype="float64", crs="EPSG:32632", transform=transform, **shape
+    ) as file:
+        file.write(values, 1)
+    return path
+
+
+def test_a_candidate_stands_at_the_fullest_cell_of_each_square(tmp_path):
+    values = np.random.default_rng(0).permutation(60).reshape(6, 10) + 1.0
+    grid = population_grid(tmp_path / "people.tif", values)
+    problem = sc.read(elements=grid, candidates="2km", radius="0.5km")
+    fullest = values.reshape(3, 2, 5, 2).max(axis=(1, 3))
+    assert problem.set_ids == tuple(f"cell {at}" for at in np.flatnonzero(np.isin(values, fullest)))
+    result = sc.solve(problem, choose=2, threads=1)
+    assert result.coverage == pytest.approx((60 + np.sort(fullest, None)[-2]) / values.sum())

@@ -37,6 +37,7 @@ def read(
     conflicts: Source = None,
     neighbours: Source = None,
     existing: Source = None,
+    candidates: float | str | None = None,
     requirements: Source = None,
     forced: Source = None,
     forbidden: Source = None,
@@ -88,6 +89,8 @@ def read(
             layers, GeoDataFrames or rasters, and lists of them are joined. A second raster of sets
             is a column for `limit`, named for its file.
         existing: Tables or layers of sets that all exist already.
+        candidates: `"places"` makes a set at each element, and a size such as `"5km"` one at the
+            element of most profit in each square of that side.
         requirements: A table that gives elements their own `requirement` or `share`, by id.
         forced, forbidden: Masks, each a raster or a layer of polygons, or a list of them.
         zones: Tables that put each set into one of several zones. See docs/zones.md.
@@ -180,6 +183,7 @@ class Rereading:
 def write(problem: Problem | Result | Study, path: PathLike) -> None:
     """Save a problem as `.json`, `.hgr`, `.gr` or `.scp`, with `.gz` added to pack it.
 
+    As `.csv` it is the trips within the radius, which `coverage` reads back.
     As `.mps` or `.lp` it is an integer program for another solver. A result, or any answer
     with several, is saved in any form of `output` or `report`.
     A format that cannot hold all of the problem is refused.

@@ -75,6 +75,8 @@ def decision(problem: ProblemData, result: Result) -> str:
         gain = f"cover {percent(result.coverage or 0)}" + f" of {words.profit}" * bool(words.profit)
         before = percent(problem.coverage(problem.forced))
     text = f"{action} to {gain}" + f", up from {before}" * bool(fixed)
+    if fixed and (problem.forced | problem.forbidden).all():
+        return f"There is no {words.set_noun} to add. The {fixed:,} already fixed can {gain}."
     whole = "that"
     if (fixed and money(problem, problem.forced)) or penalty(result):
         whole = "the total" + " with the boundary penalty" * bool(penalty(result))

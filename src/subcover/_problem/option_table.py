@@ -154,6 +154,14 @@ BY_HEADING: dict[str, tuple[Option, ...]] = {
             "A table or layer of sites that exist already. May be repeated.",
         ),
         Option(
+            "candidates",
+            "data",
+            checked_later("places|SIZE"),
+            "With no list of possible sites: `places` makes one at each place, and 5km one at the "
+            "most populous place of each square of that side.",
+            "Make possible sites",
+        ),
+        Option(
             "coverage", "data", FILES, "Which site reaches which place, or how far apart they are."
         ),
         Option("requirements", "data", FILES, "Each element's own requirement or share, by id."),

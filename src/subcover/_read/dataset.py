@@ -24,6 +24,7 @@ _OPTIONS = {
     "group_target": "a target for each group",
     "roads": "travel by road",
     "column": "a choice of columns",
+    "candidates": "making possible sites",
     "rows": "the layout of a matrix",
     "cells": "the meaning of a raster's cells",
 }

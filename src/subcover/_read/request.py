@@ -4,11 +4,12 @@ import codecs
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from subcover._base.errors import InputError, show
 from subcover._base.values import one_of
 from subcover._files.map_kinds import MAP_EXTENSIONS
+from subcover._geo.distances import Radius, check_radius
 from subcover._problem.option_table import FORMATS
 from subcover._problem.question import Question
 
@@ -37,6 +38,7 @@ class Request:
     zones: list[Source]
     districts: Source  # a layer of polygons. A column of them has the role `district`
     district_names: str | None  # the header of that layer's names
+    candidates: Radius | Literal["places"] | None  # a radius is the side of a square
     hints: Question  # what is likely to be asked, as evidence for the roles of columns
     travel: Travel | None
     adds_duplicates: bool
@@ -93,6 +95,7 @@ class Request:
             encoding=given["encoding"],
             masks=_sources(given, MASKS),
             zones=_sources(given, ["zones"]).get("zones", []),
+            candidates=_candidates(given["candidates"]),
             hints=Question.parsed(given),
             travel=travel,
             adds_duplicates=bool(
@@ -128,6 +131,19 @@ def with_district_column(given: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+def _candidates(given: Any) -> Radius | Literal["places"] | None:
+    if given is None:
+        return None
+    if str(given).strip().lower() == "places":
+        return "places"
+    try:
+        return check_radius(given)
+    except InputError:
+        raise InputError(
+            f"--candidates is {show(given)}. Give `places`, or the side of a square, such as 5km."
+        ) from None
+
+
 def _sources(given: Mapping[str, Any], names: Sequence[str]) -> dict[str, list[Source]]:
     found = {}
     for name in (name for name in names if given.get(name) is not None):
@@ -151,6 +167,7 @@ def refuse_table_flags(request: Request, how: str) -> None:
         "column": request.column,
         "rows": request.rows,
         "cells": request.cells,
+        "candidates": request.candidates,
     }
     given = {**extras, **request.tables}
     for flag in (flag for flag, value in given.items() if value is not None):

@@ -41,6 +41,7 @@ from ..tables.sides import Side, capacities, requirements, statuses
 from ..tables.table import Table
 from ..tables.wording import texts_of, wording_of
 from ..words.roles import EXISTING, FORBIDDEN, FORCED
+from .candidates import candidate_table, offers_of_candidates
 
 USUAL_REQUIREMENTS = (
     option("Ask for a share of each, such as 30%", requirement="30%"),
@@ -77,6 +78,10 @@ class TableData(Dataset):
             Side(noun, [table for name, table in every if name in names])
             for noun, names in (("set", ("sets", "existing")), ("element", ("elements",)))
         ]
+        if request.candidates is not None:
+            made = candidate_table(sets, elements, rasters, request, remarks)
+            self.sets = sets = Side("set", [*(table for table, _ in sets.own), made])
+            sets.has_made = True
         self.listed = matrix or self.tables.get("coverage")
         if self.listed and request.travel:
             raise refusal(
@@ -88,6 +93,12 @@ class TableData(Dataset):
             matrix.enter({"set": sets, "element": elements})
         elif self.listed:
             self._rows = entered_pairs(self.tables["coverage"], sets, elements, remarks)
+        if sets.has_made and sets.unlisted[sets.own[-1][1]].any():
+            raise refusal(
+                f"{self._main_grid(elements).place} says which sites reach which places, and lacks"
+                " the possible sites that are to be made.",
+                without("candidates"),
+            )
         if table := self.tables.get("requirements"):
             check_requirement_table(table)
         self._reached: tuple[Radius | None, Side, ProblemData] | None = None
@@ -181,6 +192,11 @@ class TableData(Dataset):
 
     def _reach(self, radius: Radius | None, remarks: Remarks) -> Reach:
         sets, elements, rasters, request = self.sets, self.elements, self.rasters, self.request
+        if not (sets.own or self.listed):
+            raise refusal(
+                "there are no sites to choose from. Give a table of them, or have them made.",
+                option("Make each place a possible site", candidates="places"),
+            )
         if request.travel:
             require_gis("--roads")
             from ..roads.reach import by_road
@@ -266,6 +282,9 @@ class TableData(Dataset):
         are_places, are_areas = bool(positions or distances), bool(layers and pairs.has_amounts)
         words = wording_of(sets, elements, are_places, are_areas)
         status, set_ids = statuses(sets, remarks), Ids(sets.register.ids, words.set_noun)
+        is_closed = (status == EXISTING).any() and np.isin(status, (EXISTING, FORBIDDEN)).all()
+        if is_closed and positions and not self.listed and (distances or not pairs.pair_count):
+            remarks.doubt(_no_candidates(positions))
         data = checked_data(
             set_ids,
             Ids(elements.register.ids, words.element_noun),
@@ -307,6 +326,11 @@ class TableData(Dataset):
                 f" each {data.wording.element_noun} needs an amount of 1.{other_reading}"
             )
             remarks.doubt(Finding("requirement", text, remedies=[*remedies, *USUAL_REQUIREMENTS]))
+
+
+def _no_candidates(positions: Positions) -> Finding:
+    text = "There is no possible site to add: each one exists already, or is ruled out."
+    return Finding("file", text, remedies=offers_of_candidates(positions), role="candidates")
 
 
 def check_requirement_table(table: Table) -> None:

@@ -45,6 +45,12 @@ class Chooser:
     def has(self, table: str) -> bool:
         return any(one.table == table for one in self.chosen)
 
+    @property
+    def missing(self) -> list[str]:
+        """The sides that still need a table."""
+        are_made = self.request.candidates is not None
+        return [one for one in SIDES.values() if not (self.has(one) or (are_made and one == "sets"))]
+
     def add_flag(self, table: str, source: Source) -> None:
         stated = source if isinstance(source, Part) else None
         entries = self.survey.entries(source := stated.file if stated else source)
@@ -203,7 +209,7 @@ class Chooser:
 
     def _take_lone(self, block: Block) -> None:
         """A list of places stands for the sets, the elements or both: whichever have no table."""
-        missing = [name for name in SIDES.values() if not self.has(name)]
+        missing = self.missing
         are_places = (
             missing
             and not self.named["coverage"]
@@ -224,7 +230,9 @@ class Chooser:
                 "coverage",
                 [one for one in blocks if is_any or self.evidence.has_distances(one)],
             )
-        for table in (name for name in SIDES.values() if not self.has(name)):
+        # Where the sites are made, the places have the first pick.
+        order = list(SIDES.values())[:: 1 if self.request.candidates is None else -1]
+        for table in (name for name in order if not self.has(name)):
             if pairs := [one.block for one in self.chosen if one.table == "coverage"]:
                 fitting = [
                     one
@@ -238,7 +246,7 @@ class Chooser:
                 self._guess(
                     table, [one for one in blocks if one.raster or self.evidence.is_placed(one)]
                 )
-        missing = [name for name in SIDES.values() if not self.has(name)]
+        missing = self.missing
         if self.has("coverage") or not missing or any(one.blocks for one in self.scene.questions):
             return
         left = [one for one in blocks if one in self.spare and self.evidence.is_placed(one)]

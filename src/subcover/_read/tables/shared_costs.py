@@ -50,9 +50,11 @@ def cost_terms(
 
 def _own_costs(sets: Side, existing: Mask, remarks: Remarks) -> Floats:
     """An existing set costs nothing, so its cell may be empty."""
-    if not sets.table_with("cost"):
+    priced = [rows for table, rows in sets.sources if "cost" in table]
+    if not priced or (sets.has_made and existing[np.concatenate(priced)].all()):
         remarks.note(f"No column gives the costs, so each {sets.register.noun} costs 1.")
-    sets.require("cost", existing)
+    else:
+        sets.require("cost", existing)
     costs = np.where(existing, 0, sets.numbers("cost", 1, may_be_empty=bool(existing.any())))
     for table, rows in (source for source in sets.sources if "cost" in source[0]):
         table.refuse(

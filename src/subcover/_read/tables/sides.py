@@ -40,6 +40,7 @@ class Side:
         # Each table with its rows' positions. The pairs join them later.
         self.sources = [(one, self.register.enter(one, "id", one.ids("id"))) for one in tables]
         self.own = list(self.sources)
+        self.has_made = False  # whether the last of its own tables is of our making
         self.listed: Indices | None = None  # the ids that the pairs name, if pairs are listed
         self._unknown = (
             None  # the remedy for an id that the tables lack, if they must name them all
