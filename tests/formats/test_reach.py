@@ -87,7 +87,6 @@ def test_the_least_radius_is_a_factor(way, tmp_path):
 def population_grid(path, values):
     from test_roads import ORIGIN
 
-
     rasterio = pytest.importorskip("rasterio")
     transform = rasterio.Affine(1000, 0, ORIGIN[0], 0, -1000, ORIGIN[1] + 1000 * len(values))
     shape = dict(zip(("height", "width"), values.shape, strict=True))
@@ -106,3 +105,34 @@ def test_a_candidate_stands_at_the_fullest_cell_of_each_square(tmp_path):
     assert problem.set_ids == tuple(f"cell {at}" for at in np.flatnonzero(np.isin(values, fullest)))
     result = sc.solve(problem, choose=2, threads=1)
     assert result.coverage == pytest.approx((60 + np.sort(fullest, None)[-2]) / values.sum())
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_saved_trips_answer_as_their_source_does(way, tmp_path):
+    sites, places, more, lengths = laid_out(way, np.random.default_rng(1), (12, 40), tmp_path)
+    if way != "table":
+        sites["id"][0] = "=1+1"
+    tables = {"sets": pl.DataFrame(sites), "elements": pl.DataFrame(places)}
+    sc.write(sc.read(**tables, **more, radius="1.5km"), path := tmp_path / "trips.csv")
+    saved = pl.read_csv(path)
+    assert saved.columns[:3] == ["set", "element", "distance"] and "=1+1" not in saved["set"]
+    near = saved["distance"].filter(saved["distance"] <= 1.5).sort().to_numpy()
+    assert near == pytest.approx(np.sort(lengths[lengths <= 1.5]))
+    for radius, km in (("1500m", 1.5), (1, 1), (None, 1.5)):
+        problem = sc.read(**tables, coverage=path, radius=radius)
+        assert (data_of(problem).pairs.by_set.toarray() == (lengths <= km)).all()
+    assert len(sc.read(path, radius="1km").element_ids) == 40
+    with pytest.raises(sc.InputError, match=r"only the trips within 1\.5km"):
+        sc.read(**tables, coverage=path, radius="2km")
+
+
+def test_the_trips_to_a_grid_are_saved_and_read_back(command, tmp_path):
+    population_grid(tmp_path / "people.tif", np.arange(60.0).reshape(6, 10))
+    words = "--elements", "people.tif", "--candidates", "2km", "--radius", "1.5km"
+    assert command("convert", "trips.csv", *words).code == 0
+    first, second = (
+        data_of(sc.read(elements="people.tif", candidates="2km", radius="1km", **more))
+        for more in ({}, {"coverage": "trips.csv"})
+    )
+    assert (first.pairs.by_set != second.pairs.by_set).nnz == 0 < first.pairs.pair_count
+    assert (first.profit == second.profit).all()

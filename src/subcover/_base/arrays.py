@@ -139,3 +139,11 @@ def least_by_key(keys: Indices, values: Floats, count: int) -> Indices:
     np.minimum.at(least, keys, values)
     ties = np.flatnonzero(values == least[keys])
     return ties[np.unique(keys[ties], return_index=True)[1]]
+
+
+def members_of(groups: Indices, count: int, wanted: Indices) -> tuple[Indices, Indices]:
+    """For each item of each wanted group in turn: that group's place in `wanted`, and the item."""
+    order, starts = np.argsort(groups, kind="stable"), row_starts(groups, count)
+    own_starts = np.append(0, np.cumsum(np.diff(starts)[wanted]))
+    places = owners(own_starts)
+    return places, order[np.arange(len(places)) + (starts[wanted] - own_starts[:-1])[places]]

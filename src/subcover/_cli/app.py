@@ -244,6 +244,7 @@ def convert(
     """Save any input as .json or, if nothing is lost, as PACE .hgr or .gr or OR-Library .scp.
 
     As .mps or .lp it is an integer program, with which another solver can check an answer.
+    As .csv it is the trips within the radius, which --coverage reads back.
 
     \b
     Example:
@@ -263,7 +264,9 @@ def convert(
     refuse_if_strict(doubts, "strict" in reading)
     write(problem, paths[-1])
     notes = [*data_of(problem).notes, f"Wrote {paths[-1]}: {problem!r}"]
-    if data_of(problem).layers:
+    if paths[-1].lower().removesuffix(".gz").endswith(".csv"):
+        notes.append("It holds the trips alone. Give it as --coverage, beside the other tables.")
+    elif data_of(problem).layers:
         notes.append("The file holds the centres of the shapes and cells, and not their outlines.")
     say("\n".join(notes))
     warn(doubts)

@@ -3,13 +3,13 @@
 import math
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from subcover._base.arrays import Floats, Indices, Mask, row_starts
+from subcover._base.arrays import Floats, Indices, Mask, members_of, row_starts
 from subcover._base.errors import InputError, show
 from subcover._base.size_limits import PAIRS
 from subcover._base.units import METRES, SECONDS, UNITS
@@ -76,8 +76,11 @@ class Distances(Protocol):
     def way(self) -> str:
         """Such as `by car`, if it is known."""
 
-    def within(self, length: float, shape: tuple[int, int], check: Check) -> Incidence:
+    def within(self, length: float, shape: tuple[int, int], check: Check | None) -> Incidence:
         """The pairs at another radius, in the same unit."""
+
+    def among(self, sets: Indices, radius: Radius) -> "Distances":
+        """For these sets, which may repeat, and another radius that is no wider."""
 
     def to_cover(self, requirement: Indices, allowed: Mask) -> Floats:
         """The radius at which each element is covered, in the radius's unit. Infinite if never,
@@ -98,10 +101,16 @@ class ListedDistances:
     radius: Radius
     way = ""
 
-    def within(self, length: float, shape: tuple[int, int], check: Check) -> Incidence:
+    def within(self, length: float, shape: tuple[int, int], check: Check | None) -> Incidence:
         kept = self.radius.widened(length).holds(self.sets, self.elements, self.lengths)
-        check(int(kept.sum()))
+        if check:
+            check(int(kept.sum()))
         return Incidence.of_pairs(self.sets[kept], self.elements[kept], shape)
+
+    def among(self, sets: Indices, radius: Radius) -> "ListedDistances":
+        count = int(max(self.sets.max(initial=0), sets.max(initial=0))) + 1
+        owners, rows = members_of(self.sets, count, sets)
+        return ListedDistances(owners, self.elements[rows], self.lengths[rows], radius)
 
     def between(self, sets: Indices, elements: Indices) -> Floats:
         width = int(self.elements.max(initial=0)) + 1
@@ -169,8 +178,11 @@ class Coordinates:
         self.sets = np.nan_to_num(self.sets, nan=NOWHERE)
         self.elements = np.nan_to_num(self.elements, nan=-NOWHERE)
 
-    def within(self, length: float, shape: tuple[int, int], check: Check) -> Incidence:
+    def within(self, length: float, shape: tuple[int, int], check: Check | None) -> Incidence:
         return Coordinates(self._positions, self.radius.widened(length)).pairs(check)
+
+    def among(self, sets: Indices, radius: Radius) -> "Coordinates":
+        return Coordinates(replace(self._positions, sets=self._positions.sets[sets]), radius)
 
     def pairs(self, check: Check | None = None) -> Incidence:
         from scipy.spatial import KDTree

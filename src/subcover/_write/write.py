@@ -26,6 +26,7 @@ from .maps.geopackage import has_answer, refuse_other_layers
 from .model_files import lp_text, mps_text
 from .numbered_files import dominating_set_text, hitting_set_text, orlib_text
 from .result_tables import result_sheet, result_sheets, study_sheets
+from .saved_trips import trips_text
 
 MAP_OUTPUTS = (".gpkg", ".geojson", ".tif", ".tiff")
 RESULT_EXTENSIONS = (".json", ".csv", ".xlsx", *MAP_OUTPUTS)
@@ -36,6 +37,7 @@ PROBLEM_WRITERS: dict[str, Callable[[ProblemData], str]] = {
     ".scp": orlib_text,
     ".mps": mps_text,
     ".lp": lp_text,
+    ".csv": trips_text,
 }
 
 
@@ -77,6 +79,8 @@ def write_problem(problem: ProblemData, path: PathLike) -> None:
             if is_coverage_json(opening := file.read(5000)) or kind_of(opening):
                 refuse_input(path, problem.sources)
     name = Path(path).name.lower()
+    if name.removesuffix(".gz").endswith(".csv"):
+        refuse_input(path, problem.sources)
     with located(path):
         content = PROBLEM_WRITERS[Path(name.removesuffix(".gz")).suffix](problem).encode()
     replace_file(path, gzip.compress(content, 6, mtime=0) if name.endswith(".gz") else content)

@@ -83,6 +83,10 @@ class TableData(Dataset):
             self.sets = sets = Side("set", [*(table for table, _ in sets.own), made])
             sets.has_made = True
         self.listed = matrix or self.tables.get("coverage")
+        if self.listed and rasters:  # the saved trips to a grid's cells
+            from ..maps.surfaces import cells_of
+
+            self.elements = elements = cells_of(sets, rasters, request.hints.radius, remarks)[0]
         if self.listed and request.travel:
             raise refusal(
                 f"{self.listed.grid.place} already says which sites reach which places, so a road"
@@ -204,7 +208,7 @@ class TableData(Dataset):
             elements, layers, where, trips = by_road(
                 sets, elements, rasters, radius, request, remarks
             )
-            pairs = trips.within(trips.radius.length, (len(sets), len(elements)), lambda _: None)
+            pairs = trips.within(trips.radius.length, (len(sets), len(elements)), None)
             return Reach(elements, pairs, trips, where, layers)
         if self.listed:
             return self._as_listed(radius, remarks)
@@ -230,7 +234,13 @@ class TableData(Dataset):
             listing = listed_pairs(self.tables["coverage"], self._rows, sides, radius, remarks)
         pairs, distances = within_radius(listing, (len(self.sets), len(self.elements)), radius)
         layers, positions = None, positions_of(*sides, needed=False)
-        if self._has_shapes:  # for the map alone, so that nothing about them can change the answer
+        if self.rasters:
+            from ..maps.surfaces import cells_of
+
+            layers, positions = cells_of(self.sets, self.rasters, radius, remarks)[1:]
+        elif (
+            self._has_shapes
+        ):  # for the map alone, so that nothing about them can change the answer
             from ..maps.overlay import placed
 
             layers, positions = placed(*sides, None, Remarks(remarks.notes))

@@ -112,9 +112,8 @@ def _with_rasters(
     names = [name for name, _ in tables]
     costs = [file for name, _, file in rasters if name == "sets"]
     own = [(part, file) for name, part, file in rasters if name == "elements"]
-    is_mixed = (
-        matrix or {"coverage", "elements"} & {*names} or (costs and {*names} - {"requirements"})
-    )
+    has_pairs = any(name == "coverage" and "cutoff" not in table for name, table in tables)
+    is_mixed = matrix or has_pairs or "elements" in names or (costs and {*names} - {"requirements"})
     if is_mixed or not own or len(costs) + len(own) < len(rasters):
         raise InputError(
             f"{rasters[0][2].place} is a raster. Give each raster its own --elements, with no table"

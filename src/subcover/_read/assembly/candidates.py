@@ -103,7 +103,9 @@ def _squares(positions: Positions, members: Indices, side: Radius) -> Indices:
             *offers_of_candidates(positions),
         )
     if not (side.unit if positions.geographic else positions.unit or not side.unit):
-        fault = "needs a unit on the globe" if positions.geographic else "has a unit, but x and y none"
+        fault = (
+            "needs a unit on the globe" if positions.geographic else "has a unit, but x and y none"
+        )
         raise refusal(
             f"the side of a square for possible sites, {side}, {fault}.",
             *offers_of_candidates(positions),

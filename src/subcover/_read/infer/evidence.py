@@ -134,6 +134,12 @@ def suits_the_radius(pairs: Draft, role: str, column: Column) -> float:
     return SURE * (could_be_a_number(column) and not any(map(column.is_constant_for, keys)))
 
 
+@evidence("coverage.cutoff")
+def ends_our_own_trips(pairs: Draft, role: str, column: Column) -> float:
+    is_ours = pairs.grid.headers == ["set", "element", "distance", role]
+    return SURE * (is_ours and column.header == role and len(column.sample) == 1)
+
+
 @evidence("coverage.covered")
 def picks_among_all_pairs(pairs: Draft, role: str, column: Column) -> float:
     """If every set is listed with every element, the list alone says nothing."""

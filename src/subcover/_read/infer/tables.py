@@ -49,7 +49,9 @@ class Chooser:
     def missing(self) -> list[str]:
         """The sides that still need a table."""
         are_made = self.request.candidates is not None
-        return [one for one in SIDES.values() if not (self.has(one) or (are_made and one == "sets"))]
+        return [
+            one for one in SIDES.values() if not (self.has(one) or (are_made and one == "sets"))
+        ]
 
     def add_flag(self, table: str, source: Source) -> None:
         stated = source if isinstance(source, Part) else None

@@ -2,6 +2,7 @@
 
 import math
 from concurrent.futures import ThreadPoolExecutor
+from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -64,9 +65,15 @@ class Trips:
     def listed(self) -> ListedDistances:
         return self._listed(self.radius.length, None)
 
-    def within(self, length: float, shape: tuple[int, int], check: Check) -> Incidence:
+    def within(self, length: float, shape: tuple[int, int], check: Check | None) -> Incidence:
         listed = self.listed if length == self.radius.length else self._listed(length, check)
         return listed.within(length, shape, check)
+
+    def among(self, sets: Indices, radius: Radius) -> "Trips":
+        other = copy(self)
+        other.set_nodes, other.set_legs = self.set_nodes[sets], self.set_legs[sets]
+        other.radius, other.listed = radius, self.listed.among(sets, radius)
+        return other
 
     def between(self, sets: Indices, elements: Indices) -> Floats:
         return self.listed.between(sets, elements)

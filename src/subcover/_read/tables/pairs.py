@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from subcover._base.arrays import Floats, Indices, Mask
-from subcover._base.findings import Finding, edit_of, option
+from subcover._base.findings import Finding, edit_of, option, refusal
 from subcover._base.remarks import Remarks
 from subcover._base.tolerances import LARGEST_NUMBER
+from subcover._base.units import SIZES
 from subcover._core.incidence import Incidence
-from subcover._geo.distances import ListedDistances, Radius
+from subcover._geo.distances import AT_THE_RIM, ListedDistances, Radius, check_radius
 
 from ..words.roles import YES_NO
 from .distances import lengths_of
@@ -79,7 +80,12 @@ def listed_pairs(
     (listing, kept), (sets, elements) = rows, sides
     if "distance" not in table or not (radius or table.roles["distance"].is_numeric):
         return listing.where(kept)
-    lengths = lengths_of(table, "distance", radius, table.roles["distance"].name.unit)
+    cutoff, unit = _cutoff(table), table.roles["distance"].name.unit
+    lengths = lengths_of(table, "distance", radius, unit or (cutoff.unit if cutoff else ""))
+    if cutoff:
+        _question_cutoff(table, cutoff, radius, remarks)
+        if radius is None:
+            return listing.where(kept & cutoff.holds(listing.sets, listing.elements, lengths))
     if radius is None:
         is_everything = "covered" not in table and len(kept) >= len(sets) * len(elements) > len(
             elements
@@ -98,8 +104,31 @@ def listed_pairs(
         kept & radius.holds(listing.sets, listing.elements, lengths),
         np.where(kept, lengths, np.inf),
     )
-    _warn_of_missing_pairs(table, listing, sets, elements, remarks)
+    if not cutoff:
+        _warn_of_missing_pairs(table, listing, sets, elements, remarks)
     return with_routes(table.place, listing._replace(lengths=lengths).where(kept), remarks)
+
+
+def _cutoff(table: Table) -> Radius | None:
+    """The radius at which trips were saved."""
+    if "cutoff" not in table or not (texts := table.column("cutoff").sample):
+        return None
+    return check_radius(texts[0], f"{table.place}: the cutoff")
+
+
+def _question_cutoff(table: Table, cutoff: Radius, radius: Radius | None, remarks: Remarks) -> None:
+    if radius is None:
+        return remarks.assume(f"The reach is {cutoff}, at which {table.place} was saved.")
+    factor = SIZES[radius.unit] / SIZES[cutoff.unit] if radius.unit and cutoff.unit else 1
+    if radius.length * factor > cutoff.length * AT_THE_RIM:
+        raise refusal(
+            f"{table.place} holds only the trips within {cutoff}, so it cannot answer for {radius}."
+            " Save them again with the wider radius.",
+            *([] if radius.own else [option(f"Ask for {cutoff}", radius=str(cutoff))]),
+        )
+    return remarks.assume(
+        f"{table.place} holds the trips within {cutoff}, so a longer one may count as no route."
+    )
 
 
 def with_routes(place: str, listing: Listing, remarks: Remarks) -> Listing:

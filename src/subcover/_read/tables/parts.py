@@ -10,6 +10,7 @@ import polars as pl
 
 from subcover._base.errors import InputError, show, show_some, suggestion
 from subcover._base.findings import Place
+from subcover._files.sheets import unguarded
 
 from ..cells.column import Column
 from ..cells.grid import Grid
@@ -92,6 +93,10 @@ def table_of(table: str, part: Part, grid: Grid, decimal: str | None) -> Table:
         if own
     }
     roles = {role: columns[0] for role, columns in found.items()}
+    for role in roles.keys() & SIDES if "cutoff" in roles else ():
+        if (plain_ids := _unguarded(roles[role])) is not roles[role]:
+            columns = [plain_ids if one is roles[role] else one for one in grid.columns]
+            grid, roles[role] = replace(grid, columns=columns), plain_ids
     for role in found.keys() & SUMMED:
         roles |= {addend(role, at): one for at, one in enumerate(found[role]) if at}
     for role, columns in found.items():
@@ -117,6 +122,14 @@ def table_of(table: str, part: Part, grid: Grid, decimal: str | None) -> Table:
     made = Table(kind_of_table(table), grid, roles, decimal, part.values, table == "existing")
     made.origin = Place(grid.place, table, part.file, part.range)
     return made
+
+
+def _unguarded(column: Column) -> Column:
+    """Saved trips have an apostrophe before each id that a spreadsheet would run."""
+    texts = [unguarded(text) for text in column.labels.texts]
+    if texts == column.labels.texts:
+        return column
+    return Column(column.header, pl.Series(texts).gather(column.labels.codes))
 
 
 def _angles(column: Column) -> list[Column]:

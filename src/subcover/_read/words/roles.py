@@ -73,6 +73,7 @@ _CALLED = {
     "covered": "yes or no for each pair",
     "setup": "set-up charge",
     "radius": "reach",
+    "cutoff": "radius of the saved trips",
     "lat_lon": "latitude and longitude",
     "lon_lat": "longitude and latitude",
 }
