@@ -190,6 +190,34 @@ def test_two_rasters_are_given_their_parts(opened):
     assert "at a cost of 5 " in answered(page, 2)
 
 
+def test_districts_our_own_plan_and_several_values(opened):
+    page = opened
+    homes = (
+        "home,x,y,population,Ward\nh1,1,0,10,West\nh2,6,1,20,West\nh3,11,0,30,East\n"
+        "h4,19,0,40,East\n"
+    )
+    add(page, TABLES | {"homes.csv": homes})
+    page.get_by_label("Role of Ward").select_option("district")
+    press(page, "Yes, go on")
+    ask(page, 1, radius="2", target="70%")
+    expect(page.locator("#figures")).to_contain_text("Longest trip9")
+    expect(page.locator("#table-districts")).to_contain_text("West300%")
+    expect(page.locator("#table-trips polyline")).to_have_count(1)
+    page.click("#own-plan summary")
+    press(page, "Pick its sites")
+    page.fill("#find", "C")
+    press(page, "Put into our plan: C")
+    press(page, "Score it")
+    assert "For the same money, 2 sites can cover 70%" in answered(page, 2)
+    page.click("#varying summary")
+    page.get_by_label("What to vary").select_option("choose")
+    page.get_by_label("Its values").fill("1, 2, 3")
+    page.keyboard.press("Enter")
+    assert answered(page, 3).endswith("covers 40%, and with 3 it covers 90%.")
+    page.get_by_label("how often each is chosen").check()
+    expect(page.locator("#map .legend")).to_contain_text("in all")
+
+
 def tab_to(page, selector):
     for _ in range(150):
         if page.evaluate("(own) => document.activeElement.matches(own)", selector):

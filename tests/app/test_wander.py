@@ -98,7 +98,16 @@ class Wanderer:
         options = (
             blanks | {name: self.one_of(TYPED[name]) for name in names} | {"time_limit": "0.3"}
         )
-        kind = self.one_of(["plan"] * 12 + ["curve", "alternatives", "blms", ""])
+        kind = self.one_of(
+            ["plan"] * 12 + ["curve", "alternatives", "blms", "varied", "compare", ""]
+        )
+        if kind == "varied":
+            options |= {
+                "varied": self.one_of(self.view("ask")["variable"])[0],
+                "varied_values": "1; 2",
+            }
+        if kind == "compare":
+            options["own_plan"] = [self.one_of(self.client.get("sites?text="))[0]]
         self.client.start("ask", kind=kind, mode=sentence["mode"], options=options)
         if stops:
             self.client.start(self.one_of(["stop", "undo"]))

@@ -241,7 +241,7 @@ def test_a_kept_alternative_is_not_taken_for_the_best_plan(client):
 def test_a_curve_is_not_bound_by_the_number_to_choose(client):
     client.drop(TABLES)
     rows = client.ask("curve", mode="choose", choose="2", radius="2")["overview"]["rows"]
-    assert rows[-1]["cells"] == ["100%", "11", "100%"] and client.get("state")["mode"] == "target"
+    assert rows[-1]["cells"][:2] == ["100%", "11"] and client.get("state")["mode"] == "target"
 
 
 def test_the_slider_keeps_a_plan_that_was_then_asked_for(client):
@@ -389,3 +389,44 @@ def test_a_stopped_reading_is_owned_up_to(client, monkeypatch):
     assert "reading was stopped" in state["notices"][0]
     assert client.do("open", id=id_)["notices"] == []
     assert client.get("views/check")["sizes"].startswith("5 sites")
+
+
+def test_our_own_plan_is_dropped_and_bettered(client, tmp_path):
+    client.drop(TABLES)
+    client.do("ask", options={"radius": "2"})
+    with pytest.raises(Refused, match=r"^ours.txt, row 3: there is no site 'Q'"):
+        client.drop({"ours.txt": "A\nC\nQ\n"})
+    client.drop({"ours.txt": "site\nA\nC\n"})
+    rows = [one["cells"][:3] for one in client.shown()["overview"]["rows"]]
+    assert rows == [
+        ["ours", "8", "30%"],
+        ["The best for the same money", "6", "90%"],
+        ["The cheapest that does as well", "1", "30%"],
+    ]
+    assert client.get("plans/1?at=1")["result"]["tables"][0]["rows"][0] == ["h4", "gains", "40"]
+    assert sc.compare(sc.read(client.study(1, tmp_path / "study")[0])).same_cost.cost == 6
+    client.do("keep_point", number=1, at=1)
+    assert "on a budget of 8" in client.shown()["question"]
+    assert (
+        client.drop({"again.zip": client.request("plans/1/download.zip")})["plans"][0]["kind"]
+        == "compare"
+    )
+    assert client.findings == []
+
+
+def test_a_curve_over_the_reach_is_there_after_a_restart(client, tmp_path):
+    id_ = client.drop(TABLES)["work"]["id"]
+    client.ask("varied", varied="radius", varied_values="5; 1")
+    client.restart()
+    client.do("open", id=id_)
+    assert [one["cells"][:2] for one in client.shown()["overview"]["rows"]] == [
+        ["1", "11"],
+        ["5", "6"],
+    ]
+    assert client.get("plans/1?at=1")["view"]["reach"] and len(client.get("plans/1/views")) == 2
+    assert b"The plan at each value" in client.request("plans/1/download.html")
+    assert [
+        one.cost for one in sc.curve(sc.read(client.study(1, tmp_path / "study")[0])).points
+    ] == [11, 6]
+    client.do("keep_point", number=1, at=1)
+    assert "within 5" in client.shown()["question"]

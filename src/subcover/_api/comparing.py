@@ -1,7 +1,7 @@
 """`compare`."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
 from pathlib import Path
@@ -58,24 +58,11 @@ def compare(
     data = replace(asked.with_goal(Goal()), budget=None, target=1.0)
     refuse_modes(data, arguments)
     refuse_if_strict(data.warnings(may_leave_out=True), strict)
-    given: dict[str, tuple[Array, list[str]]] = {}
-    named = _named(plans)
-    for name, plan in named:
-        with located(
-            name_of(plan) if isinstance(plan, str | os.PathLike) else f"the plan {show(name)}"
-        ):
-            stated = selections(data, plan)
-        for at, one in enumerate(stated, 1):
-            own = _free_name(
-                one.claims.get("name") or (f"{name} {at}" if stated[1:] else name), given
-            )
-            given[own] = _scored(data, one, plan, name)
-    if not 0 < len(given) <= MOST_PLANS:
-        raise InputError(
-            f"there are {len(given)} plans to compare. Give from 1 to {MOST_PLANS}, as in --plan "
-            "ours.txt."
-        )
-    files = [os.path.realpath(plan) for _, plan in named if isinstance(plan, str | os.PathLike)]
+    plans = list(plans) if isinstance(plans, Iterator) else plans
+    given = given_plans(data, plans)
+    files = [
+        os.path.realpath(plan) for _, plan in _named(plans) if isinstance(plan, str | os.PathLike)
+    ]
 
     def search(series: Any, _: object) -> ComparisonSearch:
         if asked.budget is not None or asked.target < 1:
@@ -85,6 +72,25 @@ def compare(
         return ComparisonSearch(series, given)
 
     return conduct(replace(data, sources=[*data.sources, *files]), arguments, search)
+
+
+def given_plans(problem: ProblemData, plans: Any) -> dict[str, tuple[Array, list[str]]]:
+    """By name, each with the rules that it breaks."""
+    given: dict[str, tuple[Array, list[str]]] = {}
+    for name, plan in _named(plans):
+        with located(
+            name_of(plan) if isinstance(plan, str | os.PathLike) else f"the plan {show(name)}"
+        ):
+            stated = selections(problem, plan)
+        for at, one in enumerate(stated, 1):
+            own = one.claims.get("name") or (f"{name} {at}" if stated[1:] else name)
+            given[_free_name(own, given)] = _scored(problem, one, plan, name)
+    if not 0 < len(given) <= MOST_PLANS:
+        raise InputError(
+            f"there are {len(given)} plans to compare. Give from 1 to {MOST_PLANS}, as in --plan "
+            "ours.txt."
+        )
+    return given
 
 
 def _named(plans: Any) -> list[tuple[str, Any]]:

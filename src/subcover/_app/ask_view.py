@@ -11,6 +11,7 @@ from subcover._present.numbers import format_number, percent_text, plural
 from subcover._present.question import profit_word
 from subcover._problem.combinations import barred_options
 from subcover._problem.data import ProblemData
+from subcover._problem.varying import VARIABLE
 from subcover._write.shown_tables import labels
 
 from .data import BY_ROAD, Data
@@ -44,7 +45,8 @@ def ask_view(state: State, data: Data, posed: ProblemData | None) -> Json:
     barred = _barred(problem, state)
     nouns = _nouns(problem)
     nouns["bare"] = nouns["whole"].removeprefix("the ")
-    return {
+    view = {
+        "ownPlan": _own_plan(problem, state),
         "questions": [
             {
                 "mode": mode,
@@ -70,6 +72,7 @@ def ask_view(state: State, data: Data, posed: ProblemData | None) -> Json:
         "blank": _blank(data, state),
         "mapKey": data.key,
     }
+    return view | {"variable": _variable(view, state.mode)}
 
 
 def _without_reach(data: Data, state: State) -> ProblemData | None:
@@ -94,8 +97,8 @@ def _backup(problem: ProblemData) -> str:
 
 
 def _blank(data: Data, state: State) -> Json | None:
-    """The map before there is a plan, with the user's own locks."""
-    if not (drawn := data.map) or not state.options.keys() & {"fix", "rule_out"}:
+    """The map before there is a plan, with the user's own locks and own plan."""
+    if not (drawn := data.map) or not state.options.keys() & {"fix", "rule_out", "own_plan"}:
         return None
     problem = drawn.problem
     ids = list(map(str, problem.sets.items))
@@ -103,7 +106,30 @@ def _blank(data: Data, state: State) -> Json | None:
         np.isin(ids, list(map(str, state.options.get(key, ())))) for key in ("fix", "rule_out")
     )
     forced, forbidden = (problem.forced | fixed) & ~barred, (problem.forbidden | barred) & ~fixed
-    return drawn.view(replace(problem, forced=forced, forbidden=forbidden), "", None)
+    marked = np.isin(ids, state.options.get("own_plan", ()))
+    return drawn.view(replace(problem, forced=forced, forbidden=forbidden), "", None, marked)
+
+
+def _own_plan(problem: ProblemData | None, state: State) -> Json | None:
+    if problem is None or problem.zoning:
+        return None
+    names = dict(zip(map(str, problem.sets.items), problem.wording.set_names or (), strict=False))
+    return {"sites": [(one, names.get(one) or one) for one in state.options.get("own_plan", ())]}
+
+
+def _variable(view: Json, mode: str) -> list[tuple[str, str]]:
+    """The blanks of the sentence, the number to choose, and those fields that take a figure."""
+    sentence = next(one["sentence"] for one in view["questions"] if one["mode"] == mode)
+    names = [name for _, name in sentence if name == "radius"]
+    choices = [(name, "the reach") for name in names] + [
+        ("choose", f"the number of {view['nouns']['sets']}")
+    ]
+    fields = (one for one in view["fields"] if one["name"] in VARIABLE and not one["isBarred"])
+    return choices + [
+        (one["name"], one["label"].lower())
+        for one in fields
+        if one["name"] not in ("limit", "target", "blm")
+    ]
 
 
 def _nouns(problem: ProblemData | None) -> dict[str, str]:

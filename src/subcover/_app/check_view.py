@@ -36,6 +36,7 @@ PARTS = {
     "neighbours": "Which units touch",
     "conflicts": "Sites that cannot both be chosen",
     "zones": "Zones",
+    "districts": "Districts, to tell coverage by",
 }
 _ROLE_NAMES = {"id": "id", "forced": "yes: must be chosen", "forbidden": "yes: ruled out"}
 _ROLE_NAMES |= {

@@ -1,6 +1,7 @@
 """What the user takes away. Each file bears the plan's name and its whole question."""
 
 import io
+import json
 import re
 import tempfile
 import zipfile
@@ -21,9 +22,10 @@ from subcover._write.write import result_json
 from .data import BY_ROAD, Data, located
 from .plan_view import further_options
 from .plans import Plan
+from .points import at_point
 from .words import for_page
 
-STUDY, ANSWER = "study.toml", "answer.json"
+STUDY, ANSWER, OWN_PLAN = "study.toml", "answer.json", "our plan.json"
 ENDINGS = ("html", "xlsx", "gpkg", "zip")
 
 
@@ -40,6 +42,8 @@ def saved(plan: Plan, name: str, problem: ProblemData, ending: str, scratch: Pat
     asked += [f"Asked with: {more}."] if (more := further_options(plan)) else []
     answer = replace(plan.answer, notes=[*asked, *map(for_page, plan.answer.notes)])
     remember(answer, Origin(problem, result_frame))
+    for at, point in enumerate(plan.results if plan.kind == "varied" else ()):
+        remember(point, Origin(at_point(problem, plan.answer, at), result_frame))
     with tempfile.TemporaryDirectory(dir=scratch) as folder:
         write(answer, path := Path(folder, f"plan.{ending}"))
         return path.read_bytes()
@@ -61,10 +65,14 @@ def packed_study(plan: Plan, data: Data) -> bytes:
     answer, study = (_free(name, state.files) for name in (ANSWER, STUDY))
     if isinstance(plan.answer, Result) and plan.answer.cost is not None:
         settings["start"] = str(folder / answer)
+    own = _free(OWN_PLAN, state.files) if plan.kind == "compare" else None
+    settings |= {"plan": str(folder / own)} if own else {}
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr(study, study_text(folder / study, settings, parts, ()))
         archive.writestr(answer, result_json(plan.answer))
+        if own:
+            archive.writestr(own, json.dumps(list(map(str, plan.results[0].selected))))
         for name in state.files:
             archive.writestr(name, (folder / name).read_bytes())
     return content.getvalue()

@@ -250,8 +250,10 @@ def from_study(state: State, folder: Path, name: str) -> tuple[State, list[str]]
     mode = "choose" if "choose" in own else "budget" if "budget" in own else "target"
     own["penalty_inside"] = "budget" in own and not own.pop("penalty_outside", False)
     own["with_budget"] = own.pop("budget", None) if mode == "choose" else None
-    left = [key for key in options if key not in (*EDITABLE, "start", "strict")]
+    own["varied"], _, own["varied_values"] = str(options.get("vary", "")).partition("=")
+    left = [key for key in options if key not in (*EDITABLE, "start", "strict", "vary", "plan")]
     notes = [f"The page does not use the study's {', '.join(left)}."] if left else []
-    files = {one: content for one, content in state.files.items() if one != name}
+    gone = {name, *map(relative, options.get("plan", ()))}  # a plan is no data
+    files = {one: content for one, content in state.files.items() if one not in gone}
     opened = State(files=files, path=path, mode=mode).with_keywords(sources).with_options(own)
     return opened, notes

@@ -7,24 +7,36 @@ import numpy as np
 from subcover._present.decision import decision, key_figures, money_of, penalty
 from subcover._present.numbers import counted, format_number, percent
 from subcover._present.question import proof, question
-from subcover._present.studies import study_headline
 from subcover._problem.data import ProblemData
-from subcover._report.sections import answer_sections
+from subcover._report.sections import Section, answer_sections, changes_section
 from subcover._results.result import Result
-from subcover._results.studies import Curve, Study
+from subcover._results.studies import Comparison, Curve, Study
 from subcover._write.shown_tables import labels
 
 from .plans import Answer, Plan
-from .questions import BY_NAME, boundary_weight
+from .points import at_point, overview
+from .questions import BY_NAME
 from .state import Json
 from .words import CALLED, for_page
 
 MOST_ROWS, MOST_LISTED, MOST_QUOTED = 500, 300, 5
 _IN_THE_SENTENCE = ("target", "budget", "choose", "radius", "travel", "penalty_outside")
-_NO_PART_OF_IT = ("time_limit", "seed", "title", "currency", "column", "count", "within", "blms")
+_NO_PART_OF_IT = (
+    "time_limit",
+    "seed",
+    "title",
+    "currency",
+    "column",
+    "count",
+    "within",
+    "blms",
+    "vary",
+)
 
 
 def summary_of(problem: ProblemData, answer: Answer) -> str:
+    if isinstance(answer, Comparison):
+        return summary_of(problem, answer.plans[0])
     if isinstance(answer, Study):
         return (
             counted(len(answer.points), "point") if isinstance(answer, Curve) else "nearly the best"
@@ -83,103 +95,44 @@ def plan_view(plan: Plan, problem: ProblemData, at: int, is_brief: bool = False)
         "result": None,
     }
     if isinstance(answer, Study):
-        view["overview"] = _overview(problem, answer, results) | {"at": at}
+        view["overview"] = overview(problem, answer, results) | {"at": at}
     if results:
-        view["result"] = _result(at_point(problem, answer, results[at]), results[at], is_brief)
+        own = at_point(problem, answer, at)
+        sections = (
+            list(answer_sections(own, results[at]))
+            if results[at].cost is not None and not is_brief
+            else []
+        )
+        if isinstance(answer, Comparison) and at and sections:
+            sections.insert(0, changes_section(own, results[0], results[at]))
+        view["result"] = _result(own, results[at]) | {"tables": list(map(_table, sections))}
+        view["notes"] += results[at].faults or []
     return view
 
 
-def usual_point(plan: Plan, problem: ProblemData) -> int:
-    """The best alternative, or the point of a curve that is nearest to the question."""
-    if not isinstance(plan.answer, Curve):
-        return 0
-    varies = plan.answer.varies
-    asked = {"target": problem.target, "budget": problem.budget, "blm": boundary_weight(problem)}[
-        varies
-    ] or 0
-    misses = [(one.cost is None, abs(getattr(one, varies) - asked)) for one in plan.results]
-    return misses.index(min(misses)) if misses else 0
-
-
-def at_point(problem: ProblemData, answer: Answer, result: Result) -> ProblemData:
-    if not isinstance(answer, Curve):
-        return problem
-    if answer.varies == "blm":
-        return problem.with_blm(result.blm or 0)
-    return (
-        problem.asking(result.target)
-        if result.budget is None
-        else problem.with_budget(result.budget)
-    )
-
-
-def _overview(problem: ProblemData, study: Study, results: list[Result]) -> Json:
-    varies = study.varies if isinstance(study, Curve) else ""
-    has_penalty = any(map(penalty, results)) or varies == "blm"
-    headers = [
-        {"": "Alternative", "blm": "Boundary weight"}.get(varies, varies.capitalize()),
-        "Cost",
-        "Covered",
-    ]
-    headers += ["Boundary length", "Penalty, not money"] if has_penalty else []
-    rows = []
-    for number, one in enumerate(results, 1):
-        value = getattr(one, varies) if varies else number
-        cells = [percent(value, "up") if varies == "target" else format_number(value)]
-        if one.cost is not None:
-            cells += [
-                problem.wording.money(format_number(money_of(one))),
-                percent(one.coverage or 0),
-            ]
-            cells += (
-                [format_number(one.boundary_length or 0), format_number(penalty(one))]
-                if has_penalty
-                else []
-            )
-        else:
-            cells.append("out of reach" if one.status == "infeasible" else "no plan found")
-        point = (
-            None
-            if one.cost is None
-            else [
-                money_of(one),
-                one.boundary_length if varies == "blm" else 100 * (one.coverage or 0),
-            ]
-        )
-        rows.append({"cells": cells, "point": point})
-    axes = ["Cost", "Boundary length" if varies == "blm" else "Covered, %"] if varies else None
-    return {
-        "headline": for_page(study_headline(study, problem)),
-        "headers": headers,
-        "rows": rows,
-        "axes": axes,
-    }
-
-
-def _result(problem: ProblemData, result: Result, is_brief: bool) -> Json:
-    has_plan = result.cost is not None
+def _result(problem: ProblemData, result: Result) -> Json:
     members = problem.sets.find(result.selected, "the plan")
     members = members[np.argsort(problem.forced[members], kind="stable")][:MOST_LISTED]
-    sections = (
-        [vars(one) for one in answer_sections(problem, result)] if has_plan and not is_brief else []
-    )
+    ids = map(str, problem.sets.at(members))
     return {
-        "hasPlan": has_plan,
+        "hasPlan": result.cost is not None,
         "headline": for_page(decision(problem, result)),
         "proof": proof(result, bool(penalty(result))),
         "figures": key_figures(problem, result),
-        "sites": list(
-            zip(map(str, problem.sets.at(members)), labels(problem, 0, members), strict=True)
-        ),
-        "tables": [
-            {key: one[key] for key in ("name", "title", "lead", "headers", "is_number")}
-            | {"keys": [list(map(_sort_key, row)) for row in one["keys"][:MOST_ROWS]]}
-            | {
-                "rows": one["rows"][:MOST_ROWS],
-                "more": one["more"] + max(len(one["rows"]) - MOST_ROWS, 0),
-            }
-            for one in sections
-        ],
+        "sites": list(zip(ids, labels(problem, 0, members), strict=True)),
+    }
+
+
+def _table(section: Section) -> Json:
+    chart = section.chart
+    return {
+        key: vars(section)[key] for key in ("name", "title", "lead", "headers", "is_number")
+    } | {
+        "rows": section.rows[:MOST_ROWS],
+        "keys": [list(map(_sort_key, row)) for row in section.keys[:MOST_ROWS]],
+        "bars": section.bars and section.bars[:MOST_ROWS],
+        "chart": chart and {"x": vars(chart.x), "y": vars(chart.y), "lines": chart.lines},
+        "more": section.more + max(len(section.rows) - MOST_ROWS, 0),
     }
 
 

@@ -5,19 +5,24 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from subcover._base.errors import InputError
-from subcover._present.numbers import percent_text
-from subcover._present.studies import results_of
+from subcover._present.studies import has_own_problems, results_of
 from subcover._problem.data import ProblemData
 from subcover._results.result import Guarantee, Progress, Result
-from subcover._results.studies import Alternatives, Curve, Study
+from subcover._results.studies import Alternatives, Comparison, Curve, Study
 from subcover._write.write import result_json
 
 from .data import Data
 from .state import Json, State, digest
 
 Answer = Result | Study
-KINDS = {"plan": "Plan", "curve": "Curve", "blms": "Boundary curve", "alternatives": "Alternatives"}
+KINDS = {
+    "plan": "Plan",
+    "curve": "Curve",
+    "blms": "Boundary curve",
+    "alternatives": "Alternatives",
+    "varied": "Curve",
+    "compare": "Own plan",
+}
 
 
 @dataclass(frozen=True)
@@ -77,15 +82,26 @@ def answer_from(document: Mapping[str, Any]) -> Answer:
     def known(kind: type) -> dict[str, Any]:
         return {one.name: document[one.name] for one in fields(kind) if one.name in document}
 
-    for kind, key in ((Curve, "points"), (Alternatives, "alternatives")):
+    for kind, key in ((Curve, "points"), (Alternatives, "alternatives"), (Comparison, "plans")):
         if key in document:
             own = known(kind)
             own[key] = list(map(answer_from, document[key]))
+            own |= {
+                key: answer_from(own[key]) for key in ("same_cost", "same_coverage") if own.get(key)
+            }
             return kind(**own)
     own = known(Result)
     own["history"] = [Progress(**one) for one in document.get("history", ())]
     own["guarantee"] = document.get("guarantee") and Guarantee(**document["guarantee"])
     return Result(**own)
+
+
+def kind_of(answer: Answer) -> str:
+    if isinstance(answer, Curve):
+        return (
+            "varied" if has_own_problems(answer) else "blms" if answer.varies == "blm" else "curve"
+        )
+    return {Alternatives: "alternatives", Comparison: "compare"}.get(type(answer), "plan")
 
 
 def for_answering(problem: ProblemData, data: Data, title: str = "") -> ProblemData:
@@ -99,21 +115,3 @@ def for_answering(problem: ProblemData, data: Data, title: str = "") -> ProblemD
         is_inspectable=False,
         wording=replace(problem.wording, title=problem.wording.title or title),
     )
-
-
-def point_as_plan(plan: Plan, at: int) -> tuple[State, Result]:
-    """The question that a point of a curve, or an alternative, answers."""
-    if isinstance(plan.answer, Result) or (result := plan.results[at]).cost is None:
-        raise InputError("There is no plan at this point. Choose another.")
-    state, changes = plan.state, dict[str, Any]()
-    if isinstance(plan.answer, Curve):
-        varies = plan.answer.varies
-        changes = {varies: getattr(result, varies)}
-        state = replace(state, mode=varies if varies in ("target", "budget") else state.mode)
-    shown = {
-        key: percent_text(one) if key == "target" else f"{one:.12g}" for key, one in changes.items()
-    }
-    result = replace(
-        result, assumptions=plan.answer.assumptions, input_notes=plan.answer.input_notes
-    )
-    return state.with_options(shown), result

@@ -67,6 +67,10 @@ EDITABLE = {
     "within",
     "with_budget",
     "penalty_inside",
+    "varied",
+    "varied_values",
+    "own_plan",
+    "own_name",
 }
 
 
@@ -80,11 +84,11 @@ def asked_options(state: State) -> Json:
     if "budget" in options:
         options["penalty_outside"] = not state.options.get("penalty_inside")
     return {
-        key: _typed(key, one) for key, one in options.items() if key in BY_NAME and one is not False
+        key: typed(key, one) for key, one in options.items() if key in BY_NAME and one is not False
     }
 
 
-def _typed(name: str, value: Any) -> Any:
+def typed(name: str, value: Any) -> Any:
     """A form gives text."""
     if name not in BY_NAME or not isinstance(value, str):
         return value

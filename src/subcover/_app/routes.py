@@ -25,7 +25,8 @@ from .comparison import are_alike, compared
 from .data import Data
 from .downloads import ENDINGS, file_name, packed_study, saved
 from .drops import LIMIT, MOST_BYTES, TOO_LARGE
-from .plan_view import plan_view, usual_point
+from .plan_view import plan_view
+from .points import at_point, usual_point
 from .session import LIVE, Session
 from .state import Json
 from .steps import Steps
@@ -78,6 +79,7 @@ class Routes:
             Route("/map", self.map),
             Route("/sites", self.sites),
             Route("/plans/{number:int}", self.plan),
+            Route("/plans/{number:int}/views", self.views),
             Route("/plans/{number:int}/against/{other:int}", self.comparison),
             Route("/plans/{number:int}/download.{ending}", self.download),
             Route("/upload", self.upload, methods=["POST"]),
@@ -174,8 +176,20 @@ class Routes:
             result = (
                 plan.results[at] if plan.results and plan.results[at].cost is not None else None
             )
-            view |= {"mapKey": data.map_key(problem), "view": drawn.view(problem, "", result)}
+            own = at_point(problem, plan.answer, at) if plan.results else problem
+            view |= {"mapKey": data.map_key(problem), "view": drawn.view(own, "", result)}
+            if plan.kind == "compare" and at and result:
+                view["against"] = drawn.view(own, "", plan.results[0])
         return JSONResponse(view | {"number": number})
+
+    def views(self, request: Request) -> Response:
+        """Of every point that has a plan, for a map of how often each site is chosen."""
+        plan, problem, data = self._session.opened(request.path_params["number"])
+        drawn, results = (
+            data.map_for(problem),
+            (one for one in plan.results if one.cost is not None),
+        )
+        return JSONResponse(drawn and [drawn.view(problem, "", one) for one in results])
 
     def comparison(self, request: Request) -> Response:
         (plan, problem, data), (other, before, _) = (

@@ -3,14 +3,16 @@
 from collections.abc import Callable
 from dataclasses import replace
 from threading import Event
+from typing import Any
 
+from subcover._api.comparing import compare
 from subcover._api.planning import alternatives, curve
 from subcover._api.solving import solve, start_notes
 from subcover._present.numbers import format_number, percent
 from subcover._problem.data import ProblemData
 from subcover._problem.option_table import at_stage
 from subcover._problem.problem import Problem, as_problem
-from subcover._results.result import Progress, Result
+from subcover._results.result import Progress
 
 from .plans import Answer
 from .questions import boundary_weight
@@ -25,10 +27,11 @@ def answered(
     kind: str,
     problem: ProblemData,
     options: Json,
-    start: Result | None,
+    start: Any,
     stop: Event,
     progress: Callable[[Progress], None],
 ) -> Answer:
+    """`start` is the plan to begin from, or those to compare."""
     running: Json = {key: one for key, one in options.items() if key in at_stage("run")}
     running |= {"stop": stop, "progress": progress}
     if kind == "plan":
@@ -39,6 +42,10 @@ def answered(
     if kind == "alternatives":
         own = {key: one for key, one in options.items() if key in at_stage("alternatives")}
         return alternatives(as_problem(problem, Problem), **running | own)
+    if kind == "compare":
+        return compare(as_problem(problem, Problem), start, **running)
+    if kind == "varied":
+        return curve(as_problem(problem, Problem), vary=options["vary"], **running)
     if kind == "blms":
         return curve(
             as_problem(problem, Problem), blms=options.get("blms") or _weights(problem), **running

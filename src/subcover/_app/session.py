@@ -21,8 +21,10 @@ from .ask_view import ask_view
 from .check_view import check_view
 from .data import Data, Library, is_about_reading, key_of
 from .findings import open_in_data, shown, still_open
+from .own_plan import own_plans
 from .plan_view import summary_of
-from .plans import KINDS, Answer, Plan, as_asked, asking_key, for_answering
+from .plans import KINDS, Answer, Plan, as_asked, asking_key
+from .points import answering, variation_in
 from .questions import QUESTIONS, amount_or_share, require_blank
 from .remedies import buttons
 from .runs import answered, progress_words
@@ -93,9 +95,7 @@ class Session:
         plan = self.plan(number)
         if (known := self._posed.get(number)) is None:
             data = self.library.data(self.work, plan.stated)
-            self._remember(
-                number, *(known := (for_answering(data.posed(plan.stated)[0], data), data))
-            )
+            self._remember(number, *(known := (answering(data, plan.stated), data)))
         return plan, *known
 
     def _remember(self, number: int, problem: ProblemData, data: Data) -> None:
@@ -163,6 +163,7 @@ class Session:
                 self.current = number
                 self.draft = self.draft if is_draft else LIVE  # what is asked for outright stays
                 return
+            asked, state = state, _as_posed(state, kind)
             if kind != "curve":
                 require_blank(state, QUESTIONS[state.mode].needs)
             if data.found.dataset and data.found.dataset.takes_radius:
@@ -172,7 +173,10 @@ class Session:
             found = [*problem.findings(kind == "curve"), *amount_or_share(state, problem)]
             if doubts := still_open(found, state, data):
                 raise Refusal(*doubts)
-            self._run(kind, state, data, for_answering(problem, data), options, is_draft, job)
+            if kind == "varied":
+                name, values = variation_in(state)
+                options["vary"] = f"{name}={';'.join(map(str, values))}"
+            self._run(kind, asked, data, answering(data, state), options, is_draft, job)
         except InputError as error:
             if not job.is_superseded:
                 self.refusals = [shown(one, state, data) for one in findings_of(error)]
@@ -196,7 +200,7 @@ class Session:
         is_draft: bool,
         job: Job,
     ) -> None:
-        stated, due, drawn = data.stated(as_asked(state)), 0.0, ""
+        stated, due, drawn = data.stated(as_asked(_as_posed(state, kind))), 0.0, ""
 
         def plan_of(answer: Answer) -> Plan:
             return Plan(kind, as_asked(state), stated, options, answer, summary_of(problem, answer))
@@ -213,7 +217,14 @@ class Session:
 
         job.doing = "Searching"
         with peeking(peek), collecting_remedies() as remedies:
-            answer = answered(kind, problem, options, self._start(problem), job.stop, hear)
+            answer = answered(
+                kind,
+                problem,
+                options,
+                own_plans(state) if kind == "compare" else self._start(problem),
+                job.stop,
+                hear,
+            )
         # A run that a new question has replaced is not wanted. One that an edit has stopped is.
         if not (job.is_superseded and self.worker.job.key != digest(self.state.to_json())):
             offered = buttons(remedies, state, data.found.problem) if kind == "plan" else []
@@ -238,6 +249,15 @@ class Session:
                 self.work.amend(replace(self.state, removed=[*self.state.removed, self.draft]))
             self.current, self.draft = number, number if is_draft else LIVE
         return number
+
+
+def _as_posed(state: State, kind: str) -> State:
+    """A given plan sets its own money and coverage."""
+    return (
+        replace(state.with_options({"target": "100%"}), mode="target")
+        if kind == "compare"
+        else state
+    )
 
 
 def _data_digest(state: State) -> str:

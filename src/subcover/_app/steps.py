@@ -1,19 +1,21 @@
 """The steps that a user can make. Each is saved at once, and can be undone."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 import numpy as np
 
+from subcover._api.inputs import selections
 from subcover._base.errors import InputError, show
 from subcover._base.findings import Edit
 from subcover._base.values import one_of
 from subcover._problem.option_table import at_stage
 from subcover._read.edits import USES, pinned
 from subcover._read.study import is_study
-from subcover._verify.check import Stated, check_all
+from subcover._verify.check import check_all
 from subcover._write.examples.examples import EXAMPLES
 
 from .data import Data, Library, is_about_reading
@@ -27,8 +29,10 @@ from .drops import (
     without_file,
 )
 from .findings import ACCEPT, AFRESH, with_edits
-from .plan_view import at_point, summary_of
-from .plans import KINDS, Plan, answer_from, as_asked, for_answering, point_as_plan
+from .own_plan import is_list_of_sites, with_plan
+from .plan_view import summary_of
+from .plans import KINDS, Plan, answer_from, as_asked, kind_of
+from .points import answering, point_as_plan, state_at, variation_in
 from .questions import EDITABLE, QUESTIONS, with_targets_by_id
 from .session import LIVE, Session
 from .state import Json, State, file_of
@@ -106,6 +110,14 @@ class Steps:
         """Of the files that have been uploaded. `title` names the work, if it is new."""
         dropped, self.uploaded = {name: self.uploaded[name] for name in names}, {}
         files = unpacked_drop(dropped, self.scratch)
+        if (
+            len(files) == 1
+            and self.session
+            and not is_new
+            and self._is_plan(*next(iter(files.items())))
+        ):
+            self.uploaded = files
+            return self.add_plan(*files)
         answers = saved_answers(files)
         files = {name: one for name, one in files.items() if name not in answers}
         if not files and not (answers and self.session):
@@ -137,6 +149,22 @@ class Steps:
                 name, document, title if len(answers) == 1 and files else PurePosixPath(name).stem
             )
 
+    def _is_plan(self, name: str, content: bytes) -> bool:
+        if name in self._open.state.files or not self._open.state.files:
+            return False
+        problem = self._open.present_data().found.problem
+        return bool(problem and not problem.zoning and is_list_of_sites(name, content, problem))
+
+    def add_plan(self, name: str) -> None:
+        """An uploaded list, or a saved answer, becomes the user's own plan, and is scored."""
+        ((name, content),) = unpacked_drop({name: self.uploaded.pop(name)}, self.scratch).items()
+        if not (problem := self._open.present_data().found.problem):
+            raise InputError(
+                "A plan needs the sites and the places. Settle those under Check first."
+            )
+        own = with_plan(self._open.state, name, content, problem, self.scratch)
+        self._ask(lambda state: replace(state, options=own.options), "compare")
+
     def _with_drop(self, work: Work, files: Contents) -> tuple[State, list[str]]:
         state = work.state
         if state.files and _is_complete(data := self._open.present_data()):
@@ -159,26 +187,11 @@ class Steps:
                 as_asked(session.state),
                 answer_from(document),
             )
-            problem, options = data.posed(state)
-            problem = for_answering(problem, data)
-            kind = (
-                "alternatives"
-                if "alternatives" in document
-                else "blms"
-                if document.get("varies") == "blm"
-                else "curve"
-                if "points" in document
-                else "plan"
-            )
-            plan = Plan(
-                kind, state, data.stated(state), options, answer, summary_of(problem, answer)
-            )
-            stated = [
-                Stated(one.selected, vars(one), kind != "plan")
-                for one in plan.results
-                if one.cost is not None
-            ]
-            faults = check_all(problem, stated).faults if stated else []
+            problem, options = answering(data, state), data.posed(state)[1]
+            summary = summary_of(problem, answer)
+            plan = Plan(kind_of(answer), state, data.stated(state), options, answer, summary)
+            has_plans = any(one.cost is not None for one in plan.results)
+            faults = check_all(problem, selections(problem, answer)).faults if has_plans else []
         except (InputError, TypeError, KeyError, ValueError) as error:
             faults = [str(error) if isinstance(error, InputError) else "It is damaged."]
         if faults:
@@ -242,7 +255,13 @@ class Steps:
             chosen = one_of(mode or state.mode, "the question", list(QUESTIONS))
             # A curve varies the target or the budget. Another question's rule would go unsaid.
             chosen = "target" if kind == "curve" and chosen != "budget" else chosen
-            return replace(state.with_options(options), mode=chosen, targets=own)
+            state = replace(state.with_options(options), mode=chosen, targets=own)
+            with suppress(InputError):  # asking says what is wrong
+                if kind == "varied":  # whose blank is filled, if it is empty
+                    name, values = variation_in(state)
+                    first = state_at(state, {name: values[0]})
+                    return replace(state, mode=first.mode) if name in state.options else first
+            return state
 
         self._ask(change, kind, is_draft)
 
@@ -324,13 +343,10 @@ class Steps:
 
     def keep_point(self, number: int, at: int) -> None:
         session = self._open
-        plan, problem, data = session.opened(number)
-        state, result = point_as_plan(plan, at)
-        problem, stated = (
-            at_point(problem, plan.answer, result),
-            replace(plan.stated, mode=state.mode, options=plan.stated.options | state.options),
-        )
-        options = data.posed(stated)[1]
+        plan, _, data = session.opened(number)
+        changes, result = point_as_plan(plan, at)
+        state, stated = (state_at(one, changes) for one in (plan.state, plan.stated))
+        problem, options = answering(data, stated), data.posed(stated)[1]
         kept = Plan("plan", state, stated, options, result, summary_of(problem, result), (), True)
         # Once is enough, as after a double click.
         same = [

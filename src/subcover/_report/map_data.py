@@ -134,8 +134,11 @@ class Map:
             "zones": list(zip(zones, zone_colours(len(zones)), strict=True)),
         }
 
-    def view(self, problem: ProblemData, title: str, result: Result | None) -> dict[str, Any]:
-        """`problem` may ask another question of the same places. With no result it is blank."""
+    def view(
+        self, problem: ProblemData, title: str, result: Result | None, marked: Mask | None = None
+    ) -> dict[str, Any]:
+        """`problem` may ask another question of the same places. With no result it is blank, but
+        for any sets that are `marked`."""
         chosen = chosen_sets(problem, result) if result else problem.forced
         layout = problem.layout(result.zones) if result and result.zones else None
         states = element_states(problem, chosen if layout is None else layout)[1]
@@ -146,7 +149,7 @@ class Map:
             **self._catchments(problem, chosen),
             **self._own_reach(problem),
             "title": title,
-            "chosen": _bits(chosen[self.sets]),
+            "chosen": _bits((chosen if marked is None else chosen | marked)[self.sets]),
             "locks": _packed((problem.forced + 2 * problem.forbidden)[self.sets], "u1"),
             "states": result and _packed(states[self.elements], "u1"),
             "zones": None if layout is None else _packed(layout[self.sets], "u1"),

@@ -11,7 +11,7 @@ export function valueIn(name) {
 
 /**
  * @param {string} name
- * @param {string | boolean} value
+ * @param {string | boolean | string[]} value
  */
 export function type(name, value) {
   change({ typed: { ...own.typed, [name]: value } });
@@ -23,7 +23,7 @@ export function type(name, value) {
  */
 export function ask(kind = "", more = {}) {
   const { typed, typedTargets } = own;
-  if (kind) own.lastAsked = kind;
+  if (kind) Object.assign(own, { lastAsked: kind, isMarking: false });
   /**
    * What was typed after this was sent is still to be sent.
    * @template {Record<string, unknown>} T

@@ -1,4 +1,5 @@
 // Gets dropped or chosen files to the server, with the folders that they lie in.
+import { afterTyped } from "./asking.js";
 import { fetched, Refusal } from "./requests.js";
 import { act, change, goTo, known, own, report } from "./store.js";
 
@@ -45,7 +46,7 @@ async function upload(files) {
   const isNew = own.step === "open";
   const plans = isNew ? 0 : known.state.plans.length;
   if (await act("add", { names: files.map(([path]) => path), is_new: isNew })) {
-    await goTo(known.state.plans.length > plans ? "ask" : "check");
+    await goTo(known.state.plans.length > plans || known.state.isSearching ? "ask" : "check");
   }
 }
 
@@ -69,6 +70,16 @@ export function addChosen(event) {
       field.value = "";
     });
   }
+}
+
+/** @param {Event} event of the field for the user's own plan */
+export async function addPlan(event) {
+  const field = /** @type {HTMLInputElement} */ (event.currentTarget);
+  const file = field.files?.[0];
+  if (!file) return;
+  const uploading = fetched(`upload?name=${encodeURIComponent(file.name)}`, file);
+  await uploading.then(() => afterTyped("add_plan", { name: file.name }), report);
+  field.value = "";
 }
 
 /** @param {DataTransferItemList} items which must be looked at before anything is awaited */

@@ -1,5 +1,6 @@
 // The map beside the steps, on which a site can be picked and an area drawn.
 import { afterTyped } from "./asking.js";
+import { toggleInOwnPlan } from "./further.js";
 import { mountMap } from "./report_map.js";
 import { fetched } from "./requests.js";
 import { Decisions } from "./sites.js";
@@ -27,6 +28,7 @@ async function pick(at, left, top) {
   if (at < 0 || own.step !== "ask") return change({ picked: null });
   const plan = isPlanOnMap() && known.plan?.number ? `&plan=${known.plan.number}` : "";
   const [site] = (await fetched(`sites?at=${at}${plan}`).catch(report)) ?? [];
+  if (site && own.isMarking) return toggleInOwnPlan(site[0]);
   change({ picked: site ? { site, left, top } : null });
   root.querySelector("#pick")?.querySelector("button")?.focus({ preventScroll: true });
 }
@@ -46,7 +48,7 @@ function drawArea(camera) {
 
 /** @param {[number, number][] | null} corners */
 function startOrEnd(corners) {
-  change({ corners, picked: null });
+  change({ corners, picked: null, isMarking: false });
   sync();
 }
 
@@ -110,12 +112,14 @@ export function showMap() {
   const isOfPlan = isPlanOnMap() && known.mapIsOf === known.plan?.mapKey;
   const isOfData = known.mapIsOf === known.state.mapKey && known.ask?.mapKey === known.mapIsOf;
   const packed = (isOfPlan ? known.plan?.view : isOfData && known.ask?.blank) || data.blank;
-  const other = isOfPlan && known.comparison?.view;
-  const wanted = [data, packed, other, own.corners];
+  const other = isOfPlan && (known.comparison?.view ?? known.plan?.against);
+  const often = isOfPlan && known.often;
+  const wanted = [data, packed, other, often, own.corners];
   if (wanted.every((one, at) => one === drawn[at])) return;
   drawn = wanted;
   const view = map.map.viewOf(packed);
-  map.show(other ? map.map.comparison(map.map.viewOf(other), view) : view);
+  if (often) map.show(map.map.frequencyView(often.map((one) => map.map.viewOf(one))));
+  else map.show(other ? map.map.comparison(map.map.viewOf(other), view) : view);
   const camera = map.look();
   if (before && camera && before !== camera) {
     Object.assign(camera, { x: before.x, y: before.y, zoom: before.zoom });

@@ -1,5 +1,5 @@
 // The points of a curve, or the alternatives. One is shown in full, and can be kept as a plan.
-import { act, forgetTyped, own, sync } from "./store.js";
+import { act, forgetTyped, known, LIVE, own, sync } from "./store.js";
 import { figure, html } from "./view.js";
 
 /** @import { Overview } from "./types.js" */
@@ -71,7 +71,11 @@ function Chart({ overview: { rows, axes, at: shown }, show }) {
 /** @param {{overview: Overview, number: number}} _ */
 export function Points({ overview, number }) {
   const show = (/** @type {number} */ at) => {
-    own.point = { plan: number, at };
+    Object.assign(own, { point: { plan: number, at }, oftenOf: LIVE });
+    sync();
+  };
+  const toggleOften = () => {
+    own.oftenOf = own.oftenOf === number ? LIVE : number;
     sync();
   };
   const keep = (/** @type {number} */ at) => act("keep_point", { number, at }, forgetTyped);
@@ -80,14 +84,21 @@ export function Points({ overview, number }) {
     <div class="scroll"><table>
       <thead><tr>${overview.headers.map((header) => html`<th class="number">${header}</th>`)}<th /></tr></thead>
       <tbody>${overview.rows.map(
-        ({ cells, point }, at) => html`<tr aria-current=${at === overview.at}>
+        ({ cells, point, isGiven }, at) => html`<tr aria-current=${at === overview.at}>
         ${overview.headers.map((_, column) => html`<td class="number">${cells[column]}</td>`)}
         <td class="number">
           <button aria-label=${`Show ${cells[0]}`} onClick=${() => show(at)}>Show</button>${" "}
-          <button aria-label=${`Keep ${cells[0]} as a plan`} disabled=${!point} onClick=${() => keep(at)}>Keep as a plan</button>
+          <button aria-label=${`Keep ${cells[0]} as a plan`} disabled=${!point || isGiven} onClick=${() => keep(at)}>Keep as a plan</button>
         </td>
       </tr>`,
       )}</tbody>
     </table></div>
+    ${
+      overview.hasFrequency &&
+      known.plan?.view &&
+      html`<label class="row">
+      <input type="checkbox" checked=${own.oftenOf === number} onChange=${toggleOften} />Show on the map how often each is chosen
+    </label>`
+    }
   </div>`;
 }

@@ -2,6 +2,7 @@
 import { ask, decide, save, type, valueIn } from "./asking.js";
 import { Fields, fieldsIn, isRefused } from "./fields.js";
 import { Findings } from "./findings.js";
+import { OwnPlan, Varying } from "./further.js";
 import { goTo, known } from "./store.js";
 import { TargetTable } from "./targets.js";
 import { html, Menu, withText } from "./view.js";
@@ -98,12 +99,14 @@ export function Question({ view }) {
       </li>`,
       )}
     </ul>
-    <div id="refusals" role="alert"><${Open} /><${Findings} findings=${refusals} asksAgain /></div>
     <div class="row">
       <button id="solve" class="primary">Find the plan</button>
       <button type="button" onClick=${() => ask("curve")}>Cost curve</button>
       ${view.hasBoundary && html`<button type="button" onClick=${() => ask("blms")}>Boundary curve</button>`}
       <button type="button" onClick=${() => ask("alternatives")}>Alternatives</button>
     </div>
+    <${Varying} view=${view} />
+    <${OwnPlan} view=${view} />
+    <div id="refusals" role="alert"><${Open} /><${Findings} findings=${refusals} asksAgain /></div>
   </form></section>`;
 }

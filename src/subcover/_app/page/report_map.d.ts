@@ -8,7 +8,11 @@ export interface Camera {
   inPixels(): CanvasRenderingContext2D;
 }
 export interface MountedMap {
-  map: { viewOf(packed: object): object; comparison(before: object, after: object): object };
+  map: {
+    viewOf(packed: object): object;
+    frequencyView(views: object[]): object;
+    comparison(before: object, after: object): object;
+  };
   show(view: object): void;
   draw(): void;
   look(): Camera | undefined;

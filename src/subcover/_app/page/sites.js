@@ -1,5 +1,6 @@
 // Fixing a site or ruling it out, by name.
 import { decide } from "./asking.js";
+import { toggleInOwnPlan } from "./further.js";
 import { fetched } from "./requests.js";
 import { change, known, own, report } from "./store.js";
 import { html, withText } from "./view.js";
@@ -8,6 +9,11 @@ import { html, withText } from "./view.js";
 
 /** @param {{site: Site}} _ */
 export function Decisions({ site: [id, name] }) {
+  if (own.isMarking) {
+    const isIn = known.ask?.ownPlan?.sites.some(([one]) => one === id);
+    const label = isIn ? "Take out of our plan" : "Put into our plan";
+    return html`<button aria-label=${`${label}: ${name}`} onClick=${() => toggleInOwnPlan(id)}>${label}</button>`;
+  }
   const isDecided = known.ask?.decisions.some((one) => one.ids.includes(id));
   return html`
     <button aria-label=${`Lock in ${name}`} onClick=${() => decide([id], "fix")}>Lock in</button>

@@ -13,6 +13,7 @@ export const known = {
   check: /** @type {CheckView | null} */ (null),
   ask: /** @type {AskView | null} */ (null),
   plan: /** @type {PlanView | null} */ (null),
+  often: /** @type {object[] | null} */ (null),
   comparison: /** @type {Comparison | null} */ (null),
   map: /** @type {{blank: object, size: number[]} | null} */ (null),
   mapIsOf: /** @type {string | undefined} */ (undefined), // the key of what `map` was made from
@@ -21,13 +22,15 @@ export const known = {
 function atFirst() {
   return {
     /** Blanks and targets that are typed, and that the server does not have yet. */
-    typed: /** @type {Record<string, string | boolean>} */ ({}),
+    typed: /** @type {Record<string, string | boolean | string[]>} */ ({}),
     typedTargets: /** @type {Record<string, string>} */ ({}),
     lastAsked: "plan",
     point: { plan: LIVE, at: 0 }, // of a curve, or among alternatives
     against: LIVE, // the plan that is compared, if any
     picked: /** @type {{site: Site, left: number, top: number} | null} */ (null),
     corners: /** @type {[number, number][] | null} */ (null), // of the area that is being drawn
+    isMarking: false, // whether a click on a site is for the user's own plan
+    oftenOf: LIVE, // the curve or the alternatives whose map shows how often each site is chosen
     search: "",
     found: /** @type {Site[]} */ ([]),
     targetSearch: "",
@@ -59,7 +62,10 @@ export const currentLine = () => known.state.plans.find((one) => one.number === 
 
 /** An area is drawn on the present data, which an old plan's map is not of. */
 export const isPlanOnMap = () =>
-  own.step === "ask" && Boolean(known.plan?.view) && !(own.corners && currentLine()?.isOld);
+  own.step === "ask" &&
+  Boolean(known.plan?.view) &&
+  !own.isMarking &&
+  !(own.corners && currentLine()?.isOld);
 
 /**
  * @param {Exclude<keyof typeof known, "state" | "mapIsOf">} name
@@ -97,6 +103,8 @@ async function take(state) {
   const comparisonPath =
     isCompared && number && known.plan?.kind === "plan" && `plans/${number}/against/${own.against}`;
   await follow("comparison", comparisonPath, comparisonPath);
+  const oftenPath = number === own.oftenOf && number && `plans/${number}/views`;
+  await follow("often", oftenPath, oftenPath);
   const mapKey = isPlanOnMap() ? known.plan?.mapKey : state.mapKey;
   const mapPath = isPlanOnMap() ? `map?plan=${known.plan?.number}` : mapKey && "map";
   if (await follow("map", mapPath, mapKey)) known.mapIsOf = mapKey;

@@ -39,17 +39,23 @@
  * @typedef {{questions: Named[], usual: Record<string, string>,
  *   choices: Record<string, Choice[]>, fields: Field[], targets: Targets | null,
  *   decisions: {label: string, ids: string[]}[], hasBoundary: boolean, blank: object | null,
+ *   variable: Choice[], ownPlan: {sites: Site[]} | null,
  *   mapKey: string, nouns: Record<string, string>}} AskView
  *
+ * @typedef {{title: string, start: number, end: number, ticks: [number, string][]}} Axis
+ * @typedef {{x: Axis, y: Axis, lines: Record<string, number[][]>}} LineChart
  * @typedef {{name: string, title: string, lead: string, headers: string[], is_number: boolean[],
- *   rows: string[][], keys: unknown[][], more: number}} ResultTable
+ *   rows: string[][], keys: unknown[][], bars: number[] | null, chart: LineChart | null,
+ *   more: number}} ResultTable
  * @typedef {{hasPlan: boolean, headline: string, proof: string, figures: string[][],
  *   sites: Site[], tables: ResultTable[]}} Result
  * @typedef {{headline: string, headers: string[], axes: string[] | null, at: number,
- *   rows: {cells: string[], point: [number, number] | null}[]}} Overview
+ *   hasFrequency: boolean,
+ *   rows: {cells: string[], isGiven: boolean, point: [number, number] | null}[]}} Overview
  * @typedef {{number: number, kind: string, question: string, options: string,
  *   isCutShort: boolean, notes: string[], assumptions: string[], overview: Overview | null,
- *   remedies: Remedy[], result: Result | null, mapKey?: string, view?: object}} PlanView
+ *   remedies: Remedy[], result: Result | null, mapKey?: string, view?: object,
+ *   against?: object}} PlanView
  *
  * @typedef {{summary: string, rows: string[][], view?: object,
  *   lists: {title: string, names: string[], more: number}[]}} Comparison

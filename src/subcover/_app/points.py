@@ -1,0 +1,170 @@
+"""The points of a curve, alternatives, and compared plans: each with its own question."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+from subcover._base.errors import InputError
+from subcover._base.findings import Finding, Refusal
+from subcover._present.comparison import trip_columns
+from subcover._present.decision import money_of, penalty
+from subcover._present.numbers import format_number, percent, percent_text
+from subcover._present.studies import has_own_problems, option_title, study_headline, value_text
+from subcover._problem.data import ProblemData
+from subcover._problem.varying import Variation, size_of, variation_of, varied
+from subcover._results.result import Result
+from subcover._results.studies import Comparison, Curve, Study
+
+from .data import Data
+from .plans import Answer, Plan, for_answering
+from .questions import QUESTIONS, boundary_weight, typed
+from .state import Json, State
+from .words import for_page
+
+
+def state_at(state: State, changes: Mapping[str, Any]) -> State:
+    """With options as they would be typed. One that a question needs chooses that question."""
+    for name, value in changes.items():
+        mode = name if name in QUESTIONS else state.mode
+        text = (
+            value
+            if isinstance(value, str)
+            else percent_text(value)
+            if name in ("target", "group_target", "slack")
+            else f"{value:.12g}"
+        )
+        targets = {} if name == "requirement" else state.targets
+        state = replace(state.with_options({name: text}), mode=mode, targets=targets)
+    return state
+
+
+def variation_in(state: State) -> Variation:
+    name, text = state.options.get("varied", ""), str(state.options.get("varied_values", ""))
+    try:
+        if not (name and text):
+            raise InputError("choose what to vary, and give its values, as in 5; 10; 15.")
+        values = (
+            variation_of({name: text}).values
+            if name not in ("target", "group_target")
+            else [typed(name, one) for one in text.replace(",", ";").split(";")]
+        )
+        return variation_of({name: values})
+    except InputError as error:
+        raise Refusal(Finding("option", str(error), role="varied_values", blocks=True)) from None
+
+
+def answering(data: Data, state: State) -> ProblemData:
+    """The state's problem, which can be asked again with other options."""
+
+    @lru_cache(3)
+    def asked(changes: tuple[tuple[str, Any], ...]) -> ProblemData:
+        problem = for_answering(data.posed(state_at(state, dict(changes)))[0], data)
+        return replace(problem, asker=lambda more: asked(tuple(more.items())))
+
+    return asked(())
+
+
+def at_point(problem: ProblemData, answer: Answer, at: int) -> ProblemData:
+    if not isinstance(answer, Curve):
+        return problem
+    if has_own_problems(answer):
+        return varied(problem, {answer.varies: answer.values[at]})
+    result = answer.points[at]
+    if answer.varies == "blm":
+        return problem.with_blm(result.blm or 0)
+    return (
+        problem.asking(result.target)
+        if result.budget is None
+        else problem.with_budget(result.budget)
+    )
+
+
+def point_as_plan(plan: Plan, at: int) -> tuple[dict[str, Any], Result]:
+    """The options by which its question differs from the plan's, and its result."""
+    answer, result = plan.answer, plan.results[at]
+    if isinstance(answer, Result) or result.cost is None or result.status == "given":
+        raise InputError("There is no plan to keep in this row. Choose another.")
+    changes: dict[str, Any] = {}
+    if isinstance(answer, Curve):
+        changes = {answer.varies: _values(answer)[at]}
+    elif isinstance(answer, Comparison):
+        changes = {"target": result.target} if result.budget is None else {"budget": result.budget}
+    return changes, replace(
+        result, assumptions=answer.assumptions, input_notes=answer.input_notes, name=None
+    )
+
+
+def _values(curve: Curve) -> list[Any]:
+    return curve.values or [getattr(one, curve.varies) for one in curve.points]
+
+
+def usual_point(plan: Plan, problem: ProblemData) -> int:
+    """The first, or the point of a curve that is nearest to the question."""
+    answer = plan.answer
+    if not isinstance(answer, Curve) or not answer.points:
+        return 0
+    own = {"target": problem.target, "budget": problem.budget, "blm": boundary_weight(problem)}
+    misses = [
+        (one.cost is None, abs((size_of(value) or 0) - (own.get(answer.varies) or 0)))
+        for one, value in zip(answer.points, _values(answer), strict=True)
+    ]
+    return misses.index(min(misses))
+
+
+def overview(problem: ProblemData, study: Study, results: list[Result]) -> Json:
+    varies = study.varies if isinstance(study, Curve) else ""
+    if isinstance(study, Curve):
+        first, names = option_title(varies), [value_text(varies, one) for one in _values(study)]
+    else:
+        first = "plan" if isinstance(study, Comparison) else "alternative"
+        names = [one.name or str(at) for at, one in enumerate(results, 1)]
+    money = [problem.wording.money(format_number(money_of(one))) for one in results]
+    columns = {"cost": money, "covered": [percent(one.coverage or 0) for one in results]}
+    if any(map(penalty, results)) or varies == "blm":
+        columns["boundary length"] = [format_number(one.boundary_length or 0) for one in results]
+        columns["penalty, not money"] = [format_number(penalty(one)) for one in results]
+    for header, lengths in list(trip_columns(results).items())[:1]:
+        columns[header] = ["" if one is None else format_number(one) for one in lengths]
+    rows = []
+    for at, one in enumerate(results):
+        cells = [cells[at] for cells in columns.values()]
+        if one.cost is None:
+            cells = ["out of reach" if one.status == "infeasible" else "no plan found"]
+        point = None if one.cost is None else _point(study, at, one)
+        rows.append(
+            {"cells": [names[at], *cells], "point": point, "isGiven": one.status == "given"}
+        )
+    return {
+        "headline": for_page(study_headline(study, problem)),
+        "headers": [one.capitalize() for one in (first, *columns)],
+        "rows": rows,
+        "axes": _axes(study) if isinstance(study, Curve) else None,
+        "hasFrequency": not isinstance(study, Comparison)
+        and sum(bool(one["point"]) for one in rows) > 1,
+    }
+
+
+def _axes(curve: Curve) -> list[str] | None:
+    if not has_own_problems(curve):
+        return ["Cost", "Boundary length" if curve.varies == "blm" else "Covered, %"]
+    units = {_parted(one)[1] for one in curve.values}
+    title = ", ".join(filter(None, (option_title(curve.varies).capitalize(), *units)))
+    return (
+        [title, "Covered, %" if curve.points[0].target is None else "Cost"]
+        if len(units) == 1
+        else None
+    )
+
+
+def _parted(value: Any) -> tuple[float, str]:
+    """Its figure and its unit."""
+    unit = str(value).lstrip("0123456789.e+-")
+    return float(str(value).removesuffix(unit) or 0), unit
+
+
+def _point(study: Study, at: int, result: Result) -> list[float | None]:
+    money, covered = money_of(result), 100 * (result.coverage or 0)
+    if isinstance(study, Curve) and has_own_problems(study):
+        return [_parted(study.values[at])[0], covered if result.target is None else money]
+    return [money, result.boundary_length if vars(study).get("varies") == "blm" else covered]
