@@ -136,3 +136,17 @@ def test_the_trips_to_a_grid_are_saved_and_read_back(command, tmp_path):
     )
     assert (first.pairs.by_set != second.pairs.by_set).nnz == 0 < first.pairs.pair_count
     assert (first.profit == second.profit).all()
+
+
+def test_by_road_each_kind_goes_its_own_way(tmp_path):
+    from test_roads import layer, places
+
+    roads = layer(tmp_path / "roads.geojson", [([(0, 0), (9000, 0)], {"speed": 60})])
+    kinds = pl.DataFrame({"kind": ["post", "base"], "cost": [2, 3], "reach": ["1 min", "4 min"]})
+    sites, homes = (
+        places([(0, 0), (3500, 0), (9000, 0)], "s"),
+        places([(0, 0), (7000, 0), (8500, 0)], "h"),
+    )
+    result = sc.solve(sc.read(sets=sites, elements=homes, kinds=kinds, roads=roads), threads=1)
+    assert result.cost == 5 and len(result.kinds) == 2
+    sc.write(result, tmp_path / "plan.html")

@@ -8,7 +8,7 @@ from pathlib import Path
 from threading import Event
 from typing import Any
 
-from subcover._base.arrays import Array
+from subcover._base.arrays import Array, Mask, mask_of
 from subcover._base.errors import InputError, located, show, show_some, suggestion
 from subcover._base.remarks import refuse_if_strict
 from subcover._files.source import PathLike, name_of
@@ -69,6 +69,10 @@ def compare(
             series.notes.append(
                 "The first plan sets the money and the coverage, so no target or budget is used."
             )
+        if data.kinds:
+            series.notes.append(
+                "Where a given plan names no kind, a site keeps its own, or else is the cheapest."
+            )
         return ComparisonSearch(series, given)
 
     return conduct(replace(data, sources=[*data.sources, *files]), arguments, search)
@@ -113,16 +117,37 @@ def _free_name(name: str, taken: Mapping[str, object]) -> str:
     return next(one for one in names if one not in (*taken, SAME_COST, SAME_COVERAGE))
 
 
+def _place_of(source: Any, name: str, cells: list[str]) -> str:
+    if not isinstance(source, str | os.PathLike):
+        return f"the plan {show(name)}"
+    rows = rows_naming(source, cells)
+    return name_of(source) + (f", row{'s' * (len(rows) > 1)} {show_some(rows)}" if rows else "")
+
+
+def _built(problem: ProblemData, stated: Stated, ids: list[Any], source: Any, name: str) -> Mask:
+    """`ids` are those that the stated ones stand for."""
+    if not problem.kinds:
+        return problem.mask(ids)
+    given = {str(id_): kind for id_, kind in (stated.claims.get("kinds") or {}).items()}
+    typed = dict(zip(ids, map(str, stated.ids), strict=True))
+    kinds = {id_: given.get(typed[id_]) for id_ in ids}
+    members, _, unfit = problem.kinds.stated(ids, kinds)
+    for id_, kind in unfit.items():
+        raise InputError(
+            f"{_place_of(source, name, [typed[id_]])}: {show(typed[id_])} cannot be built as"
+            f" {show(kind)}. The kinds are {show_some(problem.kinds.names)}, and a new site whose"
+            " kind is given has no other."
+        )
+    return mask_of(members, len(problem.sets))
+
+
 def _scored(
     problem: ProblemData, stated: Stated, source: Any, name: str
 ) -> tuple[Array, list[str]]:
     """The plan with the forced sets, and the rules that it breaks."""
     ids, unknown = problem.resolved(stated.ids)
     if unknown:
-        is_file = isinstance(source, str | os.PathLike)
-        rows = rows_naming(source, unknown) if is_file else []
-        place = name_of(source) if is_file else f"the plan {show(name)}"
-        place += f", row{'s' * (len(rows) > 1)} {show_some(rows)}" if rows else ""
+        place = _place_of(source, name, unknown)
         hint = suggestion(str(unknown[0]), list(map(str, problem.sets.items[:20_000])))
         raise InputError(
             f"{place}: there is no {problem.wording.set_noun} {show_some(unknown)}, or more than "
@@ -134,6 +159,7 @@ def _scored(
     if problem.zoning:
         plan = stated_layout(problem, ids, claims)[0]
     else:
-        plan = problem.mask(ids) | problem.forced
+        plan = problem.with_fixed(_built(problem, stated, ids, source, name))
+        claims["kinds"] = problem.kinds and problem.kinds.of_plan(plan)
         ids = problem.sets.at(plan.nonzero()[0])
     return plan, check_all(problem.asking(0), [Stated(ids, claims)]).faults

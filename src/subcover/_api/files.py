@@ -38,6 +38,7 @@ def read(
     neighbours: Source = None,
     existing: Source = None,
     candidates: float | str | None = None,
+    kinds: Source = None,
     requirements: Source = None,
     forced: Source = None,
     forbidden: Source = None,
@@ -91,6 +92,7 @@ def read(
         existing: Tables or layers of sets that all exist already.
         candidates: `"places"` makes a set at each element, and a size such as `"5km"` one at the
             element of most profit in each square of that side.
+        kinds: A table of what each set may be built as, with each kind's `cost` and `radius`.
         requirements: A table that gives elements their own `requirement` or `share`, by id.
         forced, forbidden: Masks, each a raster or a layer of polygons, or a list of them.
         zones: Tables that put each set into one of several zones. See docs/zones.md.

@@ -95,6 +95,8 @@ def selections(problem: ProblemData, given: Selection) -> list[Stated]:
         return [Stated(given.selected, vars(given))]
     if problem.zoning and isinstance(given, Mapping):
         return [stated_as(dict(given))]
+    if problem.kinds and isinstance(given, Mapping):
+        return [Stated(list(given), {"kinds": dict(given)})]
     return [Stated(listed(given, "the selection"), {})]
 
 
@@ -110,18 +112,18 @@ def starts_of(problem: ProblemData, given: Selection | None) -> tuple[list[Array
             masks.append(layout)
             notes += [f"{fault} That part of the start is not used." for fault in faults]
             continue
-        chosen = problem.mask(
-            [id_ for id_ in stated.ids if not isinstance(id_, Hashable) or id_ in known]
-        )
+        ids = [id_ for id_ in stated.ids if not isinstance(id_, Hashable) or id_ in known]
+        chosen, faults = problem.built(ids, stated.claims.get("kinds"))
+        notes += [f"In the start: {fault}" for fault in faults]
         repairs = {
             "left out sets that the problem lacks": [id_ for id_ in stated.ids if id_ not in known],
             "left out forbidden sets": problem.set_labels(chosen & problem.forbidden),
-            "added forced sets": problem.set_labels(~chosen & problem.forced),
+            "added forced sets": problem.set_labels(problem.with_fixed(chosen) & ~chosen),
         }
         notes += [
             f"To repair the start, the run {problem.wording.phrase(what)}: {show_some(ids)}."
             for what, ids in repairs.items()
             if ids
         ]
-        masks.append((chosen | problem.forced) & ~problem.forbidden)
+        masks.append(problem.with_fixed(chosen) & ~problem.forbidden)
     return masks, list(dict.fromkeys(notes))

@@ -61,7 +61,7 @@ def _examine(given: dict[str, Any]) -> tuple[Inspection, Reading]:
     reading, data, sizes = found.reading or Reading(parts=[]), found.problem, None
     if data:
         sizes = {
-            "sets": len(data.sets),
+            "sets": len(data.sites.sets),
             "elements": len(data.elements),
             "pairs": data.pairs.pair_count,
         }

@@ -28,6 +28,7 @@ PARTS = {
     "roads": "Roads to travel by",
     "forced": "Areas that must be chosen",
     "forbidden": "Areas that may not be chosen",
+    "kinds": "Kinds of site, with their costs",
     "requirements": "Each feature's own target",
     "targets": "A target for each region",
     "groups": "Groups of sites, with set-up charges",

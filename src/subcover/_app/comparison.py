@@ -79,7 +79,7 @@ def compared(this: Side, other: Side) -> Json:
 def _lacking(problem: ProblemData, result: Result, other: Result) -> Array:
     """Whether each set is in the one plan, and not in the other."""
     ids = set(map(str, result.selected)) - set(map(str, other.selected))
-    return np.isin(list(map(str, problem.sets.items)), list(ids))
+    return problem.selection(result) & np.isin(list(map(str, problem.sets.items)), list(ids))
 
 
 def _asked(plan: Plan, problem: ProblemData, _: Result) -> Json:

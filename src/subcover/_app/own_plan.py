@@ -46,7 +46,12 @@ def with_plan(
         raise InputError(
             f"{base} holds several plans. Give a list of the {problem.wording.sets} of one."
         )
-    ids = problem.sets.at(np.flatnonzero(plan & ~problem.forced))
+    if problem.kinds and not np.isin(np.flatnonzero(plan), problem.kinds.usual).all():
+        raise InputError(
+            f"{base} gives kinds, and the page keeps only a list of sites. Use the command"
+            " `subcover compare`."
+        )
+    ids = problem.sets.at(np.flatnonzero(plan & ~problem.is_fixed))
     return state.with_options({"own_plan": list(map(str, ids)), "own_name": own_name})
 
 

@@ -111,8 +111,8 @@ def plan_view(plan: Plan, problem: ProblemData, at: int, is_brief: bool = False)
 
 
 def _result(problem: ProblemData, result: Result) -> Json:
-    members = problem.sets.find(result.selected, "the plan")
-    members = members[np.argsort(problem.forced[members], kind="stable")][:MOST_LISTED]
+    members = problem.members(result)
+    members = members[np.argsort(problem.is_fixed[members], kind="stable")][:MOST_LISTED]
     ids = map(str, problem.sets.at(members))
     return {
         "hasPlan": result.cost is not None,

@@ -47,7 +47,7 @@ class AlternativesSearch:
             self.problem, (BEST_FRACTION if does_without else BEST_ALONE) * series.remaining
         )
         self.first.overtime = series.remaining * (1 - BEST_ALONE)
-        self.ledger = Ledger(self.first.checker, len(self.problem.sets), within, count)
+        self.ledger = Ledger(self.first.checker, self.problem, within, count)
 
     def search(self) -> None:
         series, ledger = self.series, self.ledger
@@ -101,7 +101,7 @@ class AlternativesSearch:
             return with_burden(problem, used, surcharge, ledger.whole.has_budget, rng)
         burden = surcharge * np.mean(used, axis=0)
         if ledger.whole.has_budget:
-            barred = (rng.random(len(burden)) < burden) & ~problem.forced
+            barred = (rng.random(len(burden)) < burden) & ~problem.is_fixed
             return replace(problem, forbidden=problem.forbidden | barred)
         unit = min(ledger.costs) / max(1, ledger.best.sum()) or 1.0
         return replace(
@@ -115,7 +115,7 @@ class AlternativesSearch:
     def study(self) -> Alternatives:
         ledger, incumbent, notes = self.ledger, self.first.pool.incumbent, list(self.series.notes)
         if incumbent.chosen is not None and not ledger.costs:  # the first run is not over
-            ledger = Ledger(ledger.checker, len(self.problem.sets), ledger.within, ledger.count)
+            ledger = Ledger(ledger.checker, self.problem, ledger.within, ledger.count)
             ledger.add(incumbent.chosen)
         if ledger.costs and CUT_SHORT in self.first.notes:
             notes.append(CUT_SHORT)
@@ -136,7 +136,8 @@ class AlternativesSearch:
                 f"Only {counted(len(picks), 'selection')} of the {ledger.count} asked for turned "
                 f"up within {percent(ledger.within, 'up')}. A wider margin may give more."
             )
-        counts = np.count_nonzero([ledger.selections[at] for at in picks], axis=0)
+        plans = [self.problem.by_site(ledger.selections[at]) for at in picks]
+        counts = np.count_nonzero(plans, axis=0)
         used = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
         results = [self._result(ledger.selections[at], ledger.costs[at]) for at in picks]
         return Alternatives(
@@ -146,7 +147,7 @@ class AlternativesSearch:
             frequency=[
                 {"set": id_, "count": count, "share": count / len(picks)}
                 for id_, count in zip(
-                    self.problem.sets.at(used), counts[used].tolist(), strict=True
+                    self.problem.sites.sets.at(used), counts[used].tolist(), strict=True
                 )
             ],
             without=without_lines(self.problem, ledger, incumbent.bound),

@@ -7,18 +7,20 @@ import numpy as np
 from subcover._base.arrays import Array, Floats, Mask
 from subcover._base.tolerances import COST_ERROR
 from subcover._core.zone_instance import ZoneInstance
+from subcover._problem.data import ProblemData
 from subcover._solver.engine.checker import Checker
 
 MOST_KEPT = 60  # beyond the number asked for
 
 
 class Ledger:
-    def __init__(self, checker: Checker, set_count: int, within: float, count: int) -> None:
+    def __init__(self, checker: Checker, problem: ProblemData, within: float, count: int) -> None:
+        self._at_same_sites = problem.at_same_sites
         self.checker, self.whole, self.within, self.count = checker, checker.whole, within, count
         self.costs: list[float] = []  # of the selections within the margin
         self.selections: list[Mask] = []
         self._apart: Array = np.zeros((0, 0), np.int64)  # in how many sets two of them differ
-        self.without: Floats = np.full(set_count, math.inf)  # the least cost seen
+        self.without: Floats = np.full(len(problem.sets), math.inf)  # the least seen, by site
         self.floor_without: Floats = np.full(
             len(self.without), self.whole.floor
         )  # its proved bound
@@ -43,7 +45,7 @@ class Ledger:
         if verdict.chosen is None:
             return math.inf
         chosen, cost = verdict.chosen, verdict.value
-        np.minimum(self.without, cost, out=self.without, where=chosen == 0)
+        np.minimum(self.without, cost, out=self.without, where=self._at_same_sites(chosen) == 0)
         apart = [np.count_nonzero(chosen != other) for other in self.selections]
         if cost <= self.ceiling and all(apart):
             grown = np.pad(self._apart, (0, 1))

@@ -28,7 +28,7 @@ COOL = Schedule(hot=0.06, cold=0.015, first_partial=0.3)
 
 def may_bar(problem: ProblemData) -> Mask:
     """The sets that are neither forced, nor locked out of the first zone."""
-    return problem.zoned.allowed[:, 0] if problem.zoning else ~problem.forced
+    return problem.zoned.allowed[:, 0] if problem.zoning else ~problem.is_fixed
 
 
 def mark_indispensable(problem: ProblemData, ledger: Ledger) -> None:
@@ -100,6 +100,7 @@ def _solve(
 ) -> tuple[Mask | None, float]:
     """The best selection found without some sets, and a proved floor on any."""
     mask = mask_of(np.array(list(barred), np.int64), len(ledger.without))
+    mask = series.problem.at_same_sites(mask)
     run = series.run(replace(series.problem, forbidden=series.problem.forbidden | mask), seconds)
     result = series.finish(run, [ledger.best * ~mask], bound, explains=False)
     incumbent = run.pool.incumbent
@@ -118,7 +119,7 @@ def without_lines(problem: ProblemData, ledger: Ledger, bound: float) -> list[di
         line = {"set": id_, "status": "untried", "cost": None, "extra": None, "lower_bound": floor}
         if floor == math.inf:
             line |= {
-                "status": "forced" if problem.forced[at] else "indispensable",
+                "status": "forced" if problem.is_fixed[at] else "indispensable",
                 "lower_bound": None,
             }
         elif cost < math.inf:

@@ -16,7 +16,7 @@ MOST_LIMITS = 3
 def assumptions(problem: ProblemData) -> list[str]:
     """What the problem's figures show comes first, and then what its reader has left out."""
     words, found = problem.wording, []
-    costs = problem.costs.linear[~problem.forced]
+    costs = problem.costs.linear[~problem.baseline]
     if problem.zoning:
         found += zone_assumptions(problem)
     elif problem.costs.is_linear and not problem.oracles and len(costs) and np.ptp(costs) == 0:
@@ -31,12 +31,12 @@ def assumptions(problem: ProblemData) -> list[str]:
             f"Where a {words.set_noun} and a {words.element_noun} each have a reach, the shorter "
             "counts."
         )
-    if forced := int(problem.forced.sum()):
+    if forced := int(problem.baseline.sum()):
         found.append(f"{counted(forced, words.set_noun)} must be chosen.")
-    if forbidden := int(problem.forbidden.sum()):
+    if forbidden := int(problem.by_site(problem.forbidden).sum()):
         found.append(f"{counted(forbidden, words.set_noun)} may not be chosen.")
     if forced and problem.limits and not problem.zoning:
-        loads = problem.limits.loads(problem.forced)
+        loads = problem.limits.loads(problem.baseline)
         found += [
             f"What must be chosen counts towards the limit {show(problem.limits.labels[at])}, with "
             f"{format_number(loads[at])}."
@@ -53,7 +53,7 @@ def assumptions(problem: ProblemData) -> list[str]:
             f"Each {words.element_noun}'s demand is sent to any chosen {words.set_noun} in reach "
             "that has room, and may be split. That need not be the nearest."
         )
-        if unlimited := int((np.isinf(problem.capacity) & ~problem.forbidden).sum()):
+        if unlimited := int(problem.by_site(np.isinf(problem.capacity) & ~problem.forbidden).sum()):
             found.append(f"{counted(unlimited, words.set_noun)} can serve any amount.")
         if problem.positions and not problem.distances:
             found.append("Trips are compared by straight lines between the positions.")
@@ -70,7 +70,7 @@ def _about_patches(problem: ProblemData) -> list[str]:
         found.append(f"{plural(noun).capitalize()} that meet only at a corner are not joined.")
     if shape.least and (shape.neighbours.sizes == 1).all():
         found.append(f"The size of a patch is its number of {plural(noun)}.")
-    if shape.least and problem.forced.any():
+    if shape.least and problem.baseline.any():
         found.append(f"A patch that holds a fixed {noun} may be of any size.")
     if barred := int(sum(sets.sum() for sets in problem.unusable.values())):
         found.append(f"{counted(barred, noun)} can be in no patch that keeps the rules.")

@@ -19,8 +19,8 @@ if TYPE_CHECKING:
 def comparison_headline(study: Comparison, problem: ProblemData | None) -> str:
     words = problem.wording if problem else PLAIN_WORDING
     is_plain = problem is not None and not problem.zoning and not problem.oracles
-    fixed = int(problem.forced.sum()) if problem and is_plain else 0
-    paid = money(problem, problem.forced) if problem and is_plain else 0.0
+    fixed = int(problem.baseline.sum()) if problem and is_plain else 0
+    paid = money(problem, problem.baseline) if problem and is_plain else 0.0
     is_priced = not (problem and is_plain) or has_costs(problem)
 
     def sized(result: Result) -> str:

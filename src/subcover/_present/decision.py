@@ -28,7 +28,7 @@ def has_costs(problem: ProblemData) -> bool:
     if problem.oracles or len(terms) != 1 or terms[0].kind != "linear":
         return True
     own = np.bincount(terms[0].sets, terms[0].weights, len(problem.sets))
-    return bool((own[~problem.forced] != 1).any())
+    return bool((own[~problem.is_fixed] != 1).any())
 
 
 def money(problem: ProblemData, chosen: Mask) -> float:
@@ -60,25 +60,30 @@ def decision(problem: ProblemData, result: Result) -> str:
     if result.zones is not None:
         whole = "the total with the boundary penalty" if penalty(result) else "that"
         return zone_action(problem, result) + how_good(result, words, whole)
-    chosen, fixed = problem.mask(result.selected), int(problem.forced.sum())
-    new, cost = chosen & ~problem.forced, money(problem, chosen) - money(problem, problem.forced)
+    chosen, fixed = problem.selection(result), int(problem.baseline.sum())
+    new, cost = (
+        chosen & ~problem.is_fixed,
+        money(problem, chosen) - money(problem, problem.baseline),
+    )
     what = counted(int(new.sum()), words.set_noun) + _in_brackets(area(problem, new))
     action = f"Add {what} to the {fixed:,} already fixed" if fixed else f"Choose {what}"
+    if problem.kinds and (changes := int((chosen & problem.kinds.is_change).sum())):
+        action += f", and change the kind of {changes:,}"
     if has_costs(problem):
         action += (
             _price(problem, cost) if fixed else f" at a cost of {words.money(format_number(cost))}"
         )
     if problem.pairs.has_amounts and not problem.partial_credit:
         gain = f"meet {_targets_met(problem, chosen)}"
-        before = f"{np.count_nonzero(problem.credit(problem.forced)):,}"
+        before = f"{np.count_nonzero(problem.credit(problem.baseline)):,}"
     else:
         gain = f"cover {percent(result.coverage or 0)}" + f" of {words.profit}" * bool(words.profit)
-        before = percent(problem.coverage(problem.forced))
+        before = percent(problem.coverage(problem.baseline))
     text = f"{action} to {gain}" + f", up from {before}" * bool(fixed)
     if fixed and (problem.forced | problem.forbidden).all():
         return f"There is no {words.set_noun} to add. The {fixed:,} already fixed can {gain}."
     whole = "that"
-    if (fixed and money(problem, problem.forced)) or penalty(result):
+    if (fixed and money(problem, problem.baseline)) or penalty(result):
         whole = "the total" + " with the boundary penalty" * bool(penalty(result))
     text += how_good(
         result, words, whole if has_costs(problem) or penalty(result) else "their number"
@@ -119,7 +124,7 @@ def about_patches(problem: ProblemData, result: Result) -> str:
 
 def _price(problem: ProblemData, further: float) -> str:
     """Land that is fixed is reserved already, but a fixed site may be yet to be paid for."""
-    words, already = problem.wording, money(problem, problem.forced)
+    words, already = problem.wording, money(problem, problem.baseline)
     total = f" ({words.money(format_number(further + already))} in all)"
     is_told = bool(already) and not problem.pairs.has_amounts
     return f", at a further cost of {words.money(format_number(further))}{total * is_told},"
@@ -183,12 +188,17 @@ def _zone_figures(problem: ProblemData, result: Result) -> list[tuple[str, str]]
 
 def _plain_figures(problem: ProblemData, result: Result) -> list[tuple[str, str]]:
     assert result.cost is not None
-    words, chosen, forced = problem.wording, problem.mask(result.selected), problem.forced
-    sets, new = plural(words.set_noun), chosen & ~forced
+    words, chosen, forced = problem.wording, problem.selection(result), problem.baseline
+    sets, new = plural(words.set_noun), chosen & ~problem.is_fixed
     lines = [(f"New {sets}" if forced.any() else sets.capitalize(), f"{new.sum():,}")]
     lines += [
         ("New area" if forced.any() else "Area", size) for size in [area(problem, new)] if size
     ]
+    if kinds := problem.kinds:
+        counts = np.bincount(kinds.kind_of[chosen], minlength=len(kinds.names))
+        lines += [
+            (f"As {name}", f"{count:,}") for name, count in zip(kinds.names, counts, strict=True)
+        ]
     already = money(problem, forced)
     if has_costs(problem):
         spent = result.cost if problem.oracles else money(problem, chosen)

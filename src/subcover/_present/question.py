@@ -47,7 +47,7 @@ def question(problem: ProblemData, answer: Result | Study) -> str:
     if budget is not None or (facts.get("choose") is not None and facts.get("target") is None):
         most = f"{'nearly ' * ('alternatives' in facts)}the most {whole.removeprefix('the ')}{need}"
         if problem.goal.choose is not None:
-            new = "new " if problem.forced.any() else ""
+            new = "new " if problem.baseline.any() else ""
             sets = counted(problem.goal.choose, new + problem.wording.set_noun)
         cover = "covers" if problem.goal.choose == 1 else "cover"
         return f"Which {sets} {cover} {most}{_on_budget(problem, budget)}{rules}?"

@@ -37,6 +37,11 @@ def _has_shared_costs(data: ProblemData) -> bool:
     return any(term.kind not in ("linear", "boundary") for term in data.terms)
 
 
+def _has_boundary(data: ProblemData) -> bool:
+    terms = data.blm.lengths if data.blm else data.terms
+    return any(isinstance(term, BoundaryTerm) and not term.directed for term in terms)
+
+
 def _has_directed_boundary(data: ProblemData) -> bool:
     terms = data.blm.lengths if data.blm else data.terms
     return any(isinstance(term, BoundaryTerm) and term.directed for term in terms)
@@ -94,6 +99,8 @@ ENTRIES = {
         "a discount by a power", (), lambda data: (data.costs.groups["kind"] == POWER).any()
     ),
     "directed boundary": Entry("a directed boundary", (), _has_directed_boundary),
+    "boundary": Entry("a boundary", ("blm", "boundaries"), _has_boundary),
+    "kinds": Entry("kinds of site", ("kinds",), lambda data: data.kinds),
     "oracle": Entry("an Oracle", (), lambda data: data.oracles),
     "target curve": Entry("a curve over targets"),
     "budget curve": Entry("a curve over budgets", ("budgets",)),
@@ -131,6 +138,21 @@ CLASHES = (
         "a plan with zones pays only for each unit's zone, and for edges that have no direction",
     ),
     Clash("zones", ("list",), "it has no place for the zones", "Write .json or .csv."),
+    Clash(
+        "kinds",
+        (
+            *("zones", "amounts", "patches", "neighbours", "other rules", "boundary"),
+            *("directed boundary", "blm curve", "oracle"),
+        ),
+        "that is defined for a site, and not for each of its kinds",
+    ),
+    Clash("kinds", ("relax", *_ROUNDINGS), "a site's choice of one kind is a rule", _AUTO),
+    Clash(
+        "kinds",
+        ("list", "problem file", "numbered file"),
+        "it has no place for the kinds",
+        "Save an answer as .json or .csv, and a problem as a study or .mps.",
+    ),
     Clash("capacities", ("amounts", "backup"), "a place's demand is served once"),
     Clash("capacities", ("patches",), "no search keeps to both"),
     Clash(
@@ -181,7 +203,7 @@ CLASHES = (
         "numbered file",
         (
             *("zones", "budget", "partial target", "partial credit", "amounts", "backup"),
-            *(*_RULES, "neighbours", "shared costs", "power", "directed boundary"),
+            *(*_RULES, "neighbours", "shared costs", "power", "directed boundary", "boundary"),
         ),
         "it holds only a plain cover",
         _JSON,

@@ -16,6 +16,7 @@ from subcover._base.arrays import (
     Mask,
     accurate_sum,
     frozen,
+    least_by_key,
     mask_of,
     owners,
 )
@@ -43,6 +44,7 @@ from .costs.oracle import Oracle
 from .districts import Districts
 from .goal import Goal
 from .group_targets import GroupTargets
+from .kinds import Kinds
 from .layers import Layers, Outline
 from .limits import Limits
 from .neighbours import Neighbours
@@ -73,6 +75,7 @@ class ProblemData:
     constraints: tuple[Constraint, ...] = ()
     capacity: Floats | None = None
     districts: Districts | None = None  # if they were given. See `told_districts`
+    kinds: Kinds | None = None  # which then has several sets for a site
     neighbours: Neighbours | None = None  # if they were given, or a rule needs them
     zoning: Zoning | None = None  # which then holds all costs
     budget: float | None = None  # in place of the target. Infinite if just `choose` limits it
@@ -100,6 +103,32 @@ class ProblemData:
     def __post_init__(self) -> None:
         vars(self)["constraints"] = tuple(one.given(self.forced) for one in self.constraints)
 
+    @property
+    def sites(self) -> "ProblemData":
+        """With one set for each site, whatever its kinds. It is for their ids and their places."""
+        return self.kinds.sites if self.kinds else self
+
+    def by_site(self, chosen: Array) -> Array:
+        return self.kinds.by_site(chosen) if self.kinds else chosen
+
+    def at_same_sites(self, chosen: Array) -> Array:
+        return self.kinds.by_site(chosen)[self.kinds.site_of] if self.kinds else chosen
+
+    @property
+    def is_fixed(self) -> Mask:
+        """The sets of the sites that every plan has. With kinds, none of them need be forced."""
+        return self.kinds.sites.forced[self.kinds.site_of] if self.kinds else self.forced
+
+    @property
+    def baseline(self) -> Mask:
+        """What is there before any plan: each fixed site, as its own kind or else the cheapest."""
+        if not self.kinds:
+            return self.forced
+        return mask_of(self.kinds.usual[self.kinds.sites.forced], len(self.sets))
+
+    def with_fixed(self, chosen: Mask) -> Mask:
+        return chosen | (self.baseline & ~self.at_same_sites(chosen))
+
     def set_labels(self, which: Mask | Indices) -> list[Any]:
         return self.sets.labels(_positions(which), self.wording.set_names)
 
@@ -119,7 +148,7 @@ class ProblemData:
         if requirement is None:
             return data
         amounts, shares = check_requirements(
-            requirement, self.elements, self.pairs, bool(self.zoning)
+            requirement, self.elements, self.sites.pairs, bool(self.zoning)
         )
         return replace(data, requirement=amounts, shares=shares).with_people_unreached()
 
@@ -141,7 +170,7 @@ class ProblemData:
         if self.goal.choose is not None:
             limits = limits.without(self.goal.label)
         if goal.choose is not None:
-            fixed = self.forced
+            fixed = self.is_fixed
             if self.zoning:  # a set that is locked out of the first zone is not new either
                 fixed = ~self.zoning.allowed_under(self.forced, self.forbidden)[:, 0]
             limits += goal.limit(fixed)
@@ -176,8 +205,8 @@ class ProblemData:
 
     def resolved(self, given: Sequence[Any]) -> tuple[list[Any], list[Any]]:
         """The ids that some ids or unambiguous names stand for, and what stands for none."""
-        every = self.sets.items
-        names = self.wording.set_names or ()
+        every = self.sites.sets.items
+        names = self.sites.wording.set_names or ()
         counts = Counter(names)
         known = {name: id_ for name, id_ in zip(names, every, strict=False) if counts[name] == 1}
         known |= {str(id_): id_ for id_ in every}
@@ -237,7 +266,8 @@ class ProblemData:
 
     @property
     def usable(self) -> Mask:
-        return ~np.logical_or.reduce([self.forbidden, *self.unusable.values()])
+        needless = [self.kinds.is_needless] if self.kinds else []
+        return ~np.logical_or.reduce([self.forbidden, *needless, *self.unusable.values()])
 
     def findings(self, may_leave_out: bool = False) -> list[Finding]:
         """The doubts that bear on the problem's target, or on a question that leaves more out."""
@@ -289,6 +319,9 @@ class ProblemData:
                 self, budget=number(typed_number(given, "the budget", True), "the budget")
             )
         every, terms = np.ones(len(self.sets), bool), self.blm.others if self.blm else self.terms
+        if self.kinds:  # with each site as its dearest kind
+            dearest = least_by_key(self.kinds.site_of, -self.kinds.prices, len(self.sites.sets))
+            every = mask_of(dearest, len(self.sets))
         total = math.fsum(term.value(every) for term in terms)
         if self.zoning:  # with each set in the dearest zone that it may be in
             total = math.fsum((self.zoning.costs * self.zoning.allowed).max(axis=1))
@@ -296,6 +329,25 @@ class ProblemData:
 
     def mask(self, ids: Iterable[Hashable]) -> Mask:
         return mask_of(self.sets.find(ids, "the selection"), len(self.sets))
+
+    def members(self, result: Any) -> Indices:
+        """The sets that a result has chosen, in its order."""
+        if self.kinds:
+            return self.kinds.stated(result.selected, result.kinds)[0]
+        return self.sets.find(result.selected, "the result")
+
+    def selection(self, result: Any) -> Mask:
+        return mask_of(self.members(result), len(self.sets))
+
+    def built(self, ids: Sequence[Any], kinds: Any) -> tuple[Mask, list[str]]:
+        """Some known sites with their kinds by id, and what is amiss with those kinds."""
+        if not self.kinds:
+            return self.mask(ids), []
+        members, lacking, unfit = self.kinds.stated(ids, kinds)
+        faults = [f"{show(id_)} cannot be built as {show(kind)}." for id_, kind in unfit.items()]
+        if lacking:
+            faults.append(f"No kind is given for {show_some(lacking)}, so the cheapest is taken.")
+        return mask_of(members, len(self.sets)), faults
 
     def instance(self, budget: float | None = None) -> Instance:
         """The arrays of the whole problem, before forced and forbidden sets are applied."""
@@ -396,7 +448,7 @@ class ProblemData:
 
     def choice(self, result: Any) -> Array:
         """A result's mask or, with zones, its layout."""
-        return self.layout(result.zones or {}) if self.zoning else self.mask(result.selected)
+        return self.layout(result.zones or {}) if self.zoning else self.selection(result)
 
     def cost_of(self, choice: Array) -> float:
         return self.zoned.cost(choice) if self.zoning else self.costs.value(choice)
@@ -430,7 +482,7 @@ class ProblemData:
         was cut short is made again."""
         assert self.service
         # What is there before any plan is asked for in between, and has a place of its own.
-        slot = "_assignment" + "_before" * np.array_equal(chosen, self.forced)
+        slot = "_assignment" + "_before" * np.array_equal(chosen, self.baseline)
         key, kept = chosen.tobytes(), vars(self).get(slot)
         if kept is None or kept[0] != key or (improves and not kept[1].is_shortest):
             kept = key, self.service.assignment(chosen, self.trip_lengths(chosen))
@@ -442,7 +494,7 @@ class ProblemData:
 
         With no bound on money, `choose` is posed as a budget on costs of 1, which is the fast way.
         """
-        limits = self.limits
+        limits = self.limits + self.kinds.limits if self.kinds else self.limits
         costs = self.money if budget is not None and self.goal.penalty_outside else self.costs
         if budget != math.inf:
             return costs, limits, budget
@@ -496,7 +548,7 @@ class ProblemData:
 
     @property
     def has_rules(self) -> bool:
-        return bool(self.limits or self.group_targets or self.constraints)
+        return bool(self.limits or self.group_targets or self.constraints or self.kinds)
 
     def group_coverage(self, chosen: Mask) -> Floats:
         return self.group_targets.coverage(self.profit, self.credit(chosen))

@@ -164,6 +164,12 @@ BY_HEADING: dict[str, tuple[Option, ...]] = {
         Option(
             "coverage", "data", FILES, "Which site reaches which place, or how far apart they are."
         ),
+        Option(
+            "kinds",
+            "data",
+            FILES,
+            "The table of kinds of site: kind, cost, radius, capacity, at_least, at_most.",
+        ),
         Option("requirements", "data", FILES, "Each element's own requirement or share, by id."),
         Option("groups", "data", FILES, "The table of groups: id, setup, pay, at_least, at_most."),
         Option("discounts", "data", FILES, "The table of discounts: group, above, rate."),

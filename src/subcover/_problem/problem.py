@@ -213,7 +213,7 @@ class Problem:
 
     @property
     def set_ids(self) -> tuple[Any, ...]:
-        return self._data.sets.items
+        return self._data.sites.sets.items
 
     @property
     def element_ids(self) -> tuple[Any, ...]:

@@ -83,7 +83,12 @@ class Dataset(ABC):
         refuse_clashes(data)
         _ = data.service  # which refuses group targets that overlap
         names = {"title": question.title or "", "currency": question.currency or ""}
-        return replace(data, wording=replace(data.wording, **names))  # type: ignore[arg-type]
+        data = replace(data, wording=replace(data.wording, **names))  # type: ignore[arg-type]
+        return self.in_kinds(data, question)
+
+    def in_kinds(self, sites: ProblemData, question: Question) -> ProblemData:
+        """The last step, so that every rule and mask is about sites."""
+        return sites
 
     def _overlaid(self, question: Question) -> ProblemData:
         requirement = question.requirement

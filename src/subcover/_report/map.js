@@ -9,6 +9,8 @@ const HOW_OFTEN = ["in up to a third", "in up to two thirds", "in more", "in all
 const ROADS = ["#b9b4a8", "#1f6fc4"], ROAD_STEPS = 2 ** 15 - 1;
 const MOST_CIRCLES = 3000, MOST_LABELLED = 40;
 const CATCHMENTS = ["#1b9e77aa", "#7570b3aa", "#a6761daa", "#1f78b4aa", "#66a61eaa", "#555555aa"], FULL = "#c2409a", DISTRICT = "#6b4c9a";
+// The mark of each kind of site: its corners, its turn, and its sign in the legend.
+const KIND_MARKS = [[3, 0, "▲"], [4, 0.5, "■"], [4, 0, "◆"], [16, 0, "●"], [3, 0.5, "▼"]];
 const isSet = (bits, at) => (bits[at >> 3] >> (at & 7)) & 1;
 const isChosen = (kind) => kind >= CHOSEN && kind !== DROPPED && kind !== ZONE;
 
@@ -34,10 +36,10 @@ class PlanMap {
     this.spots = this.hasPointElements ? this.sharedSpots() : null;
   }
 
-  viewOf({ title, chosen, locks, states, reached, trips, full, zones, reach }) {
+  viewOf({ title, chosen, locks, states, reached, trips, full, zones, reach, kinds, kindNames }) {
     const bits = unpacked(chosen, Uint8Array);
     const classes = zones ? unpacked(zones, Uint8Array).map((zone) => ZONE + zone) : unpacked(locks, Uint8Array).map((lock, at) => lock === 1 ? FORCED : isSet(bits, at) ? CHOSEN : lock === 2 ? FORBIDDEN : FREE);
-    return { title, classes, reach: unpacked(reach, Float32Array) ?? this.reach, states: unpacked(states, Uint8Array), reached: unpacked(reached, Uint8Array), trips: unpacked(trips, Int32Array), full: unpacked(full, Uint8Array) };
+    return { title, classes, kinds: unpacked(kinds, Int32Array), kindNames, reach: unpacked(reach, Float32Array) ?? this.reach, states: unpacked(states, Uint8Array), reached: unpacked(reached, Uint8Array), trips: unpacked(trips, Int32Array), full: unpacked(full, Uint8Array) };
   }
 
   comparison(before, after) {
@@ -131,6 +133,7 @@ class PlanMap {
       const large = sized(view.classes.filter((kind) => kind >= CHOSEN).length, 8), small = sized(4 * this.sets.count, 5);
       this.sets.draw(camera, view.classes, this.setStyles, (path, x, y, at) => {
         const size = view.classes[at] === FREE ? small : large;
+        if (view.kinds && isChosen(view.classes[at])) return this.markKind(path, x, y, size, view.kinds[at]);
         path.moveTo(x, y - size);
         path.lineTo(x + 0.9 * size, y + 0.6 * size);
         path.lineTo(x - 0.9 * size, y + 0.6 * size);
@@ -142,6 +145,15 @@ class PlanMap {
     this.drawNames(camera, view, states, scale);
     this.ground.drawScaleBar(camera);
     this.ground.drawLocator(camera);
+  }
+
+  markKind(path, x, y, size, kind) {
+    const [corners, turn] = KIND_MARKS[kind % KIND_MARKS.length];
+    for (let at = 0; at < corners; at++) {
+      const angle = 2 * Math.PI * (at + turn) / corners;
+      path[at ? "lineTo" : "moveTo"](x + 1.1 * size * Math.sin(angle), y - 1.1 * size * Math.cos(angle));
+    }
+    path.closePath();
   }
 
   // A mark's area grows with its profit.
@@ -248,6 +260,7 @@ class PlanMap {
     for (const [kind, { fill, name }] of this.setStyles) {
       if (view.classes.includes(kind)) entry(this.hasPointSets ? "triangle" : "", fill, name);
     }
+    if (this.hasPointSets) view.kindNames?.forEach((name, at) => { add(this.legend, "span", { textContent: `${KIND_MARKS[at % KIND_MARKS.length][2]} ${name}` }); });
     if (view.states && view.trips) entry("line", CATCHMENTS[0], "who goes where");
     if (view.states && view.full?.some(Boolean)) entry("round", "none", "full", `2px solid ${FULL}`);
     if (this.districts) entry("line", DISTRICT, "district");
@@ -271,7 +284,7 @@ class PlanMap {
     const set = this.setAt(camera, view, left, top);
     if (set >= 0) {
       const how = view.counts ? `in ${view.counts[set]} of ${view.planCount}` : this.setStyles.get(view.classes[set]).name;
-      lines.push(`${this.sets.label(set)}: ${how}${view.full && isSet(view.full, set) ? ", full" : ""}`);
+      lines.push(`${this.sets.label(set)}: ${how}${view.kinds && isChosen(view.classes[set]) ? `, as ${view.kindNames[view.kinds[set]]}` : ""}${view.full && isSet(view.full, set) ? ", full" : ""}`);
     }
     if (element >= 0 && this.spots?.get(element)?.length > 1) {
       const members = this.spots.get(element), covered = members.filter((at) => view.states?.[at] === 2).length;

@@ -45,6 +45,7 @@ def map_data(problem: ProblemData, views: Mapping[str, Result]) -> dict[str, Any
 
 def map_of(problem: ProblemData, shown: Mask) -> "Map | None":
     """Where the sets are points, just these are drawn."""
+    problem, shown = problem.sites, problem.by_site(shown)
     positions = problem.positions
     if positions is None or (np.isnan(positions.sets).all() and np.isnan(positions.elements).all()):
         return None
@@ -139,27 +140,32 @@ class Map:
     ) -> dict[str, Any]:
         """`problem` may ask another question of the same places. With no result it is blank, but
         for any sets that are `marked`."""
-        chosen = chosen_sets(problem, result) if result else problem.forced
+        chosen = chosen_sets(problem, result) if result else problem.baseline
+        # The marks are sites, and each stands for the one of its sets that is chosen.
+        own = problem.kinds.at_sites(chosen)[self.sets] if problem.kinds else self.sets
+        shown = chosen[own] if marked is None else chosen[own] | marked[self.sets]
         layout = problem.layout(result.zones) if result and result.zones else None
         states = element_states(problem, chosen if layout is None else layout)[1]
         trips: Any = problem.distances
         reached = trips.reached_segments(chosen, self._roads[0]) if self._roads else None
         return {
             "reached": None if reached is None else _bits(reached),
-            **self._catchments(problem, chosen),
-            **self._own_reach(problem),
+            **self._catchments(problem, chosen, own),
+            **self._own_reach(problem, own),
+            "kinds": problem.kinds and _packed(problem.kinds.kind_of[own], "<i4"),
+            "kindNames": problem.kinds and list(problem.kinds.names),
             "title": title,
-            "chosen": _bits((chosen if marked is None else chosen | marked)[self.sets]),
-            "locks": _packed((problem.forced + 2 * problem.forbidden)[self.sets], "u1"),
+            "chosen": _bits(shown),
+            "locks": _packed((problem.is_fixed + 2 * problem.forbidden)[own], "u1"),
             "states": result and _packed(states[self.elements], "u1"),
             "zones": None if layout is None else _packed(layout[self.sets], "u1"),
         }
 
-    def _own_reach(self, problem: ProblemData) -> dict[str, Any]:
+    def _own_reach(self, problem: ProblemData, sets: Indices) -> dict[str, Any]:
         """For a view at another radius than the map's."""
         own, usual = problem.distances, self.problem.distances
         is_other = own and usual and own.radius != usual.radius
-        return self._reach(self.sets, problem) if is_other else {}
+        return self._reach(sets, problem) if is_other else {}
 
     def _districts(self) -> dict[str, Any] | None:
         if not (districts := self.problem.districts):
@@ -180,13 +186,13 @@ class Map:
                 is_inside ^= ((low > y) != (high > y)) & (x < crossing)
         return np.flatnonzero(is_inside)
 
-    def _catchments(self, problem: ProblemData, chosen: Mask) -> dict[str, Any]:
+    def _catchments(self, problem: ProblemData, chosen: Mask, sets: Indices) -> dict[str, Any]:
         """Who goes where, by their places among the marks, and which sets are full."""
         if not problem.service:
             return {}
         served, places = problem.assignment(chosen), []
         for drawn, count, own in (
-            (self.sets, len(chosen), served.sets),
+            (sets, len(chosen), served.sets),
             (self.elements, len(problem.elements), served.elements),
         ):
             place = np.full(count, -1)
@@ -194,7 +200,7 @@ class Map:
             places.append(place[own])
         trips = np.column_stack(places)[np.minimum(*places) >= 0]
         trips = trips[sampled(len(trips), MOST_TRIPS)]
-        return {"trips": _packed(trips, "<i4"), "full": _bits(served.is_full[self.sets])}
+        return {"trips": _packed(trips, "<i4"), "full": _bits(served.is_full[sets])}
 
     def _marks(self, side: int, members: Indices) -> dict[str, Any]:
         marks = {
@@ -231,7 +237,7 @@ class Map:
         }
 
     def _reach(self, sets: Indices, problem: ProblemData) -> dict[str, Any]:
-        """Each set's radius, across and up the map. Listed distances make no circles."""
+        """Each mark's radius, across and up the map. Listed distances make no circles."""
         if not isinstance(distances := problem.distances, Coordinates) or not len(sets):
             return {}
         if problem.service:  # its catchments say more
@@ -241,7 +247,7 @@ class Map:
             return {}
         length = radius.own.widest_by_set()[sets, None] if radius.own else radius.length
         length *= METRES[radius.unit] / METRES[unit] if radius.unit and unit else 1
-        radii = length * self.projection.stretch(self.centres[0][sets]) / self.extent
+        radii = length * self.projection.stretch(self.centres[0][self.sets]) / self.extent
         return {"reach": _packed(radii, "<f4")}
 
     def _sizes(self, elements: Indices) -> dict[str, Any]:

@@ -47,7 +47,7 @@ def page(problem: ProblemData, answer: Result | Study) -> bytes:
         drawn["first"] = first + drawn["hasFrequency"] if isinstance(study, Curve) else 0
     own = problem_of(result, problem)
     words = problem.wording
-    is_total = bool(penalty(result) or money(problem, problem.forced))
+    is_total = bool(penalty(result) or money(problem, problem.baseline))
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
     html = environment.from_string(asset("page.html")).render(
@@ -66,7 +66,7 @@ def page(problem: ProblemData, answer: Result | Study) -> bytes:
         map=drawn,
         progress=None if study else progress_chart(result.history),
         sizes=(
-            counted(len(problem.sets), words.set_noun),
+            counted(len(problem.sites.sets), words.set_noun),
             counted(len(problem.elements), words.element_noun),
         ),
         style=page_style(),

@@ -146,7 +146,7 @@ def _zones(problem: ProblemData, result: Result) -> Iterator[Section]:
 def _chosen(problem: ProblemData, result: Result) -> Section:
     """The new ones come first, and of those the hardest to do without."""
     table = chosen_table(problem, result)
-    is_fixed = problem.forced[problem.mask(result.selected)]
+    is_fixed = problem.is_fixed[problem.members(result)]
     order = np.lexsort((-np.array(table.get("profit lost without", is_fixed * 0)), is_fixed))
     if not has_costs(problem):
         table.pop("own cost", None)
@@ -257,8 +257,8 @@ def _features(problem: ProblemData, chosen: Mask) -> Section:
 
 def _trips(problem: ProblemData, result: Result) -> Section:
     table = trip_table(problem, result)
-    plans = {"with the plan": problem.mask(result.selected)} | (
-        {"before": problem.forced} if result.before else {}
+    plans = {"with the plan": problem.selection(result)} | (
+        {"before": problem.baseline} if result.before else {}
     )
     last = list(table.values())[-1]
     table[BAR] = [people / (max(last) or 1) for people in last]
@@ -279,10 +279,10 @@ def _trips(problem: ProblemData, result: Result) -> Section:
 
 def _districts(problem: ProblemData, result: Result) -> Section:
     table = district_table(result)["districts"]
-    if problem.forced.any() and not problem.zoning:
+    if problem.baseline.any() and not problem.zoning:
         before = {
             line["name"]: line["coverage"]
-            for line in district_lines(problem, problem.forced, None) or ()
+            for line in district_lines(problem, problem.baseline, None) or ()
         }
         table["coverage: before"] = [before[name] for name in table["district"]]
     name, noun = ("districts", "district") if problem.districts else ("groups", "group")
@@ -325,7 +325,7 @@ def _rules(problem: ProblemData, result: Result) -> Iterator[Section]:
 
 def _money(problem: ProblemData, result: Result) -> Iterator[Section]:
     unpenalised = problem.with_blm(0) if problem.blm else problem
-    chosen = problem.mask(result.selected)
+    chosen = problem.selection(result)
     paid = result.cost_by_term if problem.oracles else unpenalised.cost_by_term(chosen)
     if len(terms := largest_terms({name: cost for name, cost in paid.items() if cost})) > 1:
         names, costs = zip(*terms, strict=True)
@@ -336,7 +336,7 @@ def _money(problem: ProblemData, result: Result) -> Iterator[Section]:
             "share": shares,
             BAR: shares,
         }
-        lead = "This includes what is already fixed." * bool(money(problem, problem.forced))
+        lead = "This includes what is already fixed." * bool(money(problem, problem.baseline))
         yield section("money", "Where the money goes", table, lead)
     sheet = set_sheet(problem, result) if problem.wording.set_groups else {}
     if sheet.get("group"):

@@ -33,9 +33,9 @@ def with_effects(problem: ProblemData, result: Result) -> Result:
     trips = trips_of(problem, plan) if is_measured else None
     if trips:
         keys |= _trip_figures(problem, trips) | {"trip_unit": trips.unit}
-    if trips and problem.forced.any():
-        before = _trip_figures(problem, trips_of(problem, problem.forced))
-        keys["before"] = {"coverage": problem.coverage(problem.forced), **before}
+    if trips and problem.baseline.any():
+        before = _trip_figures(problem, trips_of(problem, problem.baseline))
+        keys["before"] = {"coverage": problem.coverage(problem.baseline), **before}
     return replace(result, districts=district_lines(problem, plan, trips), **keys)
 
 

@@ -84,6 +84,7 @@ class Result:
         patches: Where neighbours are known: each one's `sets` and `size`, the largest first.
         without_patch_rules: The best plan that a short run found without the rules on patches: its
             `cost`, `coverage`, number of `patches`, and a proved `gap`.
+        kinds: With kinds of site: each chosen one's, by id.
         zones: With zones: each set's, by id. `selected` are those outside the first.
         conflict, conflict_with: Rules that cannot all hold, and `target` or `budget` if they fail
             only with that. With zones they are targets, and it is `zones`.
@@ -131,6 +132,7 @@ class Result:
     patches: list[dict[str, Any]] | None = field(default=None, repr=False)
     without_patch_rules: dict[str, Any] | None = field(default=None, repr=False)
     zones: dict[Any, str] | None = field(default=None, repr=False)
+    kinds: dict[Any, str] | None = field(default=None, repr=False)
     conflict: list[str] | None = None
     conflict_with: str | None = None
     max_coverage: float | None = None

@@ -115,9 +115,10 @@ def _check(problem: ProblemData, selected: list[Any], claims: dict[str, Any]) ->
         return _check_zones(problem, selected, claims)
     if claims.get("zones") is not None:
         raise InputError("the selection has zones, and the problem has none. Give its own problem.")
+    if claims.get("kinds") and not problem.kinds:
+        raise InputError("the selection has kinds, and the problem has none. Give its own problem.")
     known = problem.sets.position
-    chosen = np.zeros(len(known), bool)
-    chosen[[known[id_] for id_ in selected if id_ in known]] = True
+    chosen, faults = problem.built([id_ for id_ in selected if id_ in known], claims.get("kinds"))
     parts = [_term_cost(term, chosen) for term in problem.terms]
     parts += [oracle.function(frozenset(selected) & frozenset(known)) for oracle in problem.oracles]
     cost = math.fsum(parts)
@@ -131,10 +132,10 @@ def _check(problem: ProblemData, selected: list[Any], claims: dict[str, Any]) ->
         credit = served_parts(problem, chosen, 2 * SUM_ERROR) if is_close else usual
     least, coverage, most = (_coverage(problem, one) for one in (strict, usual, credit))
 
-    faults, words = [], problem.wording
+    words = problem.wording
     if unknown := [id_ for id_ in selected if id_ not in known]:
         faults.append(f"The problem has no {words.set_noun} {show_some(unknown)}.")
-    if missing := problem.set_labels(problem.forced & ~chosen):
+    if missing := problem.set_labels(problem.with_fixed(chosen) & ~chosen):
         faults.append(
             f"Forced {words.sets} are missing: {show_some(missing)}."
             f" {_with_forced(problem, chosen)}"
@@ -195,7 +196,9 @@ def _over_budget(problem: ProblemData, chosen: Array, cost: float, budget: Any) 
 
 def _with_forced(problem: ProblemData, chosen: Mask) -> str:
     """A list of new sites seldom means that the existing ones are to close."""
-    both = _check(problem, problem.sets.at(np.flatnonzero(chosen | problem.forced)), {})
+    plan = problem.with_fixed(chosen)
+    kinds = problem.kinds and problem.kinds.of_plan(plan)
+    both = _check(problem, problem.sets.at(np.flatnonzero(plan)), {"kinds": kinds})
     verdict = "passes." if both.ok else f"still fails: {' '.join(both.faults)}"
     return (
         f"The cost and coverage are without them. With them it costs {format_number(both.cost)} "

@@ -72,6 +72,8 @@ def false_assignments(problem: ProblemData, chosen: Mask, lines: Any, coverage: 
             for key, ids in (("set", problem.sets), ("element", problem.elements))
             for known in [{str(id_): at for at, id_ in enumerate(ids.items)}]
         )
+        if problem.kinds:  # an id names a site, which serves as the kind that is chosen
+            sets = problem.kinds.at_sites(chosen)[problem.kinds.site_of[sets]].astype(np.int64)
         amounts = np.array([float(line["amount"]) for line in lines])
     except (KeyError, TypeError, ValueError):
         return ["An assignment lacks an amount, or an id that the problem has."]

@@ -48,9 +48,7 @@ def _model(problem: ProblemData) -> _Model:
     legend = [f"The objective is {goal}. x is a set, y a covered element, u a cost or a flow."]
     if instance.has_budget:
         legend.append("It has no second aim: any plan that covers the most is optimal here.")
-    legend += [
-        f"x{at} {json.dumps(str(id_))[:200]}" for at, id_ in enumerate(problem.sets.items, 1)
-    ]
+    legend += [f"x{at} {json.dumps(name)[:200]}" for at, name in enumerate(_set_names(problem), 1)]
     return _Model(program, names, lower.tolist(), upper.tolist(), whole, legend)
 
 
@@ -112,3 +110,11 @@ def lp_text(problem: ProblemData) -> str:
         lines += [f" r{row}:", *terms(rows.indices[span], rows.data[span]), f"  >= {floor:.17g}"]
     lines += ["Bounds", " one = 1", *map(" {:g} <= {} <= {:g}".format, lower, names, upper)]
     return "\n".join([*lines, "General", *(f" {name}" for name in whole), "End", ""])
+
+
+def _set_names(problem: ProblemData) -> list[str]:
+    ids = list(map(str, problem.sets.items))
+    if not problem.kinds:
+        return ids
+    kinds = problem.kinds.named(np.arange(len(ids)))
+    return [f"{id_} as {kind}" for id_, kind in zip(ids, kinds, strict=True)]

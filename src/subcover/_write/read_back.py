@@ -11,6 +11,7 @@ from subcover._files.source import PathLike, is_workbook, name_of, read_bytes
 from subcover._files.strict_json import parse_json
 from subcover._files.text import as_utf8
 from subcover._problem.data import ProblemData
+from subcover._problem.kinds import BUILT_AS
 from subcover._problem.zoning import Zoning
 from subcover._read.problems.problem_json import check_format, text_ids
 from subcover._verify.check import Stated, own_questions
@@ -27,13 +28,20 @@ def read_selections(path: PathLike, problem: ProblemData) -> list[Stated]:
     with located(name_of(path)):
         data = read_bytes(path)
         if kind := kind_of(data):
-            stated = [stated_as(_from_map(MapFile(kind, str(path), None, data), problem))]
+            found = _from_map(MapFile(kind, str(path), None, data), problem)
+            stated = [_with_kinds(found) if problem.kinds else stated_as(found)]
         elif is_workbook(data):
             stated = _from_workbook(data)
         elif re.match(rb'\s*(?:\{|\[\s*[\]"\d-])', text := as_utf8(data)):
             stated = _from_json(parse_json(text))
         elif own := re.match(rb'"?kind"?([,;\t])"?id"?\1', text):
             stated = _from_sheet(text, own[1].decode())
+        elif (
+            problem.kinds
+            and not _STUDY_SHEET.match(text)
+            and (built := _from_kind_table(text, problem))
+        ):
+            stated = [_with_kinds(built)]
         elif problem.zoning and (zones := _from_zone_table(text, problem.zoning)):
             stated = [stated_as(zones)]
         else:
@@ -56,6 +64,16 @@ def stated_as(given: list[Any] | dict[Any, str]) -> Stated:
     return Stated(
         list(given), {"zones": given, "selected": None} if isinstance(given, dict) else {}
     )
+
+
+def _with_kinds(given: list[Any] | dict[Any, str]) -> Stated:
+    return Stated(list(given), {"kinds": given} if isinstance(given, dict) else {})
+
+
+def _from_kind_table(text: bytes, problem: ProblemData) -> dict[str, str] | None:
+    from subcover._read.infer.selections import kinds_in_table
+
+    return kinds_in_table(text, problem)
 
 
 def _with_own_ids(stated: Stated, by_text: dict[str, Any], problem: ProblemData) -> Stated:
@@ -83,6 +101,9 @@ def _from_sheet(text: bytes, separator: str) -> list[Stated]:
 
     rows = rows_of(text, separator)
     sets = [list(map(unguarded, row)) for row in rows if len(row) > 1 and row[0] == "set"]
+    if BUILT_AS in rows[0]:
+        at = rows[0].index(BUILT_AS)
+        return [_with_kinds({row[1]: "".join(row[at : at + 1]) for row in sets})]
     if "zone" not in rows[0]:
         return [Stated([row[1] for row in sets], {})]
     at = rows[0].index("zone")
@@ -151,9 +172,8 @@ def _from_workbook(data: bytes) -> list[Stated]:
         raise InputError("the workbook has no sheet 'selected'. Put the ids there, under a header.")
     tables = [book.sheet(name).cells for name in sheets]
     ids = [id_ for table in tables for column in table[:1] for id_ in column[1:]]
-    zones = [
-        one for table in tables for own in table if len(own) and own[0] == "zone" for one in own[1:]
-    ]
-    if len(zones) == len(ids) > 0:
-        return [stated_as({id_: zone for id_, zone in zip(ids, zones, strict=True) if id_})]
+    for header, stated in (("zone", stated_as), (BUILT_AS, _with_kinds)):
+        columns = (own for table in tables for own in table if len(own) and own[0] == header)
+        if len(cells := [one for own in columns for one in own[1:]]) == len(ids) > 0:
+            return [stated({id_: one for id_, one in zip(ids, cells, strict=True) if id_})]
     return [Stated([id_ for id_ in ids if id_], {})]

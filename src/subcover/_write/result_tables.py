@@ -10,6 +10,7 @@ from subcover._base.arrays import (
     Indices,
     Mask,
     known_numbers,
+    least_by_key,
     mask_of,
     owners,
     plain_numbers,
@@ -22,6 +23,7 @@ from subcover._present.studies import results_of, study_tables
 from subcover._present.trips import district_table, people_by_trip
 from subcover._present.zones import zone_tables
 from subcover._problem.data import ProblemData
+from subcover._problem.kinds import BUILT_AS
 from subcover._problem.trips import trips_of
 from subcover._results.result import Result
 from subcover._results.studies import Study
@@ -54,9 +56,14 @@ SUMMARY_KEYS = (
 
 def chosen_sets(problem: ProblemData, result: Result) -> Mask:
     """The selection or, where there is none, the most that could be chosen."""
+    if result.uncoverable is not None and problem.kinds:
+        widest = least_by_key(
+            problem.kinds.site_of, -problem.pairs.sizes.astype(float), len(problem.sets)
+        )
+        return mask_of(widest, len(problem.sets)) & ~problem.forbidden
     if result.uncoverable is not None:
         return ~problem.forbidden
-    return problem.mask(result.selected)
+    return problem.selection(result)
 
 
 def element_states(problem: ProblemData, plan: Array) -> tuple[Array, Array]:
@@ -73,7 +80,7 @@ def listed_sets(problem: ProblemData, result: Result) -> Indices:
     """Those that have a row: the chosen ones or, with zones, all."""
     if result.zones is not None:
         return np.arange(len(problem.sets))
-    return problem.sets.find(result.selected, "the result")
+    return problem.members(result)
 
 
 def set_sheet(problem: ProblemData, result: Result) -> Sheet:
@@ -94,7 +101,8 @@ def set_sheet(problem: ProblemData, result: Result) -> Sheet:
             own[term.sets] += term.weights
     return {
         "id": list(map(str, result.selected)),
-        "status": np.where(problem.forced[members], "forced", "chosen").tolist(),
+        "status": np.where(problem.is_fixed[members], "forced", "chosen").tolist(),
+        **_kinds(problem, members),
         "count": problem.pairs.sizes[members].tolist(),
         "linear cost": plain_numbers(own[members]),
         **_worth(problem, members),
@@ -102,6 +110,16 @@ def set_sheet(problem: ProblemData, result: Result) -> Sheet:
         **_patch_numbers(result),
         **_described(problem, 0, members),
     }
+
+
+def _kinds(problem: ProblemData, members: Indices) -> Sheet:
+    if not (kinds := problem.kinds):
+        return {}
+    sheet = {BUILT_AS: kinds.named(members)}
+    if kinds.is_change.any():
+        was = np.where(kinds.is_change, kinds.was, -1)[members].tolist()
+        sheet["changed from"] = [[*kinds.names, ""][at] for at in was]
+    return sheet
 
 
 def _patch_numbers(result: Result) -> Sheet:
@@ -222,7 +240,7 @@ def _zone_amounts(problem: ProblemData, layout: Indices) -> Sheet:
 
 
 def element_sheet(problem: ProblemData, result: Result) -> Sheet:
-    chosen, plan = problem.mask(result.selected), problem.choice(result)
+    chosen, plan = problem.selection(result), problem.choice(result)
     counts, states = element_states(problem, plan)
     amounts: Sheet = (
         {"amount": plain_numbers(problem.pairs.held(chosen))} if problem.pairs.has_amounts else {}
@@ -249,13 +267,13 @@ def element_sheet(problem: ProblemData, result: Result) -> Sheet:
 
 def trip_table(problem: ProblemData, result: Result) -> dict[str, list[Any]]:
     """People by the length of their trips, and the same before the plan."""
-    plans = {"before": problem.forced} if result.before else {}
-    plans["after" if plans else "profit"] = problem.mask(result.selected)
+    plans = {"before": problem.baseline} if result.before else {}
+    plans["after" if plans else "profit"] = problem.selection(result)
     return people_by_trip({name: trips_of(problem, plan) for name, plan in plans.items()})
 
 
 def times_chosen(problem: ProblemData, study: Study) -> Indices:
-    chosen = (problem.mask(one.selected).astype(np.int64) for one in results_of(study))
+    chosen = (problem.at_same_sites(problem.selection(one)) for one in results_of(study))
     return sum(chosen, np.zeros(len(problem.sets), np.int64))
 
 
@@ -318,9 +336,13 @@ def study_sheets(problem: ProblemData, study: Study, has_blanks: bool = True) ->
     if problem.zoning:
         zones = [result.zones or {} for result in results_of(study)]
         choices["zone"] = [zones[at].get(id_) for at, id_ in rows]
-    members = problem.sets.find([id_ for _, id_ in rows if id_ is not None], "the result")
+    members = np.concatenate([np.zeros(0, int), *map(problem.members, results_of(study))])
     counts = {"times chosen": times_chosen(problem, study)[members].tolist()}
-    for header, cells in {**_described(problem, 0, members), **counts}.items():
+    for header, cells in {
+        **_kinds(problem, members),
+        **_described(problem, 0, members),
+        **counts,
+    }.items():
         waiting = iter(cells)
         choices[header] = [None if id_ is None else next(waiting) for _, id_ in rows]
     return tables | {"choices": choices}

@@ -15,6 +15,7 @@ def trips_text(problem: ProblemData) -> str:
 
     So that none is lost, an element with no such trip has its shortest, and a set an empty one.
     """
+    problem = problem.sites
     if (distances := problem.distances) is None:
         raise InputError(
             "a .csv holds the trips within a radius, and this problem has none. Give --radius, or"

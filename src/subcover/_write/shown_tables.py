@@ -6,6 +6,7 @@ from subcover._base.arrays import Indices
 from subcover._present.numbers import plural
 from subcover._present.question import profit_word
 from subcover._problem.data import ProblemData
+from subcover._problem.kinds import BUILT_AS
 from subcover._results.result import Result
 
 from .result_tables import set_sheet
@@ -44,7 +45,11 @@ def labels(problem: ProblemData, side: int, members: Indices) -> list[str]:
 
 def chosen_table(problem: ProblemData, result: Result) -> dict[str, list[Any]]:
     sheet = set_sheet(problem, result)
-    table = {"set": sheet["id"]} | {key: sheet[key] for key in ("name", "group") if key in sheet}
+    table = {"set": sheet["id"]} | {
+        key: sheet[key] for key in ("name", "group", BUILT_AS) if key in sheet
+    }
+    if any(sheet.get("changed from", ())):
+        table["changed from"] = sheet["changed from"]
     if "forced" in sheet["status"]:
         table["status"] = sheet["status"]
     if any(sheet["linear cost"]):

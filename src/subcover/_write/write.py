@@ -56,7 +56,7 @@ def _have_plain_ids(assignments: list[dict[str, Any]]) -> bool:
 def _with_plain_ids(value: Any, key: str = "") -> Any:
     """JSON has no tuples and the like, so any id but text or a whole number goes as its text."""
     if isinstance(value, dict):
-        if key == "zones":
+        if key in ("zones", "kinds"):
             return {str(id_): zone for id_, zone in value.items()}
         return {name: _with_plain_ids(item, name) for name, item in value.items()}
     if key == "assignments" and value and _have_plain_ids(value):

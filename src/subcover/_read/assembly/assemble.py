@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from subcover._base.arrays import Floats, Indices
+from subcover._base.arrays import Floats, Indices, mask_of
 from subcover._base.errors import InputError
 from subcover._base.findings import Finding, Place, option, refusal, without
 from subcover._base.ids import Ids
@@ -23,6 +23,7 @@ from subcover._problem.data import ProblemData
 from subcover._problem.districts import Districts
 from subcover._problem.layers import Layers, Outline
 from subcover._problem.question import Question
+from subcover._problem.with_kinds import with_kinds
 
 from ..cells.grid import Grid
 from ..dataset import Dataset, RadiusNeeded
@@ -31,6 +32,7 @@ from ..request import Request
 from ..rule_flags import ColumnLimit
 from ..tables.audit import audited
 from ..tables.geometry_checks import question_positions, question_reach
+from ..tables.kinds import kind_table, with_capacities
 from ..tables.matrix import Matrix
 from ..tables.pairs import entered_pairs, listed_pairs, within_radius
 from ..tables.places import pairs_within, positions_of, question_coordinates
@@ -105,6 +107,7 @@ class TableData(Dataset):
             )
         if table := self.tables.get("requirements"):
             check_requirement_table(table)
+        self.kinds = kind_table(self.tables.get("kinds"), sets, remarks)
         self._reached: tuple[Radius | None, Side, ProblemData] | None = None
         self._unasked: ProblemData | None = None
         self.has_districts = bool(elements.table_with("district"))
@@ -162,13 +165,26 @@ class TableData(Dataset):
             group_targets=groups,
             has_own_requirements=table is not None,
         )
-        if self.sets.table_with("capacity"):
+        if self.kinds and self.kinds.capacities is not None:  # which any site's own only lowers
+            own = np.nan_to_num(self.sets.numbers("capacity", np.nan, True), nan=np.inf)
+            data = replace(data, capacity=own, has_own_capacities=True)
+        elif self.sets.table_with("capacity"):
             capacity = capacities(self.sets, data.forbidden, question.capacity, remarks)
             data = replace(data, capacity=capacity, has_own_capacities=True)
         has_needs = table or any(map(elements.table_with, ("requirement", "share")))
         if data.pairs.has_amounts and question.requirement is None and not has_needs:
             self._question_amounts(elements, data, remarks)
         return data.with_remarks(remarks).with_people_unreached()
+
+    def in_kinds(self, sites: ProblemData, question: Question) -> ProblemData:
+        if not self.kinds:
+            return sites
+        remarks = sites.remarks
+        kinds = with_capacities(self.kinds, self.tables["kinds"], question.capacity, remarks)
+        radius = self._radius_of_sets(question.radius, Remarks())
+        if radius and sites.distances:  # a layer may have given a bare radius its unit
+            radius = replace(radius, unit=sites.distances.radius.unit)
+        return with_kinds(sites.with_remarks(remarks), kinds, radius)
 
     def _within(self, radius: Radius | None) -> tuple[Side, ProblemData]:
         if self._reached is None or self._reached[0] != radius:
@@ -178,8 +194,19 @@ class TableData(Dataset):
         return self._reached[1:]
 
     def _with_own_radii(self, usual: Radius | None, remarks: Remarks) -> Radius | None:
+        """With kinds, each site's is as wide as that of any of them."""
+        radius = self._radius_of_sets(usual, remarks)
+        if not (self.kinds and radius and radius.own):
+            return radius or usual
+        site_of, own, widest = self.kinds.options[0], radius.own, np.zeros(len(self.sets))
+        np.maximum.at(widest, site_of, own.widest_by_set())
+        widest[~mask_of(site_of[~np.isnan(own.sets)], len(widest))] = np.nan
+        return replace(radius, own=replace(own, sets=widest))
+
+    def _radius_of_sets(self, usual: Radius | None, remarks: Remarks) -> Radius | None:
+        """None unless a column gives radii."""
         if not (columns := RadiusColumns(self._every, usual)):
-            return usual
+            return None
         if (pairs := self.tables.get("coverage")) and "distance" not in pairs:
             raise refusal(
                 f"a column gives a reach, but {pairs.place} has no distances to hold against it.",
@@ -192,7 +219,12 @@ class TableData(Dataset):
             )
         if not self.listed and (self.request.travel or self.elements.table_with("latitude")):
             columns.require_unit()
-        return columns.radius(columns.of_side(self.sets), (self.sets, self.elements), remarks)
+        radii = columns.of_side(self.sets)
+        if self.kinds:
+            (site_of, kind_of), table = self.kinds.options, self.tables["kinds"]
+            radii = radii[site_of]
+            radii = np.fmin(radii, columns.of_rows(table)[kind_of]) if "radius" in table else radii
+        return columns.radius(radii, (self.sets, self.elements), remarks)
 
     def _reach(self, radius: Radius | None, remarks: Remarks) -> Reach:
         sets, elements, rasters, request = self.sets, self.elements, self.rasters, self.request
@@ -293,6 +325,7 @@ class TableData(Dataset):
         words = wording_of(sets, elements, are_places, are_areas)
         status, set_ids = statuses(sets, remarks), Ids(sets.register.ids, words.set_noun)
         is_closed = (status == EXISTING).any() and np.isin(status, (EXISTING, FORBIDDEN)).all()
+        is_closed &= self.kinds is None  # or else the question is which to change
         if is_closed and positions and not self.listed and (distances or not pairs.pair_count):
             remarks.doubt(_no_candidates(positions))
         data = checked_data(

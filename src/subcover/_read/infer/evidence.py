@@ -326,6 +326,13 @@ def _has_areas(draft: Draft) -> bool:
     return bool(draft.block.raster) or any(shape and shape.area for shape in shapes)
 
 
+@evidence("sets.kind")
+def joins_to_the_kinds(sets: Draft, role: str, column: Column) -> float:
+    if (kinds := sets.scene.column("kinds", role)) is None:
+        return VETO
+    return SURE * (not column.is_numeric and column.found_in(kinds) >= JOINS)
+
+
 @evidence("sets.status")
 def holds_statuses(sets: Draft, role: str, column: Column) -> float:
     meanings = [status_of(text) for text in column.sample]
@@ -364,7 +371,7 @@ def is_no_share_of_the_people(elements: Draft, role: str, column: Column) -> flo
     return VETO * ("profit" in elements.roles and not has_amounts(elements))
 
 
-@evidence("groups.at_least groups.at_most")
+@evidence("groups.at_least groups.at_most kinds.at_least kinds.at_most")
 def bounds_a_count(groups: Draft, role: str, column: Column) -> float:
     """`max stations` does, and `max spend` does not."""
     own = set(map(singular, spelt_out(column.header))) - words("counts")

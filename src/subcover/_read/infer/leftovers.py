@@ -38,7 +38,9 @@ def ask_about_leftovers(draft: Draft, spare: Sequence[Column]) -> None:
     for role in DOUBTED.get(draft.kind, ()) if draft.table != "existing" else ():
         if _is_at_default(draft, role) and (columns := _could_fill(draft, role, spare)):
             headers = show_some(list(map(draft.key, columns)), MOST_OFFERED)
-            text = f"{DEFAULTS[role]}, but {headers} {'are' if columns[1:] else 'is'} not used."
+            is_by_kind = role == "cost" and draft.scene.all("kinds")
+            default = "a site costs just what its kind does" if is_by_kind else DEFAULTS[role]
+            text = f"{default}, but {headers} {'are' if columns[1:] else 'is'} not used."
             remedies = [draft.use(role, one) for one in columns[:MOST_OFFERED]]
             parts = draft.ties.get(role, columns if len(columns) <= MOST_PARTS else ())
             if role in ("cost", "profit") and _may_add_up(parts):

@@ -130,6 +130,9 @@ def _choose_roles(scene: Scene, tables: list[Draft]) -> None:
         lay_out_matrix(pairs) if scene.request.rows else _choose_pair_roles(pairs)
     for draft in (one for one in tables if one.kind == "targets"):
         draft.choose("group", "target")
+    for draft in [*scene.all("kinds"), *scene.all("sets")]:
+        if draft in tables:
+            draft.choose("kind")
     for draft in sides:
         _choose_id(draft)
     for draft in (one for one in tables if one.kind == "groups"):

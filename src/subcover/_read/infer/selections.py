@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 
 from subcover._base.errors import InputError, show_some
+from subcover._problem.data import ProblemData
+from subcover._problem.kinds import BUILT_AS
 from subcover._problem.zoning import Zoning
 
 from ..survey.delimited import rows_of
@@ -19,6 +21,24 @@ def zones_in_table(text: bytes, zoning: Zoning) -> dict[str, str] | None:
     names |= {name: name for name in zoning.names}
     has_header = rows[0][1] not in names and not rows[0][1].isdecimal()
     return {id_: names.get(zone, zone) for id_, zone in rows[has_header:]}
+
+
+def kinds_in_table(text: bytes, problem: ProblemData) -> dict[str, str] | None:
+    """The chosen sites with their kinds, if a column is headed so or holds nothing but kinds."""
+    assert problem.kinds
+    sites, names = problem.sites, {name.casefold() for name in problem.kinds.names}
+    known = {*map(str, sites.sets.items), *(sites.wording.set_names or ())} - {""}
+    for rows in _tables(text):
+        columns = list(zip(*rows, strict=True))
+        ids = max(columns, key=lambda column: len(known & set(column)))
+        for column in (one for one in columns if one is not ids):
+            is_headed = column[0].casefold() in ("kind", BUILT_AS)
+            cells = {cell.casefold() for cell in column[ids[0] not in known :]} - {""}
+            if is_headed or (cells and cells <= names):
+                kinds = dict(zip(ids, column, strict=True))
+                chosen = chosen_in_table(text, known) or ids[ids[0] not in known :]
+                return {id_: kinds[id_] for id_ in chosen}
+    return None
 
 
 def chosen_in_table(text: bytes, known: set[str]) -> list[str] | None:

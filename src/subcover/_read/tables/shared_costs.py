@@ -27,7 +27,8 @@ PAY = {"": 0, "sum": 0, "max": 1}
 def cost_terms(
     tables: Mapping[str, Table], sets: Side, existing: Mask, remarks: Remarks
 ) -> list[Term]:
-    count, table, costs = len(sets), sets.table_with("group"), _own_costs(sets, existing, remarks)
+    count, table = len(sets), sets.table_with("group")
+    costs = _own_costs(sets, existing, 0 if "kinds" in tables else 1, remarks)
     terms: list[Term] = []
     alone = np.ones(count, bool)
     for grouping in (tables[name] for name in ("groups", "discounts") if name in tables):
@@ -48,14 +49,14 @@ def cost_terms(
     return [LinearTerm(None, np.flatnonzero(alone), costs[alone])] * bool(alone.any()) + terms
 
 
-def _own_costs(sets: Side, existing: Mask, remarks: Remarks) -> Floats:
+def _own_costs(sets: Side, existing: Mask, usual: float, remarks: Remarks) -> Floats:
     """An existing set costs nothing, so its cell may be empty."""
     priced = [rows for table, rows in sets.sources if "cost" in table]
-    if not priced or (sets.has_made and existing[np.concatenate(priced)].all()):
-        remarks.note(f"No column gives the costs, so each {sets.register.noun} costs 1.")
-    else:
+    if priced and not (sets.has_made and existing[np.concatenate(priced)].all()):
         sets.require("cost", existing)
-    costs = np.where(existing, 0, sets.numbers("cost", 1, may_be_empty=bool(existing.any())))
+    elif usual:
+        remarks.note(f"No column gives the costs, so each {sets.register.noun} costs 1.")
+    costs = np.where(existing, 0, sets.numbers("cost", usual, may_be_empty=bool(existing.any())))
     for table, rows in (source for source in sets.sources if "cost" in source[0]):
         table.refuse(
             np.isnan(costs)[rows], "cost", "needs a number. Fill it in, with 0 if that is meant."

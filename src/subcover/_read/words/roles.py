@@ -45,6 +45,7 @@ ATTRIBUTES = {"cost": "set", "profit": "element", "requirement": "element"}  # t
 REQUIRED = {
     "coverage": ("set", "element"),
     "requirements": ("id",),
+    "kinds": ("kind", "cost"),
     "groups": ("id",),
     "discounts": ("group", "above", "rate"),
     "boundaries": ("a", "b", "cost"),

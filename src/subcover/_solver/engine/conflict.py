@@ -54,7 +54,9 @@ def _explain_conflict(conflict: "Conflict") -> None:
     run, trials, budget = conflict.run, conflict.trials, conflict.run.options.budget
     zoning, is_full = run.problem.zoning, budget is None and run.problem.target == 1
     # In zones the goal alone can be out of reach, as the elements may want different ones.
-    if zoning and not is_full and (not conflict.labels or trials.is_ruled_out(conflict.only([]))):
+    # So it can with kinds, as a site is built as just one.
+    is_tangled = (zoning and not is_full) or run.problem.kinds
+    if is_tangled and (not conflict.labels or trials.is_ruled_out(conflict.only([]))):
         return offer_remedies(trials)
     names = few_that_fail(conflict.labels, conflict.only, trials)
     problem, is_free = conflict.only(names), budget is None and run.problem.target == 0

@@ -42,7 +42,8 @@ def settle_feasibility(run: Run) -> Mask | None:
     if whole.objective(chosen) == math.inf:
         is_over = whole.has_budget
         run.fields, notes = _over_budget(run, chosen, least) if is_over else _out_of_reach(problem)
-        if problem.has_rules and run.fields["status"] == "infeasible":
+        has_rules = problem.limits or problem.group_targets or problem.constraints
+        if has_rules and run.fields["status"] == "infeasible":
             rules = "rules" if problem.constraints else "limits and group targets"
             if is_over:
                 notes.append(f"The budget is too small even without the {rules}.")
@@ -122,7 +123,7 @@ def _over_budget(run: Run, chosen: Mask, bound: float) -> tuple[dict[str, Any], 
 
 def _out_of_reach(problem: ProblemData) -> tuple[dict[str, Any], list[str]]:
     """The result's fields and notes for a target that even every allowed set misses."""
-    allowed, pairs = ~problem.forbidden, problem.pairs
+    allowed, pairs = ~problem.sites.forbidden, problem.sites.pairs
     available = pairs.held(allowed)
     short = np.flatnonzero(available < problem.least_held)
     weightiest = short[np.argsort(-problem.profit[short], kind="stable")]

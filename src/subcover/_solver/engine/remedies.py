@@ -102,7 +102,7 @@ def _keeps_spacing(problem: ProblemData, chosen: Mask) -> bool:
     """Forbidden sets are in none of the conflicts that a spacing gave."""
     if not (problem.spacing and problem.positions):
         return True
-    points, forced = problem.positions.sets[chosen], problem.forced[chosen]
+    points, forced = problem.positions.sets[chosen], problem.is_fixed[chosen]
     among = replace(problem.positions, sets=points, elements=points)
     first, second = Coordinates(among, problem.spacing).pairs().by_set.nonzero()
     is_allowed = (first == second) | (forced[first] & forced[second])

@@ -24,6 +24,7 @@ from .board import Board
 from .checker import Checker, LayoutChecker, SolutionChecker
 from .incumbent import Incumbent, proved
 from .loads import TRIPS_CUT_SHORT, load_lines
+from .needless_changes import without_needless_changes
 from .patch_lines import patch_lines, unruled_line
 from .standing import penalty_warnings, rule_lines
 from .threads import ThreadPool, Worker
@@ -106,8 +107,11 @@ class Run:
 
     def finished(self) -> Result:
         """The last result. The watcher may save it before any finishing work."""
-        pool, options, chosen = self.pool, self.options, self.pool.incumbent.chosen
+        pool, options = self.pool, self.options
         with keeping_the_answer() as signalled:
+            if kinds := self.problem.kinds:
+                pool.incumbent = without_needless_changes(pool.incumbent, kinds, self.whole)
+            chosen = pool.incumbent.chosen
             if self.problem.service and chosen is not None and not pool.interrupted and self.grace:
                 with finishing_within(pool.started + options.seconds + self.grace - run_time()):
                     if not is_overdue():
@@ -193,6 +197,8 @@ class Run:
                 details |= {"blm": zoning.blm, "boundary_length": zoning.boundary_length(chosen)}
             return details
         answer = {**load_lines(self.problem, chosen), "patches": patch_lines(self.problem, chosen)}
+        if self.problem.kinds:
+            answer["kinds"] = self.problem.kinds.of_plan(chosen)
         if (free := self.unruled[0]) is not None:
             unruled = self.problem.without_patch_rules.instance(self.options.budget)
             free = min(chosen, free, key=unruled.objective)

@@ -19,6 +19,7 @@ from subcover._files.sheets import Sheet
 from subcover._files.source import PathLike
 from subcover._present.studies import results_of
 from subcover._problem.data import ProblemData
+from subcover._problem.kinds import BUILT_AS
 from subcover._read.cells.column import cell_text
 from subcover._read.layers.geotiff import opened
 from subcover._read.layers.plane import converted
@@ -48,12 +49,7 @@ def map_bytes(problem: ProblemData, answer: Result | Study, extension: str) -> b
 
 def _layers(problem: ProblemData, answer: Result | Study) -> dict[str, Features]:
     if isinstance(answer, Study):
-        members = [
-            at
-            for one in results_of(answer)
-            for at in problem.sets.find(one.selected, "")
-            if one.selected
-        ]
+        members = [at for one in results_of(answer) for at in problem.members(one)]
         sheet = study_sheets(problem, answer, has_blanks=False)["choices"]
         layers = {"choices": Features(sheet, *shapes_of(problem, 0, np.array(members, int)))}
     else:
@@ -173,7 +169,7 @@ def geojson_notes(problem: ProblemData, path: PathLike) -> list[str]:
 
 
 def selection_in(file: MapFile, problem: ProblemData) -> list[str] | dict[str, str]:
-    """From a file that holds one answer. With zones it gives each set's."""
+    """From a file that holds one answer. With zones or kinds it gives each set's."""
     if file.kind == "raster":
         layer = problem.layers and problem.layers.sets
         if not (layer and layer.raster):
@@ -197,6 +193,7 @@ def selection_in(file: MapFile, problem: ProblemData) -> list[str] | dict[str, s
             "the layer has no column 'id'. Give one answer's layer, or a .json result."
         )
     kinds = cells.get("kind", ["set"] * len(grid))
-    rows = zip(cells.get("id", []), cells.get("zone", kinds), kinds, strict=True)
+    header = BUILT_AS if problem.kinds else "zone"
+    rows = zip(cells.get("id", []), cells.get(header, kinds), kinds, strict=True)
     zones = {id_: zone for id_, zone, kind in rows if kind == "set"}
-    return zones if problem.zoning and "zone" in cells else list(zones)
+    return zones if (problem.zoning or problem.kinds) and header in cells else list(zones)

@@ -47,7 +47,7 @@ def _bands(problem: ProblemData, result: Result, has_before: bool = False) -> di
     bands = {}
     for when, plan in {
         "": problem.choice(result),
-        **({" before": problem.forced} if has_before else {}),
+        **({" before": problem.baseline} if has_before else {}),
     }.items():
         bands[f"covered{when}"] = problem.credit(plan)
         if has_trips(problem):
