@@ -60,7 +60,8 @@ class Sites(Algorithm):
     )
 
     def declare(self) -> None:
-        self.add(Source("SETS", "Possible sites", PLACES))
+        self.add(Source("SETS", "Possible sites", PLACES, optional=True))
+        self.text("CANDIDATES", "Or make them: places, or one in each square, such as 5km")
         self.field("SETS", "COST", "Cost of a site", True)
         self.add(Source("ELEMENTS", "Places to cover", PLACES))
         self.field("ELEMENTS", "PROFIT", "People or other weight of a place", True)
@@ -75,6 +76,13 @@ class Sites(Algorithm):
             )
         )
         self.add(Source("EXISTING", "Sites that exist already", PLACES, optional=True), True)
+        self.field("SETS", "RADIUS", "Own reach of a site, such as 8min", False, True)
+        self.field("EXISTING", "RADIUS", "Own reach of an existing site", False, True)
+        self.field("ELEMENTS", "RADIUS", "Own reach of a place", False, True)
+        kinds = QgsProcessingParameterFile("KINDS", "Table of kinds of site", optional=True)
+        self.add(kinds, True, "File")
+        self.field("SETS", "KIND", "Kind of a site", False, True)
+        self.field("EXISTING", "KIND", "Kind of an existing site", False, True)
         self.text("REQUIREMENT", "Sites that each place needs", True)
         self.number("CAPACITY", "Capacity of every site", "Double", True)
         self.field("SETS", "CAPACITY", "Capacity of a site", True, True)
@@ -84,6 +92,9 @@ class Sites(Algorithm):
         self.field("ELEMENTS", "NAME", "Name of a place", False, True)
         self.field("ELEMENTS", "REQUIREMENT", "Sites that a place needs", True, True)
         self.field("ELEMENTS", "GROUP", "Region of a place", False, True)
+        self.add(Source("DISTRICTS", "Districts", [Kind.TypeVectorPolygon], optional=True), True)
+        self.field("DISTRICTS", "NAME", "Name of a district", False, True)
+        self.field("ELEMENTS", "DISTRICT", "Or the district of a place", False, True)
         self.text("GROUP_TARGET", "Share to cover in each region", True)
         self.text("SPACING", "Least spacing, such as 10km", True)
         self.text("LIMIT", "Limit on the sites, such as count<=20", True)
@@ -96,18 +107,24 @@ class Sites(Algorithm):
         self.sink("OUTPUT", "Chosen sites")
 
     def pose(self, job: Job) -> None:
-        (sets,), (elements,) = job.layers("SETS"), job.layers("ELEMENTS")
-        fields = job.fields("sets", "cost", "capacity", "status", "name")
-        job.keys["sets"] = job.table(sets, fields, "selected")
-        fields = job.fields("elements", "profit", "requirement", "group", "name")
+        for layer in job.layers("SETS"):
+            fields = job.fields("sets", "cost", "capacity", "status", "name", "radius", "kind")
+            job.keys["sets"] = job.table(layer, fields, "selected")
+        (elements,) = job.layers("ELEMENTS")
+        roles = "profit", "requirement", "group", "name", "radius", "district"
+        fields = job.fields("elements", *roles)
         job.keys["elements"] = job.table(elements, fields, "elements")
         for layer in job.layers("EXISTING"):
-            table = job.table(layer, job.fields("existing", "capacity"))
+            table = job.table(layer, job.fields("existing", "capacity", "radius", "kind"))
             job.keys["existing"] = table | {"prefix": "existing "}
         if job.is_given("ROADS"):
             job.keys["roads"] = self._roads(job)
         named = job.fields("roads", "speed", "oneway").items()
         job.keys["column"] = {f"roads.{role}": field for role, field in named}
+        for layer in job.layers("DISTRICTS"):
+            fields = job.fields("districts", "name")
+            job.keys["districts"] = job.table(layer, fields)["file"]
+            job.keys["column"] |= {f"districts.{role}": field for role, field in fields.items()}
 
     def _roads(self, job: Job) -> str:
         """A whole extract is read from its file, which has all its tags."""
