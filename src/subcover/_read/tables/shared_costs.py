@@ -6,7 +6,7 @@ import numpy as np
 
 from subcover._base.arrays import Floats, Indices, Mask, row_starts
 from subcover._base.errors import show_some
-from subcover._base.findings import refusal
+from subcover._base.findings import refusal, without
 from subcover._base.nouns import plural
 from subcover._base.remarks import Remarks
 from subcover._core.cost_term import Term
@@ -52,7 +52,13 @@ def cost_terms(
 def _own_costs(sets: Side, existing: Mask, usual: float, remarks: Remarks) -> Floats:
     """An existing set costs nothing, so its cell may be empty."""
     priced = [rows for table, rows in sets.sources if "cost" in table]
-    if priced and not (sets.has_made and existing[np.concatenate(priced)].all()):
+    if priced and sets.has_made and not existing[np.concatenate(priced)].all():
+        raise refusal(
+            "the listed sites have costs, and those that are to be made would have none.",
+            without("candidates"),
+            *(table.naming("Do without the costs", "cost") for table, _ in sets.own if "cost" in table),
+        )
+    if priced and not sets.has_made:
         sets.require("cost", existing)
     elif usual:
         remarks.note(f"No column gives the costs, so each {sets.register.noun} costs 1.")
