@@ -122,6 +122,8 @@ def test_saved_trips_answer_as_their_source_does(way, tmp_path):
         problem = sc.read(**tables, coverage=path, radius=radius)
         assert (data_of(problem).pairs.by_set.toarray() == (lengths <= km)).all()
     assert len(sc.read(path, radius="1km").element_ids) == 40
+    short = sc.solve(sc.read(**tables, coverage=path, radius="1km", requirement=12), threads=1)
+    assert short.least_radius is None and "no longer trips were saved" in short.notes[-1]
     with pytest.raises(sc.InputError, match=r"only the trips within 1\.5km"):
         sc.read(**tables, coverage=path, radius="2km")
 

@@ -99,6 +99,7 @@ class ListedDistances:
     elements: Indices
     lengths: Floats
     radius: Radius
+    horizon: float = math.inf  # longer pairs may not be listed
     way = ""
 
     def within(self, length: float, shape: tuple[int, int], check: Check | None) -> Incidence:
@@ -110,7 +111,9 @@ class ListedDistances:
     def among(self, sets: Indices, radius: Radius) -> "ListedDistances":
         count = int(max(self.sets.max(initial=0), sets.max(initial=0))) + 1
         owners, rows = members_of(self.sets, count, sets)
-        return ListedDistances(owners, self.elements[rows], self.lengths[rows], radius)
+        return ListedDistances(
+            owners, self.elements[rows], self.lengths[rows], radius, self.horizon
+        )
 
     def between(self, sets: Indices, elements: Indices) -> Floats:
         width = int(self.elements.max(initial=0)) + 1
@@ -127,7 +130,7 @@ class ListedDistances:
         starts = row_starts(self.elements[order], len(requirement))
         radii, enough = np.full(len(requirement), np.inf), np.diff(starts) >= requirement
         radii[enough] = lengths[order[(starts[:-1] + requirement - 1)[enough]]]
-        return radii
+        return np.where(radii > self.horizon * AT_THE_RIM, np.nan, radii)
 
     def nearest(self, chosen: Mask, count: int) -> tuple[Indices, Floats]:
         order = np.flatnonzero(chosen[self.sets])

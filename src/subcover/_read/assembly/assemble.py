@@ -34,7 +34,7 @@ from ..tables.audit import audited
 from ..tables.geometry_checks import question_positions, question_reach
 from ..tables.kinds import kind_table, with_capacities
 from ..tables.matrix import Matrix
-from ..tables.pairs import entered_pairs, listed_pairs, within_radius
+from ..tables.pairs import entered_pairs, horizon_of, listed_pairs, within_radius
 from ..tables.places import pairs_within, positions_of, question_coordinates
 from ..tables.radii import RadiusColumns
 from ..tables.rules import column_weights, group_targets_of, limits_of, neighbours_of
@@ -265,6 +265,9 @@ class TableData(Dataset):
         else:
             listing = listed_pairs(self.tables["coverage"], self._rows, sides, radius, remarks)
         pairs, distances = within_radius(listing, (len(self.sets), len(self.elements)), radius)
+        if distances:
+            horizon = horizon_of(self.tables.get("coverage"), distances.radius)
+            distances = replace(distances, horizon=horizon)
         layers, positions = None, positions_of(*sides, needed=False)
         if self.rasters:
             from ..maps.surfaces import cells_of

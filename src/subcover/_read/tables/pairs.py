@@ -116,11 +116,18 @@ def _cutoff(table: Table) -> Radius | None:
     return check_radius(texts[0], f"{table.place}: the cutoff")
 
 
+def horizon_of(table: Table | None, radius: Radius) -> float:
+    """In the radius's unit: how far the table lists every pair."""
+    if table is None or (cutoff := _cutoff(table)) is None:
+        return np.inf
+    factor = SIZES[cutoff.unit] / SIZES[radius.unit] if radius.unit and cutoff.unit else 1
+    return cutoff.length * factor
+
+
 def _question_cutoff(table: Table, cutoff: Radius, radius: Radius | None, remarks: Remarks) -> None:
     if radius is None:
         return remarks.assume(f"The reach is {cutoff}, at which {table.place} was saved.")
-    factor = SIZES[radius.unit] / SIZES[cutoff.unit] if radius.unit and cutoff.unit else 1
-    if radius.length * factor > cutoff.length * AT_THE_RIM:
+    if radius.length > horizon_of(table, radius) * AT_THE_RIM:
         raise refusal(
             f"{table.place} holds only the trips within {cutoff}, so it cannot answer for {radius}."
             " Save them again with the wider radius.",

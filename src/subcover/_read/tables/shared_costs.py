@@ -56,7 +56,11 @@ def _own_costs(sets: Side, existing: Mask, usual: float, remarks: Remarks) -> Fl
         raise refusal(
             "the listed sites have costs, and those that are to be made would have none.",
             without("candidates"),
-            *(table.naming("Do without the costs", "cost") for table, _ in sets.own if "cost" in table),
+            *(
+                table.naming("Do without the costs", "cost")
+                for table, _ in sets.own
+                if "cost" in table
+            ),
         )
     if priced and not sets.has_made:
         sets.require("cost", existing)

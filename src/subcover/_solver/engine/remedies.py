@@ -124,6 +124,8 @@ def _wider_radius(trials: Trials) -> list[str]:
         at == len(steps)
         and accurate_sum(whole.profit[np.isfinite(radii) | unknown]) >= whole.needed
     ):
+        if not distances.way:
+            return ["A wider radius may reach the target, but no longer trips were saved."]
         return ["A much wider radius may reach the target: the roads were not followed that far."]
     if at == len(steps):
         return ["No radius would reach the target."]
