@@ -14,6 +14,8 @@ LARGEST_NUMBER = 1e100  # in any input, which leaves room for sums and products
 SUM_ERROR = 1e-15
 # A cost also takes products, powers and slopes, and each subproblem adds it in another order.
 COST_ERROR = 1e-14
+# A chance passes through a logarithm and back, so a target on chances allows for this fraction.
+CHANCE_ERROR = 1e-13
 # A group cut lowers what an element still needs by this fraction of its requirement, which covers
 # the rounding of the few amounts that were subtracted.
 AMOUNT_ERROR = 1e-14

@@ -1,7 +1,7 @@
 """What an element earns for what it holds, and what is left to earn once some sets are settled.
 
-An element's pairs add up, and a curve turns the sum into credit: a step or a ramp. Under
-capacities that is a relaxation, and the flow in `service.py` has the last word.
+An element's pairs add up, and a curve turns the sum into credit: a step, a ramp or a chance.
+Under capacities that is a relaxation, and the flow in `service.py` has the last word.
 """
 
 from dataclasses import replace
@@ -16,6 +16,8 @@ from .traits import Trait
 
 if TYPE_CHECKING:
     from .instance import Instance
+
+CERTAIN = 40.0  # the amount of a pair that never fails: in floats, `1 - exp(-40)` is 1
 
 
 class Credit:
@@ -80,3 +82,19 @@ class InProportion(Credit):
     ) -> tuple[Array, Floats, Mask]:
         part = np.divide(short, old.requirement, out=np.zeros(len(short)), where=short > 0)
         return short, old.profit * part, old.pairs.counts(free) > 0
+
+
+class ByChance(Credit):
+    """A pair's amount is `-log` of the chance that it fails, and every requirement is `CERTAIN`."""
+
+    traits = InProportion.traits | Trait.CHANCES
+    is_whole = False
+
+    def share(self, held: Array, requirement: Array) -> Floats:
+        return -np.expm1(-held)
+
+    def _open(
+        self, old: "Instance", free: Mask, fixed: Mask, short: Array
+    ) -> tuple[Array, Floats, Mask]:
+        missed = np.exp(-old.pairs.held(fixed))
+        return old.requirement * (short > 0), old.profit * missed, old.pairs.counts(free) > 0

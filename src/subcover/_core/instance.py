@@ -12,7 +12,7 @@ from subcover._base.tolerances import COST_ERROR, DUAL_ERROR, SMALLEST_GAIN, SUM
 
 from .constraint import NO_CONSTRAINTS, Constraints
 from .cost_table import CostTable
-from .credit import ByAmounts, Credit, InProportion
+from .credit import ByAmounts, ByChance, Credit, InProportion
 from .incidence import Incidence
 from .objective import LeastCost, MostProfit, Objective
 from .rules import NO_RULES, Rules
@@ -39,6 +39,7 @@ class Instance:
     group_targets: Rules = NO_RULES
     constraints: Constraints = NO_CONSTRAINTS
     service: Service | None = None
+    by_chance: bool = False  # which is a kind of partial credit
 
     @property
     def has_budget(self) -> bool:
@@ -60,7 +61,7 @@ class Instance:
     @property
     def credit_rule(self) -> Credit:
         if self.partial_credit:
-            return InProportion()
+            return ByChance() if self.by_chance else InProportion()
         return ByAmounts() if self.has_amounts else Credit()
 
     @property

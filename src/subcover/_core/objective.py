@@ -81,7 +81,9 @@ class MostProfit(Objective):
 
     @property
     def floor(self) -> float:
-        return -(self.instance.earned + self.instance.total)
+        instance = self.instance
+        most = instance.profit_of(instance.pairs.totals) if instance.by_chance else instance.total
+        return -(instance.earned + most)
 
     @property
     def ceiling(self) -> float:

@@ -16,10 +16,11 @@ class Trait(Flag):
     GROUP_TARGETS = auto()  # some elements have a target of their own
     CONSTRAINTS = auto()  # any `Constraint`. Nothing may be assumed of what it allows
     CAPACITIES = auto()  # a `Service` counts what is earned, which is at most what the arrays say
+    CHANCES = auto()  # an element earns `1 - exp(-held)`. It has PARTIAL_CREDIT
     ZONES = auto()  # a `ZoneInstance`, whose procedures all take whatever else it has
 
 
 RULES = Trait.LIMITS | Trait.GROUP_TARGETS  # with either, there may be no selection to start from
 # What the arrays of an instance say in full, and the linear program therefore holds.
-LINEAR = Trait.BUDGET | Trait.AMOUNTS | Trait.PARTIAL_CREDIT | RULES
+LINEAR = Trait.BUDGET | Trait.AMOUNTS | Trait.PARTIAL_CREDIT | Trait.CHANCES | RULES
 RELAXABLE = LINEAR | Trait.CONSTRAINTS | Trait.CAPACITIES

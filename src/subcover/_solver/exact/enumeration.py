@@ -10,7 +10,6 @@ from subcover._base.tolerances import SUM_ERROR
 from subcover._core.cost_table import CostTable
 from subcover._core.cost_term import LARGEST
 from subcover._core.instance import Instance
-from subcover._core.requirements import credit_for
 from subcover._core.subproblem import Subproblem
 from subcover._core.traits import LINEAR, RELAXABLE, Trait
 
@@ -110,7 +109,8 @@ def _profits(instance: Instance, profit: Floats) -> Floats:
         else:
             held = _subsets(rows.astype(np.int8))
         if instance.partial_credit:
-            sums += _parts(profit[block, None] * credit_for(held, needs, True), shift).sum(axis=1)
+            credit = instance.credit_rule.share(held, needs)
+            sums += _parts(profit[block, None] * credit, shift).sum(axis=1)
         else:
             sums += np.einsum("pe,es->ps", _parts(profit[block], shift), held >= needs)
     return sums[0] + sums[1]

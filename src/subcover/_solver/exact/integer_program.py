@@ -56,10 +56,17 @@ class IntegerProgram(HighsDriver[Instance]):
         self._hull = HullRows(self.formulation)
         self._hull.add(*np.divmod(self._hull_pairs, self.cost.count))
         self._vertices = VertexRows(self.formulation, self.cost, powers=False)
+        if chances := self.formulation.chances:
+            chances.add_first_tangents(self.formulation)
         for chosen in self._seen:
-            self._vertices.separate(self._point(chosen))
+            self._make_exact_at(chosen)
         for chosen in self._refused:
             self._cut_off(chosen)
+
+    def _make_exact_at(self, chosen: Mask) -> None:
+        self._vertices.separate(self._point(chosen))
+        if chances := self.formulation.chances:
+            chances.add_tangents_at(self.formulation, chosen)
 
     def relaxation_bounds(self, clock: Clock, seconds: float) -> Iterator[float]:
         """Tighten the program by rounds of its linear relaxation, yielding their bounds."""
@@ -102,13 +109,23 @@ class IntegerProgram(HighsDriver[Instance]):
         integer[formulation.covered_column[simple]] = False  # whole sets make these whole
         integer[: self.cost.count] = True
         is_fine = not is_coarse or self.step < COARSE_STEP * size
+        has_start &= not (
+            self._may_cut_off_best and any(np.array_equal(self.best, one) for one in self._refused)
+        )
         return Posed(program, integer, size, is_fine, self._point(self.best) if has_start else None)
+
+    @property
+    def _may_cut_off_best(self) -> bool:
+        """Rounded tangents overstate every selection a little, so even the best has to go."""
+        chances = self.formulation.chances
+        return bool(chances and self.instance.has_budget and not chances.is_even.all())
 
     def _point(self, chosen: Mask) -> Floats:
         formulation, optional = self.formulation, self.formulation.optional
         point = np.zeros(len(formulation.price))
         point[: len(chosen)] = chosen
-        point[formulation.covered_column[optional]] = self.instance.covered(chosen)[optional]
+        levels = formulation.chances.levels if formulation.chances else self.instance.covered
+        point[formulation.covered_column[optional]] = levels(chosen)[optional]
         return point
 
     def _plan(self, point: Floats) -> Mask:
@@ -130,7 +147,7 @@ class IntegerProgram(HighsDriver[Instance]):
             self._hull_pairs = self._hull.present
             self._build()
         else:
-            self._vertices.separate(self._point(chosen))
+            self._make_exact_at(chosen)
         return True
 
     def _add_cuts(self, chosen: Mask) -> bool:
@@ -143,15 +160,15 @@ class IntegerProgram(HighsDriver[Instance]):
         formulation = self.formulation
         is_refused = self.instance.objective(chosen) == math.inf
         if is_refused and not (self.instance.has_budget or self.instance.is_constrained):
-            missed = formulation.covered_column[~self.instance.covered(chosen)]
             if self.instance.has_amounts:  # nothing within it covers enough either
                 formulation.add_entries(
                     formulation.add_rows(np.ones(1)), np.flatnonzero(~chosen), 1
                 )
                 return
+            missed = formulation.covered_column[~self.instance.covered(chosen)]
             if len(missed) and (missed >= 0).all():
                 formulation.add_entries(formulation.add_rows(np.ones(1)), missed, 1)
                 return
-        if is_refused or not np.array_equal(chosen, self.best):
+        if is_refused or self._may_cut_off_best or not np.array_equal(chosen, self.best):
             row = formulation.add_rows(np.array([1 - chosen.sum()]))
             formulation.add_entries(row, np.arange(len(chosen)), np.where(chosen, -1, 1))

@@ -22,8 +22,9 @@ NESTING_SUPPORTS = Trait.BUDGET | RULES
 
 def needing_one_set(instance: Instance, elements: Indices) -> Indices:
     """Those of the elements that any one of their sets covers."""
-    is_plain = instance.traits in NESTING_SUPPORTS
-    return elements[(instance.requirement[elements] == 1) & is_plain]
+    if instance.traits not in NESTING_SUPPORTS:
+        return elements[:0]
+    return elements[instance.requirement[elements] == 1]
 
 
 def nests(instance: Instance, elements: Indices, clock: Clock, until: float) -> Indices:

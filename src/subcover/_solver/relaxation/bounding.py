@@ -74,7 +74,7 @@ class Bounding:
 
     def use_group_cuts(self) -> bool:
         """Returns whether there are groups for them."""
-        if len(slacks := self.formulation.group_arcs[2]):
+        if len(slacks := self.formulation.group_arcs[2]) and not self.instance.by_chance:
             self._groups = GroupRows(self.formulation)
             is_soft = ~np.isin(self.soft[1], slacks)  # the others are about to stand in cuts
             self.soft = self.soft[0][is_soft], self.soft[1][is_soft]

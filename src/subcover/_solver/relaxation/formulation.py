@@ -6,10 +6,11 @@ appended, so an earlier solution stays a warm start.
 
 import copy
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csc_array
+from scipy.sparse import csc_array, csr_array
 
 from subcover._base.arrays import (
     Array,
@@ -29,6 +30,7 @@ from subcover._core.cost_table import CostTable
 from subcover._core.instance import Instance
 from subcover._core.rules import Rules
 
+from .chance_rows import ChanceRows
 from .cut_form import cut_form
 from .program import Program
 from .service_rows import SMALLEST_ENTRY, add_service
@@ -39,6 +41,8 @@ class Formulation:
 
     With `tighten` it also uses what holds for whole selections alone: some elements cannot be
     left out, and no profit counts beyond the target.
+
+    `covered_column`, `optional` and `profit` are by element or, with `chances`, by their columns.
     """
 
     def __init__(self, instance: Instance, costs: CostTable, tighten: bool) -> None:
@@ -54,15 +58,27 @@ class Formulation:
 
         is_all = instance.needed >= instance.total and not instance.partial_credit
         certain = instance.mandatory if tighten else np.full(len(instance.profit), is_all)
+        self.chances = chances = ChanceRows(instance) if instance.by_chance else None
+        self.profit, groups = instance.profit, instance.group_targets
+        if chances:
+            certain = np.zeros(len(chances.element), bool)
+            self.profit = instance.profit[chances.element] * chances.share
+            groups = _by_column(groups, chances)
         self.optional = np.flatnonzero(~certain)
         self.covered_column = np.full(len(certain), -1)
         self.covered_column[self.optional] = covered = self.add_columns(
             np.zeros(len(self.optional))
         )
-        self.row_scale = _row_scale(instance)
-        self.requirement = instance.requirement * self.row_scale
-        self.add_rows(self.requirement * certain)
-        self.add_entries(self.optional, covered, -self.requirement[self.optional])
+        if chances:
+            self.row_scale = 1 / instance.pairs.typical
+            self.requirement = np.ones(len(instance.profit))
+            self.add_rows(np.zeros(len(instance.profit)))
+            self.add_entries(chances.element, covered, -1)
+        else:
+            self.row_scale = _row_scale(instance)
+            self.requirement = instance.requirement * self.row_scale
+            self.add_rows(self.requirement * certain)
+            self.add_entries(self.optional, covered, -self.requirement[self.optional])
 
         arcs, finite = self.add_rows(np.zeros(len(form.tail))), np.isfinite(form.capacity)
         self.add_entries(arcs, form.head, 1)
@@ -78,8 +94,8 @@ class Formulation:
         if instance.has_budget:
             self._limit_cost(instance.budget)
         elif len(covered):
-            needed = instance.needed - accurate_sum(instance.profit[certain]) * (1 + SUM_ERROR)
-            profit = instance.profit[self.optional]
+            needed = instance.needed - accurate_sum(self.profit[certain]) * (1 + SUM_ERROR)
+            profit = self.profit[self.optional]
             if needed > 0:
                 profit = (
                     np.minimum(profit, needed)
@@ -91,10 +107,8 @@ class Formulation:
                 self.add_entries(row, covered, np.maximum(profit / unit, SMALLEST_ENTRY))
         if instance.limits:
             self._add_rules(instance.limits, np.arange(self.set_count), tighten)
-        if instance.group_targets:
-            self._add_rules(
-                instance.group_targets, self.covered_column, tighten and not instance.partial_credit
-            )
+        if groups:
+            self._add_rules(groups, self.covered_column, tighten and not instance.partial_credit)
         if tighten and instance.constraints:
             self.add_cuts(instance.constraints.cuts())
         self._served = instance.service and add_service(self, instance.service)
@@ -185,8 +199,8 @@ class Formulation:
                 cost[self._served[0]] = -self._served[1] * (1 + SUM_ERROR)
             elif instance.has_budget:
                 cost, offset = np.zeros(len(cost)), instance.base
-                cost[self.covered_column[self.optional]] = -instance.profit[self.optional]
-                offset -= accurate_sum(instance.profit[self.covered_column < 0])
+                cost[self.covered_column[self.optional]] = -self.profit[self.optional]
+                offset -= accurate_sum(self.profit[self.covered_column < 0])
             lower = np.zeros(len(cost))
             self._program = Program(cost, offset, self._matrix(), self.floor, lower, self.upper)
         return self._program
@@ -201,10 +215,20 @@ class Formulation:
         places = starts[1:][owners(others.indptr)] + np.arange(others.nnz)
         is_pair = ~mask_of(places, by_set.nnz + others.nnz)
         entries, row = np.ones(len(is_pair)), np.empty(len(is_pair), np.int32)
-        if self.instance.has_amounts:
+        if self.chances:
+            entries[is_pair] = self.chances.entries
+        elif self.instance.has_amounts:
             entries[is_pair] = by_set.data * self.row_scale[by_set.indices]
         entries[places], row[places], row[is_pair] = others.data, others.indices, by_set.indices
         return csc_array((entries, row, (starts + others.indptr).astype(np.int32)), shape=shape)
+
+
+def _by_column(groups: Rules, chances: ChanceRows) -> Rules:
+    if not groups:
+        return groups
+    weights = csr_array(groups.weights[:, chances.element])
+    weights.data = weights.data * chances.share[weights.indices]
+    return replace(groups, weights=weights)
 
 
 def _row_scale(instance: Instance) -> Floats:

@@ -23,6 +23,8 @@ class HullRows:
     def separate(self, point: Floats, tolerance: float = 1e-9) -> int:
         """Add the pairs that a point violates, and return how many."""
         formulation, instance = self.formulation, self.formulation.instance
+        if formulation.chances:
+            return formulation.chances.separate(formulation, point, tolerance)
         chosen, covered = point[: formulation.set_count], formulation.covered(point)
         open_ = ((instance.requirement > 1) | instance.has_amounts) & (covered < 1 - tolerance)
         if not open_.any() or instance.partial_credit:

@@ -10,6 +10,7 @@ from subcover._base.clock import Clock, work_per_call
 
 from .anneal_kernel import ANNEALING_STATE, Annealing, anneal_steps, sweep_steps
 from .bundles import Bundles
+from .chance_anneal import cool_chances
 from .greedy import greedy
 from .priced_anneal import cool_amounts
 from .random_kernel import random_state
@@ -32,6 +33,9 @@ def anneal(
     prices: Floats | None = None,
 ) -> Iterator[Found]:
     """Cool from a selection, yielding each new best and at last the repaired end state."""
+    if space.instance.by_chance:
+        yield from cool_chances(space, start, schedule, seconds, clock)
+        return
     if space.instance.has_amounts:
         yield from cool_amounts(space, start, schedule, seconds, clock, prices)
         return

@@ -88,7 +88,7 @@ def _pruned(state: State, locked: Mask | None = None) -> Mask:
     while caution < MOST_CAUTION:
         before, covered = state.chosen.copy(), float(state.tally["covered"])
         spare = 0.0 if instance.has_budget else max(covered * (1 - caution) - instance.needed, 0)
-        if caution and instance.has_amounts:
+        if caution and instance.has_amounts and not instance.by_chance:
             short += (margin := caution * instance.useful.totals) * (short < -margin)
         if not state.drop(_drop_order(state, locked), spare):
             break
@@ -108,6 +108,9 @@ def _drop_order(state: State, locked: Mask | None = None) -> Indices:
     saved = instance.costs.apportioned[members]
     if not instance.has_amounts:
         loss = instance.pairs.by_set[members] @ (instance.profit * (short == 0))
+        return members[np.lexsort((-saved, loss / (saved + 1e-150)))]
+    if instance.by_chance:
+        loss = state.expected_margins()[members]
         return members[np.lexsort((-saved, loss / (saved + 1e-150)))]
     scarcity = instance.profit / (np.abs(short) + instance.requirement / 10 + 1e-300)
     saved = saved + (state.costs.own - np.maximum(instance.costs.linear, 0))[members]

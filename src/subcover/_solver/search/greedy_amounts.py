@@ -28,6 +28,9 @@ def complete_amounts(state: State, clock: Clock, prices: Floats | None) -> None:
 def _serve_groups(state: State, worth: Floats, clock: Clock) -> None:
     """Cover each group's elements of least effort, and then any."""
     instance, short, groups = state.instance, state.selection.short, state.instance.group_targets
+    if instance.by_chance:
+        wanted = groups.items_of(state.group_shortfalls > 0, len(short))
+        return _add(state, instance.profit * wanted, clock)
     if instance.partial_credit:
         return _add(state, instance.profit / np.maximum(instance.requirement, 1e-300), clock)
     items = groups.weights.indices

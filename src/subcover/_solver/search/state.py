@@ -16,6 +16,7 @@ from subcover._core.traits import Trait
 from subcover._problem.patch_rules import Shape
 
 from .bundles import Bundles
+from .chance_kernel import add_by_chance, drop_by_chance
 from .cost_kernel import empty_cost_state
 from .credit_kernel import Credit, recount_gains
 from .greedy_kernel import SWEEP, add_greedily
@@ -179,6 +180,8 @@ class State:
     def move_to(self, wanted: Mask) -> None:
         if not np.array_equal(wanted, self.chosen):
             move_to(*self.arrays, np.array(wanted))
+            if self.instance.by_chance:  # which that kernel does not count
+                self.resynchronise()
 
     def set_cutoff(self, value: float) -> None:
         """Count as a new best only what has a lower merit than this."""
@@ -243,6 +246,13 @@ class State:
         recount_gains(self.arrays[0], self.selection, credit)
         return credit
 
+    def expected_margins(self) -> Floats:
+        """With chances: the profit that goes with each chosen set, or would come with another."""
+        instance, pairs = self.instance, self.instance.pairs
+        at_risk = instance.profit * np.exp(self.selection.short - instance.requirement)
+        signs = np.repeat(np.where(self.chosen, 1.0, -1.0), pairs.sizes)
+        return pairs.with_entries(np.abs(np.expm1(signs * pairs.by_set.data))).by_set @ at_risk
+
     def add(self, worth: Floats, clock: Clock) -> bool:
         """Greedy, by each element's worth per unit. Returns whether any set came."""
         if self.is_complete:
@@ -259,11 +269,13 @@ class State:
             wanting = np.flatnonzero((self.selection.short > 0) & (worth > 0))
             rows = instance.pairs.by_element
             gains = worth[wanting] @ (rows if len(wanting) == len(worth) else rows[wanting])
+        add = add_by_chance if instance.by_chance else add_greedily
         while not sweep["done"][0]:
-            clock.tick(add_greedily(*self.arrays, worth, gains, sweep, work_per_call(1)))
+            clock.tick(add(*self.arrays, worth, gains, sweep, work_per_call(1)))
         if self.tally["size"] > size:
             self.resynchronise()
         return bool(self.tally["size"] > size)
 
     def drop(self, order: Array, spare: float) -> int:
-        return drop_spare(*self.arrays, order.astype(np.int64), float(spare))
+        drop = drop_by_chance if self.instance.by_chance else drop_spare
+        return drop(*self.arrays, order.astype(np.int64), float(spare))

@@ -10,7 +10,7 @@ from subcover._base.arrays import Mask, mask_of, totals
 from subcover._base.clock import SET_UP_WORK
 from subcover._core.instance import Instance
 from subcover._core.subproblem import Subproblem
-from subcover._core.traits import RULES, Trait
+from subcover._core.traits import LINEAR
 
 from ...exact.fixing import size_of
 from ...relaxation.bounding import LpSolution
@@ -113,7 +113,7 @@ class PricedAnnealing(Heuristic):
     """Its parameters evolve, like those of the annealing that counts sets."""
 
     name = "priced annealing"
-    supports = Trait.BUDGET | Trait.AMOUNTS | Trait.PARTIAL_CREDIT | RULES
+    supports = LINEAR
     least_weight = 0.8
 
     def __init__(self, context: SearchContext) -> None:
