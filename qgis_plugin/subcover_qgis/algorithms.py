@@ -84,6 +84,7 @@ class Sites(Algorithm):
         self.field("SETS", "KIND", "Kind of a site", False, True)
         self.field("EXISTING", "KIND", "Kind of an existing site", False, True)
         self.text("REQUIREMENT", "Sites that each place needs", True)
+        self.text("BUSY", "Share of the time that a site is busy, such as 30%", True)
         self.number("CAPACITY", "Capacity of every site", "Double", True)
         self.field("SETS", "CAPACITY", "Capacity of a site", True, True)
         self.field("EXISTING", "CAPACITY", "Capacity of an existing site", True, True)

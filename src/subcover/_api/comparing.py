@@ -35,6 +35,7 @@ def compare(
     *,
     requirement: float | str | None = None,
     partial_credit: bool = False,
+    busy: float | str | None = None,
     blm: float | None = None,
     time_limit: float | None = None,
     work_limit: float | None = None,

@@ -61,6 +61,7 @@ def read(
     target: float | str | None = None,
     requirement: float | str | None = None,
     partial_credit: bool = False,
+    busy: float | str | None = None,
     blm: float | None = None,
     capacity: float | None = None,
     limit: str | Iterable[str] | None = None,
@@ -111,7 +112,7 @@ def read(
         encoding: The code page of text that is not Unicode.
         format: In place of telling it by the content.
         strict: Raise `InputError` in place of issuing `InputWarning`.
-        target, requirement, partial_credit: In place of the input's own.
+        target, requirement, partial_credit, busy: In place of the input's own.
         blm: The cost of a unit of boundary length, in place of the input's own.
         capacity: How much profit each set can serve, or each that a column of them leaves out.
         limit: Bounds such as `"area<=500"` on a column of the sets, or `"count<=20"`.

@@ -43,6 +43,7 @@ def solve(
     target: float | str | None = None,
     requirement: float | str | None = None,
     partial_credit: bool = False,
+    busy: float | str | None = None,
     blm: float | None = None,
     budget: float | str | None = None,
     choose: int | None = None,
@@ -69,6 +70,8 @@ def solve(
 
     Args:
         target, requirement, partial_credit, blm: In place of the problem's own.
+        busy: The share of the time that each set is busy, so that k sets in reach earn
+            `1 - busy**k` of an element's profit. It needs a target below 1, or a budget.
         budget: In place of a target: cover the most profit at no more than this cost, or this
             share of the cost of all sets, such as `"30%"`.
         choose: In place of a target: cover the most with at most so many sets beside the forced
@@ -167,6 +170,7 @@ def check(
     target: float | str | None = None,
     requirement: float | str | None = None,
     partial_credit: bool = False,
+    busy: float | str | None = None,
     blm: float | None = None,
 ) -> Check:
     """Recompute a result, a saved result or some set ids, with none of the solver's code."""

@@ -31,7 +31,7 @@ def state_at(state: State, changes: Mapping[str, Any]) -> State:
             value
             if isinstance(value, str)
             else percent_text(value)
-            if name in ("target", "group_target", "slack")
+            if name in ("target", "group_target", "slack", "busy")
             else f"{value:.12g}"
         )
         targets = {} if name == "requirement" else state.targets

@@ -96,7 +96,7 @@ def typed(name: str, value: Any) -> Any:
     if kind.typed_as is list:
         return [one.strip() for one in value.split(";") if one.strip()]
     with suppress(ValueError):
-        if name in ("target", "group_target", "slack") and float(value) > 1:
+        if name in ("target", "group_target", "slack", "busy") and float(value) > 1:
             return f"{value.strip()}%"
         if kind.typed_as in (int, float):
             return kind.typed_as(value)

@@ -6,8 +6,9 @@ from subcover._base.errors import show
 from subcover._geo.distances import Coordinates
 from subcover._problem.data import ProblemData
 from subcover._problem.patch_rules import Shape
+from subcover._problem.trips import has_trips
 
-from .numbers import counted, format_number, plural
+from .numbers import counted, format_number, percent_text, plural
 from .zones import zone_assumptions
 
 MOST_LIMITS = 3
@@ -48,7 +49,17 @@ def assumptions(problem: ProblemData) -> list[str]:
         found.append(f"A unit of boundary costs {format_number(problem.blm.weight)}.")
     if problem.has_patch_rules:
         found += _about_patches(problem)
-    if problem.capacity is not None:
+    if chances := problem.chances:
+        noun = words.set_noun
+        ways = [f"is busy {percent_text(chances.busy)} of the time"] * bool(chances.busy)
+        ways += [f"serves a {words.element_noun} with the chance given"] * bool(chances.of_pairs)
+        found.append(
+            f"Each {noun} {' and otherwise '.join(ways)}, whatever the others do. The coverage is "
+            "the share that is expected to be served."
+        )
+        if has_trips(problem):
+            found.append(f"Trips are to the nearest chosen {noun}, as if it always served.")
+    elif problem.capacity is not None:
         found.append(
             f"Each {words.element_noun}'s demand is sent to any chosen {words.set_noun} in reach "
             "that has room, and may be split. That need not be the nearest."

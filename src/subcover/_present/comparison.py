@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from subcover._problem.wording import PLAIN_WORDING
 
 from .decision import has_costs, money, money_of, penalty
+from .headline import covered_share
 from .numbers import counted, format_number, percent
 from .trips import rounded_trip, with_unit
 
@@ -30,7 +31,7 @@ def comparison_headline(study: Comparison, problem: ProblemData | None) -> str:
 
     first, best, cheapest = study.plans[0], study.same_cost, study.same_coverage
     whole = f" of {words.profit}" if words.profit else f" of the {words.elements}"
-    text = f"{first.name!r}, with {sized(first)}, covers {percent(first.coverage or 0)}{whole}"
+    text = f"{first.name!r}, with {sized(first)}, covers {covered_share(first)}{whole}"
     parts = [text + (", and breaks a rule." if first.faults else ".")]
     same = "For the same money" if is_priced else "With no more"
     if best and best.cost is None:

@@ -11,7 +11,7 @@ from subcover._base.arrays import Array, Mask
 from subcover._base.tolerances import STATED_ERROR
 from subcover._problem.data import ProblemData
 
-from .headline import headline, how_good
+from .headline import covered_share, headline, how_good
 from .numbers import counted, format_number, percent, plural
 from .trips import trip_figures
 from .zones import targets_met, zone_action, zone_table
@@ -77,7 +77,7 @@ def decision(problem: ProblemData, result: Result) -> str:
         gain = f"meet {_targets_met(problem, chosen)}"
         before = f"{np.count_nonzero(problem.credit(problem.baseline)):,}"
     else:
-        gain = f"cover {percent(result.coverage or 0)}" + f" of {words.profit}" * bool(words.profit)
+        gain = f"cover {covered_share(result)}" + f" of {words.profit}" * bool(words.profit)
         before = percent(problem.coverage(problem.baseline))
     text = f"{action} to {gain}" + f", up from {before}" * bool(fixed)
     if fixed and (problem.forced | problem.forbidden).all():
@@ -216,7 +216,8 @@ def _plain_figures(problem: ProblemData, result: Result) -> list[tuple[str, str]
         met = np.count_nonzero(problem.credit(chosen))
         lines.append(("Targets met", f"{met:,} of {len(problem.elements):,}"))
     else:
-        lines.append(("Covered", percent(result.coverage or 0)))
+        name = "Expected cover" if result.by_chance else "Covered"
+        lines.append((name, percent(result.coverage or 0)))
     lines += trip_figures(problem, result)
     if result.coverage_if_nearest is not None:
         lines.append(("If all go to the nearest", percent(result.coverage_if_nearest)))

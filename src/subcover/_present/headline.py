@@ -34,11 +34,15 @@ def headline(result: Result, words: Wording = PLAIN_WORDING) -> str:
         return f"The target of {percent(result.target or 0, 'up')} is out of reach{limit}."
     answer = (
         f"Choose {counted(len(result.selected), words.set_noun)} at a cost of "
-        f"{words.money(format_number(result.cost))} to cover {percent(result.coverage)}"
+        f"{words.money(format_number(result.cost))} to cover {covered_share(result)}"
         + f" of {words.profit}"
         * bool(words.profit)
     )
     return answer + how_good(result, words)
+
+
+def covered_share(result: Result) -> str:
+    return "an expected " * result.by_chance + percent(result.coverage or 0)
 
 
 def how_good(result: Result, words: Wording, whole: str = "that") -> str:
@@ -74,7 +78,7 @@ def main_lines(result: Result) -> list[tuple[str, str]]:
         goal = "" if result.target is None else f" (target {percent(result.target, 'up')})"
         lines += [
             ("Cost", format_number(result.cost)),
-            ("Coverage", percent(result.coverage) + goal),
+            ("Coverage", percent(result.coverage) + " expected" * result.by_chance + goal),
         ]
     lines += [(name.capitalize(), text) for name, text in trip_texts(result).items()]
     if result.cost_before_polish is not None:

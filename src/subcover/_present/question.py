@@ -11,7 +11,7 @@ import numpy as np
 from subcover._geo.distances import Radius
 from subcover._problem.data import ProblemData
 
-from .numbers import counted, format_number, percent, plural
+from .numbers import counted, format_number, percent, percent_text, plural
 from .studies import option_title
 from .zones import zone_conditions
 
@@ -135,6 +135,10 @@ def _need(problem: ProblemData) -> str:
         return (
             f"{text}, each serving at most {format_number(sizes[0]) if is_even else 'its capacity'}"
         )
+    if chances := problem.chances:
+        ways = [f"each {noun} busy {percent_text(chances.busy)} of the time"] * bool(chances.busy)
+        ways += ["each pair at its own chance"] * bool(chances.of_pairs)
+        return f"{text} (on average, with {' and '.join(ways)})"
     return text + " (a part counts)" * problem.partial_credit
 
 

@@ -9,7 +9,7 @@ from subcover._problem.wording import PLAIN_WORDING
 
 from .comparison import comparison_headline, comparison_tables, trip_columns
 from .decision import money_of, penalty
-from .headline import allowance
+from .headline import allowance, covered_share
 from .numbers import counted, format_number, percent, plural
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ def has_own_problems(study: Study) -> bool:
 
 
 def option_title(name: str) -> str:
-    own = {"choose": "number to choose", "blm": "boundary weight"}
+    own = {"choose": "number to choose", "blm": "boundary weight", "busy": "share of time busy"}
     return own.get(name, name.replace("_", " "))
 
 
@@ -61,7 +61,7 @@ def value_text(name: str, value: Any) -> str:
         return value
     return (
         percent(value, "up")
-        if name in ("target", "group_target", "slack")
+        if name in ("target", "group_target", "slack", "busy")
         else format_number(value)
     )
 
@@ -73,7 +73,7 @@ def _varied_headline(study: Curve, problem: ProblemData | None) -> str:
     ]
     for value, point in found[:1] + found[1:][-1:]:
         does = f"costs {words.money(format_number(money_of(point)))}"
-        does = f"covers {percent(point.coverage or 0)}" if point.target is None else does
+        does = f"covers {covered_share(point)}" if point.target is None else does
         ends.append((value_text(study.varies, value), does))
     if not ends:
         return f"There is no plan at any {option_title(study.varies)} that was tried."
@@ -128,8 +128,7 @@ def study_headline(study: Study, problem: ProblemData | None = None) -> str:
         return f"{', and '.join(dict.fromkeys(ends))}.".capitalize()
     if _varies(study) == "budget":
         ends = [
-            f"{format_number(end.budget or 0)} covers {percent(end.coverage or 0)}"
-            for end in (first, last)
+            f"{format_number(end.budget or 0)} covers {covered_share(end)}" for end in (first, last)
         ]
         return f"A budget of {', and '.join(dict.fromkeys(ends))}."
     whole = ""

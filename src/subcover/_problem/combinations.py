@@ -70,6 +70,8 @@ ENTRIES = {
     "partial credit": Entry(
         "partial credit", ("partial_credit",), lambda data: data.partial_credit
     ),
+    "busy": Entry("busy sites", ("busy",), lambda data: data.chances.busy),
+    "chances": Entry("a chance for each pair", (), lambda data: data.chances.of_pairs),
     "amounts": Entry("amounts", ("cells=amounts",), lambda data: data.pairs.has_amounts),
     "backup": Entry(
         "a requirement other than 1",
@@ -154,6 +156,21 @@ CLASHES = (
         "Save an answer as .json or .csv, and a problem as a study or .mps.",
     ),
     Clash("capacities", ("amounts", "backup"), "a place's demand is served once"),
+    *(
+        clash
+        for chance in ("busy", "chances")
+        for clash in (
+            Clash(
+                chance,
+                ("zones", "amounts", "backup", "partial credit", "capacities"),
+                "a place earns the chance that any one site serves it",
+            ),
+            Clash(chance, ("patches", "oracle"), "no search counts chances beside that"),
+            Clash(chance, (*_ROUNDINGS, "relax"), "that is defined for a sure cover", _AUTO),
+            Clash(chance, ("model file", "numbered file"), "it has no place for chances", _JSON),
+        )
+    ),
+    Clash("chances", ("kinds",), "a chance is given for a site, and not for each of its kinds"),
     Clash("capacities", ("patches",), "no search keeps to both"),
     Clash(
         "oracle",

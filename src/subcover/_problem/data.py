@@ -24,11 +24,12 @@ from subcover._base.errors import InputError, show, show_some
 from subcover._base.findings import Finding, ranked, refusal, without
 from subcover._base.ids import Ids
 from subcover._base.remarks import TO_SETTLE, Remarks
-from subcover._base.tolerances import EPSILON, SUM_ERROR, rounding_error
+from subcover._base.tolerances import CHANCE_ERROR, EPSILON, SUM_ERROR, rounding_error
 from subcover._base.values import fraction, listed, number, typed_number
 from subcover._core.constraint import Constraint, Constraints
 from subcover._core.cost_table import CostTable
 from subcover._core.cost_term import Term
+from subcover._core.credit import CERTAIN
 from subcover._core.incidence import Incidence
 from subcover._core.instance import Instance, needed_profit
 from subcover._core.requirements import as_counts, check_requirements, credit_for
@@ -37,6 +38,7 @@ from subcover._core.zone_instance import ZoneInstance
 from subcover._geo.distances import Coordinates, Distances, Radius
 from subcover._geo.positions import Positions
 
+from .chances import Chances, served_by_chance
 from .combinations import refuse_clashes
 from .costs.boundary import BoundaryWeight
 from .costs.linear import LinearTerm
@@ -74,6 +76,7 @@ class ProblemData:
     positions: Positions | None
     constraints: tuple[Constraint, ...] = ()
     capacity: Floats | None = None
+    chances: Chances = field(default_factory=Chances)
     districts: Districts | None = None  # if they were given. See `told_districts`
     kinds: Kinds | None = None  # which then has several sets for a site
     neighbours: Neighbours | None = None  # if they were given, or a rule needs them
@@ -156,6 +159,7 @@ class ProblemData:
         """With the parts of a question that need none of the input's tables."""
         data = self.asking(question.target, question.requirement, question.partial_credit)
         data = data if question.blm is None else data.with_blm(question.blm)
+        data = data if question.busy is None else data.with_busy(question.busy)
         goal = Goal() if question.target is not None else data.goal
         given = Goal(question.choose, question.penalty_outside, question.slack or 0.0).given()
         data = data.with_goal(replace(goal, **given))
@@ -163,6 +167,9 @@ class ProblemData:
             return data.with_budget(question.budget)
         is_unbounded = question.choose is not None and data.budget is None
         return replace(data, budget=math.inf) if is_unbounded else data
+
+    def with_busy(self, share: float) -> "ProblemData":
+        return replace(self, chances=replace(self.chances, busy=share))
 
     def with_goal(self, goal: Goal) -> "ProblemData":
         """`choose` becomes a limit, so that it is kept, checked and explained as one."""
@@ -506,6 +513,8 @@ class ProblemData:
         return counted, limits.without(self.goal.label), float(limits.at_most[at])
 
     def _without_capacities(self, budget: float | None) -> Instance:
+        if self.chances:
+            return self._by_chance(budget)
         needs, pairs = self.least_held, self.pairs
         # With every element to be covered, partial credit changes nothing.
         is_partial = self.partial_credit and (budget is not None or self.target < 1)
@@ -517,6 +526,28 @@ class ProblemData:
             needs, is_partial = np.minimum(counts, len(self.sets) + 1).astype(np.int32), False
         elif not pairs.has_amounts:
             pairs = pairs.with_entries(np.ones(pairs.pair_count))
+        return self._posed(pairs, needs, is_partial, budget)
+
+    @cached_property
+    def hazards(self) -> Incidence:
+        return self.chances.hazards(self.pairs)
+
+    @cached_property
+    def _certain_pairs(self) -> Incidence:
+        return self.chances.certain(self.pairs)
+
+    def _by_chance(self, budget: float | None) -> Instance:
+        count = len(self.elements)
+        if budget is None and self.target == 1:  # which only pairs that never fail can meet
+            return self._posed(self._certain_pairs, np.ones(count, np.int32), False, None)
+        whole = self._posed(self.hazards, np.full(count, CERTAIN), True, budget)
+        groups, margin = whole.group_targets, 1 - CHANCE_ERROR
+        groups = replace(groups, bound=groups.bound * margin)
+        return replace(whole, by_chance=True, needed=whole.needed * margin, group_targets=groups)
+
+    def _posed(
+        self, pairs: Incidence, needs: Array, is_partial: bool, budget: float | None
+    ) -> Instance:
         costs, limits, budget = self._spending(budget)
         whole = Instance(pairs, self.profit, needs, costs, partial_credit=is_partial)
         constraints = Constraints.on(self.constraints, len(self.sets))
@@ -562,6 +593,8 @@ class ProblemData:
         """The fraction of its profit that each element earns."""
         if self.service:
             return self.assignment(chosen).credit
+        if self.chances:
+            return served_by_chance(self.hazards, self._certain_pairs, chosen)
         return credit_for(self.held(chosen), self.least_held, self.partial_credit)
 
     def held(self, plan: Array) -> Array:

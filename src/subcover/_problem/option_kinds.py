@@ -41,6 +41,16 @@ def _share(value: Any, what: str) -> float:
     return fraction(value, what)
 
 
+def _busy(value: Any, what: str) -> float:
+    from subcover._base.errors import InputError, show
+
+    if (share := _share(value, what)) == 1:
+        raise InputError(
+            f"{what} is {show(value)}, so no site would ever serve. Give less, such as 30%."
+        )
+    return share
+
+
 def _amount(value: Any, what: str) -> float | str:
     """A share stays text, since what it is a share of depends on the data."""
     if isinstance(value, str) and value.strip().endswith("%"):
@@ -93,6 +103,7 @@ NUMBER = Kind(float, "N", _number)
 FIGURE = Kind(str, "N", _number)  # which may be typed as 6,000
 WHOLE = Kind(int, "N", _whole)
 SHARE = Kind(str, "SHARE", _share)
+BUSY = Kind(str, "SHARE", _busy)
 AMOUNT = Kind(str, "N|SHARE", _amount)
 AMOUNTS = Kind(str, "N|SHARE", _amounts)
 LENGTH = Kind(str, "SIZE", _length)

@@ -9,6 +9,7 @@ from .option_kinds import (
     AMOUNT,
     AMOUNTS,
     AREA,
+    BUSY,
     FIGURE,
     FILES,
     LENGTH,
@@ -90,6 +91,14 @@ BY_HEADING: dict[str, tuple[Option, ...]] = {
             SWITCH,
             "Count a place or feature in proportion until it has all that it needs.",
             "A part counts",
+        ),
+        Option(
+            "busy",
+            "question",
+            BUSY,
+            "The share of the time that each site is busy: 30%. A second site in reach then helps,"
+            " and the coverage is the share that is expected to be served.",
+            "Share of the time busy",
         ),
         Option(
             "budgets",

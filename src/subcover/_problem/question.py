@@ -9,7 +9,12 @@ from subcover._geo.distances import Radius
 
 from .option_table import at_stage
 
-_CALLED = {"blm": "the boundary weight", "choose": "the number to choose", "capacity": "--capacity"}
+_CALLED = {
+    "blm": "the boundary weight",
+    "choose": "the number to choose",
+    "capacity": "--capacity",
+    "busy": "--busy",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +29,7 @@ class Question:
     radius: Radius | None = None
     requirement: Any = None
     partial_credit: bool = False
+    busy: float | None = None
     fix: tuple[Hashable, ...] | None = None
     rule_out: tuple[Hashable, ...] | None = None
     limit: tuple[str, ...] = ()

@@ -20,7 +20,7 @@ VARIABLE = [
     if option.kind is not SWITCH and name not in ("fix", "rule_out", "title", "currency")
 ]
 MOST_VALUES = 200
-_OF_ANY_PROBLEM = ("target", "budget", "choose", "slack", "requirement", "blm")
+_OF_ANY_PROBLEM = ("target", "budget", "choose", "slack", "requirement", "blm", "busy")
 _RIVALS = {"target": ("budget", "choose", "slack"), "budget": ("target",), "choose": ("target",)}
 
 

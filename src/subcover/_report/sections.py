@@ -102,8 +102,9 @@ def answer_sections(problem: ProblemData, result: Result) -> Iterator[Section]:
         yield _features(problem, chosen)
     else:
         yield _coverage(problem, result, states)
-    if not problem.pairs.has_amounts and (states < 2).any():
-        yield _elements(problem, chosen, np.flatnonzero(states < 2), "left-out", "Who is left out")
+    left_out = np.flatnonzero(states < (1 if problem.chances else 2))
+    if not problem.pairs.has_amounts and len(left_out):
+        yield _elements(problem, chosen, left_out, "left-out", "Who is left out")
     if result.assignments:
         yield _assignments(problem, chosen)
     if result.average_trip is not None:
@@ -168,7 +169,7 @@ def _whole_shares(parts: Floats, whole: float = 1.0) -> list[float]:
 
 def _coverage(problem: ProblemData, result: Result, states: Indices) -> Section:
     chosen, served = chosen_sets(problem, result), 0.0
-    if problem.service:
+    if problem.service or problem.chances:
         states = np.maximum(states, problem.pairs.counts(chosen) > 0)
         served = problem.profit @ (problem.credit(chosen) * (states == 1))
     profits = totals(states, problem.profit, 3)[::-1] + np.array([served, -served, 0])
@@ -184,6 +185,10 @@ def _coverage(problem: ProblemData, result: Result, states: Indices) -> Section:
     lead = "Partly covered means reached, but by less than it needs." * bool((states == 1).any())
     if problem.service:
         table["status"], lead = ["served", "in reach, but no room", "out of reach"], ""
+    if problem.chances:
+        del table["elements"]  # each is in the first two lines at once
+        table["status"] = ["expected to be served", "in reach, but not served", "out of reach"]
+        lead = ""
     title = "What is covered"
     if result.uncoverable is not None:
         title += f" with every allowed {problem.wording.set_noun}"
@@ -210,6 +215,9 @@ def _elements(
     if problem.service:
         del table["has"], table["needs"]
         table["served"] = (problem.profit * problem.credit(chosen))[shown].tolist()
+    if problem.chances:
+        del table["needs"]
+        table["chance served"] = list(map(percent, problem.credit(chosen)[shown].tolist()))
     if problem.distances is not None:
         sets, lengths = problem.distances.nearest(chosen, len(counts))
         sets, lengths = sets[shown], lengths[shown]

@@ -65,6 +65,8 @@ class Result:
         selected: The chosen ids, in the input's order.
         cost, cost_by_term, coverage: Of the selection. Coverage is a share of all profit.
         target, budget, choose, penalty_outside, slack: What was asked.
+        busy, by_chance: The share of the time that each set is busy; and whether, by that or by a
+            chance for each pair, the coverage is an expected share.
         lower_bound: No selection that meets the target costs less.
         coverage_bound: No selection within the budget covers more.
         gap: The distance from that bound, as a share.
@@ -113,6 +115,8 @@ class Result:
     choose: int | None = None
     penalty_outside: bool = False
     slack: float = 0.0
+    busy: float = 0.0
+    by_chance: bool = False
     coverage_bound: float | None = None
     blm: float | None = None
     boundary_length: float | None = None

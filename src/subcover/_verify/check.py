@@ -11,7 +11,7 @@ import numpy as np
 
 from subcover._base.arrays import Array, Floats, Mask
 from subcover._base.errors import InputError, show, show_some
-from subcover._base.tolerances import STATED_ERROR, SUM_ERROR, rounding_error
+from subcover._base.tolerances import CHANCE_ERROR, STATED_ERROR, SUM_ERROR, rounding_error
 from subcover._base.values import fraction
 from subcover._present.numbers import format_number, percent
 from subcover._problem.combinations import refuse_clashes
@@ -101,13 +101,28 @@ def _credit(problem: ProblemData, held: Floats, slack: float) -> Floats:
     return np.where(is_covered, 1.0, problem.partial_credit * held / np.where(is_covered, 1, needs))
 
 
+def _chance_served(problem: ProblemData, chosen: Mask) -> Floats:
+    """Set by set, each serves a part of what the earlier ones have left."""
+    own, busy = problem.chances.of_pairs, problem.chances.busy
+    rows, served = (own or problem.pairs).by_set, np.zeros(len(problem.elements))
+    for at in np.flatnonzero(chosen).tolist():
+        span = slice(rows.indptr[at], rows.indptr[at + 1])
+        elements, chances = rows.indices[span], rows.data[span] * (1.0 - busy)
+        more = np.minimum(served[elements] + (1 - served[elements]) * chances, 1 - 2.0**-53)
+        served[elements] = np.where((chances == 1) | (served[elements] == 1), 1.0, more)
+    return served
+
+
 def _coverage(problem: ProblemData, credit: Floats) -> float:
     total = math.fsum(profit := problem.profit_at_stake)
     return math.fsum(profit * credit) / total if total else 1.0
 
 
 def _check(problem: ProblemData, selected: list[Any], claims: dict[str, Any]) -> Check:
-    goal = Question.parsed({key: claims.get(key) for key in ("choose", "penalty_outside")})
+    goal = Question.parsed({key: claims.get(key) for key in ("choose", "penalty_outside", "busy")})
+    problem = problem.with_busy(goal.busy) if goal.busy and not problem.chances.busy else problem
+    if problem.chances:
+        refuse_clashes(problem)
     problem = problem.with_goal(
         replace(problem.goal, **Goal(goal.choose, goal.penalty_outside).given())
     )
@@ -123,7 +138,9 @@ def _check(problem: ProblemData, selected: list[Any], claims: dict[str, Any]) ->
     parts += [oracle.function(frozenset(selected) & frozenset(known)) for oracle in problem.oracles]
     cost = math.fsum(parts)
     # At the tolerance's very edge, two correct sums can disagree on whether an element is covered.
-    if problem.capacity is None:
+    if problem.chances:
+        strict = usual = credit = _chance_served(problem, chosen)
+    elif problem.capacity is None:
         held = _held(problem, chosen)
         strict, usual, credit = (_credit(problem, held, SUM_ERROR * part) for part in (0.5, 1, 2))
     else:
@@ -234,6 +251,7 @@ def _misses(problem: ProblemData, target: float, profit: Floats, credit: Floats)
     if target == 1:
         return math.fsum((profit > 0) * (1 - credit)) > 3 * SUM_ERROR * len(profit)
     slack = (3 + 3 * (problem.partial_credit or problem.capacity is not None)) * Fraction(SUM_ERROR)
+    slack += 2 * Fraction(CHANCE_ERROR) * bool(problem.chances)
     earned, total = Fraction(math.fsum(profit * credit)), Fraction(math.fsum(profit))
     # A flow rounds by a part of all demand, however little of it is asked for.
     speck = Fraction(SUM_ERROR) * total * (problem.capacity is not None)

@@ -69,7 +69,7 @@ def chosen_sets(problem: ProblemData, result: Result) -> Mask:
 def element_states(problem: ProblemData, plan: Array) -> tuple[Array, Array]:
     """Each element's count, and its place in STATUSES."""
     counts = problem.pairs.counts(plan > 0)
-    if problem.service:
+    if problem.service or problem.chances:
         credit = problem.credit(plan)
         return counts, np.where(credit == 1, 2, credit > 0)
     held = problem.held(plan.astype(np.intp) if problem.zoning else plan)
@@ -164,13 +164,13 @@ def _served(problem: ProblemData, chosen: Mask) -> Sheet:
 
 def _worth(problem: ProblemData, members: Indices) -> Sheet:
     """The profit that each chosen set reaches, and what would be lost without it."""
-    rows, held = (
-        problem.pairs.by_set[members],
-        problem.pairs.held(mask_of(members, len(problem.sets))),
-    )
+    pairs = problem.hazards if problem.chances else problem.pairs
+    rows, held = pairs.by_set[members], pairs.held(mask_of(members, len(problem.sets)))
     element, owner = rows.indices, owners(rows.indptr)
     before, after = (
-        credit_for(amount, problem.least_held[element], problem.partial_credit)
+        -np.expm1(-amount)
+        if problem.chances
+        else credit_for(amount, problem.least_held[element], problem.partial_credit)
         for amount in (held[element], held[element] - rows.data)
     )
     profit = problem.profit[element]
@@ -259,6 +259,7 @@ def element_sheet(problem: ProblemData, result: Result) -> Sheet:
         "profit": plain_numbers(problem.profit),
         **amounts,
         **_served(problem, chosen),
+        **({"chance served": problem.credit(chosen).tolist()} if problem.chances else {}),
         **_described(problem, 1, np.arange(len(counts))),
         **_nearest(problem, chosen),
         **_district_names(problem),

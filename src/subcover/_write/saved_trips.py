@@ -21,8 +21,9 @@ def trips_text(problem: ProblemData) -> str:
             "a .csv holds the trips within a radius, and this problem has none. Give --radius, or"
             " write .json."
         )
-    if problem.pairs.has_amounts:
-        raise InputError("a table of trips has no place for amounts. Write .json.")
+    if problem.pairs.has_amounts or problem.chances.of_pairs:
+        what = "amounts" if problem.pairs.has_amounts else "chances"
+        raise InputError(f"a table of trips has no place for {what}. Write .json.")
     shape, cutoff = problem.pairs.by_set.shape, replace(distances.radius, own=None)
     pairs = problem.pairs
     if distances.radius.own:

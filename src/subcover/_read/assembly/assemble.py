@@ -17,6 +17,7 @@ from subcover._core.requirements import Requirements, check_requirements
 from subcover._files.map_kinds import MapFile, require_gis
 from subcover._geo.distances import Distances, Radius
 from subcover._geo.positions import Positions
+from subcover._problem.chances import Chances
 from subcover._problem.checking import checked_data
 from subcover._problem.costs.boundary import BoundaryWeight
 from subcover._problem.data import ProblemData
@@ -34,7 +35,7 @@ from ..tables.audit import audited
 from ..tables.geometry_checks import question_positions, question_reach
 from ..tables.kinds import kind_table, with_capacities
 from ..tables.matrix import Matrix
-from ..tables.pairs import entered_pairs, horizon_of, listed_pairs, within_radius
+from ..tables.pairs import chances_within, entered_pairs, horizon_of, listed_pairs, within_radius
 from ..tables.places import pairs_within, positions_of, question_coordinates
 from ..tables.radii import RadiusColumns
 from ..tables.rules import column_weights, group_targets_of, limits_of, neighbours_of
@@ -59,6 +60,7 @@ class Reach(NamedTuple):
     distances: Distances | None
     positions: Positions | None
     layers: Layers | None
+    chances: Incidence | None = None
 
 
 class TableData(Dataset):
@@ -268,6 +270,11 @@ class TableData(Dataset):
         if distances:
             horizon = horizon_of(self.tables.get("coverage"), distances.radius)
             distances = replace(distances, horizon=horizon)
+        chances = None
+        if listing.chances is not None:
+            chances = chances_within(listing, pairs.by_set.shape, radius)
+            if not pairs.has_amounts:
+                pairs = chances.with_entries(np.ones(chances.pair_count, bool))
         layers, positions = None, positions_of(*sides, needed=False)
         if self.rasters:
             from ..maps.surfaces import cells_of
@@ -279,7 +286,7 @@ class TableData(Dataset):
             from ..maps.overlay import placed
 
             layers, positions = placed(*sides, None, Remarks(remarks.notes))
-        return Reach(self.elements, pairs, distances, positions, layers)
+        return Reach(self.elements, pairs, distances, positions, layers, chances)
 
     def _placed(self, remarks: Remarks) -> Reach:
         """The places alone, with no pairs."""
@@ -308,7 +315,7 @@ class TableData(Dataset):
         return (self.listed or elements.sources[0][0]).grid
 
     def _assembled(self, reach: Reach, remarks: Remarks) -> ProblemData:
-        (elements, pairs, distances, positions, layers), sets = reach, self.sets
+        (elements, pairs, distances, positions, layers, chances), sets = reach, self.sets
         tables, main = self.tables, self._main_grid(elements)
         if not len(elements):
             raise InputError(f"{main.place}: there are no rows under the header. Add the data.")
@@ -353,6 +360,7 @@ class TableData(Dataset):
             data,
             blm=blm if lengths else None,
             distances=distances,
+            chances=Chances(of_pairs=chances),
             neighbours=neighbours_of(tables.get("neighbours"), sets),
             has_own_neighbours="neighbours" in tables or bool(lengths),
             layers=layers,

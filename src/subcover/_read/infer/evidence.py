@@ -41,6 +41,7 @@ MEASURES = (
     "y",
     "distance",
     "amount",
+    "chance",
 )
 
 

@@ -160,7 +160,7 @@ def _choose_roles(scene: Scene, tables: list[Draft]) -> None:
 def _choose_pair_roles(pairs: Draft) -> None:
     pairs.choose(*SIDES)
     choose_lists(pairs)
-    pairs.choose("cutoff", "distance", "covered", "amount", "qualifier")
+    pairs.choose("cutoff", "chance", "distance", "covered", "amount", "qualifier")
     pairs.scene.mentions |= {
         SIDES[role]: mentioned(pairs, role) for role in SIDES if role in pairs.roles
     }

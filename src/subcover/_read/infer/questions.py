@@ -154,11 +154,12 @@ def _without_unmodelled(draft: Draft, spare: Sequence[Column]) -> Sequence[Colum
     for what, words in NOT_MODELLED.get(draft.kind, {}).items():
         asking = [one for one in spare if mentions(one.name, words.split()) and one.is_numeric]
         spare = [column for column in spare if column not in asking]
-        if what in draft.named or not asking:
+        role = "chance" if what == "probability" else what
+        if draft.named.keys() & {what, role} or not asking:
             continue
         text, remedies = f"the answer ignores the column {_headers(draft, asking[:1])}", []
-        if what in ROLES[draft.kind]:
-            remedies.append(draft.use(what, asking[0]))
+        if role in ROLES[draft.kind]:
+            remedies.append(draft.use(role, asking[0]))
         else:
             text += f", since no {what} is modelled{ELSEWHERE.get(what, '')}"
         draft.ask("leftover", f"{text}.", [*remedies, draft.leave_unset(what)], what, asking[:1])

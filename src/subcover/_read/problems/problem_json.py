@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from subcover._base.arrays import plain_numbers
+from subcover._base.arrays import owners, plain_numbers
 from subcover._base.errors import InputError, located, show, suggestion
 from subcover._base.ids import Ids
 from subcover._base.values import number, one_of
 from subcover._core.cost_term import Cost, Term
 from subcover._present.numbers import percent_text
+from subcover._problem.chances import Chances
 from subcover._problem.combinations import refuse_clashes
 from subcover._problem.costs.kinds import KINDS
 from subcover._problem.data import ProblemData
@@ -39,6 +40,8 @@ KEYS = (
     "forbidden",
     "positions",
     "partial_credit",
+    "busy",
+    "chances",
     "budget",
     *GOAL_KEYS,
     "limits",
@@ -91,8 +94,24 @@ def problem_from_json(document: Any) -> ProblemData:
         **_zones(document),
     )
     budget = number(document["budget"], "the budget") if "budget" in document else None
-    goal = Question.parsed({key: document.get(key) for key in GOAL_KEYS})
-    return replace(data_of(problem), budget=budget).asked(goal)
+    goal = Question.parsed({key: document.get(key) for key in (*GOAL_KEYS, "busy")})
+    data = replace(data_of(problem), budget=budget)
+    if not isinstance(are_chances := document.get("chances", False), bool):
+        raise InputError(f"'chances' is {show(are_chances)}. Use true or false.")
+    return (_as_chances(data) if are_chances else data).asked(goal)
+
+
+def _as_chances(data: ProblemData) -> ProblemData:
+    """The numbers of the pairs are chances, and not amounts."""
+    by_set = data.pairs.by_set
+    for at in np.flatnonzero(by_set.data > 1)[:1]:
+        holder, held = owners(by_set.indptr)[at], by_set.indices[at]
+        raise InputError(
+            f"the chance of {show(data.elements.items[held])} in set "
+            f"{show(data.sets.items[holder])} is {by_set.data[at]:g}. Use 0 to 1."
+        )
+    own, pairs = (data.pairs.with_entries(by_set.data.astype(kind)) for kind in (float, bool))
+    return replace(data, pairs=pairs, chances=Chances(of_pairs=own))
 
 
 def check_format(document: dict[str, Any]) -> None:
@@ -203,7 +222,7 @@ def _array(given: Any, what: str) -> list[Any]:
 def problem_to_json(problem: ProblemData) -> dict[str, Any]:
     refuse_clashes(problem, "problem file")
     sets, elements = (_as_text(ids) for ids in (problem.sets, problem.elements))
-    by_set = problem.pairs.by_set
+    by_set = (problem.chances.of_pairs or problem.pairs).by_set
     held, starts = elements.at(by_set.indices), by_set.indptr.tolist()
     columns = zip(
         elements.items,
@@ -225,13 +244,15 @@ def problem_to_json(problem: ProblemData) -> dict[str, Any]:
         "forced": sets.at(np.flatnonzero(problem.forced)),
         "forbidden": sets.at(np.flatnonzero(problem.forbidden)),
     }
-    if problem.pairs.has_amounts:
+    if by_set.dtype != bool:
         amounts = plain_numbers(by_set.data)
         rows = zip(sets.items, pairwise(starts), strict=True)
         document["sets"] = {
             id_: dict(zip(held[a:b], amounts[a:b], strict=True)) for id_, (a, b) in rows
         }
     document |= {"partial_credit": True} if problem.partial_credit else {}
+    document |= {"busy": problem.chances.busy} if problem.chances.busy else {}
+    document |= {"chances": True} if problem.chances.of_pairs else {}
     document |= {} if problem.budget in (None, math.inf) else {"budget": problem.budget}
     document |= problem.goal.given()
     if limits := problem.with_goal(Goal()).limits:

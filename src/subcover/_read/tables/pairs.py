@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from subcover._base.arrays import Floats, Indices, Mask
+from subcover._base.arrays import Floats, Indices, Mask, mask_of
 from subcover._base.findings import Finding, edit_of, option, refusal
 from subcover._base.remarks import Remarks
 from subcover._base.tolerances import LARGEST_NUMBER
@@ -26,6 +26,7 @@ class Listing(NamedTuple):
     elements: Indices
     lengths: Floats | None = None
     amounts: Floats | None = None
+    chances: Floats | None = None
 
     def where(self, kept: Mask) -> "Listing":
         return (
@@ -67,7 +68,32 @@ def entered_pairs(
             )
             keep = option("Keep adding them up", duplicates="add")
             remarks.doubt(Finding("repeat", text, table.origin, [keep]))
+    if "chance" in table:
+        listing = listing._replace(chances=_chances(table, listing, kept))
     return listing, kept
+
+
+def _chances(table: Table, listing: Listing, kept: Mask) -> Floats:
+    chances = table.numbers("chance", True)
+    table.refuse(kept & np.isnan(chances), "chance", "needs a chance. Fill it in, or write 0.")
+    table.refuse(chances > 1, "chance", "is no chance. Use 0 to 1, or a percent sign.")
+    rows = np.flatnonzero(kept)
+    keys = listing.sets[rows].astype(np.int64) << 32 | listing.elements[rows]
+    first, pair = np.unique(keys, return_index=True, return_inverse=True)[1:]
+    differs = mask_of(rows[chances[rows] != chances[rows[first]][pair]], len(kept))
+    table.refuse(differs, "chance", "is a second chance for the same pair. Keep one row for it.")
+    return np.where(kept, chances, 0.0)
+
+
+def chances_within(listing: Listing, shape: tuple[int, int], radius: Radius | None) -> Incidence:
+    """The pairs that have any chance, which is their entry."""
+    if radius is not None and listing.lengths is not None:
+        listing = listing.where(radius.holds(listing.sets, listing.elements, listing.lengths))
+    assert listing.chances is not None
+    keys = listing.sets.astype(np.int64) << 32 | listing.elements
+    rows = np.unique(keys, return_index=True)[1]
+    sets, elements = listing.sets[rows], listing.elements[rows]
+    return Incidence.of_pairs(sets, elements, shape, listing.chances[rows])
 
 
 def listed_pairs(
@@ -202,7 +228,7 @@ def _warn_of_missing_pairs(
 def within_radius(
     listing: Listing, shape: tuple[int, int], radius: Radius | None
 ) -> tuple[Incidence, ListedDistances | None]:
-    sets, elements, lengths, amounts = listing
+    sets, elements, lengths, amounts, _ = listing
     if radius is None or lengths is None:
         return Incidence.of_pairs(sets, elements, shape, amounts), None
     near = radius.holds(sets, elements, lengths)

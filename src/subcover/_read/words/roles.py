@@ -72,6 +72,7 @@ _CALLED = {
     "forbidden": "sites that are ruled out",
     "allowed": "sites that may be chosen",
     "covered": "yes or no for each pair",
+    "chance": "chance of each pair",
     "setup": "set-up charge",
     "radius": "reach",
     "cutoff": "radius of the saved trips",

@@ -155,7 +155,8 @@ class Cluster:
 def _is_same(old: Bulk | None, new: Bulk) -> bool:
     if not (isinstance(old, tuple) and isinstance(new, tuple)):
         return old is new
-    return old[1] is new[1] and old[0].has_amounts == new[0].has_amounts
+    first, second = old[0].by_set.data, new[0].by_set.data
+    return old[1] is new[1] and first.dtype == second.dtype and np.array_equal(first, second)
 
 
 def _note_failure(notes: list[str], error: Exception) -> None:

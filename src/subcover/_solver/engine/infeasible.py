@@ -9,6 +9,8 @@ import numpy as np
 from subcover._base.arrays import Mask
 from subcover._base.clock import Clock
 from subcover._base.errors import show, show_some
+from subcover._base.findings import option
+from subcover._base.host import offer_remedy
 from subcover._base.tolerances import COST_ERROR, SUM_ERROR
 from subcover._core.constraint import NO_CONSTRAINTS
 from subcover._core.rules import NO_RULES
@@ -121,8 +123,24 @@ def _over_budget(run: Run, chosen: Mask, bound: float) -> tuple[dict[str, Any], 
     return {"status": "infeasible" if is_proved else "unknown"}, [note]
 
 
+def _left_to_chance(problem: ProblemData) -> tuple[dict[str, Any], list[str]]:
+    """The best reachable target takes every set, so a round one well below it is offered too."""
+    noun, most = problem.wording.set_noun, problem.most_coverage
+    note = (
+        f"A {noun} may {'be busy' if problem.chances.busy else 'fail to serve'}, so the coverage is"
+        f" an expected share{', and 100% would take certainty' * (problem.target == 1)}."
+    )
+    if modest := math.floor(20 * most - 0.5) / 20 * (most > 0.075):
+        note += f" Give a lower --target, such as {modest:.0%}, or --budget or --choose."
+        if not problem.has_rules:
+            offer_remedy(option(f"Ask for {modest:.0%}", target=f"{modest:.0%}"))
+    return {"status": "infeasible"}, [note]
+
+
 def _out_of_reach(problem: ProblemData) -> tuple[dict[str, Any], list[str]]:
     """The result's fields and notes for a target that even every allowed set misses."""
+    if problem.chances:
+        return _left_to_chance(problem)
     allowed, pairs = ~problem.sites.forbidden, problem.sites.pairs
     available = pairs.held(allowed)
     short = np.flatnonzero(available < problem.least_held)

@@ -129,6 +129,7 @@ class Run:
             "target": self.problem.target if budget is None else None,
             "budget": None if budget == math.inf else budget,
             **self.problem.goal.given(),
+            **self.problem.chances.given(),
             "method": self.options.method,
             "seed": self.options.seed,
             "assumptions": assumptions(self.problem),
@@ -161,6 +162,7 @@ class Run:
             method="given",
             seed=self.options.seed,
             seconds=0.0,
+            **self.problem.chances.given(),
             **details,
         )
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from subcover._base.arrays import Mask
-from subcover._base.tolerances import SUM_ERROR
+from subcover._base.tolerances import CHANCE_ERROR, SUM_ERROR
 from subcover._present.numbers import format_number
 from subcover._problem.data import ProblemData
 
@@ -28,7 +28,7 @@ def broken_rules(problem: ProblemData, fewest: Mask, most: Mask) -> dict[str, Br
     for at in np.flatnonzero(high < floor):
         broken[limits.labels[at]] = Breach("at_least", limits.at_least[at], high[at])
     shares = problem.group_coverage(most)
-    slack = SUM_ERROR * (groups.targets < 1)
+    slack = (CHANCE_ERROR if problem.chances else SUM_ERROR) * (groups.targets < 1)
     for at in np.flatnonzero(shares < groups.targets * (1 - slack)):
         broken[groups.labels[at]] = Breach("target", groups.targets[at], shares[at])
     return broken

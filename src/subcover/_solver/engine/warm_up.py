@@ -9,6 +9,7 @@ from subcover._base.clock import Clock
 from subcover._core.instance import Instance
 from subcover._core.subproblem import Subproblem
 from subcover._core.traits import RULES, Trait
+from subcover._problem.chances import Chances
 from subcover._problem.limits import Limit
 from subcover._problem.patches import Patches
 from subcover._problem.problem import Problem, data_of
@@ -39,6 +40,8 @@ def warm_up(traits: Trait = Trait.NONE) -> None:
         return _run_zones()
     if Trait.CONSTRAINTS in traits:
         _run_patches(bool(traits & RULES))
+    if Trait.CHANCES in traits:
+        return _run_chances(bool(traits & RULES))
     if Trait.AMOUNTS in traits:
         _run_amounts(bool(traits & RULES))
     elif traits & RULES:
@@ -98,6 +101,17 @@ def _run_amounts(has_rules: bool) -> None:
     problem = Problem(sets, requirement=2.5, limits=limits)
     space, clock = Space(data_of(problem).instance()), Clock(counted=True)
     list(anneal(space, np.zeros(2, bool), Schedule(), 1e-6, clock))
+
+
+@cache
+def _run_chances(has_rules: bool) -> None:
+    problem = Problem({0: [0, 1], 1: [1]}, target=0.5, limits=[Limit([0], at_most=0)] * has_rules)
+    instance, clock = (
+        replace(data_of(problem), chances=Chances(0.3)).instance(),
+        Clock(counted=True),
+    )
+    Bounding(instance, np.ones(2, bool)).improve(clock)
+    list(anneal(Space(instance), np.zeros(2, bool), Schedule(), 1e-6, clock))
 
 
 @cache
