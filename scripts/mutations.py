@@ -72,7 +72,7 @@ RELAXATION = {
     ),
     "the target's row forgets the mandatory elements": (
         "_solver/relaxation/formulation.py",
-        "instance.needed - accurate_sum(instance.profit[certain]) * (1 + SUM_ERROR)",
+        "instance.needed - accurate_sum(self.profit[certain]) * (1 + SUM_ERROR)",
         "instance.needed",
     ),
     "chords lie above their power": (
@@ -164,6 +164,28 @@ DIAGRAMS = {
         "least + excess / 4)",
     ),
 }
+CHANCES = {
+    "the steps fall too fast": (
+        "_solver/relaxation/chance_rows.py",
+        "np.exp(-self.rank * most[element])",
+        "np.exp(-1.2 * self.rank * most[element])",
+    ),
+    "a pair's chance is understated": (
+        "_solver/relaxation/chance_rows.py",
+        "np.where(self.is_even[by_set.indices], 1.0, -np.expm1(-by_set.data))",
+        "np.where(self.is_even[by_set.indices], 1.0, -np.expm1(-by_set.data / 2))",
+    ),
+    "a tangent is lifted too soon": (
+        "_solver/relaxation/chance_rows.py",
+        "amounts > held,",
+        "amounts > held / 4,",
+    ),
+    "fixed sets leave too little to earn": (
+        "_core/credit.py",
+        "np.exp(-old.pairs.held(fixed))",
+        "np.exp(-2 * old.pairs.held(fixed))",
+    ),
+}
 CLAIMS = "tests/engine/test_claims.py"
 # Each group's mutations, and the tests that must catch them.
 GROUPS = {
@@ -174,6 +196,7 @@ GROUPS = {
     "relaxation": (RELAXATION, ["tests/relaxation", CLAIMS]),
     "capacities": (CAPACITIES, ["tests/engine/test_capacities.py", CLAIMS]),
     "patches": (PATCHES, ["tests/engine/test_patches.py", CLAIMS]),
+    "chances": (CHANCES, ["tests/engine/test_chances.py"]),
     "diagrams": (DIAGRAMS, ["tests/exact/test_diagrams.py"]),
     "zones": (ZONES, ["tests/engine/test_zones.py", CLAIMS]),
 }
