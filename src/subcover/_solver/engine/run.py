@@ -64,6 +64,7 @@ class Run:
         self.fields: dict[str, Any] = {}  # what a method adds to the result
         self.unruled: tuple[Mask | None, float] = (None, 1.0)  # and its gap, with no patch rules
         self.grace, self.has_first_answer = GRACE, False
+        self.shortens_trips = False  # among plans that tie, once the search is over
         self.overtime = 0.0  # seconds past its limit that a first answer may take
         self.before_finishing: Callable[[], None] = lambda: None
         self._history: list[Progress] = []

@@ -26,6 +26,7 @@ from .conflict import explain
 from .infeasible import settle_feasibility
 from .rounded import solve_by_rounding
 from .run import CUT_SHORT, Run, Watcher
+from .shorter_trips import share_for_trips, shorten_trips
 from .ties import break_ties, share_for_ties
 from .trials import Trials
 from .with_oracle import solve_with_oracle
@@ -49,7 +50,7 @@ def solve(
     """`save` is called between the search and any finishing work."""
     run = new_run(problem, options, watcher)
     run.overtime = 0 if options.work_limit else OVERTIME * min(options.seconds, 1)
-    run.before_finishing = lambda: save(run)
+    run.before_finishing, run.shortens_trips = lambda: save(run), True
     return completed(run, starts, cluster, compares=True)
 
 
@@ -68,7 +69,7 @@ def completed(
     without any rules on patches."""
     fallback = None if run.problem.zoning else settle_feasibility(run)
     if explains:
-        run.pool.keep_back(share_for_ties(run))
+        run.pool.keep_back(share_for_ties(run) + share_for_trips(run))
     try:
         if run.problem.zoning:
             with standing_still():
@@ -86,6 +87,7 @@ def completed(
             _search(run, bool(starts), cluster)
         if explains:
             break_ties(run, lambda second, start: completed(second, [start], explains=False))
+            shorten_trips(run, starts)
         run.watch()
     except KeyboardInterrupt:  # between two phases
         if run.pool.incumbent.chosen is None:

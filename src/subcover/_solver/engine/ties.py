@@ -17,6 +17,7 @@ from subcover._problem.goal import MoneyCap
 from subcover._problem.limits import Limits
 
 from .run import Run
+from .shorter_trips import share_for_trips
 from .threads import WORK_UNIT
 
 # The shares of a run that are kept for the second aim, by how much it is likely to matter.
@@ -79,7 +80,7 @@ def _allowance(run: Run, reached: float) -> tuple[float, float | None]:
     """Its seconds, and its work limit."""
     pool, options, problem = run.pool, run.options, run.problem
     elapsed = run_time() - pool.started
-    seconds = options.seconds - elapsed
+    seconds = options.seconds * (1 - share_for_trips(run)) - elapsed
     work = options.work_limit and options.work_limit - pool.work / WORK_UNIT
     is_saturated = reached == 1 or (not problem.zoning and reached == problem.most_coverage)
     if is_saturated or share_for_ties(run):
