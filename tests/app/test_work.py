@@ -430,3 +430,11 @@ def test_a_curve_over_the_reach_is_there_after_a_restart(client, tmp_path):
     ] == [11, 6]
     client.do("keep_point", number=1, at=1)
     assert "within 5" in client.shown()["question"]
+
+
+def test_busy_sites_are_asked_for_in_a_field(client, tmp_path):
+    client.drop(TABLES)
+    assert "busy" in [one["name"] for one in client.get("views/ask")["fields"]]
+    plan = client.ask(mode="choose", choose="2", radius="6", busy="50")
+    assert chosen(plan) == ["C", "D"] and plan["result"]["coverage"] == pytest.approx(0.5)
+    assert sc.solve(sc.read(client.study(1, tmp_path / "study")[0])).busy == 0.5
