@@ -436,5 +436,5 @@ def test_busy_sites_are_asked_for_in_a_field(client, tmp_path):
     client.drop(TABLES)
     assert "busy" in [one["name"] for one in client.get("views/ask")["fields"]]
     plan = client.ask(mode="choose", choose="2", radius="6", busy="50")
-    assert chosen(plan) == ["C", "D"] and plan["result"]["coverage"] == pytest.approx(0.5)
+    assert chosen(plan) == ["C", "D"] and "an expected 50%" in str(plan["result"])
     assert sc.solve(sc.read(client.study(1, tmp_path / "study")[0])).busy == 0.5
