@@ -230,3 +230,18 @@ def test_districts_over_a_population_grid(write, tmp_path):
         )
     sc.write(result, tmp_path / "a.gpkg")
     assert list(pyogrio.read_dataframe(tmp_path / "a.gpkg", "districts")["coverage"]) == [1, 0.4]
+
+
+def test_saved_trips_give_no_average_that_leaves_the_far_out(town, tmp_path):
+    for cutoff in (2, 30):
+        sc.write(sc.read(town, radius=cutoff, districts="Ward"), tmp_path / f"{cutoff}.csv")
+    tables = {"sets": town / "sites.csv", "elements": town / "homes.csv", "districts": "Ward"}
+    plans = {"few": ["C"], "all": ["B", "C", "D"]}
+    short = sc.read(**tables, coverage=tmp_path / "2.csv")
+    few, every = sc.compare(short, plans, threads=1, report=tmp_path / "a.html").plans
+    assert (few.average_trip, few.longest_trip, every.average_trip) == (None, None, 1)
+    assert [one["average_trip"] for one in few.districts] == [1, None]
+    assert every.before == {"coverage": 0.1} | dict.fromkeys(every.before.keys() - {"coverage"})
+    wide = sc.read(**tables, coverage=tmp_path / "30.csv", radius=2)
+    few = sc.compare(wide, plans, threads=1).plans[0]
+    assert (few.average_trip, few.longest_trip) == (pytest.approx(7.7), 14)

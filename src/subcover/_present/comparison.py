@@ -92,10 +92,11 @@ def comparison_tables(
 
 
 def trip_columns(results: list[Result]) -> dict[str, list[Any]]:
-    unit = next((one.trip_unit for one in results if one.trip_unit is not None), None)
+    unit = next((one.trip_unit for one in results if one.average_trip is not None), None)
     if unit is None:
         return {}
+    left_out = [one.unreached for one in results]
     return {
         with_unit(key.replace("_", " "), unit): [rounded_trip(getattr(one, key)) for one in results]
         for key in ("average_trip", "longest_trip")
-    }
+    } | ({"with no trip": left_out} if any(left_out) else {})

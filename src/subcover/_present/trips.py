@@ -42,6 +42,10 @@ def trip_texts(result: Result) -> dict[str, str]:
     return texts
 
 
+def has_trips_before(result: Result) -> bool:
+    return (result.before or {}).get("average_trip") is not None
+
+
 def trip_figures(problem: ProblemData, result: Result) -> list[tuple[str, str]]:
     texts = trip_texts(result)
     if "with no trip" in texts:
@@ -82,7 +86,7 @@ def district_table(result: Result) -> dict[str, dict[str, list[Any]]]:
     lines = sorted(result.districts, key=lambda line: (line["coverage"] is None, line["coverage"]))
     table = {"district": [line["name"] for line in lines]}
     table |= {key: [line[key] for line in lines] for key in ("profit", "coverage")}
-    if result.trip_unit is not None:
+    if any(line["average_trip"] is not None for line in lines):
         table[with_unit("average trip", result.trip_unit)] = [
             rounded_trip(line["average_trip"]) for line in lines
         ]

@@ -13,6 +13,7 @@ from subcover._present.numbers import counted, largest_terms, percent
 from subcover._present.question import profit_word
 from subcover._present.rules import rule_tables
 from subcover._present.studies import shown_rows
+from subcover._present.trips import has_trips_before
 from subcover._present.trips import district_table
 from subcover._present.zones import zone_tables
 from subcover._problem.data import ProblemData
@@ -266,7 +267,7 @@ def _features(problem: ProblemData, chosen: Mask) -> Section:
 def _trips(problem: ProblemData, result: Result) -> Section:
     table = trip_table(problem, result)
     plans = {"with the plan": problem.selection(result)} | (
-        {"before": problem.baseline} if result.before else {}
+        {"before": problem.baseline} if has_trips_before(result) else {}
     )
     last = list(table.values())[-1]
     table[BAR] = [people / (max(last) or 1) for people in last]

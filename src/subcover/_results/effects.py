@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from subcover._base.arrays import Array, Mask, known_numbers, plain_numbers
+from subcover._base.arrays import Array, Mask, known_numbers, mask_of, plain_numbers
 from subcover._base.finishing import is_overdue
+from subcover._geo.distances import ListedDistances
 from subcover._problem.data import ProblemData
 from subcover._problem.trips import Trips, has_trips, trips_of
 
@@ -40,13 +41,25 @@ def with_effects(problem: ProblemData, result: Result) -> Result:
 
 
 def _trip_figures(problem: ProblemData, trips: Trips) -> dict[str, Any]:
-    is_left: Mask = problem.profit > 0
-    is_left[trips.elements] = False
+    if _are_unsaved(problem, trips).any():
+        return dict.fromkeys(("average_trip", "longest_trip", "unreached"))
     return {
         "average_trip": trips.average,
         "longest_trip": trips.longest,
-        "unreached": int(is_left.sum()),
+        "unreached": int(_are_left_out(problem, trips).sum()),
     }
+
+
+def _are_left_out(problem: ProblemData, trips: Trips) -> Mask:
+    return (problem.profit > 0) & ~mask_of(trips.elements, len(problem.elements))
+
+
+def _are_unsaved(problem: ProblemData, trips: Trips) -> Mask:
+    """The elements that go further than saved trips tell. A mean without them would flatter."""
+    saved, count = problem.distances, len(problem.elements)
+    if problem.service or not isinstance(saved, ListedDistances) or np.isinf(saved.horizon):
+        return np.zeros(count, bool)
+    return _are_left_out(problem, trips) & mask_of(saved.elements, count)
 
 
 def district_lines(
@@ -62,6 +75,7 @@ def district_lines(
         if trips:
             travel = districts.totals(trips.weights * trips.lengths, trips.elements)
             averages = travel / districts.totals(trips.weights, trips.elements)
+            averages[districts.totals(_are_unsaved(problem, trips).astype(float)) > 0] = np.nan
     columns = districts.names, plain_numbers(whole), known_numbers(shares), known_numbers(averages)
     keys = "name", "profit", "coverage", "average_trip"
     return [dict(zip(keys, line, strict=True)) for line in zip(*columns, strict=True)]

@@ -20,7 +20,7 @@ from subcover._core.requirements import credit_for
 from subcover._files.sheets import Sheet
 from subcover._present.rules import rule_tables
 from subcover._present.studies import results_of, study_tables
-from subcover._present.trips import district_table, people_by_trip
+from subcover._present.trips import district_table, has_trips_before, people_by_trip
 from subcover._present.zones import zone_tables
 from subcover._problem.data import ProblemData
 from subcover._problem.kinds import BUILT_AS
@@ -268,7 +268,7 @@ def element_sheet(problem: ProblemData, result: Result) -> Sheet:
 
 def trip_table(problem: ProblemData, result: Result) -> dict[str, list[Any]]:
     """People by the length of their trips, and the same before the plan."""
-    plans = {"before": problem.baseline} if result.before else {}
+    plans = {"before": problem.baseline} if has_trips_before(result) else {}
     plans["after" if plans else "profit"] = problem.selection(result)
     return people_by_trip({name: trips_of(problem, plan) for name, plan in plans.items()})
 

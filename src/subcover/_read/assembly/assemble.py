@@ -35,7 +35,7 @@ from ..tables.audit import audited
 from ..tables.geometry_checks import question_positions, question_reach
 from ..tables.kinds import kind_table, with_capacities
 from ..tables.matrix import Matrix
-from ..tables.pairs import chances_within, entered_pairs, horizon_of, listed_pairs, within_radius
+from ..tables.pairs import chances_within, entered_pairs, horizon_of, listed_pairs, saved_radius, within_radius
 from ..tables.places import pairs_within, positions_of, question_coordinates
 from ..tables.radii import RadiusColumns
 from ..tables.rules import column_weights, group_targets_of, limits_of, neighbours_of
@@ -262,6 +262,7 @@ class TableData(Dataset):
 
     def _as_listed(self, radius: Radius | None, remarks: Remarks) -> Reach:
         sides = self.sets, self.elements
+        radius = radius or saved_radius(self.tables.get("coverage"), remarks)
         if self.matrix:
             listing = self.matrix.listing(radius, remarks)
         else:

@@ -108,10 +108,8 @@ def listed_pairs(
         return listing.where(kept)
     cutoff, unit = _cutoff(table), table.roles["distance"].name.unit
     lengths = lengths_of(table, "distance", radius, unit or (cutoff.unit if cutoff else ""))
-    if cutoff:
+    if cutoff and radius:
         _question_cutoff(table, cutoff, radius, remarks)
-        if radius is None:
-            return listing.where(kept & cutoff.holds(listing.sets, listing.elements, lengths))
     if radius is None:
         is_everything = "covered" not in table and len(kept) >= len(sets) * len(elements) > len(
             elements
@@ -142,6 +140,14 @@ def _cutoff(table: Table) -> Radius | None:
     return check_radius(texts[0], f"{table.place}: the cutoff")
 
 
+def saved_radius(table: Table | None, remarks: Remarks) -> Radius | None:
+    """What serves where no radius is given."""
+    if table is None or "distance" not in table or (cutoff := _cutoff(table)) is None:
+        return None
+    remarks.assume(f"The reach is {cutoff}, at which {table.place} was saved.")
+    return cutoff
+
+
 def horizon_of(table: Table | None, radius: Radius) -> float:
     """In the radius's unit: how far the table lists every pair."""
     if table is None or (cutoff := _cutoff(table)) is None:
@@ -150,17 +156,16 @@ def horizon_of(table: Table | None, radius: Radius) -> float:
     return cutoff.length * factor
 
 
-def _question_cutoff(table: Table, cutoff: Radius, radius: Radius | None, remarks: Remarks) -> None:
-    if radius is None:
-        return remarks.assume(f"The reach is {cutoff}, at which {table.place} was saved.")
+def _question_cutoff(table: Table, cutoff: Radius, radius: Radius, remarks: Remarks) -> None:
     if radius.length > horizon_of(table, radius) * AT_THE_RIM:
         raise refusal(
             f"{table.place} holds only the trips within {cutoff}, so it cannot answer for {radius}."
             " Save them again with the wider radius.",
             *([] if radius.own else [option(f"Ask for {cutoff}", radius=str(cutoff))]),
         )
-    return remarks.assume(
-        f"{table.place} holds the trips within {cutoff}, so a longer one may count as no route."
+    remarks.assume(
+        f"{table.place} holds only the trips within {cutoff}, so the average and the longest are"
+        " not known where anyone goes further."
     )
 
 

@@ -137,7 +137,8 @@ class Side:
 def _noun_in(tables: Sequence[Table], side: str) -> str | None:
     """The word for a set or an element in the headers of their ids."""
     nouns = words(SIDES[side], f"more_{SIDES[side]}") - words("not_nouns") | {side}
-    columns = (table.roles.get("id", table.roles.get(side)) for table in tables)
+    own = (table for table in tables if "cutoff" not in table)  # saved trips have our headers
+    columns = (table.roles.get("id", table.roles.get(side)) for table in own)
     return next((word for one in columns if one for word in one.name.words if word in nouns), None)
 
 
