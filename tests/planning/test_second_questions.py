@@ -245,3 +245,24 @@ def test_saved_trips_give_no_average_that_leaves_the_far_out(town, tmp_path):
     wide = sc.read(**tables, coverage=tmp_path / "30.csv", radius=2)
     few = sc.compare(wide, plans, threads=1).plans[0]
     assert (few.average_trip, few.longest_trip) == (pytest.approx(7.7), 14)
+
+
+def test_a_comparison_counts_the_changes_of_kind(write, command):
+    write("in/sites.csv", "site,x,y,kind,status\nOld,0,0,post,existing\nNew,40,0,,\n")
+    write("in/kinds.csv", "kind,radius,cost\npost,2,30\nhospital,10,50\n")
+    write("in/homes.csv", "home,x,y\na,0,1\nb,8,1\nc,40,1\n")
+    write("ours.csv", "site,kind\nOld,hospital\nNew,post\n")
+    said = command("compare", "in", "--plan", "ours.csv").out
+    assert "with 1 new site and 1 change of kind at a cost of 50," in said
+
+
+def test_a_curve_lists_the_fixed_sites_last(town):
+    curve = sc.curve(sc.read(town, radius=2), vary={"choose": [1, 2]}, threads=1)
+    assert [(one["set"], one["count"]) for one in curve.frequency] == [("D", 2), ("B", 1), ("O", 2)]
+
+
+def test_places_in_no_district_are_counted_once(town, write):
+    strays = "".join(f"s{at},1,0,2.5,\n" for at in range(40))
+    write("in/homes.csv", HOMES + strays)
+    with pytest.warns(sc.InputWarning, match="40 homes .* 9, 10 and more. That is 50% of the"):
+        sc.read(town, radius=2, districts="Ward")

@@ -232,9 +232,12 @@ def _rising(given: Iterable[float] | str, keyword: str, what: str) -> list[float
     return sorted({number(value, what) for value in values})
 
 
-def _with_frequency(curve: Curve) -> Any:
+def _with_frequency(curve: Curve, problem: ProblemData) -> Any:
+    """The fixed sets come last, since they were no choice."""
     plans = [one.selected for one in curve.points if one.cost is not None]
     counts = Counter(chain.from_iterable(plans)).most_common()
+    fixed = set(problem.sets.at(problem.is_fixed.nonzero()[0]))
+    counts.sort(key=lambda line: line[0] in fixed)
     lines = [{"set": id_, "count": count, "share": count / len(plans)} for id_, count in counts]
     values = curve.values or [getattr(one, curve.varies) for one in curve.points]
     return replace(curve, values=values, frequency=lines)
@@ -254,7 +257,7 @@ def conduct(
         study = search.study()
         for point, own in zip(results_of(study), problems, strict=False):
             remember(point, Origin(own, result_frame))
-        return _with_frequency(study) if isinstance(study, Curve) else study
+        return _with_frequency(study, problem) if isinstance(study, Curve) else study
 
     def watch(now: Progress) -> None:
         if search.has_answer:

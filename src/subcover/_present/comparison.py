@@ -24,8 +24,14 @@ def comparison_headline(study: Comparison, problem: ProblemData | None) -> str:
     paid = money(problem, problem.baseline) if problem and is_plain else 0.0
     is_priced = not (problem and is_plain) or has_costs(problem)
 
-    def sized(result: Result) -> str:
+    def built(result: Result) -> str:
         count = counted(len(result.selected) - fixed, "new " * bool(fixed) + words.set_noun)
+        kinds = problem and problem.kinds
+        changes = int(kinds.is_change[problem.members(result)].sum()) if problem and kinds else 0
+        return count + f" and {counted(changes, 'change')} of kind" * bool(changes)
+
+    def sized(result: Result) -> str:
+        count = built(result)
         price = words.money(format_number(money_of(result) - paid))
         return f"{count} at a {'further ' * bool(paid)}cost of {price}" if is_priced else count
 
@@ -38,8 +44,7 @@ def comparison_headline(study: Comparison, problem: ProblemData | None) -> str:
         parts.append(f"{same}, {_none(best)} keeps to the rules.")
     elif best and percent(best.coverage or 0) != percent(first.coverage or 0):
         lead = " and within the rules" * bool(first.faults)
-        count = counted(len(best.selected) - fixed, "new " * bool(fixed) + words.set_noun)
-        parts.append(f"{same}{lead}, {count} can cover {percent(best.coverage or 0)}.")
+        parts.append(f"{same}{lead}, {built(best)} can cover {percent(best.coverage or 0)}.")
     elif best:
         is_most = best.status == "optimal" and best.coverage == first.coverage
         parts.append(

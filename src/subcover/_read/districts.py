@@ -10,13 +10,13 @@ from subcover._base.errors import show_some
 from subcover._base.findings import Finding, Place
 from subcover._base.remarks import Remarks
 from subcover._files.map_kinds import require_gis
-from subcover._present.numbers import counted
+from subcover._present.numbers import counted, percent
 from subcover._problem.data import ProblemData
 from subcover._problem.districts import NONE, Districts
 
 from .request import Request
 
-MOST_NAMED = 30
+MOST_NAMED, MOST_QUOTED = 30, 5
 
 
 def district_layer(
@@ -50,13 +50,12 @@ def question_strays(
     if not len(strays):
         return
     place, words = place_of(strays[:MOST_NAMED]), problem.wording
-    rows = (
-        f", in row{'s' * (len(strays) > 1)} {show_some(list(place.rows), 5)}" if place.rows else ""
-    )
+    rows = ", ".join(map(str, place.rows[:MOST_QUOTED])) + " and more" * (len(strays) > MOST_QUOTED)
+    rows = f", in row{'s' * (len(strays) > 1)} {rows}" if place.rows else ""
+    share = percent(problem.profit[strays].sum() / problem.profit.sum(), "up")
     text = (
         f"no district holds {counted(len(strays), words.element_noun)} "
-        f"({show_some(problem.element_labels(strays), 3)}){rows}. That counts in the totals, but "
-        "for "
-        f"no district. {remedy}, if that is wrong."
+        f"({show_some(problem.element_labels(strays), 3)}){rows}. That is {share} of the whole, and"
+        f" counts in the totals, but for no district. {remedy}, if that is wrong."
     )
     remarks.doubt(Finding("doubt", text if place.name else f"N{text[1:]}", place, role="district"))
