@@ -266,3 +266,16 @@ def test_places_in_no_district_are_counted_once(town, write):
     write("in/homes.csv", HOMES + strays)
     with pytest.warns(sc.InputWarning, match="40 homes .* 9, 10 and more. That is 50% of the"):
         sc.read(town, radius=2, districts="Ward")
+
+
+def test_with_no_radius_a_column_of_lengths_is_offered(write, command):
+    write("in/sites.csv", "site,lat,lon\nA,47,8\n")
+    write("in/homes.csv", "home,lat,lon,standard (km)\na,47,8.01,2\nb,47,8.1,9\n")
+    assert "--column elements.radius='standard (km)'" in command("solve", "in").err.replace('"', "'")
+
+
+def test_a_study_that_varies_the_radius_needs_no_other(town, write, command):
+    keys = 'problem = "in"\nchoose = 1\nvary = "radius=1,4"'
+    write("study.toml", f'format = "subcover-study/1"\n{keys}\n')
+    points = command("curve", "study.toml", "--json").data["points"]
+    assert [one["coverage"] for one in points] == pytest.approx([0.5, 0.6])

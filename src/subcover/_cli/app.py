@@ -150,13 +150,20 @@ def curve(reading: Flags, running: Flags, problem: ProblemPath = None, json: Jso
       subcover curve demo --radius 15km --targets 80%,90%,95%,99% --report curve.html
       subcover curve demo --target 95% --vary radius=10km,15km,20km
     """
+    from inspect import signature
+
     from subcover._api import planning
+    from subcover._api.files import read
     from subcover._problem.varying import variation_of, with_changes
+    from subcover._read.study import is_study, read_study
 
     from .session import run
 
-    if "vary" in running:
-        planning.refuse_given_too(variation := variation_of(running["vary"]), reading)
+    vary = running.get("vary")
+    if is_study(problem) and not running.keys() & {"vary", "targets", "budgets", "blms"}:
+        vary = read_study(str(problem), signature(read).parameters)[1].get("vary")
+    if vary is not None:
+        planning.refuse_given_too(variation := variation_of(vary), reading)
         if variation.option not in ("target", "budget", "blm", "limit"):  # reading may need one
             reading = with_changes(reading, {variation.option: variation.values[0]})
     elif "budget" in reading:

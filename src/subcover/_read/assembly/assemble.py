@@ -9,7 +9,7 @@ import numpy as np
 
 from subcover._base.arrays import Floats, Indices, mask_of
 from subcover._base.errors import InputError
-from subcover._base.findings import Finding, Place, option, refusal, without
+from subcover._base.findings import Finding, Place, Refusal, option, refusal, without
 from subcover._base.ids import Ids
 from subcover._base.remarks import Remarks
 from subcover._core.incidence import Incidence
@@ -37,7 +37,7 @@ from ..tables.kinds import kind_table, with_capacities
 from ..tables.matrix import Matrix
 from ..tables.pairs import chances_within, entered_pairs, horizon_of, listed_pairs, saved_radius, within_radius
 from ..tables.places import pairs_within, positions_of, question_coordinates
-from ..tables.radii import RadiusColumns
+from ..tables.radii import RadiusColumns, RadiusLacking, offers_of_radii
 from ..tables.rules import column_weights, group_targets_of, limits_of, neighbours_of
 from ..tables.shared_costs import cost_terms
 from ..tables.sides import Side, capacities, requirements, statuses
@@ -149,9 +149,12 @@ class TableData(Dataset):
         with audited(self._every):
             try:
                 return self._posed(question)
-            except RadiusNeeded:
+            except RadiusNeeded as error:
                 self.unasked()  # a fault of the data itself comes first
-                raise
+                if isinstance(error, Refusal) or not (offers := offers_of_radii(self._every)):
+                    raise
+                finding = Finding("radius", str(error), remedies=offers, role="radius", blocks=True)
+                raise RadiusLacking(finding) from None
 
     def _posed(self, question: Question) -> ProblemData:
         elements, data = self._within(question.radius)

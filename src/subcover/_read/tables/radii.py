@@ -8,7 +8,7 @@ import polars as pl
 
 from subcover._base.arrays import Floats
 from subcover._base.errors import show, show_some
-from subcover._base.findings import Finding, Refusal, column_flag, option, refusal, without
+from subcover._base.findings import Finding, Refusal, Remedy, column_flag, option, refusal, without
 from subcover._base.remarks import Remarks
 from subcover._base.tolerances import LARGEST_NUMBER
 from subcover._base.units import SECONDS, SIZES, are_alike
@@ -99,6 +99,18 @@ class RadiusColumns:
         lacking = show_some(side.labels(np.flatnonzero(np.isnan(self.of_side(side)))))
         text = f"no reach is given for {lacking}. Add a column, or {remedy}"
         return RadiusLacking(Finding("radius", text, role="radius", blocks=True))
+
+
+def offers_of_radii(tables: Sequence[Table]) -> list[Remedy]:
+    """The unused columns of sites and places whose headers name a length or a time."""
+    return [
+        remedy
+        for table in tables
+        if table.name in ("sets", "elements") and "radius" not in table
+        for remedy in table.offers(
+            "radius", "each one's own reach", lambda one: one.is_numeric and one.name.unit in SIZES
+        )
+    ]
 
 
 def _column(table: Table) -> str:
