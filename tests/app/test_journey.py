@@ -1,5 +1,6 @@
 """The page in Chromium, on each kind of data."""
 
+import csv
 import json
 import random
 import shutil
@@ -188,6 +189,27 @@ def test_two_rasters_are_given_their_parts(opened):
     click_map(page, 0.3, 0.7)
     page.locator("#pick").get_by_text("Rule out").click()
     assert "at a cost of 5 " in answered(page, 2)
+
+
+def test_made_sites_of_two_kinds_with_own_radii_and_their_trips(opened, tmp_path):
+    """A hospital at d reaches b and c too. No other site meets the short standard of d."""
+    page = opened
+    places = "place,x,y,people,standard\na,0,1,100,9\nb,20,0,300,9\nc,26,0,100,9\nd,23,0,50,1\n"
+    old = "site,x,y,status\nOld,0,0,existing\n"
+    add(page, {"clinics.csv": old, "places.csv": places})
+    press(page, "Make each place a possible site")
+    page.get_by_label("Role of standard").select_option("radius")
+    settle(page)
+    kinds = "kind,radius,cost\npost,2,30\nhospital,10,50\n"
+    add(page, {"kinds.csv": kinds, "clinics.csv": "site,x,y,status,kind\nOld,0,0,existing,post\n"})
+    press(page, "Yes, go on")
+    assert "at a further cost of 50, to cover 100%" in ask(page, 1)
+    expect(page.locator(".legend", has_text="hospital")).to_be_visible()
+    press(page, "Rule out d")
+    expect(page.locator("#headline")).to_contain_text("at most 90.9%")
+    with taken(page, "Table of trips", tmp_path).open(encoding="utf-8") as file:
+        trips = {(one["set"], one["element"]): one["distance"] for one in csv.DictReader(file)}
+    assert (float(trips["Old", "a"]), float(trips["b", "c"])) == (1, 6)
 
 
 def test_districts_our_own_plan_and_several_values(opened):

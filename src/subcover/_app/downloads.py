@@ -26,7 +26,7 @@ from .points import at_point
 from .words import for_page
 
 STUDY, ANSWER, OWN_PLAN = "study.toml", "answer.json", "our plan.json"
-ENDINGS = ("html", "xlsx", "gpkg", "zip")
+ENDINGS = ("html", "xlsx", "gpkg", "csv", "zip")
 
 
 def file_name(name: str, ending: str) -> str:

@@ -87,6 +87,7 @@ def plan_view(plan: Plan, problem: ProblemData, at: int, is_brief: bool = False)
         "kind": plan.kind,
         "question": question(problem, answer),
         "options": further_options(plan),
+        "hasTrips": problem.distances is not None and not problem.pairs.has_amounts,
         "isCutShort": answer.interrupted,
         "notes": [for_page(one) for one in [*answer.warnings, *answer.notes]],
         "assumptions": answer.assumptions,

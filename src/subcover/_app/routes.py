@@ -19,6 +19,7 @@ from subcover._files.map_kinds import has_gis
 from subcover._report.map_data import Map
 from subcover._report.page import map_script, page_style
 from subcover._write.examples.examples import template_workbook
+from subcover._write.saved_trips import trips_text
 from subcover._write.shown_tables import labels
 
 from .comparison import are_alike, compared
@@ -215,6 +216,8 @@ class Routes:
             one_of(request.path_params["ending"], "the download", ENDINGS),
         )
         (plan, problem, data), name = self._session.opened(number), self._session.name_of(number)
+        if ending == "csv":
+            return _attachment(trips_text(problem).encode(), "trips.csv")
         if ending == "zip":
             return _attachment(packed_study(plan, data), file_name(name, ending))
         return _attachment(

@@ -11,6 +11,7 @@ const DOWNLOADS = [
   ["html", "Report"],
   ["xlsx", "Workbook"],
   ["gpkg", "Map layer"],
+  ["csv", "Table of trips"],
   ["zip", "Study"],
 ];
 
@@ -27,9 +28,10 @@ function Downloads({ plan }) {
     if (!plan.view) return "It needs coordinates or shapes.";
     return known.recent?.hasGis ? "" : "It needs subcover to be installed with its map libraries.";
   };
+  const offered = DOWNLOADS.filter(([ending]) => ending !== "csv" || plan.hasTrips);
   return html`<div id="downloads" class="row">
     <strong>Take away</strong>
-    ${DOWNLOADS.map(
+    ${offered.map(
       ([ending, label]) => html`
       <button disabled=${Boolean(whyNot(ending))} title=${whyNot(ending)} onClick=${() => take(ending, label)}>${label}</button>`,
     )}
