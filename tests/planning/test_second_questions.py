@@ -233,7 +233,7 @@ def test_districts_over_a_population_grid(write, tmp_path):
 
 
 def test_saved_trips_give_no_average_that_leaves_the_far_out(town, tmp_path):
-    for cutoff in (2, 30):
+    for cutoff in (2, 15):
         sc.write(sc.read(town, radius=cutoff, districts="Ward"), tmp_path / f"{cutoff}.csv")
     tables = {"sets": town / "sites.csv", "elements": town / "homes.csv", "districts": "Ward"}
     plans = {"few": ["C"], "all": ["B", "C", "D"]}
@@ -242,7 +242,7 @@ def test_saved_trips_give_no_average_that_leaves_the_far_out(town, tmp_path):
     assert (few.average_trip, few.longest_trip, every.average_trip) == (None, None, 1)
     assert [one["average_trip"] for one in few.districts] == [1, None]
     assert every.before == {"coverage": 0.1} | dict.fromkeys(every.before.keys() - {"coverage"})
-    wide = sc.read(**tables, coverage=tmp_path / "30.csv", radius=2)
+    wide = sc.read(**tables, coverage=tmp_path / "15.csv", radius=2)
     few = sc.compare(wide, plans, threads=1).plans[0]
     assert (few.average_trip, few.longest_trip) == (pytest.approx(7.7), 14)
 
@@ -262,9 +262,9 @@ def test_a_curve_lists_the_fixed_sites_last(town):
 
 
 def test_places_in_no_district_are_counted_once(town, write):
-    strays = "".join(f"s{at},1,0,2.5,\n" for at in range(40))
+    strays = "".join(f"s{at},{at},1,2.5,\n" for at in range(40))
     write("in/homes.csv", HOMES + strays)
-    with pytest.warns(sc.InputWarning, match="40 homes .* 9, 10 and more. That is 50% of the"):
+    with pytest.warns(sc.InputWarning, match="40 places .* 9, 10 and more. That is 50% of the"):
         sc.read(town, radius=2, districts="Ward")
 
 
@@ -279,3 +279,16 @@ def test_a_study_that_varies_the_radius_needs_no_other(town, write, command):
     write("study.toml", f'format = "subcover-study/1"\n{keys}\n')
     points = command("curve", "study.toml", "--json").data["points"]
     assert [one["coverage"] for one in points] == pytest.approx([0.5, 0.6])
+
+
+def test_saved_trips_notice_that_the_tables_have_changed(town, write, tmp_path):
+    sc.write(sc.read(town, radius=2), trips := tmp_path / "trips.csv")
+    write("in/sites.csv", SITES + "E,Edge,6,0,1,\n")
+    with pytest.raises(sc.InputError, match="saved without 1 site: 'Edge'"):
+        sc.read(town, coverage=trips)
+    write("in/sites.csv", "site,x,y\nO,0,0\nB,10,0\nC,5,0\n")
+    with pytest.warns(sc.InputWarning, match="may so be chosen: 'D'"):
+        sc.read(town, coverage=trips)
+    write("in/homes.csv", HOMES + "h5,6,0,50,West\n")
+    with pytest.raises(sc.InputError, match="saved without 1 place: 'h5'"):
+        sc.read(town, coverage=trips)

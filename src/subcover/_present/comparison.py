@@ -28,7 +28,8 @@ def comparison_headline(study: Comparison, problem: ProblemData | None) -> str:
         count = counted(len(result.selected) - fixed, "new " * bool(fixed) + words.set_noun)
         kinds = problem and problem.kinds
         changes = int(kinds.is_change[problem.members(result)].sum()) if problem and kinds else 0
-        return count + f" and {counted(changes, 'change')} of kind" * bool(changes)
+        parts = [count] if len(result.selected) > fixed or not changes else []
+        return " and ".join(parts + [f"{counted(changes, 'change')} of kind"] * bool(changes))
 
     def sized(result: Result) -> str:
         count = built(result)

@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from subcover._base.arrays import Floats, Indices, Mask, mask_of
+from subcover._base.errors import show_some
+from subcover._present.numbers import counted
 from subcover._base.findings import Finding, edit_of, option, refusal
 from subcover._base.remarks import Remarks
 from subcover._base.tolerances import LARGEST_NUMBER
@@ -138,6 +140,25 @@ def _cutoff(table: Table) -> Radius | None:
     if "cutoff" not in table or not (texts := table.column("cutoff").sample):
         return None
     return check_radius(texts[0], f"{table.place}: the cutoff")
+
+
+def question_saved_ids(table: Table, sets: Side, elements: Side, remarks: Remarks) -> None:
+    """Saved trips name every site and place of their day, so a change since then shows."""
+    for side, noun in ((sets, "site"), (elements, "place")):
+        if len(new := np.flatnonzero(side.unlisted)):
+            raise refusal(
+                f"{table.place} was saved without {counted(len(new), noun)}:"
+                f" {show_some(side.labels(new), 3)}. Save the trips again."
+            )
+    if not any(one.name == "sets" for one, _ in sets.own):
+        return
+    known = np.concatenate([rows for _, rows in sets.own])
+    if len(gone := np.setdiff1d(np.arange(len(sets)), known)):
+        remarks.warn(
+            f"{table.place} has {counted(len(gone), 'site')} that no table of sites has, and that"
+            f" may so be chosen: {show_some(sets.labels(gone), 3)}. If that is wrong, save the"
+            " trips again."
+        )
 
 
 def saved_radius(table: Table | None, remarks: Remarks) -> Radius | None:
