@@ -1,4 +1,7 @@
-"""What the algorithms share: their parameters' forms, their outputs, and the offer to install."""
+"""What the algorithms share: their parameters' forms, their outputs, and the offer to install.
+
+A parameter is a flag in capitals, or a layer's name and a field's role.
+"""
 
 from __future__ import annotations
 
@@ -10,6 +13,7 @@ from typing import Any, ClassVar
 
 from qgis.core import (
     QgsApplication,
+    QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
@@ -19,6 +23,7 @@ from qgis.core import (
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
@@ -29,6 +34,8 @@ from . import install
 from .job import Job
 
 Number, Field = QgsProcessingParameterNumber, QgsProcessingParameterField
+Kind, Source = QgsProcessing.SourceType, QgsProcessingParameterFeatureSource
+PLACES = [Kind.TypeVectorPoint, Kind.TypeVectorPolygon]
 INSTALL_LABEL = "Install subcover first, if it is missing"
 
 
@@ -41,6 +48,8 @@ class Algorithm(QgsProcessingAlgorithm):
 
     title: ClassVar[str]
     about: ClassVar[str]
+    verb: ClassVar[str] = "solve"  # subcover's command
+    figures: ClassVar[tuple[str, ...]] = ("cost", "coverage", "gap")
 
     def __init__(self) -> None:
         super().__init__()
@@ -52,6 +61,9 @@ class Algorithm(QgsProcessingAlgorithm):
     def pose(self, job: Job) -> None:
         raise NotImplementedError
 
+    def figures_of(self, answer: dict[str, Any]) -> dict[str, Any]:
+        return answer
+
     def createInstance(self) -> Algorithm:
         return type(self)()
 
@@ -62,7 +74,8 @@ class Algorithm(QgsProcessingAlgorithm):
         return self.title
 
     def shortHelpString(self) -> str:
-        text = f"{self.about}\nCancel gives the best plan so far. The log says what was assumed."
+        cancel = "Cancel gives the best plan so far. " * (self.verb != "convert")
+        text = f"{self.about}\n{cancel}The log says what was assumed."
         if install.find(home()):
             return text
         return f"<b>subcover is not installed yet.</b> {escape(install.offer(home()))}\n{text}"
@@ -106,6 +119,12 @@ class Algorithm(QgsProcessingAlgorithm):
         kind = Field.DataType.Numeric if is_numeric else Field.DataType.Any
         self.add(Field(f"{table}_{role}", label, None, table, kind, optional=True), is_advanced)
 
+    def goal(self, target: str, is_advanced: bool) -> None:
+        self.text("TARGET", target, is_advanced)
+        self.text("BUDGET", "Or a budget, such as 6000 or 30%", is_advanced)
+        self.number("CHOOSE", "Or the number of new sites or units to choose", "Int", is_advanced)
+        self.text("SLACK", "Coverage to trade for a cheaper plan, such as 2%", True)
+
     def sink(self, name: str, label: str, is_optional: bool = False) -> None:
         self.add(
             QgsProcessingParameterFeatureSink(
@@ -115,23 +134,28 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         self.declare()
+        self.add(
+            QgsProcessingParameterBoolean("INSTALL", INSTALL_LABEL, False),
+            bool(install.find(home())),
+        )
+        if self.verb != "convert":
+            self._declare_search()
+
+    def _declare_search(self) -> None:
         self.number("TIME_LIMIT", "Seconds to search", "Double", default=10)
         self.number("SEED", "Seed", "Int", True, 0)
         self.number("THREADS", "Threads", "Int", True)
         self.text("TITLE", "Title of the report", True)
         self.text("CURRENCY", "Currency", True)
         self.add(
-            QgsProcessingParameterBoolean("INSTALL", INSTALL_LABEL, False),
-            bool(install.find(home())),
-        )
-        self.add(
             QgsProcessingParameterFileDestination(
                 "REPORT", "Report", "HTML files (*.html)", None, True, True
             )
         )
         self.addOutput(QgsProcessingOutputString("STATUS", "Status"))
-        for name in ("Cost", "Coverage", "Gap"):
-            self.addOutput(QgsProcessingOutputNumber(name.upper(), name))
+        for name in self.figures:
+            label = name.replace("_", " ").capitalize()
+            self.addOutput(QgsProcessingOutputNumber(name.upper(), label))
 
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
         """A list of any layers does not expect a selection, which `Job` takes all the same."""
@@ -158,7 +182,7 @@ class Algorithm(QgsProcessingAlgorithm):
                     job.keys[name.lower()] = str(Path(value).resolve()) if kind == "File" else value
             feedback.setProgressText("Exporting the layers")
             self.pose(job)
-            return job.solve(command)
+            return job.convert(command) if self.verb == "convert" else job.solve(command)
         except install.InstallError as error:
             raise QgsProcessingException(str(error)) from None
         finally:

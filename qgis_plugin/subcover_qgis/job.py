@@ -26,7 +26,6 @@ from .results import LOADER, Joined, Origin, Styler
 from .study import study_text
 
 ANSWER_STATUSES = (0, 1, 3)  # with a result, which may be that there is no plan
-FIGURES = ("status", "cost", "coverage", "gap")
 
 
 class Job:
@@ -79,7 +78,9 @@ class Job:
 
     def fields(self, table: str, *roles: str) -> dict[str, str]:
         """Those that were chosen, by role."""
-        chosen = {role: self.read("String", f"{table}_{role}".upper()) for role in roles}
+        names = {role: f"{table}_{role}".upper() for role in roles}
+        given = {role: name for role, name in names.items() if self.is_given(name)}
+        chosen = {role: self.read("String", name) for role, name in given.items()}
         return {role: field for role, field in chosen.items() if field}
 
     def table(
@@ -103,23 +104,36 @@ class Job:
     def masks(self, name: str) -> list[str]:
         return [self.table(layer, {})["file"] for layer in self.layers(name)]
 
-    def solve(self, command: list[str]) -> dict[str, Any]:
-        study, printed, report = (
-            self.folder / "study.toml",
-            self.folder / "result.json",
-            self.read("FileOutput", "REPORT"),
-        )
-        study.write_text(study_text(self.keys), "utf-8")
-        self.plan = self.folder / ("plan.gpkg" if self.has_shapes else "plan.csv")
-        words = ["solve", str(study), "--json", "--progress", "json", "--output", str(self.plan)]
-        words += ["--report", report] * bool(report)
+    def convert(self, command: list[str]) -> dict[str, Any]:
+        path, lines = self.read("FileOutput", "OUTPUT"), list[str]()
+        if not path.lower().endswith(".csv"):
+            raise QgsProcessingException(f"The trips are a table. End {path} with .csv.")
+        self.feedback.setProgressText("Finding the trips")
+        status = self._run(command, [path], lambda line: lines.append(self._plain(line)), None)
+        if status:
+            raise QgsProcessingException("\n".join(lines[-10:]) or "No trips were saved.")
+        for line in lines:
+            tell = self.feedback.pushWarning if line.startswith("Warn") else self.feedback.pushInfo
+            tell(line.replace("--coverage", "TRIPS"))
+        return {"OUTPUT": path}
+
+    def _run(self, command: list[str], words: list[str], hear: Any, printed: Path | None) -> int:
+        (study := self.folder / "study.toml").write_text(study_text(self.keys), "utf-8")
+        whole = [*command, self.algorithm.verb, str(study), *words]
         try:
-            status = child.run([*command, *words], self._hear, self.feedback.isCanceled, printed)
+            return child.run(whole, hear, self.feedback.isCanceled, printed)
         except OSError as error:
             raise QgsProcessingException(
                 f"{command[0]} cannot be started ({error.strerror}). Correct SUBCOVER_COMMAND, or"
                 " unset it."
             ) from None
+
+    def solve(self, command: list[str]) -> dict[str, Any]:
+        printed, report = self.folder / "result.json", self.read("FileOutput", "REPORT")
+        self.plan = self.folder / ("plan.gpkg" if self.has_shapes else "plan.csv")
+        words = ["--json", "--progress", "json", "--output", str(self.plan)]
+        words += ["--report", report] * bool(report)
+        status = self._run(command, words, self._hear, printed)
         if status not in ANSWER_STATUSES or not self.headline:
             raise QgsProcessingException(
                 "\n".join(self._errors[-10:]) or f"subcover ended with the status {status}."
@@ -130,8 +144,12 @@ class Job:
         if status:
             raise QgsProcessingException(" ".join([self.headline, *result["notes"]]))
         self.feedback.pushInfo(self.headline)
-        outputs = {name.upper(): result[name] for name in FIGURES}
-        outputs |= self._layer("OUTPUT_ELEMENTS", "elements") | self._layer("OUTPUT", "selected")
+        figures = self.algorithm.figures_of(result)
+        for fault in figures.get("faults") or ():
+            self.feedback.pushWarning(fault)
+        outputs = {name.upper(): figures[name] for name in ("status", *self.algorithm.figures)}
+        outputs |= self._layer("OUTPUT_ELEMENTS", "elements")
+        outputs |= self._layer("OUTPUT", "selected" if "selected" in result else "choices")
         return outputs | ({"REPORT": report} if report else {})
 
     def _plain(self, text: str) -> str:
@@ -166,7 +184,7 @@ class Job:
             if self.has_shapes
             else self._table_of_sets()
         )
-        joined = Joined(found, self.origins.get(name))
+        joined = Joined(found, self.origins.get("selected" if name == "choices" else name))
         sink, destination = self.algorithm.parameterAsSink(
             self.parameters, output, self.context, joined.fields, joined.kind, joined.crs
         )
@@ -202,8 +220,10 @@ class Job:
 def _by_id(features: list[QgsFeature], field: str | None) -> dict[str, list[QgsFeature]]:
     found = defaultdict(list)
     for feature in features:
-        value = feature[field] if field else feature.id()
-        found[
-            str(int(value) if isinstance(value, float) and value.is_integer() else value).strip()
-        ].append(feature)
+        found[text_of(feature[field] if field else feature.id())].append(feature)
     return found
+
+
+def text_of(value: Any) -> str:
+    """As subcover reads an id."""
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value).strip()

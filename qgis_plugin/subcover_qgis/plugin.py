@@ -5,7 +5,8 @@ from pathlib import Path
 from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from .algorithms import Marxan, Reserve, Sites
+from .reserves import Marxan, Reserve
+from .siting import Compare, Curve, Sites, Trips
 
 
 class Provider(QgsProcessingProvider):
@@ -19,7 +20,7 @@ class Provider(QgsProcessingProvider):
         return QIcon(str(Path(__file__).with_name("icon.svg")))
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (Sites, Reserve, Marxan):
+        for algorithm in (Sites, Compare, Curve, Trips, Reserve, Marxan):
             self.addAlgorithm(algorithm())
 
 

@@ -49,8 +49,9 @@ class Joined:
     def rows(self) -> Iterator[QgsFeature]:
         """A row with no feature of the user's, such as an existing site, has just our fields."""
         blank = [None] * (len(self.fields) - len(self.added))
+        key = "id" if "id" in self.added else "set"  # as the layer of several plans has it
         for found in self.layer.getFeatures():
-            known = self.origin.features.get(str(found["id"])) if self.origin else None
+            known = self.origin.features.get(str(found[key])) if self.origin else None
             for own in known or [found]:
                 row = QgsFeature(self.fields)
                 row.setGeometry(own.geometry())

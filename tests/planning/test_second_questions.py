@@ -271,7 +271,9 @@ def test_places_in_no_district_are_counted_once(town, write):
 def test_with_no_radius_a_column_of_lengths_is_offered(write, command):
     write("in/sites.csv", "site,lat,lon\nA,47,8\n")
     write("in/homes.csv", "home,lat,lon,standard (km)\na,47,8.01,2\nb,47,8.1,9\n")
-    assert "--column elements.radius='standard (km)'" in command("solve", "in").err.replace('"', "'")
+    assert "--column elements.radius='standard (km)'" in command("solve", "in").err.replace(
+        '"', "'"
+    )
 
 
 def test_a_study_that_varies_the_radius_needs_no_other(town, write, command):

@@ -243,6 +243,107 @@ class InQgis(unittest.TestCase):
         self.assertEqual(run("sites", given, log := Log())["COST"], 1)
         self.assertIn("by car", log.textLog())
 
+    def test_a_number_of_sites_and_slack(self):
+        found = run("sites", town() | {"CHOOSE": 1})
+        self.assertEqual((column(found["OUTPUT"], "label"), found["COVERAGE"]), (["Middle"], 1))
+        found = run("sites", town() | {"BUDGET": "3", "SLACK": "30%"})
+        self.assertEqual((column(found["OUTPUT"], "label"), found["COVERAGE"]), (["East"], 0.75))
+
+    def test_own_radii_and_districts(self):
+        rows = [(point(200), "900m", "w"), (point(800), "250m", "e")]
+        homes = memory("homes", "Point", ["standard:string", "ward:string"], rows)
+        given = town() | {"ELEMENTS": homes, "ELEMENTS_PROFIT": None, "RADIUS": None}
+        given |= {"ELEMENTS_RADIUS": "standard", "OUTPUT_ELEMENTS": "TEMPORARY_OUTPUT"}
+        found = run("sites", given | {"ELEMENTS_DISTRICT": "ward"})
+        self.assertEqual(column(found["OUTPUT"], "label"), ["East"])
+        self.assertEqual(column(found["OUTPUT_ELEMENTS"], "district"), ["e", "w"])
+        rows = [(square(-0.5, -0.5), "Low"), (square(0.5, -0.5), "High")]
+        wards = memory("wards", "Polygon", ["called:string"], rows)
+        found = run("sites", given | {"DISTRICTS": wards, "DISTRICTS_NAME": "called"})
+        self.assertEqual(column(found["OUTPUT_ELEMENTS"], "district"), ["High", "Low"])
+
+    def test_kinds_are_chosen_and_scored(self):
+        (kinds := FOLDER / "kinds.csv").write_text("kind,radius,cost\npost,150m,4\nbase,900m,5\n")
+        old = memory("old", "Point", ["is:string"], [(point(100), "post")])
+        given = town() | {"RADIUS": None, "KINDS": str(kinds)}
+        given |= {"EXISTING": old, "EXISTING_KIND": "is"}
+        found = run("sites", given)
+        self.assertEqual((found["COST"], column(found["OUTPUT"], "built as")), (1, ["base"]))
+        ours = memory("ours", "Point", ["as:string"], [(point(1000), "base")])
+        found = run("compare", given | {"PLAN": ours, "PLAN_KIND": "as"})
+        self.assertEqual((found["COST"], found["COVERAGE"], found["LEAST_COST"]), (6, 1, 1))
+
+    def test_made_sites_over_a_raster_of_people(self):
+        head = "ncols 4\nnrows 1\nxllcorner 460000\nyllcorner 450000\ncellsize 1000\n"
+        (grid := FOLDER / "people.asc").write_text(head + "10 20 30 40\n")
+        (people := QgsRasterLayer(str(grid), "people")).setCrs(town()["SETS"].crs())
+        given = {"ELEMENTS_RASTER": people, "CANDIDATES": "places", "RADIUS": "1100m", "CHOOSE": 1}
+        found = run("sites", given | {"OUTPUT_ELEMENTS": "TEMPORARY_OUTPUT"})
+        self.assertEqual((found["COVERAGE"], column(found["OUTPUT"], "id")), (0.9, ["cell 2"]))
+        self.assertEqual(column(found["OUTPUT_ELEMENTS"], "status"), ["covered"] * 3 + ["missed"])
+        with self.assertRaisesRegex(QgsProcessingException, "either a layer of places"):
+            run("sites", given | town())
+
+    def test_our_own_plan_as_a_selection_a_list_or_new_points(self):
+        def figures(**plan):
+            found = run("compare", given | plan)
+            return [found[key] for key in ("COST", "COVERAGE", "BEST_COVERAGE", "LEAST_COST")]
+
+        given = town() | {"SETS_NAME": "label"}
+        given["SETS"].selectByExpression("label = 'West'")
+        west = QgsProcessingFeatureSourceDefinition(given["SETS"].id(), True)
+        self.assertEqual(figures(PLAN=west), [1, 0.25, 0.75, 1])
+        self.assertEqual(figures(PLAN_LIST="West; Middle"), [4, 1, 1, 2])
+        ours = memory("ours", "Point", ["price:double"], [(point(700), 5), (point(0), 99)])
+        self.assertEqual(figures(PLAN=ours), [6, 1, 1, 2])
+        with self.assertRaisesRegex(
+            QgsProcessingException, "No sites of 'my sites' are called '2'"
+        ):
+            figures(PLAN_LIST="West; 2")
+
+    def test_several_values_of_the_reach(self):
+        given = town() | {"VARY": "radius=250m,900m", "CHOOSE": 1}
+        with self.assertRaisesRegex(QgsProcessingException, "values of RADIUS"):
+            run("curve", given)
+        rows = list(run("curve", given | {"RADIUS": None})["OUTPUT"].getFeatures())
+        self.assertEqual(
+            [(one["radius"], one["coverage"]) for one in rows], [("250m", 0.75), ("900m", 1)]
+        )
+        self.assertEqual(rows[0]["label"], "East")
+
+    def test_trips_are_saved_and_read_back(self):
+        given = town() | {"RADIUS": "400m"}
+        with self.assertRaisesRegex(QgsProcessingException, "SETS_ID"):
+            run("trips", given)
+        given |= {"SETS_ID": "label", "ELEMENTS_ID": "people"}
+        path = run("trips", given)["OUTPUT"]
+        rows = [line.split(",") for line in Path(path).read_text().splitlines()[1:]]
+        self.assertEqual(
+            sorted((site, home, round(float(length))) for site, home, length, _ in rows),
+            [
+                ("East", "30", 200),
+                ("Middle", "10", 300),
+                ("Middle", "30", 300),
+                ("West", "10", 200),
+            ],
+        )
+        found = run("sites", given | {"TRIPS": path, "RADIUS": "250m"})
+        self.assertEqual(column(found["OUTPUT"], "label"), ["East", "West"])
+
+    def test_a_geopackage_from_the_page_opens_with_its_styles(self):
+        from subcover_qgis.child import environment
+
+        python = Path(os.environ["SUBCOVER_COMMAND"]).with_name("python")
+        script, path = Path(__file__).with_name("from_the_page.py"), FOLDER / "page.gpkg"
+        subprocess.run([python, script, path], check=True, env=environment())
+        sites, places = (
+            QgsVectorLayer(f"{path}|layername={name}") for name in ("selected", "elements")
+        )
+        self.assertEqual((column(sites, "id"), sites.crs().authid()), (["A"], "EPSG:4326"))
+        self.assertEqual(column(places, "status"), ["covered", "missed"])
+        self.assertEqual(places.renderer().classAttribute(), "status")
+        self.assertEqual(next(sites.getFeatures()).geometry().asWkt(), "Point (8 47)")
+
     def test_a_fault_and_an_impossible_target_are_errors(self):
         with self.assertRaisesRegex(QgsProcessingException, "A radius of 200m would reach"):
             run("sites", town() | {"RADIUS": "50m"})

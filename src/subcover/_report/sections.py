@@ -13,8 +13,7 @@ from subcover._present.numbers import counted, largest_terms, percent
 from subcover._present.question import profit_word
 from subcover._present.rules import rule_tables
 from subcover._present.studies import shown_rows
-from subcover._present.trips import has_trips_before
-from subcover._present.trips import district_table
+from subcover._present.trips import district_table, has_trips_before
 from subcover._present.zones import zone_tables
 from subcover._problem.data import ProblemData
 from subcover._problem.trips import trips_of

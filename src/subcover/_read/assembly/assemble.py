@@ -35,7 +35,15 @@ from ..tables.audit import audited
 from ..tables.geometry_checks import question_positions, question_reach
 from ..tables.kinds import kind_table, with_capacities
 from ..tables.matrix import Matrix
-from ..tables.pairs import chances_within, entered_pairs, horizon_of, listed_pairs, question_saved_ids, saved_radius, within_radius
+from ..tables.pairs import (
+    chances_within,
+    entered_pairs,
+    horizon_of,
+    listed_pairs,
+    question_saved_ids,
+    saved_radius,
+    within_radius,
+)
 from ..tables.places import pairs_within, positions_of, question_coordinates
 from ..tables.radii import RadiusColumns, RadiusLacking, offers_of_radii
 from ..tables.rules import column_weights, group_targets_of, limits_of, neighbours_of

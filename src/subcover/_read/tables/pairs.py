@@ -6,13 +6,13 @@ import numpy as np
 
 from subcover._base.arrays import Floats, Indices, Mask, mask_of
 from subcover._base.errors import show_some
-from subcover._present.numbers import counted
 from subcover._base.findings import Finding, edit_of, option, refusal
 from subcover._base.remarks import Remarks
 from subcover._base.tolerances import LARGEST_NUMBER
 from subcover._base.units import SIZES
 from subcover._core.incidence import Incidence
 from subcover._geo.distances import AT_THE_RIM, ListedDistances, Radius, check_radius
+from subcover._present.numbers import counted
 
 from ..words.roles import YES_NO
 from .distances import lengths_of
