@@ -38,6 +38,11 @@ class Radius:
     def __str__(self) -> str:
         return f"{'up to ' if self.own else ''}{self.length:g}{self.unit}"
 
+    @property
+    def is_endless(self) -> bool:
+        """As for a question about trips of any length, for which no pairs are listed."""
+        return self.length == math.inf
+
     def widened(self, length: float) -> "Radius":
         """Each pair's own grows in proportion."""
         if self.own is None or not self.length:
@@ -150,6 +155,8 @@ class Coordinates:
 
     def __init__(self, positions: Positions, radius: Radius) -> None:
         unit, self._positions = positions.unit, positions
+        if radius.is_endless:
+            radius = Radius(math.inf, "km" if positions.geographic else unit)
         if radius.unit in SECONDS:
             raise InputError(
                 "the radius is a time, but coordinates give only lengths. Give a length, or a "
@@ -171,13 +178,13 @@ class Coordinates:
                 "number in their unit, or give latitude and longitude."
             )
         self.radius, self.sets, self.elements = radius, positions.sets, positions.elements
-        self._earth = 0.0
+        self.earth = 0.0
         if radius.unit and not positions.geographic:
             factor = METRES[unit] / METRES[radius.unit]
             self.sets, self.elements = factor * self.sets, factor * self.elements
         if positions.geographic:
             self.sets, self.elements = on_unit_sphere(self.sets), on_unit_sphere(self.elements)
-            self._earth = EARTH_METRES / METRES[radius.unit]
+            self.earth = EARTH_METRES / METRES[radius.unit]
         self.sets = np.nan_to_num(self.sets, nan=NOWHERE)
         self.elements = np.nan_to_num(self.elements, nan=-NOWHERE)
 
@@ -190,6 +197,8 @@ class Coordinates:
     def pairs(self, check: Check | None = None) -> Incidence:
         from scipy.spatial import KDTree
 
+        if self.radius.is_endless:
+            return Incidence(csr_array((len(self.sets), len(self.elements)), dtype=bool))
         if self.radius.own:
             return self._own_pairs(self.radius.own, check)
         elements, count = KDTree(self.elements), len(self.sets)
@@ -242,9 +251,9 @@ class Coordinates:
 
     def _straight(self, radii: Any) -> Any:
         """As the trees measure them, which on the globe is by the chord."""
-        if not self._earth:
+        if not self.earth:
             return radii * AT_THE_RIM
-        return 2 * np.sin(np.minimum(radii * AT_THE_RIM / self._earth, math.pi) / 2) + 1e-15
+        return 2 * np.sin(np.minimum(radii * AT_THE_RIM / self.earth, math.pi) / 2) + 1e-15
 
     def to_cover(self, requirement: Indices, allowed: Mask) -> Floats:
         from scipy.spatial import KDTree
@@ -256,7 +265,7 @@ class Coordinates:
                 radii[needy] = self._own_to_cover(sets, np.flatnonzero(allowed), needy, needs)
             else:
                 lengths = sets.query(self.elements[requirement == needs], [needs])[0][:, 0]
-                radii[requirement == needs] = self._along_the_ground(lengths)
+                radii[requirement == needs] = self.along_the_ground(lengths)
         return radii
 
     def _own_to_cover(self, tree: Any, members: Indices, needy: Indices, needs: int) -> Floats:
@@ -271,7 +280,7 @@ class Coordinates:
             for batch in np.array_split(waiting, 1 + len(waiting) * count // PAIRS_PER_BATCH):
                 elements = needy[batch, None]
                 lengths, found = tree.query(self.elements[needy[batch]], np.arange(1, count + 1))
-                lengths = self._along_the_ground(lengths)
+                lengths = self.along_the_ground(lengths)
                 needed = self.radius.needed_for(members[found], elements, lengths)
                 radii[batch] = np.partition(needed, needs - 1, axis=1)[:, needs - 1]
                 beyond = self.radius.needed_for(widest[None], elements, lengths[:, -1:])
@@ -285,7 +294,7 @@ class Coordinates:
         lengths, found = KDTree(self.sets[chosen]).query(
             self.elements, workers=-1 if count > 50_000 else 1
         )
-        lengths, members = self._along_the_ground(lengths), np.append(np.flatnonzero(chosen), -1)
+        lengths, members = self.along_the_ground(lengths), np.append(np.flatnonzero(chosen), -1)
         is_known = np.isfinite(lengths)
         return np.where(is_known, members[found], -1), np.where(is_known, lengths, np.nan)
 
@@ -293,13 +302,13 @@ class Coordinates:
         squares = np.zeros(len(sets))
         for own, other in zip(self.sets.T, self.elements.T, strict=True):
             squares += (own.take(sets) - other.take(elements)) ** 2
-        return self._along_the_ground(np.sqrt(squares))
+        return self.along_the_ground(np.sqrt(squares))
 
     def between_sets(self, first: Indices, second: Indices) -> Floats:
-        return self._along_the_ground(np.linalg.norm(self.sets[first] - self.sets[second], axis=1))
+        return self.along_the_ground(np.linalg.norm(self.sets[first] - self.sets[second], axis=1))
 
-    def _along_the_ground(self, lengths: Floats) -> Floats:
-        arcs = 2 * self._earth * np.arcsin(np.minimum(lengths / 2, 1)) if self._earth else lengths
+    def along_the_ground(self, lengths: Floats) -> Floats:
+        arcs = 2 * self.earth * np.arcsin(np.minimum(lengths / 2, 1)) if self.earth else lengths
         return np.where(lengths < NOWHERE / 2, arcs, np.inf)
 
 
