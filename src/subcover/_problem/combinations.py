@@ -52,6 +52,11 @@ def _trades_for_shape(data: ProblemData) -> bool:
     return data.budget is not None and bool(data.goal.slack or is_outside)
 
 
+def _is_aim(data: ProblemData, *kinds: str) -> bool:
+    travel = data.travel
+    return bool(travel and not travel.fades and (travel.minimise or "priced") in kinds)
+
+
 def _comes_to_counts(data: ProblemData) -> bool:
     return not data.zoning and not data.instance().has_amounts
 
@@ -104,6 +109,9 @@ ENTRIES = {
     "boundary": Entry("a boundary", ("blm", "boundaries"), _has_boundary),
     "kinds": Entry("kinds of site", ("kinds",), lambda data: data.kinds),
     "oracle": Entry("an Oracle", (), lambda data: data.oracles),
+    "trips": Entry(
+        "a question about trips", ("minimise", "trip_cost", "fade_to"), lambda data: data.travel
+    ),
     "target curve": Entry("a curve over targets"),
     "budget curve": Entry("a curve over budgets", ("budgets",)),
     "blm curve": Entry("a curve over boundary weights", ("blms",)),
@@ -171,6 +179,42 @@ CLASHES = (
         )
     ),
     Clash("chances", ("kinds",), "a chance is given for a site, and not for each of its kinds"),
+    Clash(
+        "trips",
+        (
+            "zones",
+            "amounts",
+            "partial credit",
+            "busy",
+            "chances",
+            "group targets",
+            "patches",
+            "other rules",
+            "oracle",
+            "kinds",
+        ),
+        "each place counts by the trip to its nearest site alone",
+    ),
+    Clash(
+        "trips",
+        ("backup",),
+        "only the longest trip can count a second site",
+        unless=lambda data: _is_aim(data, "longest-trip"),
+    ),
+    Clash(
+        "trips",
+        ("capacities",),
+        "only the average trip and a trip cost know of them",
+        unless=lambda data: _is_aim(data, "average-trip", "priced"),
+    ),
+    Clash("trips", ("second aim", "blm curve", "executor"), "its search has no such part"),
+    Clash(
+        "trips",
+        ("problem file", "model file", "numbered file"),
+        "that holds no distances",
+        "Save a study, or the trips as .csv.",
+    ),
+    Clash("trips", (*_ROUNDINGS, "relax"), "that is defined for a plain cover", _AUTO),
     Clash("capacities", ("patches",), "no search keeps to both"),
     Clash(
         "oracle",

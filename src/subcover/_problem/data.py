@@ -25,6 +25,7 @@ from subcover._base.findings import Finding, ranked, refusal, without
 from subcover._base.ids import Ids
 from subcover._base.remarks import TO_SETTLE, Remarks
 from subcover._base.tolerances import CHANCE_ERROR, EPSILON, SUM_ERROR, rounding_error
+from subcover._base.units import SECONDS, SIZES
 from subcover._base.values import fraction, listed, number, typed_number
 from subcover._core.constraint import Constraint, Constraints
 from subcover._core.cost_table import CostTable
@@ -35,7 +36,7 @@ from subcover._core.instance import Instance, needed_profit
 from subcover._core.requirements import as_counts, check_requirements, credit_for
 from subcover._core.service import Assignment, Service, check_capacity
 from subcover._core.zone_instance import ZoneInstance
-from subcover._geo.distances import Coordinates, Distances, Radius
+from subcover._geo.distances import Coordinates, Distances, ListedDistances, Radius
 from subcover._geo.positions import Positions
 
 from .chances import Chances, served_by_chance
@@ -52,8 +53,11 @@ from .limits import Limits
 from .neighbours import Neighbours
 from .patch_rules import PatchRule
 from .question import Question
+from .travel import LONGEST, TravelAim
 from .wording import PLAIN_WORDING, Wording
 from .zoning import OVERALL, Targets, Zoning
+
+MOST_NEAREST_KEPT = 4
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -83,6 +87,7 @@ class ProblemData:
     zoning: Zoning | None = None  # which then holds all costs
     budget: float | None = None  # in place of the target. Infinite if just `choose` limits it
     goal: Goal = field(default_factory=Goal)
+    travel: TravelAim | None = None  # if the question is about the length of trips
     money_cap: float | None = None  # on the cost without any boundary
     blm: BoundaryWeight | None = None
     outline: Outline | None = None  # in place of `blm`, until a weight is given
@@ -160,6 +165,9 @@ class ProblemData:
         data = self.asking(question.target, question.requirement, question.partial_credit)
         data = data if question.blm is None else data.with_blm(question.blm)
         data = data if question.busy is None else data.with_busy(question.busy)
+        if data.travel and data.travel.minimise == LONGEST and question.target is not None:
+            data = replace(data, budget=self.budget)  # its target says for how many
+            question = replace(question, target=None)
         goal = Goal() if question.target is not None else data.goal
         given = Goal(question.choose, question.penalty_outside, question.slack or 0.0).given()
         data = data.with_goal(replace(goal, **given))
@@ -279,8 +287,15 @@ class ProblemData:
     def findings(self, may_leave_out: bool = False) -> list[Finding]:
         """The doubts that bear on the problem's target, or on a question that leaves more out."""
         leaves_out = may_leave_out or self.target < 1 or self.budget is not None
-        profit_counts = leaves_out or self.capacity is not None
+        profit_counts = leaves_out or self.capacity is not None or bool(self.travel)
         found = [one for one in self.doubts if profit_counts or one.role != "profit"]
+        if self.travel and len(lost := np.flatnonzero(self.profit > self.profit_at_stake)):
+            text = (
+                f"No allowed {self.wording.set_noun} has a route to "
+                f"{show_some(self.element_labels(lost))}, "
+                "so that counts for no trip. If it should, add its distances or its road."
+            )
+            found.append(Finding("doubt", text))
         if len(absent := np.flatnonzero(self._have_nothing & (self.profit > 0))):
             text = (
                 f"No {self.wording.set_noun} holds any of {show_some(self.element_labels(absent))},"
@@ -403,11 +418,11 @@ class ProblemData:
         return replace(whole, budget=budget + rounding_error(budget, whole.cost_step))
 
     def _zone_spending(self, budget: float | None) -> tuple["ProblemData", float | None]:
-        """As `_spending`: the problem with the costs and limits that the search keeps to."""
+        """As `spending`: the problem with the costs and limits that the search keeps to."""
         assert self.zoning
         if budget is None or not (self.goal.penalty_outside or budget == math.inf):
             return self, budget
-        zoning, (costs, limits, most) = replace(self.zoning, blm=0.0), self._spending(budget)
+        zoning, (costs, limits, most) = replace(self.zoning, blm=0.0), self.spending(budget)
         if len(limits) < len(self.limits):
             zoning = replace(zoning, costs=np.outer(costs.linear, np.arange(len(zoning.names)) > 0))
         elif budget == math.inf:
@@ -416,10 +431,61 @@ class ProblemData:
 
     @property
     def profit_at_stake(self) -> Floats:
-        """With zones, an element that has no overall target has no profit to earn."""
+        """With zones, an element that has no overall target has no profit to earn. Nor has one
+        that no allowed set can reach, if trips may be of any length."""
+        if self.travel and self.distances and self.distances.radius.is_endless:
+            return self._profit_with_routes
         if not self.zoning:
             return self.profit
         return self.profit * ((self.requirement > 0) | self._have_nothing)
+
+    @cached_property
+    def _profit_with_routes(self) -> Floats:
+        return self.profit * (self.nearest(~self.forbidden)[0] >= 0)
+
+    @cached_property
+    def trip_distances(self) -> Distances:
+        """Positions alone give straight lines."""
+        if self.distances is not None:
+            return self.distances
+        assert self.positions
+        return Coordinates(self.positions, Radius(1, "km" * self.positions.geographic))
+
+    @cached_property
+    def trip_unit(self) -> tuple[str, float]:
+        """The unit in which trips are told, and how many of it the unit of the distances is."""
+        distances, positions = self.trip_distances, self.positions
+        own = distances.radius.unit
+        if isinstance(distances, Coordinates) and positions and not positions.geographic:
+            unit = positions.unit
+        elif isinstance(distances, ListedDistances):
+            unit = own
+        else:
+            unit = "min" if own in SECONDS else "km"
+        return unit, SIZES[own] / SIZES[unit] if own and unit else 1.0
+
+    def nearest(self, chosen: Mask) -> tuple[Indices, Floats]:
+        """As `Distances.nearest`. The last few are kept, since every figure and output asks."""
+        kept, key = vars(self).get("_nearest", {}), chosen.tobytes()
+        if (found := kept.get(key)) is None:
+            found = self.trip_distances.nearest(chosen, len(self.elements))
+        others = [pair for pair in kept.items() if pair[0] != key]
+        vars(self)["_nearest"] = dict([*others[-MOST_NEAREST_KEPT:], (key, found)])
+        return found
+
+    @property
+    def price_of_travel(self) -> float:
+        """For a unit of profit, and a unit of the distances."""
+        return (self.travel.trip_cost or 0.0) * self.trip_unit[1] if self.travel else 0.0
+
+    @property
+    def travel_keys(self) -> dict[str, Any]:
+        """What a result says of a question about trips."""
+        if not (travel := self.travel):
+            return {}
+        if travel.fades:
+            return {"fade_to": self.trip_distances.radius.length * self.trip_unit[1]}
+        return travel.given() | {"target": self.target if travel.minimise == LONGEST else None}
 
     def loads(self, plan: Array) -> Floats:
         return self.limits.loads(plan, self.zoning.names if self.zoning else ())
@@ -496,7 +562,7 @@ class ProblemData:
             vars(self)[slot] = kept
         return kept[1]
 
-    def _spending(self, budget: float | None) -> tuple[CostTable, Limits, float | None]:
+    def spending(self, budget: float | None) -> tuple[CostTable, Limits, float | None]:
         """The costs, limits and budget that the search keeps to.
 
         With no bound on money, `choose` is posed as a budget on costs of 1, which is the fast way.
@@ -548,7 +614,7 @@ class ProblemData:
     def _posed(
         self, pairs: Incidence, needs: Array, is_partial: bool, budget: float | None
     ) -> Instance:
-        costs, limits, budget = self._spending(budget)
+        costs, limits, budget = self.spending(budget)
         whole = Instance(pairs, self.profit, needs, costs, partial_credit=is_partial)
         constraints = Constraints.on(self.constraints, len(self.sets))
         whole = replace(whole, limits=limits.rules(), constraints=constraints)
@@ -595,11 +661,19 @@ class ProblemData:
             return self.assignment(chosen).credit
         if self.chances:
             return served_by_chance(self.hazards, self._certain_pairs, chosen)
+        if self.travel:
+            return self.travel.credit(self.nearest(chosen)[1], self.trip_distances.radius.length)
         return credit_for(self.held(chosen), self.least_held, self.partial_credit)
 
     def held(self, plan: Array) -> Array:
         """What counts towards each element's requirement."""
         return self.zoning.held_overall(self.pairs, plan) if self.zoning else self.pairs.held(plan)
+
+    def _travel(self, chosen: Mask) -> float:
+        if not self.service:
+            return accurate_sum(np.nan_to_num(self.profit * self.nearest(chosen)[1]))
+        sets, elements, amounts, *_ = self.service.assignment(chosen, self.trip_lengths(chosen))
+        return accurate_sum(amounts * self.trip_distances.between(sets, elements))
 
     def cost_by_term(self, chosen: Array, oracle_values: Sequence[float] = ()) -> dict[str, float]:
         """Terms of one name, or unnamed terms of one kind, share a line."""
@@ -610,6 +684,8 @@ class ProblemData:
             return paid
         values = [(term.name or term.kind, term.value(chosen)) for term in self.terms]
         values += zip((term.name or "oracle" for term in self.oracles), oracle_values, strict=True)
+        if self.travel and self.travel.trip_cost is not None:
+            values.append(("trips", self.price_of_travel * self._travel(chosen)))
         lines: dict[str, list[float]] = {}
         for label, value in values:
             lines.setdefault(label, []).append(value)

@@ -77,7 +77,28 @@ BY_HEADING: dict[str, tuple[Option, ...]] = {
             "default is 0.",
             "Coverage to trade for a cheaper plan",
         ),
+        Option(
+            "minimise",
+            "question",
+            choice("average-trip", "longest-trip"),
+            "Under --choose or --budget: the shortest trips. A radius is then the longest allowed. "
+            "With --target, the longest trip is that of so many people.",
+        ),
+        Option(
+            "trip_cost",
+            "question",
+            FIGURE,
+            "The least cost of sites and trips, where one person pays this for each km, minute or "
+            "other unit.",
+        ),
         Option("radius", "question", LENGTH, "How far a site reaches: 15km, 3mi, 20min."),
+        Option(
+            "fade_to",
+            "question",
+            LENGTH,
+            "Beyond the radius, cover falls evenly to none at this length.",
+            "Cover fades out at",
+        ),
         Option(
             "requirement",
             "question",

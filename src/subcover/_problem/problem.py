@@ -16,7 +16,7 @@ from subcover._base.tolerances import LARGEST_NUMBER
 from subcover._base.values import listed, numbers, one_of, widened
 from subcover._core.cost_term import Cost, Numbers
 from subcover._core.incidence import Incidence
-from subcover._geo.distances import Coordinates, check_radius
+from subcover._geo.distances import Coordinates, Radius, check_radius
 from subcover._geo.positions import Positions, check_points
 
 from .checking import checked_data
@@ -188,7 +188,7 @@ class Problem:
         cls,
         sets: Mapping[Any, Sequence[float]] | Array,
         elements: Mapping[Any, Sequence[float]] | Array,
-        radius: float | str,
+        radius: float | str | None,
         cost: Cost | Sequence[Cost] | None = None,
         *,
         geographic: bool = False,
@@ -198,7 +198,7 @@ class Problem:
 
         Points are `(x, y)`, or `(longitude, latitude)` if `geographic`, and then the radius has
         a unit, as in `"15km"`. Give them by id, or as rows whose ids are their positions.
-        `details` are as for `from_matrix`.
+        With no radius, only trips can be asked about. `details` are as for `from_matrix`.
         """
         ids, points = [], []
         for noun, given in (("set", sets), ("element", elements)):
@@ -206,7 +206,9 @@ class Problem:
             ids.append(Ids(by_id, noun))
             points.append(check_points(by_id, noun, geographic))
         positions = Positions(geographic, points[0], points[1])
-        distances = Coordinates(positions, check_radius(radius))
+        distances = Coordinates(
+            positions, Radius(np.inf, "") if radius is None else check_radius(radius)
+        )
         data = checked_data(ids[0], ids[1], distances.pairs(), cost, **details)
         placed = replace(data, positions=positions, distances=distances)
         return as_problem(replace(placed, wording=Wording("site", "place")), cls)

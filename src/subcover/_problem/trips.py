@@ -1,15 +1,16 @@
 """How far people go under a plan: to the nearest chosen set or, under capacities, as assigned."""
 
+from dataclasses import replace
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from subcover._base.arrays import Floats, Indices, Mask, accurate_sum, totals
-from subcover._base.units import SECONDS, SIZES
-from subcover._geo.distances import Coordinates, Distances, ListedDistances, Radius
+from subcover._base.errors import InputError
+from subcover._base.tolerances import LARGEST_NUMBER
 
 from .data import ProblemData
+from .travel import LONGEST, TravelAim
 
 
 class Trips(NamedTuple):
@@ -48,48 +49,48 @@ def has_trips(problem: ProblemData) -> bool:
     return not (np.isnan(positions.sets).all() or np.isnan(positions.elements).all())
 
 
-def distances_of(problem: ProblemData) -> Distances:
-    """Positions alone give straight lines."""
-    if problem.distances is not None:
-        return problem.distances
-    assert problem.positions
-    return Coordinates(problem.positions, Radius(1, "km" * problem.positions.geographic))
-
-
-def trip_unit(problem: ProblemData) -> tuple[str, float]:
-    """The unit of trips, and how many of it the unit of the distances is."""
-    distances, positions = distances_of(problem), problem.positions
-    own = distances.radius.unit
-    if isinstance(distances, Coordinates) and positions and not positions.geographic:
-        unit = positions.unit
-    elif isinstance(distances, ListedDistances):
-        unit = own
-    else:
-        unit = "min" if own in SECONDS else "km"
-    return unit, SIZES[own] / SIZES[unit] if own and unit else 1.0
-
-
-# Every output asks for those of the plan, and of what was there before it.
-_kept: WeakKeyDictionary[ProblemData, dict[bytes, Trips]] = WeakKeyDictionary()
-MOST_KEPT = 3
-
-
 def trips_of(problem: ProblemData, chosen: Mask) -> Trips:
-    kept, key = _kept.setdefault(problem, {}), chosen.tobytes()
-    if key not in kept:
-        for old in list(kept)[: 1 - MOST_KEPT]:
-            kept.pop(old, None)
-        kept[key] = _found(problem, chosen)
-    return kept[key]
-
-
-def _found(problem: ProblemData, chosen: Mask) -> Trips:
-    distances, (unit, factor) = distances_of(problem), trip_unit(problem)
+    unit, factor = problem.trip_unit
     if problem.service:
         sets, elements, weights, *_ = problem.assignment(chosen)
-        lengths = distances.between(sets, elements)
+        lengths = problem.trip_distances.between(sets, elements)
     else:
-        sets, lengths = distances.nearest(chosen, len(problem.elements))
+        sets, lengths = problem.nearest(chosen)
         elements, weights = np.arange(len(sets)), problem.profit
     known = np.isfinite(lengths)
     return Trips(sets[known], elements[known], weights[known], factor * lengths[known], unit)
+
+
+def with_travel(problem: ProblemData, travel: TravelAim, has_capacity: bool = False) -> ProblemData:
+    """Its distances must already end at the longest trip that counts."""
+    if problem.distances is None:
+        raise InputError(
+            "a question about trips needs distances. Give the sites and the places coordinates, or "
+            "give a table of distances."
+        )
+    if problem.distances.radius.own:
+        raise InputError(
+            "a reach for each site or place cannot go with a question about trips: that has one "
+            "radius for all. Leave out one of the two."
+        )
+    radius, shape = problem.distances.radius, problem.pairs.by_set.shape
+    if radius.is_endless and (has_capacity or problem.capacity is not None):
+        problem = replace(
+            problem, pairs=problem.distances.within(LARGEST_NUMBER, shape, lambda _: None)
+        )
+    return replace(problem, travel=travel)
+
+
+def refuse_idle_travel(problem: ProblemData) -> None:
+    if problem.travel is None and problem.distances and problem.distances.radius.is_endless:
+        raise InputError("the problem has no radius. Give it one, or give minimise or trip_cost.")
+    if not (travel := problem.travel) or travel.fades:
+        return
+    if travel.minimise and problem.budget is None:
+        raise InputError(
+            "--minimise needs to know how many sites there may be. Give --choose or --budget."
+        )
+    if problem.target < 1 and travel.minimise != LONGEST:
+        raise InputError(
+            "everyone's trip counts here, so a target does not apply. Leave --target out."
+        )

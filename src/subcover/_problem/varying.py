@@ -12,12 +12,15 @@ from subcover._geo.distances import Coordinates, Radius
 from .data import ProblemData
 from .option_kinds import SWITCH
 from .option_table import at_stage
-from .question import Question
+from .question import TRAVEL_OPTIONS, Question
+from .travel import LONGEST
+from .trips import with_travel
 
 VARIABLE = [
     name
     for name, option in at_stage("question").items()
-    if option.kind is not SWITCH and name not in ("fix", "rule_out", "title", "currency")
+    if option.kind is not SWITCH
+    and name not in ("fix", "rule_out", "title", "currency", "minimise")
 ]
 MOST_VALUES = 200
 _OF_ANY_PROBLEM = ("target", "budget", "choose", "slack", "requirement", "blm", "busy")
@@ -78,7 +81,9 @@ def size_of(value: Any) -> float | None:
 
 def with_changes(given: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """Options of a question, in which a target takes the place of a budget, or the reverse."""
-    dropped = {rival for name in changes for rival in _RIVALS.get(name, ())}
+    is_longest = changes.get("minimise", given.get("minimise")) == LONGEST  # which takes both
+    dropped = {rival for name in changes for rival in _RIVALS.get(name, ()) if not is_longest}
+    dropped |= {*TRAVEL_OPTIONS} if changes.keys() & {*TRAVEL_OPTIONS} else set()
     own = {name: None if name in dropped else one for name, one in given.items()}
     if "limit" in changes and (limits := given.get("limit")):  # the others hold at every point
         others = [limits] if isinstance(limits, str) else list(limits)
@@ -91,22 +96,32 @@ def varied(problem: ProblemData, changes: Mapping[str, Any]) -> ProblemData:
     if problem.asker:
         return problem.asker(changes)
     question = Question.parsed(changes)
-    for name in changes.keys() - {
+    plain = {
         *_OF_ANY_PROBLEM,
+        *TRAVEL_OPTIONS,
         "capacity",
         "partial_credit",
         "penalty_outside",
-    }:
-        if name != "radius" or not (
-            problem.positions and isinstance(problem.distances, Coordinates)
-        ):
-            raise InputError(
-                f"{name} can be varied only for a problem that is read from files or frames. Use "
-                "read."
-            )
-        assert question.radius
-        distances = Coordinates(problem.positions, question.radius)
-        problem = _with_pairs(problem, distances)
+        "radius",
+    }
+    are_points = problem.positions and isinstance(problem.distances, Coordinates)
+    for name in changes.keys() - plain | (
+        set() if are_points else changes.keys() & {"radius", "fade_to"}
+    ):
+        raise InputError(
+            f"{name} can be changed only for a problem that is read from files or frames. Use read."
+        )
+    if changes.keys() & {"radius", "fade_to"}:
+        assert problem.positions and problem.distances
+        own = problem.distances.radius
+        if problem.travel and problem.travel.fade_from is not None:
+            question = replace(question, fade_to=question.fade_to or own)
+            own = Radius(problem.travel.fade_from, own.unit)
+        question = replace(question, radius=question.radius if "radius" in changes else own)
+        assert question.reach
+        problem = _with_pairs(problem, Coordinates(problem.positions, question.reach))
+    if travel := question.travel or problem.travel:
+        problem = with_travel(problem, travel, question.capacity is not None)
     problem = problem.asked(question)
     return problem if question.capacity is None else problem.with_capacity(question.capacity)
 

@@ -13,6 +13,7 @@ from subcover._files.source import recording
 from subcover._problem.combinations import refuse_clashes
 from subcover._problem.data import ProblemData
 from subcover._problem.question import Question
+from subcover._problem.trips import with_travel
 
 from .patch_flags import with_patch_rules
 from .rule_flags import ColumnLimit, check_limit_flags, with_column_limits, with_spacing
@@ -69,7 +70,8 @@ class Dataset(ABC):
         return False
 
     def ask(self, question: Question) -> ProblemData:
-        data = self._overlaid(question)
+        travel, data = question.travel, self._overlaid(replace(question, radius=question.reach))
+        data = data if travel is None else with_travel(data, travel, question.capacity is not None)
         data = with_column_limits(data, check_limit_flags(question.limit), self.weights)
         # Beside a table of requirements, the question has filled in what that left out.
         data = data.asked(
@@ -131,6 +133,8 @@ class WholeProblem(Dataset):
         return self.problem
 
     def posed(self, question: Question) -> ProblemData:
+        if question.radius and question.radius.is_endless:
+            return self.problem  # which has no distances, and is refused for that
         for flag, value in (("radius", question.radius), ("group_target", question.group_target)):
             if value is not None:
                 raise does_not_apply(self.origin, flag)

@@ -274,8 +274,11 @@ class TableData(Dataset):
         return Reach(elements, *pairs_within(sets, elements, radius, remarks), None)
 
     def _as_listed(self, radius: Radius | None, remarks: Remarks) -> Reach:
-        sides = self.sets, self.elements
-        radius = radius or saved_radius(self.tables.get("coverage"), remarks)
+        sides, table = (self.sets, self.elements), self.tables.get("coverage")
+        if radius is None or radius.is_endless:
+            radius = saved_radius(table, remarks) or radius
+        if radius and radius.is_endless and table and "distance" in table:
+            radius = Radius(radius.length, table.roles["distance"].name.unit)
         if self.matrix:
             listing = self.matrix.listing(radius, remarks)
         else:

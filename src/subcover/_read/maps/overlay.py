@@ -101,7 +101,7 @@ def with_systems(given: list[Given], radius: Radius | None, remarks: Remarks) ->
     """A layer that names no coordinate system is given the likeliest, with a warning."""
     known = next((one for one in given if one.crs is not None), None)
     points = [shapely.get_coordinates(one.shapes) for one in given]
-    is_bare = known is None and radius is not None and not radius.unit
+    is_bare = known is None and radius is not None and not (radius.unit or radius.is_endless)
     settled = list(given)
     for at, one in enumerate(given):
         own = points[at] if known else np.concatenate(points)
@@ -212,6 +212,8 @@ def pairs_of(
             "nothing says which sites reach which places. Give a table of pairs, or shapes or"
             " coordinates in both --sets and --elements."
         )
+    if radius and radius.is_endless:  # a polygon's trips start at its centre
+        return (endless := Coordinates(positions, radius)).pairs(), endless
     if has_polygons(sets) and radius:
         raise refusal(
             "the sites are polygons, which cover what lies in them, so a radius does not apply. It"

@@ -75,6 +75,7 @@ def _trips(
 ) -> tuple[Trips, Positions]:
     travel = request.travel
     assert travel
+    radius = Radius(math.inf, "min") if radius and radius.is_endless else radius
     if radius is None or not radius.unit:
         raise RadiusNeeded("--roads needs a --radius with its unit, such as 8min or 3km.")
     is_timed = radius.unit in SECONDS
@@ -93,13 +94,14 @@ def _trips(
     elif layers:
         points, crs = points / layers.plane.unit, layers.plane.crs
     fastest = max(FASTEST[travel.mode], travel.speed or 0, *travel.speeds.values())
-    reach = radius.length * SIZES[radius.unit] * (KMH * fastest if is_timed else 1)
+    wanted = 0.0 if radius.is_endless else radius.length
+    reach = wanted * SIZES[radius.unit] * (KMH * fastest if is_timed else 1)
     # In steps, so that the network that was kept serves for another radius.
     margin = LEAST_MARGIN * 4 ** math.ceil(math.log(max(reach / 2 / LEAST_MARGIN, 1), 4))
     while True:
         network = read_network(request, Area(points, crs, margin), is_timed, own := Remarks())
         pace = 1 / (SIZES[radius.unit] * (KMH * network.speeds.max() if is_timed else 1))
-        if (horizon := 2 * margin * pace if network.is_cut else np.inf) >= radius.length:
+        if (horizon := 2 * margin * pace if network.is_cut else np.inf) >= wanted:
             break
         margin *= 4
     remarks.extend(own)

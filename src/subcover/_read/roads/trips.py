@@ -11,6 +11,7 @@ from subcover._base.arrays import Array, Floats, Indices, Mask, row_starts
 from subcover._base.errors import InputError
 from subcover._base.host import in_batches
 from subcover._base.size_limits import PAIRS
+from subcover._base.tolerances import LARGEST_NUMBER
 from subcover._base.units import SECONDS, SIZES
 from subcover._core.incidence import Incidence
 from subcover._geo.dijkstra_kernel import Graph, Search, collect, spread
@@ -66,8 +67,17 @@ class Trips:
         return self._listed(self.radius.length, None)
 
     def within(self, length: float, shape: tuple[int, int], check: Check | None) -> Incidence:
-        listed = self.listed if length == self.radius.length else self._listed(length, check)
+        if length == math.inf:
+            return Incidence.of_pairs(np.zeros(0, np.int32), np.zeros(0, np.int32), shape)
+        listed = (
+            self.listed
+            if length == self.radius.length or self.radius.is_endless
+            else self._listed(length, check)
+        )
         return listed.within(length, shape, check)
+
+    def listed_within(self, length: float) -> ListedDistances:
+        return self.listed if length == self.radius.length else self._listed(length, None)
 
     def among(self, sets: Indices, radius: Radius) -> "Trips":
         other = copy(self)
@@ -79,7 +89,7 @@ class Trips:
         return self.listed.between(sets, elements)
 
     def _listed(self, length: float, check: Check | None) -> ListedDistances:
-        count, limit = len(self.element_nodes), float(length * AT_THE_RIM)
+        count, limit = len(self.element_nodes), float(min(length * AT_THE_RIM, LARGEST_NUMBER))
         homes = _graph(
             self.element_nodes, np.arange(count), self.element_legs, len(self.graph.starts) - 1
         )
@@ -136,7 +146,7 @@ class Trips:
         """Those that are within a set's widest radius from end to end."""
         widest, own = self.radius.length, self.radius.own
         delays = widest - own.widest_by_set() if own else 0.0
-        lengths = self._from_all(chosen, widest * AT_THE_RIM, delays).length
+        lengths = self._from_all(chosen, min(widest * AT_THE_RIM, LARGEST_NUMBER), delays).length
         return np.isfinite(lengths[self.network.ends[segments]].max(axis=1))
 
     def to_cover(self, requirement: Indices, allowed: Mask) -> Floats:

@@ -63,7 +63,7 @@ def lengths_of(table: Table, role: str, radius: Radius | None, unit: str = "") -
 def _factor(table: Table, column: Column, radius: Radius, unit: str, is_typed: bool) -> float:
     what = f"{table.place}: the column {show(column.header)}"
     if not radius.unit:
-        if is_typed:
+        if is_typed and not radius.is_endless:
             raise refusal(
                 f"{what} has units, so the radius needs one too.",
                 *(

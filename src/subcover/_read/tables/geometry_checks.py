@@ -65,6 +65,7 @@ def question_reach(pairs: Incidence, distances: Distances, remarks: Remarks) -> 
     """One such site among others is a fair answer. Most of them are a wrong unit."""
     if (
         min(pairs.by_set.shape) >= FEWEST_POINTS
+        and not distances.radius.is_endless
         and (pairs.sizes == pairs.element_count).mean() > MOST
     ):
         text = (

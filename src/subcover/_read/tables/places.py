@@ -100,8 +100,9 @@ def pairs_within(
     pairs = distances.pairs()
     if positions.geographic:
         met = positions.sets[pairs.sizes > 0], positions.elements[pairs.frequency > 0]
+        met = (positions.sets, positions.elements) if radius.is_endless else met
         question_strays((sets, elements), positions, np.concatenate(met), remarks)
-    if not pairs.pair_count and len(sets) and len(elements):
+    if not pairs.pair_count and len(sets) and len(elements) and not radius.is_endless:
         swapped = replace(positions, sets=positions.sets[:, ::-1])
         if (
             Coordinates(swapped, radius).pairs().pair_count
@@ -202,6 +203,6 @@ def _question_degrees(
         raise Refusal(Finding("places", doubt, place, [*as_degrees, plain], "x", blocks=True))
     extent, offset = np.hypot(*np.ptp(points, axis=0)), np.hypot(*np.abs(points).min(axis=0))
     is_like_a_map = offset > extent / 2 and not np.allclose(points, points.round(2), rtol=0)
-    if radius.length >= extent or (radius.length >= 1 and is_like_a_map):
+    if extent <= radius.length < np.inf or (radius.length >= 1 and is_like_a_map):
         text = f"{doubt} Degrees need a radius with its unit, such as km or m."
         remarks.doubt(Finding("places", text, place, as_degrees, "x"))
