@@ -13,7 +13,7 @@ class Progress:
     """The state of a run after some `seconds`.
 
     `cost` and `coverage` are None until there is an answer. `lower_bound` or, under a budget,
-    `coverage_bound` is what is proved so far.
+    `coverage_bound` is what is proved so far. Under `minimise` they are `trip` and `trip_bound`.
     """
 
     seconds: float
@@ -21,6 +21,8 @@ class Progress:
     coverage: float | None
     lower_bound: float | None
     coverage_bound: float | None = None
+    trip: float | None = None
+    trip_bound: float | None = None
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,8 @@ class Result:
             chance for each pair, the coverage is an expected share.
         lower_bound: No selection that meets the target costs less.
         coverage_bound: No selection within the budget covers more.
+        minimise, trip_cost, fade_to: What was asked about trips. `fade_to` is in `trip_unit`.
+        trip_value, trip_bound: Under `minimise`: the plan's figure, and one that no plan beats.
         gap: The distance from that bound, as a share.
         guarantee, cost_before_polish: Of a rounding method.
         oracle_calls: How often the cost function was called.
@@ -118,6 +122,11 @@ class Result:
     busy: float = 0.0
     by_chance: bool = False
     coverage_bound: float | None = None
+    minimise: str | None = None
+    trip_cost: float | None = None
+    fade_to: float | None = None
+    trip_value: float | None = None
+    trip_bound: float | None = None
     blm: float | None = None
     boundary_length: float | None = None
     limits: list[dict[str, Any]] = field(default_factory=list, repr=False)

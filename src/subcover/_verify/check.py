@@ -22,6 +22,7 @@ from subcover._problem.varying import varied
 
 from .flow import false_assignments, served_parts
 from .patches import patch_faults
+from .trips import recount_trips
 from .zones import held_by_zone, misplaced, missed_targets, stated_layout, zone_cost
 
 VARIED = "varied"
@@ -147,6 +148,14 @@ def _check(problem: ProblemData, selected: list[Any], claims: dict[str, Any]) ->
         strict = usual = served_parts(problem, chosen, 0)
         is_close = (usual < 1).any() and (problem.target == 1 or problem.group_targets)
         credit = served_parts(problem, chosen, 2 * SUM_ERROR) if is_close else usual
+    spent, travel = cost, problem.travel
+    if travel:
+        trips = recount_trips(problem, chosen, claims)
+        cost, faults = cost + trips.cost, faults + trips.faults
+        if problem.capacity is None:
+            strict = usual = credit = trips.credit
+        elif (credit < 1).any():
+            faults.append("The capacities are too small to serve everyone.")
     least, coverage, most = (_coverage(problem, one) for one in (strict, usual, credit))
 
     words = problem.wording
@@ -159,7 +168,8 @@ def _check(problem: ProblemData, selected: list[Any], claims: dict[str, Any]) ->
         )
     if barred := problem.set_labels(problem.forbidden & chosen):
         faults.append(f"{words.phrase('Forbidden sets')} are chosen: {show_some(barred)}.")
-    faults += _missed_goal(problem, claims, chosen, cost, coverage, credit)
+    if not travel or travel.fades or _budget(problem, claims) is not None:
+        faults += _missed_goal(problem, claims, chosen, spent, coverage, credit)
     faults += _broken_limits(problem, chosen) + _missed_groups(problem, credit)
     faults += _some([*patch_faults(problem, chosen, claims.get("patches"))], "faults of patches")
     for rule in problem.without_patch_rules.constraints:

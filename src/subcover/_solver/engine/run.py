@@ -18,6 +18,7 @@ from subcover._present.assumptions import assumptions
 from subcover._problem.costs.oracle import OracleCalls
 from subcover._problem.data import ProblemData
 from subcover._problem.options import Options
+from subcover._problem.travel import LONGEST
 from subcover._results.result import Progress, Result
 
 from .board import Board
@@ -28,6 +29,7 @@ from .needless_changes import without_needless_changes
 from .patch_lines import patch_lines, unruled_line
 from .standing import penalty_warnings, rule_lines
 from .threads import ThreadPool, Worker
+from .trip_model import TripChecker, TripModel
 
 WORK_PER_CALL = 3e4
 GRACE = 0.7  # seconds past the time limit, for finishing work
@@ -53,9 +55,11 @@ class Run:
         self.checker: Checker
         if problem.zoning:
             self.checker = LayoutChecker(problem.zone_instance(options.budget))
+        elif problem.travel:
+            self.checker = TripChecker(TripModel(problem, options.budget))
         else:
             self.checker = self.set_checker
-        model = self.checker.whole if problem.zoning else self.allowed.instance
+        model = self.checker.whole if problem.zoning or problem.travel else self.allowed.instance
         self.step, traits = 0.0 if self.oracle else model.step, self.checker.whole.traits
         self.pool = ThreadPool(options, started, self.watch, self.step, traits)
         self.pool.accept(proved(model.floor, "the objective's range"))
@@ -65,6 +69,7 @@ class Run:
         self.unruled: tuple[Mask | None, float] = (None, 1.0)  # and its gap, with no patch rules
         self.grace, self.has_first_answer = GRACE, False
         self.shortens_trips = False  # among plans that tie, once the search is over
+        self.is_trial = False  # so that only its incumbent is wanted
         self.overtime = 0.0  # seconds past its limit that a first answer may take
         self.before_finishing: Callable[[], None] = lambda: None
         self._history: list[Progress] = []
@@ -109,6 +114,8 @@ class Run:
     def finished(self) -> Result:
         """The last result. The watcher may save it before any finishing work."""
         pool, options = self.pool, self.options
+        if self.is_trial:
+            return Result(status="unknown", method="auto", seed=0, seconds=0.0)
         with keeping_the_answer() as signalled:
             if kinds := self.problem.kinds:
                 pool.incumbent = without_needless_changes(pool.incumbent, kinds, self.whole)
@@ -131,6 +138,7 @@ class Run:
             "budget": None if budget == math.inf else budget,
             **self.problem.goal.given(),
             **self.problem.chances.given(),
+            **self.problem.travel_keys,
             "method": self.options.method,
             "seed": self.options.seed,
             "assumptions": assumptions(self.problem),
@@ -154,6 +162,14 @@ class Run:
         """A plan that was given, with no claim about it."""
         terms, coverage = self._measure(chosen)
         details: dict[str, Any] = rule_lines(self.problem, chosen) | self._details(chosen)
+        details |= self.problem.travel_keys
+        if details.get("minimise") and isinstance(model := self.checker.whole, TripModel):
+            value = (
+                model.least_radius(chosen)
+                if details["minimise"] == LONGEST
+                else model.travel(chosen)
+            )
+            details["trip_value"] = value * self._trip_factor if value < math.inf else None
         return Result(
             status="given",
             selected=self.problem.sets.at(np.flatnonzero(chosen)),
@@ -183,7 +199,10 @@ class Run:
             "history": [*self._history, now],
         }
         answer |= self._details(chosen)
-        if now.cost is not None and now.lower_bound is not None:
+        if now.trip is not None and now.trip_bound is not None:
+            answer |= {"trip_value": now.trip, "trip_bound": now.trip_bound}
+            answer["gap"] = 1 - now.trip_bound / now.trip if now.trip else 0.0
+        elif now.cost is not None and now.lower_bound is not None:
             size = max(abs(now.cost), -now.lower_bound)
             answer["gap"] = (now.cost - now.lower_bound) / size if size else 0.0
         elif now.coverage is not None and (most := now.coverage_bound) is not None:
@@ -210,6 +229,12 @@ class Run:
             answer |= {"blm": blm.weight, "boundary_length": blm.length(chosen)}
         return answer
 
+    @property
+    def _trip_factor(self) -> float:
+        """From the objective to the trip that is minimised, as it is told."""
+        is_longest = self.problem.travel is not None and self.problem.travel.minimise == LONGEST
+        return self.problem.trip_unit[1] / (1.0 if is_longest else self.checker.whole.total or 1.0)
+
     def coverage_of(self, chosen: Mask) -> float:
         return self._measure(chosen)[1]
 
@@ -228,7 +253,14 @@ class Run:
         terms, coverage = self._measure(incumbent.chosen)
         cost = math.fsum(terms.values())
         is_best = is_proved(incumbent.value, incumbent.bound, self.step)
-        if self.options.budget is None:
+        travel = self.problem.travel
+        if travel and travel.minimise:
+            factor = self._trip_factor
+            bound = incumbent.value if is_best else max(min(incumbent.bound, incumbent.value), 0)
+            return Progress(
+                seconds, cost, coverage, None, None, factor * incumbent.value, factor * bound
+            )
+        if self.options.budget is None or (travel and not travel.fades):
             # Negative weights between zones cancel, so two counts of a cost can differ in sign.
             bound = incumbent.bound if incumbent.value == math.inf else min(incumbent.bound, cost)
             return Progress(seconds, cost, coverage, cost if is_best else bound)

@@ -67,6 +67,8 @@ def completed(
 ) -> Result:
     """Starts must respect the forced and forbidden sets. If it `compares`, a short run first does
     without any rules on patches."""
+    if run.problem.travel:
+        return _completed_for_trips(run, starts)
     fallback = None if run.problem.zoning else settle_feasibility(run)
     if explains:
         run.pool.keep_back(share_for_ties(run) + share_for_trips(run))
@@ -95,6 +97,21 @@ def completed(
         run.pool.interrupted = True
     if explains and run.pool.incumbent.chosen is None:
         explain(_trials(run))
+    return run.finished()
+
+
+def _completed_for_trips(run: Run, starts: Sequence[Mask]) -> Result:
+    with standing_still():
+        import scipy.spatial  # noqa: F401
+
+        from .trips.phases import search_trips
+    try:
+        search_trips(run, starts, lambda cover, own: completed(cover, own, explains=False))
+        run.watch()
+    except KeyboardInterrupt:  # between two phases
+        if run.pool.incumbent.chosen is None:
+            raise
+        run.pool.interrupted = True
     return run.finished()
 
 

@@ -94,6 +94,7 @@ class ThreadPool:
         self.statistics: defaultdict[str, Statistics] = defaultdict(Statistics)
         self.over = threading.Event()
         self.interrupted = False
+        self.enough: float | None = None  # a trial only asks whether this value can be reached
         self.phase, self.work, self.share = 0, 0.0, 1.0
         self._watch, self._watched = watch, -math.inf
         self._lock = threading.Lock()
@@ -115,6 +116,8 @@ class ThreadPool:
     def is_settled(self) -> bool:
         best = self.incumbent
         is_done = best.bound == math.inf or is_proved(best.value, best.bound, self.step)
+        if self.enough is not None and not best.bound <= self.enough < best.value:
+            return True
         return is_done or best.is_within(self.options.gap)
 
     def meet(self) -> None:

@@ -1,0 +1,1 @@
+"""The phases of a run whose question is about trips."""
