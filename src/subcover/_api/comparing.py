@@ -16,6 +16,7 @@ from subcover._planning.comparing import SAME_COST, SAME_COVERAGE, ComparisonSea
 from subcover._problem.data import ProblemData
 from subcover._problem.goal import Goal
 from subcover._problem.problem import Problem
+from subcover._problem.travel import LONGEST
 from subcover._results.result import Progress, Result
 from subcover._results.studies import Comparison, Study
 from subcover._verify.check import Stated, check_all
@@ -56,7 +57,8 @@ def compare(
     """
     arguments = dict(locals())
     asked = as_asked(problem, arguments)
-    data = replace(asked.with_goal(Goal()), budget=None, target=1.0)
+    is_longest = asked.travel is not None and asked.travel.minimise == LONGEST
+    data = replace(asked.with_goal(Goal()), budget=None, target=asked.target if is_longest else 1.0)
     refuse_modes(data, arguments)
     refuse_if_strict(data.warnings(may_leave_out=True), strict)
     plans = list(plans) if isinstance(plans, Iterator) else plans
@@ -66,7 +68,7 @@ def compare(
     ]
 
     def search(series: Any, _: object) -> ComparisonSearch:
-        if asked.budget is not None or asked.target < 1:
+        if asked.budget is not None or asked.target != data.target:
             series.notes.append(
                 "The first plan sets the money and the coverage, so no target or budget is used."
             )

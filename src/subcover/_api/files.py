@@ -75,6 +75,9 @@ def read(
     choose: int | None = None,
     penalty_outside: bool = False,
     slack: float | str | None = None,
+    minimise: Literal["average-trip", "longest-trip"] | None = None,
+    trip_cost: float | None = None,
+    fade_to: float | str | None = None,
     fix: Iterable[Hashable] | None = None,
     rule_out: Iterable[Hashable] | None = None,
     title: str | None = None,
@@ -121,7 +124,7 @@ def read(
         min_patch, max_patches, attached, min_neighbours: The rules of `Patches`. The least patch
             is a number of sets, or an area such as `"25km2"`.
         budget: In place of a target: a cost, or a share of the cost of all sets such as `"30%"`.
-        choose, penalty_outside, slack: As for `solve`.
+        choose, penalty_outside, slack, minimise, trip_cost, fade_to: As for `solve`.
         fix, rule_out: Ids of sets that must, or may not, be chosen, whatever the input says.
         title, currency: For the report.
         stop: Once it is set, the call raises `KeyboardInterrupt`, as on Ctrl-C.

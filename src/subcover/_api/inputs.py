@@ -14,8 +14,11 @@ from subcover._files.source import PathLike
 from subcover._present.studies import results_of
 from subcover._problem.combinations import refuse_clashes
 from subcover._problem.data import ProblemData
+from subcover._problem.option_table import at_stage
 from subcover._problem.problem import Problem, as_problem, data_of
-from subcover._problem.question import Question
+from subcover._problem.question import TRAVEL_OPTIONS, Question
+from subcover._problem.trips import refuse_idle_travel
+from subcover._problem.varying import varied
 from subcover._results.result import Result
 from subcover._results.studies import Study
 from subcover._verify.check import Stated, own_questions
@@ -55,7 +58,36 @@ def with_study_options(function: Callable[_Keywords, _Answer]) -> Callable[_Keyw
 
 def as_asked(problem: Problem, given: Mapping[str, Any]) -> ProblemData:
     """`given` holds a public function's arguments, some of which replace the problem's own."""
-    return data_of(problem).asked(Question.parsed(given))
+    data = data_of(problem)
+    if not (data.travel or any(given.get(name) is not None for name in TRAVEL_OPTIONS)):
+        return data.asked(Question.parsed(given))
+    changes = own_options(given)
+    return (
+        replace(varied(data, changes), options=data.options, sources=data.sources)
+        if changes
+        else data
+    )
+
+
+def as_stated(problem: ProblemData, stated: list[Stated]) -> ProblemData:
+    """A result about trips says what was asked, which the problem itself need not."""
+    claims = stated[0].claims if stated else {}
+    changes = {name: claims[name] for name in TRAVEL_OPTIONS if claims.get(name) is not None}
+    if problem.travel or not changes:
+        return problem
+    if "fade_to" in changes and problem.distances:
+        changes["fade_to"] = (
+            f"{changes['fade_to'] / problem.trip_unit[1]!r}{problem.distances.radius.unit}"
+        )
+    if claims.get("target") is not None and "fade_to" in changes:
+        changes["target"] = claims["target"]
+    return varied(problem, changes)
+
+
+def own_options(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of the question that the caller has given."""
+    own = {key: given.get(key) for key in at_stage("question")}
+    return {key: one for key, one in own.items() if one is not None and one is not False}
 
 
 def refuse_modes(problem: ProblemData, given: Mapping[str, Any], *modes: str) -> None:
@@ -66,6 +98,7 @@ def refuse_modes(problem: ProblemData, given: Mapping[str, Any], *modes: str) ->
 
 
 def refuse_idle_goal(problem: ProblemData) -> None:
+    refuse_idle_travel(problem)
     if problem.budget is None and problem.goal.slack:
         raise InputError(
             "--slack gives up coverage under --budget or --choose. Give one, or leave it out."

@@ -18,12 +18,12 @@ from subcover._files.source import PathLike
 from subcover._planning.alternatives import AlternativesSearch
 from subcover._planning.budgets import BudgetSearch
 from subcover._planning.curve import CurveSearch
+from subcover._planning.forbidding import ForbiddingSearch
 from subcover._planning.series import Series
 from subcover._planning.trade_off import TradeOffSearch
 from subcover._planning.varying import VaryingSearch
 from subcover._present.studies import results_of
 from subcover._problem.data import ProblemData
-from subcover._problem.option_table import at_stage
 from subcover._problem.options import Options
 from subcover._problem.problem import Problem, data_of
 from subcover._problem.varying import Variation, variation_of, varied
@@ -36,6 +36,7 @@ from .inputs import (
     Selection,
     as_asked,
     cluster_of,
+    own_options,
     refuse_idle_goal,
     refuse_modes,
     starts_of,
@@ -44,6 +45,7 @@ from .inputs import (
 from .outputs import Outputs
 
 MOST_ALTERNATIVES = 1000
+AROUND = (0.25, 0.5, 0.75, 1, 1.25, 1.5, 2)
 _Study = TypeVar("_Study", bound=Study, covariant=True)
 
 
@@ -101,11 +103,15 @@ def curve(
             )
         variation = variation_of(vary)
         refuse_given_too(variation, arguments)
-        if variation.option not in ("target", "budget", "blm"):
+        if variation.option not in ("target", "budget", "blm") or data_of(problem).travel:
             return _varying_curve(problem, variation, arguments)
         targets, budgets, blms = (
             variation.values if variation.option == one else None
             for one in ("target", "budget", "blm")
+        )
+    if data_of(problem).travel and blms is None:
+        return _varying_curve(
+            problem, _over_trips(as_asked(problem, arguments), targets, budgets), arguments
         )
     if budget is not None:
         raise InputError("a curve takes --budget only beside --vary. For several, give --budgets.")
@@ -179,10 +185,11 @@ def alternatives(
     refuse_idle_goal(data)
     refuse_modes(data, arguments, "alternatives")
     number(whole(count, "the count", 1), "the count", MOST_ALTERNATIVES)
+    search = ForbiddingSearch if data.travel else AlternativesSearch
     return conduct(
         data,
         arguments,
-        lambda series, starts: AlternativesSearch(series, int(count), margin, starts),
+        lambda series, starts: search(series, int(count), margin, starts),
     )
 
 
@@ -192,10 +199,30 @@ def refuse_given_too(variation: Variation, given: Mapping[str, Any]) -> None:
         raise InputError(f"--vary gives the values of --{flag}. Leave out --{flag} itself.")
 
 
+def _over_trips(data: ProblemData, targets: Any, budgets: Any) -> Variation:
+    """By default, around the figure that the question gives."""
+    assert data.travel
+    if targets is not None or budgets is not None:
+        return variation_of({"target": targets} if budgets is None else {"budget": budgets})
+    if data.travel.trip_cost is not None:
+        return variation_of(
+            {"trip_cost": [data.travel.trip_cost * one for one in (0.25, 0.5, 1, 2, 4)]}
+        )
+    if data.goal.choose:
+        return variation_of({"choose": [math.ceil(data.goal.choose * one) for one in AROUND]})
+    if data.budget is not None or not data.travel.fades:
+        refuse_idle_goal(data)
+        return variation_of(
+            {"budget": [float(f"{(data.budget or 0) * one:.12g}") for one in AROUND]}
+        )
+    most = data.coverage(~data.forbidden)
+    return variation_of(
+        {"target": [math.floor(100 * most * one) / 100 for one in (0.5, 0.7, 0.8, 0.9, 0.95)]}
+    )
+
+
 def _varying_curve(problem: Problem, variation: Variation, arguments: dict[str, Any]) -> Curve:
-    own = {key: arguments.get(key) for key in at_stage("question")}
-    own = {key: one for key, one in own.items() if one is not None and one is not False}
-    base = data_of(problem)
+    own, base = own_options(arguments), data_of(problem)
     with stopping_on(arguments["stop"]):
         problems = [varied(base, own | {variation.option: one}) for one in variation.values]
     problems = [replace(one, sources=base.sources) for one in problems]

@@ -26,6 +26,7 @@ from subcover._verify.check import Check, check_all
 from .inputs import (
     Selection,
     as_asked,
+    as_stated,
     cluster_of,
     refuse_idle_goal,
     refuse_modes,
@@ -49,6 +50,9 @@ def solve(
     choose: int | None = None,
     penalty_outside: bool = False,
     slack: float | str | None = None,
+    minimise: str | None = None,
+    trip_cost: float | None = None,
+    fade_to: float | str | None = None,
     time_limit: float | None = None,
     work_limit: float | None = None,
     threads: int | None = None,
@@ -78,6 +82,9 @@ def solve(
             ones, whatever they cost. It may go with a budget.
         penalty_outside: Count only money against the budget, and not the boundary penalty.
         slack: The share of the most coverage that may be given up for less money and penalty.
+        minimise: `average-trip` or `longest-trip`, under `choose` or a budget. See docs/trips.md.
+        trip_cost: The least cost, where each unit of profit pays this for each unit of its trip.
+        fade_to: Beyond the radius, cover falls evenly to none at this length.
         time_limit: In seconds. The default is 10, or none under a work limit.
         work_limit: In millions of steps per thread. The same seed, threads and work limit give
             the same answer.
@@ -129,6 +136,8 @@ def start_notes(problem: ProblemData, start: Selection | None) -> list[str]:
 
 
 def _misfits(problem: ProblemData, budget: float | None, starts: list[Array]) -> list[str]:
+    if problem.travel:
+        return []
     if problem.zoning:
         is_short = (
             len(starts) == 1 and problem.zone_instance(budget).objective(starts[0]) == math.inf
@@ -175,4 +184,5 @@ def check(
 ) -> Check:
     """Recompute a result, a saved result or some set ids, with none of the solver's code."""
     data = as_asked(problem, locals())
-    return check_all(data, selections(data, selection))
+    stated = selections(data, selection)
+    return check_all(as_stated(data, stated), stated)

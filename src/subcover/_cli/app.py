@@ -166,7 +166,7 @@ def curve(reading: Flags, running: Flags, problem: ProblemPath = None, json: Jso
         planning.refuse_given_too(variation := variation_of(vary), reading)
         if variation.option not in ("target", "budget", "blm", "limit"):  # reading may need one
             reading = with_changes(reading, {variation.option: variation.values[0]})
-    elif "budget" in reading:
+    elif "budget" in reading and not reading.keys() & {"minimise", "trip_cost", "fade_to"}:
         running["budget"] = reading.pop("budget")  # which is refused, with the reason
     run(planning.curve, problem, reading, running, json)
 
@@ -225,6 +225,7 @@ def check(
     Example:
       subcover check problem.json result.json --target 90%
     """
+    from subcover._api.inputs import as_stated
     from subcover._problem.problem import data_of
     from subcover._verify.check import check_all
     from subcover._write.read_back import read_selections
@@ -234,7 +235,8 @@ def check(
     from .summary import check_summary
 
     problem = read_input(_problem_of(paths), reading)
-    verdict = check_all(data_of(problem), read_selections(paths[-1], data_of(problem)))
+    stated = read_selections(paths[-1], data_of(problem))
+    verdict = check_all(as_stated(data_of(problem), stated), stated)
     refuse_if_strict(verdict.warnings, "strict" in reading)
     say(to_json(verdict.to_dict()) if json else check_summary(verdict))
     warn(verdict.warnings)

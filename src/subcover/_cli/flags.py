@@ -65,6 +65,7 @@ def with_flags(**groups: Group) -> Callable[[Callable[..., None]], Callable[...,
 def _parameter(option: Option) -> inspect.Parameter:
     flag = typer.Option(
         option.flag,
+        *["--minimize"] * (option.name == "minimise"),
         metavar=option.kind.placeholder or None,
         help=option.help,
         show_default=False,

@@ -133,6 +133,10 @@ def progress_line(now: Progress) -> str:
     if now.cost is None or now.coverage is None:
         return f"{parts[0]}   looking for a first answer"
     parts += [f"cost {format_number(now.cost)}", f"coverage {percent(now.coverage)}"]
+    if now.trip is not None:
+        parts[-1] = (
+            f"trip {format_number(now.trip)}   bound {format_number(now.trip_bound or 0, 'down')}"
+        )
     if now.lower_bound is not None:
         parts.append(f"bound {format_number(now.lower_bound, 'down')}")
     if now.coverage_bound is not None:

@@ -54,8 +54,8 @@ class VaryingSearch:
 
     def _has_better_neighbour(self, at: int) -> bool:
         problem = self.problems[at]
-        pose = problem.zone_instance if problem.zoning else problem.instance
-        values = list(map(pose(problem.budget).objective, self._plans_near(at)))
+        model = self.series.run(problem, 0, budget=problem.budget).checker.whole
+        values = list(map(model.objective, self._plans_near(at)))
         own = values[0] if self.points[at].cost is not None else math.inf
         return min(values, default=own) < own
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from subcover._problem.wording import PLAIN_WORDING
@@ -9,7 +10,8 @@ from subcover._problem.wording import PLAIN_WORDING
 from .decision import has_costs, money, money_of, penalty
 from .headline import covered_share
 from .numbers import counted, format_number, percent
-from .trips import rounded_trip, with_unit
+from .travel import minimised
+from .trips import rounded_trip, trip_text, with_unit
 
 if TYPE_CHECKING:
     from subcover._problem.data import ProblemData
@@ -37,6 +39,8 @@ def comparison_headline(study: Comparison, problem: ProblemData | None) -> str:
         return f"{count} at a {'further ' * bool(paid)}cost of {price}" if is_priced else count
 
     first, best, cheapest = study.plans[0], study.same_cost, study.same_coverage
+    if first.minimise or first.trip_cost is not None:
+        return " ".join(_about_trips(study, sized))
     whole = f" of {words.profit}" if words.profit else f" of the {words.elements}"
     text = f"{first.name!r}, with {sized(first)}, covers {covered_share(first)}{whole}"
     parts = [text + (", and breaks a rule." if first.faults else ".")]
@@ -66,6 +70,42 @@ def comparison_headline(study: Comparison, problem: ProblemData | None) -> str:
             else "No cheaper plan was found that does as well."
         )
     return " ".join(parts)
+
+
+def _about_trips(study: Comparison, sized: Callable[[Result], str]) -> Iterator[str]:
+    first, best, cheapest = study.plans[0], study.same_cost, study.same_coverage
+    breaks = ", and breaks a rule." if first.faults else "."
+    if first.trip_cost is not None:
+        total = format_number(first.cost or 0)
+        yield f"{first.name!r}, with {sized(first)}, comes to {total} with its trips{breaks}"
+        if cheapest and cheapest.cost is not None:
+            total = format_number(cheapest.cost)
+            yield f"The best plan found, with {sized(cheapest)}, comes to {total}."
+        return
+
+    def length(result: Result) -> str:
+        return (
+            "leaves someone with no trip"
+            if result.trip_value is None
+            else trip_text(result.trip_value, result.trip_unit)
+        )
+
+    what = minimised(first.minimise, first.target)
+    makes = "" if first.trip_value is None else f"makes {what} "
+    yield f"{first.name!r}, with {sized(first)}, {makes}{length(first)}{breaks}"
+    if best and best.cost is None:
+        yield f"For the same money, {_none(best)} keeps to the rules."
+    elif best and length(best) != length(first):
+        yield f"For the same money, {what} can be {length(best)}."
+    elif best:
+        yield "For the same money, no plan " + (
+            "does much better." if best.status == "optimal" else "was found that does much better."
+        )
+    yield (
+        f"{sized(cheapest)} would do as well."
+        if cheapest
+        else "No cheaper plan was found that does as well."
+    )
 
 
 def _none(result: Result) -> str:

@@ -13,6 +13,7 @@ from subcover._problem.data import ProblemData
 
 from .headline import covered_share, headline, how_good
 from .numbers import counted, format_number, percent, plural
+from .travel import achieved, travel_cost
 from .trips import trip_figures
 from .zones import targets_met, zone_action, zone_table
 
@@ -43,11 +44,17 @@ def penalty(result: Result) -> float:
 
 
 def money_of(result: Result) -> float:
-    return (result.cost or 0) - penalty(result)
+    return (result.cost or 0) - penalty(result) - travel_cost(result)
 
 
 def gains(problem: ProblemData, before: Result, after: Result) -> Array:
     """Each element's, in profit. A loss is below 0."""
+    if problem.travel and not problem.travel.fades:  # who goes less far, or further
+        far, near = (
+            np.nan_to_num(problem.nearest(problem.choice(one))[1], nan=1e300)
+            for one in (before, after)
+        )
+        return problem.profit_at_stake * np.sign(far - near)
     old, new = (problem.credit(problem.choice(one)) for one in (before, after))
     return problem.profit_at_stake * (new - old)
 
@@ -73,6 +80,8 @@ def decision(problem: ProblemData, result: Result) -> str:
         action += (
             _price(problem, cost) if fixed else f" at a cost of {words.money(format_number(cost))}"
         )
+    if problem.travel and not problem.travel.fades:
+        return f"{action} {achieved(result)}{how_good(result, words, 'the total')}"
     if problem.pairs.has_amounts and not problem.partial_credit:
         gain = f"meet {_targets_met(problem, chosen)}"
         before = f"{np.count_nonzero(problem.credit(problem.baseline)):,}"
@@ -215,9 +224,11 @@ def _plain_figures(problem: ProblemData, result: Result) -> list[tuple[str, str]
     if problem.pairs.has_amounts and not problem.partial_credit:
         met = np.count_nonzero(problem.credit(chosen))
         lines.append(("Targets met", f"{met:,} of {len(problem.elements):,}"))
-    else:
+    elif not problem.travel or problem.travel.fades:
         name = "Expected cover" if result.by_chance else "Covered"
         lines.append((name, percent(result.coverage or 0)))
+    if result.trip_cost is not None:
+        lines.append(("Cost of the trips", words.money(format_number(travel_cost(result)))))
     lines += trip_figures(problem, result)
     if result.coverage_if_nearest is not None:
         lines.append(("If all go to the nearest", percent(result.coverage_if_nearest)))

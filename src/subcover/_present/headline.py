@@ -8,6 +8,7 @@ from subcover._base.errors import show_some
 from subcover._problem.wording import ATTACHED, PLAIN_WORDING, Wording
 
 from .numbers import counted, format_number, percent
+from .travel import achieved
 from .trips import trip_texts
 
 if TYPE_CHECKING:
@@ -18,6 +19,8 @@ def headline(result: Result, words: Wording = PLAIN_WORDING) -> str:
     if result.cost is None or result.coverage is None:
         if result.status == "unknown":
             return "No selection was found, and there is no proof that none exists."
+        if result.minimise or result.trip_cost is not None:
+            return "No plan can serve everyone as asked."
         if result.conflict_with == "zones":
             return f"No plan can meet the targets for {show_some(result.conflict or [])}."
         if result.conflict:
@@ -32,6 +35,9 @@ def headline(result: Result, words: Wording = PLAIN_WORDING) -> str:
         best = result.max_coverage
         limit = "" if best is None else f": at most {percent(best)} can be covered"
         return f"The target of {percent(result.target or 0, 'up')} is out of reach{limit}."
+    if result.minimise or result.trip_cost is not None:
+        chosen = counted(len(result.selected), words.set_noun)
+        return f"Choose {chosen} {achieved(result)}{how_good(result, words, 'the total')}"
     answer = (
         f"Choose {counted(len(result.selected), words.set_noun)} at a cost of "
         f"{words.money(format_number(result.cost))} to cover {covered_share(result)}"
@@ -57,6 +63,8 @@ def how_good(result: Result, words: Wording, whole: str = "that") -> str:
         return f", which is short of the target of {percent(result.target or 0, 'up')}."
     if result.status == "optimal":
         return ". This is proved optimal."
+    if result.trip_bound:
+        return f". No plan can make it more than {percent(result.gap or 0, 'up')} shorter."
     if not result.lower_bound:
         return ". This run proved no lower bound."
     return f". No selection can save more than {percent(result.gap or 0, 'up')} of {whole}."
@@ -99,6 +107,11 @@ def main_lines(result: Result) -> list[tuple[str, str]]:
                 percent(result.coverage_bound, "down" if result.status == "optimal" else "up"),
             )
         )
+    if result.trip_bound is not None:
+        bound = format_number(
+            result.trip_bound, "nearest" if result.status == "optimal" else "down"
+        )
+        lines.append(("Trip bound", f"{bound} {result.trip_unit or ''}".rstrip()))
     if promise := result.guarantee:
         how = (
             "on average"

@@ -13,6 +13,7 @@ from subcover._problem.data import ProblemData
 
 from .numbers import counted, format_number, percent, percent_text, plural
 from .studies import option_title
+from .travel import range_of_trips, travel_question
 from .zones import zone_conditions
 
 if TYPE_CHECKING:
@@ -25,15 +26,22 @@ WORTH_WAITING_FOR = 1e-3  # the least such gain, as a fraction
 
 def question(problem: ProblemData, answer: Result | Study) -> str:
     sets, facts = plural(problem.wording.set_noun), vars(answer)
+    is_about_trips = problem.travel is not None and not problem.travel.fades
+    if "plans" in facts and is_about_trips:
+        return f"How far do people go under each plan, and what would do better{_rules(problem)}?"
     if "plans" in facts:
         need = "" if problem.zoning else _need(problem)
         return (
             f"How much of {_whole(problem)} does each plan cover{need}, and what would do "
             f"better{_rules(problem)}?"
         )
-    if (name := facts.get("varies")) not in (None, "target", "budget", "blm"):
+    if (name := facts.get("varies")) and (
+        problem.travel or name not in ("target", "budget", "blm")
+    ):
         first = question(problem, facts["points"][0]).removesuffix("?")
         return f"{first}, and how does that change with the {option_title(name)}?"
+    if is_about_trips:
+        return f"{travel_question(problem, 'alternatives' in facts)}{_rules(problem)}?"
     if problem.zoning:
         return _zone_question(problem, facts)
     if facts.get("status") == "given":
@@ -116,6 +124,8 @@ def _need(problem: ProblemData) -> str:
     """What it takes to cover an element."""
     noun, radius = problem.wording.set_noun, problem.distances and problem.distances.radius
     within = f" within {_size(radius)}" if radius else ""
+    if radius and problem.travel and problem.travel.fade_from is not None:
+        within = f" within {format_number(problem.travel.fade_from)}, fading out at {_size(radius)}"
     within += f" {problem.distances.way}".rstrip() if problem.distances else ""
     shares, needs = np.unique(problem.shares), np.unique(problem.requirement)
     if len(shares) == 1 and not np.isnan(shares[0]):
@@ -163,7 +173,9 @@ def proof(result: Result, is_total: bool = False) -> str:
     """How good an answer that is not proved optimal is known to be."""
     if result.status != "feasible" or result.cost is None:
         return ""
-    if result.coverage_bound is not None:
+    if result.trip_bound is not None:
+        known = range_of_trips(result)
+    elif result.coverage_bound is not None:
         low, high = percent(result.coverage or 0), percent(result.coverage_bound, "up")
         known = f"The best possible plan covers between {low} and {high}"
     elif result.lower_bound:
@@ -179,7 +191,7 @@ def advice(result: Result) -> str:
     """To run for longer, if the answer improved late."""
     if result.status != "feasible" or result.interrupted:
         return ""
-    key = "cost" if result.target is not None else "coverage"
+    key = "trip" if result.minimise else "coverage" if result.coverage_bound is not None else "cost"
     found = [(one.seconds, getattr(one, key)) for one in result.history if one.cost is not None]
     early = [value for seconds, value in found if seconds <= LATE * result.seconds]
     if not found or (early and math.isclose(early[-1], found[-1][1], rel_tol=WORTH_WAITING_FOR)):

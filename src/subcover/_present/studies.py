@@ -11,6 +11,8 @@ from .comparison import comparison_headline, comparison_tables, trip_columns
 from .decision import money_of, penalty
 from .headline import allowance, covered_share
 from .numbers import counted, format_number, percent, plural
+from .travel import is_about_trips, minimised, travel_cost
+from .trips import trip_text
 
 if TYPE_CHECKING:
     from subcover._problem.data import ProblemData
@@ -29,7 +31,7 @@ SHARES = (
     "loss",
 )
 ROUNDED_UP = ("target", "above the best", "coverage bound")
-ROUNDED_DOWN = ("lower bound", "coverage", "share")
+ROUNDED_DOWN = ("trip bound", "lower bound", "coverage", "share")
 
 
 def _are_alternatives(study: Study) -> TypeGuard[Alternatives]:
@@ -48,7 +50,10 @@ def _is_comparison(study: Study) -> TypeGuard[Comparison]:
 
 def has_own_problems(study: Study) -> bool:
     """Whether it is a curve over an option that changes more than the goal."""
-    return _varies(study) not in (None, "target", "budget", "blm")
+    is_plain = _varies(study) in ("target", "budget", "blm") and not any(
+        map(is_about_trips, results_of(study))
+    )
+    return _varies(study) is not None and not is_plain
 
 
 def option_title(name: str) -> str:
@@ -73,7 +78,15 @@ def _varied_headline(study: Curve, problem: ProblemData | None) -> str:
     ]
     for value, point in found[:1] + found[1:][-1:]:
         does = f"costs {words.money(format_number(money_of(point)))}"
-        does = f"covers {covered_share(point)}" if point.target is None else does
+        if point.minimise:
+            does = (
+                f"makes {minimised(point.minimise, point.target)} "
+                f"{trip_text(point.trip_value or 0, point.trip_unit)}"
+            )
+        elif point.trip_cost is not None:
+            does += f", and its trips {format_number(travel_cost(point))}"
+        elif point.target is None:
+            does = f"covers {covered_share(point)}"
         ends.append((value_text(study.varies, value), does))
     if not ends:
         return f"There is no plan at any {option_title(study.varies)} that was tried."
@@ -107,7 +120,13 @@ def study_headline(study: Study, problem: ProblemData | None = None) -> str:
             "No selection is allowed." if _are_alternatives(study) else "No target is within reach."
         )
     first, last = answers[0], answers[-1]
-    if _are_alternatives(study) and first.target is None:
+    if _are_alternatives(study) and first.minimise:
+        best = trip_text(first.trip_value or 0, first.trip_unit)
+        return (
+            f"{counted(len(answers), 'selection')} within {percent(study.within, 'up')} of the "
+            f"best found, in which {minimised(first.minimise, first.target)} is {best}."
+        )
+    if _are_alternatives(study) and first.coverage_bound is not None:
         return (
             f"{counted(len(answers), 'selection')} within {percent(study.within, 'up')} of the best"
             f" coverage found, {percent(first.coverage or 0)},"
@@ -213,11 +232,17 @@ def _own_tables(study: Study) -> dict[str, Table]:
     if _is_comparison(study):
         del columns["lower bound"]
         return comparison_tables(study, results, columns)
-    has_budget = any(result.target is None for result in results)
-    if has_budget:
+    has_budget = any(result.target is None and result.trip_cost is None for result in results)
+    if any(one.minimise for one in results):
+        del columns["lower bound"], columns["coverage"]
+        for key in ("trip_value", "trip_bound"):
+            columns[key.replace("_value", "").replace("_", " ")] = [
+                getattr(one, key) for one in results
+            ]
+    elif has_budget:
         del columns["lower bound"]
         columns["coverage bound"] = [result.coverage_bound for result in results]
-    if _varies(study) == "budget":
+    if _varies(study) == "budget" and not has_own_problems(study):
         return {"budgets": {"budget": [result.budget for result in results], **columns}}
     if has_own_problems(study):
         name, values = vars(study)["varies"], vars(study)["values"]
@@ -303,7 +328,11 @@ def shown_rows(table: Table, most: int | None = None) -> list[list[str]]:
     ]
     shown = dict(zip(table, columns, strict=True))
     # A bound that is attained is the same figure, and must not be rounded the other way.
-    for bound, figure in (("coverage bound", "coverage"), ("lower bound", "cost")):
+    for bound, figure in (
+        ("coverage bound", "coverage"),
+        ("lower bound", "cost"),
+        ("trip bound", "trip"),
+    ):
         for at in range(len(columns[0]) - 1) if {bound, figure} <= shown.keys() else ():
             if table[bound][at] == table[figure][at]:
                 shown[bound][at + 1] = shown[figure][at + 1]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -53,23 +54,32 @@ def trip_figures(problem: ProblemData, result: Result) -> list[tuple[str, str]]:
     return [(name.capitalize(), text) for name, text in texts.items()]
 
 
-def people_by_trip(plans: dict[str, Trips]) -> dict[str, list[Any]]:
-    """The profit in each band of trips, for each plan. The last band takes the far tail."""
+def trip_bands(plans: Iterable[Trips], count: int) -> list[float]:
+    """The round upper ends of about so many bands, which leave out just the far tail."""
     tops = [
         np.quantile(one.lengths, 0.99, weights=one.weights, method="inverted_cdf")
-        for one in plans.values()
+        for one in plans
         if one.weights.any()
     ]
-    rough = (max(tops, default=0) or 1) / BANDS
+    rough = (max(tops, default=0) or 1) / count
     power = 10.0 ** math.floor(math.log10(rough))
-    step = next(one * power for one in (1, 2, 5, 10) if one * power >= rough)
-    edges = [float(f"{step * at:.6g}") for at in range(1, math.ceil(BANDS * rough / step) + 1)]
-    figures, unit = list(map(format_number, edges)), next(iter(plans.values())).unit
-    names = [
+    step = next(one * power for one in (1, 2, 2.5, 5, 10) if one * power >= rough)
+    return [float(f"{step * at:.6g}") for at in range(1, math.ceil(count * rough / step) + 1)]
+
+
+def band_names(edges: list[float]) -> list[str]:
+    figures = list(map(format_number, edges))
+    return [
         f"up to {figures[0]}",
         *map("{} to {}".format, figures, figures[1:]),
         f"over {figures[-1]}",
     ]
+
+
+def people_by_trip(plans: dict[str, Trips]) -> dict[str, list[Any]]:
+    """The profit in each band of trips, for each plan."""
+    edges, unit = trip_bands(plans.values(), BANDS), next(iter(plans.values())).unit
+    names = band_names(edges)
     table: dict[str, list[Any]] = {with_unit("trip", unit): names}
     for name, trips in plans.items():
         bands = np.searchsorted(edges, trips.lengths * (1 - 1e-12))

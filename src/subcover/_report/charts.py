@@ -77,6 +77,12 @@ def _chart(
 
 def progress_chart(history: Sequence[Progress]) -> Chart | None:
     seconds = [point.seconds for point in history]
+    if history and history[-1].trip is not None:
+        lines = {
+            "best trip": [one.trip for one in history],
+            "lower bound": [one.trip_bound or None for one in history],
+        }
+        return _chart(("seconds", "trip"), seconds, lines, is_stepped=True)
     if history and history[-1].coverage_bound is not None:
         lines = {
             "best coverage": [point.coverage for point in history],
@@ -119,6 +125,7 @@ def _variation_chart(table: Table) -> Chart | None:
         if "money" in table
         else ["cost", "lower bound"]
     )
+    ys = ["trip", "trip bound"] if "trip" in table else ys
     return _chart((with_unit(title, unit), ys[0]), xs, {y: table[y] for y in ys})
 
 

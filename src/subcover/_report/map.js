@@ -11,6 +11,7 @@ const MOST_CIRCLES = 3000, MOST_LABELLED = 40;
 const CATCHMENTS = ["#1b9e77aa", "#7570b3aa", "#a6761daa", "#1f78b4aa", "#66a61eaa", "#555555aa"], FULL = "#c2409a", DISTRICT = "#6b4c9a";
 // The mark of each kind of site: its corners, its turn, and its sign in the legend.
 const KIND_MARKS = [[3, 0, "▲"], [4, 0.5, "■"], [4, 0, "◆"], [16, 0, "●"], [3, 0.5, "▼"]];
+const BANDS = ["#ffffb2", "#fecc5c", "#fd8d3c", "#e31a1c", "#800026", "#555555"];  // of trips, and for none
 const isSet = (bits, at) => (bits[at >> 3] >> (at & 7)) & 1;
 const isChosen = (kind) => kind >= CHOSEN && kind !== DROPPED && kind !== ZONE;
 
@@ -36,10 +37,10 @@ class PlanMap {
     this.spots = this.hasPointElements ? this.sharedSpots() : null;
   }
 
-  viewOf({ title, chosen, locks, states, reached, trips, full, zones, reach, kinds, kindNames }) {
+  viewOf({ title, chosen, locks, states, reached, trips, full, zones, bands, bandNames, reach, kinds, kindNames }) {
     const bits = unpacked(chosen, Uint8Array);
     const classes = zones ? unpacked(zones, Uint8Array).map((zone) => ZONE + zone) : unpacked(locks, Uint8Array).map((lock, at) => lock === 1 ? FORCED : isSet(bits, at) ? CHOSEN : lock === 2 ? FORBIDDEN : FREE);
-    return { title, classes, kinds: unpacked(kinds, Int32Array), kindNames, reach: unpacked(reach, Float32Array) ?? this.reach, states: unpacked(states, Uint8Array), reached: unpacked(reached, Uint8Array), trips: unpacked(trips, Int32Array), full: unpacked(full, Uint8Array) };
+    return { title, classes, bands: unpacked(bands, Uint8Array), bandNames, kinds: unpacked(kinds, Int32Array), kindNames, reach: unpacked(reach, Float32Array) ?? this.reach, states: unpacked(states, Uint8Array), reached: unpacked(reached, Uint8Array), trips: unpacked(trips, Int32Array), full: unpacked(full, Uint8Array) };
   }
 
   comparison(before, after) {
@@ -126,7 +127,8 @@ class PlanMap {
       path.moveTo(x + radius, y);
       path.arc(x, y, radius, 0, 2 * Math.PI);
     };
-    if (this.spots) this.drawSpots(camera, states, scale);
+    if (view.states && view.bands && this.hasPointElements) this.elements.draw(camera, view.bands, new Map(BANDS.map((fill, at) => [at, { fill, stroke: "#00000055" }])), disc);
+    else if (this.spots) this.drawSpots(camera, states, scale);
     else if (this.hasPointElements) this.elements.draw(camera, states, styled(2, 1, 0), disc);
     if (this.hasPointSets) {
       const sized = (count, most) => scale * Math.max(most / 3, Math.min(most, 12 * most / Math.sqrt(count + 1))) + 1;
@@ -267,8 +269,10 @@ class PlanMap {
     if (this.roads && view.states) entry("line", ROADS[1], "road within reach");
     if (this.roads) entry("line", ROADS[0], view.states ? "road out of reach" : "road");
     if (this.reach && view.states) entry("round", "#2a6fb022", "its reach", "1px solid #2a6fb0");
+    const hasBands = view.states && view.bands && this.hasPointElements;
+    BANDS.forEach((fill, at) => hasBands && view.bands.includes(at) && entry("round", fill, view.bandNames[at] ? `trip ${view.bandNames[at]}` : "no trip"));
     for (const [kind, { fill, name }] of this.elementStyles) {
-      if (view.states?.includes(kind)) entry(this.hasPointElements ? "round" : "", fill, name);
+      if (!hasBands && view.states?.includes(kind)) entry(this.hasPointElements ? "round" : "", fill, name);
     }
     if (this.weights?.length && this.hasPointElements) add(this.legend, "span", { textContent: `A dot's size shows its ${this.data.profit}.` });
   }

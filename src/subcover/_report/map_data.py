@@ -13,8 +13,10 @@ from subcover._geo.distances import Coordinates
 from subcover._present.colours import zone_colours
 from subcover._present.numbers import format_number
 from subcover._present.question import profit_word
+from subcover._present.trips import band_names, trip_bands
 from subcover._problem.data import ProblemData
 from subcover._problem.layers import Raster
+from subcover._problem.trips import trips_of
 from subcover._results.origin import problem_of
 from subcover._results.result import Result
 from subcover._write.result_tables import chosen_sets, element_states
@@ -31,6 +33,7 @@ MARGIN = 1.5  # of ground on each side, in extents
 # The narrowest maps, in degrees, on which the outlines are true enough to show.
 LEAST_FOR_COASTS, LEAST_FOR_LAKES = 0.5, 2.0
 LOCATOR_DEGREES = 11.0
+TRIP_BANDS = 5
 NODES = 33  # along each side of the grid that ties the map to the globe
 
 
@@ -188,9 +191,12 @@ class Map:
 
     def _catchments(self, problem: ProblemData, chosen: Mask, sets: Indices) -> dict[str, Any]:
         """Who goes where, by their places among the marks, and which sets are full."""
-        if not problem.service:
+        if not (problem.service or problem.travel):
             return {}
-        served, places = problem.assignment(chosen), []
+        served, places = (
+            trips_of(problem, chosen) if problem.travel else problem.assignment(chosen),
+            [],
+        )
         for drawn, count, own in (
             (sets, len(chosen), served.sets),
             (self.elements, len(problem.elements), served.elements),
@@ -200,7 +206,18 @@ class Map:
             places.append(place[own])
         trips = np.column_stack(places)[np.minimum(*places) >= 0]
         trips = trips[sampled(len(trips), MOST_TRIPS)]
-        return {"trips": _packed(trips, "<i4"), "full": _bits(served.is_full[sets])}
+        full = _bits(problem.assignment(chosen).is_full[sets]) if problem.service else None
+        return {"trips": _packed(trips, "<i4"), "full": full, **self._bands(problem, chosen)}
+
+    def _bands(self, problem: ProblemData, chosen: Mask) -> dict[str, Any]:
+        """Each place's band of trips. The last is for those that have none."""
+        if not problem.travel or not (trips := trips_of(problem, chosen)).weights.any():
+            return {}
+        edges = trip_bands([trips], TRIP_BANDS)[: TRIP_BANDS - 1]
+        lengths = trips.by_element(len(problem.elements))[self.elements]
+        bands = np.where(np.isnan(lengths), TRIP_BANDS, np.searchsorted(edges, lengths))
+        names = [f"{name} {trips.unit}".rstrip() for name in band_names(edges)]
+        return {"bands": _packed(bands, "u1"), "bandNames": names}
 
     def _marks(self, side: int, members: Indices) -> dict[str, Any]:
         marks = {
@@ -240,7 +257,7 @@ class Map:
         """Each mark's radius, across and up the map. Listed distances make no circles."""
         if not isinstance(distances := problem.distances, Coordinates) or not len(sets):
             return {}
-        if problem.service:  # its catchments say more
+        if problem.service or distances.radius.is_endless:  # its catchments say more
             return {}
         radius, unit = distances.radius, self.projection.unit
         if radius.own and np.isnan(radius.own.sets).all():  # it is the places that have a reach

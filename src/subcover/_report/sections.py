@@ -100,7 +100,7 @@ def answer_sections(problem: ProblemData, result: Result) -> Iterator[Section]:
         yield _chosen(problem, result)
     if problem.pairs.has_amounts:
         yield _features(problem, chosen)
-    else:
+    elif not problem.travel or problem.travel.fades:
         yield _coverage(problem, result, states)
     left_out = np.flatnonzero(states < (1 if problem.chances else 2))
     if not problem.pairs.has_amounts and len(left_out):
@@ -183,6 +183,8 @@ def _coverage(problem: ProblemData, result: Result, states: Indices) -> Section:
     if profit_word(problem):
         table["profit"] = profits.tolist()
     lead = "Partly covered means reached, but by less than it needs." * bool((states == 1).any())
+    if problem.travel:
+        lead = "Those who are partly covered count in part towards the coverage, by their trips."
     if problem.service:
         table["status"], lead = ["served", "in reach, but no room", "out of reach"], ""
     if problem.chances:
@@ -218,8 +220,10 @@ def _elements(
     if problem.chances:
         del table["needs"]
         table["chance served"] = list(map(percent, problem.credit(chosen)[shown].tolist()))
+    elif problem.travel:
+        del table["has"], table["needs"]
     if problem.distances is not None:
-        sets, lengths = problem.distances.nearest(chosen, len(counts))
+        sets, lengths = problem.nearest(chosen)
         sets, lengths = sets[shown], lengths[shown]
         names, unit = iter(labels(problem, 0, sets[sets >= 0])), problem.distances.radius.unit
         table[f"nearest {words.set_noun}"] = [None if at < 0 else next(names) for at in sets]
@@ -313,6 +317,7 @@ def changes_section(problem: ProblemData, before: Result, after: Result) -> Sect
         "profit": np.abs(change[shown]).tolist(),
     }
     lead = f"With {after.name!r} in place of {before.name!r}."
+    lead += " To gain is to go less far." * bool(problem.travel and not problem.travel.fades)
     found = section("changes", "Who gains and who loses", table, lead, own_words(problem))
     return replace(found, more=len(members) - len(shown))
 

@@ -39,6 +39,11 @@ SUMMARY_KEYS = (
     "budget",
     "choose",
     "coverage_bound",
+    "minimise",
+    "trip_cost",
+    "fade_to",
+    "trip_value",
+    "trip_bound",
     "blm",
     "boundary_length",
     "coverage_if_nearest",
@@ -69,8 +74,9 @@ def chosen_sets(problem: ProblemData, result: Result) -> Mask:
 def element_states(problem: ProblemData, plan: Array) -> tuple[Array, Array]:
     """Each element's count, and its place in STATUSES."""
     counts = problem.pairs.counts(plan > 0)
-    if problem.service or problem.chances:
+    if problem.service or problem.chances or problem.travel:
         credit = problem.credit(plan)
+        counts = np.maximum(counts, credit > 0)  # trips of any length have no listed pairs
         return counts, np.where(credit == 1, 2, credit > 0)
     held = problem.held(plan.astype(np.intp) if problem.zoning else plan)
     return counts, np.where(held >= problem.least_held, 2, (held if problem.zoning else counts) > 0)
@@ -164,6 +170,17 @@ def _served(problem: ProblemData, chosen: Mask) -> Sheet:
 
 def _worth(problem: ProblemData, members: Indices) -> Sheet:
     """The profit that each chosen set reaches, and what would be lost without it."""
+    if problem.travel:
+        trips = trips_of(problem, mask_of(members, len(problem.sets)))
+        served, travel = (
+            totals(trips.sets, one, len(problem.sets))[members]
+            for one in (trips.weights, trips.weights * trips.lengths)
+        )
+        with np.errstate(invalid="ignore"):
+            return {
+                "profit served": plain_numbers(served),
+                "average trip": known_numbers(travel / served),
+            }
     pairs = problem.hazards if problem.chances else problem.pairs
     rows, held = pairs.by_set[members], pairs.held(mask_of(members, len(problem.sets)))
     element, owner = rows.indices, owners(rows.indptr)
@@ -214,7 +231,7 @@ def _known(values: Floats) -> list[float | None]:
 def _nearest(problem: ProblemData, chosen: Mask) -> Sheet:
     if problem.distances is None:
         return {}
-    sets, lengths = problem.distances.nearest(chosen, len(problem.elements))
+    sets, lengths = problem.nearest(chosen)
     ids, unit = problem.sets.items, problem.distances.radius.unit
     return {
         "nearest set": [None if at < 0 else str(ids[at]) for at in sets.tolist()],
@@ -258,6 +275,7 @@ def element_sheet(problem: ProblemData, result: Result) -> Sheet:
         "requirement": plain_numbers(problem.requirement),
         "profit": plain_numbers(problem.profit),
         **amounts,
+        **({"credit": problem.credit(chosen).tolist()} if result.fade_to else {}),
         **_served(problem, chosen),
         **({"chance served": problem.credit(chosen).tolist()} if problem.chances else {}),
         **_described(problem, 1, np.arange(len(counts))),

@@ -32,6 +32,7 @@ def own_words(problem: ProblemData) -> dict[str, str]:
         "elements": plural(words.element_noun),
         "profit": profit,
         "profit reached": f"{profit} reached",
+        "profit served": f"{profit} served",
         "profit lost without": "lost without it",
     }
 
@@ -57,6 +58,10 @@ def chosen_table(problem: ProblemData, result: Result) -> dict[str, list[Any]]:
     if problem.pairs.has_amounts:
         table["elements"] = sheet["count"]
     else:
-        table |= {key: sheet[key] for key in ("profit reached", "profit lost without")}
+        table |= {
+            key: sheet[key]
+            for key in ("profit reached", "profit lost without", "profit served", "average trip")
+            if key in sheet
+        }
     table |= {key: sheet[key] for key in ("load", "capacity", "full", "patch") if key in sheet}
     return {header: list(cells) for header, cells in table.items()}
