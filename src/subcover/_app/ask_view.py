@@ -11,6 +11,7 @@ from subcover._present.numbers import format_number, percent_text, plural
 from subcover._present.question import profit_word
 from subcover._problem.combinations import barred_options
 from subcover._problem.data import ProblemData
+from subcover._problem.trips import has_trips
 from subcover._problem.varying import VARIABLE
 from subcover._write.shown_tables import labels
 
@@ -18,6 +19,7 @@ from .data import BY_ROAD, Data
 from .questions import (
     BY_NAME,
     FIELDS,
+    GOALS,
     QUESTIONS,
     asked_options,
     boundary_weight,
@@ -41,9 +43,10 @@ def ask_view(state: State, data: Data, posed: ProblemData | None) -> Json:
     has_roads = "roads" in state.sources
     ending = _backup(problem) if problem and not has_amounts else ""
     ending += " within {radius}" if takes_radius else ""
-    ending += " {travel}, {direction}" if has_roads else ""
+    way = " {travel}, {direction}" if has_roads else ""
     barred = _barred(problem, state)
     nouns = _nouns(problem)
+    nouns["unit"] = "minute" if has_roads else _unit(problem)
     nouns["bare"] = nouns["whole"].removeprefix("the ")
     view = {
         "ownPlan": _own_plan(problem, state),
@@ -52,12 +55,16 @@ def ask_view(state: State, data: Data, posed: ProblemData | None) -> Json:
                 "mode": mode,
                 "label": _in_words(named.label, nouns)[0][0],
                 "sentence": _in_words(
-                    f"{named.for_amounts if has_amounts else named.sentence}{ending}.", nouns
+                    ((has_amounts and named.for_amounts) or named.sentence)
+                    + f"{ending * (not named.is_about_trips)}{way}.",
+                    nouns,
                 ),
-                "barred": barred.get(named.needs, ""),
+                "barred": barred.get("minimise" if named.is_about_trips else named.needs, "")
+                * (mode != state.mode),
                 "hasSlider": mode == "target" and not has_amounts,
             }
             for mode, named in QUESTIONS.items()
+            if takes_radius or not named.is_about_trips or mode == state.mode
         ],
         "usual": _usual(data, None if "requirement" in state.options else posed),
         "choices": {
@@ -73,6 +80,10 @@ def ask_view(state: State, data: Data, posed: ProblemData | None) -> Json:
         "mapKey": data.key,
     }
     return view | {"variable": _variable(view, state.mode)}
+
+
+def _unit(problem: ProblemData | None) -> str:
+    return (problem.trip_unit[0] if problem and has_trips(problem) else "") or "unit of distance"
 
 
 def _without_reach(data: Data, state: State) -> ProblemData | None:
@@ -187,6 +198,8 @@ def _barred(problem: ProblemData | None, state: State) -> dict[str, str]:
         barred |= dict.fromkeys(
             ON_SHAPE, "It needs units that touch: polygons, cells or a table of boundaries."
         )
+    if problem.pairs.pair_count and not problem.distances and not has_trips(problem):
+        barred["fade_to"] = "It needs coordinates, or a table of distances."
     if problem.positions is None:
         barred["spacing"] = "It needs the coordinates of the sites."
     if problem.wording.element_groups is None:
@@ -243,7 +256,16 @@ def _fields(
                 "All of them, unless you say otherwise.",
             )
         )
-    if state.mode == "choose":
+    named = QUESTIONS[state.mode]
+    if named.is_about_trips:
+        fields.append(
+            field(
+                "longest_allowed",
+                "No trip longer than",
+                "Such as 30km. Without it, any length will do.",
+            )
+        )
+    if state.mode not in ("target", "budget"):
         fields.append(
             field("with_budget", "Also within a budget of", "Without one, any cost will do.")
         )
@@ -257,7 +279,7 @@ def _fields(
             )
         )
     for one in FIELDS:
-        if one.name != "slack" or state.mode != "target":
+        if one.name not in GOALS or one.name in named.uses:
             help_ = one.help.replace("May be repeated.", "Part several with a semicolon.")
             is_main = one.name == "blm" and has_amounts and one.name not in barred
             where = (

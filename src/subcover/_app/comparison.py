@@ -6,6 +6,7 @@ from subcover._base.arrays import Array
 from subcover._present.decision import money_of
 from subcover._present.numbers import format_number, percent, percent_text
 from subcover._present.question import profit_word
+from subcover._present.trips import trip_text
 from subcover._problem.data import ProblemData
 from subcover._results.result import Result
 from subcover._write.shown_tables import labels
@@ -34,6 +35,15 @@ def compared(this: Side, other: Side) -> Json:
     cost = f"{problem.wording.money(format_number(abs(extra)))} {'more' if extra > 0 else 'less'}"
     shares = " against ".join(percent(one.coverage or 0) for one in (result, earlier))
     summary = f"This plan costs {cost if round(extra, 9) else 'the same'}, and covers {shares}."
+    for name, key in (("Average trip", "average_trip"), ("Longest trip", "longest_trip")):
+        if None not in (lengths := [getattr(one, key) for one in (result, earlier)]):
+            rows.append(
+                [
+                    name,
+                    trip_text(lengths[0], result.trip_unit),
+                    trip_text(lengths[1], earlier.trip_unit),
+                ]
+            )
     if result.boundary_length is not None and earlier.boundary_length is not None:
         rows.append(
             [

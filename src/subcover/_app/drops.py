@@ -22,7 +22,7 @@ from subcover._read.reading import Part
 from subcover._read.study import is_study, read_study
 from subcover._results.result import FORMAT
 
-from .questions import EDITABLE
+from .questions import EDITABLE, QUESTIONS
 from .state import Json, State, file_of
 
 MOST_BYTES, MOST_FILES = 1 << 30, 2000
@@ -248,8 +248,13 @@ def from_study(state: State, folder: Path, name: str) -> tuple[State, list[str]]
     }
     own |= {key: one for key, one in options.items() if key in EDITABLE}
     mode = "choose" if "choose" in own else "budget" if "budget" in own else "target"
+    mode = "priced" if "trip_cost" in own else str(own.pop("minimise", mode)).removesuffix("-trip")
+    if mode not in QUESTIONS:
+        raise InputError(f"{name}: 'minimise' is unknown. Use average-trip or longest-trip.")
+    if QUESTIONS[mode].is_about_trips:
+        own["longest_allowed"] = own.pop("radius", None)
     own["penalty_inside"] = "budget" in own and not own.pop("penalty_outside", False)
-    own["with_budget"] = own.pop("budget", None) if mode == "choose" else None
+    own["with_budget"] = own.pop("budget", None) if mode not in ("target", "budget") else None
     own["varied"], _, own["varied_values"] = str(options.get("vary", "")).partition("=")
     left = [key for key in options if key not in (*EDITABLE, "start", "strict", "vary", "plan")]
     notes = [f"The page does not use the study's {', '.join(left)}."] if left else []

@@ -7,6 +7,7 @@ import numpy as np
 from subcover._present.decision import decision, key_figures, money_of, penalty
 from subcover._present.numbers import counted, format_number, percent
 from subcover._present.question import proof, question
+from subcover._present.trips import trip_text
 from subcover._problem.data import ProblemData
 from subcover._report.sections import Section, answer_sections, changes_section
 from subcover._results.result import Result
@@ -20,7 +21,17 @@ from .state import Json
 from .words import CALLED, for_page
 
 MOST_ROWS, MOST_LISTED, MOST_QUOTED = 500, 300, 5
-_IN_THE_SENTENCE = ("target", "budget", "choose", "radius", "travel", "penalty_outside")
+_IN_THE_SENTENCE = (
+    "target",
+    "budget",
+    "choose",
+    "radius",
+    "travel",
+    "penalty_outside",
+    "minimise",
+    "trip_cost",
+    "fade_to",
+)
 _NO_PART_OF_IT = (
     "time_limit",
     "seed",
@@ -47,7 +58,9 @@ def summary_of(problem: ProblemData, answer: Answer) -> str:
         counted(len(answer.selected), problem.wording.set_noun),
         problem.wording.money(format_number(money_of(answer))),
     )
-    return f"{sets}, cost {cost}, {percent(answer.coverage or 0)}"
+    length = answer.trip_value or (answer.average_trip if answer.trip_cost else None)
+    does = percent(answer.coverage or 0) if length is None else trip_text(length, answer.trip_unit)
+    return f"{sets}, cost {cost}, {does}"
 
 
 def option_words(name: str, value: object) -> tuple[str, str]:

@@ -26,7 +26,8 @@ from .words import for_page
 def state_at(state: State, changes: Mapping[str, Any]) -> State:
     """With options as they would be typed. One that a question needs chooses that question."""
     for name, value in changes.items():
-        mode = name if name in QUESTIONS else state.mode
+        is_about_trips = QUESTIONS[state.mode].is_about_trips
+        mode = name if name in QUESTIONS and not is_about_trips else state.mode
         text = (
             value
             if isinstance(value, str)
@@ -35,7 +36,13 @@ def state_at(state: State, changes: Mapping[str, Any]) -> State:
             else f"{value:.12g}"
         )
         targets = {} if name == "requirement" else state.targets
-        state = replace(state.with_options({name: text}), mode=mode, targets=targets)
+        state = replace(
+            state.with_options(
+                {"with_budget" if name == "budget" and is_about_trips else name: text}
+            ),
+            mode=mode,
+            targets=targets,
+        )
     return state
 
 
@@ -90,6 +97,7 @@ def point_as_plan(plan: Plan, at: int) -> tuple[dict[str, Any], Result]:
         changes = {answer.varies: _values(answer)[at]}
     elif isinstance(answer, Comparison):
         changes = {"target": result.target} if result.budget is None else {"budget": result.budget}
+        changes = {name: one for name, one in changes.items() if one is not None}
     return changes, replace(
         result, assumptions=answer.assumptions, input_notes=answer.input_notes, name=None
     )
@@ -124,7 +132,9 @@ def overview(problem: ProblemData, study: Study, results: list[Result]) -> Json:
     if any(map(penalty, results)) or varies == "blm":
         columns["boundary length"] = [format_number(one.boundary_length or 0) for one in results]
         columns["penalty, not money"] = [format_number(penalty(one)) for one in results]
-    for header, lengths in list(trip_columns(results).items())[:1]:
+    if any(one.minimise or one.trip_cost is not None for one in results):
+        del columns["covered"]
+    for header, lengths in list(trip_columns(results).items())[: 2 - ("covered" in columns)]:
         columns[header] = ["" if one is None else format_number(one) for one in lengths]
     rows = []
     for at, one in enumerate(results):
@@ -148,13 +158,16 @@ def overview(problem: ProblemData, study: Study, results: list[Result]) -> Json:
 def _axes(curve: Curve) -> list[str] | None:
     if not has_own_problems(curve):
         return ["Cost", "Boundary length" if curve.varies == "blm" else "Covered, %"]
-    units = {_parted(one)[1] for one in curve.values}
-    title = ", ".join(filter(None, (option_title(curve.varies).capitalize(), *units)))
-    return (
-        [title, "Covered, %" if curve.points[0].target is None else "Cost"]
-        if len(units) == 1
-        else None
+    units, first = {_parted(one)[1] for one in curve.values}, curve.points[0]
+    measure = (
+        "Trip"
+        if first.minimise
+        else "Covered, %"
+        if first.target is None and first.trip_cost is None
+        else "Cost"
     )
+    title = ", ".join(filter(None, (option_title(curve.varies).capitalize(), *units)))
+    return [title, measure] if len(units) == 1 else None
 
 
 def _parted(value: Any) -> tuple[float, str]:
@@ -166,5 +179,12 @@ def _parted(value: Any) -> tuple[float, str]:
 def _point(study: Study, at: int, result: Result) -> list[float | None]:
     money, covered = money_of(result), 100 * (result.coverage or 0)
     if isinstance(study, Curve) and has_own_problems(study):
-        return [_parted(study.values[at])[0], covered if result.target is None else money]
+        measure = (
+            result.trip_value
+            if result.minimise
+            else covered
+            if result.coverage_bound is not None
+            else money
+        )
+        return [_parted(study.values[at])[0], measure]
     return [money, result.boundary_length if vars(study).get("varies") == "blm" else covered]

@@ -26,9 +26,11 @@ class Named(NamedTuple):
 
     label: str
     sentence: str  # for places that sites cover
-    for_amounts: str  # for features that need an amount each
+    for_amounts: str = ""  # for features that need an amount each
     needs: str = ""  # the blank that must be filled
     uses: tuple[str, ...] = ()  # further options, which other questions go without
+    given: Mapping[str, str] = {}  # options that it stands for
+    is_about_trips: bool = False
 
 
 QUESTIONS = {
@@ -36,21 +38,43 @@ QUESTIONS = {
         "The cheapest plan for a target",
         "Find the cheapest <sets> that cover {target} of <whole>",
         "Find the cheapest <sets> that meet the targets of the <elements>",
-        uses=("target",),
+        uses=("target", "radius", "fade_to"),
     ),
     "budget": Named(
         "The most for a budget",
         "Spend at most {budget} to cover the most <bare>",
         "Spend at most {budget} to meet the most targets",
         "budget",
-        ("slack",),
+        ("slack", "radius", "fade_to"),
     ),
     "choose": Named(
         "The best N <sets>",
         "Choose {choose} new <sets> that cover the most <bare>",
         "Choose {choose} new <sets> that meet the most targets",
         "choose",
-        ("slack",),
+        ("slack", "radius", "fade_to"),
+    ),
+    "average": Named(
+        "The shortest average trip",
+        "Choose {choose} new <sets> that make the average trip shortest",
+        needs="choose",
+        given={"minimise": "average-trip"},
+        is_about_trips=True,
+    ),
+    "longest": Named(
+        "The shortest longest trip",
+        "Choose {choose} new <sets> that bring {target} of <whole> as near as can be",
+        needs="choose",
+        uses=("target",),
+        given={"minimise": "longest-trip"},
+        is_about_trips=True,
+    ),
+    "priced": Named(
+        "The least cost with travel",
+        "Find the <sets> that cost the least with their trips, if one person pays {trip_cost} "
+        "for each <unit>",
+        needs="trip_cost",
+        is_about_trips=True,
     ),
 }
 GOALS = {key for one in QUESTIONS.values() for key in (one.needs, *one.uses) if key}
@@ -66,6 +90,8 @@ EDITABLE = {
     "count",
     "within",
     "with_budget",
+    "trip_cost",
+    "longest_allowed",
     "penalty_inside",
     "varied",
     "varied_values",
@@ -79,7 +105,10 @@ def asked_options(state: State) -> Json:
     named = QUESTIONS[state.mode]
     own = {named.needs, *named.uses}
     options = {key: one for key, one in state.options.items() if key not in GOALS - own}
-    if state.mode == "choose" and state.options.get("with_budget"):
+    options |= named.given
+    if named.is_about_trips and "longest_allowed" in options:
+        options["radius"] = options["longest_allowed"]
+    if state.mode not in ("target", "budget") and state.options.get("with_budget"):
         options["budget"] = state.options["with_budget"]
     if "budget" in options:
         options["penalty_outside"] = not state.options.get("penalty_inside")
@@ -120,7 +149,9 @@ def hints_of(state: State) -> Json:
         with suppress(InputError):
             if name == "radius" and (radius := question_of({name: value}).radius):
                 hints[name] = f"1{radius.unit}"
-            elif name in ("requirement", "blm"):
+            elif name == "minimise":
+                hints[name] = value
+            elif name in ("requirement", "blm", "trip_cost"):
                 hints[name] = 1
             elif name == "limit":
                 hints[name] = [f"{one.column}<=1" for one in check_limit_flags(value)]
@@ -128,7 +159,8 @@ def hints_of(state: State) -> Json:
 
 
 def require_blank(state: State, needs: str) -> None:
-    if needs and needs not in state.options:
+    is_budgeted = needs == "choose" and state.mode != "choose" and "with_budget" in state.options
+    if needs and needs not in state.options and not is_budgeted:
         raise Refusal(Finding("option", "Fill in the marked blank first.", role=needs, blocks=True))
 
 

@@ -28,6 +28,6 @@ def _on_the_page(edit: Edit, state: State, unasked: ProblemData | None) -> Edit 
         (old, bound), limits = edit.value, list(asked_options(state).get("limit", ()))
         eased = [_BOUND.sub(bound, one) if one.strip() == old else one for one in limits]
         return Edit("limit", eased) if eased != limits else None
-    if edit.key == "budget" and state.mode == "choose":
+    if edit.key == "budget" and state.mode not in ("target", "budget"):
         return Edit("with_budget", edit.value)
     return edit

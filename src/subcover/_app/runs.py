@@ -50,7 +50,7 @@ def answered(
         return curve(
             as_problem(problem, Problem), blms=options.get("blms") or _weights(problem), **running
         )
-    if "budget" in options and problem.budget:
+    if "budget" in options and problem.budget and not problem.travel:
         running["budgets"] = [float(f"{share * problem.budget:.12g}") for share in BUDGET_SHARES]
     return curve(as_problem(problem, Problem), **running)
 
@@ -69,6 +69,9 @@ def _weights(problem: ProblemData) -> list[float]:
 def progress_words(now: Progress) -> str:
     if now.cost is None:
         return ""
+    if now.trip is not None:
+        low, high = format_number(now.trip_bound or 0, "down"), format_number(now.trip, "up")
+        return f"In the best plan the trip is between {low} and {high}"
     if now.coverage_bound is not None:
         low, high = percent(now.coverage or 0), percent(now.coverage_bound, "up")
         return f"The best plan covers between {low} and {high}"

@@ -23,9 +23,9 @@ from .data import Data, Library, is_about_reading, key_of
 from .findings import open_in_data, shown, still_open
 from .own_plan import own_plans
 from .plan_view import summary_of
-from .plans import KINDS, Answer, Plan, as_asked, asking_key
+from .plans import KINDS, Answer, Plan, as_asked, asking_key, kind_of
 from .points import answering, variation_in
-from .questions import QUESTIONS, amount_or_share, require_blank
+from .questions import QUESTIONS, amount_or_share, asked_options, require_blank
 from .remedies import buttons
 from .runs import answered, progress_words
 from .state import Json, State, digest
@@ -119,7 +119,10 @@ class Session:
                 self.notices = [STOPPED_READING]
             raise
         posed, dataset = None, None if data.found.error else data.found.dataset
-        if dataset and (not dataset.takes_radius or "radius" in state.options):
+        if dataset and (
+            not dataset.takes_radius
+            or asked_options(state).keys() & {"radius", "minimise", "trip_cost"}
+        ):
             if is_new and dataset.takes_radius:  # roads take a while, which Check need not wait
                 self._show(state, data, None)
             with suppress(InputError):  # asking says what is wrong
@@ -164,9 +167,12 @@ class Session:
                 self.draft = self.draft if is_draft else LIVE  # what is asked for outright stays
                 return
             asked, state = state, _as_posed(state, kind)
-            if kind != "curve":
+            is_about_trips = QUESTIONS[state.mode].is_about_trips
+            if (kind != "curve" or is_about_trips) and (
+                kind != "compare" or state.mode == "priced"
+            ):
                 require_blank(state, QUESTIONS[state.mode].needs)
-            if data.found.dataset and data.found.dataset.takes_radius:
+            if data.found.dataset and data.found.dataset.takes_radius and not is_about_trips:
                 require_blank(state, "radius")
             problem, options = data.posed(state)
             self._show(state, data, problem)
@@ -203,7 +209,14 @@ class Session:
         stated, due, drawn = data.stated(as_asked(_as_posed(state, kind))), 0.0, ""
 
         def plan_of(answer: Answer) -> Plan:
-            return Plan(kind, as_asked(state), stated, options, answer, summary_of(problem, answer))
+            return Plan(
+                kind_of(answer),
+                as_asked(state),
+                stated,
+                options,
+                answer,
+                summary_of(problem, answer),
+            )
 
         def peek(answer: Callable[[], Result]) -> None:
             nonlocal due, drawn
@@ -253,6 +266,8 @@ class Session:
 
 def _as_posed(state: State, kind: str) -> State:
     """A given plan sets its own money and coverage."""
+    if QUESTIONS[state.mode].is_about_trips:
+        return state
     return (
         replace(state.with_options({"target": "100%"}), mode="target")
         if kind == "compare"

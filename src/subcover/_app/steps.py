@@ -254,7 +254,7 @@ class Steps:
             own = {key: str(one) for key, one in {**own, **targets}.items() if one}
             chosen = one_of(mode or state.mode, "the question", list(QUESTIONS))
             # A curve varies the target or the budget. Another question's rule would go unsaid.
-            chosen = "target" if kind == "curve" and chosen != "budget" else chosen
+            chosen = "target" if kind == "curve" and chosen == "choose" else chosen
             state = replace(state.with_options(options), mode=chosen, targets=own)
             with suppress(InputError):  # asking says what is wrong
                 if kind == "varied":  # whose blank is filled, if it is empty

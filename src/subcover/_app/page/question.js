@@ -15,6 +15,7 @@ const BLANKS = {
   budget: ["Budget", "how much?"],
   choose: ["Number to choose", "how many?"],
   radius: ["Reach", "how far?"],
+  trip_cost: ["Cost of a trip", "how much?"],
   travel: ["Way of travel", ""],
   direction: ["Direction of travel", ""],
 };
