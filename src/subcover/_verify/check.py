@@ -82,6 +82,8 @@ def _as_asked(problem: ProblemData, claims: dict[str, Any]) -> ProblemData:
     problem = varied(problem, claims[VARIED]) if VARIED in claims else problem
     if claims.get("status") == "given":  # which was asked for nothing
         return problem.asking(0)
+    if claims.get("choose") is None and claims.get("budget") is not None:
+        problem = problem.with_goal(replace(problem.goal, choose=None))  # money alone was held
     weighted = problem if claims.get("blm") is None else problem.with_blm(claims["blm"])
     return weighted.asking(claims.get("target"))
 
