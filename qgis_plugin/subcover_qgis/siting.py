@@ -59,6 +59,9 @@ class Siting(Algorithm):
         self.field("SETS", "KIND", "Kind of a site", False, True)
         self.field("EXISTING", "KIND", "Kind of an existing site", False, True)
         self.text("REQUIREMENT", "Sites that each place needs", True)
+        self.choice("MINIMISE", "Make trips shortest instead", ["average-trip", "longest-trip"])
+        self.text("TRIP_COST", "Or price them: the cost of one person for a km or a minute", True)
+        self.text("FADE_TO", "Cover fades from the reach to nothing at, such as 12min", True)
         self.text("BUSY", "Share of the time that a site is busy, such as 30%", True)
         self.number("CAPACITY", "Capacity of every site", "Double", True)
         self.field("SETS", "CAPACITY", "Capacity of a site", True, True)
@@ -180,8 +183,8 @@ class Compare(Siting):
 
     def figures_of(self, answer: dict[str, Any]) -> dict[str, Any]:
         return answer["plans"][0] | {
-            "best_coverage": answer["same_cost"]["coverage"],
-            "least_cost": answer["same_coverage"]["cost"],
+            "best_coverage": (answer["same_cost"] or {}).get("coverage"),
+            "least_cost": (answer["same_coverage"] or {}).get("cost"),
         }
 
 
