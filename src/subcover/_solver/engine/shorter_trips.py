@@ -16,7 +16,7 @@ from subcover._base.clock import STEPS_PER_SECOND, run_time, standing_still
 from subcover._base.tolerances import SMALLEST_GAIN
 from subcover._core.incidence import Incidence
 from subcover._geo.distances import Coordinates
-from subcover._problem.trips import distances_of, has_trips, trips_of
+from subcover._problem.trips import has_trips, trips_of
 
 from .run import Run
 from .threads import WORK_UNIT
@@ -51,7 +51,7 @@ def shorten_trips(run: Run, starts: Sequence[Mask]) -> None:
         return
     if any(np.array_equal(start, best.chosen) for start in starts):
         return
-    if isinstance(distances_of(run.problem), Coordinates):
+    if isinstance(run.problem.trip_distances, Coordinates):
         with standing_still():
             import scipy.spatial  # noqa: F401
     now = run_time()
@@ -127,7 +127,7 @@ class _Exchanges:
     def _estimates(self, leaving: Indices, entering: Indices) -> Floats:
         """The change in the trips of those whom each entering set reaches."""
         problem = self.problem
-        distances, rows = distances_of(problem), self.whole.pairs.by_set[entering]
+        distances, rows = problem.trip_distances, self.whole.pairs.by_set[entering]
         nearest, trips = distances.nearest(self.chosen, len(problem.elements))
         move, elements = owners(rows.indptr), rows.indices
         change = distances.between(entering[move], elements) - trips[elements]
