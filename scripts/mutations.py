@@ -186,6 +186,33 @@ CHANCES = {
         "np.exp(-2 * old.pairs.held(fixed))",
     ),
 }
+TRIPS = {
+    "the knapsack is charged too little room": (
+        "_solver/trips/prices.py",
+        ".sum() - rate * self.room",
+        ".sum() - 0.8 * rate * self.room",
+    ),
+    "prices rule out too many sets": (
+        "_solver/trips/prices.py",
+        "alive[bound + reduced > cutoff",
+        "alive[bound + 4 * np.abs(reduced) > cutoff",
+    ),
+    "the floor counts each trip twice": (
+        "_solver/trips/median.py",
+        "self.offset + travel * (1 - DUAL_ERROR)",
+        "self.offset + travel * 2",
+    ),
+    "a radius that fails rules out too many": (
+        "_solver/engine/trips/narrowing.py",
+        "lengths[~within].min(initial=top)",
+        "lengths[~within].max(initial=top)",
+    ),
+    "a budget that fails rules out too many": (
+        "_solver/engine/trips/narrowing.py",
+        "value / self.step + 1e-9) + 1)",
+        "value / self.step + 1e-9) + 3)",
+    ),
+}
 CLAIMS = "tests/engine/test_claims.py"
 # Each group's mutations, and the tests that must catch them.
 GROUPS = {
@@ -197,6 +224,7 @@ GROUPS = {
     "capacities": (CAPACITIES, ["tests/engine/test_capacities.py", CLAIMS]),
     "patches": (PATCHES, ["tests/engine/test_patches.py", CLAIMS]),
     "chances": (CHANCES, ["tests/engine/test_chances.py"]),
+    "trips": (TRIPS, ["tests/engine/test_trips.py"]),
     "diagrams": (DIAGRAMS, ["tests/exact/test_diagrams.py"]),
     "zones": (ZONES, ["tests/engine/test_zones.py", CLAIMS]),
 }
