@@ -2,7 +2,7 @@
 
 import math
 import os
-from itertools import product
+from itertools import combinations, product
 
 import numpy as np
 import pytest
@@ -10,6 +10,7 @@ from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 from scipy.sparse import eye, hstack, kron
 
 import subcover as sc
+from subcover._solver.engine.trips import least_travel
 
 PROBLEMS = int(os.environ.get("SUBCOVER_TEST_TRIPS", 30))
 KINDS = ("average", "longest", "priced", "fade", "fade target")
@@ -254,3 +255,16 @@ def test_trips_by_road(command):
         "optimal",
         pytest.approx(min(longest.values()), rel=1e-5),
     )
+
+
+@pytest.mark.parametrize("forced", [[], [0]])
+def test_merging_near_places_leaves_the_answer_and_the_bound_true(monkeypatch, forced):
+    town = Town(1, sites=9, homes=400)
+    problem = sc.Problem.from_coordinates(town.sites, town.homes, None, forced=forced)
+    best = min(
+        town.lengths[[*forced, *plan]].min(axis=0).mean() for plan in combinations(range(9), 3)
+    )
+    monkeypatch.setattr(least_travel, "MERGED_FROM", 100)
+    monkeypatch.setattr(least_travel, "MERGED_TO", 10)
+    result = sc.solve(problem, minimise="average-trip", choose=3, work_limit=200, threads=2)
+    assert result.status == "optimal" and result.trip_value == pytest.approx(best)

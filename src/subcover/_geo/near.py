@@ -3,6 +3,7 @@
 Elements go by their places in `order`, in which near ones come together.
 """
 
+import copy
 import math
 from abc import ABC, abstractmethod
 from typing import NamedTuple
@@ -84,10 +85,29 @@ class NearPoints(Near):
         tree = KDTree(
             coordinates.elements[elements], BLOCK // 2, compact_nodes=False, balanced_tree=False
         )
-        self.order, self.farthest = elements[tree.indices], np.full(len(elements), limit)
-        self.sites, self.points = map(
-            self._in_space, (coordinates.sets, coordinates.elements[self.order])
-        )
+        self.order, self.sites = elements[tree.indices], self._in_space(coordinates.sets)
+        self._hold(self._in_space(coordinates.elements[self.order]))
+
+    def merged(self, weights: Floats, most: int) -> tuple["NearPoints", Indices]:
+        """With one element at the centre of each cell of a grid, and each element's cell."""
+        offsets = self.points - self.points.min(axis=0)
+        side = (offsets.max() or 1.0) / math.sqrt(most) / 3
+
+        def keys(rows: Floats) -> Array:
+            return (rows / side).astype(np.int64) @ np.array([1, 1 << 20, 1 << 40])
+
+        while len(np.unique(keys(offsets[::4]))) > most:
+            side *= 1.3
+        _, first, cells = np.unique(keys(offsets), return_index=True, return_inverse=True)
+        cells = np.argsort(np.argsort(first))[cells]  # so that near ones still come together
+        sums = [np.bincount(cells, weights * axis) for axis in self.points.T]
+        other = copy.copy(self)
+        other.order = self.order[np.sort(first)]
+        other._hold(np.column_stack(sums) / np.bincount(cells, weights)[:, None])
+        return other, cells
+
+    def _hold(self, points: Floats) -> None:
+        self.points, self.farthest = points, np.full(len(points), self.limit)
         self._small = _reduced(np.minimum, self.points), _reduced(np.maximum, self.points)
         self._large = _reduced(np.minimum, self._small[0]), _reduced(np.maximum, self._small[1])
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +12,7 @@ from subcover._base.tolerances import COST_ERROR, DUAL_ERROR, SMALLEST_GAIN
 from subcover._core.cost_table import CostTable
 from subcover._core.rules import Rules
 from subcover._core.traits import Trait
-from subcover._geo.near import Near
+from subcover._geo.near import Near, NearPoints
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +98,23 @@ class Median:
     def cutoff(self, value: float) -> float:
         """Every plan that counts as better than a value has at most this objective."""
         return value - 0.999 * self.step - self.resolution(value)
+
+    def merged(self, most: int) -> tuple["Median", Indices] | None:
+        """A rough model with at most about so many elements, and which of them each one joins."""
+        is_always_served = self.near.limit == math.inf or (self.beyond < np.inf).all()
+        if not (isinstance(self.near, NearPoints) and self.capacity is None and is_always_served):
+            return None
+        near, cells = self.near.merged(self.weights, most)
+        weights = np.bincount(cells, self.weights)
+        beyond = np.bincount(cells, self.weights * self.beyond) / weights
+
+        def recount(plan: Mask) -> float:
+            if (cost := self.costs.value(plan)) > self.budget or self.limits.miss(plan):
+                return math.inf
+            trips = np.minimum(near.two_nearest(self.sets[plan])[1], beyond)
+            return self.offset + float(weights @ trips) + self.pays * cost
+
+        return replace(self, near=near, weights=weights, beyond=beyond, recount=recount), cells
 
     def spans(self, plan: Mask) -> tuple[Floats, Floats]:
         """Each element's two shortest trips under a plan. Where it has none, one as long as any."""

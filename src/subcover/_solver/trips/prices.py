@@ -113,7 +113,11 @@ class Pricing:
             level(prices, median.weights * median.home[1], rate, 3)
             self.lengths = np.minimum(prices.prices / median.weights, self.ceiling)
             self.clock.tick(12 * len(prices.paid))
-        self.spread = np.maximum(self.lengths - median.near.floor, 0.02 * self.spread)
+        self.start_from(self.lengths)
+
+    def start_from(self, lengths: Floats) -> None:
+        self.lengths = np.minimum(lengths, self.ceiling)
+        self.spread = np.maximum(self.lengths - self.median.near.floor, 0.02 * self.spread)
 
     @property
     def _most_pairs(self) -> int:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -25,6 +26,7 @@ COOLEST, HOTTEST = 0.002, 0.06  # as shares of one set's travel
 QUICK_GAIN, PAIRS_PER_SECOND = 0.002, 1.5e8
 ROUNDS, LEAST_GAIN = 60, 0.03  # of the gap, for a round of prices to count as progress
 MOST_FOR_A_TREE = 22  # free sets, if the prices do not know all the rules
+MERGED_FROM, MERGED_TO, MERGED_SHARE = 100_000, 16_000, 0.5  # places, and of the time
 
 
 class Context:
@@ -33,6 +35,16 @@ class Context:
     def __init__(self, worker: Worker, checker: TripChecker, median: Median, rough: Mask) -> None:
         self.worker, self.median, self.rough = worker, median, rough
         self.board = ModelBoard(worker, checker)
+        self.first_prices: Floats | None = None
+
+    @cached_property
+    def pricing(self) -> Pricing:
+        pricing = Pricing(self.median, self.best, self.worker)
+        if self.first_prices is None:
+            pricing.start(self.best)
+        else:
+            pricing.start_from(self.first_prices)
+        return pricing
 
     @property
     def value(self) -> float:
@@ -54,42 +66,89 @@ class Context:
         self.board.publish(proved(value if is_closed else self.median.rounded_up(bound), source))
 
 
+class MergedContext(Context):
+    """Near places count as one. It keeps its own best plan, and proves nothing."""
+
+    def __init__(self, whole: Context, median: Median) -> None:
+        self.worker, self.board, self.first_prices = whole.worker, whole.board, None
+        self.median, self.rough, self._whole = median, whole.best, whole
+        self._best, self._value = whole.best, median.objective(whole.best)
+        self._passed_on, self._due = self._best, 0.0
+
+    @property
+    def value(self) -> float:
+        return self._value
+
+    @property
+    def best(self) -> Mask:
+        return self.rough if self._value == math.inf else self._best
+
+    def offer(self, plan: Mask) -> None:
+        if (value := self.median.objective(plan)) < self._value:
+            self._best, self._value = plan, value
+        self.worker.tick(600 * len(self.median.weights) + 1e5)
+        if self.worker.now >= self._due:
+            self.pass_on()
+
+    def pass_on(self) -> None:
+        if self._passed_on is not self._best:
+            began, self._passed_on = self.worker.now, self._best
+            self._whole.offer(self._best)
+            self._due = self.worker.now + 10 * (self.worker.now - began)
+
+    def prove(self, bound: float, source: str) -> None:
+        pass
+
+
 def search_median(run: Run, median: Median, starts: Sequence[Mask]) -> None:
     checker, rough = run.checker, np.zeros(len(median.sets), bool)
     assert isinstance(checker, TripChecker)
     if not (len(median.sets) and len(median.weights)):
         return _settle_without_travel(run, checker, median)
-    run.pool.accept(proved(median.floor, "each place's nearest site"))
+    merged = median.merged(MERGED_TO) if len(median.weights) > MERGED_FROM else None
 
     def first_answer(worker: Worker) -> None:
         nonlocal rough
         context = Context(worker, checker, median, rough)
+        context = MergedContext(context, merged[0]) if merged else context
         if not starts or context.value == math.inf:
-            rough = seeded(median, worker.rng, starts[0][median.sets] if starts else rough)
+            rough = seeded(context.median, worker.rng, starts[0][median.sets] if starts else rough)
             context.rough = rough
             context.offer(rough)
-        swaps = Swaps(median, context.best, _guessed(context, FIRST_CORE), FIRST_PAIRS, worker)
+        wanted = _guessed(context, FIRST_CORE)
+        swaps = Swaps(context.median, context.best, wanted, FIRST_PAIRS, worker)
         if (plan := swaps.cooled(context.best, 0, 3)[0]) is not None:
             context.offer(rough := plan)
+        if isinstance(context, MergedContext):
+            context.pass_on()
 
     def search(worker: Worker) -> None:
         context = Context(worker, checker, median, rough)
-        swapping, bounding = _swapping(context), _bounding(context)
-        is_first = worker.index == 0
-        spent, share = 0.0, (1.0 if worker.count > 1 else 0.5) * is_first
-        began = worker.now
-        while True:
-            worker.tick(1e4)
-            if share and spent <= share * (worker.now - began):
-                before = worker.now
-                share = min(share, next(bounding, 0.0))
-                spent += worker.now - before
-            else:
-                next(swapping)
+        if merged:
+            own = MergedContext(context, merged[0])
+            _take_turns(own, _raising(own), worker.now + MERGED_SHARE * min(worker.remaining, 60))
+            own.pass_on()
+            context.first_prices = own.pricing.lengths[merged[1]] if worker.index == 0 else None
+        _take_turns(context, _bounding(context), math.inf)
 
     run.pool.run(first_answer)
+    run.pool.accept(proved(median.floor, "each place's nearest site"))
     if run.options.method != "greedy":
         run.pool.run(search, run.options.threads)
+
+
+def _take_turns(context: Context, bounding: Iterator[float], until: float) -> None:
+    worker, swapping = context.worker, _swapping(context)
+    spent, share = 0.0, (1.0 if worker.count > 1 else 0.5) * (worker.index == 0)
+    began = worker.now
+    while worker.now < until:
+        worker.tick(1e4)
+        if share and spent <= share * (worker.now - began):
+            before = worker.now
+            share = min(share, next(bounding, 0.0))
+            spent += worker.now - before
+        else:
+            next(swapping)
 
 
 def _settle_without_travel(run: Run, checker: TripChecker, median: Median) -> None:
@@ -181,15 +240,18 @@ def _rounded(median: Median, ranks: Floats, plan: Mask, rng: np.random.Generator
     return rounded
 
 
-def _bounding(context: Context) -> Iterator[float]:
-    """After each turn, the share of its worker's time that it still deserves."""
-    median, worker = context.median, context.worker
-    pricing, stalls = Pricing(median, context.best, worker), 0
-    pricing.start(context.best)
+def _ample(pricing: Pricing) -> float:
+    """In place of the best plan's value, while there is none."""
+    return pricing.constant + 2 * float(pricing.median.weights @ (pricing.lengths + pricing.spread))
+
+
+def _raising(context: Context) -> Iterator[float]:
+    """Rounds of prices, until they stall."""
+    median, pricing, stalls = context.median, context.pricing, 0
     pricing.priced(median.cutoff(context.value))
+    context.prove(pricing.bound, "prices")
     for _ in range(1000):
-        before, value = pricing.bound, context.value
-        guess = pricing.constant + 2 * float(median.weights @ (pricing.lengths + pricing.spread))
+        before, value, guess = pricing.bound, context.value, _ample(pricing)
         pricing.rise(value if value < math.inf else max(guess, before + abs(before)), ROUNDS)
         pricing.priced(median.cutoff(value))
         context.prove(pricing.bound, "prices")
@@ -200,7 +262,13 @@ def _bounding(context: Context) -> Iterator[float]:
             pricing.steady()
         yield 1.0
         if stalls >= 6:
-            break
+            return
+
+
+def _bounding(context: Context) -> Iterator[float]:
+    """After each turn, the share of its worker's time that it still deserves."""
+    yield from _raising(context)
+    median, worker, pricing = context.median, context.worker, context.pricing
     if not median.is_plain and len(median.sets) > MOST_FOR_A_TREE:
         return (yield from _by_program(context))
     while True:
@@ -214,7 +282,7 @@ def _bounding(context: Context) -> Iterator[float]:
             if value - context.value > 0.3 * (value - pricing.bound) and worker.now - began > 0.2:
                 break
         for _ in range(3):
-            pricing.rise(context.value if context.value < math.inf else guess, ROUNDS)
+            pricing.rise(context.value if context.value < math.inf else _ample(pricing), ROUNDS)
             pricing.priced(median.cutoff(context.value))
             context.prove(pricing.bound, "prices")
             context.board.publish(Incumbent(margins=pricing.ranks))
