@@ -1,11 +1,13 @@
 """What a plan does, how good a given plan is, and a curve over any option, against enumeration."""
 
+import importlib.util
 import json
 import math
 from itertools import combinations
 
 import numpy as np
 import openpyxl
+import polars as pl
 import pytest
 
 import subcover as sc
@@ -294,3 +296,25 @@ def test_saved_trips_notice_that_the_tables_have_changed(town, write, tmp_path):
     write("in/homes.csv", HOMES + "h5,6,0,50,West\n")
     with pytest.raises(sc.InputError, match="saved without 1 place: 'h5'"):
         sc.read(town, coverage=trips)
+
+
+def test_a_plan_may_be_any_table_of_ids_or_names(town, write, tmp_path):
+    for name, rows in (("list", [["Bay"], ["D"]]), ("table", [["No.", "Where"], [1, "B"], [2, "D"]])):
+        book = openpyxl.Workbook()
+        for row in rows:
+            book.active.append(row)
+        book.save(tmp_path / f"{name}.xlsx")
+    plans = [tmp_path / "list.xlsx", tmp_path / "table.xlsx", pl.DataFrame({"mine": ["B", "D"]})]
+    plans.append(write("names.csv", "name,why\nBay,near\nDale,far\n"))
+    if importlib.util.find_spec("pyogrio"):
+        point = {"type": "Feature", "geometry": {"type": "Point", "coordinates": [0, 0]}}
+        features = [point | {"properties": {"site": id_}} for id_ in "BD"]
+        layer = json.dumps({"type": "FeatureCollection", "features": features})
+        plans.append(write("layer.geojson", layer))
+    problem = sc.read(town, radius=2)
+    found = sc.compare(problem, plans, threads=1).plans
+    assert [one.selected for one in found] == [["O", "B", "D"]] * len(plans)
+    with pytest.raises(sc.InputError, match="no site 'Z'"):
+        sc.compare(problem, pl.DataFrame({"site": ["Z", "B"], "year": [1, 2]}))
+    with pytest.raises(sc.InputError, match="'B' is a site, and no plan"):
+        sc.compare(problem, ["B", "D"])

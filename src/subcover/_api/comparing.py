@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from threading import Event
@@ -23,7 +24,7 @@ from subcover._verify.check import Stated, check_all
 from subcover._verify.zones import stated_layout
 from subcover._write.read_back import rows_naming
 
-from .inputs import Selection, as_asked, refuse_modes, selections, with_study_options
+from .inputs import Selection, as_asked, is_frame, refuse_modes, selections, with_study_options
 from .planning import conduct
 
 MOST_PLANS = 50
@@ -85,9 +86,13 @@ def given_plans(problem: ProblemData, plans: Any) -> dict[str, tuple[Array, list
     """By name, each with the rules that it breaks."""
     given: dict[str, tuple[Array, list[str]]] = {}
     for name, plan in _named(plans):
-        with located(
-            name_of(plan) if isinstance(plan, str | os.PathLike) else f"the plan {show(name)}"
-        ):
+        if isinstance(plan, str) and plan in problem.sets.position and not os.path.exists(plan):
+            raise InputError(
+                f"{show(plan)} is a {problem.wording.set_noun}, and no plan. Give a list of plans,"
+                f" as in [[{show(plan)}]], or a file that lists them."
+            )
+        is_file = isinstance(plan, str | os.PathLike)  # which names itself
+        with nullcontext() if is_file else located(f"the plan {show(name)}"):
             stated = selections(problem, plan)
         for at, one in enumerate(stated, 1):
             own = one.claims.get("name") or (f"{name} {at}" if stated[1:] else name)
@@ -103,7 +108,8 @@ def given_plans(problem: ProblemData, plans: Any) -> dict[str, tuple[Array, list
 def _named(plans: Any) -> list[tuple[str, Any]]:
     if isinstance(plans, Mapping):
         return [(str(name), plan) for name, plan in plans.items()]
-    every = [plans] if isinstance(plans, str | os.PathLike | Result | Study) else list(plans or ())
+    is_one = isinstance(plans, str | os.PathLike | Result | Study) or is_frame(plans)
+    every = [plans] if is_one else list(plans or ())
     for plan in every:
         if not isinstance(plan, Iterable | os.PathLike | Result | Study):
             raise InputError(

@@ -23,7 +23,7 @@ from subcover._results.result import Result
 from subcover._results.studies import Study
 from subcover._verify.check import Stated, own_questions
 from subcover._verify.zones import stated_layout
-from subcover._write.read_back import read_selections, stated_as
+from subcover._write.read_back import read_selections, selections_in_frame, stated_as
 
 if TYPE_CHECKING:
     from subcover._solver.engine.cluster import Cluster
@@ -113,6 +113,10 @@ def cluster_of(executor: Any) -> "Cluster | None":
     return Cluster(executor)
 
 
+def is_frame(given: object) -> bool:
+    return hasattr(given, "columns")
+
+
 def selections(problem: ProblemData, given: Selection) -> list[Stated]:
     """Several for a curve or alternatives, and otherwise one."""
     if isinstance(given, str | os.PathLike):
@@ -126,6 +130,8 @@ def selections(problem: ProblemData, given: Selection) -> list[Stated]:
         ]
     if isinstance(given, Result):
         return [Stated(given.selected, vars(given))]
+    if is_frame(given):
+        return selections_in_frame(given, problem)
     if problem.zoning and isinstance(given, Mapping):
         return [stated_as(dict(given))]
     if problem.kinds and isinstance(given, Mapping):

@@ -1,8 +1,11 @@
 """Read a selection back: a saved result in any format, or a plain list of sets."""
 
+import csv
+import io
 import re
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from subcover._base.errors import InputError, located
 from subcover._files.map_kinds import MapFile, kind_of, require_gis
@@ -16,6 +19,9 @@ from subcover._problem.zoning import Zoning
 from subcover._read.problems.problem_json import check_format, text_ids
 from subcover._verify.check import Stated, own_questions
 
+if TYPE_CHECKING:
+    from subcover._read.cells.grid import Grid
+
 _STUDY_SHEET = re.compile(
     rb'"?(?:[a-z ]+"?[,;\t]"?status"?[,;\t]"?cost"?[,;\t]"?(?:lower bound|coverage)'
     rb'|(?:target|alternative|blm|budget)"?[,;\t]"?(?:status|cost))'
@@ -28,26 +34,53 @@ def read_selections(path: PathLike, problem: ProblemData) -> list[Stated]:
     with located(name_of(path)):
         data = read_bytes(path)
         if kind := kind_of(data):
-            found = _from_map(MapFile(kind, str(path), None, data), problem)
-            stated = [_with_kinds(found) if problem.kinds else stated_as(found)]
+            stated = _from_map(MapFile(kind, str(path), None, data), problem)
         elif is_workbook(data):
-            stated = _from_workbook(data)
+            stated = _from_workbook(data, problem)
         elif re.match(rb'\s*(?:\{|\[\s*[\]"\d-])', text := as_utf8(data)):
             stated = _from_json(parse_json(text))
-        elif own := re.match(rb'"?kind"?([,;\t])"?id"?\1', text):
-            stated = _from_sheet(text, own[1].decode())
-        elif (
-            problem.kinds
-            and not _STUDY_SHEET.match(text)
-            and (built := _from_kind_table(text, problem))
-        ):
-            stated = [_with_kinds(built)]
-        elif problem.zoning and (zones := _from_zone_table(text, problem.zoning)):
-            stated = [stated_as(zones)]
         else:
-            stated = [Stated(_from_list(text, problem, Path(path).suffix == ".sol"), {})]
+            stated = _from_text(text, problem, Path(path).suffix == ".sol")
+    return _all_with_own_ids(stated, problem)
+
+
+def selections_in_frame(frame: Any, problem: ProblemData) -> list[Stated]:
+    from subcover._read.survey.frames import read_frame
+
+    return _all_with_own_ids(_from_grid(read_frame(frame), problem), problem)
+
+
+def _all_with_own_ids(stated: list[Stated], problem: ProblemData) -> list[Stated]:
     by_text = {str(id_): id_ for id_ in problem.sets.items}
     return [_with_own_ids(one, by_text, problem) for one in stated]
+
+
+def _from_text(text: bytes, problem: ProblemData, is_solution: bool = False) -> list[Stated]:
+    if own := re.match(rb'"?kind"?([,;\t])"?id"?\1', text):
+        return _from_sheet(text, own[1].decode())
+    if problem.kinds and not _STUDY_SHEET.match(text):
+        if built := _from_kind_table(text, problem):
+            return [_with_kinds(built)]
+    elif problem.zoning and (zones := _from_zone_table(text, problem.zoning)):
+        return [stated_as(zones)]
+    return [Stated(_from_list(text, problem, is_solution), {})]
+
+
+def _from_columns(columns: Sequence[Iterable[Any]], problem: ProblemData) -> list[Stated]:
+    """Someone's own table, read as the same would be from a text file."""
+    rows, text = zip(*columns, strict=True), io.StringIO()
+    if columns[1:]:
+        csv.writer(text, lineterminator="\n").writerows(rows)
+    else:
+        text.writelines(f"{cell or ''}\n" for (cell,) in rows)
+    return _from_text(text.getvalue().encode(), problem)
+
+
+def _from_grid(grid: "Grid", problem: ProblemData) -> list[Stated]:
+    from subcover._read.cells.column import cell_text
+
+    columns = [[one.header, *map(cell_text, one.cells)] for one in grid.columns]
+    return _from_columns(columns if columns[1:] else [one[1:] for one in columns], problem)
 
 
 def rows_naming(path: PathLike, ids: list[str]) -> list[int]:
@@ -89,11 +122,13 @@ def _from_zone_table(text: bytes, zoning: Zoning) -> dict[str, str] | None:
     return zones_in_table(text, zoning)
 
 
-def _from_map(file: MapFile, problem: ProblemData) -> list[str] | dict[str, str]:
+def _from_map(file: MapFile, problem: ProblemData) -> list[Stated]:
     require_gis("this is a map. Reading it")
     from .maps.outputs import selection_in
 
-    return selection_in(file, problem)
+    if not isinstance(found := selection_in(file, problem), list | dict):
+        return _from_grid(found, problem)
+    return [_with_kinds(found) if problem.kinds else stated_as(found)]
 
 
 def _from_sheet(text: bytes, separator: str) -> list[Stated]:
@@ -128,8 +163,11 @@ def _from_list(text: bytes, problem: ProblemData, is_solution: bool) -> list[str
     if not known.issuperset(lines):
         from subcover._read.infer.selections import chosen_in_table
 
-        if (column := chosen_in_table(text, known)) is not None:
-            return column
+        names = {*(problem.wording.set_names or ())} - {""}
+        for words in () if (known | names).issuperset(lines) else (known, names):
+            if (column := chosen_in_table(text, words)) is not None:
+                return column
+        known |= names
     if (
         lines
         and lines[0] not in known
@@ -163,13 +201,19 @@ def _from_json(document: Any) -> list[Stated]:
     ]
 
 
-def _from_workbook(data: bytes) -> list[Stated]:
+def _from_workbook(data: bytes, problem: ProblemData) -> list[Stated]:
     from subcover._read.survey.workbook import Workbook
 
     book = Workbook(data)
     sheets = [name for name in book.sheets if re.fullmatch(r"selected( \d+)?", name)]
     if not sheets:
-        raise InputError("the workbook has no sheet 'selected'. Put the ids there, under a header.")
+        filled = [cells for name in book.sheets if (cells := book.sheet(name).cells)]
+        if len(filled) == 1:
+            return _from_columns(filled[0], problem)
+        raise InputError(
+            "the workbook has no sheet 'selected'. Put the ids there, under a header, or keep just"
+            " the sheet that has them."
+        )
     tables = [book.sheet(name).cells for name in sheets]
     ids = [id_ for table in tables for column in table[:1] for id_ in column[1:]]
     for header, stated in (("zone", stated_as), (BUILT_AS, _with_kinds)):

@@ -21,6 +21,7 @@ from subcover._present.studies import results_of
 from subcover._problem.data import ProblemData
 from subcover._problem.kinds import BUILT_AS
 from subcover._read.cells.column import cell_text
+from subcover._read.cells.grid import Grid
 from subcover._read.layers.geotiff import opened
 from subcover._read.layers.plane import converted
 from subcover._read.layers.vectors import DEGREES, read_layer
@@ -168,8 +169,11 @@ def geojson_notes(problem: ProblemData, path: PathLike) -> list[str]:
     ]
 
 
-def selection_in(file: MapFile, problem: ProblemData) -> list[str] | dict[str, str]:
-    """From a file that holds one answer. With zones or kinds it gives each set's."""
+def selection_in(file: MapFile, problem: ProblemData) -> list[str] | dict[str, str] | Grid:
+    """From a file that holds one answer. With zones or kinds it gives each set's.
+
+    Of someone's own layer it gives the table.
+    """
     if file.kind == "raster":
         layer = problem.layers and problem.layers.sets
         if not (layer and layer.raster):
@@ -189,9 +193,9 @@ def selection_in(file: MapFile, problem: ProblemData) -> list[str] | dict[str, s
     grid = read_layer(file, "selected", None, Remarks())
     cells = {column.header: list(map(cell_text, column.cells)) for column in grid.columns}
     if len(grid) and "id" not in cells:
-        raise InputError(
-            "the layer has no column 'id'. Give one answer's layer, or a .json result."
-        )
+        if "times chosen" in cells:
+            raise InputError("the layer has several answers. Give one's layer, or a .json result.")
+        return grid
     kinds = cells.get("kind", ["set"] * len(grid))
     header = BUILT_AS if problem.kinds else "zone"
     rows = zip(cells.get("id", []), cells.get(header, kinds), kinds, strict=True)
