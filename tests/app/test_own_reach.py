@@ -1,6 +1,7 @@
 """Own radii, kinds of site and made sites on the page. The figures are worked out by hand."""
 
 import base64
+import json
 
 import numpy as np
 import pytest
@@ -65,3 +66,27 @@ def test_with_no_candidates_a_button_makes_some(client):
     client.do("edit", edits=finding["remedies"][0]["edits"])
     assert client.findings == []
     assert chosen(client.ask(mode="choose", choose="1", radius="2")) == ["Old", "b"]
+
+
+def test_spare_polygons_are_offered_as_districts_with_targets(client):
+    pytest.importorskip("pyogrio")
+
+    def ward(name, x):
+        ring = [[x, 46], [x + 1, 46], [x + 1, 48], [x, 48], [x, 46]]
+        shape = {"type": "Polygon", "coordinates": [ring]}
+        return {"type": "Feature", "properties": {"called": name}, "geometry": shape}
+
+    wards = {"type": "FeatureCollection", "features": [ward("West", 7.5), ward("East", 8.5)]}
+    client.drop(
+        {
+            "sites.csv": "site,lat,lon\nA,47,8\nB,47,9\n",
+            "homes.csv": "home,lat,lon,people\na,47.01,8,90\nb,47.01,9,10\n",
+            "wards.geojson": json.dumps(wards),
+        }
+    )
+    (finding,) = client.findings
+    (remedy,) = (one for one in finding["remedies"] if "districts" in one["label"])
+    client.do("edit", edits=remedy["edits"])
+    fields = {one["name"]: one for one in client.get("views/ask")["fields"]}
+    assert not fields["group_target"]["isBarred"]
+    assert chosen(client.ask(radius="5km", target="50%", group_target="50%")) == ["A", "B"]

@@ -202,8 +202,8 @@ def _barred(problem: ProblemData | None, state: State) -> dict[str, str]:
         barred["fade_to"] = "It needs coordinates, or a table of distances."
     if problem.positions is None:
         barred["spacing"] = "It needs the coordinates of the sites."
-    if problem.wording.element_groups is None:
-        barred["group_target"] = "It needs a column of regions. Give one that role under Check."
+    if problem.wording.element_groups is None and not problem.districts:
+        barred["group_target"] = "It needs regions or districts. Give a column that role under Check."
     if "roads" not in state.sources:
         barred |= dict.fromkeys(BY_ROAD, "It needs roads. Add a layer or an extract of them.")
     return barred

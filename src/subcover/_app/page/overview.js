@@ -88,7 +88,7 @@ export function Points({ overview, number }) {
         ${overview.headers.map((_, column) => html`<td class="number">${cells[column]}</td>`)}
         <td class="number">
           <button aria-label=${`Show ${cells[0]}`} onClick=${() => show(at)}>Show</button>${" "}
-          <button aria-label=${`Keep ${cells[0]} as a plan`} disabled=${!point || isGiven} onClick=${() => keep(at)}>Keep as a plan</button>
+          <button aria-label=${`Keep ${cells[0]} as a plan`} title="Keep it as a plan" disabled=${!point || isGiven} onClick=${() => keep(at)}>Keep</button>
         </td>
       </tr>`,
       )}</tbody>

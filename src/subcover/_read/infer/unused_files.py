@@ -80,8 +80,10 @@ def unused_files(chooser: Chooser) -> tuple[list[str], list[tuple[str, str]]]:
 
 def _ask_about_spare(chooser: Chooser, block: Block, why: str) -> None:
     likely = next(iter(chooser.evidence.points(block)), "sets")
-    remedies = []
-    for use in other_uses(block) or dict.fromkeys([likely, "sets", "elements", "existing"]):
+    remedies, uses = [], other_uses(block)
+    if "forbidden" in uses and not block.raster:
+        uses = [*uses, "districts"]
+    for use in uses or dict.fromkeys([likely, "sets", "elements", "existing"]):
         own = [one.block for one in chooser.chosen if one.table == use and one.block.file]
         beside = [one for one in own if sum(two.block is one for two in chooser.chosen) == 1]
         remedy = use_as(block, [use], f"Use it as {meaning_of(use)}")
