@@ -299,7 +299,10 @@ def test_saved_trips_notice_that_the_tables_have_changed(town, write, tmp_path):
 
 
 def test_a_plan_may_be_any_table_of_ids_or_names(town, write, tmp_path):
-    for name, rows in (("list", [["Bay"], ["D"]]), ("table", [["No.", "Where"], [1, "B"], [2, "D"]])):
+    for name, rows in (
+        ("list", [["Bay"], ["D"]]),
+        ("table", [["No.", "Where"], [1, "B"], [2, "D"]]),
+    ):
         book = openpyxl.Workbook()
         for row in rows:
             book.active.append(row)

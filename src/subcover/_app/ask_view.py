@@ -203,7 +203,9 @@ def _barred(problem: ProblemData | None, state: State) -> dict[str, str]:
     if problem.positions is None:
         barred["spacing"] = "It needs the coordinates of the sites."
     if problem.wording.element_groups is None and not problem.districts:
-        barred["group_target"] = "It needs regions or districts. Give a column that role under Check."
+        barred["group_target"] = (
+            "It needs regions or districts. Give a column that role under Check."
+        )
     if "roads" not in state.sources:
         barred |= dict.fromkeys(BY_ROAD, "It needs roads. Add a layer or an extract of them.")
     return barred

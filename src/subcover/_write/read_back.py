@@ -207,7 +207,7 @@ def _from_workbook(data: bytes, problem: ProblemData) -> list[Stated]:
     book = Workbook(data)
     sheets = [name for name in book.sheets if re.fullmatch(r"selected( \d+)?", name)]
     if not sheets:
-        filled = [cells for name in book.sheets if (cells := book.sheet(name).cells)]
+        filled = list(filter(None, (book.sheet(name).cells for name in book.sheets)))
         if len(filled) == 1:
             return _from_columns(filled[0], problem)
         raise InputError(
