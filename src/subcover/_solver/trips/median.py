@@ -105,7 +105,7 @@ class Median:
         if not (isinstance(self.near, NearPoints) and self.capacity is None and is_always_served):
             return None
         near, cells = self.near.merged(self.weights, most)
-        weights = np.bincount(cells, self.weights)
+        weights = np.bincount(cells, self.weights).astype(float)
         beyond = np.bincount(cells, self.weights * self.beyond) / weights
 
         def recount(plan: Mask) -> float:
