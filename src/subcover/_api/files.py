@@ -50,6 +50,12 @@ def read(
     direction: Literal["to-sites", "from-sites"] | None = None,
     speed: float | str | None = None,
     speeds: Mapping[str, float | str] | None = None,
+    friction: Source = None,
+    friction_unit: Literal["min/m", "s/m", "h/m", "min/km", "km/h"] | None = None,
+    land_cover: Source = None,
+    speed_table: Source = None,
+    elevation: Source = None,
+    barriers: Source = None,
     column: Mapping[str, str] | None = None,
     rows: Literal["sets", "elements"] | None = None,
     cells: Literal["amounts", "places"] | None = None,
@@ -106,6 +112,10 @@ def read(
         travel, direction: By road. The defaults are `"car"` and `"to-sites"`.
         speed: On every road, or where a layer gives none: `"30km/h"`. A number is in km/h.
         speeds: By OpenStreetMap's class of road, as in `{"residential": 20}`.
+        friction, friction_unit: A raster over which the radius is a time, by default in minutes
+            per metre. See docs/terrain.md.
+        land_cover, speed_table: In its place, a raster of classes and each class's speed and mode.
+        elevation, barriers: Over land: a raster of heights, and what cannot be crossed.
         column: The header for a role, as in `{"elements.profit": "POP2000"}`.
         rows: For a wide matrix, what its rows stand for.
         cells: What a raster under polygons holds: `"amounts"` of a feature, which is the default,

@@ -42,6 +42,7 @@ class Layer:
     raster: Raster | None = None
     feature_ids: Array | None = None  # of each one's first row in a layer
     joined: str = ""  # its place, if it only lends its shapes to a problem that has none
+    is_summed: bool = False  # whether its cells are those of another grid than its file's
 
 
 class Layers(NamedTuple):

@@ -26,6 +26,7 @@ from .option_kinds import (
 
 ROUNDING_METHODS = ("randomized", "expected", "threshold")
 METHODS = ("auto", "greedy", *ROUNDING_METHODS, "exact")
+FRICTION_UNITS = ("min/m", "s/m", "h/m", "min/km", "km/h")
 FORMATS = ("table", "json", "scp", "rail", "pace", "lines", "coverage-py", "marxan")
 # The files are read again only if `data` changes. The others after `question` say how to run: any,
 # or one kind.
@@ -264,6 +265,40 @@ BY_HEADING: dict[str, tuple[Option, ...]] = {
             texts("CLASS=SPEED"),
             "For a class of road: residential=20km/h. May be repeated.",
             "Speeds by class",
+        ),
+    ),
+    "Over land": (
+        Option(
+            "friction",
+            "data",
+            FILES,
+            "A raster of the minutes that a metre takes. The radius is then a time over it.",
+        ),
+        Option(
+            "friction_unit",
+            "data",
+            choice(*FRICTION_UNITS),
+            "The default is min/m.",
+            "Unit of the friction",
+        ),
+        Option(
+            "land_cover",
+            "data",
+            FILES,
+            "In place of friction: a raster of classes. Any --roads are drawn into it.",
+        ),
+        Option(
+            "speed_table",
+            "data",
+            FILES,
+            "For the land cover, as in AccessMod: class, speed in km/h, and mode.",
+        ),
+        Option("elevation", "data", FILES, "A raster of heights in metres. Slopes slow a walker."),
+        Option(
+            "barriers",
+            "data",
+            FILES,
+            "Lines, polygons or a raster of what cannot be crossed. May be repeated.",
         ),
     ),
     "Rules": (

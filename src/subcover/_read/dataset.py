@@ -24,6 +24,8 @@ _OPTIONS = {
     "radius": "a radius",
     "group_target": "a target for each group",
     "roads": "travel by road",
+    "friction": "travel over land",
+    "land_cover": "travel over land",
     "column": "a choice of columns",
     "candidates": "making possible sites",
     "rows": "the layout of a matrix",

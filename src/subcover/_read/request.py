@@ -14,6 +14,7 @@ from subcover._problem.option_table import FORMATS
 from subcover._problem.question import Question
 
 from .dataset import does_not_apply
+from .overland import TERRAIN_FILES, Terrain, check_terrain
 from .reading import Part
 from .rule_flags import ColumnLimit, check_limit_flags
 from .travel import RoadRoles, Travel, check_travel
@@ -22,7 +23,7 @@ from .words.roles import TABLES
 Source = Any  # a path, or a pandas or Polars frame
 DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 MASKS = ("forced", "forbidden")
-REPEATABLE = ("sets", "elements", "existing", "zones", *MASKS)
+REPEATABLE = ("sets", "elements", "existing", "zones", "barriers", *MASKS)
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,8 @@ class Request:
     district_names: str | None  # the header of that layer's names
     candidates: Radius | Literal["places"] | None  # a radius is the side of a square
     hints: Question  # what is likely to be asked, as evidence for the roles of columns
-    travel: Travel | None
+    travel: Travel | None  # by road
+    terrain: Terrain | None
     adds_duplicates: bool
     ignored: Sequence[tuple[str, str]]  # files, with their ranges, that the user has set aside
     observer: Callable[..., None] | None = None  # is shown the reading, before it is built
@@ -54,14 +56,20 @@ class Request:
         )
 
     @property
+    def has_routes(self) -> bool:
+        """Whether trips are searched for, by road or over land."""
+        return bool(self.travel or self.terrain)
+
+    @property
     def files_in_other_use(self) -> set[str]:
-        """Those that are no table: roads, masks, zones and districts."""
+        """Those that are no table: roads, terrain, masks, zones and districts."""
         sources = [
             *self.zones,
             self.districts,
             *(one for own in self.masks.values() for one in own),
         ]
         sources += [self.travel.roads] if self.travel else []
+        sources += self.terrain.sources if self.terrain else []
         files = (one.file if isinstance(one, Part) else one for one in sources)
         return {os.path.realpath(one) for one in files if isinstance(one, str | os.PathLike)}
 
@@ -75,7 +83,9 @@ class Request:
         _check_encoding(given["encoding"])
         column = dict(given["column"] or {})
         on_roads = [key for key in column if str(key).startswith("roads.")]
-        travel = check_travel(given, {key.partition(".")[2]: column.pop(key) for key in on_roads})
+        of_roads = {key.partition(".")[2]: column.pop(key) for key in on_roads}
+        terrain = check_terrain(given, _sources(given, [*TERRAIN_FILES, "roads"]), of_roads)
+        travel = None if terrain else check_travel(given, of_roads)
         districts, names = (
             _sources(given, ["districts"]).get("districts", [None])[0],
             column.pop("districts.name", None),
@@ -98,6 +108,7 @@ class Request:
             candidates=_candidates(given["candidates"]),
             hints=Question.parsed(given),
             travel=travel,
+            terrain=terrain,
             adds_duplicates=bool(
                 given["duplicates"] and one_of(given["duplicates"], "--duplicates", ["add"])
             ),
@@ -164,6 +175,7 @@ def _sources(given: Mapping[str, Any], names: Sequence[str]) -> dict[str, list[S
 def refuse_table_flags(request: Request, how: str) -> None:
     extras = {
         "roads": request.travel,
+        **({request.terrain.key: request.terrain} if request.terrain else {}),
         "column": request.column,
         "rows": request.rows,
         "cells": request.cells,

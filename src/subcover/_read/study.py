@@ -19,12 +19,13 @@ from subcover._files.text import as_utf8
 from subcover._problem.option_kinds import SWITCH
 from subcover._problem.option_table import NOT_FOR_STUDIES, OPTIONS, RUN_KEYS
 
+from .overland import TERRAIN_FILES
 from .reading import Part
 from .request import MASKS, is_header
 from .words.roles import SIDES, SUMMED, TABLES, check_role
 
 FORMAT = "subcover-study/1"
-WHOLE_FILES = (*MASKS, "roads", "zones", "districts")  # that have no parts to choose
+WHOLE_FILES = (*MASKS, *TERRAIN_FILES, "roads", "zones", "districts")  # with no parts to choose
 _TEXTS = ["problem", *(option.name for option in OPTIONS if option.kind.is_text)]
 _SWITCHES = [option.name for option in OPTIONS if option.kind is SWITCH]
 

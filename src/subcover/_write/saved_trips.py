@@ -24,6 +24,11 @@ def trips_text(problem: ProblemData) -> str:
     if problem.pairs.has_amounts or problem.chances.of_pairs:
         what = "amounts" if problem.pairs.has_amounts else "chances"
         raise InputError(f"a table of trips has no place for {what}. Write .json.")
+    if problem.layers and problem.layers.elements and problem.layers.elements.is_summed:
+        raise InputError(
+            "the population is summed into the cells of the land, so saved trips would not fit its"
+            " own cells. Write .json."
+        )
     shape, cutoff = problem.pairs.by_set.shape, replace(distances.radius, own=None)
     pairs = problem.pairs
     if distances.radius.own:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -54,6 +54,9 @@ from ..tables.wording import texts_of, wording_of
 from ..words.roles import EXISTING, FORBIDDEN, FORCED
 from .candidates import candidate_table, offers_of_candidates
 
+if TYPE_CHECKING:
+    from ..terrain.land import Land
+
 USUAL_REQUIREMENTS = (
     option("Ask for a share of each, such as 30%", requirement="30%"),
     option("Keep an amount of 1", requirement="1"),
@@ -90,11 +93,13 @@ class TableData(Dataset):
             Side(noun, [table for name, table in every if name in names])
             for noun, names in (("set", ("sets", "existing")), ("element", ("elements",)))
         ]
+        self.listed, self.land = matrix or self.tables.get("coverage"), None
+        if request.terrain:
+            self.land = self._land(request.terrain.key)
         if request.candidates is not None:
-            made = candidate_table(sets, elements, rasters, request, remarks)
+            made = candidate_table(sets, elements, rasters, request, remarks, self.land)
             self.sets = sets = Side("set", [*(table for table, _ in sets.own), made])
             sets.has_made = True
-        self.listed = matrix or self.tables.get("coverage")
         if self.listed and rasters:  # the saved trips to a grid's cells
             from ..maps.surfaces import cells_of
 
@@ -123,6 +128,18 @@ class TableData(Dataset):
         self._reached: tuple[Radius | None, Side, ProblemData] | None = None
         self._unasked: ProblemData | None = None
         self.has_districts = bool(elements.table_with("district"))
+
+    def _land(self, key: str) -> "Land":
+        if self.listed:
+            raise refusal(
+                f"{self.listed.grid.place} already says which sites reach which places, so travel"
+                " over land does not apply. Give only the sites and the places.",
+                without(key),
+            )
+        require_gis("Travel over land")
+        from ..terrain.read import read_land
+
+        return read_land(self.request, self.remarks)
 
     def unasked(self) -> ProblemData:
         if self._unasked is None:
@@ -232,7 +249,7 @@ class TableData(Dataset):
                     if "radius" in table
                 ),
             )
-        if not self.listed and (self.request.travel or self.elements.table_with("latitude")):
+        if not self.listed and (self.request.has_routes or self.elements.table_with("latitude")):
             columns.require_unit()
         radii = columns.of_side(self.sets)
         if self.kinds:
@@ -257,6 +274,14 @@ class TableData(Dataset):
             )
             pairs = trips.within(trips.radius.length, (len(sets), len(elements)), None)
             return Reach(elements, pairs, trips, where, layers)
+        if self.land:
+            from ..terrain.reach import over_land
+
+            elements, layers, where, overland = over_land(
+                sets, elements, rasters, radius, self.land, remarks
+            )
+            pairs = overland.within(overland.radius.length, (len(sets), len(elements)), None)
+            return Reach(elements, pairs, overland, where, layers)
         if self.listed:
             return self._as_listed(radius, remarks)
         if rasters:
@@ -309,7 +334,13 @@ class TableData(Dataset):
         """The places alone, with no pairs."""
         sets, elements, layers = self.sets, self.elements, None
         positions: Positions | None
-        if self.rasters:
+        if self.land:
+            from ..terrain.reach import on_land
+
+            elements, layers, positions, *_ = on_land(
+                sets, elements, self.rasters, self.land, remarks
+            )
+        elif self.rasters:
             from ..maps.surfaces import cells_of
 
             elements, layers, positions = cells_of(sets, self.rasters, None, remarks)

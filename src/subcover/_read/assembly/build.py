@@ -138,6 +138,11 @@ def _with_rasters(
             option("Read them as places", cells=None),
             option("Do without the roads", roads=None),
         )
+    if request.cells == "amounts" and request.terrain:
+        raise refusal(
+            "over land the cells are places, and hold no amounts.",
+            option("Read them as places", cells=None),
+        )
     if not costs:
         return TableData(tables, None, files, request, remarks)
     refuse_table_flags(

@@ -1,7 +1,7 @@
 """Possible sites at the places, for an input with no list of them."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import polars as pl
@@ -23,12 +23,20 @@ from ..tables.sides import Side
 from ..tables.table import Table
 from ..words.roles import GLOBE, PLANE
 
+if TYPE_CHECKING:
+    from ..terrain.land import Land
+
 PLACE = "the possible sites"
 MANY_PLACES, SQUARES_ACROSS = 2000, 30
 
 
 def candidate_table(
-    given: Side, elements: Side, rasters: Mapping[str, MapFile], request: Request, remarks: Remarks
+    given: Side,
+    elements: Side,
+    rasters: Mapping[str, MapFile],
+    request: Request,
+    remarks: Remarks,
+    land: "Land | None",
 ) -> Table:
     """`given` are the sites that the input has."""
     radius, layer = request.hints.radius, None
@@ -36,7 +44,9 @@ def candidate_table(
     if rasters:
         from ..maps.surfaces import cells_of
 
-        elements, layers, positions = cells_of(given, rasters, radius, Remarks())
+        elements, layers, positions = cells_of(
+            given, rasters, radius, Remarks(), land.layer if land else None
+        )
         layer = layers.elements
     elif elements.table_with("shape"):
         from ..maps.overlay import placed
@@ -51,13 +61,16 @@ def candidate_table(
             without("candidates"),
         )
     members = np.flatnonzero(~np.isnan(positions.elements[:, 0]))
-    where = f"each {elements.register.noun}"
+    noun = elements.register.noun
+    if land and (is_open := land.is_open(land.cells_of(layer, positions, 1)[members])).any():
+        members, noun = members[is_open], noun if is_open.all() else f"{noun} on open land"
+    where = f"each {noun}"
     if isinstance(side := request.candidates, Radius):
         squares = _squares(positions, members, side)
         profit = elements.numbers("profit", 1)[members]
         first = least_by_key(squares, -profit, int(squares.max(initial=-1)) + 1)
         members = np.sort(members[first])
-        where = f"the weightiest {elements.register.noun} of each square of {side}"
+        where = f"the weightiest {noun} of each square of {side}"
     remarks.assume(f"A new site may stand at {where}: {counted(len(members), 'site')} in all.")
     roles = _named(given, elements, members, bool(rasters))
     if layer:

@@ -313,7 +313,7 @@ def is_the_only_word_on_reach(draft: Draft, role: str, column: Column) -> float:
     if scene.has_pairs:
         applies = scene.column("coverage", "distance") is not None
     else:
-        applies = bool(scene.request.travel) or not any(map(_has_areas, sets))
+        applies = scene.request.has_routes or not any(map(_has_areas, sets))
     is_the_sites = draft.kind == "elements" and any(map(draft.shares_rows_with, sets))
     if scene.request.hints.radius or is_the_sites or not (applies and column.is_numeric):
         return VETO

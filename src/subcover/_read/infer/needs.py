@@ -140,7 +140,7 @@ def ask_for_places(scene: Scene) -> None:
     for draft in tables:
         if not any(is_placed(one) for one in tables if one.kind == draft.kind):
             _ask_for_coordinates(draft, [one for one in tables if one.shares_rows_with(draft)])
-    if any("shape" in one.roles or one.block.raster for one in sides) or scene.request.travel:
+    if any("shape" in one.roles or one.block.raster for one in sides) or scene.request.has_routes:
         return
     on_globe = [one for one in tables if not one.roles.keys() >= {*PLANE} and is_placed(one)]
     on_plane = [

@@ -97,6 +97,23 @@ class Bands:
                 parts.append(Filled(cells[kept] + window.row_off * dataset.width, values[kept]))
         return [Filled(*map(np.concatenate, zip(*parts, strict=True))) for parts in found]
 
+    def whole(self, dtype: type) -> Array:
+        """The one band, with NaN for no data."""
+        self.require_one_band()
+        dataset, [band] = self.dataset, self._bands
+        values: Array = np.empty((dataset.height, dataset.width), dtype)
+        for window in self._strips():
+            strip = dataset.read(window=window).reshape(dataset.count, -1)
+            has_data = self._has_data(band, strip[band], window)
+            if self._alpha is not None:
+                has_data &= strip[self._alpha] > 0
+            own = values[window.toslices()].reshape(-1)
+            own[:] = strip[band]
+            own *= dataset.scales[band]
+            own += dataset.offsets[band]
+            own[~has_data] = np.nan
+        return values
+
     def _has_data(self, band: int, raw: Array, window: Window) -> Mask:
         flags, has_data = self.dataset.mask_flag_enums[band], ~np.isnan(raw)
         if MaskFlags.alpha not in flags and MaskFlags.all_valid not in flags:

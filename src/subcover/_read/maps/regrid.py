@@ -78,12 +78,16 @@ def _runs(edges: Edges, crs: Any, grid: Raster, grid_crs: Any) -> Runs:
 
 def cells_at(points: Floats, grid: Raster, is_geographic: bool) -> Indices:
     """Each point's place among the grid's cells, or -1."""
+    return grid.find(*np.floor(in_cells(points, grid, is_geographic)))
+
+
+def in_cells(points: Floats, grid: Raster, is_geographic: bool) -> Floats:
+    """Their columns and their rows, with fractions."""
     a, b, c, d, e, f = grid.transform
     x, y = points.T
     if is_geographic:
-        x = x - 360 * np.floor((x - _west_and_east(grid)[0]) / 360)
-    column, row = np.floor(np.linalg.inv([[a, b], [d, e]]) @ [x - c, y - f])
-    return grid.find(column, row)
+        x = x - 360 * np.floor((x - sum(_west_and_east(grid)) / 2) / 360 + 0.5)
+    return np.linalg.inv([[a, b], [d, e]]) @ [x - c, y - f]
 
 
 def _west_and_east(grid: Raster) -> tuple[float, float]:

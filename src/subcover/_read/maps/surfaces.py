@@ -10,7 +10,7 @@ import polars as pl
 import shapely
 
 from subcover._base.arrays import Array, Floats, Indices, sampled
-from subcover._base.errors import InputError
+from subcover._base.errors import InputError, located
 from subcover._base.findings import Finding, option, refusal, without
 from subcover._base.remarks import Remarks
 from subcover._base.size_limits import PAIRS
@@ -18,6 +18,7 @@ from subcover._core.incidence import Incidence
 from subcover._files.map_kinds import MapFile
 from subcover._geo.distances import Coordinates, Radius
 from subcover._geo.positions import Positions
+from subcover._present.numbers import format_number
 from subcover._problem.layers import Layer, Layers, Raster
 
 from ..cells.column import Column
@@ -27,6 +28,7 @@ from ..request import Request
 from ..tables.sides import Side
 from ..tables.table import Table
 from ..words.headers import parsed
+from .lattice import shares_lattice, summed_onto
 from .overlay import Given, given_by, layers_of, pairs_of, positions_in, with_systems
 from .regrid import runs_under
 
@@ -154,8 +156,9 @@ def cells_of(
     files: Mapping[str, MapFile],
     radius: Radius | None,
     remarks: Remarks,
+    onto: Layer | None = None,
 ) -> tuple[Side, Layers, Positions]:
-    """The cells of a population grid, as elements."""
+    """The cells of a population grid, as elements, or else those that it is summed `onto`."""
     file, *others = files.values()
     with opened(file) as bands:
         if others or len(bands) > 1:
@@ -170,16 +173,26 @@ def cells_of(
         if not len(cells):
             raise InputError("no cell has a value above 0. Check the raster.")
     raster, name = bands.grid._replace(cells=cells), Path(file.path).stem
+    crs = bands.crs
+    if onto and onto.raster and not shares_lattice(raster, crs, onto.raster, onto.crs):
+        with located(file.place):
+            raster, values = summed_onto(raster, values, crs, onto.raster, onto.crs)
+        cells, crs = raster.cells, onto.crs if crs is not None and onto.crs is not None else crs
+        remarks.assume(
+            f"{file.place} holds counts, not densities. They are shared by area among the cells of"
+            f" the land, and still add up to {format_number(float(values.sum()))}."
+        )
     row, column = np.divmod(cells, raster.width)
-    centres = _centres(raster, bands.crs, column, row)
+    centres = _centres(raster, crs, column, row)
     some = shapely.points(centres[sampled(len(centres), 2000)])
     *given, own = with_systems(
-        [*given_by(sets, needed=True), Given(file.place, some, cells[:0], bands.crs)],
+        [*given_by(sets, needed=True), Given(file.place, some, cells[:0], crs)],
         radius,
         remarks,
     )
     layers = layers_of([given, [own]], [sets, None], remarks)
-    layers = layers._replace(elements=Layer(own.crs, centres, raster=raster))
+    is_summed = raster.transform != bands.grid.transform
+    layers = layers._replace(elements=Layer(own.crs, centres, raster=raster, is_summed=is_summed))
     header = "population" if parsed(name).has("people") else name
     elements = _side(
         file.place, id=Column("cell", pl.Series(cells)), profit=Column(header, pl.Series(values))

@@ -126,7 +126,7 @@ def _wider_radius(trials: Trials) -> list[str]:
     ):
         if not distances.way:
             return ["A wider radius may reach the target, but no longer trips were saved."]
-        return ["A much wider radius may reach the target: the roads were not followed that far."]
+        return ["A much wider radius may reach the target: trips were not followed that far."]
     if at == len(steps):
         return ["No radius would reach the target."]
     radius = steps[at]
