@@ -7,7 +7,7 @@ const ZONE = 10;  // and on, one for each zone
 const SHADES = ["#e08ec4", "#c2409a", "#7a0177", "#24003d"];
 const HOW_OFTEN = ["in up to a third", "in up to two thirds", "in more", "in all"];
 const ROADS = ["#b9b4a8", "#1f6fc4"], ROAD_STEPS = 2 ** 15 - 1;
-const MOST_CIRCLES = 3000, MOST_LABELLED = 40;
+const MOST_CIRCLES = 3000, MOST_LABELLED = 40, MOST_OVER_TIMES = 1000;
 const CATCHMENTS = ["#1b9e77aa", "#7570b3aa", "#a6761daa", "#1f78b4aa", "#66a61eaa", "#555555aa"], FULL = "#c2409a", DISTRICT = "#6b4c9a";
 // The mark of each kind of site: its corners, its turn, and its sign in the legend.
 const KIND_MARKS = [[3, 0, "▲"], [4, 0.5, "■"], [4, 0, "◆"], [16, 0, "●"], [3, 0.5, "▼"]];
@@ -27,6 +27,7 @@ class PlanMap {
     this.districts = data.districts && { names: new Points(data.districts), rings: new Rings(data.districts) };
     this.hasPointSets = this.sets.constructor === Points;
     this.hasPointElements = this.elements.constructor === Points;
+    this.showsPlaces = this.hasPointElements && this.elements.count <= MOST_OVER_TIMES;  // over travel times, which many would hide
     this.setStyles = this.stylesOfSets();
     const alpha = this.hasPointElements ? "" : this.hasPointSets ? "cc" : "55";
     this.elementStyles = new Map([
@@ -37,10 +38,12 @@ class PlanMap {
     this.spots = this.hasPointElements ? this.sharedSpots() : null;
   }
 
-  viewOf({ title, chosen, locks, states, reached, trips, full, zones, bands, bandNames, reach, kinds, kindNames }) {
+  viewOf({ title, chosen, locks, states, reached, trips, full, zones, bands, bandNames, reach, kinds, kindNames, times }) {
     const bits = unpacked(chosen, Uint8Array);
     const classes = zones ? unpacked(zones, Uint8Array).map((zone) => ZONE + zone) : unpacked(locks, Uint8Array).map((lock, at) => lock === 1 ? FORCED : isSet(bits, at) ? CHOSEN : lock === 2 ? FORBIDDEN : FREE);
-    return { title, classes, bands: unpacked(bands, Uint8Array), bandNames, kinds: unpacked(kinds, Int32Array), kindNames, reach: unpacked(reach, Float32Array) ?? this.reach, states: unpacked(states, Uint8Array), reached: unpacked(reached, Uint8Array), trips: unpacked(trips, Int32Array), full: unpacked(full, Uint8Array) };
+    const picture = (runs) => runs && new TimePicture(runs, this.data.times);
+    const before = times?.before && { title, classes: classes.map((kind) => kind === CHOSEN ? FREE : kind), states: unpacked(times.states, Uint8Array), times: picture(times.before) };
+    return { title, classes, before, times: picture(times?.after), bands: unpacked(bands, Uint8Array), bandNames, kinds: unpacked(kinds, Int32Array), kindNames, reach: unpacked(reach, Float32Array) ?? this.reach, states: unpacked(states, Uint8Array), reached: unpacked(reached, Uint8Array), trips: unpacked(trips, Int32Array), full: unpacked(full, Uint8Array) };
   }
 
   comparison(before, after) {
@@ -109,7 +112,10 @@ class PlanMap {
     const states = view.states ?? (this.allCovered ??= new Uint8Array(this.elements.count).fill(2));
     this.ground.draw(camera);
     if (onTile) this.ground.drawTiles(camera, onTile);
-    if (!this.hasPointElements) this.elements.draw(camera, states, this.elementStyles);
+    const hasPlaces = !view.times || this.showsPlaces;
+    view.times?.draw(camera, onTile ? 0.6 : 1);
+    if (view.times && this.ground.land) paint(camera.inMapUnits(), this.ground.land, null, "#00000077", 1 / camera.zoom);
+    if (hasPlaces && !this.hasPointElements) this.elements.draw(camera, states, this.elementStyles);
     if (this.roads) this.drawRoads(camera, view);
     if (!this.hasPointSets) {
       camera.pen.globalAlpha = onTile ? 0.6 : 1;
@@ -118,7 +124,7 @@ class PlanMap {
     }
     if (this.districts) this.drawDistricts(camera, isSmall);
     if (view.reach && view.states) this.drawReach(camera, view);
-    if (view.states && view.trips) this.drawCatchments(camera, view.trips);
+    if (hasPlaces && view.states && view.trips) this.drawCatchments(camera, view.trips);
     const scale = Math.min(1.6, Math.sqrt(camera.zoom / 900));
     const styled = (...kinds) => new Map(kinds.map((kind) => [kind, this.elementStyles.get(kind)]));
     const disc = (path, x, y, at) => {
@@ -127,9 +133,9 @@ class PlanMap {
       path.moveTo(x + radius, y);
       path.arc(x, y, radius, 0, 2 * Math.PI);
     };
-    if (view.states && view.bands && this.hasPointElements) this.elements.draw(camera, view.bands, new Map(BANDS.map((fill, at) => [at, { fill, stroke: "#00000055" }])), disc);
-    else if (this.spots) this.drawSpots(camera, states, scale);
-    else if (this.hasPointElements) this.elements.draw(camera, states, styled(2, 1, 0), disc);
+    if (hasPlaces && view.states && view.bands && this.hasPointElements) this.elements.draw(camera, view.bands, new Map(BANDS.map((fill, at) => [at, { fill, stroke: "#00000055" }])), disc);
+    else if (hasPlaces && this.spots) this.drawSpots(camera, states, scale);
+    else if (hasPlaces && this.hasPointElements) this.elements.draw(camera, states, styled(2, 1, 0), disc);
     if (this.hasPointSets) {
       const sized = (count, most) => scale * Math.max(most / 3, Math.min(most, 12 * most / Math.sqrt(count + 1))) + 1;
       const large = sized(view.classes.filter((kind) => kind >= CHOSEN).length, 8), small = sized(4 * this.sets.count, 5);
@@ -263,12 +269,15 @@ class PlanMap {
       if (view.classes.includes(kind)) entry(this.hasPointSets ? "triangle" : "", fill, name);
     }
     if (this.hasPointSets) view.kindNames?.forEach((name, at) => { add(this.legend, "span", { textContent: `${KIND_MARKS[at % KIND_MARKS.length][2]} ${name}` }); });
-    if (view.states && view.trips) entry("line", CATCHMENTS[0], "who goes where");
+    view.times?.names.forEach((name, at) => view.times.present.has(at) && entry("", TIME_BANDS[at], name));
+    const hasPlaces = !view.times || this.showsPlaces;
+    if (hasPlaces && view.states && view.trips) entry("line", CATCHMENTS[0], "who goes where");
     if (view.states && view.full?.some(Boolean)) entry("round", "none", "full", `2px solid ${FULL}`);
     if (this.districts) entry("line", DISTRICT, "district");
     if (this.roads && view.states) entry("line", ROADS[1], "road within reach");
     if (this.roads) entry("line", ROADS[0], view.states ? "road out of reach" : "road");
     if (this.reach && view.states) entry("round", "#2a6fb022", "its reach", "1px solid #2a6fb0");
+    if (!hasPlaces) return;
     const hasBands = view.states && view.bands && this.hasPointElements;
     BANDS.forEach((fill, at) => hasBands && view.bands.includes(at) && entry("round", fill, view.bandNames[at] ? `trip ${view.bandNames[at]}` : "no trip"));
     for (const [kind, { fill, name }] of this.elementStyles) {
@@ -284,7 +293,7 @@ class PlanMap {
   }
 
   describe(camera, view, left, top) {
-    const lines = [], element = this.elements.find(camera, left, top, () => true);
+    const lines = [], element = this.elements.find(camera, left, top, () => !view.times || this.showsPlaces);
     const set = this.setAt(camera, view, left, top);
     if (set >= 0) {
       const how = view.counts ? `in ${view.counts[set]} of ${view.planCount}` : this.setStyles.get(view.classes[set]).name;
@@ -297,6 +306,7 @@ class PlanMap {
       const facts = [view.states && STATES[view.states[element]], this.data.elements.notes?.[element]];
       lines.push([this.elements.label(element), facts.filter(Boolean).join(", ")].filter(Boolean).join(": "));
     }
-    return lines;
+    const time = view.times?.nameAt(...camera.toMap(left, top));
+    return time ? [...lines, time] : lines;
   }
 }

@@ -6,7 +6,7 @@ function mountMap(root, data, onPick, onDrawn) {
   credit.append("© ", Object.assign(document.createElement("a"), { href: "https://www.openstreetmap.org/copyright", textContent: "OpenStreetMap" }), " contributors");
   const map = new PlanMap(data, add(root, "p", { className: "legend" })), controls = add(root, "div", { className: "controls" });
   const shape = Math.max(0.55, Math.min(1.3, data.size[1] / data.size[0] + 0.05));
-  let camera, home, view, tiles, isWaiting = false, held = null, hasMoved = false;
+  let camera, home, view, plan, tiles, before, places, isWaiting = false, held = null, hasMoved = false;
   const draw = () => { map.draw(camera, view, false, tiles?.checked && drawSoon); onDrawn?.(camera); };
 
   function drawSoon() {
@@ -39,7 +39,9 @@ function mountMap(root, data, onPick, onDrawn) {
   }
 
   function show(wanted) {
-    map.showLegend(view = wanted);
+    plan = wanted;
+    if (data.times) [before.parentNode.hidden, places.parentNode.hidden] = [!plan.before, !plan.times];
+    map.showLegend(view = before?.checked && plan.before || plan);
     if (camera) draw();
     else resize();
   }
@@ -47,6 +49,15 @@ function mountMap(root, data, onPick, onDrawn) {
   add(controls, "button", { id: "zoom-in", textContent: "+", ariaLabel: "Zoom in", onclick: () => zoom(2) });
   add(controls, "button", { id: "zoom-out", textContent: "−", ariaLabel: "Zoom out", onclick: () => zoom(0.5) });
   add(controls, "button", { id: "zoom-all", textContent: "Whole map", onclick: () => { map.fit(camera); draw(); } });
+  if (data.times) {
+    const tick = (id, text, checked, onchange) => {
+      const label = add(controls, "label", { hidden: true }), box = add(label, "input", { type: "checkbox", id, checked, onchange });
+      label.append(` ${text}`);
+      return box;
+    };
+    before = tick("before", "Before the plan", false, () => show(plan));
+    places = tick("places", "Show the places", map.showsPlaces, () => { map.showsPlaces = places.checked; show(plan); });
+  }
   if (data.ground) {
     // OpenStreetMap's policy asks for a Referer, which a page that is opened as a file cannot send.
     const label = add(controls, "label", { hidden: !location.protocol.startsWith("http") });

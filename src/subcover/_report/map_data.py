@@ -3,7 +3,7 @@
 import base64
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from subcover._present.trips import band_names, trip_bands
 from subcover._problem.data import ProblemData
 from subcover._problem.layers import Raster
 from subcover._problem.trips import trips_of
+from subcover._read.terrain.trips import overland_of
 from subcover._results.origin import problem_of
 from subcover._results.result import Result
 from subcover._write.result_tables import chosen_sets, element_states
@@ -24,6 +25,9 @@ from subcover._write.shown_tables import labels
 
 from .outlines import Rings, outlines_in
 from .projection import Projection
+
+if TYPE_CHECKING:
+    from .time_map import TimeMap
 
 MOST_MARKS, MOST_CELLS = 250_000, 50_000_000
 MOST_DESCRIBED = 20_000  # beyond this a mark's tip has just its name
@@ -91,6 +95,26 @@ class Map:
 
         return drawn_roads(network, self.projection, self.origin, self.extent)
 
+    @cached_property
+    def _times(self) -> "TimeMap | None":
+        if not (trips := overland_of(self.problem)):
+            return None
+        from .time_map import TimeMap
+
+        return TimeMap(self.problem, trips, self.projection, self.origin, self.extent)
+
+    def _travel_times(self, problem: ProblemData, chosen: Mask) -> dict[str, Any]:
+        """Over land: under the plan and, if some sites are there already, before it."""
+        if not (self._times and (trips := overland_of(problem))):
+            return {}
+        times = {"after": _packed(self._times.runs(trips, chosen), "<u2")}
+        if problem.baseline.any() and (problem.baseline != chosen).any():
+            times["before"] = _packed(self._times.runs(trips, problem.baseline), "<u2")
+            times["states"] = _packed(
+                element_states(problem, problem.baseline)[1][self.elements], "u1"
+            )
+        return {"times": times}
+
     def _lone_extent(self) -> float:
         return float(self.projection.stretch(self.origin[None]).max()) * (
             1000 if self.projection.is_on_globe else 1
@@ -131,6 +155,7 @@ class Map:
             "ground": self._ground() if self.projection.is_on_globe else None,
             "stretch": 1 / self.extent,
             "roads": self._roads and _packed(self._roads[1], "<i2"),
+            "times": self._times and self._times.legend,
             "hasOsmRoads": bool(self._roads and trips.network.is_osm),
             "chosen": f"chosen {self.problem.wording.set_noun}",
             "profit": profit_word(self.problem),
@@ -155,6 +180,7 @@ class Map:
             "reached": None if reached is None else _bits(reached),
             **self._catchments(problem, chosen, own),
             **self._own_reach(problem, own),
+            **(self._travel_times(problem, chosen) if result else {}),
             "kinds": problem.kinds and _packed(problem.kinds.kind_of[own], "<i4"),
             "kindNames": problem.kinds and list(problem.kinds.names),
             "title": title,

@@ -26,7 +26,7 @@ from .charts import progress_chart
 from .map_data import map_data
 from .sections import Section, answer_sections, changes_section, section
 
-MAP_SCRIPTS = ("tables.js", "ground.js", "marks.js", "map.js", "map_controls.js")
+MAP_SCRIPTS = ("tables.js", "ground.js", "marks.js", "times.js", "map.js", "map_controls.js")
 
 
 def page(problem: ProblemData, answer: Result | Study) -> bytes:

@@ -19,6 +19,7 @@ from subcover._present.studies import CAPTIONS
 from subcover._problem.combinations import refuse_clashes
 from subcover._problem.data import ProblemData
 from subcover._read.problems.problem_json import problem_to_json
+from subcover._read.terrain.trips import overland_of
 from subcover._results.result import Result
 from subcover._results.studies import Study
 
@@ -151,6 +152,7 @@ def check_result_destination(problem: ProblemData, path: PathLike, is_study: boo
     if (extension := Path(path).suffix.lower()) in MAP_OUTPUTS:
         require_gis(f"{path} is a map. Writing it")
         has_cells = problem.layers and any(one and one.raster for one in problem.layers[1:])
+        has_cells = has_cells or overland_of(problem) is not None
         if not (has_cells if extension.startswith(".tif") else problem.positions):
             needed = "a raster's cells" if extension.startswith(".tif") else "shapes or coordinates"
             raise InputError(f"{path}: the sets of this format are {needed}. Write .csv or .xlsx.")

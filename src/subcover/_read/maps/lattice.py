@@ -16,7 +16,10 @@ from ..layers.plane import converted
 from .regrid import in_cells
 
 POINTS_ACROSS, POINTS_PER_BATCH = 3, 4_000_000  # that stand for a cell in another system
-ELSEWHERE = "it lies outside the land. Check that both name their true coordinate systems."
+ELSEWHERE = (
+    "it lies outside the friction or land cover. Give one that covers it, and check that both "
+    "name their true coordinate systems."
+)
 
 
 def _placed(own: Raster, column: Array, row: Array, crs: Any, grid: Raster, grid_crs: Any) -> Array:

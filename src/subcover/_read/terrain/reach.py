@@ -106,6 +106,8 @@ def _named(side: Side, which: Mask) -> str:
 
 def _question_sites(sets: Side, own: Indices, moved: Indices, land: Land, remarks: Remarks) -> None:
     if (is_moved := moved != own).any():
+        sites = counted(int(is_moved.sum()), "site")
+        remarks.assume(f"A site at a barrier's edge stands on the nearest open cell: {sites}.")
         remarks.note(f"On a barrier, and moved to the nearest open cell: {_named(sets, is_moved)}.")
     is_outside = own == OUTSIDE
     faults = [

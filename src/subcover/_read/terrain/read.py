@@ -152,7 +152,7 @@ def _question_unit(median: float, place: str, remarks: Remarks) -> None:
     )
     remedies = [option(f"Read it as {UNIT_NAMES[unit]}", friction_unit=unit) for unit in likely]
     remedies.append(option(LEAVE, friction_unit="min/m"))
-    remarks.doubt(Finding("radius", text, Place(place), remedies, "friction"))
+    remarks.doubt(Finding("places", text, Place(place), remedies, "friction"))
 
 
 def _rows_of_classes(values: Floats, speeds: Speeds, place: str) -> Array:

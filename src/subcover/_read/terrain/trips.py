@@ -15,6 +15,7 @@ from subcover._geo.distances import Radius
 from subcover._geo.grid_search import new_search, spread
 from subcover._geo.grid_search_kernel import collect
 from subcover._geo.searched import Searched, Searcher
+from subcover._problem.data import ProblemData
 
 if TYPE_CHECKING:
     from .land import Land
@@ -87,3 +88,7 @@ class Overland(Searched):
     def minutes_from(self, chosen: Mask) -> Array:
         """For each cell of the land, to or from the nearest chosen set. Infinite with no route."""
         return self._from_nearest(chosen).minutes
+
+
+def overland_of(problem: ProblemData) -> Overland | None:
+    return problem.distances if isinstance(problem.distances, Overland) else None

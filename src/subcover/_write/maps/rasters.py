@@ -1,4 +1,7 @@
-"""An answer as a raster: on the cells that are its sets or, failing that, its places."""
+"""An answer as a raster: on the cells that are its sets or, failing that, its land or its
+places."""
+
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,6 +11,7 @@ from subcover._present.trips import with_unit
 from subcover._problem.data import ProblemData
 from subcover._problem.trips import has_trips, trips_of
 from subcover._read.layers.geotiff import geotiff, geotiff_of_figures
+from subcover._read.terrain.trips import overland_of
 from subcover._results.origin import problem_of
 from subcover._results.result import Result
 from subcover._results.studies import Study
@@ -16,6 +20,12 @@ from ..result_tables import times_chosen
 
 
 def raster_bytes(problem: ProblemData, answer: Result | Study) -> bytes:
+    if overland := overland_of(problem):
+        grid = overland.land.grid
+        every = grid._replace(cells=np.arange(grid.height * grid.width))
+        return geotiff_of_figures(
+            replace(overland.land.layer, raster=every), _bands_of_places(problem, answer)
+        )
     assert problem.layers
     _, sets, elements = problem.layers
     if not (sets and sets.raster):
@@ -41,7 +51,10 @@ def _bands_of_places(problem: ProblemData, answer: Result | Study) -> dict[str, 
 
 
 def _bands(problem: ProblemData, result: Result, has_before: bool = False) -> dict[str, Floats]:
-    count = len(problem.elements)
+    overland = overland_of(problem)
+    count = (
+        overland.land.grid.height * overland.land.grid.width if overland else len(problem.elements)
+    )
     if result.cost is None:
         return {"no plan": np.full(count, np.nan)}
     bands = {}
@@ -49,6 +62,10 @@ def _bands(problem: ProblemData, result: Result, has_before: bool = False) -> di
         "": problem.choice(result),
         **({" before": problem.baseline} if has_before else {}),
     }.items():
+        if overland:
+            minutes = overland.land.without_rim(overland.minutes_from(plan)).ravel()
+            bands[f"travel time{when} (min)"] = np.where(np.isinf(minutes), np.nan, minutes)
+            continue
         bands[f"covered{when}"] = problem.credit(plan)
         if has_trips(problem):
             trips = trips_of(problem, plan)
