@@ -15,7 +15,7 @@ from subcover._problem.trips import has_trips
 from subcover._problem.varying import VARIABLE
 from subcover._write.shown_tables import labels
 
-from .data import BY_ROAD, Data
+from .data import BY_ROAD, Data, idle_options
 from .questions import (
     BY_NAME,
     FIELDS,
@@ -40,13 +40,14 @@ def ask_view(state: State, data: Data, posed: ProblemData | None) -> Json:
     problem, dataset = posed or _without_reach(data, state), data.found.dataset
     has_amounts = bool(problem and problem.pairs.has_amounts)
     takes_radius = not (problem and dataset) or dataset.takes_radius or "radius" in state.options
-    has_roads = "roads" in state.sources
+    idle = idle_options(state.sources)
     ending = _backup(problem) if problem and not has_amounts else ""
     ending += " within {radius}" if takes_radius else ""
-    way = " {travel}, {direction}" if has_roads else ""
+    has_routes = "direction" not in idle
+    way = f" {'over land' if 'travel' in idle else '{travel}'}, {{direction}}" if has_routes else ""
     barred = _barred(problem, state)
     nouns = _nouns(problem)
-    nouns["unit"] = "minute" if has_roads else _unit(problem)
+    nouns["unit"] = "minute" if has_routes else _unit(problem)
     nouns["bare"] = nouns["whole"].removeprefix("the ")
     view = {
         "ownPlan": _own_plan(problem, state),
@@ -206,9 +207,7 @@ def _barred(problem: ProblemData | None, state: State) -> dict[str, str]:
         barred["group_target"] = (
             "It needs regions or districts. Give a column that role under Check."
         )
-    if "roads" not in state.sources:
-        barred |= dict.fromkeys(BY_ROAD, "It needs roads. Add a layer or an extract of them.")
-    return barred
+    return barred | idle_options(state.sources)
 
 
 def _fields(

@@ -5,7 +5,7 @@ import re
 import shutil
 import threading
 from collections import OrderedDict
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -165,12 +165,22 @@ def _link_or_copy(source: Path, target: Path) -> None:
 def _data_keywords(state: State) -> Json:
     own = {key: one for key, one in state.keywords.items() if key in (*USES, "ignored")}
     options = {key: one for key, one in asked_options(state).items() if key in at_stage("data")}
-    if "roads" not in own:  # what was typed for them waits until there are roads again
-        options = {key: one for key, one in options.items() if key not in BY_ROAD}
+    options = {key: one for key, one in options.items() if key not in idle_options(own)}
     return options | own | hints_of(state)
 
 
 BY_ROAD = ("travel", "direction", "speed", "speeds")
+
+
+def idle_options(uses: Container[str]) -> dict[str, str]:
+    """Those that these files give no meaning, with the reason. What was typed for them waits."""
+    idle = {} if "friction" in uses else {"friction_unit": "It needs a raster of friction."}
+    if "friction" in uses or "land_cover" in uses:
+        by_road = (one for one in BY_ROAD if one != "direction")
+        return idle | dict.fromkeys(by_road, "Over land, the land itself gives the speeds.")
+    if "roads" in uses:
+        return idle
+    return idle | dict.fromkeys(BY_ROAD, "It needs roads. Add a layer or an extract of them.")
 
 
 def is_about_reading(name: str) -> bool:

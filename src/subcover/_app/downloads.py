@@ -19,14 +19,14 @@ from subcover._results.result import Result
 from subcover._write.result_frames import result_frame
 from subcover._write.write import result_json
 
-from .data import BY_ROAD, Data, located
+from .data import Data, idle_options, located
 from .plan_view import further_options
 from .plans import Plan
 from .points import at_point
 from .words import for_page
 
 STUDY, ANSWER, OWN_PLAN = "study.toml", "answer.json", "our plan.json"
-ENDINGS = ("html", "xlsx", "gpkg", "csv", "zip")
+ENDINGS = ("html", "xlsx", "gpkg", "tif", "csv", "zip")
 
 
 def file_name(name: str, ending: str) -> str:
@@ -56,9 +56,7 @@ def packed_study(plan: Plan, data: Data) -> bytes:
     is_tables = not state.path
     parts = [(table, one) for table in TABLES if is_tables for one in keywords.get(table, ())]
     settings = {"path": str(folder / state.path)} if state.path else {}
-    settings |= {
-        key: one for key, one in plan.options.items() if "roads" in keywords or key not in BY_ROAD
-    }
+    settings |= {key: one for key, one in plan.options.items() if key not in idle_options(keywords)}
     settings |= {
         use: keywords[use] for use in USES if use in keywords and not (is_tables and use in TABLES)
     }

@@ -60,6 +60,13 @@ def _unaccounted(state: State, data: Data, found: Sequence[Finding]) -> list[Fin
         return []
     known = used_files(state, data) | {file for file, _ in state.ignored}
     known |= {file_of(data.relative(one.place.file), state.files) for one in found}
+    known |= {
+        data.relative(edit.file)
+        for one in found
+        for own in one.remedies
+        for edit in own.edits
+        if edit.key == "use" and edit.value
+    }
     known = {file_of(one, state.files) for one in known}
     names = [one for one in state.files if one not in known and not is_beside_the_data(one)]
     if not (names := [one for one in names if one.lower().endswith(_DATA_FILE)]):

@@ -9,6 +9,7 @@ from subcover._present.numbers import counted, format_number, percent
 from subcover._present.question import proof, question
 from subcover._present.trips import trip_text
 from subcover._problem.data import ProblemData
+from subcover._read.terrain.trips import overland_of
 from subcover._report.sections import Section, answer_sections, changes_section
 from subcover._results.result import Result
 from subcover._results.studies import Comparison, Curve, Study
@@ -101,6 +102,7 @@ def plan_view(plan: Plan, problem: ProblemData, at: int, is_brief: bool = False)
         "question": question(problem, answer),
         "options": further_options(plan),
         "hasTrips": problem.distances is not None and not problem.pairs.has_amounts,
+        "isOverLand": overland_of(problem) is not None,
         "isCutShort": answer.interrupted,
         "notes": [for_page(one) for one in [*answer.warnings, *answer.notes]],
         "assumptions": answer.assumptions,

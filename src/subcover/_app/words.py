@@ -20,6 +20,7 @@ CALLED = {
     "forced": "the areas that must be chosen",
     "forbidden": "the areas that may not be chosen",
     "roads": "the road network",
+    "speed_table": "a table of speeds",
     "rule_out": "ruling out",
 }
 _NAMES = {

@@ -61,10 +61,10 @@ class Edit(NamedTuple):
             return " ".join(column_flag(*one) for one in named)
         if self.key == "use":
             file = quoted_for_shell(self.file)
-            return "" if self.range else " ".join(f"--{table} {file}" for table in self.value)
+            return "" if self.range else " ".join(f"{_flag(use)} {file}" for use in self.value)
         if self.table:
             return ""
-        flag = f"--{self.key.replace('_', '-')}"
+        flag = _flag(self.key)
         if self.value is None or self.value is True:
             return flag if self.value else ""
         values = self.value if isinstance(self.value, list) else [self.value]
@@ -77,7 +77,7 @@ class Edit(NamedTuple):
         if self.key == "keep_rows":
             return "use a study that does not skip them"
         if not self.table:
-            return f"leave out --{self.key.replace('_', '-')}"
+            return f"leave out {_flag(self.key)}"
         return f"put {self.key} = {_as_toml(self.value)} under [{self.table}] in a study"
 
 
@@ -190,6 +190,10 @@ def column_flag(table: str, role: str, header: str | Sequence[str] = "") -> str:
     """As it can be pasted into a shell. Several headers are a sum."""
     header = header if isinstance(header, str) else " + ".join(header)
     return f"--column {table}.{role}={header and quoted_for_shell(header)}"
+
+
+def _flag(key: str) -> str:
+    return f"--{key.replace('_', '-')}"
 
 
 def _as_toml(value: Any) -> str:

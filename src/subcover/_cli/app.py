@@ -311,17 +311,23 @@ def example(
     town: Annotated[
         bool, typer.Option("--town", help="A town with streets in place of the siting demo.")
     ] = False,
+    valley: Annotated[
+        bool, typer.Option("--valley", help="Land that is walked in place of the siting demo.")
+    ] = False,
 ) -> None:
     """Write an example into a folder, and print the command that solves it."""
-    from .example import write_example, write_reserve_example, write_town_example
+    from . import example as examples
 
-    if reserve and town:
-        raise InputError("--reserve and --town are two examples. Give each a folder of its own.")
-    say(
-        (write_reserve_example if reserve else write_town_example if town else write_example)(
-            folder
-        )
-    )
+    writers = {
+        "--reserve": reserve and examples.write_reserve_example,
+        "--town": town and examples.write_town_example,
+        "--valley": valley and examples.write_valley_example,
+    }
+    asked = {flag: write for flag, write in writers.items() if write}
+    if len(asked) > 1:
+        flags = " and ".join(list(asked)[:2])
+        raise InputError(f"{flags} are two examples. Give each a folder of its own.")
+    say(next(iter(asked.values()), examples.write_example)(folder))
 
 
 def _problem_of(paths: list[str]) -> str | None:

@@ -4,7 +4,12 @@ from pathlib import Path
 
 from subcover._base.errors import InputError, quoted_for_shell
 from subcover._files.destination import replace_file
-from subcover._write.examples.examples import reserve_example, siting_example, town_example
+from subcover._write.examples.examples import (
+    reserve_example,
+    siting_example,
+    town_example,
+    valley_example,
+)
 
 FLAGS = "--radius 15km --target 95% --time-limit 3"
 
@@ -41,6 +46,20 @@ def write_town_example(folder: Path) -> str:
         "The example is a made-up town on a river. It asks for sites so that 95% of its people\n"
         "can drive to one within 4 minutes. It needs the extra gis. To solve it, run:\n\n"
         + _command(folder, f"--roads {roads} --radius 4min --target 95%")
+    )
+
+
+def write_valley_example(folder: Path) -> str:
+    files, keywords = valley_example()
+    _write(folder, files)
+    flags = (
+        f"--{key.replace('_', '-')} {quoted_for_shell(str(folder / one)) if one in files else one}"
+        for key, one in keywords.items()
+    )
+    return (
+        "The example is a made-up valley with three clinics. It asks for the fewest more so that\n"
+        "90% of its people can reach one within an hour, mostly on foot. To solve it, run:\n\n"
+        + _command(folder, " ".join(flags))
     )
 
 

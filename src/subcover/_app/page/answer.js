@@ -11,6 +11,7 @@ const DOWNLOADS = [
   ["html", "Report"],
   ["xlsx", "Workbook"],
   ["gpkg", "Map layer"],
+  ["tif", "Travel time raster"],
   ["csv", "Table of trips"],
   ["zip", "Study"],
 ];
@@ -28,7 +29,9 @@ function Downloads({ plan }) {
     if (!plan.view) return "It needs coordinates or shapes.";
     return known.recent?.hasGis ? "" : "It needs subcover to be installed with its map libraries.";
   };
-  const offered = DOWNLOADS.filter(([ending]) => ending !== "csv" || plan.hasTrips);
+  const offered = DOWNLOADS.filter(
+    ([ending]) => (ending !== "csv" || plan.hasTrips) && (ending !== "tif" || plan.isOverLand),
+  );
   return html`<div id="downloads" class="row">
     <strong>Take away</strong>
     ${offered.map(

@@ -8,6 +8,7 @@ import { html, InPlace } from "./view.js";
 const EXAMPLES = [
   ["siting", "Stations for Switzerland", "Reach 95% of people twice within 15 km."],
   ["town", "Clinics for a town", "Reach 95% of people within 4 minutes by car."],
+  ["valley", "Clinics for a valley", "Reach 90% of people within an hour over land."],
   ["reserve", "A reserve for an island", "Hold 30% of eight features, in few pieces."],
 ];
 

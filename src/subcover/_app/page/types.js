@@ -55,7 +55,7 @@
  * @typedef {{number: number, kind: string, question: string, options: string,
  *   isCutShort: boolean, notes: string[], assumptions: string[], overview: Overview | null,
  *   remedies: Remedy[], result: Result | null, mapKey?: string, view?: object,
- *   against?: object, hasTrips: boolean}} PlanView
+ *   against?: object, hasTrips: boolean, isOverLand: boolean}} PlanView
  *
  * @typedef {{summary: string, rows: string[][], view?: object,
  *   lists: {title: string, names: string[], more: number}[]}} Comparison

@@ -28,6 +28,7 @@ from .file_questions import (
     places_listed,
     use_as,
 )
+from .terrain_files import terrain_uses
 
 LARGEST_GLANCE, MOST_GLANCES = 20_000_000, 40  # at what nobody has named
 
@@ -225,7 +226,13 @@ class Chooser:
 
     def _fill(self, blocks: list[Block], source: Source, is_sure: bool) -> None:
         """The main tables that nothing is named for. `is_sure` if some are."""
+        of_land = terrain_uses(blocks, self.request)
         blocks = [one for one in blocks if other_uses(one) not in (["roads"], ["zones"])]
+        blocks = [one for one in blocks if one not in of_land]
+        people = [one for one in blocks if one.raster and by_title(one.title) == "elements"]
+        if (of_land or self.request.terrain) and len(people) == 1 and not self.has("elements"):
+            self.spare.remove(people[0])
+            self._take("elements", people, "")
         if not self.has("coverage") and not all(map(self.has, SIDES.values())):
             is_any = not self.request.hints.radius or self.request.rows
             self._guess(

@@ -15,6 +15,7 @@ from ..words.roles import SIDES
 from .block_evidence import by_title, is_answer, joins_to, other_uses
 from .file_questions import ask_about_unreadable, meaning_of, place_of, use_as
 from .tables import Chooser
+from .terrain_files import terrain_uses
 from .traits import counts_the_rows
 
 FOREIGN_DATA = (
@@ -48,7 +49,13 @@ def unused_files(chooser: Chooser) -> tuple[list[str], list[tuple[str, str]]]:
     ids += chooser.scene.mentions.values()
     serves_twice = len(used) < len(chooser.chosen)
     is_blocked = any(one.blocks and one.kind == "file" for one in chooser.scene.questions)
-    for block in spare.values():
+    offered = [
+        one for one in spare.values() if (one.file, one.range) not in chooser.request.ignored
+    ]
+    of_land = {} if chooser.scene.has_pairs else terrain_uses(offered, chooser.request)
+    if of_land and not is_blocked:
+        _ask_about_land(chooser, of_land)
+    for block in (one for one in spare.values() if one not in of_land):
         if is_blocked or is_answer(block) or (block.file, block.range) in chooser.request.ignored:
             continue
         if other_uses(block) == ["roads"] and not chooser.scene.has_pairs:
@@ -76,6 +83,19 @@ def unused_files(chooser: Chooser) -> tuple[list[str], list[tuple[str, str]]]:
     others = [one for one in dict.fromkeys(others) if one not in files]
     sources = [(one.file, one.range) for one in spare.values()] + [(one, "") for one in others]
     return [*spare, *map(name_of, others)], sources
+
+
+def _ask_about_land(chooser: Chooser, uses: dict[Block, str]) -> None:
+    """All at once, since land cover is nothing without its speeds."""
+    edits = [use_as(block, [use], "").edits[0] for block, use in uses.items()]
+    remedies = [
+        Remedy("Travel over this land", tuple(edits)),
+        Remedy("Do without", tuple(one._replace(value=()) for one in edits)),
+    ]
+    listed = ", ".join(f"{one.place} ({use.replace('_', ' ')})" for one, use in uses.items())
+    text = f"The land seems to be described by what is not used: {listed}."
+    place = Place(file=next(iter(uses)).file, columns=tuple(one.file for one in uses))
+    chooser.scene.ask(Finding("file", text, place, remedies, "file"))
 
 
 def _ask_about_spare(chooser: Chooser, block: Block, why: str) -> None:

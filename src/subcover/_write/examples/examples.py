@@ -31,7 +31,20 @@ def town_example() -> Example:
     return Example(town_files(), {"roads": "streets.geojson", "radius": "4min", "target": "95%"})
 
 
-EXAMPLES = {"siting": siting_example, "reserve": reserve_example, "town": town_example}
+def valley_example() -> Example:
+    from .valley import valley_files
+
+    land = {"land_cover": "land_cover.tif", "speed_table": "speeds.csv", "roads": "roads.geojson"}
+    land |= {"barriers": "river.geojson", "elevation": "elevation.tif"}
+    return Example(valley_files(), land | {"radius": "60min", "target": "90%"})
+
+
+EXAMPLES = {
+    "siting": siting_example,
+    "reserve": reserve_example,
+    "town": town_example,
+    "valley": valley_example,
+}
 
 
 def template_workbook() -> bytes:
