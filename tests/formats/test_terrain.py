@@ -137,6 +137,19 @@ def test_friction_over_many_orders_of_size():
     assert 60 * times(given) == pytest.approx(truth(paces, [(3, 4), (20, 25)]), rel=1e-12)
 
 
+@pytest.mark.parametrize("rounds", [3, 500])
+def test_a_search_tile_by_tile_finds_the_same(monkeypatch, rounds):
+    sizes = {"LEAST_TILED": 0, "TILE_BITS": 2, "STEPS_PER_ROUND": 2, "MOST_ROUNDS": rounds}
+    for name, size in sizes.items():
+        monkeypatch.setattr(f"subcover._geo.grid_search.{name}", size)
+    cover, heights, cells, paces = hills(0)
+    data = data_of(sc.read(**land(cover, *cells, elevation=raster("dem.tif", heights))))
+    right = truth(paces, cells, heights, cover == 1)
+    sets, found = data.nearest(np.ones(len(cells), bool))
+    assert np.nan_to_num(found, nan=np.inf) == pytest.approx(right.min(axis=0), rel=1e-12)
+    assert (sets == np.where(np.isnan(found), -1, right.argmin(axis=0))).all()
+
+
 def test_a_wide_front_outgrows_its_first_room():
     given = {"friction": raster("f.tif", np.full((900, 900), 0.01)), "radius": "20h"}
     given |= {"sets": sites((450, 450)), "elements": sites((0, 0), (450, 899), name="p.geojson")}

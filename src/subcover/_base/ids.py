@@ -90,3 +90,20 @@ class Ids:
         column = np.ones(len(self))
         column[positions] = values
         return column
+
+
+class NumberedIds(Ids):
+    """Distinct numbers as text. A grid has millions, of which few are ever spelt out."""
+
+    def __init__(self, numbers: Indices, noun: str) -> None:
+        self._numbers, self.noun = numbers, noun
+
+    @cached_property
+    def items(self) -> tuple[Any, ...]:  # type: ignore[override]
+        return tuple(self.at(np.arange(len(self))))
+
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+    def at(self, positions: Indices) -> list[Any]:
+        return list(map(str, self._numbers[positions].tolist()))

@@ -32,7 +32,8 @@ class Surface(NamedTuple):
     width: int
     block_bits: int  # a block has 2 to this power of columns
     climb: float  # 1 if people travel as the search does, and -1 if they come towards its start
-    bucket_width: float
+    bucket_width: float  # in minutes
+    usual_step: float
 
 
 class GridSearch(NamedTuple):
@@ -114,12 +115,37 @@ def begin(surface: Surface, search: GridSearch, cells: Array) -> None:
 
 
 @kernel
-def advance(surface: Surface, search: GridSearch, limit: float, most_cells: int) -> int:
-    """Returns how many cells still wait. It ends early if the lists need more room."""
+def resume(surface: Surface, search: GridSearch, cells: Array, start: float) -> None:
+    """With cells that `set_aside` gave, none of which has a time before `start`."""
+    queue = search.queue[0]
+    queue.bucket, queue.used, queue.free, queue.start = 0, 0, 0, start
+    for cell in cells:
+        _improve(search, unsigned(cell), search.times[cell], 1 / surface.bucket_width)
+
+
+@kernel
+def set_aside(search: GridSearch, cells: Array, times: Array) -> None:
+    """Empty the queue into a list."""
+    count = 0
+    for bucket in range(search.queue[0].bucket, BUCKETS + 1):
+        entry, search.first[bucket] = search.first[bucket], 0
+        while entry:
+            taken = search.waiting[entry]
+            cells[count], times[count], entry = taken.cell, taken.time, taken.next
+            count += 1
+    search.queue[0].size = 0
+
+
+@kernel
+def advance(
+    surface: Surface, search: GridSearch, limit: float, until: float, most_cells: int
+) -> bool:
+    """Whether it has come to the end, or to a cell later than `until`. It leaves off before that
+    after so many cells, or if the lists need more room."""
     queue, per_minute = search.queue[0], 1 / surface.bucket_width
     for _ in range(most_cells):
         if not queue.size or queue.size + 9 >= len(search.waiting):
-            break
+            return bool(queue.size == 0)
         while not search.first[unsigned(queue.bucket)]:
             queue.bucket += 1
         if queue.bucket == BUCKETS:
@@ -127,6 +153,8 @@ def advance(surface: Surface, search: GridSearch, limit: float, most_cells: int)
         entry = search.first[unsigned(queue.bucket)]
         taken = search.waiting[entry]
         cell, time = taken.cell, taken.time
+        if time > until:
+            return True
         search.first[unsigned(queue.bucket)], taken.next = taken.next, queue.free
         queue.free, queue.size = entry, queue.size - 1
         if time > search.times[cell]:
@@ -145,7 +173,7 @@ def advance(surface: Surface, search: GridSearch, limit: float, most_cells: int)
                 _improve(search, other, arrival, per_minute)
                 if len(search.origins):
                     search.origins[other] = search.origins[cell]
-    return queue.size
+    return False
 
 
 @kernel

@@ -388,7 +388,7 @@ class TableData(Dataset):
             remarks.doubt(_no_candidates(positions))
         data = checked_data(
             set_ids,
-            Ids(elements.register.ids, words.element_noun),
+            elements.register.as_ids(words.element_noun),
             pairs,
             cost_terms(tables, sets, status == EXISTING, remarks),
             profit=elements.numbers("profit", 1),

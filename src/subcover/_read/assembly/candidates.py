@@ -87,7 +87,7 @@ def candidate_table(
 
 def _named(given: Side, elements: Side, members: Indices, are_cells: bool) -> dict[str, Column]:
     """Each has its place's id, unless that could be taken for another site's."""
-    ids = pl.Series(list(elements.register.position), dtype=pl.String).gather(members)
+    ids = elements.register.texts(members)
     prefix = "cell " if are_cells else ""
     while (prefix + ids).is_in(list(given.register.position)).any():
         prefix = f"new {prefix}"

@@ -37,9 +37,9 @@ Held = tuple[Indices, Floats]  # some sets, and their amounts of one feature
 Found = tuple[Side, Layers, Positions, Incidence, Coordinates | None]
 
 
-def _side(place: str, **roles: Column) -> Side:
+def _side(place: str, cells: Indices | None = None, **roles: Column) -> Side:
     grid = Grid(list(roles.values()), 1, place=place, is_exact=True)
-    return Side("element", [Table("elements", grid, roles, None)])
+    return Side("element", [Table("elements", grid, roles, None)], cells)
 
 
 def band_features(
@@ -195,7 +195,10 @@ def cells_of(
     layers = layers._replace(elements=Layer(own.crs, centres, raster=raster, is_summed=is_summed))
     header = "population" if parsed(name).has("people") else name
     elements = _side(
-        file.place, id=Column("cell", pl.Series(cells)), profit=Column(header, pl.Series(values))
+        file.place,
+        cells,
+        id=Column("cell", pl.Series(cells)),
+        profit=Column(header, pl.Series(values)),
     )
     remarks.assume(f"Each cell of {file.place} counts by its value, and lies at its centre.")
     return elements, layers, positions_in(layers, (len(sets), len(cells)))

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -10,6 +11,7 @@ import polars as pl
 from subcover._base.arrays import Array, Indices
 from subcover._base.errors import show, show_some, suggestion
 from subcover._base.findings import option
+from subcover._base.ids import Ids, NumberedIds
 from subcover._base.nouns import plural
 from subcover._base.remarks import Remarks
 
@@ -79,6 +81,36 @@ class Register:
     @property
     def ids(self) -> Iterable[object]:
         return (self.objects.get(text, text) for text in self.position)
+
+    def as_ids(self, noun: str) -> Ids:
+        return Ids(self.ids, noun)
+
+    def texts(self, members: Indices) -> pl.Series:
+        return pl.Series(list(self.position), dtype=pl.String).gather(members)
+
+
+class NumberedRegister(Register):
+    """Of a grid's cells, which are looked up only if another table names them."""
+
+    def __init__(self, noun: str, numbers: Indices, place: str) -> None:
+        self.noun, self.objects, self._first_place, self.numbers = noun, {}, place, numbers
+
+    @cached_property
+    def position(self) -> dict[str, int]:  # type: ignore[override]
+        return dict(zip(map(str, self.numbers.tolist()), range(len(self.numbers)), strict=True))
+
+    def __len__(self) -> int:
+        return len(self.position if "position" in vars(self) else self.numbers)
+
+    def as_ids(self, noun: str) -> Ids:
+        is_whole = len(self) == len(self.numbers)
+        return NumberedIds(self.numbers, noun) if is_whole else super().as_ids(noun)
+
+    def texts(self, members: Indices) -> pl.Series:
+        is_whole = len(self) == len(self.numbers)
+        return (
+            pl.Series(self.numbers[members]).cast(pl.String) if is_whole else super().texts(members)
+        )
 
 
 def _loosely(text: str) -> str:

@@ -27,18 +27,23 @@ from ..words.roles import (
     YES_NO,
     called,
 )
-from .matching import Register, per_id
+from .matching import NumberedRegister, Register, per_id
 from .table import Table
 
 
 class Side:
     """Its own tables are joined: each may add ids, or attributes of ids that another has."""
 
-    def __init__(self, noun: str, tables: Sequence[Table]) -> None:
+    def __init__(self, noun: str, tables: Sequence[Table], cells: Indices | None = None) -> None:
+        """`cells` are the ids of the one table, if it is a grid's."""
         self.noun = noun
         self.register = Register(_noun_in(tables, noun) or called(noun))
         # Each table with its rows' positions. The pairs join them later.
-        self.sources = [(one, self.register.enter(one, "id", one.ids("id"))) for one in tables]
+        if cells is None:
+            self.sources = [(one, self.register.enter(one, "id", one.ids("id"))) for one in tables]
+        else:
+            self.register = NumberedRegister(self.register.noun, cells, tables[0].place)
+            self.sources = [(tables[0], np.arange(len(cells), dtype=np.int32))]
         self.own = list(self.sources)
         self.has_made = False  # whether the last of its own tables is of our making
         self.listed: Indices | None = None  # the ids that the pairs name, if pairs are listed
@@ -60,6 +65,8 @@ class Side:
 
     def labels(self, which: Indices) -> list[str]:
         """For a message: each one's name, or else its id."""
+        if not self.table_with("name"):
+            return self.register.texts(which).to_list()
         labels = np.array(list(self.register.position), object)
         for table, rows in (source for source in self.own if "name" in source[0]):
             names = table.roles["name"].texts.fill_null("").to_numpy()

@@ -12,7 +12,7 @@ from subcover._base.host import check_stop
 from subcover._base.tolerances import LARGEST_NUMBER
 from subcover._base.units import SECONDS
 from subcover._geo.distances import Radius
-from subcover._geo.grid_search import new_search, spread
+from subcover._geo.grid_search import new_search, spread, spread_everywhere
 from subcover._geo.grid_search_kernel import collect
 from subcover._geo.searched import Searched, Searcher
 from subcover._problem.data import ProblemData
@@ -68,10 +68,7 @@ class Overland(Searched):
         starts, surface, kept = self.set_nodes[chosen], self.land.surface, self._kept
         if (found := kept.get(key := starts.tobytes())) is None:
             # A stop leaves this to end, since the answer so far still needs its figures.
-            search = new_search(surface, max(len(starts), 1))
-            search = spread(
-                surface, search, starts, LARGEST_NUMBER / self._per_minute, lambda: None
-            )
+            search = spread_everywhere(surface, starts, LARGEST_NUMBER / self._per_minute)
             found = FromNearest(
                 search.times.astype(np.float32),
                 search.origins[self.element_cells],
