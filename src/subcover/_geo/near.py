@@ -86,7 +86,7 @@ class NearPoints(Near):
             coordinates.elements[elements], BLOCK // 2, compact_nodes=False, balanced_tree=False
         )
         self.order, self.sites = elements[tree.indices], self._in_space(coordinates.sets)
-        self._hold(self._in_space(coordinates.elements[self.order]))
+        self.hold(self._in_space(coordinates.elements[self.order]))
 
     def merged(self, weights: Floats, most: int) -> tuple["NearPoints", Indices]:
         """With one element at the centre of each cell of a grid, and each element's cell."""
@@ -103,10 +103,10 @@ class NearPoints(Near):
         sums = [np.bincount(cells, weights * axis) for axis in self.points.T]
         other = copy.copy(self)
         other.order = self.order[np.sort(first)]
-        other._hold(np.column_stack(sums) / np.bincount(cells, weights)[:, None])
+        other.hold(np.column_stack(sums) / np.bincount(cells, weights)[:, None])
         return other, cells
 
-    def _hold(self, points: Floats) -> None:
+    def hold(self, points: Floats) -> None:
         self.points, self.farthest = points, np.full(len(points), self.limit)
         self._small = _reduced(np.minimum, self.points), _reduced(np.maximum, self.points)
         self._large = _reduced(np.minimum, self._small[0]), _reduced(np.maximum, self._small[1])
