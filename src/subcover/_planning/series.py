@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from subcover._base.arrays import Mask
 from subcover._base.clock import STEPS_PER_SECOND, run_time
 from subcover._base.errors import show_some
+from subcover._base.host import is_stopped
 from subcover._base.tolerances import is_proved
 from subcover._present.assumptions import assumptions
 from subcover._problem.data import ProblemData
@@ -51,6 +52,11 @@ class Series:
         """In seconds, which under a work limit are counted."""
         on_the_clock = 0.0 if self.interrupted else max(0.0, self.options.seconds - self.elapsed)
         return self._counted_left if self.options.work_limit and on_the_clock else on_the_clock
+
+    def spend(self, steps: float) -> bool:
+        """Count work that is part of no run, and say whether there is time for it."""
+        self._counted_left = max(self._counted_left - steps / STEPS_PER_SECOND, 0)
+        return self.remaining > 0 and not is_stopped()
 
     def run(
         self,

@@ -116,6 +116,7 @@ ENTRIES = {
     "budget curve": Entry("a curve over budgets", ("budgets",)),
     "blm curve": Entry("a curve over boundary weights", ("blms",)),
     "alternatives": Entry("alternatives", ("count", "within")),
+    "order": Entry("an order", ("counts", "all")),
     "relax": Entry("relax"),
     "greedy": Entry("the method greedy", ("method=greedy",)),
     "exact": Entry("the method exact", ("method=exact",)),
@@ -215,6 +216,8 @@ CLASHES = (
         "Save a study, or the trips as .csv.",
     ),
     Clash("trips", (*_ROUNDINGS, "relax"), "that is defined for a plain cover", _AUTO),
+    Clash("order", ("zones", "kinds"), "a site would have to change from one phase to the next"),
+    Clash("order", ("oracle",), "it needs the cost of very many plans"),
     Clash("capacities", ("patches",), "no search keeps to both"),
     Clash(
         "oracle",

@@ -260,6 +260,23 @@ class ProblemData:
         return replace(self, blm=blm, terms=terms, costs=CostTable.of_terms(terms, len(self.sets)))
 
     @property
+    def has_rules_for_the_whole(self) -> bool:
+        return bool(len(self.group_targets) or self.constraints or (self.limits.at_least > 0).any())
+
+    @property
+    def for_a_part(self) -> "ProblemData":
+        """Without the rules that a part of a plan cannot be asked to meet."""
+        if not self.has_rules_for_the_whole:
+            return self
+        caps = self.limits.where(np.flatnonzero(~np.isnan(self.limits.at_most)))
+        return replace(
+            self,
+            limits=replace(caps, at_least=np.full(len(caps), np.nan)),
+            group_targets=GroupTargets.checked((), self.elements),
+            constraints=(),
+        )
+
+    @property
     def has_patch_rules(self) -> bool:
         return any(isinstance(one, PatchRule) for one in self.constraints)
 

@@ -30,7 +30,7 @@ FRICTION_UNITS = ("min/m", "s/m", "h/m", "min/km", "km/h")
 FORMATS = ("table", "json", "scp", "rail", "pace", "lines", "coverage-py", "marxan")
 # The files are read again only if `data` changes. The others after `question` say how to run: any,
 # or one kind.
-Stage = Literal["data", "question", "run", "solve", "curve", "alternatives", "compare"]
+Stage = Literal["data", "question", "run", "solve", "curve", "alternatives", "compare", "order"]
 
 
 class Option(NamedTuple):
@@ -126,8 +126,16 @@ BY_HEADING: dict[str, tuple[Option, ...]] = {
             "budgets",
             "curve",
             checked_later("LIST"),
-            "Such as 100,200,500: the coverage that each buys, in place of targets.",
+            "Such as 100,200,500. For a curve, what each buys. For an order, each phase's total so "
+            "far.",
         ),
+        Option(
+            "counts",
+            "order",
+            checked_later("LIST"),
+            "Such as 3,6,10: the number of new sites by the end of each phase.",
+        ),
+        Option("all", "order", SWITCH, "Go on to rank every site or cell that is allowed."),
         Option(
             "targets",
             "curve",
@@ -496,7 +504,7 @@ NOT_FOR_STUDIES = ("scheduler", "executor", "progress", "json", "stop")
 RUN_KEYS = [
     *(
         name
-        for name in at_stage("run", "solve", "curve", "alternatives", "compare")
+        for name in at_stage("run", "solve", "curve", "alternatives", "compare", "order")
         if name not in NOT_FOR_STUDIES
     ),
     "strict",

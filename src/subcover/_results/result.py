@@ -97,6 +97,7 @@ class Result:
         max_coverage, least_radius: The best share within reach, and a radius that would do. Where
             sets or elements have their own, it is the factor by which all must grow.
         uncoverable, shortfalls: The elements that every allowed set leaves short, and by how much.
+        alone: For a phase, what its budget reaches with no regard to the other phases.
         assumptions: What was taken for granted, and what was not used.
         warnings: Doubts that could change the answer.
         notes, input_notes: Remarks on the run, and how the input was understood.
@@ -140,6 +141,7 @@ class Result:
     unreached: int | None = None
     before: dict[str, Any] | None = field(default=None, repr=False)
     districts: list[dict[str, Any]] | None = field(default=None, repr=False)
+    alone: float | None = field(default=None, repr=False)
     name: str | None = field(default=None, repr=False)
     faults: list[str] | None = field(default=None, repr=False)
     patches: list[dict[str, Any]] | None = field(default=None, repr=False)

@@ -1,4 +1,4 @@
-"""What `curve`, `alternatives` and `compare` return. See docs/reference.md."""
+"""What `curve`, `alternatives`, `compare` and `order` return. See docs/reference.md."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -87,6 +87,27 @@ class Comparison(Study):
     same_cost: Result | None
     same_coverage: Result | None
     changes: list[dict[str, Any]] = field(repr=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Order(Study):
+    """What to do first.
+
+    Attributes:
+        phases: A `Result` for each, with `alone`. With no budgets or counts, the one plan.
+        steps: Each `set` in order, with its `phase`, and the `cost` and `coverage` so far.
+        gap: With budgets or counts: no phases have a sum that is better by more than this share.
+        area: The mean coverage while the money is spent.
+        curves, features: With amounts: at each `rank` and `cost`, the `shares` that are held of the
+            features, and their `worst` and `mean`.
+    """
+
+    phases: list[Result]
+    steps: list[dict[str, Any]] = field(default_factory=list, repr=False)
+    gap: float | None = None
+    area: float | None = None
+    curves: list[dict[str, Any]] = field(default_factory=list, repr=False)
+    features: list[str] = field(default_factory=list, repr=False)
 
 
 def with_results(study: Study, change: Callable[[Result], Result]) -> Any:

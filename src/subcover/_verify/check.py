@@ -25,6 +25,7 @@ from .patches import patch_faults
 from .trips import recount_trips
 from .zones import held_by_zone, misplaced, missed_targets, stated_layout, zone_cost
 
+IS_A_PART = "is an early phase"
 VARIED = "varied"
 MOST_FAULTS = 20  # of one kind
 
@@ -57,6 +58,8 @@ class Stated(NamedTuple):
 
 def own_questions(study: Mapping[str, Any], count: int) -> list[dict[str, Any]]:
     """To add to the claims of each answer of a study, from the study's keys."""
+    if "phases" in study:
+        return [{IS_A_PART: at < count} for at in range(1, count + 1)]
     name, values = study.get("varies"), study.get("values")
     if (
         name in (None, "target", "budget", "blm")
@@ -80,6 +83,7 @@ def check_all(problem: ProblemData, stated: list[Stated]) -> Check:
 
 def _as_asked(problem: ProblemData, claims: dict[str, Any]) -> ProblemData:
     problem = varied(problem, claims[VARIED]) if VARIED in claims else problem
+    problem = problem.for_a_part if claims.get(IS_A_PART) else problem
     if claims.get("status") == "given":  # which was asked for nothing
         return problem.asking(0)
     if claims.get("choose") is None and claims.get("budget") is not None:
