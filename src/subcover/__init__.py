@@ -7,6 +7,7 @@ if _TYPE_CHECKING:
     from ._api.comparing import compare
     from ._api.files import read, write
     from ._api.inspecting import inspect
+    from ._api.ordering import order
     from ._api.planning import alternatives, curve
     from ._api.solving import check, relax, solve
     from ._base.errors import InputError, InputWarning
@@ -22,7 +23,7 @@ if _TYPE_CHECKING:
     from ._problem.problem import Problem
     from ._results.inspection import Inspection
     from ._results.result import Guarantee, Progress, Relaxation, Result
-    from ._results.studies import Alternatives, Comparison, Curve
+    from ._results.studies import Alternatives, Comparison, Curve, Order
     from ._verify.check import Check
 
 __version__ = "1.0.0"
@@ -44,6 +45,7 @@ __all__ = [
     "Max",
     "Oracle",
     "OracleError",
+    "Order",
     "Patches",
     "Problem",
     "Progress",
@@ -55,6 +57,7 @@ __all__ = [
     "compare",
     "curve",
     "inspect",
+    "order",
     "read",
     "relax",
     "solve",
@@ -75,6 +78,7 @@ _HOMES = (
     "_api.solving",
     "_api.planning",
     "_api.comparing",
+    "_api.ordering",
 )
 
 if not _TYPE_CHECKING:

@@ -45,7 +45,10 @@ def with_study_options(function: Callable[_Keywords, _Answer]) -> Callable[_Keyw
             return function(*arguments, **keywords)
         stated = {"plans" if key == "plan" else key: one for key, one in data.options.items()}
         own = {key: value for key, value in stated.items() if key in list(takes)[len(arguments) :]}
-        for rivals in (("targets", "budgets", "blms", "vary"), ("time_limit", "work_limit")):
+        for rivals in (
+            ("targets", "budgets", "blms", "vary", "counts"),
+            ("time_limit", "work_limit"),
+        ):
             if given.keys() & rivals:
                 own = {key: value for key, value in own.items() if key not in rivals}
         if rest := [key for key in stated if key not in takes]:

@@ -25,7 +25,13 @@ from subcover._results.result import Result
 from subcover._results.studies import Study, with_results
 from subcover._write.read_back import read_selections
 from subcover._write.result_frames import result_frame
-from subcover._write.write import check_result_destination, holds_other_work, notes_on, write_result
+from subcover._write.write import (
+    check_result_destination,
+    has_several_plans,
+    holds_other_work,
+    notes_on,
+    write_result,
+)
 
 _Answer = TypeVar("_Answer", bound=Result | Study)
 SAVE_INTERVAL = 1.0
@@ -122,7 +128,7 @@ def save(answer: Result | Study, path: PathLike) -> None:
     """After its run."""
     problem = origin_of(answer).problem
     if not str(path).lower().endswith((".html", ".htm")):
-        check_result_destination(problem, path, isinstance(answer, Study))
+        check_result_destination(problem, path, has_several_plans(answer))
         return write_result(problem, answer, path)
     from subcover._report.page import page
 

@@ -275,10 +275,12 @@ def conduct(
     given: dict[str, Any],
     plan: Callable[[Series, list[Mask]], _Search[_Study]],
     problems: Sequence[ProblemData] = (),
+    is_study: bool = True,
 ) -> _Study:
-    """`given` holds the public function's arguments. `problems` are the points' own, if any."""
+    """`given` holds the public function's arguments. `problems` are the points' own, if any. An
+    order is saved as one answer is, and not as a study."""
     options, progress = Options.checked(given), given["progress"]
-    outputs = Outputs(problem, given["output"], given["report"], is_study=True)
+    outputs = Outputs(problem, given["output"], given["report"], is_study=is_study)
 
     def answer() -> _Study:
         study = search.study()

@@ -21,6 +21,7 @@ from .flags import (
     CURVE,
     CURVE_READING,
     MARXAN,
+    ORDER,
     RUNNING,
     SOLVING,
     Flags,
@@ -190,6 +191,24 @@ def compare(
     if "plan" in running:
         running["plans"] = running.pop("plan")
     run(comparing.compare, problem, reading, running, json)
+
+
+@app.command(cls=GroupedCommand)
+@guarded
+@with_flags(reading=READING, running=ORDER | RUNNING)
+def order(reading: Flags, running: Flags, problem: ProblemPath = None, json: Json = False) -> None:
+    """Say what to do first: phases that each hold the one before, or a rank for each site.
+
+    \b
+    Examples:
+      subcover order demo --radius 15km --budgets 2000,4000,6000 --report phases.html
+      subcover order demo --radius 15km --target 95% --output order.csv
+    """
+    from subcover._api import ordering
+
+    from .session import run
+
+    run(ordering.order, problem, reading, running, json)
 
 
 @app.command(cls=GroupedCommand)

@@ -31,6 +31,7 @@ CURVE, ALTERNATIVES = at_stage("curve"), at_stage("alternatives")
 # A curve's --targets are its points, so its table of targets must come from a folder or workbook.
 CURVE_READING = {name: flag for name, flag in READING.items() if name not in CURVE}
 COMPARING = at_stage("compare") | {name: flag for name, flag in RUNNING.items() if name != "start"}
+ORDER = {"budgets": CURVE["budgets"]} | at_stage("order")
 MARXAN = {
     name: RUNNING[name] for name in ("time_limit", "work_limit", "threads", "seed", "progress")
 } | {"within": ALTERNATIVES["within"]}

@@ -47,7 +47,7 @@ def in_words(problem: ProblemData, answer: Result | Study) -> dict[str, str]:
 
 def _study_parts(problem: ProblemData, study: Study) -> list[str]:
     parts = [study_headline(study, problem) + " The run was interrupted." * study.interrupted]
-    for at, (name, table) in enumerate(study_tables(study).items()):
+    for at, (name, table) in enumerate(study_tables(study, problem).items()):
         if next(iter(table.values())) and (not at or len(table) <= MOST_ROWS_SHOWN):
             caption, most = problem.wording.phrase(CAPTIONS[name]), MOST_ROWS_SHOWN if at else None
             parts.append(_table_text(caption, table, most, own_words(problem)))

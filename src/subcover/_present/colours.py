@@ -22,3 +22,9 @@ def zone_colours(count: int) -> list[str]:
 
 def rgb(colour: str) -> tuple[int, ...]:
     return tuple(bytes.fromhex(colour[1:]))
+
+
+def rank_colours(count: int) -> list[str]:
+    """From the first to the last, dark to light, in the manner of viridis."""
+    scale = ("#440154", "#46327e", "#365c8d", "#277f8e", "#1fa187", "#4ac16d", "#a0da39", "#fde725")
+    return [scale[round(at * (len(scale) - 1) / max(count - 1, 1))] for at in range(count)]

@@ -13,7 +13,7 @@ from subcover._problem.data import ProblemData
 
 from .numbers import counted, format_number, percent, percent_text, plural
 from .studies import option_title
-from .travel import range_of_trips, travel_question
+from .travel import minimised, range_of_trips, travel_question
 from .zones import zone_conditions
 
 if TYPE_CHECKING:
@@ -27,6 +27,8 @@ WORTH_WAITING_FOR = 1e-3  # the least such gain, as a fraction
 def question(problem: ProblemData, answer: Result | Study) -> str:
     sets, facts = plural(problem.wording.set_noun), vars(answer)
     is_about_trips = problem.travel is not None and not problem.travel.fades
+    if "phases" in facts:
+        return _order_question(problem, facts)
     if "plans" in facts and is_about_trips:
         return f"How far do people go under each plan, and what would do better{_rules(problem)}?"
     if "plans" in facts:
@@ -68,6 +70,21 @@ def question(problem: ProblemData, answer: Result | Study) -> str:
             return f"What does a shorter boundary cost, if {sets} cover {goal}{rules}?"
     least = "nearly the least" if "alternatives" in facts else "the least"
     return f"Which {sets} cover {goal}, at {least} cost{rules}?"
+
+
+def _order_question(problem: ProblemData, facts: dict[str, Any]) -> str:
+    if facts["gap"] is None and facts["phases"]:
+        return f"{question(problem, facts['phases'][0]).removesuffix('?')}, and in what order?"
+    travel, aim = problem.travel, f"cover the most {_whole(problem).removeprefix('the ')}"
+    if travel and travel.minimise:
+        aim = f"make {minimised(travel.minimise, problem.target)} shortest"
+    elif travel and not travel.fades:
+        aim = "cost the least with their trips"
+    need = "" if travel and not travel.fades else _need(problem)
+    return (
+        f"Which {problem.wording.sets}, added in phases and never closed, {aim}{need} over all the "
+        f"phases{_rules(problem)}?"
+    )
 
 
 def _on_budget(problem: ProblemData, budget: float | None) -> str:

@@ -11,13 +11,14 @@ from .comparison import comparison_headline, comparison_tables, trip_columns
 from .decision import money_of, penalty
 from .headline import allowance, covered_share
 from .numbers import counted, format_number, percent, plural
+from .order import order_headline, order_tables
 from .travel import is_about_trips, minimised, travel_cost
 from .trips import trip_text
 
 if TYPE_CHECKING:
     from subcover._problem.data import ProblemData
     from subcover._results.result import Result
-    from subcover._results.studies import Alternatives, Comparison, Curve, Study
+    from subcover._results.studies import Alternatives, Comparison, Curve, Order, Study
 
 Table = dict[str, list[Any]]  # columns by header
 LAST_FEW = 0.0399  # the least step of a curve that its headline prices
@@ -25,20 +26,27 @@ SHARES = (
     "target",
     "coverage",
     "coverage bound",
+    "coverage alone",
     "share",
     "above the best",
     "coverage without",
     "loss",
 )
 ROUNDED_UP = ("target", "above the best", "coverage bound")
-ROUNDED_DOWN = ("trip bound", "lower bound", "coverage", "share")
+ROUNDED_DOWN = ("trip bound", "lower bound", "coverage", "coverage alone", "share")
 
 
 def _are_alternatives(study: Study) -> TypeGuard[Alternatives]:
     return hasattr(study, "alternatives")
 
 
+def _is_order(study: Study) -> TypeGuard[Order]:
+    return hasattr(study, "phases")
+
+
 def results_of(study: Study) -> list[Result]:
+    if _is_order(study):
+        return study.phases
     if _is_comparison(study):
         return [*study.plans, *filter(None, (study.same_cost, study.same_coverage))]
     return vars(study)["alternatives" if _are_alternatives(study) else "points"]
@@ -106,6 +114,8 @@ def _cost_without_boundary(result: Result) -> float | None:
 
 
 def study_headline(study: Study, problem: ProblemData | None = None) -> str:
+    if _is_order(study):
+        return order_headline(study, problem)
     if _is_comparison(study):
         return comparison_headline(study, problem)
     if has_own_problems(study):
@@ -200,8 +210,10 @@ def _last_step(answers: list[Result]) -> str:
     )
 
 
-def study_tables(study: Study) -> dict[str, Table]:
+def study_tables(study: Study, problem: ProblemData | None = None) -> dict[str, Table]:
     """By title. The first is the overview."""
+    if _is_order(study):
+        return order_tables(study, problem)
     tables = _own_tables(study)
     next(iter(tables.values())).update(trip_columns(results_of(study)))
     if lines := vars(study).get("frequency") if _varies(study) else None:
@@ -303,6 +315,9 @@ CAPTIONS = {
     "budgets": "What each budget buys",
     "curve": "Cost against coverage",
     "variation": "The plan at each value",
+    "phases": "The phases",
+    "order": "The sets in order, with the figures so far",
+    "feature curves": "How much of each feature is held",
     "plans": "The plans side by side",
     "faults": "Rules that are broken",
     "districts": "Districts",

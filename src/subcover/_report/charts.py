@@ -17,7 +17,7 @@ from subcover._results.result import Progress
 
 WIDTH, HEIGHT = 640, 300
 LEFT, RIGHT, TOP, BOTTOM = 96, 36, 14, 62
-TICKS, TRIP_STEPS = 4, 80
+TICKS, TRIP_STEPS, MOST_STEPS, MOST_FAINT = 4, 80, 400, 400
 Series = Sequence[float | None]
 
 
@@ -54,6 +54,7 @@ class Chart:
     y: Axis
     lines: dict[str, list[tuple[float, float]]]  # the answer's, then the bound's
     has_marks: bool
+    faint: Sequence[list[tuple[float, float]]] = ()  # lines with no names
 
 
 def _chart(
@@ -109,6 +110,24 @@ def trip_chart(plans: Mapping[str, Trips], total: float) -> Chart | None:
         lines,
     )
     return chart and replace(chart, has_marks=False)
+
+
+def step_chart(table: Table) -> Chart | None:
+    """What an order has reached, against what it has spent."""
+    every = len(table["cost"]) // MOST_STEPS + 1
+    measure = "average trip" if any(table.get("average trip", ())) else "coverage"
+    xs, ys = (one[::-every][::-1] for one in (table.get("money", table["cost"]), table[measure]))
+    return _chart(("cost", measure), xs, {f"{measure} so far": ys}, is_stepped=True)
+
+
+def feature_chart(table: Table) -> Chart | None:
+    _, costs, worst, mean, *features = table.values()
+    lines = {"the mean feature": mean, "the worst feature": worst}
+    faint = {str(at): one for at, one in enumerate(features[:MOST_FAINT])}
+    if not (chart := _chart(("cost", "share"), costs, lines | faint)):
+        return None
+    named = {name: chart.lines[name] for name in lines}
+    return replace(chart, lines=named, has_marks=False, faint=[chart.lines[at] for at in faint])
 
 
 def _variation_chart(table: Table) -> Chart | None:

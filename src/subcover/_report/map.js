@@ -4,6 +4,7 @@ const STATES = ["missed", "partly covered", "covered"];
 // A set's class. ADDED and DROPPED compare two plans. Those from OFTEN on say in how many of the alternatives it is chosen.
 const FREE = 0, FORBIDDEN = 1, CHOSEN = 2, FORCED = 3, ADDED = 4, DROPPED = 5, OFTEN = 6;
 const ZONE = 10;  // and on, one for each zone
+const RANK = 200;  // and on, one for each band of ranks
 const SHADES = ["#e08ec4", "#c2409a", "#7a0177", "#24003d"];
 const HOW_OFTEN = ["in up to a third", "in up to two thirds", "in more", "in all"];
 const ROADS = ["#b9b4a8", "#1f6fc4"], ROAD_STEPS = 2 ** 15 - 1;
@@ -21,14 +22,14 @@ class PlanMap {
     this.reach = unpacked(data.sets.reach, Float32Array);
     this.roads = unpacked(data.roads, Int16Array);
     this.weights = unpacked(data.elements.weights, Float32Array);
+    this.hasPointSets = this.sets.constructor === Points;
+    this.setStyles = this.stylesOfSets();
     this.views = (data.views ?? []).map((view) => this.viewOf(view));
     if (data.hasFrequency) this.views.unshift(this.frequencyView(this.views));
     if (data.compared) this.views.unshift({ ...this.comparison(...data.compared.views.map((at) => this.views[at])), title: data.compared.title });
     this.districts = data.districts && { names: new Points(data.districts), rings: new Rings(data.districts) };
-    this.hasPointSets = this.sets.constructor === Points;
     this.hasPointElements = this.elements.constructor === Points;
     this.showsPlaces = this.hasPointElements && this.elements.count <= MOST_OVER_TIMES;  // over travel times, which many would hide
-    this.setStyles = this.stylesOfSets();
     const alpha = this.hasPointElements ? "" : this.hasPointSets ? "cc" : "55";
     this.elementStyles = new Map([
       [2, { fill: PALETTE.covered + (alpha || "bb"), stroke: !this.hasPointElements ? "#ffffff" : this.hasPointSets ? null : "#2a5f96", name: STATES[2] }],
@@ -38,9 +39,11 @@ class PlanMap {
     this.spots = this.hasPointElements ? this.sharedSpots() : null;
   }
 
-  viewOf({ title, chosen, locks, states, reached, trips, full, zones, bands, bandNames, reach, kinds, kindNames, times }) {
+  viewOf({ title, chosen, locks, states, reached, trips, full, zones, bands, bandNames, reach, kinds, kindNames, times, ranks, rankStyles }) {
     const bits = unpacked(chosen, Uint8Array);
     const classes = zones ? unpacked(zones, Uint8Array).map((zone) => ZONE + zone) : unpacked(locks, Uint8Array).map((lock, at) => lock === 1 ? FORCED : isSet(bits, at) ? CHOSEN : lock === 2 ? FORBIDDEN : FREE);
+    unpacked(ranks, Uint8Array)?.forEach((band, at) => { classes[at] = band ? RANK + band : classes[at]; });
+    rankStyles?.forEach(([name, fill], at) => this.setStyles.set(RANK + at + 1, { fill, stroke: this.hasPointSets ? INK : "#00000020", name }));
     const picture = (runs) => runs && new TimePicture(runs, this.data.times);
     const before = times?.before && { title, classes: classes.map((kind) => kind === CHOSEN ? FREE : kind), states: unpacked(times.states, Uint8Array), times: picture(times.before) };
     return { title, classes, before, times: picture(times?.after), bands: unpacked(bands, Uint8Array), bandNames, kinds: unpacked(kinds, Int32Array), kindNames, reach: unpacked(reach, Float32Array) ?? this.reach, states: unpacked(states, Uint8Array), reached: unpacked(reached, Uint8Array), trips: unpacked(trips, Int32Array), full: unpacked(full, Uint8Array) };

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from subcover._base.arrays import Array, Floats, Indices, Mask, row_starts, sampled
+from subcover._base.arrays import Array, Floats, Indices, Mask, mask_of, row_starts, sampled
 from subcover._base.units import METRES
 from subcover._geo.distances import Coordinates
-from subcover._present.colours import zone_colours
+from subcover._present.colours import rank_colours, zone_colours
 from subcover._present.numbers import format_number
 from subcover._present.question import profit_word
 from subcover._present.trips import band_names, trip_bands
@@ -20,6 +20,8 @@ from subcover._problem.trips import trips_of
 from subcover._read.terrain.trips import overland_of
 from subcover._results.origin import problem_of
 from subcover._results.result import Result
+from subcover._results.studies import Order
+from subcover._write.order_tables import rank_bands, ranked_sets
 from subcover._write.result_tables import chosen_sets, element_states
 from subcover._write.shown_tables import labels
 
@@ -41,13 +43,15 @@ TRIP_BANDS = 5
 NODES = 33  # along each side of the grid that ties the map to the globe
 
 
-def map_data(problem: ProblemData, views: Mapping[str, Result]) -> dict[str, Any] | None:
+def map_data(
+    problem: ProblemData, views: Mapping[str, Result], order: Order | None = None
+) -> dict[str, Any] | None:
     masks = [chosen_sets(problem, result) for result in views.values()]
+    masks += [mask_of(ranked_sets(problem, order), len(problem.sets))] if order else []
     if (drawn := map_of(problem, np.any(masks, axis=0) | bool(problem.zoning))) is None:
         return None
-    return drawn.base() | {
-        "views": [drawn.view(problem_of(one, problem), title, one) for title, one in views.items()]
-    }
+    own = [drawn.view(problem_of(one, problem), title, one) for title, one in views.items()]
+    return drawn.base() | {"views": [drawn.by_rank(problem, order), *own] if order else own}
 
 
 def map_of(problem: ProblemData, shown: Mask) -> "Map | None":
@@ -188,6 +192,18 @@ class Map:
             "locks": _packed((problem.is_fixed + 2 * problem.forbidden)[own], "u1"),
             "states": result and _packed(states[self.elements], "u1"),
             "zones": None if layout is None else _packed(layout[self.sets], "u1"),
+        }
+
+    def by_rank(self, problem: ProblemData, order: Order) -> dict[str, Any]:
+        """A view in which each new set has the colour of its band of ranks."""
+        members, bands = ranked_sets(problem, order), rank_bands(order)
+        shades = np.zeros(len(problem.sets), np.uint8)
+        for at, (first, last, _) in enumerate(bands, 1):
+            shades[members[first - 1 : last]] = at
+        names = [name for *_, name in bands]
+        return self.view(problem, "What comes first", None) | {
+            "ranks": _packed(shades[self.sets], "u1"),
+            "rankStyles": list(zip(names, rank_colours(len(names)), strict=True)),
         }
 
     def _own_reach(self, problem: ProblemData, sets: Indices) -> dict[str, Any]:

@@ -15,15 +15,17 @@ from subcover._present.headline import main_lines
 from subcover._present.numbers import counted, format_number, percent
 from subcover._present.question import advice, proof, question
 from subcover._present.studies import CAPTIONS, results_of, shown_rows, study_headline, study_tables
+from subcover._present.trips import trip_text
 from subcover._problem.data import ProblemData
 from subcover._results.origin import problem_of
 from subcover._results.result import Result
-from subcover._results.studies import Alternatives, Comparison, Curve, Study
+from subcover._results.studies import Alternatives, Comparison, Curve, Order, Study
 from subcover._write.result_tables import study_sheets
 from subcover._write.shown_tables import own_words
 
 from .charts import progress_chart
 from .map_data import map_data
+from .order_sections import order_sections
 from .sections import Section, answer_sections, changes_section, section
 
 MAP_SCRIPTS = ("tables.js", "ground.js", "marks.js", "times.js", "map.js", "map_controls.js")
@@ -36,8 +38,10 @@ def page(problem: ProblemData, answer: Result | Study) -> bytes:
     views = _views(study) if study else {}
     if not views and (result.cost is not None or result.uncoverable is not None):
         views = {"": result}
-    drawn = map_data(problem, views) if views else None
+    order = study if isinstance(study, Order) and study.steps else None
+    drawn = map_data(problem, views, order) if views else None
     if drawn:
+        drawn["hasSlider"] = order is not None
         drawn["hasFrequency"] = isinstance(study, Alternatives | Curve) and len(views) > 1
         drawn["compared"] = _compared(study, list(views.values()))
         drawn["chosen"] = (
@@ -88,18 +92,23 @@ def _compared(study: Study | None, drawn: list[Result]) -> dict[str, object] | N
 def _views(study: Study) -> dict[str, Result]:
     """The answers that get a map, by title."""
     overview, views = shown_rows(next(iter(study_tables(study).values()))), {}
+    if not overview[1:]:
+        return {}
     varied = overview[0][0].replace("blm", "boundary weight").capitalize()
     for row, result in zip(overview[1:], results_of(study), strict=True):
         if result.cost is not None:
             title = result.name or f"{varied} {row[0]}"
-            figures = (
-                f"costs {format_number(money_of(result))}, covers {percent(result.coverage or 0)}"
-            )
-            views[f"{title}: {figures}"] = result
+            does = f"covers {percent(result.coverage or 0)}"
+            if result.trip_value is not None:
+                does = f"trip {trip_text(result.trip_value, result.trip_unit)}"
+            views[f"{title}: costs {format_number(money_of(result))}, {does}"] = result
     return views
 
 
 def _study_sections(problem: ProblemData, study: Study) -> Iterator[Section]:
+    if isinstance(study, Order):
+        yield from order_sections(problem, study)
+        return
     sheets, words = study_sheets(problem, study), own_words(problem)
     choices = sheets["choices"]  # the page shows the answers' figures just once
     kept = (next(iter(choices)), "set", "name", "group", "zone")
@@ -116,10 +125,11 @@ def _study_sections(problem: ProblemData, study: Study) -> Iterator[Section]:
 
 
 def _representative(problem: ProblemData, study: Study) -> Result:
-    """The best alternative, or the curve's last point up to the problem's own target."""
+    """The best alternative, the last phase, or the curve's last point up to the problem's own
+    target."""
     results = results_of(study)
     if not isinstance(study, Curve) and results:
-        return results[0]
+        return results[-1 if isinstance(study, Order) else 0]
     reached = [result for result in results if result.cost is not None] or results
     if not reached:
         most = 1.0 if problem.zoning else problem.most_coverage

@@ -1,10 +1,12 @@
 // Brings the report's tables and map to life. A study has a small map for each of its answers.
 function showMap(data) {
   const root = document.getElementById("map"), { map, show, shape } = mountMap(root, data);
+  const slider = data.hasSlider && add(add(root, "label", { className: "controls", textContent: "Go through the phases " }), "input", { id: "phase", type: "range", min: 0, max: map.views.length - 1, oninput: () => choose(Number(slider.value)) });
   const views = add(root, "div", { id: "views" });
   function choose(at) {
     document.getElementById("map-title").textContent = map.views[at].title || "Map";
     [...views.children].forEach((button, own) => { button.ariaPressed = own === at; });
+    if (slider) slider.value = at;
     show(map.views[at]);
   }
   map.views.forEach((one, at) => {

@@ -34,7 +34,7 @@ MOST_ROWS = 5000
 BAR = "bar"  # the header of a column of fractions that are drawn
 DECISIVE = (
     "zones sets features coverage group-targets money curve budgets trade-off alternatives "
-    "variation plans faults districts".split()
+    "phases order variation plans faults districts".split()
 )
 
 # For the costs that the input gave no name.

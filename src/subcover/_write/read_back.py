@@ -185,7 +185,7 @@ def _from_json(document: Any) -> list[Stated]:
     check_format(document)
     if isinstance(document.get("zones"), dict) and not document.keys() & {"selected", "sets"}:
         return [stated_as(document["zones"])]
-    parts = document.get("points", document.get("alternatives"))
+    parts = document.get("points", document.get("alternatives", document.get("phases")))
     if isinstance(document.get("plans"), list):
         parts = [
             *document["plans"],

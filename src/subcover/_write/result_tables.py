@@ -18,6 +18,7 @@ from subcover._base.arrays import (
 )
 from subcover._core.requirements import credit_for
 from subcover._files.sheets import Sheet
+from subcover._present.order import step_table
 from subcover._present.rules import rule_tables
 from subcover._present.studies import results_of, study_tables
 from subcover._present.trips import district_table, has_trips_before, people_by_trip
@@ -26,7 +27,9 @@ from subcover._problem.data import ProblemData
 from subcover._problem.kinds import BUILT_AS
 from subcover._problem.trips import trips_of
 from subcover._results.result import Result
-from subcover._results.studies import Study
+from subcover._results.studies import Order, Study
+
+from .order_tables import ranked_sets
 
 STATUSES = np.array(["missed", "partly covered", "covered"], object)
 SUMMARY_KEYS = (
@@ -338,12 +341,19 @@ def result_sheet(problem: ProblemData, result: Result) -> Sheet:
     return joined
 
 
+def order_sheet(problem: ProblemData, order: Order) -> Sheet:
+    steps = step_table(order)
+    return {"id": steps.pop("set"), **steps, **_described(problem, 0, ranked_sets(problem, order))}
+
+
 def study_sheets(problem: ProblemData, study: Study, has_blanks: bool = True) -> dict[str, Sheet]:
     """The overview comes first, and the last has a row for each chosen set of each answer.
 
     With `has_blanks` an answer that chooses nothing has a row too.
     """
     tables: dict[str, Sheet] = {**study_tables(study)}
+    if isinstance(study, Order):
+        return tables | {"order": order_sheet(problem, study)}
     overview = next(iter(tables.values()))
     rows = [
         (at, id_)

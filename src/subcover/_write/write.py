@@ -21,12 +21,12 @@ from subcover._problem.data import ProblemData
 from subcover._read.problems.problem_json import problem_to_json
 from subcover._read.terrain.trips import overland_of
 from subcover._results.result import Result
-from subcover._results.studies import Study
+from subcover._results.studies import Order, Study
 
 from .maps.geopackage import has_answer, refuse_other_layers
 from .model_files import lp_text, mps_text
 from .numbered_files import dominating_set_text, hitting_set_text, orlib_text
-from .result_tables import result_sheet, result_sheets, study_sheets
+from .result_tables import order_sheet, result_sheet, result_sheets, study_sheets
 from .saved_trips import trips_text
 
 MAP_OUTPUTS = (".gpkg", ".geojson", ".tif", ".tiff")
@@ -91,8 +91,13 @@ def check_problem_destination(path: PathLike) -> None:
     check_destination(path, [*PROBLEM_WRITERS, *(f"{end}.gz" for end in PROBLEM_WRITERS)])
 
 
+def has_several_plans(answer: Result | Study) -> bool:
+    """An order has one list of sets, so it fits wherever a result does."""
+    return isinstance(answer, Study) and not isinstance(answer, Order)
+
+
 def write_result(problem: ProblemData, answer: Result | Study, path: PathLike) -> None:
-    _refuse_to_lose(problem, path, isinstance(answer, Study))
+    _refuse_to_lose(problem, path, has_several_plans(answer))
     if Path(path).suffix.lower() == ".gpkg":
         from .maps.outputs import write_geopackage
 
@@ -101,6 +106,8 @@ def write_result(problem: ProblemData, answer: Result | Study, path: PathLike) -
         match Path(path).suffix.lower(), answer:
             case ".csv", Result() as result:
                 content = csv_bytes(result_sheet(problem, result))
+            case ".csv", Order() as order:
+                content = csv_bytes(order_sheet(problem, order))
             case ".csv", Study() as study:
                 content = csv_bytes(study_sheets(problem, study)["choices"])
             case ".xlsx", Result() as result:
@@ -111,13 +118,17 @@ def write_result(problem: ProblemData, answer: Result | Study, path: PathLike) -
                 from .maps.outputs import map_bytes
 
                 content = map_bytes(problem, answer, extension)
-            case ".sol", Result(selected=selected):
-                content = "".join(f"{line}\n" for line in [len(selected), *selected]).encode()
-            case ".txt", Result(selected=selected):
-                content = "".join(f"{id_}\n" for id_ in selected).encode(errors="backslashreplace")
+            case (".sol" | ".txt") as extension, Result() | Order():
+                ids = answer.selected if isinstance(answer, Result) else _in_order(answer)
+                lines = [*[len(ids)] * (extension == ".sol"), *ids]
+                content = "".join(f"{line}\n" for line in lines).encode(errors="backslashreplace")
             case _:
                 content = (result_json(answer) + "\n").encode()
     return replace_file(path, content)
+
+
+def _in_order(order: Any) -> list[Any]:
+    return [step["set"] for step in order.steps]
 
 
 def _refuse_to_lose(problem: ProblemData, path: PathLike, is_study: bool) -> None:

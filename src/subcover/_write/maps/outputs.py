@@ -26,9 +26,17 @@ from subcover._read.layers.geotiff import opened
 from subcover._read.layers.plane import converted
 from subcover._read.layers.vectors import DEGREES, read_layer
 from subcover._results.result import Result
-from subcover._results.studies import Study
+from subcover._results.studies import Order, Study
 
-from ..result_tables import assignment_sheets, element_sheet, listed_sets, set_sheet, study_sheets
+from ..order_tables import rank_bands, ranked_sets
+from ..result_tables import (
+    assignment_sheets,
+    element_sheet,
+    listed_sets,
+    order_sheet,
+    set_sheet,
+    study_sheets,
+)
 from .geopackage import replace_layers, require_whole
 from .rasters import raster_bytes
 from .styles import add_styles
@@ -49,7 +57,11 @@ def map_bytes(problem: ProblemData, answer: Result | Study, extension: str) -> b
 
 
 def _layers(problem: ProblemData, answer: Result | Study) -> dict[str, Features]:
-    if isinstance(answer, Study):
+    if isinstance(answer, Order):
+        shapes = shapes_of(problem, 0, ranked_sets(problem, answer))
+        layers = _layers(problem, answer.phases[-1]) if answer.phases else {}
+        layers["selected"] = Features(order_sheet(problem, answer), *shapes)
+    elif isinstance(answer, Study):
         members = [at for one in results_of(answer) for at in problem.members(one)]
         sheet = study_sheets(problem, answer, has_blanks=False)["choices"]
         layers = {"choices": Features(sheet, *shapes_of(problem, 0, np.array(members, int)))}
@@ -107,7 +119,9 @@ def write_geopackage(problem: ProblemData, answer: Result | Study, path: PathLik
                 promote_to_multi=geometry_type == "MultiPolygon",
             )
         has_plan = isinstance(answer, Study) or answer.cost is not None
-        add_styles(draft, are_points, problem.zoning.names if problem.zoning else (), has_plan)
+        zones = problem.zoning.names if problem.zoning else ()
+        bands = rank_bands(answer) if isinstance(answer, Order) else ()
+        add_styles(draft, are_points, zones, has_plan, bands)
         require_whole(draft, {name: len(layer.shapes) for name, layer in layers.items()})
 
     with warnings.catch_warnings():

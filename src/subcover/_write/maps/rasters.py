@@ -14,8 +14,9 @@ from subcover._read.layers.geotiff import geotiff, geotiff_of_figures
 from subcover._read.terrain.trips import overland_of
 from subcover._results.origin import problem_of
 from subcover._results.result import Result
-from subcover._results.studies import Study
+from subcover._results.studies import Order, Study
 
+from ..order_tables import ranks_and_phases
 from ..result_tables import times_chosen
 
 
@@ -31,6 +32,8 @@ def raster_bytes(problem: ProblemData, answer: Result | Study) -> bytes:
     if not (sets and sets.raster):
         assert elements
         return geotiff_of_figures(elements, _bands_of_places(problem, answer))
+    if isinstance(answer, Order):
+        return geotiff_of_figures(sets, ranks_and_phases(problem, answer))
     results = results_of(answer) if isinstance(answer, Study) else [answer]
     choices = [None if one.cost is None else problem.choice(one) for one in results]
     counts = (

@@ -6,7 +6,7 @@ from contextlib import closing
 from html import escape
 from pathlib import Path
 
-from subcover._present.colours import PALETTE, rgb, zone_colours
+from subcover._present.colours import PALETTE, rank_colours, rgb, zone_colours
 
 
 def _rgb(name: str) -> str:
@@ -33,7 +33,11 @@ _TABLE = """create table if not exists layer_styles (
 
 
 def add_styles(
-    path: Path, are_points: Mapping[str, bool], zones: Sequence[str], has_plan: bool
+    path: Path,
+    are_points: Mapping[str, bool],
+    zones: Sequence[str],
+    has_plan: bool,
+    bands: Sequence[tuple[int, int, str]] = (),
 ) -> None:
     """A style that the user has saved for one of these layers stays its default."""
     with closing(sqlite3.connect(path)) as database, database:
@@ -56,7 +60,9 @@ def add_styles(
                 {
                     "layer": layer,
                     "name": STYLE_NAME,
-                    "style": _style(layer, is_points, zones, has_plan),
+                    "style": _by_rank(bands, is_points)
+                    if bands and layer == "selected"
+                    else _style(layer, is_points, zones, has_plan),
                 },
             )
 
@@ -78,6 +84,25 @@ def _style(layer: str, is_points: bool, zones: Sequence[str], has_plan: bool) ->
     return (
         f'<qgis version="3.34.0" styleCategories="Symbology"><renderer-v2 type="{kind}">'
         f"<categories>{categories}</categories><symbols>{symbols}</symbols></renderer-v2></qgis>"
+    )
+
+
+def _by_rank(bands: Sequence[tuple[int, int, str]], is_points: bool) -> str:
+    colours = rank_colours(len(bands))
+    if (first := bands[0][0]) > 1:
+        bands, colours = [(1, first - 1, "fixed in advance"), *bands], [PALETTE["forced"], *colours]
+    symbols = "".join(
+        _symbol(at, ",".join(map(str, rgb(one))), is_points, True) for at, one in enumerate(colours)
+    )
+    ranges = "".join(
+        f'<range symbol="{at}" lower="{low - 0.5}" upper="{high + 0.5}"'
+        f' label="{name}" render="true"/>'
+        for at, (low, high, name) in enumerate(bands)
+    )
+    return (
+        '<qgis version="3.34.0" styleCategories="Symbology">'
+        '<renderer-v2 type="graduatedSymbol" attr="rank">'
+        f"<ranges>{ranges}</ranges><symbols>{symbols}</symbols></renderer-v2></qgis>"
     )
 
 
