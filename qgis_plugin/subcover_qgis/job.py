@@ -149,7 +149,8 @@ class Job:
             self.feedback.pushWarning(fault)
         outputs = {name.upper(): figures[name] for name in ("status", *self.algorithm.figures)}
         outputs |= self._layer("OUTPUT_ELEMENTS", "elements")
-        outputs |= self._layer("OUTPUT", "selected" if "selected" in result else "choices")
+        has_one_list = result.keys() & {"selected", "steps"}
+        outputs |= self._layer("OUTPUT", "selected" if has_one_list else "choices")
         return outputs | ({"REPORT": report} if report else {})
 
     def _plain(self, text: str) -> str:

@@ -5,6 +5,7 @@ from pathlib import Path
 from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
+from .ordering import Order, Rank
 from .reserves import Marxan, Reserve
 from .siting import Compare, Curve, Sites, Trips
 
@@ -20,7 +21,7 @@ class Provider(QgsProcessingProvider):
         return QIcon(str(Path(__file__).with_name("icon.svg")))
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (Sites, Compare, Curve, Trips, Reserve, Marxan):
+        for algorithm in (Sites, Compare, Curve, Order, Trips, Reserve, Rank, Marxan):
             self.addAlgorithm(algorithm())
 
 

@@ -64,7 +64,7 @@ class Joined:
         with closing(sqlite3.connect(path)) as database:
             query = "select styleQML from layer_styles where f_table_name = ?"
             style = "".join(database.execute(query, [name]).fetchone() or ())
-        for field in self.renamed.keys() & {"status", "zone"}:
+        for field in self.renamed.keys() & {"status", "zone", "rank"}:
             style = style.replace(f'attr="{field}"', f'attr="{escape(self.renamed[field])}"')
         return style
 

@@ -42,7 +42,7 @@ def saved(plan: Plan, name: str, problem: ProblemData, ending: str, scratch: Pat
     asked += [f"Asked with: {more}."] if (more := further_options(plan)) else []
     answer = replace(plan.answer, notes=[*asked, *map(for_page, plan.answer.notes)])
     remember(answer, Origin(problem, result_frame))
-    for at, point in enumerate(plan.results if plan.kind == "varied" else ()):
+    for at, point in enumerate(plan.results if plan.kind in ("varied", "order") else ()):
         remember(point, Origin(at_point(problem, plan.answer, at), result_frame))
     with tempfile.TemporaryDirectory(dir=scratch) as folder:
         write(answer, path := Path(folder, f"plan.{ending}"))

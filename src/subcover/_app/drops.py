@@ -255,8 +255,13 @@ def from_study(state: State, folder: Path, name: str) -> tuple[State, list[str]]
         own["longest_allowed"] = own.pop("radius", None)
     own["penalty_inside"] = "budget" in own and not own.pop("penalty_outside", False)
     own["with_budget"] = own.pop("budget", None) if mode not in ("target", "budget") else None
+    for way in options.keys() & {"budgets", "counts"}:
+        values = options[way] if isinstance(options[way], list) else [options[way]]
+        own |= {"ordered": way, "ordered_values": "; ".join(map(str, values))}
+    own |= {"ordered": "all"} if options.get("all") and "ordered" not in own else {}
     own["varied"], _, own["varied_values"] = str(options.get("vary", "")).partition("=")
-    left = [key for key in options if key not in (*EDITABLE, "start", "strict", "vary", "plan")]
+    used = *EDITABLE, "start", "strict", "vary", "plan", own.get("ordered")
+    left = [key for key in options if key not in used]
     notes = [f"The page does not use the study's {', '.join(left)}."] if left else []
     gone = {name, *map(relative, options.get("plan", ()))}  # a plan is no data
     files = {one: content for one, content in state.files.items() if one not in gone}

@@ -10,9 +10,10 @@ from subcover._present.question import proof, question
 from subcover._present.trips import trip_text
 from subcover._problem.data import ProblemData
 from subcover._read.terrain.trips import overland_of
+from subcover._report.order_sections import order_sections
 from subcover._report.sections import Section, answer_sections, changes_section
 from subcover._results.result import Result
-from subcover._results.studies import Comparison, Curve, Study
+from subcover._results.studies import Comparison, Curve, Order, Study
 from subcover._write.shown_tables import labels
 
 from .plans import Answer, Plan
@@ -43,12 +44,17 @@ _NO_PART_OF_IT = (
     "within",
     "blms",
     "vary",
+    "budgets",
+    "counts",
+    "all",
 )
 
 
 def summary_of(problem: ProblemData, answer: Answer) -> str:
     if isinstance(answer, Comparison):
         return summary_of(problem, answer.plans[0])
+    if isinstance(answer, Order):
+        return f"{counted(len(answer.steps), problem.wording.set_noun)} in order"
     if isinstance(answer, Study):
         return (
             counted(len(answer.points), "point") if isinstance(answer, Curve) else "nearly the best"
@@ -121,6 +127,8 @@ def plan_view(plan: Plan, problem: ProblemData, at: int, is_brief: bool = False)
         )
         if isinstance(answer, Comparison) and at and sections:
             sections.insert(0, changes_section(own, results[0], results[at]))
+        if isinstance(answer, Order):
+            sections[:0] = (one for one in order_sections(problem, answer) if one.name != "phases")
         view["result"] = _result(own, results[at]) | {"tables": list(map(_table, sections))}
         view["notes"] += results[at].faults or []
     return view

@@ -8,7 +8,7 @@ from typing import Any
 from subcover._present.studies import has_own_problems, results_of
 from subcover._problem.data import ProblemData
 from subcover._results.result import Guarantee, Progress, Result
-from subcover._results.studies import Alternatives, Comparison, Curve, Study
+from subcover._results.studies import Alternatives, Comparison, Curve, Order, Study
 from subcover._write.write import result_json
 
 from .data import Data
@@ -22,6 +22,7 @@ KINDS = {
     "alternatives": "Alternatives",
     "varied": "Curve",
     "compare": "Own plan",
+    "order": "Order",
 }
 
 
@@ -82,7 +83,8 @@ def answer_from(document: Mapping[str, Any]) -> Answer:
     def known(kind: type) -> dict[str, Any]:
         return {one.name: document[one.name] for one in fields(kind) if one.name in document}
 
-    for kind, key in ((Curve, "points"), (Alternatives, "alternatives"), (Comparison, "plans")):
+    keys = {Curve: "points", Alternatives: "alternatives", Comparison: "plans", Order: "phases"}
+    for kind, key in keys.items():
         if key in document:
             own = known(kind)
             own[key] = list(map(answer_from, document[key]))
@@ -101,7 +103,8 @@ def kind_of(answer: Answer) -> str:
         return (
             "varied" if has_own_problems(answer) else "blms" if answer.varies == "blm" else "curve"
         )
-    return {Alternatives: "alternatives", Comparison: "compare"}.get(type(answer), "plan")
+    kinds = {Alternatives: "alternatives", Comparison: "compare", Order: "order"}
+    return kinds.get(type(answer), "plan")
 
 
 def for_answering(problem: ProblemData, data: Data, title: str = "") -> ProblemData:

@@ -5,16 +5,18 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
+from subcover._api.ordering import phase_problems
 from subcover._base.errors import InputError
 from subcover._base.findings import Finding, Refusal
 from subcover._present.comparison import trip_columns
 from subcover._present.decision import money_of, penalty
 from subcover._present.numbers import format_number, percent, percent_text
+from subcover._present.order import has_phases
 from subcover._present.studies import has_own_problems, option_title, study_headline, value_text
 from subcover._problem.data import ProblemData
 from subcover._problem.varying import Variation, size_of, variation_of, varied
 from subcover._results.result import Result
-from subcover._results.studies import Comparison, Curve, Study
+from subcover._results.studies import Comparison, Curve, Order, Study
 
 from .data import Data
 from .plans import Answer, Plan, for_answering
@@ -73,6 +75,12 @@ def answering(data: Data, state: State) -> ProblemData:
 
 
 def at_point(problem: ProblemData, answer: Answer, at: int) -> ProblemData:
+    if isinstance(answer, Order) and has_phases(answer):
+        budgets, counts = (
+            [vars(one)[key] for one in answer.phases] for key in ("budget", "choose")
+        )
+        given = (budgets, None) if counts[0] is None else (None, counts)
+        return phase_problems(problem, *given)[at]
     if not isinstance(answer, Curve):
         return problem
     if has_own_problems(answer):
@@ -95,6 +103,9 @@ def point_as_plan(plan: Plan, at: int) -> tuple[dict[str, Any], Result]:
     changes: dict[str, Any] = {}
     if isinstance(answer, Curve):
         changes = {answer.varies: _values(answer)[at]}
+    elif isinstance(answer, Order) and has_phases(answer):
+        changes = {"budget": result.budget} if result.choose is None else {"choose": result.choose}
+        result = replace(result, notes=[f"This is phase {at + 1} of an order.", *answer.notes])
     elif isinstance(answer, Comparison):
         changes = {"target": result.target} if result.budget is None else {"budget": result.budget}
         changes = {name: one for name, one in changes.items() if one is not None}
@@ -110,6 +121,8 @@ def _values(curve: Curve) -> list[Any]:
 def usual_point(plan: Plan, problem: ProblemData) -> int:
     """The first, or the point of a curve that is nearest to the question."""
     answer = plan.answer
+    if isinstance(answer, Order):
+        return max(len(answer.phases) - 1, 0)
     if not isinstance(answer, Curve) or not answer.points:
         return 0
     own = {"target": problem.target, "budget": problem.budget, "blm": boundary_weight(problem)}
@@ -125,7 +138,7 @@ def overview(problem: ProblemData, study: Study, results: list[Result]) -> Json:
     if isinstance(study, Curve):
         first, names = option_title(varies), [value_text(varies, one) for one in _values(study)]
     else:
-        first = "plan" if isinstance(study, Comparison) else "alternative"
+        first = {Comparison: "plan", Order: "phase"}.get(type(study), "alternative")
         names = [one.name or str(at) for at, one in enumerate(results, 1)]
     money = [problem.wording.money(format_number(money_of(one))) for one in results]
     columns = {"cost": money, "covered": [percent(one.coverage or 0) for one in results]}
@@ -136,6 +149,9 @@ def overview(problem: ProblemData, study: Study, results: list[Result]) -> Json:
         del columns["covered"]
     for header, lengths in list(trip_columns(results).items())[: 2 - ("covered" in columns)]:
         columns[header] = ["" if one is None else format_number(one) for one in lengths]
+    if isinstance(study, Order) and has_phases(study):
+        shown = percent if "covered" in columns else format_number
+        columns["with no regard to the others"] = [shown(one.alone or 0) for one in results]
     rows = []
     for at, one in enumerate(results):
         cells = [cells[at] for cells in columns.values()]
@@ -150,7 +166,8 @@ def overview(problem: ProblemData, study: Study, results: list[Result]) -> Json:
         "headers": [one.capitalize() for one in (first, *columns)],
         "rows": rows,
         "axes": _axes(study) if isinstance(study, Curve) else None,
-        "hasFrequency": not isinstance(study, Comparison)
+        "isOrder": isinstance(study, Order) and bool(study.steps),
+        "hasFrequency": not isinstance(study, Comparison | Order)
         and sum(bool(one["point"]) for one in rows) > 1,
     }
 

@@ -95,6 +95,8 @@ EDITABLE = {
     "penalty_inside",
     "varied",
     "varied_values",
+    "ordered",
+    "ordered_values",
     "own_plan",
     "own_name",
 }

@@ -18,6 +18,7 @@ from subcover._base.values import one_of
 from subcover._files.map_kinds import has_gis
 from subcover._report.map_data import Map
 from subcover._report.page import map_script, page_style
+from subcover._results.studies import Order
 from subcover._write.examples.examples import template_workbook
 from subcover._write.saved_trips import trips_text
 from subcover._write.shown_tables import labels
@@ -184,8 +185,12 @@ class Routes:
         return JSONResponse(view | {"number": number})
 
     def views(self, request: Request) -> Response:
-        """Of every point that has a plan, for a map of how often each site is chosen."""
+        """Of every point that has a plan, for a map of how often each site is chosen. An order has
+        just its ranks."""
         plan, problem, data = self._session.opened(request.path_params["number"])
+        if isinstance(plan.answer, Order):
+            own = data.map_for(problem)
+            return JSONResponse(own and [own.by_rank(problem, plan.answer)])
         drawn, results = (
             data.map_for(problem),
             (one for one in plan.results if one.cost is not None),

@@ -6,6 +6,7 @@ from threading import Event
 from typing import Any
 
 from subcover._api.comparing import compare
+from subcover._api.ordering import order
 from subcover._api.planning import alternatives, curve
 from subcover._api.solving import solve, start_notes
 from subcover._present.numbers import format_number, percent
@@ -44,6 +45,9 @@ def answered(
         return alternatives(as_problem(problem, Problem), **running | own)
     if kind == "compare":
         return compare(as_problem(problem, Problem), start, **running)
+    if kind == "order":
+        own = {key: options[key] for key in ("budgets", *at_stage("order")) if key in options}
+        return order(as_problem(problem, Problem), **running | own)
     if kind == "varied":
         return curve(as_problem(problem, Problem), vary=options["vary"], **running)
     if kind == "blms":

@@ -21,6 +21,7 @@ from .ask_view import ask_view
 from .check_view import check_view
 from .data import Data, Library, is_about_reading, key_of
 from .findings import open_in_data, shown, still_open
+from .ordering import has_own_goal, order_options
 from .own_plan import own_plans
 from .plan_view import summary_of
 from .plans import KINDS, Answer, Plan, as_asked, asking_key, kind_of
@@ -168,20 +169,24 @@ class Session:
                 return
             asked, state = state, _as_posed(state, kind)
             is_about_trips = QUESTIONS[state.mode].is_about_trips
-            if (kind != "curve" or is_about_trips) and (
-                kind != "compare" or state.mode == "priced"
-            ):
+            sets_money = kind == "compare" or (kind == "order" and has_own_goal(state))
+            if (kind != "curve" or is_about_trips) and (not sets_money or state.mode == "priced"):
                 require_blank(state, QUESTIONS[state.mode].needs)
             if data.found.dataset and data.found.dataset.takes_radius and not is_about_trips:
                 require_blank(state, "radius")
             problem, options = data.posed(state)
             self._show(state, data, problem)
-            found = [*problem.findings(kind == "curve"), *amount_or_share(state, problem)]
+            found = [
+                *problem.findings(kind == "curve" or state != asked),
+                *amount_or_share(state, problem),
+            ]
             if doubts := still_open(found, state, data):
                 raise Refusal(*doubts)
             if kind == "varied":
                 name, values = variation_in(state)
                 options["vary"] = f"{name}={';'.join(map(str, values))}"
+            if kind == "order":
+                options |= order_options(state, problem)
             self._run(kind, asked, data, answering(data, state), options, is_draft, job)
         except InputError as error:
             if not job.is_superseded:
@@ -265,12 +270,12 @@ class Session:
 
 
 def _as_posed(state: State, kind: str) -> State:
-    """A given plan sets its own money and coverage."""
+    """A given plan sets its own money and coverage, as do phases."""
     if QUESTIONS[state.mode].is_about_trips:
         return state
     return (
         replace(state.with_options({"target": "100%"}), mode="target")
-        if kind == "compare"
+        if kind == "compare" or (kind == "order" and has_own_goal(state))
         else state
     )
 

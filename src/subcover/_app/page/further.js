@@ -82,3 +82,34 @@ export function Varying({ view: { variable } }) {
     </div>
   </details>`;
 }
+
+/** @param {{view: AskView}} _ */
+export function Ordering({ view: { nouns } }) {
+  const way = String(valueIn("ordered") || "counts");
+  const ways = [
+    ["counts", `In phases, by the number of new ${nouns.sets}`],
+    ["budgets", "In phases, by budget"],
+    ["plan", "Put the plan above in order"],
+    ["all", `The same, and then rank all other ${nouns.sets}`],
+  ];
+  const isPhased = way === "counts" || way === "budgets";
+  const onEnter = (/** @type {KeyboardEvent} */ event) => {
+    if (event.key !== "Enter") return;
+    event.preventDefault();
+    ask("order");
+  };
+  return html`<details id="ordering">
+    <summary>What should come first?</summary>
+    <div class="row">
+      <${Menu} label="What to put in order" choices=${ways} value=${way} onChoose=${(/** @type {string} */ key) => type("ordered", key)} />
+      ${
+        isPhased &&
+        html`<input name="ordered_values" aria-label="The total by the end of each phase" placeholder="3; 6; 10" size="14"
+        autocomplete="off" aria-invalid=${isRefused("ordered_values")} value=${valueIn("ordered_values")} onKeyDown=${onEnter}
+        onInput=${withText((text) => type("ordered_values", text))} onChange=${save} />`
+      }
+      <button type="button" onClick=${() => ask("order")}>Find the order</button>
+    </div>
+    ${isPhased && html`<p class="faint">Each figure is the total so far. The phases take the place of the goal above.</p>`}
+  </details>`;
+}

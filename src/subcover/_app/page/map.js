@@ -118,7 +118,8 @@ export function showMap() {
   if (wanted.every((one, at) => one === drawn[at])) return;
   drawn = wanted;
   const view = map.map.viewOf(packed);
-  if (often) map.show(map.map.frequencyView(often.map((one) => map.map.viewOf(one))));
+  if (often && known.plan?.kind === "order") map.show(map.map.viewOf(often[0]));
+  else if (often) map.show(map.map.frequencyView(often.map((one) => map.map.viewOf(one))));
   else map.show(other ? map.map.comparison(map.map.viewOf(other), view) : view);
   const camera = map.look();
   if (before && camera && before !== camera) {

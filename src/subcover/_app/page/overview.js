@@ -1,6 +1,6 @@
 // The points of a curve, or the alternatives. One is shown in full, and can be kept as a plan.
 import { act, forgetTyped, known, LIVE, own, sync } from "./store.js";
-import { figure, html } from "./view.js";
+import { figure, html, withText } from "./view.js";
 
 /** @import { Overview } from "./types.js" */
 
@@ -81,6 +81,14 @@ export function Points({ overview, number }) {
   const keep = (/** @type {number} */ at) => act("keep_point", { number, at }, forgetTyped);
   return html`<div id="points">
     <${Chart} overview=${overview} show=${show} />
+    ${
+      overview.isOrder &&
+      overview.rows.length > 1 &&
+      html`<label class="row">Go through the phases
+      <input type="range" min="0" max=${overview.rows.length - 1} value=${overview.at}
+        onInput=${withText((text) => show(Number(text)))} />
+    </label>`
+    }
     <div class="scroll"><table>
       <thead><tr>${overview.headers.map((header) => html`<th class="number">${header}</th>`)}<th /></tr></thead>
       <tbody>${overview.rows.map(
@@ -94,10 +102,10 @@ export function Points({ overview, number }) {
       )}</tbody>
     </table></div>
     ${
-      overview.hasFrequency &&
+      (overview.hasFrequency || overview.isOrder) &&
       known.plan?.view &&
       html`<label class="row">
-      <input type="checkbox" checked=${own.oftenOf === number} onChange=${toggleOften} />Show on the map how often each is chosen
+      <input type="checkbox" checked=${own.oftenOf === number} onChange=${toggleOften} />${overview.isOrder ? "Colour the map by what comes first" : "Show on the map how often each is chosen"}
     </label>`
     }
   </div>`;

@@ -2,7 +2,7 @@
 import { ask, decide, save, type, valueIn } from "./asking.js";
 import { Fields, fieldsIn, isRefused } from "./fields.js";
 import { Findings } from "./findings.js";
-import { OwnPlan, Varying } from "./further.js";
+import { Ordering, OwnPlan, Varying } from "./further.js";
 import { goTo, known } from "./store.js";
 import { TargetTable } from "./targets.js";
 import { html, Menu, withText } from "./view.js";
@@ -107,6 +107,7 @@ export function Question({ view }) {
       <button type="button" onClick=${() => ask("alternatives")}>Alternatives</button>
     </div>
     <${Varying} view=${view} />
+    <${Ordering} view=${view} />
     <${OwnPlan} view=${view} />
     <div id="refusals" role="alert"><${Open} /><${Findings} findings=${refusals} asksAgain /></div>
   </form></section>`;

@@ -50,7 +50,7 @@
  * @typedef {{hasPlan: boolean, headline: string, proof: string, figures: string[][],
  *   sites: Site[], tables: ResultTable[]}} Result
  * @typedef {{headline: string, headers: string[], axes: string[] | null, at: number,
- *   hasFrequency: boolean,
+ *   hasFrequency: boolean, isOrder: boolean,
  *   rows: {cells: string[], isGiven: boolean, point: [number, number] | null}[]}} Overview
  * @typedef {{number: number, kind: string, question: string, options: string,
  *   isCutShort: boolean, notes: string[], assumptions: string[], overview: Overview | null,
