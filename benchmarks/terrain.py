@@ -16,6 +16,7 @@ import subcover as sc
 from subcover._problem.problem import data_of
 
 CELL, WEST, NORTH, CRS = 100.0, 250_000.0, 1_500_000.0, "EPSG:32632"
+REPEATS = 3
 SPEEDS = np.array([0, 5, 4, 2.5, 5, 0])  # km/h by class. The last is water
 
 
@@ -59,24 +60,31 @@ def searching(folder: str) -> list[str]:
     from skimage.graph import MCP_Geometric
 
     trips = data_of(sc.read(**keywords(folder))).distances
-    began, cpu = time.monotonic(), time.process_time()
-    listed = trips.listed_within(60 - 1e-6)
-    ours, our_cpu = time.monotonic() - began, time.process_time() - cpu
     paces = trips.land.surface.paces.reshape(-1, trips.land.surface.width)
     is_home = np.zeros(paces.shape, bool)
     is_home.flat[trips.element_cells] = True
-    reach, count, total = int(SPEEDS.max() * 1000 / CELL), 0, 0.0
-    began, cpu = time.monotonic(), time.process_time()
-    for row, column in zip(*np.divmod(trips.set_nodes, paces.shape[1]), strict=True):
-        top, left = max(row - reach, 0), max(column - reach, 0)
-        window = np.s_[top : row + reach + 1, left : column + reach + 1]
-        minutes = MCP_Geometric(CELL * paces[window]).find_costs([(row - top, column - left)])[0]
-        found = minutes[(minutes <= 60 - 1e-6) & is_home[window]]
-        count, total = count + len(found), total + found.sum()
-    theirs, their_cpu = time.monotonic() - began, time.process_time() - cpu
-    assert count == len(listed.lengths) and np.isclose(total, listed.lengths.sum(), rtol=1e-9)
-    seconds = [f"{one:.2f}" for one in (ours, theirs)]
-    return [f"{count:,}", *seconds, f"{theirs / ours:.1f}", f"{their_cpu / our_cpu:.1f}"]
+    reach, limit = int(SPEEDS.max() * 1000 / CELL), 60 - 1e-6  # so that no time lies on the rim
+
+    def theirs() -> np.ndarray:
+        found = []
+        for row, column in zip(*np.divmod(trips.set_nodes, paces.shape[1]), strict=True):
+            top, left = max(row - reach, 0), max(column - reach, 0)
+            window = np.s_[top : row + reach + 1, left : column + reach + 1]
+            minutes = MCP_Geometric(CELL * paces[window]).find_costs([(row - top, column - left)])[
+                0
+            ]
+            found.append(minutes[(minutes <= limit) & is_home[window]])
+        return np.concatenate(found)
+
+    seconds, found = [], []
+    for search in (lambda: trips.listed_within(limit).lengths, theirs) * REPEATS:
+        began, cpu = time.monotonic(), time.process_time()
+        found.append(search())
+        seconds.append((time.monotonic() - began, time.process_time() - cpu))
+    np.testing.assert_allclose(np.sort(found[0]), np.sort(found[1]), rtol=1e-9)
+    own, other = np.median(np.reshape(seconds, (REPEATS, 2, 2)), axis=0)
+    ratios = (f"{one:.1f}" for one in other / own)
+    return [f"{len(found[0]):,}", f"{own[0]:.2f}", f"{other[0]:.2f}", *ratios]
 
 
 def country(folder: str) -> list[str]:

@@ -133,6 +133,8 @@ class Job:
         self.plan = self.folder / ("plan.gpkg" if self.has_shapes else "plan.csv")
         words = ["--json", "--progress", "json", "--output", str(self.plan)]
         words += ["--report", report] * bool(report)
+        times = self.read("OutputLayer", "TIME_RASTER") if self.is_given("TIME_RASTER") else ""
+        words += ["--time-raster", times] * bool(times)
         status = self._run(command, words, self._hear, printed)
         if status not in ANSWER_STATUSES or not self.headline:
             raise QgsProcessingException(
@@ -151,6 +153,7 @@ class Job:
         outputs |= self._layer("OUTPUT_ELEMENTS", "elements")
         has_one_list = result.keys() & {"selected", "steps"}
         outputs |= self._layer("OUTPUT", "selected" if has_one_list else "choices")
+        outputs |= {"TIME_RASTER": times} if times else {}
         return outputs | ({"REPORT": report} if report else {})
 
     def _plain(self, text: str) -> str:

@@ -10,6 +10,8 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
+    QgsProcessingParameterMultipleLayers,
+    QgsProcessingParameterRasterDestination,
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
     QgsProcessingUtils,
@@ -20,6 +22,11 @@ from .job import Job
 from .own_plan import pose_own_plan
 
 EXTRACT = re.compile(r"(?i)(.*\.(?:pbf|osm|osm\.gz))(?:\|layername=lines.*)?")
+LAND = {
+    "FRICTION": "Over land: friction",
+    "LAND_COVER": "Over land: or land cover",
+    "ELEVATION": "Over land: elevation",
+}
 LAYERS = ("SETS", "ELEMENTS", "EXISTING")
 SHARE = "Share to cover, such as 95% (all by default)"
 
@@ -36,9 +43,10 @@ class Siting(Algorithm):
         self.field("ELEMENTS", "PROFIT", "People or other weight of a place", True)
         label = "Or a raster of people, whose cells are the places"
         self.add(QgsProcessingParameterRasterLayer("ELEMENTS_RASTER", label, optional=True))
-        self.text("RADIUS", "Reach, such as 15km, or 8min by road")
+        self.text("RADIUS", "Reach, such as 15km, or 8min by road or over land")
         label = "Roads: lines, or an OpenStreetMap extract"
         self.add(Source("ROADS", label, [Kind.TypeVectorLine], optional=True))
+        self._declare_land()
         self.add(Source("EXISTING", "Sites that exist already", PLACES, optional=True), True)
         self.choice("TRAVEL", "Travel (by car by default)", ["car", "walk", "bike"])
         self.choice("DIRECTION", "Direction (to the sites by default)", ["to-sites", "from-sites"])
@@ -47,6 +55,19 @@ class Siting(Algorithm):
         self.field("ROADS", "ONEWAY", "One-way direction of a road", False, True)
         for layer, noun in zip(LAYERS, ("a site", "a place", "an existing site")):
             self.field(layer, "ID", f"Id of {noun}, for saved trips", False, self.verb != "convert")
+
+    def _declare_land(self) -> None:
+        for name, label in LAND.items():
+            self.add(QgsProcessingParameterRasterLayer(name, label, optional=True), True)
+        units = "Unit of the friction (min/m by default)"
+        self.choice("FRICTION_UNIT", units, ["min/m", "s/m", "h/m", "min/km", "km/h"])
+        label = "Over land: table of class, speed and mode"
+        self.add(QgsProcessingParameterFile("SPEED_TABLE", label, optional=True), True, "File")
+        barriers = QgsProcessingParameterMultipleLayers(
+            "BARRIERS", "Over land: barriers", Kind.TypeMapLayer, optional=True
+        )
+        self.add(barriers, True)
+        self.field("ROADS", "CLASS", "Over land: class of a road", False, True)
 
     def declare_details(self) -> None:
         label = "Saved trips, in place of roads"
@@ -101,7 +122,10 @@ class Siting(Algorithm):
             job.keys["existing"] = job.table(layer, fields, "existing") | {"prefix": "existing "}
         if job.is_given("ROADS"):
             job.keys["roads"] = self._roads(job)
-        named = job.fields("roads", "speed", "oneway").items()
+        for name in filter(job.is_given, LAND):
+            job.keys[name.lower()] = job.table(job.read("RasterLayer", name), {})["file"]
+        job.keys["barriers"] = job.masks("BARRIERS")
+        named = job.fields("roads", "speed", "oneway", "class").items()
         job.keys["column"] = {f"roads.{role}": field for role, field in named}
         for layer in job.layers("DISTRICTS"):
             fields = job.fields("districts", "name")
@@ -146,7 +170,8 @@ def _require_ids(job: Job) -> None:
 class Sites(Siting):
     title = "Choose sites"
     about = (
-        "The cheapest sites that reach enough people, in a straight line or by road. Only the"
+        "The cheapest sites that reach enough people, in a straight line, by road or over land. "
+        "Only the"
         " fields that you choose are used: with none, all sites cost the same and all places count"
         " the same."
     )
@@ -155,6 +180,8 @@ class Sites(Siting):
         self.declare_places()
         self.declare_details()
         self.goal(SHARE, False)
+        label = "Travel time over land"
+        self.add(QgsProcessingParameterRasterDestination("TIME_RASTER", label, None, True, False))
         self.sink("OUTPUT_ELEMENTS", "Places", True)
         self.sink("OUTPUT", "Chosen sites")
 

@@ -343,7 +343,7 @@ def test_the_raster_has_the_times_after_and_before_and_a_study_repeats_it():
     cover, _, cells, paces = hills(2)
     given = land(cover, *cells, fix=["s0"], choose=1)
     sc.inspect(**given, save="study.toml")
-    result = sc.solve(sc.read("study.toml"), output="plan.tif")
+    result = sc.solve(sc.read("study.toml"), time_raster="plan.tif")
     right = truth(paces, cells).reshape(6, *cover.shape)
     with rasterio.open("plan.tif") as file:
         assert file.descriptions == ("travel time (min)", "travel time before (min)")
@@ -351,6 +351,10 @@ def test_the_raster_has_the_times_after_and_before_and_a_study_repeats_it():
         after, before = np.nan_to_num(file.read(), nan=np.inf)
     assert after == pytest.approx(right[[int(one[1]) for one in result.selected]].min(axis=0))
     assert before == pytest.approx(right[0]) and (after < before).any()
+    sc.write(result, "same.tif")
+    assert Path("same.tif").read_bytes() == Path("plan.tif").read_bytes()
+    with pytest.raises(sc.InputError, match="needs travel over land"):
+        sc.solve(sc.Problem({"a": [1]}), time_raster="plan.tif")
 
 
 def test_the_example_and_its_map(command, browser, tmp_path):

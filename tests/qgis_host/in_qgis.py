@@ -284,6 +284,22 @@ class InQgis(unittest.TestCase):
         with self.assertRaisesRegex(QgsProcessingException, "either a layer of places"):
             run("sites", given | town())
 
+    def test_over_land_with_the_raster_of_travel_times(self):
+        example(str(valley := FOLDER / "valley"), "--valley")
+        files = {"SETS": "sites.geojson", "ELEMENTS_RASTER": "population.tif"}
+        files |= {"LAND_COVER": "land_cover.tif", "SPEED_TABLE": "speeds.csv"}
+        files |= {"ROADS": "roads.geojson", "ELEVATION": "elevation.tif"}
+        given = {name: str(valley / file) for name, file in files.items()}
+        given |= {"BARRIERS": [str(valley / "river.geojson")], "SETS_STATUS": "status"}
+        given |= {"RADIUS": "60min", "TARGET": "90%", "TIME_RASTER": str(FOLDER / "times.tif")}
+        found = run("sites", given)
+        self.assertEqual((found["STATUS"], found["COST"]), ("optimal", 3))
+        layer = QgsRasterLayer(found["TIME_RASTER"], "times")
+        times = layer.dataProvider()
+        spots = [one.geometry().asPoint() for one in found["OUTPUT"].getFeatures()]
+        self.assertEqual([times.sample(spot, 1)[0] for spot in spots], [0] * 6)
+        self.assertEqual(sum(times.sample(spot, 2)[0] > 0 for spot in spots), 3)
+
     def test_our_own_plan_as_a_selection_a_list_or_new_points(self):
         def figures(**plan):
             found = run("compare", given | plan)

@@ -10,6 +10,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from subcover._base.errors import InputError, OutputWarning
+from subcover._base.findings import refusal, without
 from subcover._base.finishing import OUTPUT_SECONDS, finishing_within, keeping_the_answer
 from subcover._files.destination import (
     check_destination,
@@ -19,6 +20,7 @@ from subcover._files.destination import (
 )
 from subcover._files.source import PathLike, read_bytes
 from subcover._problem.data import ProblemData
+from subcover._read.terrain.trips import overland_of
 from subcover._results.effects import with_effects
 from subcover._results.origin import Origin, origin_of, problem_of, remember
 from subcover._results.result import Result
@@ -45,7 +47,17 @@ class Outputs:
         output: PathLike | None,
         report: PathLike | None,
         is_study: bool = False,
+        time_raster: PathLike | None = None,
     ) -> None:
+        self.time_raster = time_raster
+        if time_raster is not None:
+            if not overland_of(problem):
+                raise refusal(
+                    "a raster of travel times needs travel over land: friction or land cover.",
+                    without("time_raster"),
+                )
+            check_destination(time_raster, (".tif", ".tiff"))
+            refuse_input(time_raster, problem.sources)
         self.problem, self.output, self.report = problem, output, report
         if output is not None:
             check_result_destination(problem, output, is_study)
@@ -98,6 +110,10 @@ class Outputs:
         if self.output is not None:
             answer = replace(answer, notes=answer.notes + notes_on(self.problem, self.output))
             answer = _saved(answer, self.output, partial(write_result, self.problem, answer))
+        if self.time_raster is not None and answer.status not in ("infeasible", "unknown"):
+            answer = _saved(answer, self.time_raster, partial(write_result, self.problem, answer))
+        elif self.time_raster is not None:
+            answer = _warned(answer, f"There is no plan, so {self.time_raster} is not written.")
         if self.report is not None:
             from subcover._report.page import page
 

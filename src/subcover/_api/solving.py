@@ -67,6 +67,7 @@ def solve(
     executor: Executor | None = None,
     output: PathLike | None = None,
     report: PathLike | None = None,
+    time_raster: PathLike | None = None,
     progress: Callable[[Progress], object] | None = None,
     stop: Event | None = None,
 ) -> Result:
@@ -99,6 +100,7 @@ def solve(
         executor: A `concurrent.futures` executor or a Dask client, whose workers join the search.
         output: Save the result as `.json`, `.csv`, `.xlsx` or `.sol`, also as the run goes.
         report: Write an HTML report.
+        time_raster: Over land, write the travel time of each cell as a `.tif`.
         progress: Called about twenty times a second, on the caller's thread.
         stop: Once it is set, the run ends as on Ctrl-C.
     """
@@ -108,7 +110,7 @@ def solve(
     refuse_modes(data, locals(), method)
     refuse_idle_goal(data)
     refuse_if_strict(data.warnings(budget is not None), strict)
-    outputs, cluster = Outputs(data, output, report), cluster_of(executor)
+    outputs, cluster = Outputs(data, output, report, time_raster=time_raster), cluster_of(executor)
     starts, notes = starts_of(data, start)
     repairs = _misfits(data, options.budget, starts)
 

@@ -14,7 +14,7 @@ from subcover._base.finishing import OUTPUT_SECONDS, finishing_within, keeping_t
 from subcover._files.destination import check_destination, refuse_input
 from subcover._files.map_kinds import located_source
 from subcover._problem.option_kinds import FILES
-from subcover._problem.option_table import READING
+from subcover._problem.option_table import READING, WRITTEN
 from subcover._problem.problem import Problem, data_of
 from subcover._write.write import result_json
 
@@ -53,7 +53,7 @@ def run(
         *(file for name in reading if READING[name].kind is FILES for file in reading[name]),
     ]
     watcher = watcher_for(keywords.pop("progress", None), "-" in [*inputs, keywords.get("start")])
-    for destination in filter(None, (keywords.get("output"), keywords.get("report"))):
+    for destination in filter(None, map(keywords.get, WRITTEN)):
         check_destination(destination)
         refuse_to_replace(destination, inputs)
     problem = read_input(path, reading, watcher)
@@ -70,9 +70,9 @@ def run(
             answer = function(problem, **keywords)
         is_unsaved = any(warning.category is OutputWarning for warning in caught)
         files = {**data_of(problem).options, **keywords}
-        written = [
-            str(files[key]) for key in ("output", "report") if key in files and not is_unsaved
-        ]
+        if answer.status in ("infeasible", "unknown"):
+            files.pop("time_raster", None)
+        written = [str(files[key]) for key in WRITTEN if key in files and not is_unsaved]
         stack.enter_context(keeping_the_answer())
         stack.enter_context(finishing_within(0 if answer.interrupted else OUTPUT_SECONDS))
         watcher.answered(data_of(problem), answer)

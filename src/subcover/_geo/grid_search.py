@@ -76,7 +76,7 @@ def spread(
 
 def spread_everywhere(surface: Surface, cells: Indices, limit: float) -> GridSearch:
     """Many fronts at once do not fit the processor's cache. So they advance in rounds, and in each
-    round tile by tile. Where a later tile finds a quicker way, the cells are simply queued again."""
+    round tile by tile. Where a later tile finds a quicker way, the cells are queued again."""
     search = new_search(surface, max(len(cells), 1))
     begin(surface, search, cells)
     is_large = len(surface.paces) > LEAST_TILED

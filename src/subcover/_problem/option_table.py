@@ -395,6 +395,12 @@ BY_HEADING: dict[str, tuple[Option, ...]] = {
             "Save the answer as .json, .csv, .xlsx, .txt, .gpkg, .geojson or .tif, also as the "
             "run goes.",
         ),
+        Option(
+            "time_raster",
+            "solve",
+            text("FILE.tif"),
+            "Over land: write each cell's travel time, beside any other output.",
+        ),
         Option("title", "question", text("TEXT"), "For the report.", "Title"),
         Option(
             "currency", "question", text("TEXT"), "Of the costs, for the report: EUR.", "Currency"
@@ -500,6 +506,7 @@ def heading_of(option: Option) -> str:
 
 READING = at_stage("data", "question")  # the keywords of `read`
 NOT_FOR_STUDIES = ("scheduler", "executor", "progress", "json", "stop")
+WRITTEN = ("output", "report", "time_raster")
 # What a study says of how to run.
 RUN_KEYS = [
     *(

@@ -17,7 +17,7 @@ from subcover._files.map_kinds import located_source
 from subcover._files.source import PathLike, read_bytes
 from subcover._files.text import as_utf8
 from subcover._problem.option_kinds import SWITCH
-from subcover._problem.option_table import NOT_FOR_STUDIES, OPTIONS, RUN_KEYS
+from subcover._problem.option_table import NOT_FOR_STUDIES, OPTIONS, RUN_KEYS, WRITTEN
 
 from .overland import TERRAIN_FILES
 from .reading import Part
@@ -143,7 +143,7 @@ def _option(key: str, value: Any, folder: Path) -> Any:
         return [
             _beside(folder, str(one)) for one in (value if isinstance(value, list) else [value])
         ]
-    if key not in ("start", "output", "report"):
+    if key not in ("start", *WRITTEN):
         return value
     if key != "start" and not lies_within(folder, folder / value):
         raise InputError(
@@ -228,7 +228,7 @@ def study_text(
     """`settings` are keywords and options. Paths become relative to the study."""
     folder, lines = os.path.dirname(os.path.abspath(path)), [f'format = "{FORMAT}"']
     for key, value in settings.items():
-        if key in ("path", "start", "plan", "output", "report", *WHOLE_FILES, *TABLES) and not (
+        if key in ("path", "start", "plan", *WRITTEN, *WHOLE_FILES, *TABLES) and not (
             key == "targets" and _are_shares(value)
         ):
             value = (
