@@ -180,8 +180,9 @@ class Sites(Siting):
         self.declare_places()
         self.declare_details()
         self.goal(SHARE, False)
-        label = "Travel time over land"
-        self.add(QgsProcessingParameterRasterDestination("TIME_RASTER", label, None, True, False))
+        if self.verb == "solve":
+            times = "TIME_RASTER", "Travel time over land"
+            self.add(QgsProcessingParameterRasterDestination(*times, None, True, False))
         self.sink("OUTPUT_ELEMENTS", "Places", True)
         self.sink("OUTPUT", "Chosen sites")
 

@@ -14,6 +14,7 @@ from subcover._base.accelerate import inlined, kernel, signed, unsigned
 from subcover._base.arrays import Array
 
 BUCKETS = 4096
+DOWNHILL = 0.83  # of a level pace: no slope gives less
 NEIGHBOURS = ((-1, -1), (-1, 0), (-1, 1), (0, -1), (0, 1), (1, -1), (1, 0), (1, 1))  # down, right
 WAITING = np.dtype([("time", "f8"), ("cell", "u4"), ("next", "u4")], align=True)
 QUEUE = np.dtype(
@@ -143,6 +144,7 @@ def advance(
     """Whether it has come to the end, or to a cell later than `until`. It leaves off before that
     after so many cells, or if the lists need more room."""
     queue, per_minute = search.queue[0], 1 / surface.bucket_width
+    least = 0.5 * (DOWNHILL if len(surface.heights) else 1.0)
     for _ in range(most_cells):
         if not queue.size or queue.size + 9 >= len(search.waiting):
             return bool(queue.size == 0)
@@ -161,13 +163,21 @@ def advance(
             continue
         row = np.uint32(cell) // np.uint32(surface.width)
         block = unsigned((signed(cell) - signed(row) * surface.width) >> surface.block_bits)
+        # First, with no branch to mispredict, the ways that could gain: four bits for each.
+        pace, ways = surface.paces[cell], 0
         for way in range(8):
             other = unsigned(signed(cell) + surface.offsets[way])
-            metres = surface.metres[row, block, way]
-            if len(surface.heights) and search.times[other] > time:
+            soonest = time + least * surface.metres[row, block, way] * (pace + surface.paces[other])
+            gains = signed(soonest < search.times[other])
+            ways = (ways << (4 * gains)) | ((8 + way) * gains)
+        while ways:
+            onward, ways = unsigned(ways & 7), ways >> 4
+            other = unsigned(signed(cell) + surface.offsets[onward])
+            metres = surface.metres[row, block, onward]
+            if len(surface.heights):
                 paces = _on_slope(surface, cell, other, metres)
             else:
-                paces = surface.paces[cell] + surface.paces[other]
+                paces = pace + surface.paces[other]
             arrival = time + 0.5 * metres * paces
             if arrival < search.times[other] and arrival <= limit:
                 _improve(search, other, arrival, per_minute)
