@@ -281,10 +281,23 @@ def test_a_comparison_holds_across_versions_of_a_file(client):
     compared = client.get("plans/2/against/1")
     assert [one["names"] for one in compared["lists"]] == [["E"], ["A", "C", "D"]]
     assert sorted(compared["rows"]) == [
+        ["Average trip", "2", "1"],
         ["Budget", "2", "not given"],
+        ["Longest trip", "9", "1"],
         ["Target", "not given", "100%"],
         ["sites.csv", "one version", "another version"],
     ]
+
+
+def test_no_other_column_can_stand_for_a_layers_shapes(client):
+    client.drop(LAYERS)
+    before = figures(client.ask(radius="2km"))
+    table = next(one for one in client.get("views/check")["tables"] if one["table"] == "elements")
+    roles = {"shape": "population", "x": "population"}
+    client.do("edit", edits=[["columns", roles, "elements", table["source"], table["range"]]])
+    assert not client.settled()["notices"]
+    client.do("undo")
+    assert figures(client.ask(radius="2km")) == before
 
 
 def test_a_boundary_curve_reaches_weights_that_tell(client):
@@ -303,7 +316,7 @@ def test_backup_is_in_the_sentence_and_greys_what_cannot_go_with_it(client):
     client.drop(TABLES)
     _, barred = seen()
     client.do("ask", options={"requirement": "2"})
-    assert seen() == (True, barred | {"capacity"}) and "capacity" not in barred
+    assert seen() == (True, barred | {"capacity", "busy", "fade_to"}) and "capacity" not in barred
     client.do("ask", options={"requirement": "", "capacity": "50"})
     assert not seen()[0] and "requirement" in seen()[1]
     client.do("example", name="siting")

@@ -18,7 +18,10 @@ def choose_places(draft: Draft) -> None:
     """A layer's shapes win over its columns of coordinates, and a plain table's columns win."""
     geometry, radius = draft.grid.geometry, draft.scene.request.hints.radius
     are_named = any(draft.named.get(role) for role in PLACE_ROLES)
-    if geometry and not are_named and (geometry.is_layer or not has_coordinates(draft, radius)):
+    is_wanted = not are_named and bool(
+        geometry and (geometry.is_layer or not has_coordinates(draft, radius))
+    )
+    if geometry and (is_wanted or "shape" in draft.roles):  # no other column holds shapes
         draft.roles["shape"] = draft.grid.columns[-1]
     elif "shape" not in draft.roles:
         draft.choose(*PLACE_ROLES)
