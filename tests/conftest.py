@@ -1,4 +1,5 @@
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -11,6 +12,11 @@ import subcover as sc
 from subcover._cli.app import main
 from subcover._core.traits import RULES, Trait
 from subcover._solver.engine.warm_up import warm_up
+
+
+def pytest_configure():
+    # The tables are tiny and both cores are busy, so more threads would only wait for each other.
+    os.environ.setdefault("POLARS_MAX_THREADS", "1")
 
 
 @pytest.fixture(scope="session", autouse=True)

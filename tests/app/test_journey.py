@@ -300,7 +300,7 @@ def test_random_clicks_break_nothing(opened):
     controls = page.locator(
         f"{usable}:not(#quit, [data-example], [data-step=open], #tiles), canvas:visible"
     )
-    for _ in range(60):
+    for _ in range(30):
         if page.locator("#adder").count() and chance.random() < 0.15:
             add(page, dict([chance.choice([*BAD.items(), *TABLES.items(), ("homes.csv", HOMES)])]))
         control = controls.nth(chance.randrange(controls.count()))

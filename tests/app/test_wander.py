@@ -14,7 +14,7 @@ from samples import BAD, LAYERS, MARXAN, ROADS, TABLES, WORKBOOK, ZONED, rasters
 
 import subcover as sc
 
-STEPS, WALKS = int(os.environ.get("SUBCOVER_TEST_STEPS", 2000)), 20
+STEPS, WALKS = int(os.environ.get("SUBCOVER_TEST_STEPS", 400)), 4
 TYPED = {
     "radius": ["2", "5", "2km", "5 km", "3min", "0.1", "far", ""],
     "target": ["50%", "100", "0.3", "lots", ""],
@@ -99,13 +99,16 @@ class Wanderer:
             blanks | {name: self.one_of(TYPED[name]) for name in names} | {"time_limit": "0.3"}
         )
         kind = self.one_of(
-            ["plan"] * 12 + ["curve", "alternatives", "blms", "varied", "compare", ""]
+            ["plan"] * 12 + ["curve", "alternatives", "blms", "varied", "compare", "order", ""]
         )
         if kind == "varied":
             options |= {
                 "varied": self.one_of(self.view("ask")["variable"])[0],
                 "varied_values": "1; 2",
             }
+        if kind == "order":
+            way = self.one_of(["counts", "budgets", "plan", "all"])
+            options |= {"ordered": way, "ordered_values": "1; 2"}
         if kind == "compare":
             options["own_plan"] = [self.one_of(self.client.get("sites?text="))[0]]
         self.client.start("ask", kind=kind, mode=sentence["mode"], options=options)

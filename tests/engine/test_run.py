@@ -78,7 +78,7 @@ def test_a_tiny_problem_loads_no_numba_and_no_linear_algebra():
 def test_kernels_run_where_no_folder_is_writable(write):
     module = write(
         "probe.py",
-        "from subcover import _accelerate\n"
+        "from subcover._base import accelerate as _accelerate\n"
         "_accelerate._cache_roots = lambda: [_accelerate.Path(__file__) / 'under a file']\n"
         "@_accelerate.kernel\ndef double(x): return 2 * x\nprint(double(21))",
     )
