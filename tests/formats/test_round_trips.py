@@ -221,6 +221,20 @@ def test_every_kind_of_file_from_the_second_release_opens(result):
     assert check.faults == [] and (check.cost == 5 or not result.startswith("result"))
 
 
+@pytest.mark.parametrize("path", sorted(SAVED.glob("[cotv]*-4.*")), ids=lambda path: path.name)
+def test_answers_about_trips_and_order_from_the_fourth_release_open(path):
+    if path.name == "trips-4.csv":
+        sides = {"sets": SAVED / "sites-4.csv", "elements": SAVED / "homes-4.csv"}
+        assert sc.solve(sc.read(**sides, coverage=path)).selected == ["B", "C", "D"]
+    else:
+        check = sc.check(sc.read(SAVED / "study-4.toml", strict=True), path)
+        assert (check.faults, check.cost) == ([], 1 if path.name == "order-4.json" else 3)
+
+
+def test_a_problem_with_busy_sites_from_the_fourth_release_opens():
+    assert sc.solve(sc.read(SAVED / "busy-problem-4.json")).coverage == pytest.approx(0.45)
+
+
 def test_a_raster_from_the_second_release_opens():
     problem = sc.read(sets=SAVED / "cells-2.tif", elements=SAVED / "cells-2.tif", requirement=3)
     assert sc.check(problem, SAVED / "result-2.tif").cost == 5

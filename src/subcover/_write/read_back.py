@@ -205,7 +205,7 @@ def _from_workbook(data: bytes, problem: ProblemData) -> list[Stated]:
     from subcover._read.survey.workbook import Workbook
 
     book = Workbook(data)
-    sheets = [name for name in book.sheets if re.fullmatch(r"selected( \d+)?", name)]
+    sheets = [name for name in book.sheets if re.fullmatch(r"(selected|order)( \d+)?", name)]
     if not sheets:
         filled = list(filter(None, (book.sheet(name).cells for name in book.sheets)))
         if len(filled) == 1:
