@@ -99,6 +99,7 @@ class Searched(ABC):
                 PAIRS.check(
                     least, f"{sample}a radius of {length:g}{self.radius.unit} gives at least"
                 )
+        searchers.clear()  # which hold much memory
         owners = np.repeat(np.arange(len(rows), dtype=np.int32), [len(row[0]) for row in rows])
         elements, lengths = map(np.concatenate, zip(*rows, strict=True))
         return ListedDistances(owners, elements, lengths, self.radius.widened(length))

@@ -92,8 +92,9 @@ class Plane:
         return converted(points, DEGREES, self.crs)
 
     def brought(self, points: Floats, crs: Any) -> Floats:
-        points = converted(points, crs, self.crs).copy()
+        points = converted(points, crs, self.crs)
         if self.west is not None:
+            points = points.copy()
             points[:, 0] += 360 * np.ceil((self.west - points[:, 0]) / 360)
         return points
 
@@ -146,6 +147,8 @@ class Plane:
 
     def positions(self, sets: Floats, elements: Floats) -> Positions:
         """From points in this plane, for distances."""
+        if self.keeps_distances and self.unit == 1:  # with no copy, since a grid has millions
+            return Positions(False, sets, elements, "m")
         if self.keeps_distances:
             return Positions(False, self.unit * sets, self.unit * elements, "m")
         return Positions(True, self.on_globe(sets), self.on_globe(elements))

@@ -12,6 +12,7 @@ import shapely
 from subcover._base.arrays import Array, Floats, Indices, sampled
 from subcover._base.errors import InputError, located
 from subcover._base.findings import Finding, option, refusal, without
+from subcover._base.host import in_batches
 from subcover._base.remarks import Remarks
 from subcover._base.size_limits import PAIRS
 from subcover._core.incidence import Incidence
@@ -32,6 +33,7 @@ from .lattice import shares_lattice, summed_onto
 from .overlay import Given, given_by, layers_of, pairs_of, positions_in, with_systems
 from .regrid import runs_under
 
+CELLS_PER_BATCH = 500_000
 OVERLAPPING = 1.05  # times a cell is covered: less comes of slivers between neighbours
 Held = tuple[Indices, Floats]  # some sets, and their amounts of one feature
 Found = tuple[Side, Layers, Positions, Incidence, Coordinates | None]
@@ -182,8 +184,10 @@ def cells_of(
             f"{file.place} holds counts, not densities. They are shared by area among the cells of"
             f" the land, and still add up to {format_number(float(values.sum()))}."
         )
-    row, column = np.divmod(cells, raster.width)
-    centres = _centres(raster, crs, column, row)
+    centres = np.empty((len(cells), 2))
+    for batch in in_batches(f"Reading {file.place}", len(cells), CELLS_PER_BATCH):
+        row, column = np.divmod(cells[batch], raster.width)
+        centres[batch] = _centres(raster, crs, column, row)
     some = shapely.points(centres[sampled(len(centres), 2000)])
     *given, own = with_systems(
         [*given_by(sets, needed=True), Given(file.place, some, cells[:0], crs)],

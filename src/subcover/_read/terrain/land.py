@@ -17,6 +17,7 @@ from ..maps.regrid import in_cells
 
 OUTSIDE = 0  # a cell of the rim, which stands for all that is not on the grid
 MOST_BLOCKS = 32  # of columns, where a projection's scale changes along a row
+POINTS_PER_BATCH = 500_000
 MOST_MOVED = 2  # cells, from a barrier to open land
 
 
@@ -34,11 +35,15 @@ class Land:
         return Layer(self.crs, np.zeros((0, 2)), raster=self.grid)
 
     def cells_at(self, points: Floats, crs: Any) -> Indices:
+        batches = np.array_split(points, 1 + len(points) // POINTS_PER_BATCH)
+        return np.concatenate([self._cells_at(batch, crs) for batch in batches])
+
+    def _cells_at(self, points: Floats, crs: Any) -> Indices:
         is_geographic = self.crs is not None and self.crs.is_geographic
         column, row = np.floor(in_cells(converted(points, crs, self.crs), self.grid, is_geographic))
         is_on = (row >= 0) & (row < self.grid.height) & (column >= 0) & (column < self.grid.width)
         cells = (row + 1) * self.surface.width + column + 1
-        return np.where(is_on, cells, OUTSIDE).astype(np.int64)
+        return np.where(is_on, cells, OUTSIDE).astype(np.int32)
 
     def cells_of(self, layer: Layer | None, positions: Positions, side: int) -> Indices:
         """Of the sets (0) or the elements (1)."""
