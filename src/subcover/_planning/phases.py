@@ -20,6 +20,11 @@ SKETCH_FRACTION, ALONE_FRACTION = 0.1, 0.4  # of the time
 CHAIN_FRACTION, QUICK_ANNEALING = 0.6, 0.1  # of what is then left
 
 
+def _builds_afresh(problem: ProblemData, method: str) -> bool:
+    """A hasty search for trips keeps its start as it is, which leaves a larger budget unspent."""
+    return method == "greedy" and problem.travel is not None
+
+
 class PhaseSearch:
     """`problems` are the phases' own, each with its budget. It leaves `kept` seconds unused."""
 
@@ -44,6 +49,9 @@ class PhaseSearch:
             kept = (1 - share) * self.remaining
             for at in range(self.count):
                 self._solve_alone(at, (self.remaining - kept) / (self.count - at), method, starts)
+            if _builds_afresh(self.problems[-1], method) and not self.failures:
+                # A run that is stopped later has no time to build a plan within another.
+                self._chain(self.count - 1, 0.03 * self.remaining, method)
         if self.failures:
             return
         self.bound = math.fsum(one.bound for one in self.alone)
@@ -74,7 +82,8 @@ class PhaseSearch:
             return
         near = [one.chosen for one in self.alone[max(at - 1, 0) : at + 1] if one.chosen is not None]
         run = self.series.point(problem, max(seconds, 0), method, None, problem.budget)
-        result = self.series.finish(run, [*near, *starts], known.bound)
+        begun = [] if _builds_afresh(problem, method) else [*near, *starts]
+        result = self.series.finish(run, begun, known.bound)
         self.alone[at] = run.pool.incumbent
         if result.cost is None:
             self.failures[at] = result
@@ -86,7 +95,8 @@ class PhaseSearch:
     ) -> Mask:
         problem = replace(self.problems[at], forced=inner, forbidden=~outer)
         run = self.series.point(problem, seconds, method, None, problem.budget)
-        self.series.finish(run, [] if start is None else [start & outer | inner], explains=False)
+        begun = [] if start is None or _builds_afresh(problem, method) else [start & outer | inner]
+        self.series.finish(run, begun, explains=False)
         return inner if run.pool.incumbent.chosen is None else run.pool.incumbent.chosen
 
     def _chain(self, anchor: int, seconds: float, method: str) -> None:
