@@ -246,18 +246,24 @@ def check(
     """
     from subcover._api.inputs import as_stated
     from subcover._problem.problem import data_of
+    from subcover._read.dataset import RadiusNeeded
     from subcover._verify.check import check_all
-    from subcover._write.read_back import read_selections
+    from subcover._write.read_back import question_about_trips, read_selections
     from subcover._write.write import to_json
 
     from .session import read_input, warn
     from .summary import check_summary
 
-    problem = read_input(_problem_of(paths), reading)
+    try:
+        problem = read_input(_problem_of(paths), reading)
+    except RadiusNeeded:
+        if "-" in paths or not (asked := question_about_trips(paths[-1])):
+            raise
+        problem = read_input(_problem_of(paths), reading | asked)
     stated = read_selections(paths[-1], data_of(problem))
     verdict = check_all(as_stated(data_of(problem), stated), stated)
     refuse_if_strict(verdict.warnings, "strict" in reading)
-    say(to_json(verdict.to_dict()) if json else check_summary(verdict))
+    say(to_json(verdict.to_dict()) if json else check_summary(verdict, len(stated)))
     warn(verdict.warnings)
     raise typer.Exit(int(not verdict.ok))
 

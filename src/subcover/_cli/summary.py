@@ -94,11 +94,14 @@ def _result_parts(problem: ProblemData, result: Result) -> list[str]:
     return parts
 
 
-def check_summary(check: Check) -> str:
-    verdict = "The selection is valid." if check.ok else "The check failed."
+def check_summary(check: Check, answers: int = 1) -> str:
+    passed = f"All {answers} answers are valid." if answers > 1 else "The selection is valid."
+    verdict = (passed if check.ok else "The check failed.") + (
+        " The first" if answers > 1 else " It"
+    )
     return "\n".join(
         [
-            f"{verdict} It costs {format_number(check.cost)} and covers {percent(check.coverage)}.",
+            f"{verdict} costs {format_number(check.cost)} and covers {percent(check.coverage)}.",
             *check.faults,
         ]
     )

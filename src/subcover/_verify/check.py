@@ -78,6 +78,10 @@ def check_all(problem: ProblemData, stated: list[Stated]) -> Check:
     faults = [
         f"Answer {number}: {fault}" for number, one in enumerate(checks, 1) for fault in one.faults
     ]
+    for number, (one, after) in enumerate(pairwise(stated), 1):
+        kept = set(after.ids)
+        if one.claims.get(IS_A_PART) and (lost := [id_ for id_ in one.ids if id_ not in kept]):
+            faults.append(f"Phase {number + 1} lacks {show_some(lost)}, which phase {number} has.")
     return replace(checks[0], ok=not faults, faults=faults)
 
 

@@ -44,6 +44,16 @@ def read_selections(path: PathLike, problem: ProblemData) -> list[Stated]:
     return _all_with_own_ids(stated, problem)
 
 
+def question_about_trips(path: PathLike) -> dict[str, Any]:
+    """What a saved answer says was asked, if that needs no radius. Only .json says so."""
+    with located(name_of(path)):
+        if not (data := read_bytes(path)).lstrip().startswith(b"{"):
+            return {}
+        stated = _from_json(parse_json(as_utf8(data)))
+    claims = stated[0].claims if stated else {}
+    return {key: claims[key] for key in ("minimise", "trip_cost") if claims.get(key) is not None}
+
+
 def selections_in_frame(frame: Any, problem: ProblemData) -> list[Stated]:
     from subcover._read.survey.frames import read_frame
 
@@ -58,12 +68,22 @@ def _all_with_own_ids(stated: list[Stated], problem: ProblemData) -> list[Stated
 def _from_text(text: bytes, problem: ProblemData, is_solution: bool = False) -> list[Stated]:
     if own := re.match(rb'"?kind"?([,;\t])"?id"?\1', text):
         return _from_sheet(text, own[1].decode())
+    if own := re.match(rb'"?id"?([,;\t])"?rank"?\1"?phase"?\1"?cost', text):
+        from subcover._read.survey.delimited import rows_of
+
+        rows = rows_of(text, own[1].decode())[1:]
+        return _plan_in_order((unguarded(row[0]), row[2]) for row in rows if len(row) > 2)
     if problem.kinds and not _STUDY_SHEET.match(text):
         if built := _from_kind_table(text, problem):
             return [_with_kinds(built)]
     elif problem.zoning and (zones := _from_zone_table(text, problem.zoning)):
         return [stated_as(zones)]
     return [Stated(_from_list(text, problem, is_solution), {})]
+
+
+def _plan_in_order(steps: Iterable[tuple[str, Any]]) -> list[Stated]:
+    """From each id and its phase. What is ranked beyond the plan has none."""
+    return [Stated([id_ for id_, phase in steps if phase not in (None, "")], {})]
 
 
 def _from_columns(columns: Sequence[Iterable[Any]], problem: ProblemData) -> list[Stated]:
@@ -216,6 +236,10 @@ def _from_workbook(data: bytes, problem: ProblemData) -> list[Stated]:
         )
     tables = [book.sheet(name).cells for name in sheets]
     ids = [id_ for table in tables for column in table[:1] for id_ in column[1:]]
+    if sheets[0] == "order":
+        columns = (own for table in tables for own in table if len(own) and own[0] == "phase")
+        if len(phases := [one for own in columns for one in own[1:]]) == len(ids):
+            return _plan_in_order(zip(ids, phases, strict=True))
     for header, stated in (("zone", stated_as), (BUILT_AS, _with_kinds)):
         columns = (own for table in tables for own in table if len(own) and own[0] == header)
         if len(cells := [one for own in columns for one in own[1:]]) == len(ids) > 0:

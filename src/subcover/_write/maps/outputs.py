@@ -193,6 +193,9 @@ def selection_in(file: MapFile, problem: ProblemData) -> list[str] | dict[str, s
         if not (layer and layer.raster):
             raise InputError("a raster names no sets of this problem. Give a .json or .csv result.")
         with opened(file) as bands:
+            if bands.dataset.descriptions == ("rank", "phase"):
+                bands.require_grid(layer.raster, layer.crs)
+                return list(map(str, bands.filled(has_zeros=True)[1][0].tolist()))
             bands.require_one_band()
             bands.require_grid(layer.raster, layer.crs)
             places, values = bands.filled(has_zeros=False)[0]
@@ -210,6 +213,8 @@ def selection_in(file: MapFile, problem: ProblemData) -> list[str] | dict[str, s
         if "times chosen" in cells:
             raise InputError("the layer has several answers. Give one's layer, or a .json result.")
         return grid
+    if cells.keys() >= {"id", "rank", "phase"}:  # what is ranked beyond the plan has no phase
+        return [id_ for id_, phase in zip(cells["id"], cells["phase"], strict=True) if phase]
     kinds = cells.get("kind", ["set"] * len(grid))
     header = BUILT_AS if problem.kinds else "zone"
     rows = zip(cells.get("id", []), cells.get(header, kinds), kinds, strict=True)
