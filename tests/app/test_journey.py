@@ -314,3 +314,32 @@ def test_random_clicks_break_nothing(opened):
                 control.dispatch_event("click")
         settle(page)
         assert "subcover failed" not in page.inner_text("#side")
+
+
+def test_the_questions_about_trips_and_their_phases(opened, tmp_path):
+    """B alone leaves trips of 9, 4, 1 and 9. With D the last is 1."""
+    page = opened
+    add(page, TABLES)
+    press(page, "Yes, go on")
+    page.get_by_label("The shortest average trip").check()
+    assert "the average trip 5.6." in ask(page, 1, choose="1")
+    page.get_by_label("The shortest longest trip").check()
+    assert "the longest trip 9." in ask(page, 2)
+    page.click("#ordering summary")
+    page.get_by_label("What to put in order").select_option("budgets")
+    page.fill("[name=ordered_values]", "1; 6")
+    press(page, "Find the order")
+    assert "phase 2 makes the longest trip 4. Begin with B" in answered(page, 3)
+    press(page, "Keep 2 as a plan")
+    answered(page, 4)
+    expect(page.locator("main")).to_contain_text("Which sites make the longest trip shortest, on a")
+    page.get_by_label("The least cost with travel").check()
+    assert ask(page, 5, trip_cost="1", with_budget="").startswith("Choose 4 sites ")
+    page.get_by_label("What to put in order").select_option("counts")
+    page.fill("[name=ordered_values]", "1; 2")
+    press(page, "Find the order")
+    assert answered(page, 6).startswith("Phase 1 comes to 561 with its trips")
+    assert "Go through the phases" in taken(page, "Report", tmp_path).read_text("utf-8")
+    press(page, "Keep 1 as a plan")
+    answered(page, 7)
+    expect(page.locator("main")).to_contain_text("Which 1 site costs the least")

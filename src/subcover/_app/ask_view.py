@@ -266,6 +266,9 @@ def _fields(
                 "Such as 30km. Without it, any length will do.",
             )
         )
+    if state.mode == "priced":
+        label = f"At most so many new {nouns['sets']}"
+        fields.append(field("with_choose", label, "Without it, any number will do."))
     if state.mode not in ("target", "budget"):
         fields.append(
             field("with_budget", "Also within a budget of", "Without one, any cost will do.")

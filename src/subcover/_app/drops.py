@@ -254,6 +254,7 @@ def from_study(state: State, folder: Path, name: str) -> tuple[State, list[str]]
     if QUESTIONS[mode].is_about_trips:
         own["longest_allowed"] = own.pop("radius", None)
     own["penalty_inside"] = "budget" in own and not own.pop("penalty_outside", False)
+    own["with_choose"] = own.pop("choose", None) if mode == "priced" else None
     own["with_budget"] = own.pop("budget", None) if mode not in ("target", "budget") else None
     for way in options.keys() & {"budgets", "counts"}:
         values = options[way] if isinstance(options[way], list) else [options[way]]

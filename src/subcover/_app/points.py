@@ -13,14 +13,16 @@ from subcover._present.decision import money_of, penalty
 from subcover._present.numbers import format_number, percent, percent_text
 from subcover._present.order import has_phases
 from subcover._present.studies import has_own_problems, option_title, study_headline, value_text
+from subcover._present.trips import trip_text
 from subcover._problem.data import ProblemData
+from subcover._problem.travel import LONGEST
 from subcover._problem.varying import Variation, size_of, variation_of, varied
 from subcover._results.result import Result
 from subcover._results.studies import Comparison, Curve, Order, Study
 
 from .data import Data
 from .plans import Answer, Plan, for_answering
-from .questions import QUESTIONS, boundary_weight, typed
+from .questions import QUESTIONS, blank_for, boundary_weight, typed
 from .state import Json, State
 from .words import for_page
 
@@ -38,13 +40,8 @@ def state_at(state: State, changes: Mapping[str, Any]) -> State:
             else f"{value:.12g}"
         )
         targets = {} if name == "requirement" else state.targets
-        state = replace(
-            state.with_options(
-                {"with_budget" if name == "budget" and is_about_trips else name: text}
-            ),
-            mode=mode,
-            targets=targets,
-        )
+        blank = blank_for(name, mode) if is_about_trips else name
+        state = replace(state.with_options({blank: text}), mode=mode, targets=targets)
     return state
 
 
@@ -104,7 +101,9 @@ def point_as_plan(plan: Plan, at: int) -> tuple[dict[str, Any], Result]:
     if isinstance(answer, Curve):
         changes = {answer.varies: _values(answer)[at]}
     elif isinstance(answer, Order) and has_phases(answer):
-        changes = {"budget": result.budget} if result.choose is None else {"choose": result.choose}
+        # The phases took the place of the sentence's own goal, so that is emptied.
+        changes = dict.fromkeys(("slack", "with_budget", "choose"), "")
+        changes |= {"budget": result.budget} if result.choose is None else {"choose": result.choose}
         result = replace(result, notes=[f"This is phase {at + 1} of an order.", *answer.notes])
     elif isinstance(answer, Comparison):
         changes = {"target": result.target} if result.budget is None else {"budget": result.budget}
@@ -149,9 +148,11 @@ def overview(problem: ProblemData, study: Study, results: list[Result]) -> Json:
         del columns["covered"]
     for header, lengths in list(trip_columns(results).items())[: 2 - ("covered" in columns)]:
         columns[header] = ["" if one is None else format_number(one) for one in lengths]
+    if any(one.minimise == LONGEST and one.trip_value != one.longest_trip for one in results):
+        lengths = [trip_text(one.trip_value or 0, one.trip_unit) for one in results]
+        columns["trip that is made shortest"] = lengths
     if isinstance(study, Order) and has_phases(study):
-        shown = percent if "covered" in columns else format_number
-        columns["with no regard to the others"] = [shown(one.alone or 0) for one in results]
+        columns |= _beside_alone(results)
     rows = []
     for at, one in enumerate(results):
         cells = [cells[at] for cells in columns.values()]
@@ -169,6 +170,20 @@ def overview(problem: ProblemData, study: Study, results: list[Result]) -> Json:
         "isOrder": isinstance(study, Order) and bool(study.steps),
         "hasFrequency": not isinstance(study, Comparison | Order)
         and sum(bool(one["point"]) for one in rows) > 1,
+    }
+
+
+def _beside_alone(phases: list[Result]) -> dict[str, list[str]]:
+    """What each phase could reach by itself, named for what is measured."""
+    alone = [one.alone or 0 for one in phases]
+    if phases[0].minimise:
+        trips = [trip_text(one, phases[0].trip_unit) for one in alone]
+        return {"trip, with no regard to the others": trips}
+    if phases[0].trip_cost is None:
+        return {"covered, with no regard to the others": list(map(percent, alone))}
+    return {
+        "cost with trips": [format_number(one.cost or 0) for one in phases],
+        "the same, with no regard to the others": list(map(format_number, alone)),
     }
 
 

@@ -90,6 +90,7 @@ EDITABLE = {
     "count",
     "within",
     "with_budget",
+    "with_choose",
     "trip_cost",
     "longest_allowed",
     "penalty_inside",
@@ -102,6 +103,15 @@ EDITABLE = {
 }
 
 
+def blank_for(name: str, mode: str) -> str:
+    """Where an option is typed. Outside its own sentence it has a field of its own."""
+    if name == "budget" and mode not in ("target", "budget"):
+        return "with_budget"
+    if name == "radius" and QUESTIONS[mode].is_about_trips:
+        return "longest_allowed"
+    return "with_choose" if (name, mode) == ("choose", "priced") else name
+
+
 def asked_options(state: State) -> Json:
     """Without the blanks of the other questions. Only money counts against a budget by default."""
     named = QUESTIONS[state.mode]
@@ -112,6 +122,8 @@ def asked_options(state: State) -> Json:
         options["radius"] = options["longest_allowed"]
     if state.mode not in ("target", "budget") and state.options.get("with_budget"):
         options["budget"] = state.options["with_budget"]
+    if state.mode == "priced" and "with_choose" in options:
+        options["choose"] = options["with_choose"]
     if "budget" in options:
         options["penalty_outside"] = not state.options.get("penalty_inside")
     return {

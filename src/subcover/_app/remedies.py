@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from subcover._base.findings import ALLOW, EASE, Edit, Remedy
 from subcover._problem.data import ProblemData
 
-from .questions import asked_options
+from .questions import asked_options, blank_for
 from .state import Json, State
 
 _BOUND = re.compile(r"(?<=[=≤≥])[^=≤≥]*$")
@@ -28,6 +28,5 @@ def _on_the_page(edit: Edit, state: State, unasked: ProblemData | None) -> Edit 
         (old, bound), limits = edit.value, list(asked_options(state).get("limit", ()))
         eased = [_BOUND.sub(bound, one) if one.strip() == old else one for one in limits]
         return Edit("limit", eased) if eased != limits else None
-    if edit.key == "budget" and state.mode not in ("target", "budget"):
-        return Edit("with_budget", edit.value)
-    return edit
+    blank = blank_for(edit.key, state.mode)
+    return edit if blank == edit.key else Edit(blank, edit.value)
