@@ -366,6 +366,22 @@ class InQgis(unittest.TestCase):
         with self.assertRaisesRegex(QgsProcessingException, "my sites.gpkg.*'status'"):
             run("sites", town() | {"SETS_STATUS": "status"})
 
+    def test_the_shortest_trips_and_an_order(self):
+        given = town() | {"RADIUS": "", "MINIMISE": "average-trip"}
+        self.assertEqual(column(run("sites", given | {"CHOOSE": 1})["OUTPUT"], "label"), ["Middle"])
+        phases = run("order", given | {"COUNTS": "1; 2"})["OUTPUT"]
+        found = {one["label"]: one["phase"] for one in phases.getFeatures()}
+        self.assertEqual(found, {"Middle": 1, "East": 2})
+
+    def test_every_unit_is_ranked(self):
+        rows = [(square(x, 0), x, 1 + x) for x in range(3)]
+        units = memory("units", "Polygon", ["x:integer", "price:double"], rows)
+        habitat = memory("habitat", "Polygon", [], [(square(2.2, 0.2, 500),)])
+        given = {"SETS": units, "SETS_COST": "price", "ELEMENTS": [habitat], "REQUIREMENT": "40%"}
+        ranked = run("rank", given | {"ALL": True})["OUTPUT"]
+        self.assertEqual(column(ranked, "rank"), [1, 2, 3])
+        self.assertEqual([one["x"] for one in ranked.getFeatures() if one["rank"] == 1], [2])
+
     def test_a_reserve_in_one_patch(self):
         units = memory(
             "units",
