@@ -9,6 +9,7 @@ import pytest
 
 import subcover as sc
 from subcover._planning import small_phases
+from subcover._planning.phases import PhaseSearch
 from subcover._solver.ordering import ranking
 
 KINDS = ("plain", "backup", "shared", "amounts", "partial", "busy", "limits", "capacity", "trips")
@@ -197,3 +198,62 @@ def test_the_command_says_what_a_phase_gives_up(command, line, tmp_path):
 def test_phases_that_cannot_be_are_refused(command, line, words, said):
     run = command("order", *line, *words)
     assert run.code == 2 and said in " ".join(run.err.split())
+
+
+@pytest.mark.parametrize("ending", ["csv", "xlsx", "gpkg", "geojson"])
+def test_check_leaves_out_what_is_ranked_beyond_the_plan(command, write, ending):
+    if ending.startswith("g"):
+        pytest.importorskip("pyogrio")
+    write("in/sites.csv", "site,lat,lon,cost\nnear,47,8,1\nfar,48,8,10\n")
+    write("in/homes.csv", "home,lat,lon\na,47,8\n")
+    assert command("order", "in", "--radius", "1km", "--all", "--output", f"o.{ending}").code == 0
+    assert command("check", "in", f"o.{ending}", "--radius", "1km", "--json").data["cost"] == 1
+
+
+def test_check_reads_phases_about_trips_and_holds_them_to_a_nest(command, line, tmp_path):
+    command("order", "in", "--minimise", "average-trip", "--counts", "1,2", "--output", "o.json")
+    assert command("check", "in", "o.json").out.startswith("All 2 answers are valid. The first ")
+    saved = json.loads((tmp_path / "o.json").read_text())
+    saved["phases"][0]["selected"], saved["phases"][1]["selected"] = ["middle"], ["west", "east"]
+    (tmp_path / "o.json").write_text(json.dumps(saved))
+    assert "Phase 2 lacks 'middle', which phase 1 has." in command("check", "in", "o.json").out
+
+
+def test_hasty_phases_about_trips_still_use_their_counts():
+    case = Case("trips", 0, sites=30, places=100)
+    order = sc.order(case.problem, counts=[1, 3, 5], work_limit=0.001, **case.asked)
+    assert [len(one.selected) for one in order.phases] == [1, 3, 5]
+
+
+def test_one_dear_cell_hides_no_part_of_the_feature_curves():
+    costs = sc.Linear([1] * 99 + [1e6])
+    problem = sc.Problem.from_matrix(np.full((100, 1), 2.0), costs, rows="sets", amounts=True)
+    order = sc.order(problem, requirement="17%", partial_credit=True, all=True, time_limit=2)
+    held = {line["rank"]: line["worst"] for line in order.curves}
+    assert held[17] == pytest.approx(0.17) and held[50] == pytest.approx(0.5)
+
+
+def test_a_rank_begins_with_sets_of_the_plan_alone(command, line):
+    said = command("order", *line, "--choose", 1, "--all").out
+    assert said.startswith("Begin with middle. The whole plan adds 1 site")
+
+
+def test_full_cover_of_trips_says_that_some_have_no_route(command, write):
+    write("pairs.csv", "site,home,minutes\nA,near,1\n")
+    write("homes.csv", "home,population\nnear,10\nisland,90\n")
+    tables = "--coverage", "pairs.csv", "--elements", "homes.csv"
+    run = command("solve", *tables, "--minimise", "average-trip", "--choose", 1)
+    assert "100% of those with a route" in run.out
+
+
+def test_phases_about_trips_survive_a_stop_after_the_sketch(monkeypatch):
+    alone = PhaseSearch._solve_alone
+
+    def stopped(search, at, seconds, method, starts):
+        search.series.interrupted |= method == "auto"
+        alone(search, at, seconds, method, starts)
+
+    monkeypatch.setattr(PhaseSearch, "_solve_alone", stopped)
+    problem = Case("trips", 0, sites=30, places=100).problem
+    order = sc.order(problem, counts=[2, 6], minimise="longest-trip", requirement=2, work_limit=500)
+    assert order.interrupted and len(order.phases[0].selected) == 2

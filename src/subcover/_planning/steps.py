@@ -23,6 +23,7 @@ class Steps:
     def __init__(self, problem: ProblemData, spend: Spend) -> None:
         self.problem, self.spend, self.is_exact = problem, spend, True
         self.order, self.money, self.area = np.zeros(0, np.int64), np.zeros(0), 0.0
+        self.ends = np.zeros(0, np.int64)  # the last rank of each phase
 
     def through(self, phases: Sequence[Result], ranks_all: bool) -> list[dict[str, Any]]:
         problem = self.problem
@@ -30,10 +31,10 @@ class Steps:
         parts: list[Indices] = list(map(np.flatnonzero, np.diff(plans, axis=0, prepend=False)))
         figures = self._added_up(parts) if adds_up(problem) else self._earned(parts)
         self.order = np.concatenate(parts)
-        self.money, ends = self._so_far(problem.money), np.cumsum(list(map(len, parts)))
+        self.money, self.ends = self._so_far(problem.money), np.cumsum(list(map(len, parts)))
         costs = self._so_far(problem.costs) if problem.has_penalty else self.money
         coverage = np.array(figures.pop("coverage", ()), float)
-        for plan, part, end in zip(plans, parts, ends.tolist(), strict=True):
+        for plan, part, end in zip(plans, parts, self.ends.tolist(), strict=True):
             if len(part):  # running sums must not round past a recount
                 own, last = coverage[end - len(part) : end], problem.coverage(plan)
                 own[:] = np.where(own < own[-1], np.minimum(own, last), last)
@@ -100,13 +101,18 @@ class Steps:
 
 
 def feature_curves(problem: ProblemData, steps: Steps) -> dict[str, Any]:
-    """The share of each feature that is held, at even steps of the money."""
+    """The share of each feature that is held, at even steps of the money and of the rank.
+
+    A few dear sets can take most of the money, and would hide all that comes before them.
+    """
     rows, money = problem.pairs.by_set, np.maximum.accumulate(steps.money)
     if not (problem.pairs.has_amounts and len(money)):
         return {}
     totals = np.asarray(rows.sum(axis=0)).ravel()
     counted = np.flatnonzero((totals > 0) & (problem.profit > 0))
-    ranks = np.searchsorted(money, np.linspace(0, money[-1], CURVE_POINTS + 1), "right")
+    shares = np.linspace(0, 1, CURVE_POINTS // 2 + 1)
+    by_money = np.searchsorted(money, shares * money[-1], "right")
+    ranks = np.concatenate([by_money, np.ceil(shares * len(money)).astype(int), steps.ends])
     held, before, curves = np.zeros(len(totals)), 0, []
     for rank in np.unique(ranks[ranks > 0]).tolist() if len(counted) else ():
         held += rows[steps.order[before:rank]].sum(axis=0)

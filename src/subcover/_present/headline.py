@@ -84,6 +84,8 @@ def main_lines(result: Result) -> list[tuple[str, str]]:
     lines = [("Status", result.status + " (interrupted)" * result.interrupted)]
     if result.cost is not None and result.coverage is not None:
         goal = "" if result.target is None else f" (target {percent(result.target, 'up')})"
+        if result.unreached and (result.minimise or result.trip_cost is not None):
+            goal = f" of those with a route{goal}"
         lines += [
             ("Cost", format_number(result.cost)),
             ("Coverage", percent(result.coverage) + " expected" * result.by_chance + goal),

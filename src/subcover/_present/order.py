@@ -43,12 +43,14 @@ def order_headline(order: Order, problem: ProblemData | None) -> str:
     new = [step for step in order.steps if step["phase"] != 0]
     if not new:
         return f"There is nothing to add. As it stands, the plan {_does(order.phases[-1])}."
-    ids = [step["set"] for step in new[:MOST_NAMED]]
+    planned = [step for step in new if step["phase"]] or new
+    ids = [step["set"] for step in planned[:MOST_NAMED]]
     names = problem.set_labels(problem.sets.find(ids, "the order")) if problem else ids
     first = f"Begin with {', then '.join(map(str, names))}."
     if not has_phases(order):
         plan, count = order.phases[0], sum(step["phase"] == 1 for step in new)
-        more = f" The other {len(new) - count:,} are ranked after those." * (len(new) > count)
+        rest = "one is" if len(new) - count == 1 else f"{len(new) - count:,} are"
+        more = f" The other {rest} ranked after those." * (len(new) > count)
         cost = words.money(format_number(money_of(plan)))
         return (
             f"{first} The whole plan adds {counted(count, words.set_noun)}, costs {cost} and "

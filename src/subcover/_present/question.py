@@ -142,7 +142,8 @@ def _need(problem: ProblemData) -> str:
     noun, radius = problem.wording.set_noun, problem.distances and problem.distances.radius
     within = f" within {_size(radius)}" if radius else ""
     if radius and problem.travel and problem.travel.fade_from is not None:
-        within = f" within {format_number(problem.travel.fade_from)}, fading out at {_size(radius)}"
+        full = f"{format_number(problem.travel.fade_from)} {radius.unit}".rstrip()
+        within = f" within {full}, fading out at {_size(radius)}"
     within += f" {problem.distances.way}".rstrip() if problem.distances else ""
     shares, needs = np.unique(problem.shares), np.unique(problem.requirement)
     if len(shares) == 1 and not np.isnan(shares[0]):

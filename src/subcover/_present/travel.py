@@ -83,7 +83,8 @@ def travel_question(problem: ProblemData, is_nearly: bool = False) -> str:
         unit = problem.trip_unit[0] or "unit of distance"
         text = (
             f"Which {sets} cost{'s' * (choose == 1)} {nearly}the least, if each {unit}{way} "
-            f"costs {travel.trip_cost:g} for each of {words.profit or f'the {words.elements}'}"
+            f"costs {travel.trip_cost:g} for each "
+            + (f"unit of {words.profit}" if words.profit else words.element_noun)
         )
     if not radius.is_endless:
         text += f", with no trip over {format_number(radius.length)} {radius.unit}".rstrip()

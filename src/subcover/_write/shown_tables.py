@@ -28,6 +28,7 @@ def own_words(problem: ProblemData) -> dict[str, str]:
     return {
         "set": words.set_noun,
         "sets": plural(words.set_noun),
+        "new sets": f"new {plural(words.set_noun)}",
         "element": words.element_noun,
         "elements": plural(words.element_noun),
         "profit": profit,
