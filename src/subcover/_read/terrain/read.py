@@ -101,7 +101,7 @@ def _table(source: Any, request: Request) -> Grid:
 def _values(bands: Bands, dtype: type, remarks: Remarks) -> Array:
     TERRAIN_CELLS.check(
         bands.grid.height * bands.grid.width,
-        "clip it to the area of the plan, or make its cells larger. It has",
+        "it needs clipping to the area of the plan, or larger cells, since it has",
     )
     bands.tell(remarks)
     return bands.whole(dtype)
