@@ -91,7 +91,17 @@ def country(folder: str) -> list[str]:
     """The command itself, on slopes. It is stopped at its first answer."""
     given = keywords(folder) | {"elevation": f"{folder}/heights.tif", "choose": "500"}
     flags = [word for key, one in given.items() for word in (f"--{key.replace('_', '-')}", one)]
-    command = [sys.executable, "-m", "subcover", "solve", *flags, "--threads", "2", "--time-limit", "60"]
+    command = [
+        sys.executable,
+        "-m",
+        "subcover",
+        "solve",
+        *flags,
+        "--threads",
+        "2",
+        "--time-limit",
+        "60",
+    ]
     began, first = time.monotonic(), float("nan")
     pipes = {"stdin": subprocess.PIPE, "stderr": subprocess.PIPE, "stdout": subprocess.DEVNULL}
     process = subprocess.Popen([*command, "--progress", "json"], text=True, **pipes)
