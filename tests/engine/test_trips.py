@@ -268,3 +268,10 @@ def test_merging_near_places_leaves_the_answer_and_the_bound_true(monkeypatch, f
     monkeypatch.setattr(least_travel, "MERGED_TO", 10)
     result = sc.solve(problem, minimise="average-trip", choose=3, work_limit=200, threads=2)
     assert result.status == "optimal" and result.trip_value == pytest.approx(best)
+
+
+def test_a_start_that_is_under_the_budget_is_topped_up_at_once():
+    town = Town(1, sites=200, homes=400)
+    problem = sc.Problem.from_coordinates(town.sites, town.homes, None)
+    result = sc.solve(problem, minimise="average-trip", choose=40, start=[0], method="greedy")
+    assert len(result.selected) == 40

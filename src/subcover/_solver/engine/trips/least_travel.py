@@ -111,10 +111,10 @@ def search_median(run: Run, median: Median, starts: Sequence[Mask]) -> None:
         nonlocal rough
         context = Context(worker, checker, median, rough)
         context = MergedContext(context, merged[0]) if merged else context
-        if not starts or context.value == math.inf:
-            rough = seeded(context.median, worker.rng, starts[0][median.sets] if starts else rough)
-            context.rough = rough
-            context.offer(rough)
+        # A start may leave much of the budget unspent.
+        begun = starts[0][median.sets] if starts and context.value == math.inf else context.best
+        context.rough = rough = seeded(context.median, worker.rng, begun)
+        context.offer(rough)
         wanted = _guessed(context, FIRST_CORE)
         swaps = Swaps(context.median, context.best, wanted, FIRST_PAIRS, worker)
         if (plan := swaps.cooled(context.best, 0, 3)[0]) is not None:
