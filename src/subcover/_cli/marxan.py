@@ -11,7 +11,6 @@ from subcover._base.host import stopping_on, until_stopped
 from subcover._base.remarks import Remarks
 from subcover._files.source import read_bytes
 from subcover._files.text import as_utf8
-from subcover._present.headline import headline
 from subcover._read.marxan.parameters import (
     PARAMETER_FILE,
     Parameters,
@@ -96,6 +95,8 @@ def _solve(
         best, runs = different_runs(
             project.problem, options, count, margin, progress or (lambda _: None)
         )
+    from subcover._present.headline import headline
+
     lines = [*best.input_notes, headline(best), *best.notes]
     if 0 < len(runs) < count:
         lines.append(

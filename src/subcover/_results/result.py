@@ -3,8 +3,6 @@
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any, Literal
 
-from subcover._present.notebook import result_html
-
 FORMAT = "subcover/1"
 
 
@@ -180,4 +178,6 @@ class Result:
         return origin.frame(origin.problem, self, table)
 
     def _repr_html_(self) -> str:
+        from subcover._present.notebook import result_html  # which loads NumPy
+
         return result_html(self)

@@ -4,8 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from subcover._present.notebook import study_html
-
 from .origin import known_problem
 from .result import FORMAT, Result
 
@@ -33,6 +31,8 @@ class Study:
         return {"format": FORMAT} | {name: _plain(value) for name, value in vars(self).items()}
 
     def _repr_html_(self) -> str:
+        from subcover._present.notebook import study_html  # which loads NumPy
+
         return study_html(self, known_problem(self))
 
 
