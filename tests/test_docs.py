@@ -31,7 +31,9 @@ def test_the_examples_run(page, command, write, capsys):
         else:
             for line in text.splitlines():
                 words = shlex.split(line, comments=True)[1:]
-                hurry = ["--time-limit", 0.3] * (words[0] in ("solve", "curve", "alternatives"))
+                hurry = ["--time-limit", 0.3] * (
+                    words[0] in ("solve", "curve", "alternatives", "order")
+                )
                 assert command(*words, *hurry).code == 0, line
 
 
