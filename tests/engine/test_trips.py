@@ -231,6 +231,14 @@ def test_what_cannot_be_asked(command, line, words, said):
     assert run.code == 2 and said in run.err
 
 
+def test_an_average_of_other_places_is_not_said_to_fall(command, write):
+    write("in/coverage.csv", "site,place,minutes\nA,p,9\nB,q,1\nB,r,2\n")
+    write("in/sites.csv", "site,existing\nA,yes\nB,no\n")
+    said = command("solve", *AVERAGE, "--choose", 1).out
+    assert "average trip 4 min." in said and "down from" not in said
+    assert "2 places, left out of the trips before" in said
+
+
 def test_a_place_with_no_route_is_named_and_has_no_trip(command, write):
     write("in/coverage.csv", "site,place,minutes\nA,p,3\nA,q,9\nB,q,1\nB,far,\nC,r,2\n")
     write("in/elements.csv", "place,population\np,1\nq,1\nr,2\nfar,50\n")

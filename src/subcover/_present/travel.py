@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from subcover._problem.travel import LONGEST
 
 from .numbers import counted, format_number, percent, plural
-from .trips import trip_text
+from .trips import newly_reached, trip_text
 
 if TYPE_CHECKING:
     from subcover._problem.data import ProblemData
@@ -47,7 +47,7 @@ def achieved(result: Result) -> str:
     is_whole = result.target in (None, 1)
     was = (
         f", down from {trip_text(before, result.trip_unit)}"
-        if before and is_whole and before > (result.trip_value or 0)
+        if before and is_whole and before > (result.trip_value or 0) and not newly_reached(result)
         else ""
     )
     return f"to make {minimised(result.minimise, result.target)} {length}{was}"

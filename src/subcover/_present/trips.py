@@ -30,7 +30,7 @@ def trip_text(length: float, unit: str | None) -> str:
     return f"{format_number(rounded_trip(length) or 0)} {unit or ''}".rstrip()
 
 
-def trip_texts(result: Result) -> dict[str, str]:
+def trip_texts(result: Result, noun: str = "place") -> dict[str, str]:
     """The average and the longest, each with what it was before."""
     texts = {}
     for key in ("average_trip", "longest_trip"):
@@ -39,8 +39,18 @@ def trip_texts(result: Result) -> dict[str, str]:
             was = "" if before is None else f", from {trip_text(before, result.trip_unit)}"
             texts[key.replace("_", " ")] = trip_text(length, result.trip_unit) + was
     if texts and result.unreached:
-        texts["with no trip"] = f"{result.unreached:,}, left out of those"
+        texts["with no trip"] = f"{counted(result.unreached, noun)}, left out of those"
+    if texts and (more := newly_reached(result)):
+        texts["newly reached"] = f"{counted(more, noun)}, left out of the trips before"
     return texts
+
+
+def newly_reached(result: Result) -> int:
+    """With any such elements, the trips before and after are not those of the same people."""
+    before = (result.before or {}).get("unreached")
+    if before is None or result.unreached is None or not has_trips_before(result):
+        return 0
+    return max(int(before) - result.unreached, 0)
 
 
 def has_trips_before(result: Result) -> bool:
@@ -48,7 +58,7 @@ def has_trips_before(result: Result) -> bool:
 
 
 def trip_figures(problem: ProblemData, result: Result) -> list[tuple[str, str]]:
-    texts = trip_texts(result)
+    texts = trip_texts(result, problem.wording.element_noun)
     if "with no trip" in texts:
         texts["with no trip"] = counted(result.unreached or 0, problem.wording.element_noun)
     return [(name.capitalize(), text) for name, text in texts.items()]
