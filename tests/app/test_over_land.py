@@ -1,5 +1,6 @@
 """Travel over land on the page."""
 
+import pytest
 import rasterio
 
 import subcover as sc
@@ -23,3 +24,15 @@ def test_dropped_land_is_offered_and_gives_the_plan_of_the_example(client, tmp_p
     client.do("example", name="valley")
     assert client.findings == []
     assert len(client.ask()["result"]["sites"]) == len(plan["result"]["sites"])
+
+
+@pytest.mark.parametrize("name", ["cover.tif", "ESA_WorldCover_2021.tif"])
+def test_land_cover_is_offered_under_its_other_names(client, name):
+    files = dict(valley_example().files)
+    [own] = [one for one in files if "cover" in one]
+    files[name] = files.pop(own)
+    client.drop(files)
+    [finding] = client.findings
+    assert finding["remedies"][0]["label"] == "Travel over this land"
+    client.do("edit", edits=finding["remedies"][0]["edits"])
+    assert client.findings == []

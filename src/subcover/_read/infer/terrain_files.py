@@ -13,12 +13,19 @@ RASTERS = {
     "land_cover": re.compile("landcover|landuse|lulc|occupation"),
     "elevation": re.compile("elevation|altitude|srtm|^r?(?:dem|dtm|mnt)|dem$"),
 }
+# Other rasters have such names too, so these yield to the plain ones.
+LIKE_LAND_COVER = re.compile("cover(?!age)|corine|^clc|^lc|lc$")
 BARRIERS = re.compile("barrier|river|lake|water")
 
 
 def terrain_uses(blocks: Sequence[Block], request: Request) -> dict[Block, str]:
     """None without friction, or land cover with its speeds: a reserve has such rasters too."""
     uses = {block: use for block in blocks if (use := _use_of(block))}
+    if "land_cover" not in uses.values():
+        rasters = [one for one in blocks if one.raster and one not in uses]
+        alike = [one for one in rasters if LIKE_LAND_COVER.search(plain(one.title))]
+        if len(alike) == 1 and "friction" not in uses.values():
+            uses = {alike[0]: "land_cover", **uses}
     found, terrain = set(uses.values()), request.terrain
     if terrain:
         is_cover, wanted = terrain.key == "land_cover", {"barriers"}
