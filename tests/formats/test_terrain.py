@@ -305,7 +305,7 @@ def test_a_doubtful_unit_of_friction_has_a_remedy():
         (lambda: {"speed_table": "sites.geojson"}, "the headers are"),
         (lambda: {"friction": "cover.tif"}, "leave out --friction"),
         (lambda: {"land_cover": None}, "needs --land-cover"),
-        (lambda: {"radius": "5km"}, "is a time"),
+        (lambda: {"radius": "5km"}, "Give a time, or leave out the land"),
         (lambda: {"travel": "bike"}, "leave out --travel"),
         (
             lambda: {"roads": layer("r.geojson", ("LineString", [(0, 0), (2, 2)], {"class": 9}))},

@@ -51,7 +51,9 @@ def over_land(
     if radius.unit not in SECONDS:
         bare = option("Take it in minutes", radius=f"{radius.length:.15g}min")
         raise refusal(
-            f"over land the reach is a time, such as 60min, and {radius} is none.",
+            f"over land the reach is a time, such as 60min, and {radius} is none."
+            + " Give a time, or leave out the land to measure in straight lines."
+            * bool(radius.unit),
             *([] if radius.unit or radius.own else [bare]),
         )
     elements, layers, positions, *cells = on_land(sets, elements, rasters, land, remarks)
