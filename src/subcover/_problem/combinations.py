@@ -200,7 +200,7 @@ CLASHES = (
         "trips",
         ("backup",),
         "only the longest trip can count a second site",
-        "To count the nearest site alone, give --requirement 1.",
+        "To count the nearest site alone, make the requirement 1.",
         unless=lambda data: _is_aim(data, "longest-trip"),
     ),
     Clash(
