@@ -272,8 +272,7 @@ def test_merging_near_places_leaves_the_answer_and_the_bound_true(monkeypatch, f
     best = min(
         town.lengths[[*forced, *plan]].min(axis=0).mean() for plan in combinations(range(9), 3)
     )
-    monkeypatch.setattr(least_travel, "MERGED_FROM", 100)
-    monkeypatch.setattr(least_travel, "MERGED_TO", 10)
+    monkeypatch.setattr(least_travel, "MOST_CELLS", 10)
     result = sc.solve(problem, minimise="average-trip", choose=3, work_limit=200, threads=2)
     assert result.status == "optimal" and result.trip_value == pytest.approx(best)
 

@@ -26,7 +26,8 @@ COOLEST, HOTTEST = 0.002, 0.06  # as shares of one set's travel
 QUICK_GAIN, PAIRS_PER_SECOND = 0.002, 1.5e8
 ROUNDS, LEAST_GAIN = 60, 0.03  # of the gap, for a round of prices to count as progress
 MOST_FOR_A_TREE = 22  # free sets, if the prices do not know all the rules
-MERGED_FROM, MERGED_TO, MERGED_SHARE = 100_000, 16_000, 0.5  # places, and of the time
+CELLS_PER_SET, FEWEST_CELLS, MOST_CELLS, LEAST_MERGING = 20, 1500, 16_000, 3
+MERGED_SHARE, MERGED_SECONDS = 0.5, 4e-5  # of the time at most, and for each place
 
 
 class Context:
@@ -105,7 +106,7 @@ def search_median(run: Run, median: Median, starts: Sequence[Mask]) -> None:
     assert isinstance(checker, TripChecker)
     if not (len(median.sets) and len(median.weights)):
         return _settle_without_travel(run, checker, median)
-    merged = median.merged(MERGED_TO) if len(median.weights) > MERGED_FROM else None
+    merged = _merged(median)
 
     def first_answer(worker: Worker) -> None:
         nonlocal rough
@@ -126,7 +127,8 @@ def search_median(run: Run, median: Median, starts: Sequence[Mask]) -> None:
         context = Context(worker, checker, median, rough)
         if merged:
             own = MergedContext(context, merged[0])
-            _take_turns(own, _raising(own), worker.now + MERGED_SHARE * min(worker.remaining, 60))
+            seconds = min(MERGED_SHARE * worker.remaining, MERGED_SECONDS * len(median.weights))
+            _take_turns(own, _raising(own), worker.now + seconds)
             own.pass_on()
             context.first_prices = own.pricing.lengths[merged[1]] if worker.index == 0 else None
         _take_turns(context, _bounding(context), math.inf)
@@ -135,6 +137,14 @@ def search_median(run: Run, median: Median, starts: Sequence[Mask]) -> None:
     run.pool.accept(proved(median.floor, "each place's nearest site"))
     if run.options.method != "greedy":
         run.pool.run(search, run.options.threads)
+
+
+def _merged(median: Median) -> tuple[Median, Indices] | None:
+    """If each set of a plan would still have many cells, and each cell several places."""
+    sizes, room = median.knapsack(None)
+    count = room / sizes.mean() if sizes.any() else math.inf
+    cells = int(min(max(CELLS_PER_SET * count, FEWEST_CELLS), MOST_CELLS))
+    return median.merged(cells) if len(median.weights) > LEAST_MERGING * cells else None
 
 
 def _take_turns(context: Context, bounding: Iterator[float], until: float) -> None:
