@@ -26,7 +26,8 @@ COOLEST, HOTTEST = 0.002, 0.06  # as shares of one set's travel
 QUICK_GAIN, PAIRS_PER_SECOND = 0.002, 1.5e8
 ROUNDS, LEAST_GAIN = 60, 0.03  # of the gap, for a round of prices to count as progress
 MOST_FOR_A_TREE = 22  # free sets, if the prices do not know all the rules
-CELLS_PER_SET, FEWEST_CELLS, MOST_CELLS, LEAST_MERGING = 20, 1500, 16_000, 3
+CELLS_PER_SET, FEWEST_CELLS, MOST_CELLS, LEAST_MERGING = 20, 1500, 40_000, 3
+PLACES_PER_CELL = 25  # in larger cells, the prices no longer suit the places
 MERGED_SHARE, MERGED_SECONDS = 0.5, 4e-5  # of the time at most, and for each place
 
 
@@ -143,7 +144,8 @@ def _merged(median: Median) -> tuple[Median, Indices] | None:
     """If each set of a plan would still have many cells, and each cell several places."""
     sizes, room = median.knapsack(None)
     count = room / sizes.mean() if sizes.any() else math.inf
-    cells = int(min(max(CELLS_PER_SET * count, FEWEST_CELLS), MOST_CELLS))
+    wanted = max(CELLS_PER_SET * count, len(median.weights) / PLACES_PER_CELL, FEWEST_CELLS)
+    cells = int(min(wanted, MOST_CELLS))
     return median.merged(cells) if len(median.weights) > LEAST_MERGING * cells else None
 
 
