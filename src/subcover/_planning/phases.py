@@ -16,8 +16,8 @@ from subcover._solver.ordering.tallies import adds_up
 from .series import Series
 from .small_phases import Nest, by_enumeration, by_one_problem, can_enumerate, fits_one_problem
 
-SKETCH_FRACTION, ALONE_FRACTION = 0.1, 0.4  # of the time
-CHAIN_FRACTION, QUICK_ANNEALING = 0.6, 0.1  # of what is then left
+SKETCH_FRACTION, ALONE_FRACTION = 0.1, 0.2  # of the time
+CHAIN_FRACTION, FORWARD_FRACTION, QUICK_ANNEALING = 0.6, 0.4, 0.1  # of what is then left
 
 
 def _builds_afresh(problem: ProblemData, method: str) -> bool:
@@ -59,9 +59,10 @@ class PhaseSearch:
         if not self.is_proved and can_enumerate(self.problems[-1]) and self.remaining:
             self._take_proof(*by_enumeration(self.problems[-1], self.runs, self._is_late))
         if adds_up(self.problems[-1]) and not self.runs[-1].whole.is_constrained:
-            self._chains(0.1 * self.remaining, "greedy")
+            self._chains([0], FORWARD_FRACTION * self.remaining)
         else:
-            self._chains(CHAIN_FRACTION * self.remaining, "auto")
+            last = self.count - 1
+            self._chains(sorted({0, last // 2, last}), CHAIN_FRACTION * self.remaining)
         if not adds_up(self.problems[-1]):
             return self._solve_each_between_its_neighbours()
         is_small = fits_one_problem(self.problems[-1], self.runs)
@@ -111,12 +112,10 @@ class PhaseSearch:
             nest[at] = self._between(at, inner, outer, each, method, self.alone[at].chosen)
         self._offer(nest)
 
-    def _chains(self, seconds: float, method: str) -> None:
-        last = self.count - 1
-        anchors = list(dict.fromkeys([0, last // 2, *[last] * (method == "auto")]))
+    def _chains(self, anchors: Sequence[int], seconds: float) -> None:
         for anchor in anchors:
             if self._is_open:
-                self._chain(anchor, seconds / len(anchors), method)
+                self._chain(anchor, seconds / len(anchors), "auto")
 
     def _solve_each_between_its_neighbours(self) -> None:
         whole, before = self.problems[-1], math.inf

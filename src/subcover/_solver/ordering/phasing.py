@@ -18,7 +18,7 @@ from .phase_kernel import PARTNERS, STATE, Heat, Nest, anneal_phases, place_all
 from .rank_kernel import walk
 from .tallies import curve_of, empty_tally
 
-HOTTEST, COOLEST = 0.25, 0.01  # as shares of a usual cost
+HOTTEST, COOLEST = 0.08, 0.01  # as shares of a usual cost
 SAVING, SPENDING, STEEP = 0.8, 1.3, 1e4
 PRICED_SHARE, WORK_PER_CALL = 0.85, 2e6  # the rest of the time keeps within the budgets
 
