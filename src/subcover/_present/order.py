@@ -59,7 +59,7 @@ def order_headline(order: Order, problem: ProblemData | None) -> str:
     ends = dict.fromkeys([1, len(order.phases)])
     said = ", and ".join(f"phase {at} {_does(order.phases[at - 1])}" for at in ends)
     proof = (
-        f"No phases do better in sum by more than {percent(order.gap, 'up')}."
+        f"Their sum is within {percent(order.gap, 'up')} of the best possible."
         if order.gap
         else "No phases do better in sum."
     )

@@ -13,7 +13,7 @@ from .charts import feature_chart, step_chart
 from .sections import Section, section
 
 MOST_COLUMNS = 12
-ALONE = "Alone is what that phase could reach with no regard to the others."
+ALONE = "Alone is the best that was found for that phase with no regard to the others."
 
 
 def order_sections(problem: ProblemData, order: Order) -> Iterator[Section]:

@@ -96,7 +96,7 @@ class Order(Study):
     Attributes:
         phases: A `Result` for each, with `alone`. With no budgets or counts, the one plan.
         steps: Each `set` in order, with its `phase`, and the `cost` and `coverage` so far.
-        gap: With budgets or counts: no phases have a sum that is better by more than this share.
+        gap: With budgets or counts: between their sum and its bound, over the larger of the two.
         area: The mean coverage while the money is spent.
         curves, features: With amounts: at each `rank` and `cost`, the `shares` that are held of the
             features, and their `worst` and `mean`.
