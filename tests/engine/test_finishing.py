@@ -124,3 +124,18 @@ def test_every_point_of_a_curve_gets_a_first_plan_before_any_is_searched(monkeyp
     short = sc.curve(hard, budgets=[100, 200, 400], work_limit=150, threads=1)
     assert "before a plan was built for: 200, 400." in short.notes[0]
     assert [run.CUT_SHORT in point.notes for point in short.points] == [False, True, True]
+
+
+@pytest.mark.parametrize("budget", [None, 14])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_large_run_with_no_time_still_has_a_lean_plan(monkeypatch, seed, budget):
+    monkeypatch.setattr(run, "MANY_PAIRS", 0)
+    monkeypatch.setattr(solve, "greedy", lambda space, worker, start: worker.tick(1e30) or start)
+    monkeypatch.setattr(solve, "_search", lambda *_: None)
+    rng = np.random.default_rng(seed)
+    problem = town(cost=sc.Linear(rng.integers(1, 3, 40)), forced=[seed], forbidden=[9, 10])
+    result = sc.solve(problem, budget=budget, work_limit=1)
+    assert sc.check(problem, result).faults == []
+    assert seed in result.selected and not {9, 10} & set(result.selected)
+    # All the demand would fill about 13 sites.
+    assert len(result.selected) <= 20 and result.coverage >= (0.6 if budget else 0.9)

@@ -22,6 +22,7 @@ _stop: ContextVar[threading.Event | None] = ContextVar("stop", default=None)
 _peek: ContextVar[Callable[[Callable[[], Any]], None] | None] = ContextVar("peek", default=None)
 _remedies: ContextVar[list[Remedy] | None] = ContextVar("remedies", default=None)
 LOOK_INTERVAL = 0.02
+SEARCH_THREAD = "subcover search"
 READING, COMPILING, SOLVING = "Reading the input", "Compiling the search", "Solving"
 COMPILING_NOTICE = f"{COMPILING}, which takes several seconds. What is compiled is kept."
 _has_logged = threading.Event()

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from subcover._base.flow.flow_kernel import Flow
     from subcover._problem.group_targets import GroupTargets
 
+TOTALS_BATCH = 2**18  # pairs
 UNIT_BITS = 60  # all demand together is about so many binary digits of units
 
 
@@ -66,6 +67,7 @@ class Service:
     by_set: csr_array  # the instance's sets, and then those that are chosen for good
     capacity: Floats
     room: Array  # the capacity in units
+    most: Floats  # what each set can serve by itself
     count: int  # of the instance's sets
     demand: Floats
     units: Units
@@ -80,17 +82,29 @@ class Service:
         total = accurate_sum(demand)
         size = 2.0 ** max(math.frexp(total)[1] - UNIT_BITS, -1074)
         whole = np.maximum(demand / size, demand > 0).astype(np.int64)
-        binds = capacity < (by_set @ demand) * (1 + 1e-9)
+        reach = _row_totals(by_set, demand)
+        binds = capacity < reach * (1 + 1e-9)
         figures = np.append(demand, capacity[binds])
         is_exact = total < 2**53 and not (figures % 1).any()
         room = np.ceil(np.where(binds, capacity, 0) / size * (1 + SUM_ERROR / 2 * (not is_exact)))
-        specks = by_set @ ((demand > 0) & (demand < size)).astype(np.int64) * (capacity > 0)
+        is_speck = (demand > 0) & (demand < size)
+        specks = by_set @ is_speck.astype(np.int64) * (capacity > 0) if is_speck.any() else 0
         room = np.where(binds, room.astype(np.int64) + specks, whole.sum() + 1)
         # A target of 1 would be stated in elements, and not in demand.
         rules = replace(groups, targets=np.minimum(groups.targets, 1 - SUM_ERROR)).rules(demand)
         units = Units(size, whole, _stand_ins(groups, whole))
         step = common_step(figures) if is_exact else 0.0
-        return cls(by_set, capacity, room, len(capacity), demand, units, rules, step)
+        return cls(
+            by_set,
+            capacity,
+            room,
+            np.minimum(reach, capacity),
+            len(capacity),
+            demand,
+            units,
+            rules,
+            step,
+        )
 
     @cached_property
     def total(self) -> float:
@@ -100,7 +114,8 @@ class Service:
         rows = np.append(np.flatnonzero(free), np.flatnonzero(self.with_fixed(fixed)))
         return replace(
             self,
-            by_set=self.by_set[rows],
+            by_set=self.by_set if free.all() and len(free) == len(rows) else self.by_set[rows],
+            most=self.most[rows],
             capacity=self.capacity[rows],
             room=self.room[rows],
             count=int(free.sum()),
@@ -180,6 +195,13 @@ class Service:
         )
         used = carried > 0
         return Assignment(sets[used], elements[used], amounts[used], credit, is_full, is_shortest)
+
+
+def _row_totals(by_set: csr_array, values: Floats) -> Floats:
+    """In batches, since a product first copies every entry as a float."""
+    count = by_set.shape[0]
+    step = max(1, count * TOTALS_BATCH // max(by_set.nnz, 1))
+    return np.concatenate([by_set[at : at + step] @ values for at in range(0, max(count, 1), step)])
 
 
 def _stand_ins(groups: "GroupTargets", demand: Array) -> tuple[csr_array, Array]:

@@ -37,14 +37,16 @@ class Flow(NamedTuple):
     @classmethod
     def closed(cls, by_set: csr_array, capacity: Array, demand: Array) -> "Flow":
         count, size = len(capacity), by_set.nnz
+        amounts = np.zeros(size + len(demand) + count + 1, np.int64)  # untouched pages are free
+        amounts[size:-1] = np.append(demand, capacity)
         return cls(
             by_set.indptr.astype(np.int64),
-            by_set.indices.astype(np.int32),
-            owners(by_set.indptr).astype(np.int32),
+            by_set.indices.astype(np.int32, copy=False),
+            owners(by_set.indptr),
             row_starts(by_set.indices, len(demand)).astype(np.int64),
             np.zeros(len(demand), np.int32),
             np.zeros(size, np.int32),
-            np.concatenate([np.zeros(size, np.int64), demand, capacity, [0]]),
+            amounts,
             np.zeros(count, np.int64),
             np.zeros(count, np.int64),
             np.zeros(count, np.int64),

@@ -10,6 +10,7 @@ from subcover._base.arrays import Array, Indices, Mask
 from subcover._base.tolerances import is_proved
 from subcover._core.instance import Instance
 from subcover._core.model import Model
+from subcover._core.subproblem import Subproblem
 from subcover._core.zone_instance import ZoneInstance
 from subcover._problem.costs.oracle import OracleCalls
 
@@ -62,6 +63,12 @@ class SolutionChecker:
                 lean[member] = True
         return lean
 
+    def _pruned_alone(self, chosen: Mask) -> Mask:
+        """A flow takes a pass over every set that it knows, so it is told of no others."""
+        part = Subproblem.whole(self.whole).restricted(chosen)
+        locked = None if self.forced is None else part.project(self.forced)
+        return part.expand(pruned(Space(part.instance), part.project(chosen), locked))
+
     def objective(self, chosen: Mask) -> float:
         value = self.whole.objective(chosen)
         return value + self.oracle(chosen) if self.oracle and value < math.inf else value
@@ -69,6 +76,8 @@ class SolutionChecker:
     def verdict(self, chosen: Mask) -> Incumbent:
         if self._is_tiny:
             lean = self._pruned_by_recount(chosen)
+        elif self.whole.service and chosen.any():
+            lean = self._pruned_alone(chosen)
         else:
             lean = pruned(self._space, chosen, self.forced)
         verdict = Incumbent(lean, self.objective(lean))

@@ -36,6 +36,8 @@ def settle_feasibility(run: Run) -> Mask | None:
     if service := whole.service:
         whole = replace(whole, service=service.without_groups())
     chosen = ~problem.forbidden if not whole.has_budget else problem.forced
+    if (rough := run.rough_plan) is not None and whole.objective(rough) < math.inf:
+        chosen = rough
     least = math.inf
     if whole.has_budget and whole.objective(chosen) == math.inf:
         # With a boundary, further sets can lower the cost of the forced ones.

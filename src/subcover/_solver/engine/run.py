@@ -32,7 +32,9 @@ from .threads import ThreadPool, Worker
 from .trip_model import TripChecker, TripModel
 
 WORK_PER_CALL = 3e4
-GRACE = 0.7  # seconds past the time limit, for finishing work
+MANY_PAIRS = 1_000_000
+GRACE, LEAST_GRACE = 0.7, 0.01  # seconds past the time limit, for finishing work
+ROW_SECONDS = 7e-6  # to write out where one place is served, which comes out of the grace
 TRIP_SECONDS, MOST_FOR_FINISHING = 5e-6, 0.25  # per chosen pair; of the time limit
 CUT_SHORT = (
     "The run ended before it had built a first plan of its own, so this one may be far from the "
@@ -67,11 +69,13 @@ class Run:
         self.notes += [ORACLE_NOTE] if self.oracle else []
         self.fields: dict[str, Any] = {}  # what a method adds to the result
         self.unruled: tuple[Mask | None, float] = (None, 1.0)  # and its gap, with no patch rules
-        self.grace, self.has_first_answer = GRACE, False
+        rows = len(problem.elements) * (problem.capacity is not None)
+        self.grace, self.has_first_answer = max(GRACE - ROW_SECONDS * rows, LEAST_GRACE), False
         self.shortens_trips = False  # among plans that tie, once the search is over
         self.is_trial = False  # so that only its incumbent is wanted
         self.overtime = 0.0  # seconds past its limit that a first answer may take
         self.before_finishing: Callable[[], None] = lambda: None
+        self._kept_back = 0.0
         self._history: list[Progress] = []
         self._measured: tuple[Mask | None, dict[str, float], float] = (None, {}, 0.0)
 
@@ -87,6 +91,16 @@ class Run:
     @cached_property
     def set_checker(self) -> SolutionChecker:
         return SolutionChecker(self.whole, self.problem.forced, self.oracle)
+
+    @cached_property
+    def rough_plan(self) -> Mask | None:
+        """Where sets fill up, and a flow through them all would take long."""
+        whole, problem = self.whole, self.problem
+        if not whole.service or whole.pairs.pair_count < MANY_PAIRS:
+            return None
+        from ..search.filling import filled
+
+        return filled(whole, whole.service, problem.forced, problem.usable)
 
     def work(self, job: Callable[[Board], object], count: int = 1) -> None:
         """One phase of the run. An oracle is called from the caller's thread alone."""
@@ -109,7 +123,9 @@ class Run:
         if problem.service and chosen is not None and (problem.distances or problem.positions):
             pairs = np.diff(problem.pairs.by_set.indptr)[chosen].sum()
             wanted = max(TRIP_SECONDS * pairs - self.grace, 0)
-            self.pool.deadline -= min(wanted, MOST_FOR_FINISHING * self.options.seconds)
+            kept_back = min(wanted, MOST_FOR_FINISHING * self.options.seconds)
+            self.pool.deadline -= kept_back - self._kept_back
+            self._kept_back = kept_back
 
     def finished(self) -> Result:
         """The last result. The watcher may save it before any finishing work."""

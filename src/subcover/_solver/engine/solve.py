@@ -23,6 +23,7 @@ from ..search.greedy import greedy
 from ..search.state import Space, search_space
 from .board import Board
 from .conflict import explain
+from .incumbent import Incumbent
 from .infeasible import settle_feasibility
 from .rounded import solve_by_rounding
 from .run import CUT_SHORT, Run, Watcher
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
 
 PRESOLVE_FRACTION, PRESOLVE_SECONDS = 0.05, 0.01  # it may take this share of the time, and more
 UNRULED_FRACTION, UNRULED_GAP = 0.05, 0.002
+FLOW_SECONDS = 5e-8  # per pair, to set up a flow through every set
 OVERTIME = 1.3  # seconds past the time limit to complete a first answer, or times a shorter limit
 
 
@@ -132,6 +134,13 @@ def _answer_first(run: Run, starts: Sequence[Mask], fallback: Mask) -> None:
     part, pool = run.allowed, run.pool
     for start in starts:
         pool.accept(run.checker.verdict(start))
+    if (rough := run.rough_plan) is not None and (value := run.whole.objective(rough)) < math.inf:
+        pool.accept(Incumbent(rough, value))  # an interrupt need not wait for its pruning
+        pool.accept(run.checker.verdict(rough))
+        run.has_first_answer = True
+        run.leave_time_to_finish()
+        if pool.deadline - run_time() < FLOW_SECONDS * run.whole.pairs.pair_count:
+            pool.over.set()  # a search could not even be set up
 
     def first_answer(board: Board) -> None:
         # Enumeration needs no kernel, so a tiny problem is answered before any is compiled.

@@ -18,7 +18,7 @@ from subcover._base.clock import (
     paused_seconds,
     run_time,
 )
-from subcover._base.host import check_stop, stopping_on
+from subcover._base.host import SEARCH_THREAD, check_stop, stopping_on
 from subcover._base.tolerances import is_proved
 from subcover._core.traits import Trait
 from subcover._problem.options import Options
@@ -164,7 +164,10 @@ class ThreadPool:
             with stopping_on(self.over), suppress(KeyboardInterrupt):  # which ends a compilation
                 self._work(job, worker)
 
-        threads = [threading.Thread(target=copy_context().run, args=(work, one)) for one in workers]
+        threads = [
+            threading.Thread(None, copy_context().run, SEARCH_THREAD, (work, one))
+            for one in workers
+        ]
         for thread in threads:
             thread.start()
         for thread in threads:

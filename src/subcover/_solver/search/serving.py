@@ -53,7 +53,7 @@ class ServingSearch:
 
     def complete(self, clock: Clock) -> None:
         state, service, before = self.state, self.service, clock.work
-        reach = np.minimum(service.by_set @ service.demand, service.capacity)[: service.count]
+        reach = service.most[: service.count]
         for for_groups in (True, False)[not state.has_short_group :]:
             gains, sweep, is_done = reach.copy(), np.zeros(1, SWEEP), False
             sweep["threshold"], sweep["fall"] = math.inf, THRESHOLD_FALL

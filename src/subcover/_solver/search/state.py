@@ -90,9 +90,12 @@ class Space:
     def _with_every_element(self) -> "Space":
         service = self.instance.service
         assert service
+        pairs = self.instance.pairs
+        if pairs.by_set.shape != (service.count, len(service.demand)):
+            pairs = Incidence(service.by_set[: service.count])
         whole = replace(
             self.instance,
-            pairs=Incidence(service.by_set[: service.count]),
+            pairs=pairs,
             profit=service.demand,
             requirement=np.ones(len(service.demand), np.int32),
             needed=service.needed,

@@ -19,7 +19,7 @@ class Knapsacks(Procedure):
     def is_ready(self) -> bool:
         service = self.part.instance.service
         if self.bound is None:
-            return bool(service and service.count and (service.by_set @ service.demand).any())
+            return bool(service and service.count and service.most.any())
         return self.bound.steps < STEPS
 
     def act(self, seconds: float) -> None:
