@@ -14,7 +14,7 @@ from subcover._base.errors import InputError
 from subcover._base.remarks import refuse_if_strict
 from subcover._problem.option_table import READING
 
-from .exits import guarded
+from .exits import end_without_waiting, guarded
 from .flags import (
     ALTERNATIVES,
     COMPARING,
@@ -366,7 +366,11 @@ def main() -> None:
     atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    app(prog_name="subcover")
+    try:
+        app(prog_name="subcover")
+    except SystemExit as ending:
+        end_without_waiting(ending.code)
+        raise
 
 
 def marxan_main() -> None:

@@ -1,8 +1,10 @@
 """The exit statuses, and the guard that keeps any fault from ending with that of `infeasible`."""
 
+import atexit
 import functools
 import os
 import sys
+import threading
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
@@ -11,7 +13,7 @@ from typing import Any
 import typer
 
 from subcover._base.errors import InputError, MachineError
-from subcover._base.host import Abandoned
+from subcover._base.host import SEARCH_THREAD, Abandoned
 
 from .terminal import tell, telling_through
 
@@ -43,6 +45,16 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
         raise typer.Exit(status)
 
     return run
+
+
+def end_without_waiting(status: object) -> None:
+    """End now if a search that is over has left a thread in a long step, which Python waits for."""
+    is_held = any(one.name == SEARCH_THREAD for one in threading.enumerate())
+    if is_held and isinstance(status, int):
+        atexit._run_exitfuncs()  # noqa: SLF001
+        with suppress(OSError):
+            sys.stdout.flush()
+            os._exit(status)
 
 
 def _explained(error: BaseException) -> tuple[int, str]:
