@@ -158,6 +158,16 @@ DIAGRAMS = {
         "math.inf, worth - self.price)",
         "math.inf, 2 * (worth - self.price))",
     ),
+    "the regret to come is counted from too early": (
+        "_solver/exact/diagrams.py",
+        "to_come[part.start : start]",
+        "to_come[part.start : start + 2]",
+    ),
+    "an end of a part regrets what the rest may cover": (
+        "_solver/exact/diagram_kernel.py",
+        " and layers.opened[entry] >= build.since",
+        "",
+    ),
     "each part keeps only its best": (
         "_solver/exact/diagrams.py",
         "least + excess)",

@@ -34,6 +34,7 @@ def problem_of(reach, costs, people, target=1):
 @pytest.mark.parametrize("has_budget", [False, True])
 def test_no_finding_passes_the_optimum_and_the_last_reaches_it(has_budget, monkeypatch):
     monkeypatch.setattr("subcover._solver.exact.diagrams.FEW_LAYERS", 3)
+    monkeypatch.setattr("subcover._solver.exact.diagrams.LAYERS_PER_DOLL", 2)
     every = np.array(list(product([False, True], repeat=11)))
     for seed in range(30):
         rng = np.random.default_rng(seed)

@@ -5,7 +5,7 @@ covered, so choices that agree on those share all that follows. An arc skips or 
 set, and its length is the regret that this makes certain. No path longer than a limit is kept.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,8 +15,8 @@ from subcover._base.arrays import Array
 NONE = -1
 MIXER = 0x9E3779B97F4A7C15  # of Fibonacci hashing
 NODE = np.dtype([("reach", "f8"), ("to_go", "f8"), ("length", "f8", 2), ("child", "i4", 2)])
-# `first` and `last` enclose the nodes of the layer that is next.
-BUILD = np.dtype([(name, "i8") for name in ("layer", "first", "last", "is_full")])
+# `first` and `last` enclose the nodes of the layer that is next. `since` is the layer of the root.
+BUILD = np.dtype([(name, "i8") for name in ("layer", "first", "last", "is_full", "since")])
 LABEL = np.dtype(
     [("regret", "f8"), ("cost", "i8"), ("parent", "i4"), ("next", "i4"), ("is_taken", "i8")]
 )
@@ -32,6 +32,8 @@ class Layers(NamedTuple):
     bit: Array  # by entry: the element's place in a state
     price: Array  # by entry: the regret of covering the element once more
     missed: Array  # by entry: that of leaving it uncovered
+    opened: Array  # by entry: the element's first layer
+    to_come: Array  # a floor on the regret in the part's later layers
 
 
 class Diagram(NamedTuple):
@@ -105,15 +107,16 @@ def _has(states: Array, at: int, bit: int) -> bool:
 
 
 @inlined
-def _length(layers: Layers, layer: int, states: Array, at: int, take: int, room: float) -> float:
-    """An arc's, or anything above the room."""
+def _length(layers: Layers, build: Any, states: Array, at: int, take: int, room: float) -> float:
+    """An arc's, or anything above the room. Layers before the root's may have covered anything."""
+    layer = build.layer
     length = max(layers.reduced_cost[layer] * (2 * take - 1), 0.0)
     entry, end = layers.start[layer], layers.start[layer + 1] if take else layers.closing_end[layer]
     while entry < end and length <= room:
         is_covered = _has(states, at, layers.bit[entry])
         if take:
             length += layers.price[entry] * is_covered
-        elif not is_covered:
+        elif not is_covered and layers.opened[entry] >= build.since:
             length += layers.missed[entry]
         entry += 1
     return length
@@ -150,6 +153,7 @@ def _add_layer(layers: Layers, diagram: Diagram, words: int, limit: float) -> in
         build.is_full = True
         return 0
     diagram.table[:size] = NONE
+    limit -= layers.to_come[layer]
     added, kept = len(new) - words, len(new) - 2 * words  # two masks, beyond the states
     new[added:], new[kept:added] = unsigned(0), ~unsigned(0)
     for entry in range(layers.start[layer], layers.start[layer + 1]):
@@ -158,7 +162,7 @@ def _add_layer(layers: Layers, diagram: Diagram, words: int, limit: float) -> in
     for at in range(width):
         node = nodes[build.first + at]
         for take in range(2):
-            length = _length(layers, layer, old, at * words, take, limit - node.reach)
+            length = _length(layers, build, old, at * words, take, limit - node.reach)
             node.length[take], node.child[take] = length, NONE
             if length > limit - node.reach:
                 continue

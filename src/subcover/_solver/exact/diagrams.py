@@ -20,8 +20,9 @@ from . import diagram_kernel as kernels
 from .diagram_kernel import BUILD, LABEL, NODE, NONE, Diagram, Layers, Ordering
 from .regret import Regrets
 
-MOST_NODES, MOST_WORDS, MOST_LABELS, MOST_SUMS = 6_000_000, 2**22, 1_000_000, 4_000_000
-FEW_LAYERS = 40  # a part with more is first tried at low limits
+MOST_NODES, MOST_WORDS, MOST_LABELS, MOST_SUMS = 12_000_000, 2**22, 1_000_000, 4_000_000
+FEW_LAYERS = 40  # a part with more is solved from its end
+LAYERS_PER_DOLL, MOST_DOLLS = 10, 100
 GROWTH, FIRST_FRACTION = 1.4, 0.15  # of a limit on regret
 FIRST_EXCESS = 0.25  # regret beyond the least, in steps of cost or in this part of the room
 
@@ -59,6 +60,8 @@ class Decomposition:
         layer, element = owners(by_set.indptr), by_set.indices
         last = np.zeros(pairs.element_count, np.int64)
         np.maximum.at(last, element, layer)
+        opened = np.full(pairs.element_count, len(sets))
+        np.minimum.at(opened, element, layer)
         stays, start = last[element] > layer, by_set.indptr.astype(np.int64)
         element = element[np.lexsort((-regrets.price[element], 2 * layer + stays))]
         self.layers = Layers(
@@ -69,6 +72,8 @@ class Decomposition:
             ordering.bit[element],
             regrets.price[element],
             regrets.missed[element],
+            opened[element],
+            np.zeros(len(sets)),
         )
         reached = np.maximum.accumulate(last[element])[start[1:] - 1]
         ends = (np.flatnonzero(reached == np.arange(len(sets))) + 1).tolist()
@@ -106,30 +111,48 @@ class Decomposition:
                 break
 
     def _least_regret(self, part: range, room: float) -> Generator[None, None, float]:
-        """Infinite if it is above the room. The work grows steeply with the limit."""
-        limit = room if len(part) <= FEW_LAYERS else FIRST_FRACTION * room
-        while (least := (yield from self._build(part, limit))) == math.inf and limit < room:
-            limit = min(GROWTH * limit, room)
+        """Infinite if it is above the room. The work grows steeply with the limit, so ever longer
+        ends of the part are solved in turn, and each one's regret is then known to be to come.
+
+        That is the Russian doll search of Verfaillie, Lemaître and Schiex (1996).
+        """
+        if len(part) <= FEW_LAYERS:
+            return (yield from self._build(part, room))
+        count, least = min(len(part) // LAYERS_PER_DOLL, MOST_DOLLS), 0.0
+        for start in np.linspace(part.stop, part.start, count + 1).astype(int).tolist()[1:]:
+            floor, more, least = least, FIRST_FRACTION * room / count, math.inf
+            while least == math.inf:
+                least = yield from self._build(range(start, part.stop), min(floor + more, room))
+                if least == math.inf and floor + more >= room:
+                    return least
+                more *= GROWTH
+            self.layers.to_come[part.start : start] = least * (1 - 1e-9)
         return least
 
-    def _build(self, part: range, limit: float) -> Generator[None, None, float]:
-        """Returns the length of the shortest path."""
+    def _build(
+        self, part: range, limit: float, whole: bool = False
+    ) -> Generator[None, None, float]:
+        """Returns the length of the shortest path. Unless it is wanted `whole`, old layers go."""
         layers, diagram, build = self.layers, self._diagram, self._diagram.build[0]
         words = int(layers.bit[layers.start[part.start] : layers.start[part.stop]].max()) // 64 + 1
-        diagram.build[0] = part.start, 0, 1, False
+        diagram.build[0] = part.start, 0, 1, False, part.start
         diagram.nodes["reach"][0] = diagram.states[part.start & 1, :words] = 0
         while build["layer"] < part.stop and build["first"] < build["last"]:
             work = kernels.extend(layers, diagram, part.stop, words, limit, work_per_call(0.3))
             self.clock.tick(CALL_WORK / 4 + work)
             if build["is_full"]:
                 raise TooLarge
+            if not whole:
+                width = build["last"] - build["first"]
+                diagram.nodes[:width] = diagram.nodes[build["first"] : build["last"]]
+                build["first"], build["last"] = 0, width
             yield None
         has_path = build["first"] < build["last"]
         return float(diagram.nodes["reach"][build["first"]]) if has_path else math.inf
 
     def _frontier(self, part: range, limit: float) -> Generator[None, None, Frontier]:
         limit += 1e-9 * (1 + limit)  # so that no order of adding can lose a path
-        yield from self._build(part, limit)
+        yield from self._build(part, limit, whole=True)
         labels, heads = self._labels
         work = kernels.label_paths(self.layers, self._diagram, part.start, limit, labels, heads)
         if work == NONE:
