@@ -6,7 +6,7 @@ from typing import NamedTuple
 from subcover._base.accelerate import inlined, kernel
 from subcover._base.arrays import Array
 
-BLOCK = 32  # points in a box, and boxes in a larger one
+BLOCK = 16  # points in a box, and boxes in a larger one
 SERIES_UP_TO = 0.02  # of the sine, below which five terms give its arc to the last digit
 
 

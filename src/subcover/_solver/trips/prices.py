@@ -13,7 +13,7 @@ from .median import Median
 from .price_kernel import STATE, Prices, ascend, level
 
 ROOM_TO_RISE = 0.2  # of a price, in one round
-RATE, LEVELS = 0.5, 5
+RATE, LEVELS, LEVEL_ROUNDS = 0.5, 3, 5
 FIRST_STRIDE, FIRST_SHARE, LEAST_SHARE = 0.012, 0.25, 0.01
 CORE_PAIRS, CORE_PAIRS_PER_ELEMENT = 1_000_000, 12
 SETS_PER_BATCH, WORK_PER_CALL = 500, 5e6
@@ -110,9 +110,9 @@ class Pricing:
         for _ in range(LEVELS):
             order = self.clock.rng.permutation(len(plan))
             prices = self.core(order, 2 * ROOM_TO_RISE, self._most_pairs)[1]
-            level(prices, median.weights * median.home[1], rate, 3)
+            level(prices, median.weights * median.home[1], rate, LEVEL_ROUNDS)
             self.lengths = np.minimum(prices.prices / median.weights, self.ceiling)
-            self.clock.tick(12 * len(prices.paid))
+            self.clock.tick(4 * LEVEL_ROUNDS * len(prices.paid))
         self.start_from(self.lengths)
 
     def start_from(self, lengths: Floats) -> None:
