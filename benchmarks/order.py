@@ -107,9 +107,11 @@ def million() -> sc.Problem:
 def rank_rows(data: Data, names: list[str], seed: int) -> Iterator[list[str]]:
     for name in (one for one in ("salt", "wa") if one in names):
         sets, elements = (data.folder / f"rasters/{name}_{one}.tif" for one in ("pu", "features"))
-        for share in ("100%", "30%"):
-            problem = sc.read(sets=sets, elements=elements, requirement=share, partial_credit=True)
-            yield [f"{name}, {share}", *ranks(problem, 4, seed)]
+        for share, target in (("100%", 1), ("30%", 1), ("30%", 0)):
+            problem = sc.read(
+                sets=sets, elements=elements, requirement=share, target=target, partial_credit=True
+            )
+            yield [f"{name}, {share}" + ", no plan" * (not target), *ranks(problem, 4, seed)]
     if "grep" in names:
         yield ["grep", *ranks(problem_of(data.suite("grep-line", 1, 1)), 4.5, seed)]
     if "million" in names:

@@ -257,3 +257,13 @@ def test_phases_about_trips_survive_a_stop_after_the_sketch(monkeypatch):
     problem = Case("trips", 0, sites=30, places=100).problem
     order = sc.order(problem, counts=[2, 6], minimise="longest-trip", requirement=2, work_limit=500)
     assert order.interrupted and len(order.phases[0].selected) == 2
+
+
+def test_a_rank_with_no_plan_goes_by_the_area_alone(command, write):
+    """The cheapest plan is `whole` alone, but `most` is the quicker way up."""
+    cost = [{"kind": "linear", "costs": {"most": 1, "whole": 10}}]
+    write("p.json", {"sets": {"most": [1, 2, 3], "whole": [1, 2, 3, 4]}, "cost": cost})
+    assert command("order", "p.json", "--all").out.startswith("Begin with whole.")
+    told = command("order", "p.json", "--all", "--target", "0").out
+    assert told.startswith("Begin with most, then whole. All 2 sets have a rank.")
+    assert "In what order do the sets cover the most" in told

@@ -49,6 +49,8 @@ def order_headline(order: Order, problem: ProblemData | None) -> str:
     first = f"Begin with {', then '.join(map(str, names))}."
     if not has_phases(order):
         plan, count = order.phases[0], sum(step["phase"] == 1 for step in new)
+        if not count:
+            return f"{first} All {counted(len(new), words.set_noun)} have a rank."
         rest = "one is" if len(new) - count == 1 else f"{len(new) - count:,} are"
         more = f" The other {rest} ranked after those." * (len(new) > count)
         cost = words.money(format_number(money_of(plan)))

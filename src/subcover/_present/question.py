@@ -74,6 +74,9 @@ def question(problem: ProblemData, answer: Result | Study) -> str:
 
 def _order_question(problem: ProblemData, facts: dict[str, Any]) -> str:
     if facts["gap"] is None and facts["phases"]:
+        if facts["phases"][0].target == 0 and not problem.has_rules:
+            most = f"the most {_whole(problem).removeprefix('the ')}{_need(problem)}"
+            return f"In what order do the {problem.wording.sets} cover {most} for their cost?"
         return f"{question(problem, facts['phases'][0]).removesuffix('?')}, and in what order?"
     travel, aim = problem.travel, f"cover the most {_whole(problem).removeprefix('the ')}"
     if travel and travel.minimise:
