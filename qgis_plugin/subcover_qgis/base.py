@@ -5,6 +5,7 @@ A parameter is a flag in capitals, or a layer's name and a field's role.
 
 from __future__ import annotations
 
+import os
 import shutil
 import tempfile
 from html import escape
@@ -25,6 +26,7 @@ from qgis.core import (
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
+    QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
     QgsProcessingParameterString,
@@ -34,9 +36,11 @@ from . import install
 from .job import Job
 
 Number, Field = QgsProcessingParameterNumber, QgsProcessingParameterField
+File = QgsProcessingParameterFile
 Kind, Source = QgsProcessing.SourceType, QgsProcessingParameterFeatureSource
 PLACES = [Kind.TypeVectorPoint, Kind.TypeVectorPolygon]
 INSTALL_LABEL = "Install subcover first, if it is missing"
+BUNDLE_LABEL = "Or, on Windows, the folder into which you unzipped subcover-windows.zip"
 
 
 def home() -> Path:
@@ -134,9 +138,11 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         self.declare()
+        is_there = bool(install.find(home()))
+        self.add(QgsProcessingParameterBoolean("INSTALL", INSTALL_LABEL, False), is_there)
         self.add(
-            QgsProcessingParameterBoolean("INSTALL", INSTALL_LABEL, False),
-            bool(install.find(home())),
+            File("BUNDLE", BUNDLE_LABEL, File.Behavior.Folder, optional=True),
+            is_there or os.name != "nt",
         )
         if self.verb != "convert":
             self._declare_search()
@@ -189,12 +195,14 @@ class Algorithm(QgsProcessingAlgorithm):
             shutil.rmtree(folder, ignore_errors=True)
 
     def _command(self, job: Job) -> list[str]:
+        if job.is_given("BUNDLE"):
+            install.remember_bundle(home(), Path(job.read("File", "BUNDLE")))
         if command := install.find(home()):
             return command
         if not job.read("Boolean", "INSTALL"):
             raise install.InstallError(
                 f"subcover is not installed. {install.offer(home())} To do that, tick "
-                f"'{INSTALL_LABEL}' (INSTALL), and run this again."
+                f"'{INSTALL_LABEL}' (INSTALL), and run this again.{install.BUNDLE_ADVICE}"
             )
         job.feedback.pushInfo(install.offer(home()))
         job.feedback.setProgressText("Installing subcover, which takes some minutes")
