@@ -1,5 +1,6 @@
 """Workbooks, with what their reader leaves out: merged cells, errors and uncomputed formulas."""
 
+import inspect
 import io
 import re
 import zipfile
@@ -44,7 +45,7 @@ class Workbook:
 
     def sheet(self, name: str) -> Sheet:
         with damage_explained("workbook"):
-            sheet = self._book.get_sheet_by_name(name)
+            sheet, merged = self._load(name)
             layout = self._layouts.get(name) or self._excel_layout(name)
             cells: list[list[Any]] = sheet.to_python(skip_empty_area=False) if sheet.height else []
             for rows, columns, mark in layout.faults:
@@ -52,14 +53,13 @@ class Workbook:
                     cells += [[] for _ in range(row + 1 - len(cells))]
                     cells[row] += [""] * (column + 1 - len(cells[row]))
                     cells[row][column] = mark
-            merged = sheet.merged_cell_ranges or layout.merged
             struck = (
                 _below(len(cells), layout.struck_rows)
                 if name in self._layouts
                 else self._struck_rows(name)
             )
         texts = [list(map(cell_text, column)) for column in zip_longest(*cells, fillvalue="")]
-        for (top, left), (bottom, right) in merged:
+        for (top, left), (bottom, right) in merged or layout.merged:
             if top < len(cells) and left < min(len(texts), len(cells[top])):
                 # Text across columns is a heading or a footnote, and no value of theirs.
                 is_number = not isinstance(cells[top][left], str)
@@ -71,6 +71,13 @@ class Workbook:
             hidden_columns=frozenset(_below(len(texts), layout.hidden_columns)),
             struck_rows=np.array(struck, np.int64),
         )
+
+    def _load(self, name: str) -> tuple[Any, list[Any]]:
+        """With Excel's merged cells. Newer readers must be asked for them, and not of `.ods`."""
+        load: Any = self._book.get_sheet_by_name
+        is_excel, key = not self._layouts, "load_merged_cells"
+        sheet = load(name, **{key: is_excel} if key in inspect.signature(load).parameters else {})
+        return sheet, (sheet.merged_cell_ranges or []) if is_excel else []
 
     def _excel_layout(self, name: str) -> Layout:
         content = self._content(name)
