@@ -6,49 +6,17 @@ costs at least `Σ d·q - μ·(D - T) + Σ min(0, c - K)`, where `K` is the best
 
 import numpy as np
 
-from subcover._base.accelerate import kernel
-from subcover._base.arrays import Array, Floats, dot
+from subcover._base.arrays import Floats, dot
 from subcover._base.clock import Clock
 from subcover._base.tolerances import DUAL_ERROR
 from subcover._core.instance import Instance
+
+from .knapsack_kernel import count_cover, fill_knapsacks
 
 FIRST_STEP, LAST_STEP, STEPS = 0.08, 0.0015, 700  # a step is of the logarithm of a price
 MEMORY = 0.5  # of the direction
 # Sets come and go by degrees, or all those of a city would do so at once.
 EAGERNESS, FOLLOW = 0.1, 0.15
-
-
-@kernel
-def _fill(
-    starts: Array,
-    holders: Array,
-    order: Array,
-    demand: Floats,
-    worth: Floats,
-    room: Floats,
-    earned: Floats,
-    edge: Array,
-) -> None:
-    """Each set takes the dearest demand first. `edge` gets the rank at which it fills."""
-    for rank in range(len(order)):
-        element = order[rank]
-        for site in holders[starts[element] : starts[element + 1]]:
-            if room[site] > 0:
-                taken = min(room[site], demand[element])
-                earned[site] += taken * worth[element]
-                room[site] -= taken
-                if room[site] <= 0:
-                    edge[site] = rank + taken / demand[element]
-
-
-@kernel
-def _cover(
-    starts: Array, members: Array, rank: Array, edge: Array, level: Floats, cover: Floats
-) -> None:
-    for site in range(len(level)):
-        if level[site] > 1e-3:
-            for element in members[starts[site] : starts[site + 1]]:
-                cover[element] += level[site] * min(max(edge[site] - rank[element], 0.0), 1.0)
 
 
 class KnapsackBound:
@@ -83,7 +51,7 @@ class KnapsackBound:
         worth, order = np.exp(self.logs), np.argsort(-self.logs)
         earned, edge = np.zeros(len(self.cost)), np.full(len(self.cost), np.inf)
         rows = self.by_element
-        _fill(
+        fill_knapsacks(
             rows.indptr, rows.indices, order, self.demand, worth, self.capacity.copy(), earned, edge
         )
         self._take_bound(worth, earned)
@@ -94,7 +62,7 @@ class KnapsackBound:
         self.levels += FOLLOW * (level - self.levels)
         rank, cover = np.empty(len(order)), np.zeros(len(order))
         rank[order] = np.arange(len(order))
-        _cover(self.by_set.indptr, self.by_set.indices, rank, edge, level, cover)
+        count_cover(self.by_set.indptr, self.by_set.indices, rank, edge, level, cover)
         self.direction += (1 - MEMORY) * (1 - cover - self.direction)
         self.logs = self._capped(self.logs + size * self.direction, size)
         self.steps += 1
