@@ -13,6 +13,9 @@ END_WITH_PARENT = (
     "threading.Thread(target=lambda: (os.read(pipe, 1), os._exit(0)), daemon=True).start()"
 )
 KILL_SECONDS = 5
+# On Windows a hidden console is one more process, which under Wine can outlive a killed child and
+# hold our pipes open. But with none, a virtual environment's launcher would open a window.
+CONSOLE = "DETACHED_PROCESS" if sys.prefix == sys.base_prefix else "CREATE_NO_WINDOW"
 
 
 def detached_input() -> int:
@@ -40,13 +43,13 @@ def start_python(arguments: list[str], stdout: int) -> subprocess.Popen[bytes] |
     paths = [os.fsdecode(path) for path in sys.path if path and isinstance(path, str | os.PathLike)]
     try:
         return subprocess.Popen(
-            [sys.executable, "-P", *arguments],
+            [sys.executable, "-P", *["-B"] * sys.dont_write_bytecode, *arguments],
             stdin=subprocess.PIPE,
             stdout=stdout,
             stderr=subprocess.DEVNULL,
             env=os.environ | {"PYTHONPATH": os.pathsep.join(paths), "OPENBLAS_NUM_THREADS": "1"},
             start_new_session=True,  # Ctrl-C is for the caller
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            creationflags=getattr(subprocess, CONSOLE, 0),
         )
     except (OSError, ValueError):
         return None
