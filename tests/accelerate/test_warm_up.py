@@ -66,3 +66,18 @@ def test_only_a_short_timed_run_goes_without_a_slow_kernel(given, defers, monkey
         assert defers
     else:
         assert not defers
+
+
+STOPGAP = """
+import threading
+from truth import build, random_case
+import subcover as sc
+problem, stop = build(random_case(1, sets=60, elements=40)), threading.Event()
+result = sc.solve(problem, stop=stop, progress=lambda now: now.cost is None or stop.set())
+assert sc.check(problem, result).ok and len(result.selected) < 40
+"""
+
+
+def test_a_first_answer_is_shown_before_anything_has_compiled(tmp_path):
+    assert "Compiling" in in_new_process(STOPGAP, tmp_path).stderr
+    assert not list(tmp_path.rglob("*add_greedily*.nbi"))

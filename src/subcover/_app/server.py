@@ -17,8 +17,7 @@ from starlette.responses import JSONResponse, PlainTextResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from subcover._base.errors import InputError
-from subcover._core.traits import Trait
-from subcover._solver.engine.compiling import compile_aside
+from subcover._solver.engine.compiling import prepare_aside
 
 from .drops import contents_of
 from .routes import Routes
@@ -113,7 +112,7 @@ def serve(
             "The page runs until you press Quit there, or Ctrl-C here. Nothing leaves this machine."
         )
         say(f"Your work is kept in {steps.workspace.folder}")
-        compile_aside(Trait.NONE)
+        prepare_aside()
         if opens_browser:
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
         try:

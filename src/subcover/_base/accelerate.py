@@ -17,6 +17,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from . import shipped_kernels
 from .clock import standing_still
 from .host import check_stop, compiling
 
@@ -75,6 +76,31 @@ def inlined(function: _Function) -> _Function:
     return cast(_Function, _Compiled(function, True, False))
 
 
+@contextmanager
+def ahead_of_compiling(act: Callable[[], None]) -> Iterator[None]:
+    """Do this once, if anything within has to be compiled."""
+    outer, pending = before_compiling.get(), [act]
+
+    def hook(is_optional: bool) -> None:
+        if outer:
+            outer(is_optional)
+        if pending:
+            pending.pop()()
+
+    token = before_compiling.set(hook)
+    try:
+        yield
+    finally:
+        before_compiling.reset(token)
+
+
+def ship(function: Any, signature: Any) -> None:
+    """Compile a kernel for these types, and keep it beside the source."""
+    dispatcher = function._made()  # noqa: SLF001
+    dispatcher.compile(signature)
+    shipped_kernels.save(_identity(function.py_func), signature, dispatcher.overloads[signature])
+
+
 def has_cache() -> bool:
     """Whether what one process compiles is kept for others."""
     return _cache_of(kernel) is not None
@@ -130,7 +156,10 @@ def _dispatcher(function: Callable[..., Any], is_optional: bool) -> Any:
         compiling()
         held.enter_context(_turn(folder and os.path.join(folder, f"{function.__name__}.lock")))
 
-    _harden(getattr(compiled, "_cache", None), on_miss)
+    def shipped(signature: Any, context: Any) -> Any:
+        return shipped_kernels.load(_identity(function), signature, context)
+
+    _harden(getattr(compiled, "_cache", None), shipped, on_miss)
 
     def compile_in_turn(signature: Any) -> Any:
         with standing_still(), _lock, held:
@@ -167,7 +196,13 @@ def _cache_of(function: Callable[..., Any]) -> str | None:
         return None
 
 
-def _harden(store: Any, on_miss: Callable[[], None]) -> None:
+def _identity(function: Callable[..., Any]) -> str:
+    with suppress(OSError):  # a frozen app has no source files
+        return f"{_fingerprint(function.__module__)} {function.__name__}"
+    return ""
+
+
+def _harden(store: Any, shipped: Callable[[Any, Any], Any], on_miss: Callable[[], None]) -> None:
     """A damaged entry is compiled again, and one that cannot be saved is used all the same."""
     if not all(hasattr(store, name) for name in ("load_overload", "save_overload", "flush")):
         return
@@ -184,8 +219,9 @@ def _harden(store: Any, on_miss: Callable[[], None]) -> None:
         return None
 
     def load_or_wait(*key: Any) -> Any:
-        if (found := load_or_forget(*key)) is not None:
-            return found
+        for load in (shipped, load_or_forget):
+            if (found := load(*key)) is not None:
+                return found
         on_miss()
         return load_or_forget(*key)
 

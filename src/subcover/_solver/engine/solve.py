@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from subcover._base.accelerate import ahead_of_compiling
 from subcover._base.arrays import Mask
 from subcover._base.clock import run_time, standing_still
 from subcover._base.finishing import finishing_within
@@ -21,6 +22,7 @@ from ..presolve.rounds import reduced
 from ..relaxation.minimise import cheapest
 from ..search.greedy import greedy
 from ..search.state import Space, search_space
+from ..search.stopgap import stopgap
 from .board import Board
 from .conflict import explain
 from .incumbent import Incumbent
@@ -149,7 +151,8 @@ def _answer_first(run: Run, starts: Sequence[Mask], fallback: Mask) -> None:
         space, worker = Space(part.instance), board.worker
         seconds, worker.seconds = worker.seconds, worker.seconds + overtime
         for start in [*starts, part.fixed]:
-            board.offer(part, greedy(space, worker, part.project(start)))
+            with ahead_of_compiling(lambda: _offer_stopgap(run, board)):
+                board.offer(part, greedy(space, worker, part.project(start)))
             run.has_first_answer, worker.seconds, pool.deadline = True, seconds, deadline
 
     deadline, overtime = pool.deadline, 0 if run.has_first_answer else run.overtime
@@ -161,6 +164,16 @@ def _answer_first(run: Run, starts: Sequence[Mask], fallback: Mask) -> None:
     if pool.incumbent.chosen is None:
         with finishing_within(0):
             pool.accept(run.checker.verdict(fallback))
+
+
+def _offer_stopgap(run: Run, board: Board) -> None:
+    """Not where the answer must be the same whether or not the run has had to compile."""
+    options, part = run.options, run.allowed
+    if options.work_limit or options.method == "greedy" or run.oracle or part.instance.service:
+        return
+    if board.incumbent.chosen is None and (chosen := stopgap(part.instance)) is not None:
+        board.offer(part, chosen)
+        run.pool.look_soon()
 
 
 def _search(run: Run, has_starts: bool, cluster: "Cluster | None") -> None:

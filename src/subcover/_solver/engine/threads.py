@@ -133,6 +133,10 @@ class ThreadPool:
             self._watched = run_time()
             self._watch()
 
+    def look_soon(self) -> None:
+        """Also if the clock stands still."""
+        self._watched = -math.inf
+
     def run(self, job: Callable[[Worker], object], count: int = 1, inline: bool = False) -> None:
         """Run a job on `count` workers until all return or the run is over.
 
@@ -203,6 +207,7 @@ class ThreadPool:
         if may_defer and waited > max(options.seconds, LEAST_PATIENCE):
             raise Deferred
         compile_aside(self.traits)
+        self.look_soon()
 
     def _share(self, workers: list[Worker]) -> None:
         for worker in workers:
