@@ -1,7 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Outside the project: Wine's folder links to the whole disk, and linters would follow that.
+BUNDLE_FOLDER ?= $(or $(TMPDIR),/tmp)/subcover-bundle
 
 .PHONY: demo test test-claims test-mutations test-lowest test-windows test-qgis qgis-plugin lint dev
+.PHONY: windows-bundle test-windows-bundle kernel-signatures
 
 demo: .venv/user
 	$(BIN)/subcover example demo
@@ -26,6 +29,17 @@ test-lowest:
 
 test-windows:
 	bash scripts/test_windows.sh "$${WINDOWS_FOLDER:-$${TMPDIR:-/tmp}/subcover-windows}"
+
+windows-bundle:
+	bash scripts/windows_bundle/build.sh "$(BUNDLE_FOLDER)"
+
+test-windows-bundle: dev
+	bash scripts/windows_bundle/test.sh "$(BUNDLE_FOLDER)"
+
+kernel-signatures: dev
+	rm -rf build/kernels
+	-NUMBA_CACHE_DIR=$(CURDIR)/build/kernels $(BIN)/python -m pytest -n 2
+	$(BIN)/python scripts/windows_bundle/signatures.py build/kernels
 
 qgis-plugin:
 	$(PYTHON) scripts/make_qgis_plugin.py

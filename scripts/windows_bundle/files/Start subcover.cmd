@@ -1,0 +1,12 @@
+@echo off
+rem Double-click to open the page.
+if not exist "%~dp0subcover.cmd" goto zipped
+echo Starting subcover. It opens in your browser, and this window stays open beside it.
+call "%~dp0subcover.cmd" app %*
+if %errorlevel% neq 0 pause
+exit /b
+
+:zipped
+echo Unzip subcover-windows.zip first: right-click it, and choose Extract All. Then start from that folder.
+pause
+exit /b 2
