@@ -51,13 +51,13 @@ function Slider({ view }) {
 function Modes({ questions }) {
   return html`<div class="modes" role="radiogroup" aria-label="The question">
     ${questions.map(
-      ({ mode, label, barred }) => html`<label title=${barred} class=${barred && "barred"}>
+      ({ mode, label, barred }, at) => html`<label title=${barred} class=${barred && "barred"}>
       <input type="radio" name="mode" value=${mode} checked=${mode === known.state.mode}
         disabled=${Boolean(barred)} onChange=${() => {
           known.state.mode = mode;
           ask("", { mode });
         }} />
-      ${label}${barred && html`<span class="faint"> ${barred}</span>`}
+      ${label}${barred && barred !== questions[at + 1]?.barred && html`<span class="faint"> ${barred}</span>`}
     </label>`,
     )}
   </div>`;
