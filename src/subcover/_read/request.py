@@ -81,6 +81,10 @@ class Request:
     def checked(cls, given: Mapping[str, Any]) -> "Request":
         rows, mark, cells = given["rows"], given["decimal"], given["cells"]
         _check_encoding(given["encoding"])
+        if isinstance(given["column"], str):
+            raise InputError(
+                f"'column' is {show(given['column'])}. Give a mapping: {{'sets.cost': 'Price'}}."
+            )
         column = dict(given["column"] or {})
         on_roads = [key for key in column if str(key).startswith("roads.")]
         of_roads = {key.partition(".")[2]: column.pop(key) for key in on_roads}
