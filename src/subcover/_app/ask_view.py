@@ -103,9 +103,10 @@ def _backup(problem: ProblemData) -> str:
     needs = np.unique(problem.requirement[problem.requirement > 0]).tolist()
     if needs in ([], [1]):
         return ""
-    if needs[1:]:
+    if needs[1:] and not problem.ceiling:
         return " as often as each needs"
-    return " twice" if needs == [2] else f" {format_number(needs[0])} times"
+    often = " twice" if needs[-1] == 2 else f" {format_number(needs[-1])} times"
+    return often + " where that can be" * bool(needs[1:])
 
 
 def _blank(data: Data, state: State) -> Json | None:
@@ -246,7 +247,8 @@ def _fields(
             field(
                 "requirement",
                 f"Backup: {nouns['sets']} in reach of each {nouns['element']}",
-                f"With 2, a {nouns['element']} counts only if two chosen {nouns['sets']} reach it.",
+                f"With 2, a {nouns['element']} counts only if two chosen {nouns['sets']} reach it."
+                " With 'up to 2', one will do where there is no other.",
             )
         ]
     if has_amounts and state.mode == "target":

@@ -1,5 +1,6 @@
 """What an element needs in order to be covered: a count, an amount, or a share of its total."""
 
+import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -21,7 +22,10 @@ class Requirements(NamedTuple):
 def check_requirements(
     given: Any, elements: Ids, pairs: Incidence, may_be_zero: bool = False
 ) -> Requirements:
-    """Text such as `30%` is a share."""
+    """Text such as `30%` is a share, and `up to 2` asks no more than an element can have."""
+    if ceiling := ceiling_in(given):
+        amounts, shares = check_requirements(ceiling, elements, pairs)
+        return Requirements(capped(ceiling, pairs), shares)
     if isinstance(given, Requirements):
         amounts, shares = given
     else:
@@ -39,6 +43,17 @@ def check_requirements(
     if not np.isnan(shares).all():
         amounts = np.where(np.isnan(shares), amounts, shares * pairs.totals)
     return Requirements(frozen(amounts), frozen(shares))
+
+
+def ceiling_in(given: Any) -> float | None:
+    pattern = r"\s*up[ -]?to[ -]?(\d+(?:\.\d+)?)\s*"
+    found = re.fullmatch(pattern, given.lower()) if isinstance(given, str) else None
+    return float(found[1]) if found else None
+
+
+def capped(ceiling: float, pairs: Incidence) -> Floats:
+    """An element that nothing reaches stays uncovered."""
+    return frozen(np.where(pairs.totals > 0, np.minimum(pairs.totals, ceiling), ceiling))
 
 
 def _parsed(given: Any, elements: Ids) -> Requirements:

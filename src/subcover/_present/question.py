@@ -93,7 +93,7 @@ def _order_question(problem: ProblemData, facts: dict[str, Any]) -> str:
 def _on_budget(problem: ProblemData, budget: float | None) -> str:
     goal, text = problem.goal, ""
     if budget is not None and budget < math.inf:
-        text = f", on a budget of {format_number(budget)}"
+        text = f", on a budget of {format_number(budget)} {problem.wording.cost_unit}".rstrip()
         text += " for money alone" if goal.penalty_outside and problem.has_penalty else ""
     return f"{text}, giving up {percent(goal.slack, 'up')} of that to save" if goal.slack else text
 
@@ -152,6 +152,10 @@ def _need(problem: ProblemData) -> str:
     if len(shares) == 1 and not np.isnan(shares[0]):
         part = "amount" if problem.pairs.has_amounts else plural(noun)
         text = f" with {percent(shares[0], 'up')} of each one's {part}{within}"
+    elif problem.ceiling and len(needs) > 1:
+        most = f"an amount of {format_number(problem.ceiling)}"
+        most = most if problem.pairs.has_amounts else counted(int(problem.ceiling), noun)
+        text = f" with {most}{within}, or with all there are for those that have less"
     elif problem.pairs.has_amounts:
         amount = f"an amount of {format_number(needs[0])}" if len(needs) == 1 else "the amount"
         text = f" with {amount}{within}" + " that each needs" * (len(needs) > 1)

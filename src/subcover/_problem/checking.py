@@ -12,7 +12,7 @@ from subcover._base.values import fraction
 from subcover._core.cost_table import CostTable
 from subcover._core.cost_term import Term
 from subcover._core.incidence import Incidence
-from subcover._core.requirements import check_requirements
+from subcover._core.requirements import ceiling_in, check_requirements
 from subcover._geo.positions import check_positions
 
 from .combinations import refuse_clashes
@@ -69,6 +69,7 @@ def checked_data(
         profit=frozen(elements.column(profit, "the profit")),
         requirement=needs.amounts,
         shares=needs.shares,
+        ceiling=ceiling_in(requirement),
         partial_credit=partial_credit,
         forced=is_forced,
         forbidden=is_forbidden,

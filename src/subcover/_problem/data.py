@@ -25,7 +25,7 @@ from subcover._base.findings import Finding, ranked, refusal, without
 from subcover._base.ids import Ids
 from subcover._base.remarks import TO_SETTLE, Remarks
 from subcover._base.tolerances import CHANCE_ERROR, EPSILON, SUM_ERROR, rounding_error
-from subcover._base.units import SECONDS, SIZES
+from subcover._base.units import SECONDS, SIZES, seconds_in
 from subcover._base.values import fraction, listed, number, typed_number
 from subcover._core.constraint import Constraint, Constraints
 from subcover._core.cost_table import CostTable
@@ -33,7 +33,7 @@ from subcover._core.cost_term import Term
 from subcover._core.credit import CERTAIN
 from subcover._core.incidence import Incidence
 from subcover._core.instance import Instance, needed_profit
-from subcover._core.requirements import as_counts, check_requirements, credit_for
+from subcover._core.requirements import as_counts, ceiling_in, check_requirements, credit_for
 from subcover._core.service import Assignment, Service, check_capacity
 from subcover._core.zone_instance import ZoneInstance
 from subcover._geo.distances import Coordinates, Distances, ListedDistances, Radius
@@ -69,6 +69,7 @@ class ProblemData:
     profit: Floats
     requirement: Floats
     shares: Floats  # NaN unless the requirement was given as a share of the element's total
+    ceiling: float | None = None  # if the requirement was given as `up to` so much
     partial_credit: bool
     forced: Mask
     forbidden: Mask
@@ -158,7 +159,8 @@ class ProblemData:
         amounts, shares = check_requirements(
             requirement, self.elements, self.sites.pairs, bool(self.zoning)
         )
-        return replace(data, requirement=amounts, shares=shares).with_people_unreached()
+        data = replace(data, requirement=amounts, shares=shares, ceiling=ceiling_in(requirement))
+        return data.with_people_unreached()
 
     def asked(self, question: Question) -> "ProblemData":
         """With the parts of a question that need none of the input's tables."""
@@ -353,6 +355,13 @@ class ProblemData:
         """Text such as `30%` is that share of the cost of all sets, without any boundary."""
         if not isinstance(given, str):
             return replace(self, budget=number(given, "the budget"))
+        if (seconds := seconds_in(given)) is not None:
+            if not (unit := self.wording.cost_unit):
+                raise InputError(
+                    f"the budget is {show(given)}, but the input does not say that its costs are "
+                    "times. Give a plain number, in the unit of the costs."
+                )
+            return replace(self, budget=number(seconds / SECONDS[unit], "the budget"))
         if not given.strip().endswith("%"):
             return replace(
                 self, budget=number(typed_number(given, "the budget", True), "the budget")

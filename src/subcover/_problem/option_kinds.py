@@ -59,9 +59,19 @@ def _amount(value: Any, what: str) -> float | str:
     return _number(value, what, may_be_share=True)
 
 
+def _budget(value: Any, what: str) -> float | str:
+    """A time stays text too, since only the data knows whether its costs are times."""
+    from subcover._base.units import seconds_in
+
+    is_time = isinstance(value, str) and seconds_in(value) is not None
+    return value if is_time else _amount(value, what)
+
+
 def _amounts(value: Any, what: str) -> Any:
     """From Python there may be one for each element, which only the data can check."""
-    return _amount(value, what) if isinstance(value, str) else value
+    from subcover._core.requirements import ceiling_in
+
+    return _amount(value, what) if isinstance(value, str) and not ceiling_in(value) else value
 
 
 def _length(value: Any, what: str) -> Any:
@@ -105,6 +115,7 @@ WHOLE = Kind(int, "N", _whole)
 SHARE = Kind(str, "SHARE", _share)
 BUSY = Kind(str, "SHARE", _busy)
 AMOUNT = Kind(str, "N|SHARE", _amount)
+BUDGET = Kind(str, "N|SHARE|TIME", _budget)
 AMOUNTS = Kind(str, "N|SHARE", _amounts)
 LENGTH = Kind(str, "SIZE", _length)
 AREA = Kind(str, "SIZE", _as_given)

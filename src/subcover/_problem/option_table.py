@@ -6,9 +6,9 @@ Each is the Python keyword of the same name, and tests hold the functions and th
 from typing import Literal, NamedTuple
 
 from .option_kinds import (
-    AMOUNT,
     AMOUNTS,
     AREA,
+    BUDGET,
     BUSY,
     FIGURE,
     FILES,
@@ -53,8 +53,9 @@ BY_HEADING: dict[str, tuple[Option, ...]] = {
         Option(
             "budget",
             "question",
-            AMOUNT,
-            "In place of a target: cover the most for this cost, or for a share of all costs: 30%.",
+            BUDGET,
+            "In place of a target: cover the most for this cost, for a share of all costs (30%), or"
+            " for a time (90s, 5min) if the costs are times.",
         ),
         Option(
             "choose",
@@ -104,7 +105,8 @@ BY_HEADING: dict[str, tuple[Option, ...]] = {
             "requirement",
             "question",
             AMOUNTS,
-            "How many sites each place needs, or what amount, or a share of its total: 30%.",
+            "How many sites each place needs, or what amount, or a share of its total: 30%. With "
+            "'up to 2', one that has fewer needs just those.",
             "Needed by each",
         ),
         Option(

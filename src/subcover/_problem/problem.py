@@ -37,6 +37,7 @@ class Problem:
         target: The share of the total profit to cover, such as `0.9` or `"90%"`.
         requirement: How many chosen sets an element needs, or what amount, or a share of its total
             such as `"30%"`: one for all, or a mapping in which the elements not named need 1.
+            With `"up to 2"`, an element that fewer sets hold needs just those.
         profit: What covering an element earns, given likewise.
         elements: Further elements that count in the total although no set holds them. So do the
             keys of `requirement` and `profit`.

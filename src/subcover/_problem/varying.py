@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from subcover._base.errors import InputError, show, suggestion
 from subcover._base.units import SIZES
 from subcover._base.values import comma_list
+from subcover._core.requirements import capped
 from subcover._geo.distances import Coordinates, Radius
 
 from .data import ProblemData
@@ -127,9 +128,9 @@ def varied(problem: ProblemData, changes: Mapping[str, Any]) -> ProblemData:
 
 
 def _with_pairs(problem: ProblemData, distances: Coordinates) -> ProblemData:
-    """A requirement that is a share of the sets in reach changes with them."""
+    """A requirement that depends on the sets in reach changes with them."""
     pairs = distances.pairs()
     is_share = problem.shares == problem.shares
-    needs = problem.requirement.copy()
+    needs = (capped(problem.ceiling, pairs) if problem.ceiling else problem.requirement).copy()
     needs[is_share] = (problem.shares * pairs.totals)[is_share]
     return replace(problem, pairs=pairs, distances=distances, requirement=needs)

@@ -20,6 +20,8 @@ class Wording:
     element_groups: Sequence[str] | None = None
     title: str = ""
     currency: str = ""
+    cost_unit: str = ""  # if the costs are times
+    is_stated: bool = False  # by a problem file, which then keeps it
     has_text_ids: tuple[bool, bool] = (False, False)  # typed so, for the sets and the elements
 
     @property
@@ -44,6 +46,8 @@ class Wording:
 
     def money(self, figure: str) -> str:
         """A sign goes before the figure, and a code after it."""
+        if self.cost_unit and not self.currency:
+            return f"{figure} {self.cost_unit}"
         return f"{self.currency}{figure}" if len(self.currency) < 2 else f"{figure} {self.currency}"
 
 

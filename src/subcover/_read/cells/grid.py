@@ -37,6 +37,7 @@ class Grid:
     geometry: Geometry | None = None
     is_frame: bool = False  # so its headers are never data
     is_exact: bool = False  # a program wrote it, so nothing about its shape or ids is in doubt
+    cost_unit: str = ""  # if its format says so, and its headers do not
     idle: Sequence[str] = ()  # tests that it names, but that cover nothing
 
     @classmethod

@@ -208,7 +208,7 @@ def read_junit(text: bytes, place: str, remarks: Remarks) -> Grid:
         pl.Series(list(seconds), dtype=pl.String),
         pl.Series(list(seconds.values()), dtype=pl.Float64),
     ]
-    return replace(Grid.of(["test", "duration"], cells, 1), is_exact=True)
+    return replace(Grid.of(["test", "duration"], cells, 1), is_exact=True, cost_unit="s")
 
 
 def under_node_ids(junit: Grid, holders: Column) -> Grid:

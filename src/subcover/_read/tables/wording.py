@@ -4,10 +4,13 @@ import numpy as np
 import polars as pl
 
 from subcover._base.errors import InputError
+from subcover._base.units import SECONDS
 from subcover._problem.wording import Wording
 
 from .rules import grouped
 from .sides import Side
+
+TIMES = {"duration", "time", "runtime", "run", "elapsed", "in"}
 
 
 def wording_of(sets: Side, elements: Side, are_places: bool, are_areas: bool) -> Wording:
@@ -22,8 +25,19 @@ def wording_of(sets: Side, elements: Side, are_places: bool, are_areas: bool) ->
         texts_of(elements, "name"),
         _groups(sets),
         _groups(elements),
+        cost_unit=_cost_unit(sets),
         has_text_ids=(_has_text_ids(sets), _has_text_ids(elements)),
     )
+
+
+def _cost_unit(sets: Side) -> str:
+    """Only where the header is plainly a time, as `cost per hour` is not."""
+    table = sets.table_with("cost")
+    if table is None or len(roles := table.addends("cost")) != 1:
+        return ""
+    header = table.roles[roles[0]].name
+    unit = header.unit or table.grid.cost_unit
+    return unit if unit in SECONDS and TIMES.issuperset(header.words) else ""
 
 
 def _has_text_ids(side: Side) -> bool:

@@ -181,5 +181,16 @@ def _out_of_reach(problem: ProblemData) -> tuple[dict[str, Any], list[str]]:
             f"{show(label)} needs {needs} and has"
             f" {format_number(fault['available'], 'down')}{barred}."
         )
+    most = problem.requirement.max(initial=0)
+    is_even = not pairs.has_amounts and most == problem.requirement.min(initial=most)
+    if (
+        is_even
+        and np.isnan(problem.shares).all()
+        and pairs.totals[short].all()
+        and not (problem.sites.forbidden.any() or problem.has_rules or problem.service)
+    ):
+        wanted = f"up to {most:g}"
+        notes.append(f'To ask for just as many as each has, give --requirement "{wanted}".')
+        offer_remedy(option(f"Ask for {wanted}", requirement=wanted))
     fields = {"uncoverable": problem.elements.at(short), "shortfalls": shortfalls}
     return {"status": "infeasible", **fields}, notes
