@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, vstack
 
 from subcover._base.arrays import Floats, Indices, accurate_totals, owners
 from subcover._base.errors import InputError, located, show
@@ -60,6 +60,12 @@ class GroupTargets:
 
     def __len__(self) -> int:
         return len(self.names)
+
+    def __add__(self, other: "GroupTargets") -> "GroupTargets":
+        members = csr_array(vstack([self.members, other.members]))
+        return GroupTargets(
+            [*self.names, *other.names], members, np.append(self.targets, other.targets)
+        )
 
     @cached_property
     def labels(self) -> list[str]:

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
+import numpy as np
+
 from subcover._base.arrays import Floats, Indices
 from subcover._base.errors import BeyondReading, InputError
 from subcover._base.findings import Place, findings_of, refusal, without
@@ -12,6 +14,7 @@ from subcover._base.remarks import TO_SETTLE
 from subcover._files.source import recording
 from subcover._problem.combinations import refuse_clashes
 from subcover._problem.data import ProblemData
+from subcover._problem.districts import Districts
 from subcover._problem.question import Question
 from subcover._problem.trips import with_travel
 
@@ -137,10 +140,18 @@ class WholeProblem(Dataset):
     def posed(self, question: Question) -> ProblemData:
         if question.radius and question.radius.is_endless:
             return self.problem  # which has no distances, and is refused for that
-        for flag, value in (("radius", question.radius), ("group_target", question.group_target)):
-            if value is not None:
-                raise does_not_apply(self.origin, flag)
-        return self.problem
+        if question.radius is not None:
+            raise does_not_apply(self.origin, "radius")
+        if question.group_target is None:
+            return self.problem
+        if not (groups := self.problem.wording.element_groups):
+            raise does_not_apply(self.origin, "group_target")
+        own, each = (
+            self.problem.group_targets,
+            Districts.named(groups).targets(question.group_target),
+        )
+        rest = each.where(np.flatnonzero([name not in own.names for name in each.names]))
+        return replace(self.problem, group_targets=own + rest)
 
     def weights(self, limit: ColumnLimit) -> Floats | None:
         return self.column(limit) if self.column else None

@@ -217,7 +217,8 @@ def _whole_problem(data: bytes, request: Request, named_json: bool) -> Dataset |
             option("Read it as a matrix with a row for each place", rows="elements"),
         ) from None
     refuse_table_flags(request, origin := f"this file was read as {title}")
-    return WholeProblem(replace(problem, notes=[f"The file is {note}" for note in notes]), origin)
+    notes = [*problem.notes, *(f"The file is {note}" for note in notes)]
+    return WholeProblem(replace(problem, notes=notes), origin)
 
 
 def _format_of(text: bytes, named_json: bool, is_matrix: bool) -> str:

@@ -26,6 +26,7 @@ from subcover._problem.problem import Problem, data_of
 from subcover._problem.question import Question
 from subcover._results.result import FORMAT
 
+from .wording_json import add_wording, with_wording
 from .zone_json import zones_to_json
 
 ZONE_KEYS = ("zones", "zone_boundaries", "allowed_zones")
@@ -49,6 +50,8 @@ KEYS = (
     "capacities",
     "patches",
     *ZONE_KEYS,
+    "words",
+    "notes",
 )
 TERMS = {term.kind: public for public, term in KINDS.items()}
 
@@ -66,7 +69,7 @@ def problem_from_json(document: Any) -> ProblemData:
             for id_, held in sets.items()
         }
     elements = _object(document.get("elements", {}), "'elements'")
-    keys = {"profit", "requirement"}
+    keys = {"profit", "requirement", "group"}
     for id_, given in elements.items():
         if not isinstance(given, dict) or not given.keys() <= keys:
             place = f"element {show(id_)}"
@@ -95,7 +98,9 @@ def problem_from_json(document: Any) -> ProblemData:
     )
     budget = number(document["budget"], "the budget") if "budget" in document else None
     goal = Question.parsed({key: document.get(key) for key in (*GOAL_KEYS, "busy")})
-    data = replace(data_of(problem), budget=budget)
+    words = _object(document.get("words", {}), "'words'")
+    data = with_wording(data_of(problem), words, document.get("notes", []), elements)
+    data = replace(data, budget=budget)
     if not isinstance(are_chances := document.get("chances", False), bool):
         raise InputError(f"'chances' is {show(are_chances)}. Use true or false.")
     return (_as_chances(data) if are_chances else data).asked(goal)
@@ -255,6 +260,7 @@ def problem_to_json(problem: ProblemData) -> dict[str, Any]:
     document |= {"chances": True} if problem.chances.of_pairs else {}
     document |= {} if problem.budget in (None, math.inf) else {"budget": problem.budget}
     document |= problem.goal.given()
+    add_wording(document, problem)
     if limits := problem.with_goal(Goal()).limits:
         document["limits"] = _limits_to_json(limits, sets)
     if groups := problem.group_targets:
