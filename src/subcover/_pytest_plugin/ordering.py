@@ -1,0 +1,55 @@
+"""A plan's order, changed only so that pytest sets up each fixture as seldom as it can."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import pytest
+
+from .names import parameter_name
+
+NODES = {"package": pytest.Package, "module": pytest.Module, "class": pytest.Class}
+Path = tuple[Hashable, ...]
+
+
+def together(items: Sequence[pytest.Item]) -> list[pytest.Item]:
+    """The tests that share a fixture move up to the first of them."""
+    parameters = {item: _parameters(item, "session") for item in items}
+    values: dict[str, set[str]] = {}
+    for name, value in {one for own in parameters.values() for one in own}:
+        values.setdefault(name, set()).add(value)
+    outer = {
+        item: tuple(one for one in own if len(values[one[0]]) > 1)
+        for item, own in parameters.items()
+    }
+    inner = {item: _inner_path(item) for item in items}
+    # A test that needs no such parameter can run under any, and so stays with its module.
+    usual = {inner[item][0]: outer[item] for item in reversed(items) if inner[item] and outer[item]}
+    first: dict[Path, int] = {}
+    places = {}
+    for at, item in enumerate(items):
+        path = (*(outer[item] or usual.get(inner[item][:1] and inner[item][0], ())), *inner[item])
+        places[item] = [*(first.setdefault(path[: end + 1], at) for end in range(len(path))), at]
+    return sorted(items, key=places.__getitem__)
+
+
+def _inner_path(item: Any) -> Path:
+    """The nodes whose fixtures it uses, outermost first, each followed by their parameters.
+
+    A session's fixture lasts whatever the order, unless it has several parameters.
+    """
+    path: list[Hashable] = []
+    for scope, kind in NODES.items():
+        if any(one.scope == scope for one in _definitions(item)) and (node := item.getparent(kind)):
+            path += [node, *_parameters(item, scope)]
+    return tuple(path)
+
+
+def _definitions(item: Any) -> list[Any]:
+    by_name = getattr(getattr(item, "_fixtureinfo", None), "name2fixturedefs", {})
+    return [one for own in by_name.values() for one in own]
+
+
+def _parameters(item: Any, scope: str) -> list[tuple[str, str]]:
+    given = getattr(getattr(item, "callspec", None), "params", {})
+    names = {one.argname for one in _definitions(item) if one.scope == scope} & given.keys()
+    return [(name, parameter_name(given[name])) for name in sorted(names)]
