@@ -103,3 +103,11 @@ def test_wrong_words_are_refused(path, wrong):
 def test_a_record_from_the_fourth_release_opens():
     result = sc.solve(sc.read(Path(__file__).parents[1] / "saved/suite-4.json", budget="1min"))
     assert (len(result.selected), result.coverage) == (3, 1)
+
+
+def test_a_budget_below_what_every_plan_pays_says_so(path):
+    charge = {"kind": "setup", "cost": 100, "sets": list(REACH), "name": "collecting"}
+    path.write_text(json.dumps(RECORD | {"cost": [*RECORD["cost"], charge]}))
+    assert "brings 100 s for 'collecting'" in sc.solve(sc.read(path), budget="1min").notes[0]
+    with pytest.raises(sc.InputError, match="90s or 5min"):
+        sc.read(path, budget="1m")

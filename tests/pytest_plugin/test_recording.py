@@ -1,6 +1,7 @@
 """`--subcover-record`, on suites whose every cost is known."""
 
 import json
+import re
 
 import pytest
 
@@ -154,8 +155,18 @@ def test_what_tracing_has_slowed_is_timed_again_with_the_likely_tests_first(proj
     def test_needed(spend): work(spend), shop.tax(1), shop.price(1)
     """
     clock = (project.folder / "clock.py").read_text().replace("lambda: 0.0", "lambda: now[0]")
-    project.write({"test_shop.py": slowed, "clock.py": clock})
-    assert list(project.record()["cost"][0]["costs"].values()) == [1, 3]
+    hooks = """
+    import os
+    def pytest_configure(): os.mkdir("held")
+    def pytest_unconfigure(): os.rmdir("held")
+    """
+    project.write({"test_shop.py": slowed, "clock.py": clock, "hooks.py": hooks})
+    record = project.record("-phooks", "--junitxml=report.xml")
+    assert list(record["cost"][0]["costs"].values()) == [1, 3]
+    assert (
+        re.findall(r"test_need\w+", (project.folder / "report.xml").read_text())[0]
+        == "test_needless"
+    )
     assert "under tracing" not in project.said
     assert list(project.record("--subcover-once")["cost"][0]["costs"].values()) == [12, 4]
     assert "under tracing" in project.said and len(project.ran) == 2
@@ -169,15 +180,41 @@ def test_what_tracing_has_slowed_is_timed_again_with_the_likely_tests_first(proj
         (["--subcover-source=shoppe", "-n", "2"], 2, "'shoppe' is no folder"),
         (["--subcover-record=suite.txt"], 4, "must end in .json"),
         (["--subcover-select=plan.txt"], 4, "Give one"),
+        (["--subcover-target=shop"], 4, "Give files and a share"),
+        (["--subcover-record=package.json"], 4, "would be lost"),
         (["-x"], 1, "did not reach its end"),
         (["-k", "nothing"], 4, "no test ran any code"),
         (["--collect-only"], 4, "no test has run"),
     ],
 )
 def test_a_run_that_cannot_be_recorded_says_why_and_keeps_the_last(project, words, status, remedy):
-    project.write({"test_shop.py": SUITE, "suite.json": '"the last"'})
+    project.write({"test_shop.py": SUITE, "suite.json": '"the last"', "package.json": '{"a": 1}'})
     assert project.record(*words, status=status) == "the last"
     assert remedy in project.said and "Traceback" not in project.said
+
+
+def test_a_plan_pays_for_the_fixtures_of_tests_left_out_and_keeps_each_files_target(project):
+    suite = """
+    import pytest, shop, till, helper
+
+    def test_shop(): shop.tax(1), helper.help()
+    def test_till(spend): spend(2), till.open()
+
+    @pytest.mark.xfail
+    def test_known_fault(database): assert False
+    """
+    files = {"tests/test_shop.py": suite, "tests/helper.py": "def help():\n    pass"}
+    project.write(files | {"till.py": "def open():\n    pass"})
+    targets = ["--subcover-target=t*.py=100%", "--subcover-target=absent.py=1"]
+    record = project.record("--subcover-source=.", *targets)
+    assert {one["group"] for one in record["elements"].values()} == {
+        "shop/__init__.py",
+        "till.py",
+        "clock.py",
+    }
+    assert "'absent.py' is not used" in project.said
+    result = sc.solve(sc.read(project.folder / "suite.json", target=0))
+    assert (result.selected, result.cost) == (["tests/test_shop.py::test_till"], 17)
 
 
 def test_without_its_flags_the_plugin_loads_nothing(project):
@@ -199,7 +236,7 @@ def test_a_large_record_weighs_each_plan_as_a_small_one_does(monkeypatch, tmp_pa
     for most, count in ((100, 10), (1, 6)):
         monkeypatch.setattr(record_file, "MOST_PAIRS", most)
         (path := tmp_path / "suite.json").write_text(
-            json.dumps(record_file.problem_of(measures, []))
+            json.dumps(record_file.problem_of(measures, {}, []))
         )
         problem = sc.read(path, target=0)
         assert len(problem.element_ids) == count

@@ -7,6 +7,8 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from threading import Event
 
+import numpy as np
+
 from subcover._base.arrays import Array
 from subcover._base.errors import InputWarning, show_some
 from subcover._base.host import offer_peek, stopping_on
@@ -127,8 +129,23 @@ def solve(
     with stopping_on(stop):
         result = run_solve(data, options, starts, watch, cluster, save)
         if result.cost is not None:
-            notes += repairs
+            notes += repairs + _on_an_empty_plan(data, result)
         return outputs.finish(replace(result, notes=notes + result.notes))
+
+
+def _on_an_empty_plan(problem: ProblemData, result: Result) -> list[str]:
+    """Its cost of 0 does not show the charges that come with any set."""
+    if result.selected or not result.budget or result.status != "optimal":
+        return []
+    every, words = len(problem.sets), problem.wording
+    shared = [term for term in problem.terms if term.kind == "setup" and len(term.sets) == every]
+    if not (charge := sum(term.value(np.ones(every, bool)) for term in shared)):
+        return []
+    names = show_some([term.name or "set-up" for term in shared])
+    return [
+        f"The plan is empty. Any {words.set_noun} brings {words.money(format_number(charge))} for "
+        f"{names}, beside its own cost. Raise the budget."
+    ]
 
 
 def start_notes(problem: ProblemData, start: Selection | None) -> list[str]:

@@ -31,7 +31,7 @@ def headline(result: Result, words: Wording = PLAIN_WORDING) -> str:
             names = [words.phrase(one) if one == ATTACHED else one for one in result.conflict]
             return f"No selection can keep to {show_some(names)}{goal}."
         if result.budget is not None:
-            return f"No selection fits the budget of {format_number(result.budget)}."
+            return f"No selection fits the budget of {words.money(format_number(result.budget))}."
         best = result.max_coverage
         limit = "" if best is None else f": at most {percent(best)} can be covered"
         return f"The target of {percent(result.target or 0, 'up')} is out of reach{limit}."

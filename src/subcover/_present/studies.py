@@ -155,16 +155,18 @@ def study_headline(study: Study, problem: ProblemData | None = None) -> str:
             for end in (first, last)
         ]
         return f"{', and '.join(dict.fromkeys(ends))}.".capitalize()
+    priced = (problem.wording if problem else PLAIN_WORDING).money
     if _varies(study) == "budget":
         ends = [
-            f"{format_number(end.budget or 0)} covers {covered_share(end)}" for end in (first, last)
+            f"{priced(format_number(end.budget or 0))} covers {covered_share(end)}"
+            for end in (first, last)
         ]
         return f"A budget of {', and '.join(dict.fromkeys(ends))}."
     whole = ""
     if problem and has_own_targets(problem):
         whole = f" of the {plural(problem.wording.element_noun)}"
     ends = [
-        f"{percent(end.target or 0, 'up')}{whole} costs {format_number(money_of(end))}"
+        f"{percent(end.target or 0, 'up')}{whole} costs {priced(format_number(money_of(end)))}"
         for end in (first, last)
     ]
     aside = ", without the boundary penalty" * any(map(penalty, answers))

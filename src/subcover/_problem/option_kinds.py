@@ -3,6 +3,7 @@
 `--help` loads this, so the parsers import what they need only when they are called.
 """
 
+import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -61,10 +62,17 @@ def _amount(value: Any, what: str) -> float | str:
 
 def _budget(value: Any, what: str) -> float | str:
     """A time stays text too, since only the data knows whether its costs are times."""
+    from subcover._base.errors import InputError, show
     from subcover._base.units import seconds_in
 
-    is_time = isinstance(value, str) and seconds_in(value) is not None
-    return value if is_time else _amount(value, what)
+    if not isinstance(value, str) or not re.fullmatch(r"\s*[\d.]+\s*[mhs][\w .]*", value, re.I):
+        return _amount(value, what)
+    if seconds_in(value) is None:
+        raise InputError(
+            f"{what} is {show(value)}. Write a number such as 6000, a share such as 30%, or a time "
+            "in one unit, such as 90s or 5min."
+        )
+    return value
 
 
 def _amounts(value: Any, what: str) -> Any:

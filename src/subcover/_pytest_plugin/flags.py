@@ -22,6 +22,11 @@ FLAGS: dict[str, dict[str, Any]] = {
         "help": "The package or folder whose branches are recorded. May be repeated. The default "
         "is coverage.py's setting `source`, or else the project's folder.",
     },
+    "target": {
+        "metavar": "FILES=SHARE",
+        "action": "append",
+        "help": "Every plan must reach this share of each such file's branches. May be repeated.",
+    },
     "once": {
         "action": "store_true",
         "help": "Record in one run. Otherwise tests that tracing has slowed run again to be timed.",
@@ -33,7 +38,8 @@ FLAGS: dict[str, dict[str, Any]] = {
     },
     "times": {"help": SUPPRESS},  # the order for a record's second run
 }
-GOES_WITH = {"source": "record", "once": "record", "times": "record", "known": "select"}
+GOES_WITH = dict.fromkeys(("source", "target", "once", "times"), "record") | {"known": "select"}
+REPORTS = ("xmlpath", "htmlpath", "report_log")  # of other plugins
 
 
 def pytest_addoption(parser: pytest.Parser, pluginmanager: Any) -> None:
@@ -44,6 +50,13 @@ def pytest_addoption(parser: pytest.Parser, pluginmanager: Any) -> None:
     with suppress(AttributeError):
         pluginmanager.rewrite_hook._must_rewrite.discard("subcover")  # noqa: SLF001
         pluginmanager.rewrite_hook._marked_for_rewrite_cache.clear()  # noqa: SLF001
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_cmdline_main(config: pytest.Config) -> None:
+    """A record's second run must not write over the first one's reports."""
+    if config.option.subcover_times:
+        vars(config.option).update(dict.fromkeys(vars(config.option).keys() & REPORTS))
 
 
 def pytest_configure(config: pytest.Config) -> None:

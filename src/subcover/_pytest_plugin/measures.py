@@ -47,6 +47,10 @@ class Measures:
         self.deselected = max(self.deselected, other.deselected)
         self.computing += other.computing
 
+    @property
+    def total(self) -> float:
+        return sum(map(sum, self.seconds.values()))
+
     def mean_seconds(self, account: Account) -> float:
         return sum(self.seconds[account]) / len(self.seconds[account])
 

@@ -1,5 +1,6 @@
 """The hooks that book a run's time and branches to its tests and their wider fixtures."""
 
+import re
 import time
 from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -14,6 +15,7 @@ from .measures import Account, Fixture, MeasuredTest, Measures
 from .names import node_name, parameter_name, project_folder
 from .tracing import Tracer, check_packages
 
+_MADE_BY_PYTEST = re.compile(r"^_(?:unittest|xunit)_(\w+?)_fixture_.*")  # as for setUpClass
 Hook = Generator[None, Any, Any]
 
 
@@ -69,7 +71,6 @@ class Measuring:
         self.alive: dict[Any, Entry] = {}  # by definition
         self.positions: dict[pytest.Item, int] = {}
         self.test = MeasuredTest(0, False)
-        self.fault = ""
 
     @pytest.hookimpl(wrapper=True)
     def pytest_collection(self) -> Hook:
@@ -90,9 +91,9 @@ class Measuring:
                 check_packages(self.settings)
                 self.ledger.tracer = Tracer(self.settings)
             except InputError as error:
-                self.fault = session.shouldfail = f"subcover: {error}"
                 if not hasattr(session.config, "workerinput"):
-                    raise pytest.UsageError(self.fault) from None
+                    raise pytest.UsageError(f"subcover: {error}") from None
+                session.shouldfail = f"subcover: {error}"
         try:
             return (yield)
         finally:
@@ -164,7 +165,8 @@ class Measuring:
         ]
         parameters = [text for one in needs for text in one.parameters]
         parameters += [parameter_name(request.param)] if hasattr(request, "param") else []
-        name = definition.argname + f"[{'-'.join(parameters)}]" * bool(parameters)
+        name = _MADE_BY_PYTEST.sub(r"\1", definition.argname)
+        name += f"[{'-'.join(parameters)}]" * bool(parameters)
         if request.node is not request.session:
             name += f" in {node_name(request.node, self.project)}"
         function = definition.func

@@ -49,7 +49,7 @@ def read_plan(path: str, record_path: str | None, record: Record | None) -> list
         else:
             is_wide = data.startswith((b"\xff\xfe", b"\xfe\xff"))  # as PowerShell writes text
             text = data.decode("utf-16" if is_wide else "utf-8-sig", errors="replace")
-            names = [line.strip() for line in text.split("\n") if line.strip()]
+            names = [line.strip() for line in re.split("[\r\n]", text) if line.strip()]
     names = _from_sheet(path, record_path) if names is None else names
     with located(path):
         if not names:

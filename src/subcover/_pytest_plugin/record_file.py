@@ -1,21 +1,24 @@
 """A suite's measures as a problem file."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from subcover._base.errors import show_some
 
+from .file_targets import group_targets
 from .measures import Account, Fixture, Measures
 
 FORMAT = "subcover/1"
 COLLECTING, LEFT_OUT = "collecting the tests", "tests left out of the record"
 DIGITS = 6  # of a second
 SLIGHT = 0.02  # seconds, below which pytest's own fixtures and the tests left out get no line
-NOTABLE, MOST_NAMED = 0.5, 4  # seconds of a fixture, and tests, in a note
+MOST_NAMED = 4  # tests in a note
 MOST_PAIRS = 2_000_000  # beyond which a file's branches that the same tests reach become one
 
 
-def problem_of(measures: Measures, notes: Sequence[str]) -> dict[str, Any]:
+def problem_of(
+    measures: Measures, targets: Mapping[str, float], notes: Sequence[str]
+) -> dict[str, Any]:
     tests = measures.ended("passed")
     users: dict[Account, list[str]] = {name: [name] for name in tests}
     for name in tests:
@@ -35,12 +38,14 @@ def problem_of(measures: Measures, notes: Sequence[str]) -> dict[str, Any]:
         for name in reaching:
             sets[name] += own
     words = {"element": "branch group", "profit": "the branches"} if is_merged else {}
+    groups, unmatched = group_targets(targets, elements)
     return {
         "format": FORMAT,
         "words": {"set": "test", "element": "branch", "cost_unit": "s"} | words,
-        "notes": [*_notes(measures, sets), *notes],
+        "notes": [*_notes(measures, sets), *unmatched, *notes],
         "cost": _costs(measures, tests, users),
         "forced": [name for name in tests if measures.tests[name].is_always_run],
+        "group_targets": groups,
         "elements": elements,
         "sets": sets,
     }
@@ -68,11 +73,15 @@ def _costs(measures: Measures, tests: list[str], users: dict[Account, list[str]]
         return round(measures.mean_seconds(account), DIGITS)
 
     shared = [(COLLECTING, round(measures.collecting, DIGITS), tests)]
-    if (left_out := sum(map(seconds, measures.tests.keys() - set(tests)))) >= SLIGHT:
-        shared.append((LEFT_OUT, round(left_out, DIGITS), tests))
+    # Every selection runs the tests that are left out, and so pays for them and their fixtures.
+    left_out = measures.tests.keys() - set(tests)
+    if (spent := sum(map(seconds, left_out))) >= SLIGHT:
+        shared.append((LEFT_OUT, round(spent, DIGITS), tests))
+    theirs = {one for name in left_out for one in measures.tests[name].fixtures}
+    payers = users | {one: tests for one in sorted(theirs) if seconds(one) >= SLIGHT}
     shared += [
         (one.name, seconds(one), own)
-        for one, own in users.items()
+        for one, own in payers.items()
         if isinstance(one, Fixture) and (not one.is_built_in or seconds(one) >= SLIGHT)
     ]
     return [
@@ -83,14 +92,14 @@ def _costs(measures: Measures, tests: list[str], users: dict[Account, list[str]]
 
 def _notes(measures: Measures, sets: dict[str, list[str]]) -> Iterator[str]:
     for outcome, how in (("failed", "failed"), ("skipped", "skipped or expected to fail")):
-        if not (names := measures.ended(outcome)):
-            continue
-        yield f"Left out, as {how}: {show_some(names, MOST_NAMED)}. --subcover-select runs them."
-        used = {one for name in names for one in measures.tests[name].fixtures}
-        if dear := sorted(one.name for one in used if measures.mean_seconds(one) >= NOTABLE):
-            yield f"They use {show_some(dear)}, which can make a plan take longer than its cost."
+        if names := measures.ended(outcome):
+            some = show_some(names, MOST_NAMED)
+            yield f"Left out, as {how}: {some}. Each plan runs them, and its cost counts that."
     if measures.deselected:
-        yield f"Left out, as deselected: {measures.deselected:,} of the tests."
+        yield (
+            f"Left out, as deselected: {measures.deselected:,} of the tests. Give the same -m or -k"
+            " when you select, or they will run as new ones."
+        )
     if idle := [
         name for name, own in sets.items() if not own and not measures.tests[name].is_always_run
     ]:

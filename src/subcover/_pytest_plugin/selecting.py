@@ -1,5 +1,6 @@
 """`--subcover-select`: run a plan's tests, and those of which its record cannot speak."""
 
+import os
 from collections.abc import Generator, Sequence
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,7 @@ from .ordering import together
 from .plans import read_plan, read_record
 
 MOST_NAMED = 10
-NOTHING = "No test of the plan is in this run, so nothing was run. Check the paths, -k and -m."
+NOTHING = "None of the tests that were collected is in the plan, so nothing was run."
 
 
 def start(config: pytest.Config) -> None:
@@ -58,7 +59,7 @@ class Selecting:
         absent = place.keys() - {*run, *gone}
         self._name([one for one in self.plan if one in absent], "In the plan, but not in this run")
         if not self.record:
-            self.lines.append("Without --subcover-known, new and renamed tests are not run.")
+            self.lines.append("Without --subcover-known, no test is run for being new or left out.")
         elif gone:
             self.lines.append("The plan may now cover less than it did. Record and solve again.")
         self.fault = "" if items else NOTHING
@@ -81,7 +82,9 @@ class Selecting:
         if any("::" in one for one in self.config.args) or self.config.getoption("lf", False):
             files = set()
         missing = [(name, name.partition("::")[0]) for name in known if name not in found]
-        return [name for name, file in missing if file in files or not (folder / file).exists()]
+        return [
+            name for name, file in missing if file in files or not os.path.exists(folder / file)
+        ]
 
     def pytest_sessionfinish(self) -> None:
         if (output := getattr(self.config, "workeroutput", None)) is not None:

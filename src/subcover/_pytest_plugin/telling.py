@@ -16,6 +16,7 @@ def tell(reporter: Any, lines: Iterable[str], fault: str = "") -> None:
         reporter.write_line(line)
     if fault:
         reporter.write_line(fault, red=True, bold=True)
+    reporter.flush()
 
 
 def _about_lost_settings(config: pytest.Config) -> list[str]:

@@ -82,6 +82,12 @@ def check_packages(settings: dict[str, Any]) -> None:
         raise InputError(_no_source(name))
 
 
+def _test_folders(test_file: Path, project: Path) -> list[Path]:
+    """Those around it, in which the other files are the tests' helpers."""
+    inner = (one for one in test_file.parents if not project.is_relative_to(one))
+    return [one for one in inner if one.name in ("test", "tests")]
+
+
 class Tracer:
     def __init__(self, settings: dict[str, Any]) -> None:
         import coverage
@@ -105,6 +111,7 @@ class Tracer:
         self.book_to(None)
         self.coverage.stop()
         accounts, left_out = list(self.numbers), {path.resolve() for path in test_files}
+        homes = {one for path in left_out for one in _test_folders(path, project.resolve())}
         found: Branches = {}
         for text, branch, numbers in self._rows():
             found.setdefault(text, {})[branch] = [accounts[int(one)] for one in numbers.split(",")]
@@ -112,6 +119,7 @@ class Tracer:
             file_name(path, project.resolve()): branches
             for text, branches in found.items()
             if (path := Path(text).resolve()) not in left_out and path.name != "conftest.py"
+            if homes.isdisjoint(path.parents)
         }
 
     def _rows(self) -> Sequence[tuple[str, str, str]]:
