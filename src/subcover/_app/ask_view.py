@@ -106,7 +106,7 @@ def _backup(problem: ProblemData) -> str:
     if needs[1:] and not problem.ceiling:
         return " as often as each needs"
     often = " twice" if needs[-1] == 2 else f" {format_number(needs[-1])} times"
-    return often + " where that can be" * bool(needs[1:])
+    return often + " (less, where there is no more)" * bool(needs[1:])
 
 
 def _blank(data: Data, state: State) -> Json | None:

@@ -70,6 +70,11 @@ def _explained(error: BaseException) -> tuple[int, str]:
             )
         case BrokenPipeError():
             return FAULT, "The output was closed before all of it was written."
+        case ImportError():
+            return FAULT, (
+                f"Error: a library could not be loaded ({error}). Install subcover again or, if it "
+                "came as a zip, unzip all of it again."
+            )
         case OSError():
             return FAULT, f"Error: the system failed ({error}). Check the disk and the output."
     place = traceback.extract_tb(error.__traceback__)[-1]

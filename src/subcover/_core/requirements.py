@@ -53,7 +53,8 @@ def ceiling_in(given: Any) -> float | None:
 
 def capped(ceiling: float, pairs: Incidence) -> Floats:
     """An element that nothing reaches stays uncovered."""
-    return frozen(np.where(pairs.totals > 0, np.minimum(pairs.totals, ceiling), ceiling))
+    least = ceiling if pairs.has_amounts else 1
+    return frozen(np.where(pairs.totals > 0, np.minimum(pairs.totals, ceiling), least))
 
 
 def _parsed(given: Any, elements: Ids) -> Requirements:

@@ -155,7 +155,7 @@ def _need(problem: ProblemData) -> str:
     elif problem.ceiling and len(needs) > 1:
         most = f"an amount of {format_number(problem.ceiling)}"
         most = most if problem.pairs.has_amounts else counted(int(problem.ceiling), noun)
-        text = f" with {most}{within}, or with all there are for those that have less"
+        text = f" with {most}{within} (less, where there is no more)"
     elif problem.pairs.has_amounts:
         amount = f"an amount of {format_number(needs[0])}" if len(needs) == 1 else "the amount"
         text = f" with {amount}{within}" + " that each needs" * (len(needs) > 1)

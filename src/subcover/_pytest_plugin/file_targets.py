@@ -30,7 +30,8 @@ def group_targets(
     by_file: dict[str, list[str]] = {}
     for name, element in elements.items():
         by_file.setdefault(element["group"], []).append(name)
-    shares, notes = {}, []
+    shares: dict[str, float] = {}
+    notes = []
     for pattern, share in targets.items():
         files = [file for file in by_file if file == pattern or fnmatchcase(file, pattern)]
         shares |= dict.fromkeys(files, share)

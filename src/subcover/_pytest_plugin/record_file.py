@@ -3,8 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from subcover._base.errors import show_some
-
+from . import telling
 from .file_targets import group_targets
 from .measures import Account, Fixture, Measures
 
@@ -12,7 +11,6 @@ FORMAT = "subcover/1"
 COLLECTING, LEFT_OUT = "collecting the tests", "tests left out of the record"
 DIGITS = 6  # of a second
 SLIGHT = 0.02  # seconds, below which pytest's own fixtures and the tests left out get no line
-MOST_NAMED = 4  # tests in a note
 MOST_PAIRS = 2_000_000  # beyond which a file's branches that the same tests reach become one
 
 
@@ -93,7 +91,7 @@ def _costs(measures: Measures, tests: list[str], users: dict[Account, list[str]]
 def _notes(measures: Measures, sets: dict[str, list[str]]) -> Iterator[str]:
     for outcome, how in (("failed", "failed"), ("skipped", "skipped or expected to fail")):
         if names := measures.ended(outcome):
-            some = show_some(names, MOST_NAMED)
+            some = telling.some(names)
             yield f"Left out, as {how}: {some}. Each plan runs them, and its cost counts that."
     if measures.deselected:
         yield (
@@ -104,6 +102,6 @@ def _notes(measures: Measures, sets: dict[str, list[str]]) -> Iterator[str]:
         name for name, own in sets.items() if not own and not measures.tests[name].is_always_run
     ]:
         yield (
-            f"No branch is recorded for {show_some(idle, MOST_NAMED)}, which no plan then needs. "
+            f"No branch is recorded for {telling.some(idle)}, which no plan then needs. "
             "Mark a test subcover_always if it tests what is not measured, such as another process."
         )

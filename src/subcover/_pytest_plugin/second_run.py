@@ -11,8 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from subcover._base.errors import show_some
-
+from . import telling
 from .measures import Measures
 
 # Tracing slows only what computes. With less than this share, or these seconds, one run will do.
@@ -50,12 +49,12 @@ class SecondRun:
         measures.collecting, notes = plain.collecting, []
         if failed := [name for name in untimed if name in plain.tests]:
             notes.append(
-                f"In another order {show_some(failed)} did not pass, and so may fail in a plan. If "
+                f"In another order {telling.some(failed)} did not pass, and so may fail in a plan. If "
                 "one needs an earlier test, mark that one subcover_always."
             )
         if unnamed := [name for name in untimed if name not in plain.tests]:
             notes.append(
-                f"A second run had no {show_some(unnamed)}. A test whose id changes from run to run"
+                f"A second run had no {telling.some(unnamed)}. A test whose id changes from run to run"
                 " always counts as new."
             )
         return notes
@@ -90,4 +89,4 @@ class SecondRun:
             if (times := order.with_suffix(TIMES)).exists():
                 return pickle.loads(times.read_bytes())
             last = output.read_text(errors="replace").strip().splitlines()[-1:]
-            return f"ended early, with {show_some(last) or 'no word'}"
+            return f"ended early, with {telling.some(last) or 'no word'}"

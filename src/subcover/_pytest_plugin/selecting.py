@@ -7,8 +7,6 @@ from typing import Any
 
 import pytest
 
-from subcover._base.errors import show_some
-
 from . import ALWAYS, telling
 from .names import folder_of_record, node_name
 from .ordering import together
@@ -74,7 +72,7 @@ class Selecting:
     def _name(self, names: Sequence[str], what: str) -> None:
         if names:
             most = len(names) if self.config.option.verbose > 0 else MOST_NAMED
-            self.lines.append(f"{what}, {telling.tests(len(names))}: {show_some(names, most)}")
+            self.lines.append(f"{what}, {telling.tests(len(names))}: {telling.some(names, most)}")
 
     def _gone(self, known: list[str], found: set[str], folder: Path) -> list[str]:
         """A test is not gone if this run was just not asked to collect it."""

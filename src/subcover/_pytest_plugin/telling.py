@@ -1,6 +1,6 @@
 """What the plugin says at the end of a run, where pytest shows it even if it is quiet."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -42,3 +42,10 @@ def tests(count: int) -> str:
 
 def seconds(amount: float) -> str:
     return f"{amount:,.{2 if amount < 10 else 1}f} s"
+
+
+def some(names: Sequence[str], most: int = 4) -> str:
+    """Uncut, since a test's own name comes last."""
+    return ", ".join(map(repr, names[:most])) + f" and {len(names) - most:,} more" * (
+        len(names) > most
+    )

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse import csr_array, triu
 
 from subcover._base.arrays import Floats
-from subcover._base.errors import InputError, located, show, show_some
+from subcover._base.errors import InputError, located, quoted_for_shell, show, show_some
 from subcover._base.findings import refusal, without
 from subcover._base.size_limits import CONFLICTS
 from subcover._base.values import fraction, listed, number
@@ -46,7 +46,8 @@ def check_limit_flags(given: Any, has_zones: bool = False) -> list[ColumnLimit]:
         if not found:
             raise InputError(
                 f"--limit is {show(text)}. Write a column, <= or >=, and a plain number in the "
-                "column's unit or a share, all in quotes: 'area<=500', 'area<=30%' or 'count>=3'."
+                "column's unit or a share, all in quotes: "
+                f"{', '.join(map(quoted_for_shell, ('area<=500', 'area<=30%', 'count>=3')))}."
             )
         bound = number(float(found[3]), f"the limit {show(text)}")
         bound = fraction(found[3] + "%", f"the limit {show(text)}") if found[4] else bound

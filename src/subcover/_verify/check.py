@@ -321,6 +321,8 @@ def _false_claims(claims: dict[str, Any], cost: float, coverage: float) -> list[
             _is_number(stated) and math.isclose(stated, actual, rel_tol=STATED_ERROR)
         ):
             faults.append(f"The result states a {name} of {show(stated)}, but it is {actual:.12g}.")
+    if faults:
+        faults[-1] += " If it was asked with other options, such as a requirement, give them again."
     bound, status = claims.get("lower_bound"), claims.get("status")
     if _is_number(bound) and status != "relaxed" and bound > cost + abs(cost) * STATED_ERROR:
         faults.append(f"The lower bound {show(bound)} is above the selection's own cost.")

@@ -105,7 +105,7 @@ def read_project(parameters: Parameters, encoding: str | None) -> Project:
         )
     )
     if not budget:
-        remarks.assume("A target counts only if it is met, whatever its penalty factor.")
+        remarks.assume("No feature's penalty factor is used.")
     problem = checked_data(
         sets,
         elements,
