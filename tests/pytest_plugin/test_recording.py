@@ -168,6 +168,7 @@ def test_what_tracing_has_slowed_is_timed_again_with_the_likely_tests_first(proj
         == "test_needless"
     )
     assert "under tracing" not in project.said
+    assert "run again" in (project.record("-n", "2") and project.said)
     assert list(project.record("--subcover-once")["cost"][0]["costs"].values()) == [12, 4]
     assert "under tracing" in project.said and len(project.ran) == 2
 

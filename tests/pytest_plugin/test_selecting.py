@@ -87,3 +87,25 @@ def test_every_kind_of_output_is_a_plan(known):
     steps = sc.order(problem, output=known.folder / "order.json").steps
     known.select("order.json")
     assert known.ran == [step["set"].partition("::")[2] for step in steps]
+
+
+def test_a_class_stays_together_though_only_some_of_it_uses_the_modules_fixture(known):
+    mixed = """
+    import pytest
+    from conftest import log
+
+    @pytest.fixture(scope="module")
+    def server(): log("server")
+
+    @pytest.fixture(scope="class")
+    def table(): log("table")
+
+    class TestC:
+        def test_c1(self, table): pass
+        def test_c2(self, table, server): pass
+    """
+    known.write({"tests/test_c.py": mixed})
+    known.select(
+        ["tests/test_c.py::TestC::test_c1", *named("a2"), "tests/test_c.py::TestC::test_c2"]
+    )
+    assert known.ran == ["table", "test_c1", "server", "test_c2", "test_a2"]

@@ -107,7 +107,7 @@ class Measuring:
             ledger.tracer, measures.branches = None, tracer.finish(self.project, own)
         for entry in ledger.entries:
             measures.seconds.setdefault(entry.account, []).append(entry.seconds)
-        measures.computing = ledger.computing
+        measures.computing += ledger.computing
 
     @pytest.hookimpl(wrapper=True, tryfirst=True)
     def pytest_runtest_protocol(self, item: pytest.Item) -> Hook:

@@ -21,7 +21,9 @@ def together(items: Sequence[pytest.Item]) -> list[pytest.Item]:
         item: tuple(one for one in own if len(values[one[0]]) > 1)
         for item, own in parameters.items()
     }
-    inner = {item: _inner_path(item) for item in items}
+    used = {item: _nodes_used(item) for item in items}
+    shared = {node for own in used.values() for node in own}
+    inner = {item: _inner_path(item, own, shared) for item, own in used.items()}
     # A test that needs no such parameter can run under any, and so stays with its module.
     usual = {inner[item][0]: outer[item] for item in reversed(items) if inner[item] and outer[item]}
     first: dict[Path, int] = {}
@@ -32,15 +34,19 @@ def together(items: Sequence[pytest.Item]) -> list[pytest.Item]:
     return sorted(items, key=places.__getitem__)
 
 
-def _inner_path(item: Any) -> Path:
-    """The nodes whose fixtures it uses, outermost first, each followed by their parameters.
+def _nodes_used(item: Any) -> dict[Any, str]:
+    """Those whose fixtures it uses, with their scopes. A session's lasts whatever the order."""
+    scopes = {one.scope for one in _definitions(item)}
+    nodes = ((item.getparent(kind), scope) for scope, kind in NODES.items() if scope in scopes)
+    return {node: scope for node, scope in nodes if node}
 
-    A session's fixture lasts whatever the order, unless it has several parameters.
-    """
+
+def _inner_path(item: Any, own: dict[Any, str], shared: set[Any]) -> Path:
+    """Those nodes and the shared ones around them, outermost first, each with its parameters."""
     path: list[Hashable] = []
-    for scope, kind in NODES.items():
-        if any(one.scope == scope for one in _definitions(item)) and (node := item.getparent(kind)):
-            path += [node, *_parameters(item, scope)]
+    for node in [*own][-1].listchain() if own else ():
+        if node in shared:
+            path += [node, *_parameters(item, own.get(node, ""))]
     return tuple(path)
 
 
