@@ -49,13 +49,13 @@ class SecondRun:
         measures.collecting, notes = plain.collecting, []
         if failed := [name for name in untimed if name in plain.tests]:
             notes.append(
-                f"In another order {telling.some(failed)} did not pass, and so may fail in a plan. If "
-                "one needs an earlier test, mark that one subcover_always."
+                f"In another order {telling.some(failed)} did not pass, and so may fail in a "
+                "plan. If one needs an earlier test, mark that one subcover_always."
             )
         if unnamed := [name for name in untimed if name not in plain.tests]:
             notes.append(
-                f"A second run had no {telling.some(unnamed)}. A test whose id changes from run to run"
-                " always counts as new."
+                f"A second run had no {telling.some(unnamed)}. A test whose id changes from run "
+                "to run always counts as new."
             )
         return notes
 
