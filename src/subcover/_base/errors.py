@@ -4,7 +4,7 @@ import difflib
 import re
 import shlex
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -49,9 +49,9 @@ def show(value: Any) -> str:
     return text if len(text) <= 80 else f"{text[:77]}..."
 
 
-def show_some(values: Sequence[object], most: int = 8) -> str:
+def show_some(values: Sequence[object], most: int = 8, form: Callable[[Any], str] = show) -> str:
     rest = f" and {len(values) - most:,} more" if len(values) > most else ""
-    return ", ".join(map(show, values[:most])) + rest
+    return ", ".join(map(form, values[:most])) + rest
 
 
 def suggestion(word: object, known: Iterable[object]) -> str:

@@ -1,6 +1,7 @@
 """Output files: checked before the work starts, and replaced only by a complete one."""
 
 import errno
+import gzip
 import os
 import secrets
 import shutil
@@ -41,6 +42,11 @@ def refuse_input(path: PathLike, inputs: Iterable[PathLike]) -> None:
         os.path.exists(one) and os.path.samefile(one, path) for one in inputs
     ):
         raise InputError(f"{path} is an input, and would be lost. Use another name.")
+
+
+def packed_for(path: PathLike, content: bytes) -> bytes:
+    """Compressed, if the name ends in `.gz`."""
+    return gzip.compress(content, 6, mtime=0) if str(path).lower().endswith(".gz") else content
 
 
 def replace_file(path: PathLike, content: bytes) -> None:

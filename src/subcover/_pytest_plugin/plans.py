@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from subcover._base.errors import InputError, located, show_some
 from subcover._files.source import read_bytes
+from subcover._files.text import as_utf8
 
 RECORD_IT = "Give the file that --subcover-record wrote."
 WRITE_IT = "Write one with: subcover solve SUITE.json --output plan.txt"
@@ -47,9 +48,7 @@ def read_plan(path: str, record_path: str | None, record: Record | None) -> list
         elif path.lower().endswith((".csv", ".xlsx")):
             names = None
         else:
-            is_wide = data.startswith((b"\xff\xfe", b"\xfe\xff"))  # as PowerShell writes text
-            text = data.decode("utf-16" if is_wide else "utf-8-sig", errors="replace")
-            names = [line.strip() for line in re.split("[\r\n]", text) if line.strip()]
+            names = [line.strip() for line in as_utf8(data).decode().split("\n") if line.strip()]
     names = _from_sheet(path, record_path) if names is None else names
     with located(path):
         if not names:

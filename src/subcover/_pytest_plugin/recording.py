@@ -1,6 +1,5 @@
 """`--subcover-record`: gather each process's measures, time them again if need be, and save."""
 
-import gzip
 import json
 import pickle
 from pathlib import Path
@@ -9,8 +8,9 @@ from typing import Any
 import pytest
 
 from subcover._base.errors import InputError, located
-from subcover._files.destination import check_destination, replace_file
+from subcover._files.destination import check_destination, packed_for, replace_file
 from subcover._files.source import read_bytes
+from subcover._present.numbers import counted
 
 from . import telling
 from .file_targets import file_targets
@@ -99,8 +99,9 @@ class Recording(Gathering):
         elif option.collectonly or option.setuponly or not measures.ended("passed"):
             self.fault = "no test has run and passed"
         else:
-            problem = self._save([TRACED] * is_slowed(measures))
-            if problem and is_slowed(measures) and not option.subcover_once:
+            was_slowed = is_slowed(measures)
+            problem = self._save([TRACED] * was_slowed)
+            if problem and was_slowed and not option.subcover_once:
                 self.first, self.lines = likely_first(problem), [AGAIN]
         return result
 
@@ -137,9 +138,7 @@ class Recording(Gathering):
                     "no test ran any code of the source, beside the tests' own files. Give "
                     "--subcover-source the name that the tests import"
                 )
-            content = (json.dumps(problem) + "\n").encode()
-            is_packed = self.path.suffix.lower() == ".gz"
-            replace_file(self.path, gzip.compress(content, 6, mtime=0) if is_packed else content)
+            replace_file(self.path, packed_for(self.path, (json.dumps(problem) + "\n").encode()))
         except InputError as error:
             self.lines, self.fault = [], str(error).removesuffix(".")
             return None
@@ -153,7 +152,7 @@ def _summary(name: str, problem: dict[str, Any]) -> str:
     total = sum(linear["costs"].values()) + sum(one["cost"] for one in charges)
     branches = sum(one.get("profit", 1) for one in problem["elements"].values())
     return (
-        f"Wrote {name}: {telling.tests(len(problem['sets']))} and {branches:,} branches, in "
+        f"Wrote {name}: {counted(len(problem['sets']), 'test')} and {branches:,} branches, in "
         f"{telling.seconds(total)}"
         + f", of which shared fixtures take {telling.seconds(shared)}" * (shared >= SLIGHT)
         + "."

@@ -7,6 +7,8 @@ from typing import Any
 
 import pytest
 
+from subcover._present.numbers import counted
+
 from . import ALWAYS, telling
 from .names import folder_of_record, node_name
 from .ordering import together
@@ -64,7 +66,7 @@ class Selecting:
         return result
 
     def _headline(self, run: list[str]) -> str:
-        count = f"{len(run):,} of the plan's {telling.tests(len(self.plan))}"
+        count = f"{len(run):,} of the plan's {counted(len(self.plan), 'test')}"
         if not self.record or not run:
             return f"Selected {count}."
         return f"Selected {count}, recorded at {telling.seconds(self.record.seconds(set(run)))}."
@@ -72,7 +74,7 @@ class Selecting:
     def _name(self, names: Sequence[str], what: str) -> None:
         if names:
             most = len(names) if self.config.option.verbose > 0 else MOST_NAMED
-            self.lines.append(f"{what}, {telling.tests(len(names))}: {telling.some(names, most)}")
+            self.lines.append(f"{what}, {counted(len(names), 'test')}: {telling.some(names, most)}")
 
     def _gone(self, known: list[str], found: set[str], folder: Path) -> list[str]:
         """A test is not gone if this run was just not asked to collect it."""

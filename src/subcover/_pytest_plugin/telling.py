@@ -7,6 +7,8 @@ from typing import Any
 
 import pytest
 
+from subcover._base.errors import show_some
+
 SETTINGS_FILES = ("pytest.toml", "pytest.ini", "pyproject.toml", "tox.ini", "setup.cfg")
 
 
@@ -36,16 +38,10 @@ def _about_lost_settings(config: pytest.Config) -> list[str]:
     ][:1]
 
 
-def tests(count: int) -> str:
-    return f"{count:,} test{'s' * (count != 1)}"
-
-
 def seconds(amount: float) -> str:
     return f"{amount:,.{2 if amount < 10 else 1}f} s"
 
 
 def some(names: Sequence[str], most: int = 4) -> str:
     """Uncut, since a test's own name comes last."""
-    return ", ".join(map(repr, names[:most])) + f" and {len(names) - most:,} more" * (
-        len(names) > most
-    )
+    return show_some(names, most, repr)

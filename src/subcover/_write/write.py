@@ -1,6 +1,5 @@
 """Problems and results to files, in the format that the extension names."""
 
-import gzip
 import json
 import os
 from collections.abc import Callable
@@ -11,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from subcover._base.errors import InputError, located, show
-from subcover._files.destination import check_destination, refuse_input, replace_file
+from subcover._files.destination import check_destination, packed_for, refuse_input, replace_file
 from subcover._files.map_kinds import kind_of, require_gis
 from subcover._files.sheets import csv_bytes, refuse_other_sheets, xlsx_bytes
 from subcover._files.source import PathLike, is_coverage_json
@@ -84,7 +83,7 @@ def write_problem(problem: ProblemData, path: PathLike) -> None:
         refuse_input(path, problem.sources)
     with located(path):
         content = PROBLEM_WRITERS[Path(name.removesuffix(".gz")).suffix](problem).encode()
-    replace_file(path, gzip.compress(content, 6, mtime=0) if name.endswith(".gz") else content)
+    replace_file(path, packed_for(path, content))
 
 
 def check_problem_destination(path: PathLike) -> None:

@@ -26,7 +26,7 @@ from subcover._problem.problem import Problem, data_of
 from subcover._problem.question import Question
 from subcover._results.result import FORMAT
 
-from .wording_json import add_wording, with_wording
+from .wording_json import WORDS, add_wording, with_wording
 from .zone_json import zones_to_json
 
 ZONE_KEYS = ("zones", "zone_boundaries", "allowed_zones")
@@ -99,6 +99,7 @@ def problem_from_json(document: Any) -> ProblemData:
     budget = number(document["budget"], "the budget") if "budget" in document else None
     goal = Question.parsed({key: document.get(key) for key in (*GOAL_KEYS, "busy")})
     words = _object(document.get("words", {}), "'words'")
+    _check_keys(words, "'words'", (), WORDS)
     data = with_wording(data_of(problem), words, document.get("notes", []), elements)
     data = replace(data, budget=budget)
     if not isinstance(are_chances := document.get("chances", False), bool):

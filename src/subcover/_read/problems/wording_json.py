@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from subcover._base.errors import InputError, show, suggestion
+from subcover._base.errors import InputError, show
 from subcover._base.ids import Ids
 from subcover._base.units import SECONDS
 from subcover._base.values import listed, one_of
@@ -18,11 +18,6 @@ def with_wording(
     data: ProblemData, words: Mapping[str, Any], notes: Any, elements: Mapping[str, Any]
 ) -> ProblemData:
     for key, word in words.items():
-        if key not in WORDS:
-            raise InputError(
-                f"'words' has the unknown key {show(key)}.{suggestion(key, WORDS)} The keys are: "
-                f"{', '.join(WORDS)}."
-            )
         if not _text(word, f"the word for {key!r}").strip() or not word.isprintable():
             raise InputError(f"the word for {key!r} is {show(word)}. Give a word, on one line.")
     if "cost_unit" in words:
