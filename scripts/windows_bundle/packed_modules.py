@@ -1,7 +1,7 @@
 """The bundle's `sitecustomize`: it imports all compiled modules from one file.
 
-A start would otherwise look for and open 1,400 files, which is slow on a network share or under a
-virus scanner. Run as a program, it writes that file.
+A start would otherwise look for and open 1,400 files, which under Wine took most of its time.
+Run as a program, it writes that file.
 """
 
 import _imp
