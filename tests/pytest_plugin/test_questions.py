@@ -111,3 +111,23 @@ def test_a_budget_below_what_every_plan_pays_says_so(path):
     assert "brings 100 s for 'collecting'" in sc.solve(sc.read(path), budget="1min").notes[0]
     with pytest.raises(sc.InputError, match="90s or 5min"):
         sc.read(path, budget="1m")
+
+
+@pytest.mark.parametrize("requirement", ["up to 2", "50%"])
+def test_a_requirement_that_depends_on_the_reach_needs_a_radius(tmp_path, requirement):
+    (tmp_path / "sets.csv").write_text("id,x,y\nA,0,0\nB,300,0\nC,900,0\n")
+    (tmp_path / "elements.csv").write_text("id,x,y,population\nu,0,0,5\nv,800,0,7\n")
+    asked = {"minimise": "longest-trip", "choose": 2, "requirement": requirement}
+    with pytest.raises(sc.InputError, match="Give a radius"):
+        sc.read(tmp_path, **asked)
+    points = [(0, 0), (3, 0), (9, 0)]
+    problem = sc.Problem.from_coordinates(points, points, None, requirement=requirement)
+    with pytest.raises(sc.InputError, match="Give a radius"):
+        sc.order(problem, minimise="longest-trip", counts=[2, 3])
+    assert sc.solve(sc.read(tmp_path, radius=1000, **asked)).trip_value == 800
+
+
+def test_an_element_in_no_group_is_warned_of_beside_a_group_target(path):
+    path.write_text(json.dumps(RECORD | {"elements": {"a": {"group": "x.py"}}}))
+    with pytest.warns(sc.InputWarning, match="No group is given for 4 branches"):
+        sc.read(path, group_target="50%")

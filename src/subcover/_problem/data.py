@@ -165,6 +165,11 @@ class ProblemData:
     def asked(self, question: Question) -> "ProblemData":
         """With the parts of a question that need none of the input's tables."""
         data = self.asking(question.target, question.requirement, question.partial_credit)
+        if data.has_endless_reach and (data.ceiling or not np.isnan(data.shares).all()):
+            raise InputError(
+                "a requirement that is a share, or 'up to' a number, depends on what is in reach. "
+                "Give a radius, or a plain requirement."
+            )
         data = data if question.blm is None else data.with_blm(question.blm)
         data = data if question.busy is None else data.with_busy(question.busy)
         if data.travel and data.travel.minimise == LONGEST and question.target is not None:
@@ -338,12 +343,21 @@ class ProblemData:
         return replace(self, **vars(remarks))
 
     @property
+    def has_endless_reach(self) -> bool:
+        """Trips may then be of any length, and the pairs are not listed."""
+        return bool(self.distances and self.distances.radius.is_endless)
+
+    @property
     def _have_nothing(self) -> Mask:
         return (self.shares > 0) & (self.requirement == 0)
 
     def with_people_unreached(self) -> "ProblemData":
         """A feature that occurs nowhere needs nothing, but people out of reach are not covered."""
-        if not self.wording.profit or not (absent := self._have_nothing).any():
+        if (
+            self.has_endless_reach
+            or not self.wording.profit
+            or not (absent := self._have_nothing).any()
+        ):
             return self
         needs, shares = (
             np.where(absent, 1.0, self.requirement),

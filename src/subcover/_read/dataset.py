@@ -12,6 +12,7 @@ from subcover._base.errors import BeyondReading, InputError
 from subcover._base.findings import Place, findings_of, refusal, without
 from subcover._base.remarks import TO_SETTLE
 from subcover._files.source import recording
+from subcover._present.numbers import counted
 from subcover._problem.combinations import refuse_clashes
 from subcover._problem.data import ProblemData
 from subcover._problem.districts import Districts
@@ -151,7 +152,13 @@ class WholeProblem(Dataset):
             Districts.named(groups).targets(question.group_target),
         )
         rest = each.where(np.flatnonzero([name not in own.names for name in each.names]))
-        return replace(self.problem, group_targets=own + rest)
+        remarks = self.problem.remarks
+        if strays := groups.count(""):
+            remarks.warn(
+                f"No group is given for {counted(strays, self.problem.wording.element_noun)}, "
+                "which so count towards no group's target. Fill in their group."
+            )
+        return replace(self.problem, group_targets=own + rest).with_remarks(remarks)
 
     def weights(self, limit: ColumnLimit) -> Floats | None:
         return self.column(limit) if self.column else None
